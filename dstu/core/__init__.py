@@ -1,0 +1,1 @@
+"""Value types, the four plugin protocols and the registry."""

@@ -1,0 +1,13 @@
+"""Names for the array types that the protocols use."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.intp]
+Bools: TypeAlias = NDArray[np.bool_]
+
+Values: TypeAlias = Any
+"""A float, or an array of floats that broadcasts against the other arguments."""

@@ -1,0 +1,185 @@
+"""What was observed: a table of lives, or only the totals of a repaired fleet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dstu.core.arrays import Bools, Floats, Ints
+from dstu.core.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Lives:
+    """Lives in columns. Each was watched from age `entry` and ended in (`left`, `right`].
+
+    `left == right` is an exact failure, and an infinite `right` a survivor. Build one with `Lives.of`.
+    """
+
+    left: Floats
+    right: Floats
+    count: Floats
+    entry: Floats
+    position: NDArray[np.str_] | None = None
+    """The tag of the place in the plant, or of the repaired unit."""
+    sequence: Ints | None = None
+    """The order of the lives of one position."""
+    window: Floats | None = None
+    """The age at which observation would have ended had the unit not failed; NaN where nobody knows."""
+    after_repair: Bools | None = None
+    inspections: NDArray[np.object_] | None = None
+    """For each life, a tuple of the ages at which it was, or would have been, inspected."""
+
+    @classmethod
+    def of(
+        cls,
+        left: ArrayLike,
+        right: ArrayLike,
+        count: ArrayLike = 1,
+        entry: ArrayLike = 0,
+        *,
+        position: ArrayLike | None = None,
+        sequence: ArrayLike | None = None,
+        window: ArrayLike | None = None,
+        after_repair: ArrayLike | None = None,
+        inspections: Sequence[Sequence[float]] | None = None,
+    ) -> "Lives":
+        """Checked lives. A single number stands for a whole column."""
+        shape = np.shape(left)
+
+        def column(values: ArrayLike | None, dtype: Any) -> Any:
+            return None if values is None else np.broadcast_to(np.asarray(values, dtype), shape)
+
+        ages = None if inspections is None else np.fromiter(map(tuple, inspections), object, len(inspections))
+        lives = cls(
+            column(left, float),
+            column(right, float),
+            column(count, float),
+            column(entry, float),
+            column(position, str),
+            column(sequence, np.intp),
+            column(window, float),
+            column(after_repair, bool),
+            ages,
+        )
+        lives._check()
+        return lives
+
+    @classmethod
+    def from_times(
+        cls, time: ArrayLike, failed: ArrayLike = True, count: ArrayLike = 1, entry: ArrayLike = 0
+    ) -> "Lives":
+        """Exact failures and survivors."""
+        return cls.of(time, np.where(failed, time, np.inf), count, entry)
+
+    def _check(self) -> None:
+        if self.left.ndim != 1 or not len(self):
+            raise InputError("There are no lives to assess. Give at least one.")
+        sound = (self.entry >= 0) & (self.entry <= self.left) & (self.left <= self.right) & (self.left < np.inf)
+        sound &= (self.count > 0) & (self.count < np.inf)
+        sound &= (self.entry < self.left) | self.interval
+        if not sound.all():
+            row = int(np.argmin(sound))
+            raise InputError(
+                f"Life {row + 1} has entry {self.entry[row]:g}, left {self.left[row]:g}, right {self.right[row]:g} "
+                f"and count {self.count[row]:g}. It needs 0 ≤ entry ≤ left ≤ right, some time under observation "
+                "and a count above 0."
+            )
+
+    def __len__(self) -> int:
+        return len(self.left)
+
+    @cached_property
+    def failed(self) -> Bools:
+        return self.right < np.inf
+
+    @cached_property
+    def exact(self) -> Bools:
+        return np.equal(self.left, self.right)
+
+    @cached_property
+    def interval(self) -> Bools:
+        return self.failed & ~self.exact
+
+    @cached_property
+    def units(self) -> int:
+        """The number of lives."""
+        return round(self.count.sum())
+
+    @cached_property
+    def failures(self) -> int:
+        return round(self.count.sum(where=self.failed))
+
+    @cached_property
+    def total_time(self) -> float:
+        """The time in which units are known to have worked under observation."""
+        return float(np.sum(self.count * (self.left - self.entry)))
+
+    @cached_property
+    def late_entry(self) -> bool:
+        return bool(self.entry.any())
+
+    @property
+    def plain(self) -> bool:
+        """Whether every life was watched from new, and every failure's age is known."""
+        return not (self.late_entry or self.interval.any())
+
+    @property
+    def repaired(self) -> bool:
+        return self.after_repair is not None and bool(self.after_repair.any())
+
+    @property
+    def last_seen(self) -> Floats:
+        """The age at which each life's observation ended."""
+        return np.where(self.failed, self.right, self.left)
+
+    @property
+    def oldest(self) -> float:
+        return float(self.last_seen.max())
+
+    def take(self, rows: Ints | Bools) -> "Lives":
+        columns: list[Any] = [getattr(self, column.name) for column in fields(self)]
+        return Lives(*(column if column is None else column[rows] for column in columns))
+
+    def canonical(self) -> "Lives":
+        """The same lives sorted, and merged where alike, so that a simulation cannot depend on the order of rows."""
+        if self.position is not None:
+            order = self.left if self.sequence is None else self.sequence
+            return self.take(np.lexsort((self.right, self.left, order, self.position)))
+        keys = [self.entry, self.right, self.left]
+        if self.window is not None:
+            keys.insert(0, np.nan_to_num(self.window, nan=-1.0))
+        rows = np.lexsort(keys)
+        if self.inspections is not None or self.after_repair is not None:
+            return self.take(rows)
+        differs = np.any([key[rows[1:]] != key[rows[:-1]] for key in keys], axis=0)
+        firsts = np.flatnonzero(np.append(True, differs))
+        return replace(self.take(rows[firsts]), count=np.add.reduceat(self.count[rows], firsts))
+
+
+@dataclass(frozen=True)
+class Totals:
+    """A repaired fleet of which only the total operating time and the number of failures are known."""
+
+    total_time: float
+    failures: int
+    units: int | None = None
+
+
+Data = Lives | Totals
+
+
+def resolution(times: Floats) -> float:
+    """The step in which `times` were written down: their greatest common divisor, within rounding."""
+    distinct = np.unique(times[times > 0])
+    step, finest = float(distinct[0]), float(distinct[-1]) * 1e-6
+    while step > finest:
+        remainders = np.abs(distinct - step * np.round(distinct / step))
+        remainders = remainders[remainders > finest]
+        if not len(remainders):
+            return step
+        step = float(remainders.min())
+    return min(finest, float(distinct[0]))

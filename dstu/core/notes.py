@@ -1,0 +1,100 @@
+"""Steps of a calculation and warnings, kept as data and turned into text when shown."""
+
+import math
+import string
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from dstu.core import numbers
+
+
+def plain(value: Any) -> Any:
+    """`value` as strict JSON holds it: built-in types, and None for a number that is not finite."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
+
+
+class _Formatter(string.Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, list):
+            return ", ".join(self.format_field(item, format_spec) for item in value)
+        if value is None:
+            return numbers.ABSENT
+        if isinstance(value, str | bool):
+            return str(value)
+        match format_spec:
+            case "":
+                return f"{value:,}" if isinstance(value, int) else numbers.significant(value, 6)
+            case "rough":
+                return numbers.significant(value)
+            case "lower":
+                return numbers.significant(value, rounding="down")
+            case "chance":
+                return numbers.probability(value)
+            case "lower-chance":
+                return numbers.probability(value, "down")
+            case "percent":
+                return numbers.percent(value)
+        return format(value, format_spec)
+
+
+@dataclass(frozen=True)
+class Note:
+    """A step or a warning: a stable code, a template, its named values and the standard's formula number.
+
+    A placeholder shows six digits, or takes a style: `rough`, `lower` (rounded down), `chance`,
+    `lower-chance` or `percent`. A user's text goes in the values, never in the template.
+    """
+
+    code: str
+    template: str
+    values: Mapping[str, Any] = field(default_factory=dict)
+    formula: str | None = None
+
+    def __call__(self, **values: Any) -> "Note":
+        """This note with its values filled in."""
+        return Note(self.code, self.template, plain(values), self.formula)
+
+    def citing(self, formula: str | None) -> "Note":
+        return Note(self.code, self.template, self.values, formula)
+
+    @property
+    def message(self) -> str:
+        return _Formatter().vformat(self.template, (), self.values)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "code": self.code,
+            "message": self.message,
+            "formula": self.formula,
+            "values": dict(self.values),
+            "template": self.template,
+        }
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "Note":
+        return cls(stored["code"], stored["template"], stored["values"], stored["formula"])
+
+
+@dataclass
+class Log:
+    """Collects the steps and warnings of one calculation, each once."""
+
+    steps: list[Note] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
+
+    def step(self, note: Note) -> None:
+        if note not in self.steps:
+            self.steps.append(note)
+
+    def warn(self, note: Note) -> None:
+        if note not in self.warnings:
+            self.warnings.append(note)

@@ -1,0 +1,1 @@
+"""The plugins that ship with dstu. They import `dstu.plugin` and nothing else of dstu."""

@@ -1,0 +1,1 @@
+"""Test plans: how the data came to be observed."""
