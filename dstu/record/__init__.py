@@ -1,0 +1,1 @@
+"""A plant's record: dated facts in an append-only journal, the lives they imply, and the assessments made."""

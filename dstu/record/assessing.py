@@ -1,0 +1,109 @@
+"""Assesses a group's lives, and makes the document that the record keeps of it."""
+
+import platform
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
+from functools import cache, partial
+from importlib.metadata import version
+from typing import Any
+
+from dstu.assessment.pipeline import assess_data
+from dstu.assessment.result import Assessment
+from dstu.assessment.settings import Settings
+from dstu.core.errors import InputError
+from dstu.core.notes import Note, plain
+from dstu.record.definition import Definition
+from dstu.record.facts import FAILURES
+from dstu.record.life_table import LifeTable
+from dstu.record.population import Population
+from dstu.record.values import some
+
+METER_UNIT = "meter units"
+
+EXCLUDED = Note(
+    "excluded-failures",
+    "Failures that are excluded count as survivors ({count}): {cases}. Counted as failures: {answer}",
+)
+CONDITION_REMOVALS = Note(
+    "condition-removals",
+    "Units removed because they were about to fail count as survivors, which overstates the life ({count}): {cases}. "
+    "Counted as failures: {answer}",
+)
+
+
+def resolved_settings(definition: Definition) -> Settings:
+    unit = {"unit": METER_UNIT} if definition.clock == "meter" else {}
+    return Settings.of(**{**unit, **definition.settings}).resolved()
+
+
+def basis(population: Population, table: LifeTable, settings: Settings) -> dict[str, Any]:
+    """All that an answer depends on. Two assessments with the same basis are the same."""
+    excluded = population.group.definition.excluded
+    return {
+        "definition": asdict(population.group.definition),
+        "settings": plain(settings.to_dict()),
+        "objects": [position.number for position in population.positions],
+        "lives": table.to_list(),
+        "excluded": [
+            {"event": event.number, "tag": position.tag, "date": event.date, "reason": excluded[event.number]}
+            for position, event in population.observed(*FAILURES)
+            if event.number in excluded
+        ],
+        "condition_removals": [
+            {"event": event.number, "tag": position.tag, "date": event.date}
+            for position, event in population.observed("condition-removal")
+        ],
+        "software": _software(),
+    }
+
+
+def assessed(population: Population, table: LifeTable, settings: Settings, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The document of an assessment: its basis, its result, and the results that other readings of the facts give."""
+    result = _assess(table, settings)
+    alternatives, notes = [], []
+    for note, facts, derive in [
+        (EXCLUDED, given["excluded"], partial(population.life_table, count_excluded=True)),
+        (
+            CONDITION_REMOVALS,
+            given["condition_removals"],
+            partial(population.life_table, count_condition_removals=True),
+        ),
+    ]:
+        if facts:
+            alternative, answer = _alternative(derive, settings)
+            alternatives.append({"code": note.code, **alternative})
+            notes.append(note(count=len(facts), cases=some([_case(fact) for fact in facts]), answer=answer))
+    return {
+        **given,
+        "seed": given["settings"].get("seed"),
+        "result": result.with_warnings(notes).to_dict(),
+        "alternatives": alternatives,
+    }
+
+
+def _assess(table: LifeTable, settings: Settings) -> Assessment:
+    if not table.rows:
+        why = " ".join(note.message for note in table.warnings)
+        raise InputError(
+            f"There are no lives as of {table.as_of}. Check --as-of and the group's settings. {why}".strip()
+        )
+    return assess_data(table.to_lives(), settings, warnings=list(table.warnings))
+
+
+def _alternative(derive: Callable[[], LifeTable], settings: Settings) -> tuple[dict[str, Any], str]:
+    """Another reading of the facts, and its answer. If it has none, the main result still stands."""
+    try:
+        table = derive()
+        result = _assess(table, settings)
+    except InputError as error:
+        return {"lives": None, "result": None, "error": str(error)}, f"there is no answer. {error}"
+    return {"lives": table.to_list(), "result": result.to_dict(), "error": None}, result.headline
+
+
+def _case(fact: Mapping[str, Any]) -> str:
+    return f"{fact['tag']}, event {fact['event']}" + (f" ({fact['reason']})" if "reason" in fact else "")
+
+
+@cache
+def _software() -> dict[str, str]:
+    return {"python": platform.python_version(), **{name: version(name) for name in ("dstu", "numpy", "scipy")}}

@@ -1,0 +1,50 @@
+"""Finds the corrections, made since an assessment, that touch the facts it was made from."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from sqlalchemy import Connection, Select, Table, and_, select
+
+from dstu.record import schema
+from dstu.record.facts import Position
+from dstu.record.selection import meets
+
+
+def corrections_since(connection: Connection, stored: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Each with `fact` (`object` or `event`), its `number`, and the `entry` and `reason` of the correction."""
+    found = {*_objects(connection, stored), *_events(connection, stored)}
+    return [dict(zip(("entry", "fact", "number", "reason"), row, strict=True)) for row in sorted(found)]
+
+
+def _later_versions(facts: Table, known_at: int) -> Select[Any]:
+    """Versions newer than `known_at` of facts that existed then, beside the version that was known."""
+    number, first, known = facts.columns.keys()[0], facts.alias(), facts.alias("known")
+    was_known = [known.c[name].label(f"known_{name}") for name in ("object", "date") if name in known.c]
+    return (
+        select(facts, schema.entries.c.reason, *was_known)
+        .select_from(first)
+        .join(known, and_(known.c[number] == first.c[number], known.c.entry == first.c.supersedes))
+        .join(facts, and_(facts.c[number] == first.c[number], facts.c.entry >= first.c.entry))
+        .join(schema.entries, schema.entries.c.entry == facts.c.entry)
+        # Adding 0 keeps the planner on the index of corrections, which are few, and off that of all later facts.
+        .where(first.c.supersedes.between(1, known_at), first.c.entry + 0 > known_at)
+    )
+
+
+def _objects(connection: Connection, stored: Mapping[str, Any]) -> Iterator[tuple[int, str, int, str]]:
+    members, plants = set(stored["objects"]), {row.plant: row.name for row in connection.execute(select(schema.plants))}
+    for row in connection.execute(_later_versions(schema.objects, stored["known_at"])):
+        now = Position(row.object, plants[row.plant], row.tag, row.type, "", None, json.loads(row.attributes))
+        if row.object in members or meets(now, stored["definition"]["where"]):
+            yield row.entry, "object", row.object, row.reason
+
+
+def _events(connection: Connection, stored: Mapping[str, Any]) -> Iterator[tuple[int, str, int, str]]:
+    members = set(stored["objects"])
+    # A meter may have been interpolated towards a reading after the as-of date.
+    any_date = stored["definition"]["clock"] == "meter"
+    for row in connection.execute(_later_versions(schema.events, stored["known_at"])):
+        versions = [(row.known_object, row.known_date), (row.object, row.date)]
+        if any(number in members and (any_date or date <= stored["as_of"]) for number, date in versions):
+            yield row.entry, "event", row.event, row.reason

@@ -1,0 +1,145 @@
+"""What is doubtful in an import, and its conflicts with earlier ones."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime, timedelta
+from difflib import get_close_matches
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from sqlalchemy import select
+
+from dstu.core.arrays import Ints
+from dstu.core.errors import InputError
+from dstu.core.notes import Note
+from dstu.core.text import text_table
+from dstu.record import schema
+from dstu.record.facts import FAILURES, Position
+from dstu.record.matching import COMPARED, Matches, last_imported
+from dstu.record.sheets import Row, Sheet
+from dstu.record.snapshot import Snapshot
+from dstu.record.values import DAY, Moment, seconds, some
+from dstu.tables.table import MOST_FAULTS_SHOWN
+
+REPEATED_ROWS = Note("repeated-rows", "Rows that repeat an earlier row exactly are left out ({count}): {rows}.")
+IGNORED_COLUMNS = Note(
+    "ignored-columns",
+    "These columns are kept only in the stored file: {columns}. "
+    "Events have tag, date, kind, reading, mode, note, value and id.",
+)
+NEAR_MISS = Note(
+    "near-miss-column",
+    "The column {column} is only an attribute. If it says when reliable records begin, head it observed_from; "
+    "otherwise the years before them count as free of failures.",
+)
+BEFORE_COMMISSIONING = Note(
+    "before-commissioning",
+    "Events are dated before their object's commissioning, and its lives cannot be derived until one of the two "
+    "dates is corrected. Rows ({count}): {rows}.",
+)
+FUTURE_DATE = Note("future-date", "Events are dated in the future. Check the year. Rows ({count}): {rows}.")
+FUTURE_THROUGH = Note("future-date", "--through {through} is in the future. Time that nobody watched is no survival.")
+AFTER_THROUGH = Note(
+    "after-through",
+    "Events later than --through {through} are stored, but count only with a later --as-of. Rows ({count}): {rows}.",
+)
+DUPLICATE_FAILURE = Note(
+    "duplicate-failure", "A failure of one tag is reported twice within a day, and may be one ({count}): {cases}."
+)
+VANISHED = Note(
+    "vanished-rows",
+    "Rows of an earlier copy of this export are missing from it. They stay in the record ({count}): {cases}.",
+)
+
+
+def row_warnings(
+    sheet: Sheet, added: Ints, repeated: Ints, positions: Mapping[str, Position], through: Moment | None
+) -> Iterator[Note]:
+    def about(note: Note, rows: Ints, **values: Any) -> list[Note]:
+        return [note(count=len(rows), rows=some(sheet.table.rows[rows].tolist()), **values)] if len(rows) else []
+
+    # A day's grace, since the plant's wall clock may be ahead of this computer's.
+    tomorrow = f"{datetime.now() + timedelta(days=1):%Y-%m-%d %H:%M}"
+    yield from about(REPEATED_ROWS, repeated)
+    if through is not None and through > tomorrow:
+        yield FUTURE_THROUGH(through=through)
+    if sheet.holds == "objects":
+        if "observed_from" not in sheet.table:
+            for name in get_close_matches("observed_from", sheet.other_columns, cutoff=0.7):
+                yield NEAR_MISS(column=sheet.table.headings[name])
+        return
+    if sheet.other_columns:
+        yield IGNORED_COLUMNS(columns=[sheet.table.headings[name] for name in sheet.other_columns])
+    dates = sheet.columns["date"][added]
+    commissioned = np.array([positions[tag].commissioned for tag in sheet.columns["tag"][added].tolist()], object)
+    yield from about(BEFORE_COMMISSIONING, added[dates < commissioned])
+    yield from about(FUTURE_DATE, added[dates > tomorrow])
+    if through is not None:
+        yield from about(AFTER_THROUGH, added[dates > through], through=through)
+
+
+def duplicate_failures(snapshot: Snapshot, tags: Mapping[int, str], added: set[int]) -> Iterator[Note]:
+    """`tags` are the objects whose failures `added` have just been written."""
+    failures = snapshot.events(sorted(tags), schema.events.c.kind.in_(FAILURES))
+    cases = [
+        f"{tags[number]}, {first} and {second}"
+        for number, own in sorted(failures.items())
+        for first, second in pairwise(own)
+        if (first.number in added or second.number in added) and seconds(second.date) - seconds(first.date) <= DAY
+    ]
+    if cases:
+        yield DUPLICATE_FAILURE(count=len(cases), cases=some(cases))
+
+
+def vanished_facts(snapshot: Snapshot, holds: str, series: set[int], present: set[int]) -> list[int]:
+    """The facts that earlier copies of a cumulative export held, and this one does not."""
+    facts, imports = schema.metadata.tables[holds], schema.imports.c
+    copies = select(imports.entry).where(imports.series.in_(series))
+    query = select(facts.c[0]).where(facts.c.entry.in_(copies), last_imported(facts))
+    return sorted(number for number in snapshot.connection.scalars(query) if number not in present)
+
+
+def vanished_warning(snapshot: Snapshot, holds: str, vanished: list[int]) -> Note:
+    objects, events = schema.objects.c, schema.events.c
+    shown: list[str] = [str(number) for number in vanished]
+    for place, number in enumerate(vanished[:MOST_FAULTS_SHOWN]):
+        of_object, about = number, ""
+        if holds == "events":
+            query = select(events.object, events.kind, events.date).where(events.event == number)
+            of_object, kind, date = snapshot.connection.execute(query.order_by(events.entry.desc()).limit(1)).one()
+            about = f", event {number} ({kind}, {date})"
+        tags = select(objects.tag).where(objects.object == of_object).order_by(objects.entry.desc())
+        shown[place] = f"{snapshot.connection.scalar(tags)}{about}"
+    return VANISHED(count=len(vanished), cases=some(shown))
+
+
+def conflict_error(snapshot: Snapshot, sheet: Sheet, matches: Matches) -> InputError:
+    lines = []
+    for index, known in sorted(matches.changed.items())[:MOST_FAULTS_SHOWN]:
+        before = _cells(snapshot, sheet.holds, known.content)
+        after = _cells(snapshot, sheet.holds, sheet.rows(np.array([index]), COMPARED[sheet.holds])[0])
+        fact = sheet.columns["tag"][index] + (f", event {known.number}" if sheet.holds == "events" else "")
+        lines += [
+            [str(sheet.table.rows[index]), fact, column, before.get(column, "(empty)"), after.get(column, "(empty)")]
+            for column in before | after
+            if before.get(column) != after.get(column)
+        ]
+    count = len(matches.changed)
+    return InputError(
+        f"{sheet.table.name} conflicts with the record: {count:,} {'row has' if count == 1 else 'rows have'} "
+        "changed since the last import.\n"
+        + text_table(["Row", "Fact", "Column", "In the record", "In the file"], lines)
+        + "\nNothing was imported. To accept the changes as corrections, give --reason TEXT."
+        + (" If the ids are another system's, give --source NAME." if "id" in sheet.table else "")
+    )
+
+
+def _cells(snapshot: Snapshot, holds: str, content: Row) -> dict[str, str]:
+    cells = dict(zip(COMPARED[holds], content, strict=True))
+    if holds == "objects":
+        cells |= cells.pop("attributes")
+    else:
+        cells["tag"] = next((p.tag for p in snapshot.positions(schema.objects.c.object == cells.pop("object"))), None)
+    return {
+        name: f"{cell:.15g}" if isinstance(cell, float) else cell for name, cell in cells.items() if cell is not None
+    }

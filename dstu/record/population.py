@@ -1,0 +1,92 @@
+"""A group's objects and events at one as-of date and one entry, from which its lives are derived."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from dstu.core.errors import InputError
+from dstu.core.notes import Note
+from dstu.record import groups
+from dstu.record.as_of import choose_as_of
+from dstu.record.clocks import Contradiction
+from dstu.record.derive import Life, Rules, lives_of
+from dstu.record.facts import FAILURES, Event, Position
+from dstu.record.groups import Group
+from dstu.record.life_table import LifeTable
+from dstu.record.selection import select_positions
+from dstu.record.snapshot import Snapshot
+from dstu.record.values import Moment, some
+from dstu.record.warnings import Findings
+from dstu.tables.table import MOST_FAULTS_SHOWN
+
+GROUP_IS_NEWER = Note("group-is-newer", "Group {group} did not exist at entry {entry}. Its first version is used.")
+LATER_EVENTS = Note(
+    "events-after-as-of",
+    "The log is complete through {as_of}, so later events are not counted: {count} in all, {failures} of them "
+    "failures. To count them give --as-of, or import with a later --through.",
+)
+UNSEEN_MODE = Note("unseen-mode", "No failure in the group has mode {modes}. The modes that occur are: {seen}.")
+
+
+@dataclass(frozen=True)
+class Population:
+    group: Group
+    as_of: Moment
+    known_at: int
+    positions: Sequence[Position]
+    events: Mapping[int, Sequence[Event]]
+    warnings: Sequence[Note]
+
+    def life_table(self, count_excluded: bool = False, count_condition_removals: bool = False) -> LifeTable:
+        rules = Rules(self.group.definition, self.as_of, count_excluded, count_condition_removals)
+        findings, contradictions = Findings(), []
+        lives: list[Life] = []
+        several_plants = self.positions[0].plant != self.positions[-1].plant
+        for position in self.positions:
+            findings.tag = f"{position.plant}/{position.tag}" if several_plants else position.tag
+            try:
+                lives += lives_of(position, self.events.get(position.number, ()), rules, findings)
+            except Contradiction as contradiction:
+                contradictions.append(f"{findings.tag}: {contradiction}")
+        if contradictions:
+            lines = contradictions[:MOST_FAULTS_SHOWN]
+            if len(contradictions) > len(lines):
+                lines.append(f"and {len(contradictions) - len(lines):,} more.")
+            raise InputError("\n  ".join([f"The lives of group {self.group.name} cannot be derived:", *lines]))
+        notes = [*self.warnings, *self._unseen_modes(), *findings.notes()]
+        return LifeTable(self.group.name, self.as_of, self.known_at, lives, notes)
+
+    def observed(self, *kinds: str) -> Iterator[tuple[Position, Event]]:
+        """The events of some kinds between each object's start of observation and the as-of date."""
+        for position in self.positions:
+            for event in self.events.get(position.number, ()):
+                if event.kind in kinds and position.watched_from <= event.date <= self.as_of:
+                    yield position, event
+
+    def _unseen_modes(self) -> Iterator[Note]:
+        if self.group.definition.mode:
+            seen = {event.mode.casefold() for _, event in self.observed(*FAILURES) if event.mode}
+            if unseen := [mode for mode in self.group.definition.mode if mode.casefold() not in seen]:
+                yield UNSEEN_MODE(modes=unseen, seen=some(sorted(seen)) or "none")
+
+
+def load_population(snapshot: Snapshot, name: str, as_of: Moment | None) -> Population:
+    group, notes = _group_known(snapshot, name)
+    positions = select_positions(snapshot, group.definition.where)
+    if not positions:
+        raise InputError(
+            f"Group {name} has no objects at entry {snapshot.known_at}: none meets its --where ({group.options}). "
+            "Import the register, or change the group with `dstu group set`."
+        )
+    events = snapshot.events([position.number for position in positions])
+    chosen, about_date = choose_as_of(snapshot, {position.plant for position in positions}, as_of)
+    later = [] if as_of else [event for own in events.values() for event in own if event.date > chosen]
+    if later:
+        notes.append(LATER_EVENTS(as_of=chosen, count=len(later), failures=sum(e.kind in FAILURES for e in later)))
+    return Population(group, chosen, snapshot.known_at, positions, events, [*notes, *about_date])
+
+
+def _group_known(snapshot: Snapshot, name: str) -> tuple[Group, list[Note]]:
+    every = groups.existing_versions(Snapshot.at(snapshot.connection), name)
+    if known := [group for group in every if group.entry <= snapshot.known_at]:
+        return known[-1], []
+    return every[0], [GROUP_IS_NEWER(group=name, entry=snapshot.known_at)]

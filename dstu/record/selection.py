@@ -1,0 +1,71 @@
+"""Which objects a group's `--where` picks: any of the values given for one key, and every key."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+from sqlalchemy import CompoundSelect, Select, func, select, union_all
+
+from dstu.record import schema
+from dstu.record.facts import Position
+from dstu.record.snapshot import Snapshot
+
+Where: TypeAlias = Mapping[str, Sequence[str]]
+
+_MANY = 2_000
+_LAST_CHARACTER = "\U0010ffff"
+_MOST_PATTERNS = 100
+
+
+def select_positions(snapshot: Snapshot, where: Where) -> list[Position]:
+    """The index finds the objects that meet the narrowest condition, and only those are tried on the rest."""
+    searches = [_search(snapshot, key, values) for key, values in where.items() if _searchable(key, values)]
+    if len(searches) > 1:
+        searches.sort(key=lambda search: _rough_count(snapshot, search))
+    candidates = snapshot.positions(*(schema.objects.c.object.in_(search) for search in searches[:1]))
+    chosen = [position for position in candidates if meets(position, where)]
+    return sorted(chosen, key=lambda position: (position.plant, position.tag))
+
+
+def meets(position: Position, where: Where) -> bool:
+    keys = position.keys
+    return all(any(value_meets(key, keys.get(key, ""), wanted) for wanted in values) for key, values in where.items())
+
+
+def value_meets(key: str, value: str, wanted: str) -> bool:
+    if _is_pattern(key, wanted):
+        return re.fullmatch(".*".join(map(re.escape, re.split(r"\*+", wanted))), value, re.DOTALL) is not None
+    return value == wanted
+
+
+def known_keys(snapshot: Snapshot) -> list[str]:
+    """Steps through the index from one key to the next, without reading the rows between."""
+    name, keys = schema.object_keys.c.name, [""]
+    while (following := snapshot.connection.scalar(select(func.min(name)).where(name > keys[-1]))) is not None:
+        keys.append(following)
+    return keys[1:]
+
+
+def _is_pattern(key: str, wanted: str) -> bool:
+    return key == "tag" and "*" in wanted
+
+
+def _searchable(key: str, values: Sequence[str]) -> bool:
+    # An empty attribute has no row in the index, and a union has a limit on its terms.
+    return "" not in values and sum(_is_pattern(key, value) for value in values) <= _MOST_PATTERNS
+
+
+def _search(snapshot: Snapshot, key: str, values: Sequence[str]) -> CompoundSelect[tuple[int]]:
+    keys = schema.object_keys.c
+    if key == "plant":
+        values = [str(snapshot.plants[name]) for name in values if name in snapshot.plants]
+    of_key: Select[tuple[int]] = select(keys.object).where(keys.name == key)
+    prefixes = [value.partition("*")[0] for value in values if _is_pattern(key, value)]
+    return union_all(
+        of_key.where(keys.value.in_(values)),
+        *(of_key.where(keys.value.between(prefix, prefix + _LAST_CHARACTER)) for prefix in prefixes),
+    )
+
+
+def _rough_count(snapshot: Snapshot, search: CompoundSelect[tuple[int]]) -> int:
+    return snapshot.connection.scalar(select(func.count()).select_from(search.limit(_MANY).subquery())) or 0

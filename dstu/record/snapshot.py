@@ -1,0 +1,75 @@
+"""The facts as the record knew them after one entry."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Table, and_, exists, func, select
+
+from dstu.record import schema
+from dstu.record.database import batches
+from dstu.record.facts import Event, Position
+from dstu.record.journal import KnownAt, resolve
+from dstu.record.values import Moment
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    connection: Connection
+    known_at: int
+
+    @classmethod
+    def at(cls, connection: Connection, known_at: KnownAt = None) -> "Snapshot":
+        """At an entry's number or a time; by default, now."""
+        return cls(connection, resolve(connection, known_at))
+
+    def current(self, facts: Table) -> ColumnElement[bool]:
+        """Picks each fact's latest version, unless that voids it."""
+        number, later = facts.columns.keys()[0], facts.alias()
+        superseded = exists().where(
+            later.c[number] == facts.c[number], later.c.entry > facts.c.entry, later.c.entry <= self.known_at
+        )
+        return and_(facts.c.entry <= self.known_at, ~facts.c.void, ~superseded)
+
+    @cached_property
+    def plants(self) -> dict[str, int]:
+        """Each plant's number by its name, oldest first."""
+        plants = schema.plants.c
+        query = select(plants.name, plants.plant).where(plants.entry <= self.known_at).order_by(plants.plant)
+        return {row.name: row.plant for row in self.connection.execute(query)}
+
+    def positions(self, *conditions: ColumnElement[bool]) -> Iterator[Position]:
+        names, objects = {number: name for name, number in self.plants.items()}, schema.objects.c
+        columns = objects["object", "plant", "tag", "type", "commissioned", "observed_from", "attributes"]
+        rows: Sequence[Any] = self.connection.execute(
+            select(*columns).where(self.current(schema.objects), *conditions)
+        ).all()
+        for number, plant, tag, type_, commissioned, observed_from, attributes in rows:
+            yield Position(number, names[plant], tag, type_, commissioned, observed_from, json.loads(attributes))
+
+    def events(self, objects: Sequence[int], *conditions: ColumnElement[bool]) -> dict[int, list[Event]]:
+        """The events of some objects, each object's in the order in which they apply."""
+        events, found = schema.events.c, defaultdict(list)
+        query = select(*events["object", "event", "date", "kind", "reading", "mode"])
+        query = query.where(self.current(schema.events), *conditions)
+        for batch in batches(objects):
+            for row in self.connection.execute(query.where(events.object.in_(batch))):
+                found[row[0]].append(Event._make(row[1:]))
+        return {number: sorted(own, key=Event.order) for number, own in found.items()}
+
+    def complete_through(self, plant: str) -> Moment | None:
+        imports = schema.imports.c
+        query = select(func.max(imports.through)).where(
+            imports.plant == self.plants[plant], imports.entry <= self.known_at
+        )
+        through: Moment | None = self.connection.scalar(query)
+        return through
+
+    def latest_event(self, plant: str) -> Moment | None:
+        events = schema.events.c
+        query = select(events.date).where(events.plant == self.plants[plant], self.current(schema.events))
+        latest: Moment | None = self.connection.scalar(query.order_by(events.date.desc()).limit(1))
+        return latest

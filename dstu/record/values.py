@@ -1,0 +1,67 @@
+"""Dates and text in the one form in which the record keeps them."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, date, datetime, timedelta
+from typing import TypeAlias
+
+from dstu.core.errors import InputError
+
+Moment: TypeAlias = str
+"""The plant's wall clock: `2024-06-01`, `2024-06-01 14:30` or `2024-06-01 14:30:05`. Such text sorts as time does."""
+
+DAY = 86_400
+MOST_NAMED = 10
+
+_ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
+_UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+_EPOCH, _SECOND = datetime(1970, 1, 1), timedelta(seconds=1)
+
+
+def shortest(iso: str) -> Moment:
+    """`2024-06-01T14:30:00` without the parts that are zero."""
+    return iso.replace("T", " ").removesuffix(":00").removesuffix(" 00:00")
+
+
+def moment(given: str | date, option: str) -> Moment:
+    text = str(given).strip()
+    try:
+        if _ISO_MOMENT.fullmatch(text):
+            return shortest(datetime.fromisoformat(text).isoformat())
+    except ValueError:
+        pass
+    raise InputError(f"{option}: {text!r} is not a date. Write it like 2024-06-01 or 2024-06-01 14:30, with no zone.")
+
+
+def seconds(when: Moment) -> int:
+    return (datetime.fromisoformat(when) - _EPOCH) // _SECOND
+
+
+def resolution(when: Moment) -> int:
+    """The step, in seconds, in which a moment was written."""
+    return (DAY, 60, 1)[when.count(":")]
+
+
+def utc_text(time: datetime) -> str:
+    """A journal's time, of fixed width so that it sorts. A time with no zone is taken as UTC."""
+    utc = time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
+    return utc.isoformat(timespec="microseconds") + "Z"
+
+
+def storable(text: str) -> bool:
+    return not _UNSTORABLE.search(text)
+
+
+def checked_text(given: object, what: str) -> str:
+    text = str(given).strip()
+    if not text:
+        raise InputError(f"{what} is empty. Give some text.")
+    if not storable(text):
+        raise InputError(f"{what} holds a character that is not text. Type it again.")
+    return text
+
+
+def some(names: Sequence[object]) -> str:
+    """The first few of a list that may be very long."""
+    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
+    return "; ".join(map(str, names[:MOST_NAMED])) + more
