@@ -1,0 +1,57 @@
+"""How long equipment will last when it has seen few failures or none. Start with `assess` or `open`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dstu.api import assess, catalogue, examples, load_plugin, model, plugins
+    from dstu.assessment.groups import Assessments
+    from dstu.assessment.result import Assessment
+    from dstu.core.errors import DstuError, InputError, PluginError, RecordError
+    from dstu.core.lives import Lives
+    from dstu.record.api import Record, init, open
+
+    __version__: str
+
+# Names load on first use, so that `dstu --help` needs no NumPy and `dstu.assess` no SQLAlchemy.
+_HOMES = {
+    "dstu.api": ("assess", "catalogue", "examples", "load_plugin", "model", "plugins"),
+    "dstu.assessment.groups": ("Assessments",),
+    "dstu.assessment.result": ("Assessment",),
+    "dstu.core.errors": ("DstuError", "InputError", "PluginError", "RecordError"),
+    "dstu.core.lives": ("Lives",),
+    "dstu.record.api": ("Record", "init", "open"),
+}
+
+__all__ = [
+    "Assessment",
+    "Assessments",
+    "DstuError",
+    "InputError",
+    "Lives",
+    "PluginError",
+    "Record",
+    "RecordError",
+    "assess",
+    "catalogue",
+    "examples",
+    "init",
+    "load_plugin",
+    "model",
+    "open",
+    "plugins",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("dstu")
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(home), name)
+            return globals()[name]
+    raise AttributeError(f"module 'dstu' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

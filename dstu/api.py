@@ -1,0 +1,137 @@
+"""The public functions that need no record."""
+
+import os
+from dataclasses import replace
+from importlib import resources
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, overload
+
+from dstu.assessment import options as read
+from dstu.assessment.catalogue import Catalogue, Entries, read_entries
+from dstu.assessment.groups import Assessments
+from dstu.assessment.pipeline import assess_data, check_settings
+from dstu.assessment.result import Assessment
+from dstu.assessment.settings import Settings
+from dstu.core.errors import InputError
+from dstu.core.lives import Data, Lives, Totals
+from dstu.core.model import Model
+from dstu.core.notes import Note
+from dstu.core.registry import KINDS, registry
+
+if TYPE_CHECKING:
+    from dstu.tables.lives import Reading
+    from dstu.tables.reader import Source
+
+PathLike = str | os.PathLike[str]
+
+_TOTALS = ("total_time", "failures", "units")
+_READING = ("failed", "times")
+
+
+@overload
+def assess(data: "Source | Lives | None" = None, *, by: None = None, **options: Any) -> Assessment: ...
+@overload
+def assess(data: "Source", *, by: str, **options: Any) -> Assessments: ...
+def assess(data: "Source | Lives | None" = None, *, by: str | None = None, **options: Any) -> Assessment | Assessments:
+    """Assess a table of lives (a path or a DataFrame), or the totals `total_time`, `failures` and `units`.
+
+    The options are those of `dstu assess`, with underscores: `model="dm", nu=0.5, gamma=[0.95], no_check=True`.
+    With `by`, there is one assessment for each value of that column.
+    """
+    about_data, settings = split_options(options)
+    if by is None:
+        observed, warnings = observe(data, about_data)
+        return assess_data(observed, settings, warnings)
+    if data is None or isinstance(data, Lives) or about_data.keys() & _TOTALS:
+        raise InputError("--by needs a table with that column, and no totals.")
+    reading, results = _read(data, about_data, by), Assessments()
+    for group, lives in reading.split(by):
+        try:
+            results.append(replace(assess_data(lives, settings, reading.warnings), group=group))
+        except InputError as error:
+            results.errors[group] = str(error)
+    if not results:
+        raise InputError("No group could be assessed. For {}: {}".format(*next(iter(results.errors.items()))))
+    return results
+
+
+def split_options(options: dict[str, Any]) -> tuple[dict[str, Any], Settings]:
+    """Load the plugins that the options name, and part what says how to read the data from how to assess it."""
+    rest = {name: value for name, value in options.items() if value is not None}
+    plugin = rest.pop("plugin", ())
+    for file in [plugin] if isinstance(plugin, str | os.PathLike) else plugin:
+        load_plugin(file)
+    about_data = {name: rest.pop(name) for name in (*_TOTALS, *_READING) if name in rest}
+    settings = Settings.of(**rest)
+    check_settings(settings)
+    return about_data, settings
+
+
+def observe(data: "Source | Lives | None", about: dict[str, Any]) -> tuple[Data, list[Note]]:
+    """The lives or the totals that a caller gave, and the warnings from reading them."""
+    allowed = _TOTALS if data is None else () if isinstance(data, Lives) else _READING
+    if stray := [read.flag(name) for name in about if name not in allowed]:
+        raise InputError(
+            f"{stray[0]} does not go with {'totals' if data is None else 'a table'}. Give one or the other."
+        )
+    if isinstance(data, Lives):
+        return data, []
+    if data is not None:
+        reading = _read(data, about, None)
+        return reading.lives, reading.warnings
+    if "total_time" not in about or "failures" not in about:
+        raise InputError("Give a file of lives, or both --total-time and --failures.")
+    units = read.whole(about["units"], "units") if "units" in about else None
+    return Totals(
+        read.positive(about["total_time"], "total_time"), read.whole(about["failures"], "failures", 0), units
+    ), []
+
+
+def _read(source: "Source", about: dict[str, Any], by: str | None) -> "Reading":
+    from dstu.tables.lives import read_lives
+    from dstu.tables.reader import read_table
+
+    failed = str(about["failed"]) if "failed" in about else None
+    return read_lives(read_table(source), failed, about.get("times"), by)
+
+
+def model(key: str) -> Model:
+    """An installed law, to evaluate by itself: `dstu.model("dm").survival(50_000, 200_000, 0.5)`."""
+    return registry().model(key)
+
+
+def load_plugin(file: PathLike) -> None:
+    """Load a plugin from one Python file, for the rest of this process."""
+    registry().load_file(file)
+
+
+def plugins() -> list[dict[str, str]]:
+    """Everything that plugins provide, with its kind, key, title, package and version."""
+    registry().check_keys()
+    ordered = sorted(registry().installed, key=lambda each: (list(KINDS).index(each.kind), -each.provided.priority))
+    return [{**each.to_dict(), "title": each.provided.title} for each in ordered]
+
+
+def catalogue(catalogue: PathLike | Entries | None = None) -> list[dict[str, Any]]:
+    """The prior ranges of ν, with the entries of a user's own file if one is given."""
+    return [entry.to_dict() for entry in Catalogue(None if catalogue is None else read_entries(catalogue)).entries()]
+
+
+def examples(folder: PathLike = "dstu-examples") -> list[Path]:
+    """Copy the examples into a new or empty folder, and list them."""
+    target, source = Path(folder), Path(str(resources.files("dstu_examples")))
+    files = [
+        file
+        for file in sorted(source.rglob("*"))
+        if file.suffix in (".csv", ".md", ".toml", ".py") and file.name != "__init__.py"
+    ]
+    try:
+        if target.exists() and any(target.iterdir()):
+            raise InputError(f"{target} is not empty. Name a new folder.")
+        copies = [target / file.relative_to(source) for file in files]
+        for file, copy in zip(files, copies, strict=True):
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(file.read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot write to {target}: {error.strerror}. Name another folder.") from None
+    return copies

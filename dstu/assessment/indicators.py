@@ -1,0 +1,106 @@
+"""The indicators of reliability, each as a function of the parameters that any bound method can bound."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dstu.assessment.settings import DEFAULT_GAMMA, Settings
+from dstu.core.arrays import Floats, Values
+from dstu.core.model import Model
+from dstu.core.problem import Problem
+from dstu.core.protocols import Quantity
+
+Formula = Callable[[Model, Sequence[Values]], Values]
+
+
+@dataclass(frozen=True)
+class Question:
+    """An indicator that was asked for. A time works in its logarithm, a probability in −log(−log P)."""
+
+    name: str
+    arguments: Mapping[str, float]
+    formula: Formula
+    is_probability: bool = False
+
+    def quantity(self, problem: Problem, series: int = 1, shortcut: bool = False) -> Quantity:
+        """For `series` units: exactly, or by the standard's `shortcut` where the law has one."""
+        model = problem.model
+        system = model if series == 1 else InSeries(model, series)
+
+        @np.errstate(all="ignore")
+        def working(points: Floats) -> Values:
+            theta = problem.values(points)
+            shortened = model.in_series(series, *theta) if shortcut and series > 1 else None
+            return self.formula(system, theta) if shortened is None else self.formula(model, shortened)
+
+        return Quantity(self.name, working, _probability if self.is_probability else np.exp)
+
+
+def _probability(working: Values) -> Values:
+    return np.exp(-np.exp(-working))
+
+
+def questions(settings: Settings) -> list[Question]:
+    return [
+        Question("mean_life", {}, lambda model, theta: np.log(model.mean(*theta))),
+        *(gamma_life(gamma) for gamma in settings.gamma or [DEFAULT_GAMMA]),
+        *(reliability(time) for time in settings.at or []),
+        *(interval_reliability(time, duration) for time, duration in settings.interval or []),
+    ]
+
+
+def gamma_life(gamma: float) -> Question:
+    def formula(model: Model, theta: Sequence[Values]) -> Values:
+        return np.log(np.maximum(model.inverse_log_survival(np.log(gamma), *theta), 0))
+
+    return Question("gamma_life", {"gamma": gamma}, formula)
+
+
+def reliability(time: float) -> Question:
+    def formula(model: Model, theta: Sequence[Values]) -> Values:
+        return _from_hazards(model, theta, 0.0, time)
+
+    return Question("reliability", {"time": time}, formula, is_probability=True)
+
+
+def interval_reliability(time: float, duration: float) -> Question:
+    def formula(model: Model, theta: Sequence[Values]) -> Values:
+        return _from_hazards(model, theta, time, time + duration)
+
+    return Question("interval_reliability", {"time": time, "duration": duration}, formula, is_probability=True)
+
+
+def _from_hazards(model: Model, theta: Sequence[Values], start: float, end: float) -> Values:
+    hazard = -model.log_survival(np.float64(end), *theta)
+    if start:
+        hazard = hazard + model.log_survival(np.float64(start), *theta)
+    if np.all(hazard > 1e-200):
+        return -np.log(hazard)
+    # The hazard underflows; F at the end is then all of it, and its logarithm still tells points apart.
+    return np.where(hazard > 1e-200, -np.log(hazard), -model.log_cdf(np.float64(end), *theta))
+
+
+def parameter_quantity(problem: Problem, index: int) -> Quantity:
+    parameter = problem.parameters[index]
+    return Quantity(parameter.name, lambda points: points[..., index], parameter.natural)
+
+
+class InSeries(Model):
+    """The life of the first of several like units to fail."""
+
+    def __init__(self, unit: Model, units: int) -> None:
+        self.key, self.parameters, self._unit, self._units = unit.key, unit.parameters, unit, units
+
+    def log_density(self, t: Values, /, *theta: Values) -> Values:
+        others = (self._units - 1) * self._unit.log_survival(t, *theta)
+        return np.log(self._units) + self._unit.log_density(t, *theta) + others
+
+    def log_survival(self, t: Values, /, *theta: Values) -> Values:
+        return self._units * self._unit.log_survival(t, *theta)
+
+    def inverse_log_survival(self, log_p: Values, /, *theta: Values) -> Values:
+        return self._unit.inverse_log_survival(log_p / self._units, *theta)
+
+    def guess(self, typical: float, spread: float) -> Sequence[float]:
+        return self._unit.guess(typical, spread)

@@ -1,0 +1,137 @@
+"""From data and settings to an assessment: plan, estimator, bounds, checks."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from dstu.assessment.cautions import cautions
+from dstu.assessment.count_problem import CountProblem
+from dstu.assessment.figures import figures
+from dstu.assessment.indicators import Question, questions
+from dstu.assessment.life_problem import LifeProblem
+from dstu.assessment.priors import Knowledge, knowledge
+from dstu.assessment.result import Assessment, Figures
+from dstu.assessment.selection import choose_bounds, choose_estimator, choose_plan
+from dstu.assessment.settings import DEFAULT_CONFIDENCE, DEFAULT_UNIT, Settings
+from dstu.core.blame import blaming_plugins
+from dstu.core.errors import InputError
+from dstu.core.lives import Data, Lives
+from dstu.core.notes import Log, Note, plain
+from dstu.core.problem import Problem
+from dstu.core.protocols import BoundMethod, Estimate, Request
+from dstu.core.registry import Kind, registry
+
+LIVES = Note("data", "Lives: {units}, of which {failures} failed. The law is {model}: {title}.")
+TOTALS = Note("data", "Total time: {total_time} {unit}, with {failures} failed. The law is {model}: {title}.")
+BOUNDS = Note("bounds", "The bounds are {key}: {title}. Each is one-sided, at {confidence:percent}.")
+TIME_INDICATOR = Note("indicator", "At the estimate, the {label} is {estimate} {unit}.")
+CHANCE_INDICATOR = Note("indicator", "At the estimate, {label} = {estimate}.")
+SHORTCUT = Note(
+    "series",
+    "For {series} units in series the estimate is the standard's, by μ/√n, and the exact one is by P(t)^n. "
+    "Only the standard's own bounds use μ/√n.",
+)
+
+
+def check_settings(settings: Settings) -> None:
+    """Raise for what is wrong with the settings whatever the data."""
+    knowledge(settings.law(), settings.resolved())
+    kinds: tuple[Kind, ...] = ("plan", "estimator", "bounds")
+    for kind in kinds:
+        if key := getattr(settings, kind):
+            registry().find(kind, key)
+
+
+def pose(data: Data, settings: Settings, reasons: Log) -> tuple[Problem, Knowledge]:
+    """The problem that the data and the settings make."""
+    model, confidence = settings.law(), settings.confidence or DEFAULT_CONFIDENCE
+    known = knowledge(model, settings)
+    about = {"failures": data.failures, "model": model.key, "title": model.title or model.key}
+    if isinstance(data, Lives):
+        reasons.step(LIVES(units=data.units, **about).citing(model.formulas.get("law")))
+        plan = choose_plan(data, settings.plan, reasons)
+        return LifeProblem(model, data, plan, known.priors, known.free(data.failures), confidence), known
+    reasons.step(TOTALS(total_time=data.total_time, unit=settings.unit or DEFAULT_UNIT, **about))
+    plan = choose_plan(data, settings.plan, reasons)
+    # One count can tell the scale and nothing more, however many failures it holds.
+    return CountProblem(model, data, plan, known.priors, known.free(0), confidence), known
+
+
+@np.errstate(all="ignore")
+def assess_data(data: Data, settings: Settings, warnings: Iterable[Note] = ()) -> Assessment:
+    """`warnings` are those of whatever read or derived the data."""
+    settings = settings.resolved()
+    reasons, log = Log(), Log(warnings=[*registry().failures, *warnings])
+    with blaming_plugins():
+        problem, known = pose(data, settings, reasons)
+        estimator = choose_estimator(problem, settings.estimator, reasons)
+        estimate = estimator.estimate(problem, log)
+        problem = estimate.problem
+        names = (parameter.name for parameter in problem.parameters)
+        origins = known.explain(problem, dict(zip(names, estimate.values or (), strict=False)))
+        method = choose_bounds(problem, settings.bounds)
+        request = _request(method, estimate, settings, log)
+        asked = questions(settings)
+        found = figures(method, request, estimate.values, asked, settings)
+        _describe(found, problem, settings, log)
+        check = None
+        log_likelihood = _log_likelihood(estimate)
+    bounds_reason = BOUNDS(key=method.key, title=method.title, confidence=request.confidence)
+    used: list[tuple[Kind, str]] = [
+        *(("model", key) for key in problem.model.key.replace(":", ",").split(",")),
+        ("plan", problem.plan.key),
+        ("estimator", estimate.estimator or estimator.key),
+        *(("bounds", each.bounds) for each in (found, check) if each),
+    ]
+    return Assessment(
+        **vars(found),
+        model=problem.model.key,
+        plan=problem.plan.key,
+        estimator=estimate.estimator or estimator.key,
+        confidence=request.confidence,
+        units=data.units,
+        failures=data.failures,
+        log_likelihood=log_likelihood,
+        unit=settings.unit or DEFAULT_UNIT,
+        series=settings.series,
+        seed=request.seed,
+        cross_check=check,
+        holds_level=method.holds_level,
+        lead_index=_lead_index(asked, settings),
+        reasons=[*reasons.steps, *origins.steps, bounds_reason],
+        steps=log.steps,
+        warnings=[*log.warnings, *reasons.warnings, *origins.warnings, *cautions(found, check, request.confidence)],
+        plugins=[registry().find(kind, key).to_dict() for kind, key in dict.fromkeys(used)],
+    )
+
+
+def _request(method: BoundMethod, estimate: Estimate, settings: Settings, log: Log) -> Request:
+    if settings.prior and not method.takes_beliefs:
+        takers = [each.key for each in registry().defaults("bounds") if each.takes_beliefs]
+        raise InputError(
+            f"The {method.key} bounds use no --prior. Leave it out, or add --bounds {' or '.join(takers)}."
+        )
+    return Request(estimate, settings.seed or 0, log, settings.prior or {})
+
+
+def _lead_index(asked: Sequence[Question], settings: Settings) -> int:
+    """The first indicator that the user asked for, else the default γ-percent life."""
+    return 2 if settings.gamma is None and len(asked) > 2 else 1
+
+
+def _log_likelihood(estimate: Estimate) -> float | None:
+    problem = estimate.problem
+    if estimate.values is None or problem.no_likelihood:
+        return None
+    value: float | None = plain(problem.log_likelihood(problem.point(estimate.values)))
+    return value
+
+
+def _describe(found: Figures, problem: Problem, settings: Settings, log: Log) -> None:
+    for each in found.indicators:
+        if each.estimate is not None:
+            note = CHANCE_INDICATOR if each.is_probability else TIME_INDICATOR
+            step = note(label=each.label, estimate=each.estimate, unit=each.unit)
+            log.step(step.citing(problem.model.formulas.get(each.name)))
+    if (settings.series or 1) > 1 and any(each.estimate != each.exact for each in found.indicators):
+        log.step(SHORTCUT(series=settings.series))

@@ -1,0 +1,43 @@
+"""The command `assess`."""
+
+from typing import Any
+
+import click
+
+import dstu
+from dstu.cli.options import assessment_options, data_options, json_option, option
+from dstu.cli.output import emit
+
+
+@click.command()
+@click.argument("file", required=False)
+@option("--total-time", "S", "In place of a file: a repaired fleet's total operating time.")
+@option("--failures", "M", "With --total-time: its number of failures.")
+@option("--units", "N", "With --total-time: its number of units.")
+@assessment_options
+@data_options
+@option("--by", "COLUMN", "One assessment for each value of this column.")
+@click.option("--steps", is_flag=True, help="Show each step, with the standard's formula numbers.")
+@json_option
+def assess(file: str | None, by: str | None, steps: bool, as_json: bool, **options: Any) -> None:
+    """Say how long units last, from a table of lives.
+
+    FILE has the columns time and status (failed or censored), and may have count and entry. It may instead have left
+    and right, for failures found at inspections; or unit, time and status (failed or end), for repaired units.
+
+    \b
+    Examples:
+      dstu assess check-valves.csv --equipment valve --gamma 95
+      dstu assess --total-time 280320 --failures 15 --units 4 --model dn --nu 0.75
+    """
+    from dstu.assessment.wording import readable
+
+    if by is None:
+        result = dstu.assess(file, **options)
+        emit(as_json, result.to_dict(), readable(result, steps))
+        return
+    results = dstu.assess(file, by=by, **options)  # type: ignore[arg-type]
+    in_full = (f"{by} = {each.group}\n\n{readable(each, steps)}" for each in results)
+    emit(as_json, results.to_dict() if as_json else None, "\n\n".join(in_full) if steps else str(results))
+    if results.errors:
+        raise dstu.InputError("\n".join(f"{by} = {group}: {why}" for group, why in results.errors.items()))

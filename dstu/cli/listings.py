@@ -1,0 +1,59 @@
+"""The commands that show what is installed."""
+
+import click
+
+import dstu
+from dstu.cli.options import catalogue_option, json_option, plugin_option
+from dstu.cli.output import emit, warn
+from dstu.core.text import text_table
+
+
+@click.group(invoke_without_command=True)
+@plugin_option
+@json_option
+@click.pass_context
+def plugins(context: click.Context, as_json: bool) -> None:
+    """List the laws, plans, estimators and bound methods.
+
+    \b
+    Example:
+      dstu plugins --plugin my_law.py
+    """
+    from dstu.core.registry import registry
+
+    if context.invoked_subcommand is None:
+        warn(registry().failures)
+        listed, columns = dstu.plugins(), ["kind", "key", "package", "version", "title"]
+        emit(as_json, listed, text_table(columns, ([each[column] for column in columns] for each in listed)))
+
+
+@click.command()
+@catalogue_option
+@json_option
+def catalogue(catalogue: str | None, as_json: bool) -> None:
+    """Show the prior ranges of ν, by equipment and by process.
+
+    \b
+    Example:
+      dstu catalogue --catalogue our-plant.toml
+    """
+    entries = dstu.catalogue(catalogue)
+    rows = (
+        [each["kind"], each["key"], each["law"], f"{each['nu_lower']:g} to {each['nu_upper']:g}", each["title"]]
+        for each in entries
+    )
+    emit(as_json, entries, text_table(["kind", "key", "law", "ν", "title"], rows))
+
+
+@click.command()
+@click.argument("folder", default="dstu-examples")
+@json_option
+def examples(folder: str, as_json: bool) -> None:
+    """Copy the example files into a new folder.
+
+    \b
+    Example:
+      dstu examples try-dstu
+    """
+    files = [str(file) for file in dstu.examples(folder)]
+    emit(as_json, files, "\n".join(files))

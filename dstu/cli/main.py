@@ -1,0 +1,81 @@
+"""The `dstu` command: finds the subcommand, and turns every error into a message and an exit status."""
+
+import codecs
+import io
+import sys
+from collections.abc import Sequence
+
+import click
+
+from dstu.cli import assess, listings, record_commands
+from dstu.core.errors import DstuError, unknown_key
+from dstu.core.text import printable
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+SECTIONS: dict[str, Sequence[click.Command]] = {
+    "Assess a table": [assess.assess],
+    "Keep a plant's record": record_commands.COMMANDS,
+    "Look things up": [listings.catalogue, listings.plugins, listings.examples],
+}
+
+_SPELLED = {"μ": "mu", "ν": "nu", "γ": "gamma", "τ": "tau", "χ": "chi", "Σ": "sum ", "√": "sqrt", "−": "-", "–": "-"}
+_SPELLED |= {"·": "*", "²": "^2", "≤": "<=", "≥": ">=", "∓": "-/+", "×": "x", "→": "->"}
+
+
+class _Sections(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.commands))
+        for title, commands in SECTIONS.items():
+            with formatter.section(title):
+                formatter.write_dl([(str(each.name).ljust(width), each.get_short_help_str(80)) for each in commands])
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.commands and not ctx.resilient_parsing:
+            raise unknown_key("command", cmd_name, self.commands)
+        return self.commands.get(cmd_name)
+
+
+@click.group(
+    cls=_Sections,
+    commands=[command for commands in SECTIONS.values() for command in commands],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+@click.version_option(package_name="dstu", message="dstu %(version)s")
+def root() -> None:
+    """How long equipment will last when it has seen few failures or none.
+
+    Start with `dstu demo`. Each command has its own --help, with an example.
+    """
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    missing = error.object[error.start : error.end]
+    return "".join(_SPELLED.get(each, ascii(each)[1:-1]) for each in missing), error.end
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and give its exit status."""
+    try:
+        status = root.main(arguments, prog_name="dstu", standalone_mode=False)
+    except DstuError as error:
+        click.echo(f"Error: {printable(str(error))}", err=True)
+        return BAD_INPUT
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except click.Abort:
+        click.echo("Stopped.", err=True)
+        return INTERRUPTED
+    return status if isinstance(status, int) else 0
+
+
+def main() -> None:
+    # A file or a pipe gets UTF-8 whatever the locale. A terminal keeps its own encoding, and gets "mu" for μ.
+    codecs.register_error("dstu", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="dstu")
+    sys.exit(run())

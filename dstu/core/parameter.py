@@ -1,0 +1,54 @@
+"""Parameters, and the unbounded working scale on which every search moves."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from dstu.core.arrays import Values
+
+Domain = Literal["positive", "real", "share"]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One parameter of a law."""
+
+    name: str
+    domain: Domain = "positive"
+    scales_time: bool = False
+    """Whether it is in the unit of time, so that doubling every age doubles it."""
+    takes_prior: bool = False
+    """Whether it is the coefficient of variation ν, which the catalogue supplies when failures are few."""
+
+    def admits(self, value: float) -> bool:
+        low, high = {"positive": (0, np.inf), "real": (-np.inf, np.inf), "share": (0, 1)}[self.domain]
+        return low < value < high
+
+    def working(self, value: Values) -> Values:
+        """The logarithm of a positive parameter, the logit of a share, a real one itself."""
+        if self.domain == "real":
+            return value
+        return np.log(value if self.domain == "positive" else value / (1 - value))
+
+    def natural(self, working: Values) -> Values:
+        if self.domain == "real":
+            return working
+        return np.exp(working) if self.domain == "positive" else 1 / (1 + np.exp(-working))
+
+
+@dataclass(frozen=True)
+class Prior:
+    """What is known of a parameter before the data: a value and the range that it lies in."""
+
+    value: float
+    low: float
+    high: float
+
+    @classmethod
+    def exactly(cls, value: float) -> "Prior":
+        return cls(value, value, value)
+
+    @property
+    def ranged(self) -> bool:
+        return self.low < self.high

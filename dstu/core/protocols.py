@@ -1,0 +1,143 @@
+"""The protocols of a test plan, an estimator and a bound method, and the values that pass between them."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any, Literal, Protocol, runtime_checkable
+
+from dstu.core.arrays import Floats, Values
+from dstu.core.likelihood import Batch
+from dstu.core.lives import Data, Lives
+from dstu.core.model import Model
+from dstu.core.notes import Log, Note
+from dstu.core.problem import Problem
+
+
+class Scheme(Protocol):
+    """How units were watched, in enough detail to simulate it."""
+
+    @property
+    def note(self) -> Note:
+        """The scheme in words."""
+
+    @property
+    def pivotal(self) -> bool:
+        """Whether it has no fixed age in it."""
+
+    def simulator(self, model: Model, seed: int, size: int) -> Callable[[Sequence[float]], Batch]:
+        """From a law's parameters to `size` simulated tables, with the same random numbers at each call."""
+
+
+@runtime_checkable
+class Plan(Protocol):
+    """How the data came to be observed."""
+
+    key: str
+    title: str = ""
+    priority: int = 0
+    censoring: Literal["none", "single", "multiple"] = "multiple"
+    repairs: bool = False
+    """Whether a failed unit is repaired and goes on."""
+
+    def recognises(self, data: Data) -> Note | None:
+        """Why these data are of this plan, if they show it by themselves."""
+        return None
+
+    def objection(self, data: Data) -> str | None:
+        """Why these data cannot be of this plan, if so."""
+        return None if isinstance(data, Lives) else "it needs a table of lives, not totals"
+
+    def caution(self, data: Data) -> Note | None:
+        """A warning for data that were named as this plan and do not look like it."""
+        return None
+
+    @abstractmethod
+    def scheme(self, lives: Lives) -> Scheme: ...
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """An estimator's answer."""
+
+    values: Sequence[float] | None
+    """Every parameter in order, or None where the data allow bounds but no estimate."""
+    problem: Problem
+    """The problem as it was solved: a parameter that was not estimated after all is held in it."""
+    estimator: str | None = None
+    """The key of the estimator that stood in for the one that was asked, if one did."""
+
+
+@runtime_checkable
+class Estimator(Protocol):
+    key: str
+    title: str = ""
+    priority: int = 0
+
+    def objection(self, problem: Problem) -> str | None:
+        """Why it cannot solve this problem, if so."""
+        return problem.no_likelihood
+
+    def recommends(self, problem: Problem) -> Note | None:
+        """Why the rules choose it for this problem, if they do."""
+        return None
+
+    @abstractmethod
+    def estimate(self, problem: Problem, log: Log) -> Estimate: ...
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Any function of the parameters. A bound method sees it on an unbounded scale, and `natural` undoes that."""
+
+    name: str
+    working: Callable[[Floats], Values]
+    """From points (..., p) to values (...), increasing with the quantity."""
+    natural: Callable[[Values], Values]
+
+
+class Side(IntEnum):
+    LOWER = -1
+    UPPER = 1
+
+
+@dataclass(frozen=True)
+class Request:
+    """All that a bound method is given."""
+
+    estimate: Estimate
+    seed: int
+    log: Log
+    beliefs: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """The user's `--prior`: for a parameter, the range that holds it with a chance of 90%."""
+    memo: dict[Any, Any] = field(default_factory=dict)
+    """Room for work that the two sides share."""
+
+    @property
+    def problem(self) -> Problem:
+        return self.estimate.problem
+
+    @property
+    def confidence(self) -> float:
+        return self.problem.confidence
+
+
+@runtime_checkable
+class BoundMethod(Protocol):
+    key: str
+    title: str = ""
+    priority: int = 0
+    holds_level: bool = False
+    """Whether its bounds hold at the stated level. Others are cross-checked by one that does."""
+    follows_standard: bool = False
+    """Whether it bounds units in series by the standard's shortcut, not by P(t)^n."""
+    takes_beliefs: bool = False
+    """Whether it uses `Request.beliefs`."""
+
+    def objection(self, problem: Problem) -> str | None:
+        """Why it cannot bound this problem, if so."""
+        return problem.no_likelihood
+
+    @abstractmethod
+    def limits(self, request: Request, quantities: Sequence[Quantity], side: Side) -> Sequence[float]:
+        """One one-sided bound for each quantity, on its working scale; infinite where the data give none."""

@@ -1,0 +1,1 @@
+"""Schemes of observation, and their simulation."""

@@ -1,0 +1,22 @@
+"""With no failure the likelihood is the chance of just that, which gives an exact bound."""
+
+import numpy as np
+
+from dstu.plugin import Floats, Problem, find_root
+
+
+def where_survival_is(problem: Problem, points: Floats, chance: float) -> Floats:
+    """`points` with the one free parameter, a scale, moved to where all units survive with this `chance`.
+
+    The scale is 0 where they do so at any scale, which late entry allows.
+    """
+    (scale,) = problem.free
+    moved = points.copy()
+
+    def excess(x: Floats) -> Floats:
+        moved[:, scale] = x
+        gap: Floats = np.log(-np.log(chance)) - np.log(np.maximum(-problem.log_likelihood(moved), 0))
+        return gap
+
+    moved[:, scale] = find_root(excess, points[:, scale].copy(), 3.0, reach=40)
+    return moved

@@ -1,0 +1,99 @@
+"""Bounds where at most one parameter is free. Its interval, across the range of ν, is a strip of points."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dstu.plugin import Floats, InputError, Note, Problem, Quantity, Request, Side, find_root
+
+from .._no_failure import where_survival_is
+
+RANGE_NODES = 17
+_ALONG = np.linspace(0, 1, 33)
+_OPEN_END = 25.0
+"""How far, on the working scale, an end that does not exist is followed."""
+
+EXACT = Note(
+    "exact-bound",
+    "With no failure the {key} bound is the exact one: all units survive with a chance of 1 − q. There is no upper bound.",
+)
+WORST_CASE = Note("worst-nu", "Each {key} bound is the worst across the whole range of ν.")
+
+
+@dataclass(frozen=True)
+class Strip:
+    """For each node of the range, a point, and the two ends of the free parameter's interval there."""
+
+    problem: Problem
+    nodes: Floats
+    low: Floats
+    high: Floats
+
+    def values(self, quantity: Quantity) -> Floats:
+        """The quantity at each node, from the low end to the high one. It need not be monotone in between."""
+        if not self.problem.free:
+            return np.array(quantity.working(self.nodes))[:, None]
+        (free,) = self.problem.free
+        centre = self.nodes[:, free]
+        low = np.where(np.isfinite(self.low), self.low, centre - _OPEN_END)
+        high = np.where(np.isfinite(self.high), self.high, centre + _OPEN_END)
+        points = np.repeat(self.nodes[:, None], len(_ALONG), axis=1)
+        # With one end open, the points crowd towards the other, where a quantity can still turn.
+        along = np.where(np.isinf(self.high)[:, None], _ALONG**3, _ALONG)
+        points[..., free] = low[:, None] + along * (high - low)[:, None]
+        values = np.array(quantity.working(points), float)
+        for end, last, inner in ((self.low, 0, 1), (self.high, -1, -2)):
+            # A quantity that is still moving at an open end has no bound there.
+            move = values[:, last] - values[:, inner]
+            values[:, last] = np.where(
+                np.isinf(end) & (np.abs(move) > 1e-3), np.copysign(np.inf, move), values[:, last]
+            )
+        return values
+
+    def limits(self, quantities: Sequence[Quantity], side: Side) -> list[float]:
+        return [float(side * np.fmax.reduce(side * self.values(each), axis=None)) for each in quantities]
+
+
+def likelihood_strip(request: Request, root: float, key: str) -> Strip:
+    """The points where the signed root of the likelihood ratio is within ±`root`; exact with no failure."""
+    problem = request.problem
+    if problem.ranged is not None:
+        request.log.step(WORST_CASE(key=key))
+    if problem.free and not problem.failures:
+        request.log.step(EXACT(key=key))
+    if ("strip", root) not in request.memo:
+        request.memo["strip", root] = _solve(problem, root)
+    strip: Strip = request.memo["strip", root]
+    return strip
+
+
+def _solve(problem: Problem, root: float) -> Strip:
+    start = problem.starts[0] if problem.maximum is None else problem.maximum.point
+    nodes = problem.across_range(start, RANGE_NODES)
+    if not problem.free:
+        return Strip(problem, nodes, np.empty(0), np.empty(0))
+    (free,) = problem.free
+    if not problem.failures:
+        low = where_survival_is(problem, nodes, 1 - problem.confidence)[:, free]
+        return Strip(problem, nodes, low, np.full(len(low), np.inf))
+
+    summits = problem.climb(nodes)
+    if not np.isfinite(summits.value).all():
+        raise InputError(f"The law {problem.model.key} gives these data no chance at all. Try another law or ν.")
+    # Where the climb ran off, the supremum still sets the level, and that end of the interval is open.
+    centre, top = np.tile(summits.point, (2, 1)), np.tile(summits.value, 2)
+    sides = np.repeat([-1.0, 1.0], len(nodes))
+    error = np.tile(np.clip(np.abs(summits.hessian[:, 0, 0]) ** -0.5, 0, 1), 2)
+    points = centre.copy()
+
+    def excess(x: Floats) -> Floats:
+        points[:, free] = x
+        drop = np.maximum(top - problem.log_likelihood(points), 0)
+        gap: Floats = np.sign(x - centre[:, free]) * np.sqrt(2 * drop) - sides * root
+        return gap
+
+    ends = find_root(excess, centre[:, free] + sides * root * error, 1 / error, within=1e-7, reach=60)
+    low, high = ends.reshape(2, -1)
+    summits.point[:, free] = np.where(summits.found, summits.point[:, free], start[free])
+    return Strip(problem, summits.point, low, high)

@@ -1,0 +1,74 @@
+"""Maximum likelihood, for any law and any kind of censoring."""
+
+from dstu.plugin import FEW_FAILURES, Estimate, Estimator, InputError, Log, Note, Problem, Totals, hookimpl
+
+from .._standard_law import is_standard, nu_is_free, nu_name
+
+MANY = Note("estimator-many-failures", "The estimator is mle, since there are more than 6 failures.")
+GENERAL = Note("estimator-general", "The estimator is mle, which serves any law and any held parameter.")
+MAXIMUM = Note("mle", "The log-likelihood is greatest, {log_likelihood}, where {names} = {values}.")
+NO_MAXIMUM = Note(
+    "no-finite-mle",
+    "The likelihood has no maximum at any finite μ and ν, so these data cannot tell ν. "
+    "The prior ν = {nu:rough} is used instead, and the result depends on it.",
+)
+
+
+def with_maximum(problem: Problem, log: Log) -> Problem:
+    """The problem itself if its likelihood has a maximum, else the same with ν held at its prior."""
+    can_fall_back = is_standard(problem.model) and nu_is_free(problem) and nu_name(problem) in problem.priors
+    if problem.maximum is None and can_fall_back:
+        problem = problem.holding(nu_name(problem))
+        log.warn(NO_MAXIMUM(nu=problem.priors[nu_name(problem)].value))
+    return problem
+
+
+def maximum_likelihood(problem: Problem, log: Log) -> Estimate:
+    problem = with_maximum(problem, log)
+    free = [problem.parameters[index].name for index in problem.free]
+    if problem.maximum is None:
+        advice = (
+            f"Hold a parameter with --fix {free[-1]}=VALUE"
+            if len(free) > 1
+            else "Try another law, or other --fix values"
+        )
+        raise InputError(
+            f"The likelihood of {problem.model.key} has no maximum for these data (no-finite-mle), "
+            f"so they cannot tell {' and '.join(free) or 'anything'}. {advice}."
+        )
+    values = [
+        float(value) if index in problem.free else problem.priors[parameter.name].value
+        for index, (parameter, value) in enumerate(
+            zip(problem.parameters, problem.values(problem.maximum.point), strict=True)
+        )
+    ]
+    step = MAXIMUM(
+        log_likelihood=problem.maximum.value, names=[each.name for each in problem.parameters], values=values
+    )
+    log.step(step.citing(problem.model.formulas.get("mle-complete" if problem.plan.censoring == "none" else "mle")))
+    return Estimate(values, problem)
+
+
+class MaximumLikelihood(Estimator):
+    key = "mle"
+    title = "maximum likelihood"
+    priority = 10
+
+    def recommends(self, problem: Problem) -> Note | None:
+        return MANY if is_standard(problem.model) and problem.failures > FEW_FAILURES else GENERAL
+
+    def objection(self, problem: Problem) -> str | None:
+        if problem.free and not problem.failures:
+            return "with no failure the likelihood has no maximum"
+        scale_alone = len(problem.free) < 2 and all(problem.parameters[index].scales_time for index in problem.free)
+        if isinstance(problem.data, Totals) and not scale_alone:
+            return "totals can tell only a law's scale, so hold its shape with --nu or --fix"
+        return problem.no_likelihood
+
+    def estimate(self, problem: Problem, log: Log) -> Estimate:
+        return maximum_likelihood(problem, log)
+
+
+@hookimpl
+def dstu_estimators() -> list[Estimator]:
+    return [MaximumLikelihood()]

@@ -1,0 +1,91 @@
+"""The standard's estimator for one to six failures: each age over its quantile at the prior ν, averaged."""
+
+import numpy as np
+
+from dstu.plugin import FEW_FAILURES, Estimate, Estimator, Floats, Lives, Log, Note, Problem, hookimpl
+
+from .._standard_law import is_standard, nu_is_free, nu_name, prior_nu, relative_life, standard_objection
+from .mle import MaximumLikelihood, maximum_likelihood
+
+_POINTS_SHOWN = 40
+
+FEW = Note(
+    "estimator-few-failures",
+    "The estimator is quantile, since there are no more than 6 failures. Its formula is for {kind} censored data.",
+)
+POINT = Note("quantile-point", "At t = {age}: k = {count}, F = {share}, x(F, ν) = {x}, t/x = {ratio}.")
+SINGLE = Note("quantile-single", "Singly censored, so over the failures, with F = j/N: μ = Σ(k·t/x)/Σk = {mu}.")
+MULTIPLE = Note(
+    "quantile-multiple", "Multiply censored, so over all lives, with F by Kaplan–Meier: μ = Σ(k·t/x)/Σk = {mu}."
+)
+LEFT_OUT = Note(
+    "points-left-out",
+    "The quantile formula leaves out {count} of the lives, since F is 0 or 1 at their age. The standard is silent there.",
+)
+NOT_PLAIN = Note(
+    "quantile-not-applicable",
+    "The quantile formula cannot take late entry or failures found at inspections, so mle is used, with the prior ν.",
+)
+NO_POINTS = Note(
+    "quantile-not-applicable",
+    "F is 0 or 1 at every age, which leaves the quantile formula nothing, so mle is used, with the prior ν.",
+)
+
+
+class Quantile(Estimator):
+    key = "quantile"
+    title = "the standard's formula for few failures"
+    priority = 20
+
+    def recommends(self, problem: Problem) -> Note | None:
+        if not is_standard(problem.model) or nu_is_free(problem) or not 1 <= problem.failures <= FEW_FAILURES:
+            return None
+        return FEW(kind="multiply" if problem.plan.censoring == "multiple" else "singly")
+
+    def objection(self, problem: Problem) -> str | None:
+        if not isinstance(problem.data, Lives) or not problem.failures:
+            return "the quantile formula needs the age of at least one failure"
+        if objection := standard_objection(problem):
+            return objection
+        if nu_name(problem) not in problem.priors or (nu_is_free(problem) and problem.failures <= FEW_FAILURES):
+            return "the quantile formula needs a prior ν and cannot estimate one"
+        return None
+
+    def estimate(self, problem: Problem, log: Log) -> Estimate:
+        problem = problem.holding(nu_name(problem))
+        lives, nu = problem.data, prior_nu(problem).value
+        assert isinstance(lives, Lives)
+        single = problem.plan.censoring != "multiple"
+        ages, counts, shares = _points(lives, single)
+        usable = (shares > 0) & (shares < 1)
+        if not lives.plain or not usable.any():
+            log.warn(NO_POINTS if lives.plain else NOT_PLAIN)
+            return Estimate(maximum_likelihood(problem, log).values, problem, MaximumLikelihood.key)
+        if not usable.all():
+            log.warn(LEFT_OUT(count=round(counts[~usable].sum())))
+        ages, counts, shares = ages[usable], counts[usable], shares[usable]
+        distinct, which = np.unique(shares, return_inverse=True)
+        xs = relative_life(problem.model, distinct, nu)[which]
+        mu = float(np.average(ages / xs, weights=counts))
+        if len(ages) <= _POINTS_SHOWN:
+            for age, count, share, x in zip(ages, counts, shares, xs, strict=True):
+                log.step(POINT(age=age, count=round(count), share=share, x=x, ratio=age / x))
+        note = SINGLE if single else MULTIPLE
+        log.step(note(mu=mu).citing(problem.model.formulas.get(note.code)))
+        return Estimate((mu, nu), problem)
+
+
+def _points(lives: Lives, single: bool) -> tuple[Floats, Floats, Floats]:
+    """Each age in the sum, the lives that it stands for, and F there. At a tied age, failures come first."""
+    ages, which = np.unique(lives.left, return_inverse=True)
+    counts = np.bincount(which, lives.count).astype(float)
+    failed = np.bincount(which, lives.count * lives.failed).astype(float)
+    if single:
+        return ages[failed > 0], failed[failed > 0], np.cumsum(failed[failed > 0]) / lives.units
+    at_risk = lives.units - np.cumsum(counts) + counts
+    return ages, counts, 1 - np.cumprod(1 - failed / at_risk)
+
+
+@hookimpl
+def dstu_estimators() -> list[Estimator]:
+    return [Quantile()]

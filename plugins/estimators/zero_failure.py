@@ -1,0 +1,72 @@
+"""The standard's estimator for no failure at all."""
+
+import numpy as np
+
+from dstu.plugin import Estimate, Estimator, InputError, Log, Note, Problem, hookimpl
+
+from .._no_failure import where_survival_is
+from .._standard_law import is_standard, nu_is_free, prior_nu, relative_life
+
+FEWEST_UNITS = 4
+
+NONE_FAILED = Note("estimator-no-failure", "The estimator is zero-failure, since no unit failed.")
+CHANCE = Note(
+    "zero-failure-chance",
+    "All {units} units survive with a chance of (1 − q)/2 = {chance}: each with P = {each}, if their times are equal.",
+    formula="40",
+)
+LOWER = Note("zero-failure-lower", "At the upper ν = {nu}, that chance gives the lower μ = {mu_lower}.")
+ESTIMATE = Note("zero-failure-estimate", "At ν = {nu}, x(1 − q, ν) = {x}, and μ = {mu_lower}/x = {mu}.")
+CONVENTION = Note(
+    "conventional-estimate",
+    "With no failure, only the lower bounds have a statistical meaning. The estimates and the standard's upper "
+    "bounds are conventions.",
+)
+NO_ESTIMATE = Note("no-estimate", "With no failure the data give lower bounds, but no estimate and no upper bound.")
+FEW_UNITS = Note("few-units", "The standard asks for at least 4 units when none has failed, and there are {units}.")
+
+
+class ZeroFailure(Estimator):
+    key = "zero-failure"
+    title = "the standard's formula for no failure"
+    priority = 40
+
+    def recommends(self, problem: Problem) -> Note | None:
+        return NONE_FAILED if problem.free and not problem.failures else None
+
+    def objection(self, problem: Problem) -> str | None:
+        if problem.failures:
+            return f"it is for data with no failure, and these have {problem.failures}"
+        free = [problem.parameters[index] for index in problem.free]
+        if is_standard(problem.model) and nu_is_free(problem):
+            return "with no failure ν cannot be estimated, so give --nu or leave out --free-nu"
+        if len(free) != 1 or not free[0].scales_time:
+            advice = f"hold the rest, as with --fix {free[-1].name}=VALUE" if free else "leave it free"
+            return f"with no failure only a law's scale can be bounded, so {advice}"
+        return problem.no_likelihood
+
+    def estimate(self, problem: Problem, log: Log) -> Estimate:
+        if not is_standard(problem.model):
+            log.warn(NO_ESTIMATE)
+            return Estimate(None, problem)
+        model, prior, units = problem.model, prior_nu(problem), problem.data.units or 1
+        chance = (1 - problem.confidence) / 2
+        start = problem.starts[:1].copy()
+        start[0, 1] = np.log(prior.high)
+        mu_lower = float(np.exp(where_survival_is(problem, start, chance)[0, 0]))
+        if not 0 < mu_lower < np.inf:
+            raise InputError("The units were watched too briefly for their survival to bound μ. More time is needed.")
+        x = float(relative_life(model, 1 - problem.confidence, prior.value))
+        log.step(CHANCE(units=units, chance=chance, each=chance ** (1 / units)))
+        log.step(LOWER(nu=prior.high, mu_lower=mu_lower).citing(model.formulas.get(LOWER.code)))
+        step = ESTIMATE(nu=prior.value, x=x, mu_lower=mu_lower, mu=mu_lower / x)
+        log.step(step.citing(model.formulas.get(ESTIMATE.code)))
+        log.warn(CONVENTION)
+        if units < FEWEST_UNITS:
+            log.warn(FEW_UNITS(units=units))
+        return Estimate((mu_lower / x, prior.value), problem)
+
+
+@hookimpl
+def dstu_estimators() -> list[Estimator]:
+    return [ZeroFailure()]

@@ -1,0 +1,23 @@
+"""The normal law's upper tail, for the laws that are built on it."""
+
+import numpy as np
+from scipy.special import erfcx, log_ndtr
+
+from dstu.plugin import Values
+
+LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+
+
+def mills(z: Values) -> Values:
+    """Mills' ratio Φ(−z)/φ(z)."""
+    return np.sqrt(np.pi / 2) * erfcx(z * np.sqrt(0.5))
+
+
+def normal_tail_slopes(z: Values) -> tuple[Values, Values, Values]:
+    """log Φ(−z), its first derivative with the sign changed (the hazard), and its second derivative."""
+    log_p = log_ndtr(-z)
+    rate = np.exp(-z * z / 2 - LOG_ROOT_TWO_PI - log_p)
+    if np.any(z > 30):
+        # Far out the exponent is a difference of two huge numbers.
+        rate = np.where(z > 30, 1 / mills(z), rate)
+    return log_p, rate, rate * (z - rate)

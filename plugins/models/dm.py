@@ -1,0 +1,86 @@
+"""DM, the monotone diffusion law (Birnbaum–Saunders): F(t) = Φ(a), a = (t − μ)/(ν√(μt))."""
+
+import math
+from collections.abc import Sequence
+from types import MappingProxyType
+
+import numpy as np
+from scipy.special import log_ndtr, ndtri_exp
+
+from dstu.plugin import Model, Values, hookimpl
+
+from ._diffusion import Diffusion, deviates, k_factor
+from ._gaussian import LOG_ROOT_TWO_PI, normal_tail_slopes
+
+
+class DM(Diffusion):
+    key = "dm"
+    title = "monotone diffusion (Birnbaum–Saunders), for mechanical and thermal plant"
+    priority = 100
+    formulas = MappingProxyType(
+        {
+            "law": "1",
+            "reliability": "1",
+            "mean_life": "3",
+            "gamma_life": "4",
+            "interval_reliability": "5",
+            "mle-complete": "7, 8",
+            "moments": "9, 10",
+            "mle": "11, 12",
+            "quantile-single": "13, 38",
+            "quantile-multiple": "13, 39",
+            "total-time": "14",
+            "scale-bounds": "15, 17, 19, 21",
+            "shape-bounds": "16, 18, 20, 22",
+            "indicator-bounds": "23–34",
+            "zero-failure-lower": "42",
+            "zero-failure-estimate": "43",
+            "zero-failure-upper": "44",
+        }
+    )
+
+    def mean(self, mu: Values, nu: Values, /) -> Values:
+        return mu * (1 + nu**2 / 2)
+
+    def by_moments(self, mean: float, variance: float) -> Sequence[float] | None:
+        ratio = variance / mean**2
+        if ratio >= 5:
+            return None
+        root = math.sqrt(1 + 3 * ratio)
+        # 3·ratio/(root + 1) is root − 1, without the cancellation.
+        return mean * (5 - ratio) / (4 + root), math.sqrt(2 * (3 * ratio / (root + 1) + ratio) / (5 - ratio))
+
+    def log_density(self, t: Values, mu: Values, nu: Values, /) -> Values:
+        a, b = deviates(t, mu, nu)
+        return np.log(b / t) - a * a / 2 - LOG_ROOT_TWO_PI
+
+    def log_cdf(self, t: Values, mu: Values, nu: Values, /) -> Values:
+        return log_ndtr(deviates(t, mu, nu)[0])
+
+    def log_survival(self, t: Values, mu: Values, nu: Values, /) -> Values:
+        return log_ndtr(-deviates(t, mu, nu)[0])
+
+    def inverse_log_survival(self, log_p: Values, mu: Values, nu: Values, /) -> Values:
+        return mu * k_factor(-ndtri_exp(log_p), nu)
+
+    def log_density_slopes(self, order: int, t: Values, mu: Values, nu: Values, /) -> Sequence[Values]:
+        a, b = deviates(t, mu, nu)
+        aa, ab, tilt = a * a, a * b, a / (4 * b)
+        slopes = [np.log(b / t) - aa / 2 - LOG_ROOT_TWO_PI, ab - tilt, aa - 1]
+        if order > 1:
+            slopes += [(1 - aa) / 4 - tilt * tilt - b * b, -2 * ab, -2 * aa]
+        return slopes
+
+    def log_survival_slopes(self, order: int, t: Values, mu: Values, nu: Values, /) -> Sequence[Values]:
+        a, b = deviates(t, mu, nu)
+        log_p, rate, bend = normal_tail_slopes(a)
+        slopes = [log_p, rate * b, rate * a]
+        if order > 1:
+            cross = bend * a - rate
+            slopes += [bend * b * b - slopes[2] / 4, cross * b, cross * a]
+        return slopes
+
+
+@hookimpl
+def dstu_models() -> list[Model]:
+    return [DM()]
