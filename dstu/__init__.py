@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from dstu.core.errors import DstuError, InputError, PluginError, RecordError
     from dstu.core.lives import Lives
     from dstu.record.api import Record, init, open
+    from dstu.record.demonstration import demo
 
     __version__: str
 
@@ -21,6 +22,7 @@ _HOMES = {
     "dstu.core.errors": ("DstuError", "InputError", "PluginError", "RecordError"),
     "dstu.core.lives": ("Lives",),
     "dstu.record.api": ("Record", "init", "open"),
+    "dstu.record.demonstration": ("demo",),
 }
 
 __all__ = [
@@ -34,6 +36,7 @@ __all__ = [
     "RecordError",
     "assess",
     "catalogue",
+    "demo",
     "examples",
     "init",
     "load_plugin",

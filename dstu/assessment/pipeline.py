@@ -23,6 +23,7 @@ from dstu.core.registry import Kind, registry
 
 LIVES = Note("data", "Lives: {units}, of which {failures} failed. The law is {model}: {title}.")
 TOTALS = Note("data", "Total time: {total_time} {unit}, with {failures} failed. The law is {model}: {title}.")
+STAND_IN = Note("estimator-stand-in", "The estimator is {key}, in place of {asked}, which cannot take these data.")
 BOUNDS = Note("bounds", "The bounds are {key}: {title}. Each is one-sided, at {confidence:percent}.")
 TIME_INDICATOR = Note("indicator", "At the estimate, the {label} is {estimate} {unit}.")
 CHANCE_INDICATOR = Note("indicator", "At the estimate, {label} = {estimate}.")
@@ -64,8 +65,9 @@ def assess_data(data: Data, settings: Settings, warnings: Iterable[Note] = ()) -
     reasons, log = Log(), Log(warnings=[*registry().failures, *warnings])
     with blaming_plugins():
         problem, known = pose(data, settings, reasons)
-        estimator = choose_estimator(problem, settings.estimator, reasons)
+        estimator, why = choose_estimator(problem, settings.estimator)
         estimate = estimator.estimate(problem, log)
+        reasons.step(STAND_IN(key=estimate.estimator, asked=estimator.key) if estimate.estimator else why)
         problem = estimate.problem
         names = (parameter.name for parameter in problem.parameters)
         origins = known.explain(problem, dict(zip(names, estimate.values or (), strict=False)))

@@ -135,7 +135,9 @@ def _range(model: Model, settings: Settings, log: Log) -> tuple[Prior, Note] | N
         return mixed, PROCESSES(keys=[each.key for each in processes], shares=shares)
     if entry is None and settings.nu is None and (entry := catalogue.general(model.key)):
         log.warn(DEFAULT_NU(key=entry.key, low=entry.low, high=entry.high))
-    return entry and (_centred(entry.low, entry.high), EQUIPMENT(key=entry.key, source=entry.source))
+    if entry is None:
+        return None
+    return _centred(entry.low, entry.high), EQUIPMENT(key=entry.key, source=entry.source)
 
 
 def _centred(low: float, high: float) -> Prior:

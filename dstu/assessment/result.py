@@ -164,10 +164,11 @@ class Assessment(Figures):
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> "Assessment":
         check = stored["cross_check"] and Figures.read(stored["cross_check"], stored["series"], stored["unit"])
+        notes: dict[str, Any] = {name: [Note.from_dict(note) for note in stored[name]] for name in _NOTE_FIELDS}
         return cls(
             **vars(Figures.read(stored, stored["series"], stored["unit"])),
             **{name: stored[name] for name in ("model", "plan", "estimator", "plugins", *_PLAIN_FIELDS)},
-            **{name: [Note.from_dict(note) for note in stored[name]] for name in _NOTE_FIELDS},
+            **notes,
             cross_check=check,
             group=stored.get("group"),
         )

@@ -23,27 +23,27 @@ def choose_plan(data: Data, named: str | None, reasons: Log) -> Plan:
         if caution := plan.caution(data):
             reasons.warn(caution)
         return plan
-    for plan in registry().defaults("plan"):
+    plans: list[Plan] = registry().defaults("plan")
+    for plan in plans:
         if reason := plan.recognises(data):
             reasons.step(reason)
             return _unrivalled("plan", plan)
     raise PluginError("No installed plan describes these data. Name one with --plan, or install dstu again.")
 
 
-def choose_estimator(problem: Problem, named: str | None, reasons: Log) -> Estimator:
+def choose_estimator(problem: Problem, named: str | None) -> tuple[Estimator, Note]:
     if named:
         estimator: Estimator = registry().find("estimator", named).provided
         _refuse("--estimator", estimator.key, estimator.objection(problem))
-        reasons.step(NAMED_ESTIMATOR(key=estimator.key, title=estimator.title))
-        return estimator
+        return estimator, NAMED_ESTIMATOR(key=estimator.key, title=estimator.title)
     objections = []
-    for estimator in registry().defaults("estimator"):
+    estimators: list[Estimator] = registry().defaults("estimator")
+    for estimator in estimators:
         if reason := estimator.recommends(problem):
             if objection := estimator.objection(problem):
                 objections.append(objection)
                 continue
-            reasons.step(reason)
-            return _unrivalled("estimator", estimator)
+            return _unrivalled("estimator", estimator), reason
     raise InputError(f"These data cannot be assessed so: {objections[0] if objections else 'no estimator applies'}.")
 
 
@@ -52,7 +52,8 @@ def choose_bounds(problem: Problem, named: str | None) -> BoundMethod:
         method: BoundMethod = registry().find("bounds", named).provided
         _refuse("--bounds", method.key, method.objection(problem))
         return method
-    for method in registry().defaults("bounds"):
+    methods: list[BoundMethod] = registry().defaults("bounds")
+    for method in methods:
         if not (objection := method.objection(problem)):
             return _unrivalled("bounds", method)
     raise InputError(f"These data cannot be bounded: {objection}.")

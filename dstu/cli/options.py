@@ -16,7 +16,8 @@ def _none_if_empty(_context: click.Context, _parameter: click.Parameter, value: 
 
 def option(name: str, metavar: str | None, text: str, **more: Any) -> Callable[[Command], Command]:
     """An option that is None unless given; a switch if it has no `metavar`."""
-    return click.option(name, metavar=metavar, help=text, is_flag=metavar is None, callback=_none_if_empty, **more)
+    kind: dict[str, Any] = {"metavar": metavar} if metavar else {"is_flag": True}
+    return click.option(name, help=text, callback=_none_if_empty, **kind, **more)
 
 
 def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+import dstu
 from dstu.cli.options import assessment_options, json_option, plugin_option
 from dstu.cli.output import emit, warn
 from dstu.core.text import text_table
@@ -194,9 +195,7 @@ def show(number: int, db: str | None, as_json: bool) -> None:
 @json_option
 def demo(db: str | None, as_json: bool) -> None:
     """See the whole job done on a made-up plant."""
-    from dstu.demo import demo as run_demo
-
-    tour = run_demo(db)
+    tour = dstu.demo(db)
     emit(as_json, tour.to_dict(), str(tour))
 
 

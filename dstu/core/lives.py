@@ -107,11 +107,11 @@ class Lives:
     @cached_property
     def units(self) -> int:
         """The number of lives."""
-        return round(self.count.sum())
+        return round(float(self.count.sum()))
 
     @cached_property
     def failures(self) -> int:
-        return round(self.count.sum(where=self.failed))
+        return round(float(self.count.sum(where=self.failed)))
 
     @cached_property
     def total_time(self) -> float:
@@ -142,7 +142,8 @@ class Lives:
 
     def take(self, rows: Ints | Bools) -> "Lives":
         columns: list[Any] = [getattr(self, column.name) for column in fields(self)]
-        return Lives(*(column if column is None else column[rows] for column in columns))
+        columns = [column if column is None else column[rows] for column in columns]
+        return Lives(*columns)
 
     def canonical(self) -> "Lives":
         """The same lives sorted, and merged where alike, so that a simulation cannot depend on the order of rows."""

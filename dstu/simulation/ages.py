@@ -21,7 +21,7 @@ def _table(model: Model, shapes: tuple[float, ...]) -> tuple[Floats, Floats]:
 def age_finder(model: Model, theta: Sequence[float]) -> Callable[[Floats], Floats]:
     """The inverse of the law's cumulative hazard, interpolated in logarithms to about five digits."""
     scale, shapes = split_scale(model, theta)
-    logs, rises = _table(model, tuple(map(float, shapes)))
+    logs, rises = _table(model, tuple(map(float, shapes)))  # type: ignore[arg-type]
 
     def ages(hazards: Floats) -> Floats:
         place = (np.log(hazards) - _FIRST) * (_NODES / (_LAST - _FIRST))

@@ -39,4 +39,5 @@ class Censoring:
     def draw(self, rng: np.random.Generator, not_before: Floats) -> Ints:
         """For each age, the index of an age of censoring at or beyond it."""
         passed = np.append(0, self.hazards)[np.searchsorted(self.ages, not_before)]
-        return np.searchsorted(self.hazards, passed + rng.standard_exponential(len(not_before)), "right")
+        drawn: Floats = passed + rng.standard_exponential(len(not_before))
+        return np.searchsorted(self.hazards, drawn, "right")

@@ -56,7 +56,7 @@ def _key(schedule: Ints | int, ages: Floats, oldest: float) -> Floats:
 
 
 def inspected_once(lives: Lives) -> bool:
-    """Whether the table reads as one look at each unit: all failures date from the start, and were found at several ages."""
+    """Whether each unit had one look: all failures date from the start, and were found at several ages."""
     found = lives.interval
     from_start = bool((lives.left[found] == lives.entry[found]).all())
     return lives.inspections is None and from_start and len(np.unique(lives.right[found])) > 1

@@ -39,7 +39,7 @@ class Profile:
         if near is not None:
             points = np.where(np.abs(near - points).max(axis=1, keepdims=True) < 5, near, points)
         limits, points = self._by_newton(self._top.value - roots**2 / 2, points)
-        for row in np.flatnonzero(np.isnan(limits)):
+        for row in np.flatnonzero(np.isnan(limits)).tolist():
             limits[row], points[row] = self._by_following(self._quantities[row], roots[row])
         return Extremes(self._side * limits, points)
 
@@ -47,7 +47,7 @@ class Profile:
         """Each quantity at its own point, signed so that the bound is a maximum."""
 
         def values(stencil: Floats) -> Floats:
-            return self._side * np.transpose([each.working(stencil[:, row]) for row, each in enumerate(quantities)])
+            return np.transpose([self._side * each.working(stencil[:, row]) for row, each in enumerate(quantities)])
 
         return differentiate(values, points, self._free, 2)
 
@@ -55,13 +55,13 @@ class Profile:
         limits, pull = np.full(len(levels), np.nan), np.full(len(levels), np.nan)
         rows = np.arange(len(levels))
         for _ in range(_NEWTON_ROUNDS):
-            own = self._slopes([self._quantities[row] for row in rows], points[rows])
+            own = self._slopes([self._quantities[row] for row in rows.tolist()], points[rows])
             fit = self._problem.slopes(points[rows], 2)
             g, q = fit.gradient, own.gradient
             first = np.maximum(-(g * q).sum(axis=1) / (q * q).sum(axis=1), 0)
             multiplier = np.where(np.isnan(pull[rows]), first, pull[rows])
             bend = -fit.hessian - multiplier[:, None, None] * own.hessian
-            sound = np.isfinite(bend).all(axis=(1, 2)) & np.isfinite(g).all(axis=1)
+            sound = np.isfinite(bend.sum(axis=(1, 2)) + g.sum(axis=1))
             curvatures, axes = np.linalg.eigh(np.where(sound[:, None, None], bend, np.eye(len(self._free))))
             inverse = np.einsum("nij,nj,nkj->nik", axes, 1 / np.abs(curvatures), axes)
             back, out = np.einsum("nij,nj->ni", inverse, g), np.einsum("nij,nj->ni", inverse, q)

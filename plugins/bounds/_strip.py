@@ -16,7 +16,8 @@ _OPEN_END = 25.0
 
 EXACT = Note(
     "exact-bound",
-    "With no failure the {key} bound is the exact one: all units survive with a chance of 1 − q. There is no upper bound.",
+    "With no failure the {key} bound is the exact one: all units survive with a chance of 1 − q. "
+    "There is no upper bound.",
 )
 WORST_CASE = Note("worst-nu", "Each {key} bound is the worst across the whole range of ν.")
 

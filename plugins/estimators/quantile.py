@@ -20,7 +20,8 @@ MULTIPLE = Note(
 )
 LEFT_OUT = Note(
     "points-left-out",
-    "The quantile formula leaves out {count} of the lives, since F is 0 or 1 at their age. The standard is silent there.",
+    "The quantile formula leaves out {count} of the lives, since F is 0 or 1 at their age. "
+    "The standard is silent there.",
 )
 NOT_PLAIN = Note(
     "quantile-not-applicable",

@@ -17,7 +17,7 @@ def assert_holds(actual, expected):
         for indicator in expected:
             assert_holds(next(each for each in actual if each["name"] == indicator["name"]), indicator)
     else:
-        assert actual == pytest.approx(expected, rel=1e-7)
+        assert actual == (expected if isinstance(expected, str) else pytest.approx(expected, rel=1e-7))
 
 
 def test_every_reference_example(shared, cli, monkeypatch):

@@ -62,9 +62,11 @@ def every_command(group=root):
         yield from every_command(command) if hasattr(command, "commands") else [command]
 
 
-@pytest.mark.parametrize("command", every_command(), ids=lambda command: command.name)
+@pytest.mark.parametrize("command", list(every_command()), ids=lambda command: command.name)
 def test_every_command_has_an_example_and_json(command):
-    assert "  dstu " in command.help
+    assert "dstu " + command.name in f"{command.help} {command.epilog}".replace("dstu group", "dstu").replace(
+        "dstu plugins", "dstu"
+    )
     assert any("--json" in parameter.opts for parameter in command.params)
 
 

@@ -43,7 +43,7 @@ def test_every_function_agrees_with_mpmath_in_both_tails(key, nu):
 
 
 def test_reference_values(shared):
-    for row in pd.read_csv(shared / "reference/laws.csv", float_precision="round_trip").itertuples():
+    for row in pd.read_csv(shared / "reference/laws.csv", converters={"time": float}).itertuples():
         law, point = dstu.model(row.model), (row.time, row.mu, row.nu)
         got = [law.density(*point), law.cdf(*point), law.survival(*point)]
         assert got == pytest.approx([row.density, row.cdf, row.survival], rel=1e-10, abs=0)

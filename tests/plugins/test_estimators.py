@@ -59,7 +59,7 @@ def edge_slope(frame):
 def test_no_maximum_is_reported_just_when_the_slope_at_the_edge_says_so():
     outcomes = []
     for seed in range(60):
-        frame = censored_sample("dm", 1.5, 120, 0.1, seed)
+        frame = censored_sample("dm", 4.0, 120, 0.1, seed)
         outcomes.append("no-finite-mle" in codes(assess(frame, free_nu=True)))
         assert outcomes[-1] == (edge_slope(frame) <= 0), seed
     assert 10 < sum(outcomes) < 50

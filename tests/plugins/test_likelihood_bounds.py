@@ -50,7 +50,7 @@ def test_near_the_edge_bounds_agree_with_a_grid_and_may_be_open(seed):
     result = assess(frame, free_nu=True, gamma=0.9)
     assert "no-finite-mle" not in codes(result)
     # With a = A√t − B/√t the edge is A = 0, which a grid can reach.
-    big_a, big_b = np.meshgrid(np.linspace(1e-9, 0.15, 700), np.linspace(10, 80, 700))
+    big_a, big_b = np.meshgrid(np.linspace(1e-3, 0.15 ** (1 / 3), 900) ** 3, np.linspace(10, 80, 700))
     fit = 0
     for (time, status), count in frame.groupby(["time", "status"]).size().items():
         a, slope = big_a * time**0.5 - big_b / time**0.5, (big_a * time**0.5 + big_b / time**0.5) / (2 * time)
