@@ -6,6 +6,7 @@ import numpy as np
 
 from dstu.assessment.cautions import cautions
 from dstu.assessment.count_problem import CountProblem
+from dstu.assessment.cross_check import compare_bounds, cross_check
 from dstu.assessment.figures import figures
 from dstu.assessment.indicators import Question, questions
 from dstu.assessment.life_problem import LifeProblem
@@ -76,8 +77,9 @@ def assess_data(data: Data, settings: Settings, warnings: Iterable[Note] = ()) -
         asked = questions(settings)
         found = figures(method, request, estimate.values, asked, settings)
         _describe(found, problem, settings, log)
-        check = None
+        check = None if settings.no_check or method.holds_level else cross_check(found, request, asked, settings)
         log_likelihood = _log_likelihood(estimate)
+    compared = compare_bounds(found, check) if check else Log()
     bounds_reason = BOUNDS(key=method.key, title=method.title, confidence=request.confidence)
     used: list[tuple[Kind, str]] = [
         *(("model", key) for key in problem.model.key.replace(":", ",").split(",")),
@@ -100,9 +102,15 @@ def assess_data(data: Data, settings: Settings, warnings: Iterable[Note] = ()) -
         cross_check=check,
         holds_level=method.holds_level,
         lead_index=_lead_index(asked, settings),
-        reasons=[*reasons.steps, *origins.steps, bounds_reason],
+        reasons=[*reasons.steps, *origins.steps, bounds_reason, *compared.steps],
         steps=log.steps,
-        warnings=[*log.warnings, *reasons.warnings, *origins.warnings, *cautions(found, check, request.confidence)],
+        warnings=[
+            *compared.warnings,
+            *log.warnings,
+            *reasons.warnings,
+            *origins.warnings,
+            *cautions(found, check, request.confidence),
+        ],
         plugins=[registry().find(kind, key).to_dict() for kind, key in dict.fromkeys(used)],
     )
 

@@ -1,0 +1,62 @@
+"""Sets bounds that hold their level beside those that may not, and says how they differ."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dstu.assessment.figures import figures
+from dstu.assessment.indicators import Question
+from dstu.assessment.result import Figures, Indicator
+from dstu.assessment.selection import choose_cross_check
+from dstu.assessment.settings import Settings
+from dstu.core.errors import InputError
+from dstu.core.notes import Log, Note
+from dstu.core.protocols import Request
+
+TOLERANCE = 0.05
+
+CLAIMS_MORE = Note(
+    "claims-more",
+    "The {bounds} lower bound claims more than the data prove: {cases}. Rely on the {check} bound.",
+)
+PROVE_MORE = Note("data-prove-more", "The data prove more than the {bounds} lower bound says: {cases}.")
+NOT_CHECKED = Note("no-cross-check", "The {bounds} bounds could not be cross-checked, and may claim too much: {cause}.")
+
+
+def cross_check(found: Figures, request: Request, asked: Sequence[Question], settings: Settings) -> Figures | None:
+    """Its estimates are those of maximum likelihood, for the exact law of units in series."""
+    method, problem = choose_cross_check(), request.problem
+    cause = "no bound method that holds its level is installed" if method is None else method.objection(problem)
+    if method is not None and cause is None:
+        best = None if problem.maximum is None else [float(each) for each in problem.values(problem.maximum.point)]
+        try:
+            return figures(method, replace(request, beliefs={}), best, asked, settings, shortcut=False)
+        except InputError as error:
+            cause = str(error).removesuffix(".")
+    request.log.warn(NOT_CHECKED(bounds=found.bounds, cause=cause))
+    return None
+
+
+def compare_bounds(found: Figures, check: Figures) -> Log:
+    """A warning where the main bounds claim more than the check, and a remark where they claim less."""
+    log, more, less = Log(), [], []
+    for own, checked in zip(found.indicators, check.indicators, strict=True):
+        if own.lower is None or checked.lower is None:
+            continue
+        case = f"{own.label} {own.show(own.lower, 'down')} against {own.show(checked.lower, 'down')}"
+        if _better(own, own.lower, checked.lower):
+            more.append(case)
+        elif _better(own, checked.lower, own.lower):
+            gain = "" if own.is_probability or not own.lower else f" ({checked.lower / own.lower - 1:.0%} more)"
+            less.append(case + gain)
+    if more:
+        note = CLAIMS_MORE(bounds=found.bounds, check=check.bounds, cases="; ".join(more))
+        log.warn(replace(note, code=f"{found.bounds}-{note.code}"))
+    if less:
+        log.step(PROVE_MORE(bounds=found.bounds, cases="; ".join(less)))
+    return log
+
+
+def _better(indicator: Indicator, claimed: float, proved: float) -> bool:
+    if indicator.is_probability:
+        return 1 - claimed < (1 - TOLERANCE) * (1 - proved) - 1e-15
+    return claimed > (1 + TOLERANCE) * proved

@@ -1,0 +1,92 @@
+"""Calibrated bounds for one free parameter, by inverting a simulated score test.
+
+The lower bound is the value at which a share 1 − q of simulated scores are at least the data's own. Nothing is refitted.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from scipy.special import ndtri
+
+from dstu.plugin import Floats, Note, Problem, Quantity, Request, Side, find_root
+
+from ._strip import Strip
+
+_DRAWS = 60_000
+_FEWEST_TABLES, _MOST_TABLES = 2000, 8000
+_IN_THE_TAIL = 100
+_MOST_DRAWS = 2_000_000
+_NODES = (0.0, 0.5, 1.0)
+
+SCORE_TEST = Note(
+    "calibrated-score",
+    "Each calibrated bound of {name} is where a share 1 − q of {tables} simulated scores pass that of the data "
+    "(seed {seed}).",
+)
+THIN_TAIL = Note(
+    "few-simulations",
+    "At this confidence only about {count} simulations decide each calibrated bound, so it depends on the seed.",
+)
+
+
+class ScoreCalibration:
+    """Moves the ends of a likelihood strip to where simulation puts them. Each end is found when first needed."""
+
+    def __init__(self, request: Request, strip: Strip) -> None:
+        problem, beyond = request.problem, 1 - request.confidence
+        draws = problem.failures + 3
+        tables = int(np.clip(_DRAWS // draws, _FEWEST_TABLES, _MOST_TABLES))
+        tables = max(tables, min(round(_IN_THE_TAIL / beyond), _MOST_DRAWS // draws))
+        if tables * beyond < _IN_THE_TAIL / 2:
+            request.log.warn(THIN_TAIL(count=max(round(tables * beyond), 1)))
+        self._problem: Problem = problem
+        self._strip, self._root, self._free = strip, float(ndtri(request.confidence)), problem.free[0]
+        self._test = problem.score_test(request.seed, tables)
+        self._end = cache(self._find_end)
+        request.log.step(problem.scheme_note)
+        request.log.step(SCORE_TEST(name=problem.parameters[self._free].name, tables=tables, seed=request.seed))
+
+    def limits(self, quantities: Sequence[Quantity], side: Side) -> list[float]:
+        strip, needed = self._strip, set()
+        for quantity in quantities:
+            rises = side * np.diff(strip.values(quantity), axis=1)
+            needed |= {end for end in Side if (end * rises > 0).any()}
+        low = self._end(Side.LOWER) if Side.LOWER in needed else strip.low
+        high = self._end(Side.UPPER) if Side.UPPER in needed else strip.high
+        # An end that no quantity reaches need only stay on its own side of the other.
+        low, high = (np.minimum(low, high), high) if Side.LOWER not in needed else (low, np.maximum(low, high))
+        return replace(strip, low=low, high=high).limits(quantities, side)
+
+    def _find_end(self, side: Side) -> Floats:
+        """The shift from the likelihood bound varies little with ν, so three nodes of the range give it everywhere."""
+        ends = self._strip.low if side is Side.LOWER else self._strip.high
+        nodes = sorted({round(share * (len(ends) - 1)) for share in _NODES})
+        shifts = [self._solve(node, ends[node], side) - ends[node] if np.isfinite(ends[node]) else 0 for node in nodes]
+        if not np.isfinite(shifts).all():
+            return np.full(len(ends), side * np.inf)
+        moved: Floats = ends + np.interp(np.arange(len(ends)), nodes, shifts)
+        return moved
+
+    def _solve(self, node: int, start: float, side: Side) -> float:
+        problem, point = self._problem, self._strip.nodes[node].copy()
+        error = min(abs(start - point[self._free]) / self._root, 1.0) or 0.1
+        pivotal = problem.pivotal and [each.scales_time for each in problem.parameters] == [
+            index == self._free for index in range(len(point))
+        ]
+        simulated: Floats | None = None
+
+        def excess(step: Floats) -> float:
+            nonlocal simulated
+            point[self._free] = start + float(step) * error
+            if simulated is None or not pivotal:
+                observed, simulated = self._test(point, self._free)
+            else:
+                observed = problem.slopes(point[None], 1).gradient[0, 0]
+            # Ties count against the bound, and rounding must not break them.
+            as_extreme = np.count_nonzero(side * (observed - simulated) >= -1e-7 * (1 + abs(observed)))
+            return float(-side * (ndtri((as_extreme + 0.5) / (len(simulated) + 1)) + self._root))
+
+        # In steps of a standard error, the normal score of the share is close to a line of slope 1.
+        return start + error * float(find_root(excess, 0.0, within=0.01, resolution=0.003, reach=40))

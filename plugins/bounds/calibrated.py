@@ -1,0 +1,50 @@
+"""Bounds that hold at their stated level, for any law and plan."""
+
+from collections.abc import Sequence
+
+from scipy.special import ndtri
+
+from dstu.plugin import BoundMethod, Note, Quantity, Request, Side, hookimpl
+
+from ._higher_order import RootCalibration
+from ._score_test import ScoreCalibration
+from ._strip import likelihood_strip
+from .likelihood import Likelihood
+
+MANY_FAILURES = 200
+
+ALREADY_RIGHT = Note(
+    "calibrated-many-failures",
+    "With {failures} failures the likelihood bounds already hold their level, and serve as the calibrated ones.",
+)
+
+
+class Calibrated(BoundMethod):
+    key = "calibrated"
+    title = "set by simulation to hold their level"
+    priority = 10
+    holds_level = True
+
+    def limits(self, request: Request, quantities: Sequence[Quantity], side: Side) -> Sequence[float]:
+        problem = request.problem
+        if problem.failures >= MANY_FAILURES:
+            request.log.step(ALREADY_RIGHT(failures=problem.failures))
+            return Likelihood().limits(request, quantities, side)
+        if len(problem.free) > 1:
+            if problem.maximum is None:
+                return Likelihood().limits(request, quantities, side)
+            if self.key not in request.memo:
+                request.memo[self.key] = RootCalibration(request)
+        else:
+            strip = likelihood_strip(request, float(ndtri(request.confidence)), self.key)
+            if not (problem.free and problem.failures):
+                return strip.limits(quantities, side)
+            if self.key not in request.memo:
+                request.memo[self.key] = ScoreCalibration(request, strip)
+        calibration: RootCalibration | ScoreCalibration = request.memo[self.key]
+        return calibration.limits(quantities, side)
+
+
+@hookimpl
+def dstu_bounds() -> list[BoundMethod]:
+    return [Calibrated()]
