@@ -19,6 +19,7 @@ _ROUNDS = 2
 _SMALLEST_ROOT = 0.3
 """Below this the correction is a ratio of two vanishing numbers."""
 _LARGEST_CORRECTION = 2.5
+_FLAT = 1e-4
 _ENOUGH_FAILURES = 7
 
 CORRECTED = Note(
@@ -59,7 +60,9 @@ class RootCalibration:
         for _ in range(_ROUNDS):
             for row, quantity in enumerate(quantities):
                 correction = self._correction(quantity, extremes.points[row])
-                corrections[row] = correction if abs(correction) < _LARGEST_CORRECTION else corrections[row]
+                if np.isnan(correction) and np.isnan(corrections[row]):
+                    correction = self._mirrored(quantity, side)
+                corrections[row] = corrections[row] if np.isnan(correction) else correction
             wanted = np.maximum(target - np.nan_to_num(corrections), min(target, _SMALLEST_ROOT))
             if np.abs(wanted - roots).max() < 0.01:
                 break
@@ -68,6 +71,11 @@ class RootCalibration:
             if np.isnan(correction) and np.isfinite(limit):
                 self._request.log.warn(UNCORRECTED(side=side.name.lower(), name=quantity.name))
         return list(extremes.limits)
+
+    def _mirrored(self, quantity: Quantity, side: Side) -> float:
+        """For a bound at the edge of the parameters. r* − r changes slowly, so the other side of the maximum tells it."""
+        other = Profile(self._request.problem, [quantity], Side(-side)).extremes(np.array([_SMALLEST_ROOT]))
+        return -self._correction(quantity, other.points[0])
 
     def _correction(self, quantity: Quantity, point: Floats) -> float:
         """|r*| − |r| at a point of the profile; NaN where it does not exist."""
@@ -83,10 +91,14 @@ class RootCalibration:
         multiplier = fit.gradient[0] @ gradient / (gradient @ gradient)
         nuisance_information = nuisance.T @ (multiplier * own.hessian[0] - fit.hessian[0]) @ nuisance
 
+        if np.linalg.eigvalsh(nuisance_information)[0] < _FLAT:
+            return np.nan
+
         # Each is a regression on the score at the maximum, which cancels most of the simulation's noise.
         outcomes = np.column_stack([self._values - there.value, there.gradient @ nuisance])
         slopes = np.linalg.lstsq(self._scores, outcomes, rcond=None)[0]
         u = abs(np.linalg.det(slopes)) * np.sqrt(
             np.linalg.det(-self._top.hessian) / np.linalg.det(nuisance_information)
         )
-        return float(np.log(u / root) / root)
+        correction = float(np.log(u / root) / root)
+        return correction if abs(correction) < _LARGEST_CORRECTION else np.nan

@@ -1,8 +1,8 @@
 """The profile likelihood of any quantity, where several parameters are free.
 
 A bound is the extreme of the quantity over the points whose log-likelihood is within a given drop of the maximum.
-Newton's method on the Lagrange conditions (Venzon and Moolgavkar, 1988) finds most in a few steps. The rest, on
-ridges and at the edge of the parameters, are found by following the profile outwards.
+Newton's method on the Lagrange conditions (Venzon and Moolgavkar, 1988) finds most in a few steps. The rest
+are found by following the profile outwards.
 """
 
 from collections.abc import Sequence
@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dstu.plugin import Floats, InputError, Problem, Quantity, Side, Slopes, differentiate, find_root, maximise
+from dstu.plugin import Floats, InputError, Problem, Quantity, Side, Slopes, Values, differentiate, find_root, maximise
 
-_NEWTON_ROUNDS = 12
-_REACH = 30.0
+_NEWTON_ROUNDS = 30
+_LONGEST_STEP = 1.5
+_RIDGE, _OPEN = 3.0, 14.0
+"""Distances from the maximum on the working scale: past the first lies a ridge, and past the second no bound."""
 
 
 class Extremes(NamedTuple):
@@ -37,7 +39,7 @@ class Profile:
         """Where the signed root of the likelihood ratio reaches `roots`, one for each quantity."""
         points = np.tile(self._top.point, (len(roots), 1))
         if near is not None:
-            points = np.where(np.abs(near - points).max(axis=1, keepdims=True) < 5, near, points)
+            points = np.where(self._distance(near)[:, None] < _RIDGE, near, points)
         limits, points = self._by_newton(self._top.value - roots**2 / 2, points)
         for row in np.flatnonzero(np.isnan(limits)).tolist():
             limits[row], points[row] = self._by_following(self._quantities[row], roots[row])
@@ -51,32 +53,30 @@ class Profile:
 
         return differentiate(values, points, self._free, 2)
 
-    def _by_newton(self, levels: Floats, points: Floats) -> Extremes:
-        limits, pull = np.full(len(levels), np.nan), np.full(len(levels), np.nan)
+    def _by_newton(self, levels: Floats, points: Floats) -> tuple[Floats, Floats]:
+        limits, pulls = np.full(len(levels), np.nan), np.full(len(levels), np.nan)
         rows = np.arange(len(levels))
         for _ in range(_NEWTON_ROUNDS):
             own = self._slopes([self._quantities[row] for row in rows.tolist()], points[rows])
             fit = self._problem.slopes(points[rows], 2)
-            g, q = fit.gradient, own.gradient
-            first = np.maximum(-(g * q).sum(axis=1) / (q * q).sum(axis=1), 0)
-            multiplier = np.where(np.isnan(pull[rows]), first, pull[rows])
-            bend = -fit.hessian - multiplier[:, None, None] * own.hessian
-            sound = np.isfinite(bend.sum(axis=(1, 2)) + g.sum(axis=1))
-            curvatures, axes = np.linalg.eigh(np.where(sound[:, None, None], bend, np.eye(len(self._free))))
-            inverse = np.einsum("nij,nj,nkj->nik", axes, 1 / np.abs(curvatures), axes)
-            back, out = np.einsum("nij,nj->ni", inverse, g), np.einsum("nij,nj->ni", inverse, q)
-            room = 2 * (fit.value - levels[rows]) + (g * back).sum(axis=1)
-            pull[rows] = np.sqrt(np.maximum(room, 0) / (q * out).sum(axis=1))
-            steps = back + pull[rows, None] * out
-            lengths = np.abs(steps).max(axis=1)
-            points[rows[:, None], self._free] += steps / np.maximum(lengths, 1)[:, None]
-            change = (q * steps).sum(axis=1)
-            arrived = sound & (lengths < 1e-4) & (np.abs(fit.value - levels[rows]) < 1e-5) & (curvatures[:, 0] > 0)
-            limits[rows[arrived]] = (own.value + change)[arrived]
-            rows = rows[sound & ~arrived & np.isfinite(lengths)]
+            above = fit.value - levels[rows]
+            steps, pulls[rows], concave = _lagrange_step(fit, own, above, pulls[rows])
+            change = own.gradient * steps
+            # On a ridge the point never settles, but the quantity does, unless it has no bound.
+            along_ridge = np.abs(change.sum(axis=1)) < 1e-6 * (1 + np.abs(own.gradient).max(axis=1))
+            settled = (np.abs(steps).max(axis=1) < 1e-4) | (along_ridge & (self._distance(points[rows]) > _RIDGE))
+            arrived = concave & settled & (np.abs(above) < 1e-5)
+            unbounded = (above > 0) & (self._distance(points[rows]) > _OPEN) & (change.sum(axis=1) > 0.1)
+            limits[rows] = np.where(unbounded, np.inf, np.where(arrived, own.value + change.sum(axis=1), np.nan))
+            points[rows[:, None], self._free] += steps
+            rows = rows[~(arrived | unbounded) & np.isfinite(steps.sum(axis=1))]
             if not len(rows):
                 break
-        return Extremes(limits, points)
+        return limits, points
+
+    def _distance(self, points: Floats) -> Floats:
+        distances: Floats = np.abs(points - self._top.point).max(axis=-1)
+        return distances
 
     def _by_following(self, quantity: Quantity, root: float) -> tuple[float, Floats]:
         """Tie the quantity to an anchor by a spring. Wherever the anchor is, the best point lies on the profile."""
@@ -104,6 +104,7 @@ class Profile:
                     -(force**2) / (2 * stiffness),
                     force[:, None] * own.gradient,
                     force[:, None, None] * own.hessian - stiffness * outer,
+                    own.noise,
                 )
                 return self._problem.slopes(points, 2).plus(spring)
 
@@ -115,8 +116,23 @@ class Profile:
                 inside = point
             return gap
 
-        distance = find_root(excess, root, within=1e-6, resolution=1e-7, reach=4 * _REACH)
-        gone = np.isinf(distance) or np.abs(last[1] - top.point).max() > _REACH
-        if gone and last[0] - origin > _REACH * min(error, 1) / 2:
+        distance = find_root(excess, root, within=1e-6, resolution=1e-7, reach=8 * _OPEN)
+        if (np.isinf(distance) or self._distance(last[1]) > _OPEN) and last[0] - origin > _OPEN / 2 * min(error, 1):
             return np.inf, last[1]
         return last
+
+
+def _lagrange_step(fit: Slopes, own: Slopes, above: Floats, pull: Floats) -> tuple[Floats, Floats, Values]:
+    """The step to the quantity's extreme on the likelihood's quadratic contour, its multiplier, and if it is a true one."""
+    g, q = fit.gradient, own.gradient
+    pull = np.where(np.isnan(pull), np.maximum(-(g * q).sum(axis=1) / (q * q).sum(axis=1), 0), pull)
+    bend = -fit.hessian - pull[:, None, None] * own.hessian
+    sound = np.isfinite(bend.sum(axis=(1, 2)))
+    curvatures, axes = np.linalg.eigh(np.where(sound[:, None, None], bend, 0))
+    noise = 1e-8 * curvatures[:, -1:]
+    g, q = np.einsum("nij,ni->nj", axes, g), np.einsum("nij,ni->nj", axes, q)
+    give = 1 / np.maximum(np.abs(curvatures), noise)
+    room = np.maximum(2 * above + (g * g * give).sum(axis=1), 0)
+    pull = np.sqrt(room / (q * q * give).sum(axis=1))
+    moves = np.clip((g + pull[:, None] * q) * give, -_LONGEST_STEP, _LONGEST_STEP)
+    return np.einsum("nij,nj->ni", axes, moves), pull, curvatures[:, 0] > -10 * noise[:, 0]
