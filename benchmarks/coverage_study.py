@@ -7,14 +7,13 @@ import argparse
 import json
 import sys
 import zlib
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import asdict
-from functools import partial
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from dataclasses import asdict, fields
 from itertools import groupby
 from pathlib import Path
 
 import numpy as np
-from coverage_samples import MU, every_cell
+from coverage_samples import MU, Cell, every_cell
 
 from dstu.assessment.indicators import gamma_life, parameter_quantity, reliability
 from dstu.assessment.pipeline import pose
@@ -63,6 +62,10 @@ def study(cell, samples, run=0):
         "coverage": dict(zip(METHODS, (ratios <= 1).mean(axis=0).tolist(), strict=True)),
         "median": dict(zip(METHODS, np.median(ratios, axis=0).tolist(), strict=True)),
     }
+
+
+def cell_of(row):
+    return Cell(*(row[field.name] for field in fields(Cell)))
 
 
 def forced(row):
@@ -130,13 +133,15 @@ def main():
     parser.add_argument("--keep", type=Path, help="a file of finished cells, so that a stopped run can go on")
     options = parser.parse_args()
     kept = options.keep.read_text().splitlines() if options.keep and options.keep.exists() else []
-    rows, cells = [json.loads(text) for text in kept], every_cell()
+    done, cells = {cell_of(row): row for row in map(json.loads, kept)}, every_cell()
     with ProcessPoolExecutor(options.jobs) as pool:
-        for row in pool.map(partial(decided, samples=options.samples), cells[len(rows) :]):
-            rows.append(row)
-            print(f"{len(rows)} of {len(cells)} cells", file=sys.stderr)
+        waiting = [pool.submit(decided, cell, options.samples) for cell in reversed(cells) if cell not in done]
+        for future in as_completed(waiting):
+            done[cell_of(future.result())] = future.result()
+            print(f"{len(done)} of {len(cells)} cells", file=sys.stderr)
             if options.keep:
-                options.keep.write_text("".join(json.dumps(each) + "\n" for each in rows))
+                options.keep.write_text("".join(json.dumps(each) + "\n" for each in done.values()))
+    rows = [done[cell] for cell in cells]
     outside = [row for row in rows if not within_limits(row)]
     print(*summary(rows), "", *in_full(rows), "", f"Cells outside the limits: {len(outside)}", sep="\n")
     return bool(outside)

@@ -6,7 +6,7 @@ from dstu.core.hookspecs import hookimpl
 from dstu.core.lives import Data, Lives, Totals
 from dstu.core.model import Model, invert
 from dstu.core.newton import maximise
-from dstu.core.notes import Log, Note
+from dstu.core.notes import Log, Note, phrase
 from dstu.core.parameter import Parameter, Prior
 from dstu.core.problem import FEW_FAILURES, Problem
 from dstu.core.protocols import BoundMethod, Estimate, Estimator, Plan, Quantity, Request, Scheme, Side
@@ -45,4 +45,5 @@ __all__ = [
     "hookimpl",
     "invert",
     "maximise",
+    "phrase",
 ]

@@ -7,13 +7,16 @@ import numpy as np
 from dstu.assessment.cautions import cautions
 from dstu.assessment.count_problem import CountProblem
 from dstu.assessment.cross_check import compare_bounds, cross_check
+from dstu.assessment.extrapolation import extrapolation
 from dstu.assessment.figures import figures
+from dstu.assessment.fit_check import poor_fit
 from dstu.assessment.indicators import Question, questions
 from dstu.assessment.life_problem import LifeProblem
 from dstu.assessment.priors import Knowledge, knowledge
 from dstu.assessment.result import Assessment, Figures
 from dstu.assessment.selection import choose_bounds, choose_estimator, choose_plan
 from dstu.assessment.settings import DEFAULT_CONFIDENCE, DEFAULT_UNIT, Settings
+from dstu.assessment.trend import trend
 from dstu.core.blame import blaming_plugins
 from dstu.core.errors import InputError
 from dstu.core.lives import Data, Lives
@@ -79,13 +82,16 @@ def assess_data(data: Data, settings: Settings, warnings: Iterable[Note] = ()) -
         _describe(found, problem, settings, log)
         check = None if settings.no_check or method.holds_level else cross_check(found, request, asked, settings)
         log_likelihood = _log_likelihood(estimate)
+        shown = [found, check] if check else [found]
+        doubts = [poor_fit(problem, settings.unit or DEFAULT_UNIT), trend(problem)]
+        beyond = extrapolation(estimate, asked, shown, settings, lambda other: pose(data, other, Log())[0])
     compared = compare_bounds(found, check) if check else Log()
     bounds_reason = BOUNDS(key=method.key, title=method.title, confidence=request.confidence)
     used: list[tuple[Kind, str]] = [
         *(("model", key) for key in problem.model.key.replace(":", ",").split(",")),
         ("plan", problem.plan.key),
         ("estimator", estimate.estimator or estimator.key),
-        *(("bounds", each.bounds) for each in (found, check) if each),
+        *(("bounds", each.bounds) for each in shown),
     ]
     return Assessment(
         **vars(found),
@@ -105,7 +111,9 @@ def assess_data(data: Data, settings: Settings, warnings: Iterable[Note] = ()) -
         reasons=[*reasons.steps, *origins.steps, bounds_reason, *compared.steps],
         steps=log.steps,
         warnings=[
+            *filter(None, doubts),
             *compared.warnings,
+            *filter(None, [beyond]),
             *log.warnings,
             *reasons.warnings,
             *origins.warnings,

@@ -11,6 +11,8 @@ from dstu.core import numbers
 
 def plain(value: Any) -> Any:
     """`value` as strict JSON holds it: built-in types, and None for a number that is not finite."""
+    if isinstance(value, Note):
+        return {"template": value.template, "values": dict(value.values)}
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
@@ -25,7 +27,10 @@ def plain(value: Any) -> Any:
 class _Formatter(string.Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, list):
-            return ", ".join(self.format_field(item, format_spec) for item in value)
+            joint = {"cases": "; ", "sentences": " "}.get(format_spec)
+            return (joint or ", ").join(self.format_field(item, "" if joint else format_spec) for item in value)
+        if isinstance(value, Mapping):
+            return self.vformat(value["template"], (), value["values"])
         if value is None:
             return numbers.ABSENT
         if isinstance(value, str | bool):
@@ -37,6 +42,10 @@ class _Formatter(string.Formatter):
                 return numbers.significant(value)
             case "lower":
                 return numbers.significant(value, rounding="down")
+            case "upper":
+                return numbers.significant(value, rounding="up")
+            case "upper-chance":
+                return numbers.probability(value, "up")
             case "chance":
                 return numbers.probability(value)
             case "lower-chance":
@@ -50,8 +59,9 @@ class _Formatter(string.Formatter):
 class Note:
     """A step or a warning: a stable code, a template, its named values and the standard's formula number.
 
-    A placeholder shows six digits, or takes a style: `rough`, `lower` (rounded down), `chance`,
-    `lower-chance` or `percent`. A user's text goes in the values, never in the template.
+    A placeholder shows six digits, or takes a style: `rough`, `lower` (rounded down), `upper`, `chance`,
+    `lower-chance`, `upper-chance` or `percent`; for a list, `cases` or `sentences`. A user's text goes in the values,
+    never in the template. Words of your own go in the template, or in a value that is a `phrase`.
     """
 
     code: str
@@ -59,7 +69,7 @@ class Note:
     values: Mapping[str, Any] = field(default_factory=dict)
     formula: str | None = None
 
-    def __call__(self, **values: Any) -> "Note":
+    def __call__(self, /, **values: Any) -> "Note":
         """This note with its values filled in."""
         return Note(self.code, self.template, plain(values), self.formula)
 
@@ -82,6 +92,11 @@ class Note:
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> "Note":
         return cls(stored["code"], stored["template"], stored["values"], stored["formula"])
+
+
+def phrase(template: str, /, **values: Any) -> Note:
+    """Words to be a value of another note. They stay a template, and so can be translated."""
+    return Note("", template)(**values)
 
 
 @dataclass
