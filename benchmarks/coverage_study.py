@@ -30,7 +30,7 @@ FALLBACKS = {"no-finite-mle", "calibration-fallback", "default-nu"}
 
 @np.errstate(all="ignore")
 def lower_bounds(lives, cell, seed, age):
-    """Each method's lower μ, 90% life and P(age), and whether it fell back. This is `dstu.assess` less its upper bounds."""
+    """Each method's lower μ, 90% life and P(age), as `dstu.assess` finds them, and whether it fell back."""
     about_nu = {"free_nu": lives.failures > 0} if cell.estimated else {"nu": cell.nu}
     named = {"plan": cell.plan} if cell.plan == "NRT" else {}
     log = Log()
@@ -101,10 +101,10 @@ def summary(rows):
     ]
     yield line([*headings, "Fallbacks, %"])
     yield line(["---"] * (len(headings) + 1))
-    for (estimated, plan, failures), group in groupby(
+    for (estimated, plan, failures), alike in groupby(
         rows, lambda row: (row["estimated"], row["plan"], row["failures"])
     ):
-        group, figures = list(group), []
+        group, figures = list(alike), []
         for method in METHODS:
             figures.append(spread([each for row in group for each in row["coverage"][method]], 100, ".1f"))
             figures.append(spread([row["median"][method][1] for row in group], 1, ".2f"))

@@ -18,6 +18,7 @@ from dstu.assessment.pipeline import pose
 from dstu.assessment.settings import Settings
 from dstu.assessment.trend import CRITICAL, trend_score
 from dstu.core.notes import Log
+from dstu.studies.goodness import judge_fit
 
 # For each: the truth, and the settings under which it is judged.
 LAWS = {
@@ -180,8 +181,6 @@ def trends(samples):
 
 @np.errstate(all="ignore")
 def bootstrap_rate(law, options, plan, failures, samples):
-    from dstu.studies.bootstrap import judge_fit
-
     rng, settings = generator("bootstrap", plan.__name__, failures), Settings.of(**options).resolved()
     problems = (pose(plan(law, rng, failures), settings, Log())[0] for _ in range(samples))
     tests = [judge_fit(problem, seed) for seed, problem in enumerate(problems) if problem.maximum is not None]

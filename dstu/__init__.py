@@ -11,6 +11,10 @@ if TYPE_CHECKING:
     from dstu.core.lives import Lives
     from dstu.record.api import Record, init, open
     from dstu.record.demonstration import demo
+    from dstu.studies.comparison import compare
+    from dstu.studies.empirical import empirical
+    from dstu.studies.result import Study
+    from dstu.testing import check_plugin
 
     __version__: str
 
@@ -23,6 +27,10 @@ _HOMES = {
     "dstu.core.lives": ("Lives",),
     "dstu.record.api": ("Record", "init", "open"),
     "dstu.record.demonstration": ("demo",),
+    "dstu.studies.comparison": ("compare",),
+    "dstu.studies.empirical": ("empirical",),
+    "dstu.studies.result": ("Study",),
+    "dstu.testing": ("check_plugin",),
 }
 
 __all__ = [
@@ -34,9 +42,13 @@ __all__ = [
     "PluginError",
     "Record",
     "RecordError",
+    "Study",
     "assess",
     "catalogue",
+    "check_plugin",
+    "compare",
     "demo",
+    "empirical",
     "examples",
     "init",
     "load_plugin",

@@ -4,7 +4,7 @@ import os
 from dataclasses import replace
 from importlib import resources
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from dstu.assessment import options as read
 from dstu.assessment.catalogue import Catalogue, Entries, read_entries
@@ -13,7 +13,7 @@ from dstu.assessment.pipeline import assess_data, check_settings
 from dstu.assessment.result import Assessment
 from dstu.assessment.settings import Settings
 from dstu.core.errors import InputError
-from dstu.core.lives import Data, Lives, Totals
+from dstu.core.lives import Data, Lives, Observed, Totals
 from dstu.core.model import Model
 from dstu.core.notes import Note
 from dstu.core.registry import KINDS, registry
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from dstu.tables.reader import Source
 
 PathLike = str | os.PathLike[str]
+Given: TypeAlias = "Source | Lives | Observed | None"
 
 _TOTALS = ("total_time", "failures", "units")
 _READING = ("failed", "times")
@@ -55,7 +56,7 @@ def assess(data: "Source | Lives | None" = None, *, by: str | None = None, **opt
     return results
 
 
-def split_options(options: dict[str, Any]) -> tuple[dict[str, Any], Settings]:
+def split_options(options: dict[str, Any], check: bool = True) -> tuple[dict[str, Any], Settings]:
     """Load the plugins that the options name, and part what says how to read the data from how to assess it."""
     rest = {name: value for name, value in options.items() if value is not None}
     plugin = rest.pop("plugin", ())
@@ -63,19 +64,22 @@ def split_options(options: dict[str, Any]) -> tuple[dict[str, Any], Settings]:
         load_plugin(file)
     about_data = {name: rest.pop(name) for name in (*_TOTALS, *_READING) if name in rest}
     settings = Settings.of(**rest)
-    check_settings(settings)
+    if check:
+        check_settings(settings)
     return about_data, settings
 
 
-def observe(data: "Source | Lives | None", about: dict[str, Any]) -> tuple[Data, list[Note]]:
+def observe(data: Given, about: dict[str, Any]) -> tuple[Data, list[Note]]:
     """The lives or the totals that a caller gave, and the warnings from reading them."""
-    allowed = _TOTALS if data is None else () if isinstance(data, Lives) else _READING
+    allowed = _TOTALS if data is None else () if isinstance(data, Lives | Observed) else _READING
     if stray := [read.flag(name) for name in about if name not in allowed]:
         raise InputError(
             f"{stray[0]} does not go with {'totals' if data is None else 'a table'}. Give one or the other."
         )
     if isinstance(data, Lives):
         return data, []
+    if isinstance(data, Observed):
+        return data.lives, list(data.warnings)
     if data is not None:
         reading = _read(data, about, None)
         return reading.lives, reading.warnings

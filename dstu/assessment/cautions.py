@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from dstu.assessment.result import Figures
-from dstu.core.notes import Note
+from dstu.assessment.result import Figures, Indicator
+from dstu.assessment.wording import symbol
+from dstu.core.notes import Note, phrase
 
 AGREED_CONFIDENCE = 0.9
 AGREED_ERROR = 0.4
@@ -28,8 +29,7 @@ NO_MEAN = Note("no-finite-mean", "This law's tail is so heavy that it has no fin
 def cautions(figures: Figures, check: Figures | None, confidence: float) -> Iterator[Note]:
     if confidence < AGREED_CONFIDENCE:
         yield LOW_CONFIDENCE(confidence=confidence)
-    errors = {each.label: each.relative_error or 0 for each in figures.indicators}
-    if large := [f"{label} {_error(error)}" for label, error in errors.items() if error > AGREED_ERROR]:
+    if large := [_error(each) for each in figures.indicators if (each.relative_error or 0) > AGREED_ERROR]:
         yield LARGE_ERROR(indicators=large)
     if (
         all(each.estimate is not None for each in figures.parameters.values())
@@ -40,8 +40,9 @@ def cautions(figures: Figures, check: Figures | None, confidence: float) -> Iter
         for name, interval in bounded.parameters.items():
             estimate = figures.parameters[name].estimate
             if estimate is not None and not (interval.lower or estimate) <= estimate <= (interval.upper or estimate):
-                yield OUTSIDE_BOUNDS(name=name, estimate=estimate, bounds=bounded.bounds)
+                yield OUTSIDE_BOUNDS(name=symbol(name), estimate=estimate, bounds=bounded.bounds)
 
 
-def _error(error: float) -> str:
-    return f"{error:.2f}" if error < 10 else "over 10"
+def _error(indicator: Indicator) -> Note:
+    said = phrase("{label} {error:.2f}") if (indicator.relative_error or 0) < 10 else phrase("{label} over 10")
+    return said(label=indicator.name_in_words, error=indicator.relative_error)

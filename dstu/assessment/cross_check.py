@@ -9,16 +9,16 @@ from dstu.assessment.result import Figures, Indicator
 from dstu.assessment.selection import choose_cross_check
 from dstu.assessment.settings import Settings
 from dstu.core.errors import InputError
-from dstu.core.notes import Log, Note
+from dstu.core.notes import Log, Note, phrase
 from dstu.core.protocols import Request
 
 TOLERANCE = 0.05
 
 CLAIMS_MORE = Note(
     "claims-more",
-    "The {bounds} lower bound claims more than the data prove: {cases}. Rely on the {check} bound.",
+    "The {bounds} lower bound claims more than the data prove: {cases:cases}. Rely on the {check} bound.",
 )
-PROVE_MORE = Note("data-prove-more", "The data prove more than the {bounds} lower bound says: {cases}.")
+PROVE_MORE = Note("data-prove-more", "The data prove more than the {bounds} lower bound says: {cases:cases}.")
 NOT_CHECKED = Note("no-cross-check", "The {bounds} bounds could not be cross-checked, and may claim too much: {cause}.")
 
 
@@ -42,17 +42,19 @@ def compare_bounds(found: Figures, check: Figures) -> Log:
     for own, checked in zip(found.indicators, check.indicators, strict=True):
         if own.lower is None or checked.lower is None:
             continue
-        case = f"{own.label} {own.show(own.lower, 'down')} against {own.show(checked.lower, 'down')}"
+        ours, theirs = own.said(own.lower, "down"), own.said(checked.lower, "down")
+        case = phrase("{label} {ours} against {theirs}", label=own.name_in_words, ours=ours, theirs=theirs)
         if _better(own, own.lower, checked.lower):
             more.append(case)
         elif _better(own, checked.lower, own.lower):
-            gain = "" if own.is_probability or not own.lower else f" ({checked.lower / own.lower - 1:.0%} more)"
-            less.append(case + gain)
+            if own.lower and not own.is_probability:
+                case = phrase("{case} ({gain:.0%} more)", case=case, gain=checked.lower / own.lower - 1)
+            less.append(case)
     if more:
-        note = CLAIMS_MORE(bounds=found.bounds, check=check.bounds, cases="; ".join(more))
+        note = CLAIMS_MORE(bounds=found.bounds, check=check.bounds, cases=more)
         log.warn(replace(note, code=f"{found.bounds}-{note.code}"))
     if less:
-        log.step(PROVE_MORE(bounds=found.bounds, cases="; ".join(less)))
+        log.step(PROVE_MORE(bounds=found.bounds, cases=less))
     return log
 
 

@@ -45,7 +45,8 @@ class Ledger:
 
     @property
     def seen(self) -> Floats:
-        return self._failed.cumsum(axis=1) + self._part_failed
+        seen: Floats = self._failed.cumsum(axis=1) + self._part_failed
+        return seen
 
     @property
     def expected(self) -> Floats:

@@ -63,19 +63,21 @@ def pose(data: Data, settings: Settings, reasons: Log) -> tuple[Problem, Knowled
 
 
 @np.errstate(all="ignore")
-def assess_data(data: Data, settings: Settings, warnings: Iterable[Note] = ()) -> Assessment:
-    """`warnings` are those of whatever read or derived the data."""
+def assess_data(
+    data: Data, settings: Settings, warnings: Iterable[Note] = (), by_likelihood: bool = False
+) -> Assessment:
+    """`warnings` come from reading or deriving the data. `by_likelihood` passes over the standard's formulas."""
     settings = settings.resolved()
     reasons, log = Log(), Log(warnings=[*registry().failures, *warnings])
     with blaming_plugins():
         problem, known = pose(data, settings, reasons)
-        estimator, why = choose_estimator(problem, settings.estimator)
+        estimator, why = choose_estimator(problem, settings.estimator, by_likelihood)
         estimate = estimator.estimate(problem, log)
         reasons.step(STAND_IN(key=estimate.estimator, asked=estimator.key) if estimate.estimator else why)
         problem = estimate.problem
         names = (parameter.name for parameter in problem.parameters)
         origins = known.explain(problem, dict(zip(names, estimate.values or (), strict=False)))
-        method = choose_bounds(problem, settings.bounds)
+        method = choose_bounds(problem, settings.bounds, by_likelihood)
         request = _request(method, estimate, settings, log)
         asked = questions(settings)
         found = figures(method, request, estimate.values, asked, settings)
@@ -149,7 +151,7 @@ def _describe(found: Figures, problem: Problem, settings: Settings, log: Log) ->
     for each in found.indicators:
         if each.estimate is not None:
             note = CHANCE_INDICATOR if each.is_probability else TIME_INDICATOR
-            step = note(label=each.label, estimate=each.estimate, unit=each.unit)
+            step = note(label=each.name_in_words, estimate=each.estimate, unit=each.unit)
             log.step(step.citing(problem.model.formulas.get(each.name)))
     if (settings.series or 1) > 1 and any(each.estimate != each.exact for each in found.indicators):
         log.step(SHORTCUT(series=settings.series))

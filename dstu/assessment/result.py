@@ -1,13 +1,12 @@
 """The result of an assessment. It is plain data, so it can be read for ever without the plugins that made it."""
 
-import html
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from dstu.assessment import wording
 from dstu.core import numbers
-from dstu.core.notes import Note, plain
+from dstu.core.notes import Note, phrase, plain
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,7 +42,24 @@ class Indicator(Interval):
 
     @property
     def label(self) -> str:
+        return self.name_in_words.message
+
+    @property
+    def name_in_words(self) -> Note:
         return wording.label(self)
+
+    @property
+    def heading(self) -> Note:
+        """The name, with the unit if it has one."""
+        name = self.name_in_words
+        return name if self.is_probability else phrase("{name}, {unit}", name=name, unit=self.unit)
+
+    def said(self, value: float | None, rounding: numbers.Rounding = "nearest") -> Note:
+        """What `show` gives, with the unit, as words for a note."""
+        style = {"nearest": "rough", "down": "lower", "up": "upper"}[rounding]
+        if self.is_probability:
+            return Note("", f"{{value:{style}-chance}}".replace("rough-", ""))(value=value)
+        return Note("", f"{{value:{style}{wording.digits(self)}}} {{unit}}")(value=value, unit=self.unit)
 
     def show(self, value: float | None, rounding: numbers.Rounding = "nearest") -> str:
         """A value of this indicator, with no more digits than mean something."""
@@ -192,13 +208,7 @@ class Assessment(Figures):
         return str(self)
 
     def _repr_html_(self) -> str:
-        headings, rows = wording.table(self)
-        body = "".join(f"<tr>{_tags('td', row)}</tr>" for row in rows)
-        notes = [*(note.message for note in self.reasons), *(f"Warning: {note.message}" for note in self.warnings)]
-        return (
-            f"<p>{_tags('b', [self.headline])}</p>"
-            f"<table><tr>{_tags('th', headings)}</tr>{body}</table><ul>{_tags('li', notes)}</ul>"
-        )
+        return wording.as_html(self.headline, [("", *wording.table(self))], self.reasons, self.warnings)
 
 
 _PLAIN_FIELDS = (
@@ -206,10 +216,6 @@ _PLAIN_FIELDS = (
     *("unit", "series", "seed", "holds_level", "lead_index"),
 )
 _NOTE_FIELDS = ("warnings", "reasons", "steps")
-
-
-def _tags(tag: str, texts: Iterable[str]) -> str:
-    return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
 
 
 def frame(rows: Sequence[Mapping[str, Any]]) -> "pd.DataFrame":

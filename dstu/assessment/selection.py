@@ -31,7 +31,7 @@ def choose_plan(data: Data, named: str | None, reasons: Log) -> Plan:
     raise PluginError("No installed plan describes these data. Name one with --plan, or install dstu again.")
 
 
-def choose_estimator(problem: Problem, named: str | None) -> tuple[Estimator, Note]:
+def choose_estimator(problem: Problem, named: str | None, by_likelihood: bool = False) -> tuple[Estimator, Note]:
     if named:
         estimator: Estimator = registry().find("estimator", named).provided
         _refuse("--estimator", estimator.key, estimator.objection(problem))
@@ -39,6 +39,8 @@ def choose_estimator(problem: Problem, named: str | None) -> tuple[Estimator, No
     objections = []
     estimators: list[Estimator] = registry().defaults("estimator")
     for estimator in estimators:
+        if by_likelihood and problem.failures and estimator.follows_standard:
+            continue
         if reason := estimator.recommends(problem):
             if objection := estimator.objection(problem):
                 objections.append(objection)
@@ -47,13 +49,15 @@ def choose_estimator(problem: Problem, named: str | None) -> tuple[Estimator, No
     raise InputError(f"These data cannot be assessed so: {objections[0] if objections else 'no estimator applies'}.")
 
 
-def choose_bounds(problem: Problem, named: str | None) -> BoundMethod:
+def choose_bounds(problem: Problem, named: str | None, by_likelihood: bool = False) -> BoundMethod:
     if named:
         method: BoundMethod = registry().find("bounds", named).provided
         _refuse("--bounds", method.key, method.objection(problem))
         return method
     methods: list[BoundMethod] = registry().defaults("bounds")
     for method in methods:
+        if by_likelihood and method.follows_standard:
+            continue
         if not (objection := method.objection(problem)):
             return _unrivalled("bounds", method)
     raise InputError(f"These data cannot be bounded: {objection}.")

@@ -12,21 +12,28 @@ from dstu.core.problem import Problem
 
 CRITICAL = 2.5
 
-TREND = Note(
+SPEED_UP = Note(
     "trend",
-    "The failures of repaired units {direction} (z = {z:.1f}, from {gaps} gaps), so a repair does not leave a unit "
-    "as good as new. {effect} `dstu empirical` shows the mean cumulative function.",
+    "The failures of repaired units speed up (z = {z:.1f}, from {gaps} gaps), so a repair does not leave a unit as "
+    "good as new. These figures average the past, and overstate the life to come. See `dstu empirical`.",
 )
-_SPEED_UP = {"direction": "speed up", "effect": "These figures average the past, and overstate the life to come."}
-_SLOW_DOWN = {"direction": "slow down", "effect": "These figures average the past, and understate the life to come."}
+SLOW_DOWN = Note(
+    "trend",
+    "The failures of repaired units slow down (z = {z:.1f}, from {gaps} gaps), so the gaps are not alike. "
+    "These figures average the past, and understate the life to come. See `dstu empirical`.",
+)
 
 
 def trend(problem: Problem) -> Note | None:
     lives = problem.data
     if not isinstance(lives, Lives) or not (problem.plan.repairs or lives.repaired):
         return None
+    return trend_warning(lives)
+
+
+def trend_warning(lives: Lives) -> Note | None:
     z, gaps = trend_score(lives)
-    return TREND(z=z, gaps=gaps, **(_SPEED_UP if z > 0 else _SLOW_DOWN)) if abs(z) > CRITICAL else None
+    return (SPEED_UP if z > 0 else SLOW_DOWN)(z=z, gaps=gaps) if abs(z) > CRITICAL else None
 
 
 def trend_score(lives: Lives) -> tuple[float, int]:

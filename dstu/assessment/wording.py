@@ -1,30 +1,39 @@
 """An assessment in words."""
 
+import html
 import math
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from dstu.core import numbers
-from dstu.core.notes import Note
+from dstu.core.notes import Note, phrase
 from dstu.core.text import bullet, paragraph, text_table
 
 if TYPE_CHECKING:
     from dstu.assessment.result import Assessment, Indicator, Interval
 
-_SYMBOLS = {"mu": "μ", "nu": "ν"}
+Shown = tuple[str, list[str], list[list[str]]]
+"""A table as text: its title, headings and cells."""
+
+_LASTS = phrase("{subject} lasts {time:given} {unit} with a probability of at least {lower}")
+_LASTS_LONGER = phrase(
+    "{subject} that has reached {time:given} {unit} lasts {duration:given} {unit} more "
+    "with a probability of at least {lower}"
+)
+_NOTHING = phrase("With {level:percent} confidence, these data prove nothing about the {label}.")
+_CLAIMS = phrase("That is the {check} bound; the {bounds} one claims {ours}.")
+_BESIDE = phrase("That is the {bounds} bound; the {check} one is {theirs}.")
 
 
-def label(indicator: "Indicator") -> str:
-    given = {name: f"{numbers.as_given(value)} {indicator.unit}" for name, value in indicator.arguments.items()}
+def label(indicator: "Indicator") -> Note:
     match indicator.name:
         case "mean_life":
-            return "mean life"
+            return phrase("mean life")
         case "gamma_life":
-            return f"{numbers.percent(indicator.arguments['gamma'])} life"
+            return phrase("{gamma:percent} life", **indicator.arguments)
         case "reliability":
-            return f"P({given['time']})"
-        case "interval_reliability":
-            return f"P({given['time']}, {given['duration']} more)"
-    return indicator.name
+            return phrase("P({time:given} {unit})", **indicator.arguments, unit=indicator.unit)
+    return phrase("P({time:given} {unit}, {duration:given} {unit} more)", **indicator.arguments, unit=indicator.unit)
 
 
 def digits(interval: "Interval") -> int:
@@ -34,58 +43,56 @@ def digits(interval: "Interval") -> int:
     return 3
 
 
-def _claim(indicator: "Indicator") -> str:
-    lower, unit = indicator.show(indicator.lower, "down"), indicator.unit
-    given = {name: numbers.as_given(value) for name, value in indicator.arguments.items()}
+def _claim(indicator: "Indicator") -> Note:
     several = (indicator.series or 1) > 1
     if indicator.name == "gamma_life":
-        subject = f"systems of {indicator.series} such units in series" if several else "these units"
-        return f"{numbers.percent(indicator.arguments['gamma'])} of {subject} last at least {lower} {unit}"
-    subject = f"a system of {indicator.series} such units in series" if several else "a unit"
-    if indicator.name == "reliability":
-        return f"{subject} lasts {given['time']} {unit} with a probability of at least {lower}"
-    return (
-        f"{subject} that has reached {given['time']} {unit} lasts {given['duration']} {unit} more "
-        f"with a probability of at least {lower}"
-    )
+        claim = phrase("{gamma:percent} of {subject} last at least {lower}")
+        subject = phrase("systems of {series} such units in series") if several else phrase("these units")
+    else:
+        claim = _LASTS if indicator.name == "reliability" else _LASTS_LONGER
+        subject = phrase("a system of {series} such units in series") if several else phrase("a unit")
+    values = {"lower": indicator.said(indicator.lower, "down"), "unit": indicator.unit, **indicator.arguments}
+    return claim(subject=subject(series=indicator.series), **values)
+
+
+def _sentences(result: "Assessment") -> Iterator[Note]:
+    lead, level = result.lead, result.confidence
+    if result.has_warning("poor-fit"):
+        yield phrase("The law {model} fits these data badly, so do not rely on this figure.", model=result.model)
+    if not lead.lower:
+        yield _NOTHING(level=level, label=lead.name_in_words)
+        return
+    yield phrase("With {level:percent} confidence, {claim}.", level=level, claim=_claim(lead))
+    own = result.indicators[result.lead_index]
+    if check := result.cross_check:
+        ours, theirs = (own.said(each.lower, "down") for each in (own, check.indicators[result.lead_index]))
+        if ours.message != theirs.message:
+            sentence = _CLAIMS if own.lower != lead.lower else _BESIDE
+            yield sentence(check=check.bounds, bounds=result.bounds, ours=ours, theirs=theirs)
+    elif not result.holds_level:
+        yield phrase("That is the {bounds} bound, with no cross-check of its confidence.", bounds=result.bounds)
 
 
 def headline(result: "Assessment") -> str:
     """The answer. It claims no more than the cross-check allows, and says at once if the law fits badly."""
-    lead, level = result.lead, numbers.percent(result.confidence)
-    doubt = result.has_warning("poor-fit")
-    sentences = [f"The law {result.model} fits these data badly, so do not rely on this figure."] if doubt else []
-    if not lead.lower:
-        return " ".join([*sentences, f"With {level} confidence, these data prove nothing about the {lead.label}."])
-    sentences.append(f"With {level} confidence, {_claim(lead)}.")
-    own = result.indicators[result.lead_index]
-    if result.cross_check:
-        checked = result.cross_check.indicators[result.lead_index]
-        unit = "" if lead.is_probability else f" {lead.unit}"
-        ours, theirs = (own.show(each.lower, "down") + unit for each in (own, checked))
-        if ours != theirs and own.lower != lead.lower:
-            sentences.append(f"That is the {result.cross_check.bounds} bound; the {result.bounds} one claims {ours}.")
-        elif ours != theirs:
-            sentences.append(f"That is the {result.bounds} bound; the {result.cross_check.bounds} one is {theirs}.")
-    elif not result.holds_level:
-        sentences.append(f"That is the {result.bounds} bound, with no cross-check of its confidence.")
-    return " ".join(sentences)
+    return " ".join(sentence.message for sentence in _sentences(result))
 
 
 def table(result: "Assessment") -> tuple[list[str], list[list[str]]]:
-    check, series = result.cross_check, ["exact"] if result.series else []
-    headings = ["", "estimate", *series, f"{result.bounds} lower", "upper"]
-    headings += [f"{check.bounds} lower", "upper"] if check else []
+    check, series = result.cross_check, [phrase("exact").message] if result.series else []
+    headings = ["", phrase("estimate").message, *series]
+    for bounded in filter(None, (result, check)):
+        headings += [phrase("{bounds} lower", bounds=bounded.bounds).message, phrase("upper").message]
     rows = []
     for index, own in enumerate(result.indicators):
-        row = [own.label if own.is_probability else f"{own.label}, {own.unit}", own.show(own.estimate)]
+        row = [own.heading.message, own.show(own.estimate)]
         row += [own.show(own.exact)] if series else []
         for each in [own, *([check.indicators[index]] if check else [])]:
             row += [own.show(each.lower, "down"), own.show(each.upper, "up")]
         rows.append(row)
     for name, parameter in result.parameters.items():
         shown = digits(parameter)
-        row = [_SYMBOLS.get(name, name), numbers.significant(parameter.estimate, shown), *[""] * len(series)]
+        row = [symbol(name), numbers.significant(parameter.estimate, shown), *[""] * len(series)]
         for interval in [parameter, *([check.parameters[name]] if check else [])]:
             row += [
                 numbers.significant(interval.lower, shown, "down"),
@@ -95,20 +102,52 @@ def table(result: "Assessment") -> tuple[list[str], list[list[str]]]:
     return headings, rows
 
 
+def symbol(parameter: str) -> str:
+    return {"mu": "μ", "nu": "ν"}.get(parameter, parameter)
+
+
 def cited(note: Note) -> str:
     return f"{note.message} [{note.formula}]" if note.formula else note.message
 
 
-def warning_lines(warnings: "list[Note] | tuple[Note, ...]") -> list[str]:
-    return [bullet(f"{note.message} ({note.code})") for note in warnings]
+def coded(note: Note) -> str:
+    return f"{note.message} ({note.code})"
+
+
+def _lists(
+    reasons: Sequence[Note], warnings: Sequence[Note], steps: Sequence[Note] = ()
+) -> list[tuple[str, list[str]]]:
+    lists = [
+        (phrase("How"), list(map(cited, reasons))),
+        (phrase("Steps, with the draft standard's formula numbers"), list(map(cited, steps))),
+        (phrase("Warnings"), list(map(coded, warnings))),
+    ]
+    return [(title.message, items) for title, items in lists if items]
+
+
+def as_text(answer: str, tables: Sequence[Shown], *notes: Sequence[Note]) -> str:
+    """An answer, its tables, then its reasons, warnings and perhaps steps."""
+    blocks = [paragraph(answer)]
+    blocks += [f"{title}\n{text_table(headings, rows)}".lstrip("\n") for title, headings, rows in tables]
+    return "\n\n".join([*blocks, *("\n".join([title, *map(bullet, items)]) for title, items in _lists(*notes))])
+
+
+def as_html(answer: str, tables: Sequence[Shown], *notes: Sequence[Note]) -> str:
+    """The same, for a notebook."""
+    blocks = [f"<p>{_tags('b', [answer])}</p>"]
+    for title, headings, rows in tables:
+        body = "".join(f"<tr>{_tags('td', row)}</tr>" for row in rows)
+        blocks.append(f"<table>{_tags('caption', [title])}<tr>{_tags('th', headings)}</tr>{body}</table>")
+    return "".join(
+        [*blocks, *(f"{_tags('p', [title])}<ul>{_tags('li', items)}</ul>" for title, items in _lists(*notes))]
+    )
+
+
+def _tags(tag: str, texts: Iterable[str]) -> str:
+    return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
 
 
 def readable(result: "Assessment", steps: bool = False) -> str:
-    blocks = [paragraph(result.headline), text_table(*table(result))]
-    blocks.append("\n".join(["How", *(bullet(cited(note)) for note in result.reasons)]))
-    if steps:
-        heading = "Steps, with the draft standard's formula numbers"
-        blocks.append("\n".join([heading, *(bullet(cited(note)) for note in result.steps)]))
-    if result.warnings:
-        blocks.append("\n".join(["Warnings", *warning_lines(list(result.warnings))]))
-    return "\n\n".join(blocks)
+    return as_text(
+        result.headline, [("", *table(result))], result.reasons, result.warnings, result.steps if steps else ()
+    )

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import click
 
-from dstu.cli import assess, listings, record_commands
+from dstu.cli import assess, fit_commands, listings, record_commands
 from dstu.core.errors import DstuError, unknown_key
 from dstu.core.text import printable
 
@@ -15,7 +15,7 @@ BAD_INPUT = 2
 INTERRUPTED = 130
 
 SECTIONS: dict[str, Sequence[click.Command]] = {
-    "Assess a table": [assess.assess],
+    "Assess a table": [assess.assess, fit_commands.compare, fit_commands.empirical],
     "Keep a plant's record": record_commands.COMMANDS,
     "Look things up": [listings.catalogue, listings.plugins, listings.examples],
 }

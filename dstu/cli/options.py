@@ -29,6 +29,10 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
+def example(*lines: str) -> str:
+    return "\b\nExample:\n" + "\n".join(f"  {line}" for line in lines)
+
+
 def _load_plugins(_context: click.Context, _parameter: click.Parameter, files: tuple[str, ...]) -> None:
     for file in files:
         dstu.load_plugin(file)
@@ -52,28 +56,45 @@ data_options: Callable[[Any], Any] = together(
     option("--times", "cumulative|gaps", "What a repaired unit's times are."),
 )
 
-assessment_options: Callable[[Any], Any] = together(
-    option("--model", "KEY", "The law. Default: the equipment's, else dm."),
-    option("--equipment", "KEY", "Take the law and the range of ν from the catalogue."),
-    option("--process", "KEY=SHARE", "Mix ν from degradation processes. Repeatable.", multiple=True),
-    option("--nu", "X", "Hold ν at this value."),
-    option("--nu-range", "LO HI", "The range in which ν lies.", nargs=2),
-    option("--free-nu", None, "Estimate ν even from 6 failures or fewer."),
-    option("--fix", "NAME=VALUE", "Hold a parameter of any law. Repeatable.", multiple=True),
-    option("--prior", "NAME=LO:HI", "For --bounds bayes: a range that holds a parameter 9 times in 10.", multiple=True),
-    option("--confidence", "Q", "One-sided level of each bound. Default: 0.9."),
-    option("--gamma", "G", "The life that this share of units reach. Repeatable. Default: 0.9.", multiple=True),
-    option("--at", "T", "The probability of lasting to age T. Repeatable.", multiple=True),
-    option(
+db_option = click.option("--db", metavar="PATH_OR_URL", help="The record. Default: DSTU_DB, else dstu.sqlite here.")
+author_option = option("--author", "NAME", "Who makes the entry. Default: DSTU_AUTHOR, else the login.")
+as_of_option = option("--as-of", "DATE", "The plant's date. Default: the latest --through, else the latest event.")
+known_at_option = option("--known-at", "ENTRY_OR_TIME", "Use only what the record knew at this entry or time (UTC).")
+
+_ASSESSMENT: dict[str, Callable[[Any], Any]] = {
+    "model": option("--model", "KEY", "The law. Default: the equipment's, else dm."),
+    "equipment": option("--equipment", "KEY", "Take the law and the range of ν from the catalogue."),
+    "process": option("--process", "KEY=SHARE", "Mix ν from degradation processes. Repeatable.", multiple=True),
+    "nu": option("--nu", "X", "Hold ν at this value."),
+    "nu-range": option("--nu-range", "LO HI", "The range in which ν lies.", nargs=2),
+    "free-nu": option("--free-nu", None, "Estimate ν even from 6 failures or fewer."),
+    "fix": option("--fix", "NAME=VALUE", "Hold a parameter of any law. Repeatable.", multiple=True),
+    "prior": option(
+        "--prior", "NAME=LO:HI", "For --bounds bayes: a range that holds a parameter 9 times in 10.", multiple=True
+    ),
+    "confidence": option("--confidence", "Q", "One-sided level of each bound. Default: 0.9."),
+    "gamma": option(
+        "--gamma", "G", "The life that this share of units reach. Repeatable. Default: 0.9.", multiple=True
+    ),
+    "at": option("--at", "T", "The probability of lasting to age T. Repeatable.", multiple=True),
+    "interval": option(
         "--interval", "T TAU", "The probability of lasting TAU more from age T. Repeatable.", nargs=2, multiple=True
     ),
-    option("--series", "N", "Give the indicators of N like units in series."),
-    option("--plan", "KEY", "The test plan. Default: recognised from the data."),
-    option("--estimator", "KEY", "The estimator. Default: by the standard's rules."),
-    option("--bounds", "KEY", "The bound method. Default: standard for dm and dn, else likelihood."),
-    option("--no-check", None, "Leave out the calibrated cross-check."),
-    option("--seed", "N", "Seed for simulation. Default: fixed."),
-    option("--unit", "NAME", "The unit that the times are in. Default: h."),
-    catalogue_option,
-    plugin_option,
-)
+    "series": option("--series", "N", "Give the indicators of N like units in series."),
+    "plan": option("--plan", "KEY", "The test plan. Default: recognised from the data."),
+    "estimator": option("--estimator", "KEY", "The estimator. Default: by the standard's rules."),
+    "bounds": option("--bounds", "KEY", "The bound method. Default: standard for dm and dn, else likelihood."),
+    "no-check": option("--no-check", None, "Leave out the calibrated cross-check."),
+    "seed": option("--seed", "N", "Seed for simulation. Default: fixed."),
+    "unit": option("--unit", "NAME", "The unit that the times are in. Default: h."),
+    "catalogue": catalogue_option,
+    "plugin": plugin_option,
+}
+
+
+assessment_options: Callable[[Any], Any] = together(*_ASSESSMENT.values())
+
+
+def pick(names: str) -> Callable[[Command], Command]:
+    """Some of the options of `assess`, named between spaces."""
+    return together(*(_ASSESSMENT[name] for name in names.split()))

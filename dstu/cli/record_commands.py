@@ -6,52 +6,37 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import dstu
-from dstu.cli.options import assessment_options, json_option, plugin_option
+from dstu.cli.options import (
+    as_of_option,
+    assessment_options,
+    author_option,
+    db_option,
+    example,
+    json_option,
+    known_at_option,
+    plugin_option,
+)
 from dstu.cli.output import emit, warn
 from dstu.core.text import text_table
 
 if TYPE_CHECKING:
-    from dstu.record.api import Record
     from dstu.record.stored import StoredAssessment
 
-db_option = click.option("--db", metavar="PATH_OR_URL", help="The record. Default: DSTU_DB, else dstu.sqlite here.")
-author_option = click.option(
-    "--author", metavar="NAME", help="Who makes the entry. Default: DSTU_AUTHOR, else the login."
-)
-as_of_option = click.option(
-    "--as-of", metavar="DATE", help="The plant's date. Default: the latest --through, else the latest event."
-)
-known_at_option = click.option(
-    "--known-at", metavar="ENTRY_OR_TIME", help="Use only what the record knew at this entry or time (UTC)."
-)
 
-
-def _example(*lines: str) -> str:
-    return "\b\nExample:\n" + "\n".join(f"  {line}" for line in lines)
-
-
-def _open(db: str | None) -> "Record":
-    from dstu.record import api
-
-    return api.open(db)
-
-
-@click.command(epilog=_example('dstu init --plant "Unit 1"'))
+@click.command(epilog=example('dstu init --plant "Unit 1"'))
 @click.option("--plant", required=True, metavar="NAME", help="The plant's name.")
 @db_option
 @author_option
 @json_option
 def init(plant: str, db: str | None, author: str | None, as_json: bool) -> None:
     """Start a record, or add a plant to one."""
-    from dstu.record import api
-
-    record = api.init(db, plant=plant, author=author)
+    record = dstu.init(db, plant=plant, author=author)
     plants = record.plants()
     text = f"The record {record} holds: {', '.join(plants)}.\nNext, import a register and events: dstu import FILE…"
     emit(as_json, {"db": str(record), "plants": plants}, text)
 
 
-@click.command("import", epilog=_example("dstu import objects.csv events.csv --through 2025-01-01"))
+@click.command("import", epilog=example("dstu import objects.csv events.csv --through 2025-01-01"))
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @click.option("--plant", metavar="NAME", help="Whose rows these are, when the record has several plants.")
 @click.option("--source", metavar="NAME", help="The system that the ids come from, when a plant has several.")
@@ -67,19 +52,19 @@ def import_files(files: tuple[str, ...], db: str | None, as_json: bool, **option
     A register has the columns tag, type and commissioned, and may have observed_from and any others. Events have
     tag, date and kind, and may have id, reading, mode, note and value. Rows that the record has are not added again.
     """
-    reports = _open(db).import_files(*files, **options)
+    reports = dstu.open(db).import_files(*files, **options)
     emit(as_json, [report.to_dict() for report in reports], "\n".join(map(str, reports)))
     warn([note for report in reports for note in report.warnings])
 
 
-@click.group(epilog=_example("dstu group set valves --where type=check-valve --equipment valve", "dstu group list"))
+@click.group(epilog=example("dstu group set valves --where type=check-valve --equipment valve", "dstu group list"))
 def group() -> None:
     """Define and list groups of like objects."""
 
 
 @group.command(
     "set",
-    epilog=_example(
+    epilog=example(
         "dstu group set valves --where type=check-valve --equipment valve",
         'dstu group set valves --exclude 12 --reason "hit by a crane"',
     ),
@@ -109,24 +94,24 @@ def set_group(
     With --where the group is stated anew. Without it, an existing group keeps every setting that is not given.
     An object must meet every key of --where, and any of the values given for one key.
     """
-    made = _open(db).set_group(name, where=where or None, mode=mode or None, **options)
+    made = dstu.open(db).set_group(name, where=where or None, mode=mode or None, **options)
     emit(as_json, made.to_dict(), str(made))
     warn(made.warnings)
 
 
-@group.command("list", epilog=_example("dstu group list"))
+@group.command("list", epilog=example("dstu group list"))
 @known_at_option
 @db_option
 @json_option
 def list_groups(known_at: str | None, db: str | None, as_json: bool) -> None:
     """List the groups and their settings."""
-    groups = _open(db).groups(known_at=known_at)
+    groups = dstu.open(db).groups(known_at=known_at)
     rows = [[each.name, str(each.version), each.options] for each in groups]
     text = text_table(["Group", "Version", "Settings"], rows) if rows else "No groups yet. `dstu group set` makes one."
     emit(as_json, [each.to_dict() for each in groups], text)
 
 
-@click.command(epilog=_example("dstu lives valves --as-of 2025-01-01 > valves.csv"))
+@click.command(epilog=example("dstu lives valves --as-of 2025-01-01 > valves.csv"))
 @click.argument("name", metavar="GROUP")
 @as_of_option
 @known_at_option
@@ -134,12 +119,12 @@ def list_groups(known_at: str | None, db: str | None, as_json: bool) -> None:
 @json_option
 def lives(name: str, db: str | None, as_json: bool, **options: Any) -> None:
     """Print a group's lives, as CSV that assess reads."""
-    table = _open(db).lives(name, **options)
+    table = dstu.open(db).lives(name, **options)
     emit(as_json, table.to_list(), str(table))
     warn(table.warnings)
 
 
-@click.command(epilog=_example("dstu reassess valves", "dstu reassess --all --as-of 2025-07-01"))
+@click.command(epilog=example("dstu reassess valves", "dstu reassess --all --as-of 2025-07-01"))
 @click.argument("names", nargs=-1, metavar="[GROUP]...")
 @click.option("--all", is_flag=True, help="Every group. One in which nothing has changed is not stored again.")
 @as_of_option
@@ -157,7 +142,7 @@ def reassess(names: tuple[str, ...], db: str | None, as_json: bool, **options: A
     from dstu.record.reassessment import GroupsFailed
 
     try:
-        _emit_assessments(as_json, _open(db).reassess(*names, **options))
+        _emit_assessments(as_json, dstu.open(db).reassess(*names, **options))
     except GroupsFailed as error:
         if error.assessments:
             _emit_assessments(as_json, error.assessments)
@@ -168,7 +153,7 @@ def _emit_assessments(as_json: bool, assessments: Sequence["StoredAssessment"]) 
     emit(as_json, [each.to_dict() for each in assessments], "\n\n\n".join(map(str, assessments)))
 
 
-@click.command(epilog=_example("dstu history valves"))
+@click.command(epilog=example("dstu history valves"))
 @click.argument("name", metavar="GROUP")
 @db_option
 @json_option
@@ -176,21 +161,21 @@ def history(name: str, db: str | None, as_json: bool) -> None:
     """List a group's assessments in order."""
     from dstu.record.stored import history_text
 
-    assessments = _open(db).history(name)
+    assessments = dstu.open(db).history(name)
     emit(as_json, [each.to_dict() for each in assessments], history_text(name, assessments))
 
 
-@click.command(epilog=_example("dstu show 2"))
+@click.command(epilog=example("dstu show 2"))
 @click.argument("number", type=int, metavar="ID")
 @db_option
 @json_option
 def show(number: int, db: str | None, as_json: bool) -> None:
     """Show a stored assessment."""
-    assessment = _open(db).show(number)
+    assessment = dstu.open(db).show(number)
     emit(as_json, assessment.to_dict(), str(assessment))
 
 
-@click.command(epilog=_example("dstu demo", "dstu demo --db demo.sqlite"))
+@click.command(epilog=example("dstu demo", "dstu demo --db demo.sqlite"))
 @click.option("--db", metavar="PATH", help="Keep the demo's record in this new file. Default: it is not kept.")
 @json_option
 def demo(db: str | None, as_json: bool) -> None:

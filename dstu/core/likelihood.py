@@ -10,6 +10,7 @@ import numpy as np
 from dstu.core.arrays import Floats, Ints, Values
 from dstu.core.lives import Lives
 from dstu.core.model import Model
+from dstu.core.newton import Summit, maximise
 from dstu.core.slopes import Slopes, differentiate
 
 # Arrays of this many elements stay in the processor's cache, and bound the memory of a large table.
@@ -75,6 +76,10 @@ class Batch:
                 total = total.plus(self._block_slopes(block, points, free, order))
         return total
 
+    def fit(self, starts: Floats, free: Sequence[int]) -> Summit:
+        """Maximise every table's likelihood at once, each from its own row of `starts`."""
+        return maximise(lambda points, tables: self.take(tables).slopes(points, free, 2), starts, free)
+
     def take(self, tables: Ints) -> "Batch":
         """Some of the tables, numbered anew."""
         if len(tables) == self.size:
@@ -114,10 +119,7 @@ class Batch:
         return np.bincount(terms.owner, summands * terms.weight, self.size).astype(float, copy=False)
 
     def _block_slopes(self, terms: Terms, points: Floats, free: Sequence[int], order: int) -> Slopes:
-        formulas = None
-        if order and terms.kind != "interval":
-            method = self.model.log_density_slopes if terms.kind == "failure" else self.model.log_survival_slopes
-            formulas = method(order, terms.age, *self._theta(terms, points))
+        formulas = _formulas(self.model, terms, order, self._theta(terms, points)) if order else None
         if formulas is None:
 
             def values(stencil: Floats) -> Floats:
@@ -146,6 +148,28 @@ def _blocks(terms: Terms, points: int) -> list[Terms]:
     if terms.index is None and 0 < len(terms) <= step:
         return [terms]
     return [terms.part(slice(start, start + step)) for start in range(0, len(terms), step)]
+
+
+def _formulas(model: Model, terms: Terms, order: int, theta: Sequence[Values]) -> Sequence[Values] | None:
+    """Each summand's value and derivatives by the law's own formulas, if it has them and they do not underflow."""
+    if terms.upper is None:
+        method = model.log_density_slopes if terms.kind == "failure" else model.log_survival_slopes
+        return method(order, terms.age, *theta)
+    from_new = terms.age == 0
+    first = model.log_survival_slopes(order, np.where(from_new, terms.upper, terms.age), *theta)
+    last = model.log_survival_slopes(order, terms.upper, *theta)
+    if first is None or last is None:
+        return None
+    first = [np.where(from_new, 0, each) for each in first]
+    width, *rises = (early - late for early, late in zip(first, last, strict=True))
+    if not np.all((width > 1e-200) & (width < np.inf)):
+        return None
+    pulls = [rise / np.expm1(width) for rise in rises]
+    slopes = [first[0] + np.log(-np.expm1(-width)), *map(np.add, first[1:], pulls)]
+    if order > 1:
+        for place, (i, j) in enumerate(combinations_with_replacement(range(len(theta)), 2), 1 + len(theta)):
+            slopes[place] = slopes[place] - pulls[i] * (pulls[j] + rises[j])
+    return slopes
 
 
 def log_chance(model: Model, terms: Terms, theta: Sequence[Values]) -> Values:

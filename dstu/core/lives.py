@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from dstu.core.arrays import Bools, Floats, Ints
 from dstu.core.errors import InputError
+from dstu.core.notes import Note
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,6 +172,14 @@ class Totals:
 
 
 Data = Lives | Totals
+
+
+@dataclass(frozen=True)
+class Observed:
+    """Lives that were derived elsewhere, with what to beware of in them."""
+
+    lives: Lives
+    warnings: Sequence[Note] = ()
 
 
 def resolution(times: Floats) -> float:

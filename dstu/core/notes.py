@@ -1,12 +1,15 @@
 """Steps of a calculation and warnings, kept as data and turned into text when shown."""
 
 import math
+import re
 import string
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from dstu.core import numbers
+
+_ROUNDING: dict[str, numbers.Rounding] = {"rough": "nearest", "lower": "down", "upper": "up"}
 
 
 def plain(value: Any) -> Any:
@@ -35,24 +38,27 @@ class _Formatter(string.Formatter):
             return numbers.ABSENT
         if isinstance(value, str | bool):
             return str(value)
-        match format_spec:
-            case "":
-                return f"{value:,}" if isinstance(value, int) else numbers.significant(value, 6)
-            case "rough":
-                return numbers.significant(value)
-            case "lower":
-                return numbers.significant(value, rounding="down")
-            case "upper":
-                return numbers.significant(value, rounding="up")
-            case "upper-chance":
-                return numbers.probability(value, "up")
-            case "chance":
-                return numbers.probability(value)
-            case "lower-chance":
-                return numbers.probability(value, "down")
-            case "percent":
-                return numbers.percent(value)
-        return format(value, format_spec)
+        return _number(value, format_spec)
+
+
+def _number(value: float, style: str) -> str:
+    if rounded := re.fullmatch(r"(rough|lower|upper)(\d?)", style):
+        return numbers.significant(value, int(rounded[2] or 3), _ROUNDING[rounded[1]])
+    if style.endswith("chance"):
+        return numbers.probability(value, _ROUNDING.get(style.removesuffix("-chance"), "nearest"))
+    match style:
+        case "":
+            return f"{value:,}" if isinstance(value, int) else numbers.significant(value, 6)
+        case "given":
+            return numbers.as_given(value)
+        case "percent":
+            return numbers.percent(value)
+    return format(value, style)
+
+
+def styled(value: Any, style: str = "") -> str:
+    """One plain value as a note would show it."""
+    return _Formatter().format_field(value, style)
 
 
 @dataclass(frozen=True)
@@ -60,8 +66,8 @@ class Note:
     """A step or a warning: a stable code, a template, its named values and the standard's formula number.
 
     A placeholder shows six digits, or takes a style: `rough`, `lower` (rounded down), `upper`, `chance`,
-    `lower-chance`, `upper-chance` or `percent`; for a list, `cases` or `sentences`. A user's text goes in the values,
-    never in the template. Words of your own go in the template, or in a value that is a `phrase`.
+    `lower-chance`, `upper-chance`, `given` or `percent`; for a list, `cases` or `sentences`.
+    A user's text goes in the values, never in the template. Your own words go in the template, or in a `phrase`.
     """
 
     code: str

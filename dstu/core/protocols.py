@@ -73,6 +73,8 @@ class Estimator(Protocol):
     key: str
     title: str = ""
     priority: int = 0
+    follows_standard: bool = False
+    """Whether it is a formula of the standard. Studies that rest on the likelihood pass over those."""
 
     def objection(self, problem: Problem) -> str | None:
         """Why it cannot solve this problem, if so."""

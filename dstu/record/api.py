@@ -11,7 +11,7 @@ from dstu.assessment.pipeline import check_settings
 from dstu.assessment.settings import Settings
 from dstu.core.errors import InputError, PluginError
 from dstu.core.notes import plain
-from dstu.record import groups, journal, reassessment, studies
+from dstu.record import group_studies, groups, journal, reassessment, studies
 from dstu.record.database import Database, Location
 from dstu.record.definition import Definition, parse_duty, parse_exclusions, parse_modes, parse_where
 from dstu.record.groups import Group
@@ -24,6 +24,7 @@ from dstu.record.sheets import read_sheet
 from dstu.record.snapshot import Snapshot
 from dstu.record.stored import StoredAssessment
 from dstu.record.values import checked_text, moment
+from dstu.studies.result import Study
 from dstu.tables.reader import Source, read_table
 
 __all__ = ["Record", "init", "open"]
@@ -169,6 +170,12 @@ class Record:
         if errors:
             raise reassessment.GroupsFailed(errors, done)
         return done
+
+    def study(
+        self, kind: str, group: str, *, as_of: str | date | None = None, known_at: KnownAt = None, **options: Any
+    ) -> Study:
+        """A study such as `compare` of a group. The group's settings apply, unless `options` say otherwise."""
+        return group_studies.run(kind, self._population(group, as_of, known_at), options)
 
     def history(self, group: str) -> list[StoredAssessment]:
         """A group's assessments, in the order in which they were made."""

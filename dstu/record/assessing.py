@@ -11,6 +11,7 @@ from dstu.assessment.pipeline import assess_data
 from dstu.assessment.result import Assessment
 from dstu.assessment.settings import Settings
 from dstu.core.errors import InputError
+from dstu.core.lives import Observed
 from dstu.core.notes import Note, plain
 from dstu.record.definition import Definition
 from dstu.record.facts import FAILURES
@@ -31,9 +32,12 @@ CONDITION_REMOVALS = Note(
 )
 
 
+def own_settings(definition: Definition) -> dict[str, Any]:
+    return {**({"unit": METER_UNIT} if definition.clock == "meter" else {}), **definition.settings}
+
+
 def resolved_settings(definition: Definition) -> Settings:
-    unit = {"unit": METER_UNIT} if definition.clock == "meter" else {}
-    return Settings.of(**{**unit, **definition.settings}).resolved()
+    return Settings.of(**own_settings(definition)).resolved()
 
 
 def basis(population: Population, table: LifeTable, settings: Settings) -> dict[str, Any]:
@@ -81,13 +85,17 @@ def assessed(population: Population, table: LifeTable, settings: Settings, given
     }
 
 
-def _assess(table: LifeTable, settings: Settings) -> Assessment:
+def observed(table: LifeTable) -> Observed:
     if not table.rows:
         why = " ".join(note.message for note in table.warnings)
         raise InputError(
             f"There are no lives as of {table.as_of}. Check --as-of and the group's settings. {why}".strip()
         )
-    return assess_data(table.to_lives(), settings, warnings=list(table.warnings))
+    return Observed(table.to_lives(), table.warnings)
+
+
+def _assess(table: LifeTable, settings: Settings) -> Assessment:
+    return assess_data(observed(table).lives, settings, table.warnings)
 
 
 def _alternative(derive: Callable[[], LifeTable], settings: Settings) -> tuple[dict[str, Any], str]:

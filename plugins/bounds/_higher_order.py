@@ -25,7 +25,7 @@ _ENOUGH_FAILURES = 7
 CORRECTED = Note(
     "calibrated-root",
     "Each calibrated bound is where the corrected signed root r* of the likelihood ratio is ∓U_q. "
-    "Its correction comes from {tables} simulated tables (seed {seed}).",
+    "Its correction comes from {tables} simulated tables (seed {seed:d}).",
 )
 UNCORRECTED = Note(
     "calibration-fallback",

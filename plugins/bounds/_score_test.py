@@ -23,7 +23,7 @@ _NODES = (0.0, 0.5, 1.0)
 SCORE_TEST = Note(
     "calibrated-score",
     "Each calibrated bound of {name} is where a share 1 − q of {tables} simulated scores pass that of the data "
-    "(seed {seed}).",
+    "(seed {seed:d}).",
 )
 THIN_TAIL = Note(
     "few-simulations",

@@ -37,6 +37,7 @@ class Quantile(Estimator):
     key = "quantile"
     title = "the standard's formula for few failures"
     priority = 20
+    follows_standard = True
 
     def recommends(self, problem: Problem) -> Note | None:
         if not is_standard(problem.model) or nu_is_free(problem) or not 1 <= problem.failures <= FEW_FAILURES:

@@ -17,6 +17,7 @@ class TotalTime(Estimator):
     key = "total-time"
     title = "total operating time over the number of failures"
     priority = 30
+    follows_standard = True
 
     def recommends(self, problem: Problem) -> Note | None:
         return REPAIRED if problem.plan.repairs and problem.failures and is_standard(problem.model) else None

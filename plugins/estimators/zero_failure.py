@@ -30,6 +30,7 @@ class ZeroFailure(Estimator):
     key = "zero-failure"
     title = "the standard's formula for no failure"
     priority = 40
+    follows_standard = True
 
     def recommends(self, problem: Problem) -> Note | None:
         return NONE_FAILED if problem.free and not problem.failures else None

@@ -1,0 +1,1 @@
+"""Questions other than an assessment, one to a file. Each gives a `Study`."""
