@@ -27,6 +27,27 @@ def plugins(context: click.Context, as_json: bool) -> None:
         emit(as_json, listed, text_table(columns, ([each[column] for column in columns] for each in listed)))
 
 
+@plugins.command()
+@click.argument("key")
+@click.option("--kind", metavar="KIND", help="model, plan, estimator or bounds, where two plugins share the key.")
+@plugin_option
+@json_option
+@click.pass_context
+def check(context: click.Context, key: str, kind: str | None, as_json: bool) -> None:
+    """Test a plugin against its protocol and the mathematics. The exit status is 1 if it fails.
+
+    \b
+    Example:
+      dstu plugins check my-law --plugin my_law.py
+    """
+    from dstu.core.registry import registry
+
+    report = dstu.check_plugin(key, kind)
+    warn(registry().failures)
+    emit(as_json or bool(context.parent and context.parent.params["as_json"]), report.to_dict(), str(report))
+    context.exit(0 if report.passed else 1)
+
+
 @click.command()
 @catalogue_option
 @json_option

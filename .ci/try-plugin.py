@@ -1,0 +1,38 @@
+"""Uses the installed log-logistic law with every bound method and in a record. `try-installed` makes the files."""
+
+import json
+import subprocess
+
+import dstu
+
+LAW = {"kind": "model", "key": "loglogistic", "package": "dstu-loglogistic", "version": "1.0.0"}
+NOT_FOR_THIS_LAW = {"standard", "chi-square"}
+
+
+def run(*arguments):
+    return subprocess.run(["dstu", *arguments, "--json"], capture_output=True, encoding="utf-8", check=False)
+
+
+def result(*arguments):
+    done = run(*arguments)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+for key in (each["key"] for each in dstu.plugins() if each["kind"] == "bounds"):
+    command = "assess", "files/seals.csv", "--model", "loglogistic", "--bounds", key
+    if key in NOT_FOR_THIS_LAW:
+        refused = run(*command)
+        assert refused.returncode == 2, refused.stderr
+        assert refused.stderr.startswith(f"Error: --bounds {key} does not suit these data"), refused.stderr
+    else:
+        median = result(*command)["parameters"]["median"]
+        assert median["lower"] < median["estimate"] < median["upper"], (key, median)
+
+record = "--db", "demo.sqlite"
+result("group", "set", "outside", "--where", "type=check-valve", "--model", "loglogistic", "--fix", "shape=3", *record)
+result("reassess", "outside", *record)
+(stored,) = dstu.open("demo.sqlite").history("outside")
+assert LAW in stored.result.to_dict()["plugins"]
+assert stored.result.parameters["median"].lower > 0
+assert dstu.assess("files/seals.csv").model == "dm"

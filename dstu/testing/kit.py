@@ -1,0 +1,62 @@
+"""Finds the plugin that is meant, and runs the checks of its kind."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dstu.core.errors import InputError, unknown_key
+from dstu.core.registry import KINDS, Kind, registry
+from dstu.testing import bounds, estimators, models, plans
+from dstu.testing.checks import Check, run
+from dstu.testing.report import Conformance
+
+_CHECKS: Mapping[Kind, Sequence[Check]] = {
+    "model": models.CHECKS,
+    "plan": plans.CHECKS,
+    "estimator": estimators.CHECKS,
+    "bounds": bounds.CHECKS,
+}
+
+
+def check_plugin(key: object, kind: str | None = None) -> Conformance:
+    """Check a law, plan, estimator or bound method, given by its key or as an object that need not be installed.
+
+    `kind` is needed only where plugins of two kinds share the key.
+    """
+    if kind is not None and kind not in KINDS:
+        raise unknown_key("kind of plugin", kind, KINDS)
+    found, provided = _named(key, kind) if isinstance(key, str) else _given(key)
+    return Conformance(found, provided.key, [run(check, provided) for check in _CHECKS[found]])
+
+
+def assert_conforms(key_or_object: object, kind: str | None = None) -> None:
+    """For a test: raise an AssertionError with the report if any check fails."""
+    __tracebackhide__ = True
+    report = check_plugin(key_or_object, kind)
+    if not report.passed:
+        raise AssertionError(str(report))
+
+
+def _named(key: str, kind: str | None) -> tuple[Kind, Any]:
+    name = key.partition(":")[0]
+    installed = [each for each in registry().installed if kind in (None, each.kind)]
+    kinds = sorted({each.kind for each in installed if each.key.casefold() == name.casefold()})
+    if not kinds:
+        error = unknown_key("plugin", name, (each.key for each in installed))
+        advice = "If it is in a file, add --plugin FILE.py."
+        raise InputError(" ".join([str(error), *([each.message for each in registry().failures] or [advice])]))
+    if len(kinds) > 1:
+        raise InputError(f"Plugins of several kinds have the key {name!r}. Add --kind {' or '.join(kinds)}.")
+    return kinds[0], registry().model(key) if kinds[0] == "model" else registry().find(kinds[0], key).provided
+
+
+def _given(provided: object) -> tuple[Kind, Any]:
+    if isinstance(provided, type):
+        raise InputError(f"{provided.__name__} is a class. Give an instance, {provided.__name__}().")
+    name = type(provided).__name__
+    for kind, (_, protocol, _) in KINDS.items():
+        if protocol in type(provided).__mro__ or isinstance(provided, protocol):
+            if not isinstance(getattr(provided, "key", None), str):
+                raise InputError(f"{name} has no key. Give it one made of letters, digits and hyphens.")
+            return kind, provided
+    protocols = ", ".join(protocol.__name__ for _, protocol, _ in KINDS.values())
+    raise InputError(f"A {name} is no plugin. Give a key, or an instance of one of dstu.plugin's {protocols}.")
