@@ -19,9 +19,9 @@ def plugins(context: click.Context, as_json: bool) -> None:
     Example:
       dstu plugins --plugin my_law.py
     """
-    from dstu.core.registry import registry
-
     if context.invoked_subcommand is None:
+        from dstu.core.registry import registry
+
         warn(registry().failures)
         listed, columns = dstu.plugins(), ["kind", "key", "package", "version", "title"]
         emit(as_json, listed, text_table(columns, ([each[column] for column in columns] for each in listed)))
