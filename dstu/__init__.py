@@ -9,8 +9,9 @@ if TYPE_CHECKING:
     from dstu.assessment.result import Assessment
     from dstu.core.errors import DstuError, InputError, PluginError, RecordError
     from dstu.core.lives import Lives
-    from dstu.record.api import Record, init, open
+    from dstu.record.api import Record, init, open, restore
     from dstu.record.demonstration import demo
+    from dstu.record.upgrading import upgrade
     from dstu.studies.comparison import compare
     from dstu.studies.empirical import empirical
     from dstu.studies.result import Study
@@ -25,7 +26,8 @@ _HOMES = {
     "dstu.assessment.result": ("Assessment",),
     "dstu.core.errors": ("DstuError", "InputError", "PluginError", "RecordError"),
     "dstu.core.lives": ("Lives",),
-    "dstu.record.api": ("Record", "init", "open"),
+    "dstu.record.api": ("Record", "init", "open", "restore"),
+    "dstu.record.upgrading": ("upgrade",),
     "dstu.record.demonstration": ("demo",),
     "dstu.studies.comparison": ("compare",),
     "dstu.studies.empirical": ("empirical",),
@@ -55,6 +57,8 @@ __all__ = [
     "model",
     "open",
     "plugins",
+    "restore",
+    "upgrade",
 ]
 
 

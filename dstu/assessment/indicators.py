@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -42,12 +43,24 @@ def _probability(working: Values) -> Values:
 
 
 def questions(settings: Settings) -> list[Question]:
-    return [
-        Question("mean_life", {}, lambda model, theta: np.log(model.mean(*theta))),
-        *(gamma_life(gamma) for gamma in settings.gamma or [DEFAULT_GAMMA]),
-        *(reliability(time) for time in settings.at or []),
-        *(interval_reliability(time, duration) for time, duration in settings.interval or []),
-    ]
+    asked: list[dict[str, Any]] = [{"name": "mean_life"}, *settings.asked()]
+    required = {key: value for key, value in (settings.require or {}).items() if key != "least"}
+    if not settings.gamma and "gamma" not in required:
+        asked.insert(1, {"name": "gamma_life", "gamma": DEFAULT_GAMMA})
+    if required and required not in asked:
+        asked.append(required)
+    return [question(**each) for each in asked]
+
+
+def question(name: str, **arguments: float) -> Question:
+    makers: dict[str, Callable[..., Question]] = {
+        each.__name__: each for each in (mean_life, gamma_life, reliability, interval_reliability)
+    }
+    return makers[name](**arguments)
+
+
+def mean_life() -> Question:
+    return Question("mean_life", {}, lambda model, theta: np.log(model.mean(*theta)))
 
 
 def gamma_life(gamma: float) -> Question:

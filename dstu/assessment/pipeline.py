@@ -1,6 +1,7 @@
 """From data and settings to an assessment: plan, estimator, bounds, checks."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from dstu.assessment.fit_check import poor_fit
 from dstu.assessment.indicators import Question, questions
 from dstu.assessment.life_problem import LifeProblem
 from dstu.assessment.priors import Knowledge, knowledge
+from dstu.assessment.requirement import is_about
 from dstu.assessment.result import Assessment, Figures
 from dstu.assessment.selection import choose_bounds, choose_estimator, choose_plan
 from dstu.assessment.settings import DEFAULT_CONFIDENCE, DEFAULT_UNIT, Settings
 from dstu.assessment.trend import trend
+from dstu.assessment.verdict import verdict
 from dstu.core.blame import blaming_plugins
 from dstu.core.errors import InputError
 from dstu.core.lives import Data, Lives
@@ -95,7 +98,7 @@ def assess_data(
         ("estimator", estimate.estimator or estimator.key),
         *(("bounds", each.bounds) for each in shown),
     ]
-    return Assessment(
+    result = Assessment(
         **vars(found),
         model=problem.model.key,
         plan=problem.plan.key,
@@ -123,6 +126,7 @@ def assess_data(
         ],
         plugins=[registry().find(kind, key).to_dict() for kind, key in dict.fromkeys(used)],
     )
+    return replace(result, verdict=verdict(result, settings.require)) if settings.require else result
 
 
 def _request(method: BoundMethod, estimate: Estimate, settings: Settings, log: Log) -> Request:
@@ -135,7 +139,9 @@ def _request(method: BoundMethod, estimate: Estimate, settings: Settings, log: L
 
 
 def _lead_index(asked: Sequence[Question], settings: Settings) -> int:
-    """The first indicator that the user asked for, else the default γ-percent life."""
+    """The required indicator, else the first that the user asked for, else the default γ-percent life."""
+    if required := settings.require:
+        return next(place for place, each in enumerate(asked) if is_about(required, each.name, each.arguments))
     return 2 if settings.gamma is None and len(asked) > 2 else 1
 
 

@@ -137,6 +137,7 @@ class Assessment(Figures):
     warnings: Sequence[Note]
     plugins: Sequence[Mapping[str, str]]
     group: str | None = None
+    verdict: Mapping[str, Any] | None = None
 
     def defensible(self, index: int) -> Indicator:
         """An indicator with its lower bound no higher than the cross-check's."""
@@ -213,7 +214,7 @@ class Assessment(Figures):
 
 _PLAIN_FIELDS = (
     *("confidence", "units", "failures", "log_likelihood"),
-    *("unit", "series", "seed", "holds_level", "lead_index"),
+    *("unit", "series", "seed", "holds_level", "lead_index", "verdict"),
 )
 _NOTE_FIELDS = ("warnings", "reasons", "steps")
 

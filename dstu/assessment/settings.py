@@ -6,6 +6,7 @@ from typing import Any
 
 from dstu.assessment import options
 from dstu.assessment.catalogue import Catalogue, Entries, Entry, read_entries
+from dstu.assessment.requirement import Requirement, read_requirement
 from dstu.core.errors import InputError, unknown_key
 from dstu.core.model import Model
 from dstu.core.notes import plain
@@ -33,6 +34,7 @@ class Settings:
     gamma: tuple[float, ...] | None = None
     at: tuple[float, ...] | None = None
     interval: tuple[tuple[float, float], ...] | None = None
+    require: Requirement | None = None
     series: int | None = None
     plan: str | None = None
     estimator: str | None = None
@@ -54,7 +56,18 @@ class Settings:
         settings = cls(**read)
         if settings.free_nu and settings.nu is not None:
             raise InputError("--nu holds ν and --free-nu estimates it. Give one of them.")
-        return settings
+        if settings.require is None:
+            return settings
+        asked = settings.asked() or [{"name": "gamma_life", "gamma": DEFAULT_GAMMA}]
+        return replace(settings, require=read_requirement(settings.require, asked))
+
+    def asked(self) -> list[dict[str, Any]]:
+        """The indicators that were asked for, each with its name and arguments."""
+        return [
+            *({"name": "gamma_life", "gamma": gamma} for gamma in self.gamma or ()),
+            *({"name": "reliability", "time": time} for time in self.at or ()),
+            *({"name": "interval_reliability", "time": time, "duration": more} for time, more in self.interval or ()),
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         given = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -141,6 +154,7 @@ _READERS: dict[str, Callable[[Any, str], Any]] = {
     "gamma": _each(options.probability),
     "at": _each(options.positive),
     "interval": _intervals,
+    "require": lambda value, _: value if isinstance(value, Mapping) else str(value),
     "series": options.whole,
     "plan": options.text,
     "estimator": options.text,

@@ -75,7 +75,8 @@ def _sentences(result: "Assessment") -> Iterator[Note]:
 
 def headline(result: "Assessment") -> str:
     """The answer. It claims no more than the cross-check allows, and says at once if the law fits badly."""
-    return " ".join(sentence.message for sentence in _sentences(result))
+    verdict = [Note.from_dict(result.verdict["reason"])] if result.verdict else []
+    return " ".join(sentence.message for sentence in [*_sentences(result), *verdict])
 
 
 def table(result: "Assessment") -> tuple[list[str], list[list[str]]]:

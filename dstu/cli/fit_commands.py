@@ -10,7 +10,9 @@ from dstu.cli.study_options import run_study, subject_options
 
 
 @click.command(epilog=example("dstu compare seals.csv", "dstu compare valves --model dm --model weibull --at 50000"))
-@option("--model", "KEY", "A law to compare. Repeatable. Default: all of dstu's own.", multiple=True)
+@option(
+    "--model", "KEY", "A law to compare. Repeatable. Default: dstu's own with one or two parameters.", multiple=True
+)
 @pick("equipment nu nu-range fix confidence gamma at interval plan seed unit catalogue plugin")
 @data_options
 @subject_options

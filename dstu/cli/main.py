@@ -7,8 +7,10 @@ from collections.abc import Sequence
 
 import click
 
-from dstu.cli import assess, fit_commands, listings, record_commands
+from dstu.cli import assess, audit_commands, fact_commands, fit_commands, listings, record_commands
+from dstu.cli.progress_bar import ProgressBar
 from dstu.core.errors import DstuError, unknown_key
+from dstu.core.progress import reporting_to
 from dstu.core.text import printable
 
 BAD_INPUT = 2
@@ -17,6 +19,8 @@ INTERRUPTED = 130
 SECTIONS: dict[str, Sequence[click.Command]] = {
     "Assess a table": [assess.assess, fit_commands.compare, fit_commands.empirical],
     "Keep a plant's record": record_commands.COMMANDS,
+    "See and correct its facts": fact_commands.COMMANDS,
+    "Audit and archive it": audit_commands.COMMANDS,
     "Look things up": [listings.catalogue, listings.plugins, listings.examples],
 }
 
@@ -59,7 +63,8 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and give its exit status."""
     try:
-        status = root.main(arguments, prog_name="dstu", standalone_mode=False)
+        with reporting_to(ProgressBar() if sys.stderr.isatty() else None):
+            status = root.main(arguments, prog_name="dstu", standalone_mode=False)
     except DstuError as error:
         click.echo(f"Error: {printable(str(error))}", err=True)
         return BAD_INPUT

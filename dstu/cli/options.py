@@ -11,7 +11,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 
 def _none_if_empty(_context: click.Context, _parameter: click.Parameter, value: Any) -> Any:
-    return None if value in ((), False) else value
+    return None if value is False or value == () else value
 
 
 def option(name: str, metavar: str | None, text: str, **more: Any) -> Callable[[Command], Command]:
@@ -61,6 +61,10 @@ author_option = option("--author", "NAME", "Who makes the entry. Default: DSTU_A
 as_of_option = option("--as-of", "DATE", "The plant's date. Default: the latest --through, else the latest event.")
 known_at_option = option("--known-at", "ENTRY_OR_TIME", "Use only what the record knew at this entry or time (UTC).")
 
+signed_options: Callable[[Any], Any] = together(
+    option("--reason", "TEXT", "Why the entry is made."), author_option, db_option, json_option
+)
+
 _ASSESSMENT: dict[str, Callable[[Any], Any]] = {
     "model": option("--model", "KEY", "The law. Default: the equipment's, else dm."),
     "equipment": option("--equipment", "KEY", "Take the law and the range of ν from the catalogue."),
@@ -79,6 +83,9 @@ _ASSESSMENT: dict[str, Callable[[Any], Any]] = {
     "at": option("--at", "T", "The probability of lasting to age T. Repeatable.", multiple=True),
     "interval": option(
         "--interval", "T TAU", "The probability of lasting TAU more from age T. Repeatable.", nargs=2, multiple=True
+    ),
+    "require": option(
+        "--require", "[WHAT=]X", "The least acceptable lower bound, for a verdict: 95%=100000, at:8760=0.99."
     ),
     "series": option("--series", "N", "Give the indicators of N like units in series."),
     "plan": option("--plan", "KEY", "The test plan. Default: recognised from the data."),

@@ -16,7 +16,7 @@ from dstu.cli.options import (
     known_at_option,
     plugin_option,
 )
-from dstu.cli.output import emit, warn
+from dstu.cli.output import emit, emit_rows, warn
 from dstu.core.text import text_table
 
 if TYPE_CHECKING:
@@ -175,6 +175,29 @@ def show(number: int, db: str | None, as_json: bool) -> None:
     emit(as_json, assessment.to_dict(), str(assessment))
 
 
+@click.command(epilog=example("dstu status"))
+@plugin_option
+@db_option
+@json_option
+def status(db: str | None, as_json: bool) -> None:
+    """Say which groups' assessments are out of date, and why."""
+    rows = [each.to_dict() for each in dstu.open(db).status()]
+    shown = [row | {"state": " ".join(note["message"] for note in row["reasons"]) or "Up to date."} for row in rows]
+    emit_rows(as_json, rows, "group assessment as_of answer verdict mark state", shown)
+
+
+@click.command(epilog=example("dstu diff 1 2"))
+@click.argument("first", metavar="ID")
+@click.argument("second", metavar="ID")
+@plugin_option
+@db_option
+@json_option
+def diff(first: str, second: str, db: str | None, as_json: bool) -> None:
+    """Explain the change between two assessments, step by step."""
+    study = dstu.open(db).diff(first, second)
+    emit(as_json, study.to_dict(), str(study))
+
+
 @click.command(epilog=example("dstu demo", "dstu demo --db demo.sqlite"))
 @click.option("--db", metavar="PATH", help="Keep the demo's record in this new file. Default: it is not kept.")
 @json_option
@@ -184,4 +207,4 @@ def demo(db: str | None, as_json: bool) -> None:
     emit(as_json, tour.to_dict(), str(tour))
 
 
-COMMANDS: list[click.Command] = [demo, init, import_files, group, lives, reassess, history, show]
+COMMANDS: list[click.Command] = [demo, init, import_files, group, lives, reassess, status, history, show, diff]

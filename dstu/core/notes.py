@@ -49,6 +49,8 @@ def _number(value: float, style: str) -> str:
     match style:
         case "":
             return f"{value:,}" if isinstance(value, int) else numbers.significant(value, 6)
+        case "signed":
+            return ("+" if value > 0 else "") + numbers.significant(value, 4)
         case "given":
             return numbers.as_given(value)
         case "percent":

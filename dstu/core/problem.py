@@ -24,7 +24,7 @@ FEW_FAILURES = 6
 """With no more failures than this, the standard takes ν from the catalogue."""
 
 Simulator = Callable[[Floats], Batch]
-"""From a point to tables simulated there, with the same random numbers at every point."""
+"""From a point to tables simulated there, with the same random numbers at nearby points."""
 
 ScoreTest = Callable[[Floats, int], tuple[float, Floats]]
 """From a point and a parameter to the score of the data and the scores of simulated data."""

@@ -26,7 +26,10 @@ class Scheme(Protocol):
         """Whether it has no fixed age in it."""
 
     def simulator(self, model: Model, seed: int, size: int) -> Callable[[Sequence[float]], Batch]:
-        """From a law's parameters to `size` simulated tables, with the same random numbers at each call."""
+        """From a law's parameters to `size` simulated tables.
+
+        The same calls give the same tables. Calls at nearby parameters should share their random numbers.
+        """
 
 
 @runtime_checkable

@@ -1,45 +1,52 @@
 """The record in Python. Each command is one method of `Record`, with the same option names."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
-import pandas as pd
-
 from dstu.assessment.pipeline import check_settings
 from dstu.assessment.settings import Settings
-from dstu.core.errors import InputError, PluginError
+from dstu.core.errors import InputError
 from dstu.core.notes import plain
-from dstu.record import group_studies, groups, journal, reassessment, studies
+from dstu.core.progress import tracked
+from dstu.record import archive, group_studies, groups, journal, reassessment, studies, verification
+from dstu.record import replay as replaying
+from dstu.record.amending import Written
 from dstu.record.database import Database, Location
 from dstu.record.definition import Definition, parse_duty, parse_exclusions, parse_modes, parse_where
+from dstu.record.difference import difference
+from dstu.record.facts_api import Facts, flat
 from dstu.record.groups import Group
-from dstu.record.import_report import ImportReport
-from dstu.record.importing import ImportOptions, import_sheets
 from dstu.record.journal import KnownAt, Signature
 from dstu.record.life_table import LifeTable
 from dstu.record.population import Population, load_population
-from dstu.record.sheets import read_sheet
 from dstu.record.snapshot import Snapshot
-from dstu.record.stored import StoredAssessment
-from dstu.record.values import checked_text, moment
+from dstu.record.staleness import Standing, standing
+from dstu.record.stored import ASSESSMENT, StoredAssessment
+from dstu.record.values import checked_text, moment, number_of
+from dstu.record.verification import Verification
 from dstu.studies.result import Study
-from dstu.tables.reader import Source, read_table
 
-__all__ = ["Record", "init", "open"]
+__all__ = ["Record", "init", "open", "restore"]
 
 
 def init(db: Location = None, *, plant: str, author: str | None = None) -> "Record":
     """Start a record, or add a plant to one. A plant that is already there is left as it is."""
     name, signature = checked_text(plant, "--plant"), Signature.of(author)
     database = Database(db, create=True)
-    with database.writing() as connection:
-        database.ensure_schema(connection)
+    with database.creating() as connection:
         plants = Snapshot.at(connection).plants
         if name not in plants:
             journal.append(connection, signature, "plant", {"plant": len(plants) + 1, "name": name})
-    return Record(database.path, author=author)
+    return Record(db, author=author)
+
+
+def restore(file: str | os.PathLike[str], db: Location = None, *, author: str | None = None) -> "Record":
+    """Make a new record from an archive that `export` wrote."""
+    archive.restore(Database(db, create=True), file)
+    return Record(db, author=author)
 
 
 def open(db: Location = None, *, author: str | None = None) -> "Record":
@@ -47,47 +54,8 @@ def open(db: Location = None, *, author: str | None = None) -> "Record":
     return Record(db, author=author)
 
 
-class Record:
+class Record(Facts):
     """A plant's record. It holds no connection open, so there is nothing to close."""
-
-    def __init__(self, db: Location = None, *, author: str | None = None) -> None:
-        self._database, self._author = Database(db), author
-        with self._database.reading() as connection:
-            self._database.check_schema(connection)
-
-    def __str__(self) -> str:
-        return str(self._database)
-
-    def __repr__(self) -> str:
-        return f"Record({str(self)!r})"
-
-    def plants(self) -> list[str]:
-        with self._database.reading() as connection:
-            return list(Snapshot.at(connection).plants)
-
-    def import_files(
-        self,
-        *files: Source | Iterable[Source],
-        plant: str | None = None,
-        source: str | None = None,
-        through: str | date | None = None,
-        reason: str | None = None,
-        dry_run: bool = False,
-        author: str | None = None,
-    ) -> list[ImportReport]:
-        """Import registers and events from paths or DataFrames: all of them, or nothing."""
-        options = ImportOptions(
-            self._signature(author, reason),
-            None if plant is None else checked_text(plant, "--plant"),
-            "" if source is None else checked_text(source, "--source"),
-            None if through is None else moment(through, "--through"),
-            dry_run,
-        )
-        sheets = [read_sheet(read_table(file)) for file in _flat(files)]
-        if not sheets:
-            raise InputError("There is nothing to import. Give at least one file.")
-        with self._database.writing(keep=not dry_run) as connection:
-            return import_sheets(connection, sheets, options)
 
     def set_group(
         self,
@@ -151,7 +119,7 @@ class Record:
 
         A group that cannot be assessed does not stop the rest: the InputError comes last, and has their `assessments`.
         """
-        signature, names = self._signature(author, reason), list(dict.fromkeys(_flat(groups)))
+        signature, names = self._signature(author, reason), list(dict.fromkeys(flat(groups)))
         if bool(names) == all:
             raise InputError("Name the groups to reassess, or give --all, but not both.")
         as_of = None if as_of is None else moment(as_of, "--as-of")
@@ -160,16 +128,14 @@ class Record:
         names = names or [group.name for group in self.groups(known_at=known_at)]
         if not names:
             raise InputError("The record has no groups. `dstu group set NAME --where KEY=VALUE` makes one.")
-        done, errors = [], {}
-        for name in names:
-            try:
-                population = self._population(name, as_of, known_at)
-                done.append(reassessment.reassess(self._database, population, signature, always=not all))
-            except (InputError, PluginError) as error:
-                errors[name] = error
-        if errors:
-            raise reassessment.GroupsFailed(errors, done)
-        return done
+        return reassessment.reassess(self._database, names, as_of, known_at, signature, always=not all)
+
+    def status(self) -> list[Standing]:
+        """Each group with its last assessment, and why that is out of date if it is."""
+        with self._database.reading() as connection:
+            snapshot = Snapshot.at(connection)
+            every = groups.all_groups(snapshot)
+            return [standing(snapshot, group) for group in tracked(every, "Checking groups", len(every))]
 
     def study(
         self, kind: str, group: str, *, as_of: str | date | None = None, known_at: KnownAt = None, **options: Any
@@ -182,17 +148,38 @@ class Record:
         name = checked_text(group, "The group's name")
         with self._database.reading() as connection:
             groups.existing_versions(Snapshot.at(connection), name)
-            ids = studies.ids_of(connection, reassessment.KIND, name)
-            return [reassessment.load(connection, study) for study in ids]
+            return [studies.read(connection, study) for study in studies.ids_of(connection, ASSESSMENT, name)]
 
-    def show(self, id: int) -> StoredAssessment:
-        if not str(id).isdecimal() or len(str(id)) > 9:
-            raise InputError(f"{id!r} is no assessment's id. `dstu history GROUP` lists them.")
+    def show(self, id: int | str) -> StoredAssessment:
         with self._database.reading() as connection:
-            return reassessment.load(connection, int(id))
+            return studies.read(connection, _id(id))
 
-    def _signature(self, author: str | None, reason: str | None) -> Signature:
-        return Signature.of(self._author if author is None else author, reason)
+    def diff(self, first: int | str, second: int | str) -> Study:
+        """How much of the change between two assessments is due to each cause, from the earlier to the later."""
+        with self._database.reading() as connection:
+            return difference(connection, *(studies.read(connection, _id(each)) for each in (first, second)))
+
+    def approve(self, id: int | str, *, reason: str | None = None, author: str | None = None) -> Written:
+        with self._database.writing() as connection:
+            return studies.mark(connection, _id(id), "approved", self._signature(author, reason))
+
+    def withdraw(self, id: int | str, *, reason: str, author: str | None = None) -> Written:
+        with self._database.writing() as connection:
+            return studies.mark(connection, _id(id), "withdrawn", self._justified(author, reason))
+
+    def verify(self, *, replay: bool = False, head: str | None = None) -> Verification:
+        """Check the chain and every table. `head` is a digest that was kept elsewhere, or its start."""
+        if head is not None and not re.fullmatch("[0-9a-f]{16,64}", head := head.strip().lower()):
+            raise InputError("--head needs a digest as a report prints it: 64 hexadecimal digits, or the first 16.")
+        found = verification.verify(self._database, head)
+        if replay:
+            replaying.replay(self._database, found)
+        return found
+
+    def export(self, file: str | os.PathLike[str]) -> dict[str, Any]:
+        """Write the archive to a new file."""
+        with self._database.frozen() as connection:
+            return dict(zip(("file", "entries", "head"), (str(file), *archive.export(connection, file)), strict=True))
 
     def _population(self, group: str, as_of: str | date | None, known_at: KnownAt) -> Population:
         name, when = checked_text(group, "The group's name"), None if as_of is None else moment(as_of, "--as-of")
@@ -200,11 +187,5 @@ class Record:
             return load_population(Snapshot.at(connection, known_at), name, when)
 
 
-def _flat(arguments: Iterable[Any]) -> list[Any]:
-    """Lets a caller write f(a, b) or f([a, b])."""
-    single = (str, bytes, os.PathLike, pd.DataFrame)
-    return [
-        item
-        for given in arguments
-        for item in (given if isinstance(given, Iterable) and not isinstance(given, single) else [given])
-    ]
+def _id(given: int | str) -> int:
+    return number_of(given, "assessment's id", "dstu history GROUP")

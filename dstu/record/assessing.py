@@ -41,7 +41,7 @@ def resolved_settings(definition: Definition) -> Settings:
 
 
 def basis(population: Population, table: LifeTable, settings: Settings) -> dict[str, Any]:
-    """All that an answer depends on. Two assessments with the same basis are the same."""
+    """All that an answer depends on."""
     excluded = population.group.definition.excluded
     return {
         "definition": asdict(population.group.definition),
@@ -57,12 +57,25 @@ def basis(population: Population, table: LifeTable, settings: Settings) -> dict[
             {"event": event.number, "tag": position.tag, "date": event.date}
             for position, event in population.observed("condition-removal")
         ],
-        "software": _software(),
+        "software": software(),
     }
 
 
-def assessed(population: Population, table: LifeTable, settings: Settings, given: Mapping[str, Any]) -> dict[str, Any]:
-    """The document of an assessment: its basis, its result, and the results that other readings of the facts give."""
+def about(population: Population) -> dict[str, Any]:
+    """What a stored result's entry says of it."""
+    group = population.group
+    return {
+        "group": group.name,
+        "group_version": group.version,
+        "as_of": population.as_of,
+        "known_at": population.known_at,
+    }
+
+
+def assessed(population: Population) -> tuple[dict[str, Any], dict[str, Any]]:
+    """An assessment's heading and document: its basis, its result, and those that other readings of the facts give."""
+    table, settings = population.life_table(), resolved_settings(population.group.definition)
+    given = basis(population, table, settings)
     result = _assess(table, settings)
     alternatives, notes = [], []
     for note, facts, derive in [
@@ -77,7 +90,7 @@ def assessed(population: Population, table: LifeTable, settings: Settings, given
             alternative, answer = _alternative(derive, settings)
             alternatives.append({"code": note.code, **alternative})
             notes.append(note(count=len(facts), cases=some([_case(fact) for fact in facts]), answer=answer))
-    return {
+    return about(population), {
         **given,
         "seed": given["settings"].get("seed"),
         "result": result.with_warnings(notes).to_dict(),
@@ -113,5 +126,5 @@ def _case(fact: Mapping[str, Any]) -> str:
 
 
 @cache
-def _software() -> dict[str, str]:
+def software() -> dict[str, str]:
     return {"python": platform.python_version(), **{name: version(name) for name in ("dstu", "numpy", "scipy")}}

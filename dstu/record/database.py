@@ -1,130 +1,135 @@
-"""Finding the record, connecting to it and locking it. All that differs between databases is here."""
+"""Finding the record, connecting to it and locking it. What differs between databases is in `backends`."""
 
 import os
-import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
+from functools import cache
 from typing import Any, TypeAlias, TypeVar
-from urllib.parse import quote
 
-from sqlalchemy import Connection, Engine, NullPool, Table, column, create_engine, inspect, make_url, select, table
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy import (
+    Boolean,
+    Column,
+    ColumnElement,
+    Connection,
+    Integer,
+    Table,
+    cast,
+    column,
+    inspect,
+    select,
+    table,
+    type_coerce,
+)
+from sqlalchemy.exc import DBAPIError
+from sqlalchemy.types import NullType
 
-from dstu.core.errors import InputError, RecordError
-from dstu.record.schema import REVISION, VERSION_TABLE
+from dstu.core.errors import RecordError
+from dstu.record import schema
+from dstu.record.backends import backend_at
 
 Location: TypeAlias = str | os.PathLike[str] | None
 T = TypeVar("T")
 
 DEFAULT_FILE = "dstu.sqlite"
-WAIT_SECONDS = 900
 # Well under every database's limit on the parameters of one statement.
 MOST_PARAMETERS = 10_000
 
-_ADVICE = {
-    "SQLITE_NOTADB": "It is not a dstu record. Check --db.",
-    "SQLITE_CANTOPEN": "Check that its folder exists and that you may write there.",
-    "SQLITE_READONLY": "Nothing was changed. Ask for the right to write to the file and its folder.",
-    "SQLITE_FULL": "Nothing was changed. Free some space on the disk.",
-    "SQLITE_BUSY": "Nothing was changed. Another program has held it for a long time; try again when that has ended.",
-    "SQLITE_CORRUPT": "The file is damaged. Go back to a backup.",
-}
-
 
 class Database:
-    """Holds no connection between transactions, so the file can be moved or copied and needs no closing."""
+    """Holds no connection between transactions, so a file can be moved or copied and nothing needs closing."""
 
     def __init__(self, location: Location, create: bool = False) -> None:
-        self.path = _path(os.fspath(location or os.environ.get("DSTU_DB") or DEFAULT_FILE))
-        if not create and not self.path.is_file():
-            raise RecordError(
-                f"There is no record at {self.path}. Start one with `dstu init --plant NAME`, "
-                "or point to yours with --db or DSTU_DB."
-            )
-        self._engine = _sqlite_engine(self.path, create)
+        self.backend = backend_at(os.fspath(location or os.environ.get("DSTU_DB") or DEFAULT_FILE), create)
 
     def __str__(self) -> str:
-        return str(self.path)
+        return str(self.backend)
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """Takes no lock: rows never change, so reads that name a `known_at` agree with each other."""
-        with self._explained("read"), self._engine.connect() as connection:
+        with self._explained("read"), self.backend.engine.connect() as connection:
+            yield connection
+
+    @contextmanager
+    def frozen(self) -> Iterator[Connection]:
+        """Sees whole tables as they were at one moment."""
+        with self.reading() as connection:
+            self.backend.freeze(connection)
             yield connection
 
     @contextmanager
     def writing(self, keep: bool = True) -> Iterator[Connection]:
         """One transaction, which holds the writer's lock from its start so that the chain cannot fork."""
-        with self._explained("write to"), self._engine.connect() as connection:
-            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        with self._explained("write to"), self.backend.engine.connect() as connection:
+            self.backend.lock(connection)
             yield connection
             if keep:
                 connection.commit()
 
-    def check_schema(self, connection: Connection) -> None:
-        if not inspect(connection).has_table(VERSION_TABLE):
+    @contextmanager
+    def creating(self) -> Iterator[Connection]:
+        """Writing, with the tables made if the database is quite empty. Someone else's database is left alone."""
+        try:
+            with self.writing() as connection:
+                if not inspect(connection).get_table_names():
+                    from dstu.record.migrate import migrate
+
+                    migrate(connection)
+                self.check_schema(connection)
+                yield connection
+        except BaseException:
+            self.backend.discard_if_new()
+            raise
+
+    def revision(self, connection: Connection) -> str:
+        if not inspect(connection).has_table(schema.VERSION_TABLE):
             raise RecordError(f"{self} is not a dstu record. Check --db, or start a record with `dstu init`.")
-        revision = connection.scalar(select(column("version_num")).select_from(table(VERSION_TABLE)))
-        if revision != REVISION:
+        found = str(connection.scalar(select(column("version_num")).select_from(table(schema.VERSION_TABLE))))
+        if found > schema.REVISION:
             raise RecordError(
-                f"{self} has format {revision}, and this dstu knows only {REVISION}. Install a newer dstu."
+                f"{self} has format {found}, and this dstu knows only up to {schema.REVISION}. Install a newer dstu."
+            )
+        return found
+
+    def check_schema(self, connection: Connection) -> None:
+        if (found := self.revision(connection)) != schema.REVISION:
+            raise RecordError(
+                f"{self} has the older format {found}. `dstu upgrade` backs it up and brings it up to date."
             )
 
-    def ensure_schema(self, connection: Connection) -> None:
-        """Create the tables if the database is quite empty. Someone else's database is left alone."""
-        if not inspect(connection).get_table_names():
-            from dstu.record.migrate import migrate
+    def damage(self, connection: Connection) -> list[str]:
+        """What the database itself finds wrong, such as an index that disagrees with its table."""
+        return self.backend.damage(connection)
 
-            migrate(connection)
-        self.check_schema(connection)
+    def unguarded(self, connection: Connection) -> list[str]:
+        return sorted(schema.metadata.tables.keys() - self.backend.guarded(connection))
 
     @contextmanager
     def _explained(self, action: str) -> Iterator[None]:
         try:
             yield
         except DBAPIError as error:
-            code = "_".join(getattr(error.orig, "sqlite_errorname", "").split("_")[:2])
-            advice = _ADVICE.get(code, "Nothing was changed.")
-            raise RecordError(f"Cannot {action} {self}: {error.orig}. {advice}") from error
+            # The driver's own error is not chained, since it may hold a password.
+            raise RecordError(f"Cannot {action} {self}: {self.backend.explain(error.orig or error)}") from None
 
 
-def _path(location: str) -> Path:
-    if "://" not in location:
-        return Path(location).absolute()
-    try:
-        url = make_url(location)
-    except (ArgumentError, ValueError):
-        url = None
-    if url is None or url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
-        # The URL is not repeated, since it may hold a password.
-        raise InputError("A record is an SQLite file. Give --db a path, or a URL like sqlite:///plant.sqlite.")
-    return Path(str(url.database)).absolute()
+def raw(stored: Column[Any], connection: Connection | None = None) -> ColumnElement[Any]:
+    """A column as the database holds it, with no conversion that could hide an edit. True and false are 1 and 0."""
+    if isinstance(stored.type, Boolean) and connection is not None and connection.dialect.supports_native_boolean:
+        return cast(stored, Integer)
+    return type_coerce(stored, NullType())
 
 
-def _sqlite_engine(path: Path, create: bool) -> Engine:
-    # The empty authority keeps a Windows share's server in the path, where SQLite wants it.
-    posix = path.as_posix() if path.as_posix().startswith("/") else f"/{path.as_posix()}"
-    uri = f"file://{quote(os.fsencode(posix), safe='/:')}?mode={'rwc' if create else 'rw'}"
-
-    def connect() -> sqlite3.Connection:
-        connection = sqlite3.connect(uri, uri=True, timeout=WAIT_SECONDS, isolation_level=None)
-        # Up to 64 MiB of cache keeps the indexes of a large import in memory.
-        connection.execute("PRAGMA cache_size = -65536")
-        return connection
-
-    return create_engine("sqlite://", creator=connect, poolclass=NullPool)
+def insert_rows(connection: Connection, into: Table, rows: Sequence[Sequence[Any]]) -> None:
+    """Rows in the order of the table's columns, passed straight to the driver."""
+    if rows:
+        connection.exec_driver_sql(_insert(into, connection.dialect.paramstyle), list(rows))
 
 
-def insert_rows(connection: Connection, into: Table, rows: Sequence[tuple[Any, ...]]) -> None:
-    """Rows in the order of the table's columns, passed straight to the driver where it takes tuples."""
-    if not rows:
-        return
-    statement = into.insert().compile(connection)
-    if statement.positional:
-        connection.exec_driver_sql(str(statement), list(rows))
-    else:
-        connection.execute(into.insert(), [dict(zip(into.columns.keys(), row, strict=True)) for row in rows])
+@cache
+def _insert(into: Table, paramstyle: str) -> str:
+    names, mark = ", ".join(f'"{name}"' for name in into.c.keys()), "?" if paramstyle == "qmark" else "%s"  # noqa: SIM118
+    return f"INSERT INTO {into.name} ({names}) VALUES ({', '.join([mark] * len(into.c))})"
 
 
 def batches(items: Sequence[T], size: int = MOST_PARAMETERS) -> Iterator[Sequence[T]]:

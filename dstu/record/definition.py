@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from dstu.assessment import requirement
 from dstu.core.errors import InputError, unknown_key
 from dstu.record.values import checked_text, storable
 
@@ -64,6 +65,8 @@ class Definition:
 def _typed_setting(name: str, value: Any) -> list[Any]:
     if isinstance(value, bool):
         return [""] if value else []
+    if name == "require":
+        return [requirement.typed(value)]
     if name == "catalogue":
         return ["(stored)"]
     if isinstance(value, Mapping):

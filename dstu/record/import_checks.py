@@ -46,6 +46,7 @@ AFTER_THROUGH = Note(
 DUPLICATE_FAILURE = Note(
     "duplicate-failure", "A failure of one tag is reported twice within a day, and may be one ({count}): {cases}."
 )
+FORMER_TAGS = Note("former-tags", "These objects have been renamed or voided, and their events follow them: {tags}.")
 VANISHED = Note(
     "vanished-rows",
     "Rows of an earlier copy of this export are missing from it. They stay in the record ({count}): {cases}.",

@@ -19,11 +19,19 @@ from dstu.record.database import batches
 from dstu.record.facts import FAILURES, Position
 from dstu.record.import_report import ImportReport
 from dstu.record.journal import Signature
-from dstu.record.matching import COMPARED, Matches, match_events, match_objects, repeated_rows
+from dstu.record.matching import (
+    COMPARED,
+    Matches,
+    last_imported,
+    match_events,
+    match_objects,
+    match_typed,
+    repeated_rows,
+)
 from dstu.record.projection import FACT_COLUMNS
 from dstu.record.sheets import Sheet
 from dstu.record.snapshot import Snapshot
-from dstu.record.values import Moment
+from dstu.record.values import Moment, some
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,8 @@ class ImportOptions:
     source: str
     through: Moment | None
     dry_run: bool
+    typed: bool = False
+    """Whether the one row was typed by hand, and so is no part of any export."""
 
 
 def import_sheets(connection: Connection, sheets: Sequence[Sheet], options: ImportOptions) -> list[ImportReport]:
@@ -72,12 +82,14 @@ class _Import:
     rows: Ints
     options: ImportOptions
     positions: dict[str, Position] = field(default_factory=dict)
+    former_tags: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         table = self.sheet.table
         self.connection, self.plant_number = self.before.connection, self.before.plants[self.plant]
         self.facts = schema.metadata.tables[self.sheet.holds]
-        self.name = "(DataFrame)" if table.content is None else PurePath(table.name).name
+        self.origin = "typed" if self.options.typed else "dataframe" if table.content is None else "file"
+        self.name = {"typed": "(typed)", "dataframe": "(DataFrame)"}.get(self.origin) or PurePath(table.name).name
         self.content = _as_csv(self.sheet) if table.content is None else table.content
         self.digest = sha256(self.content)
 
@@ -105,6 +117,8 @@ class _Import:
             dry_run=self.options.dry_run,
         )
         notes = list(import_checks.row_warnings(self.sheet, added, repeated, self.positions, self.options.through))
+        if self.former_tags:
+            notes.append(import_checks.FORMER_TAGS(tags=some(self.former_tags)))
         if vanished:
             notes.append(import_checks.vanished_warning(self.before, self.sheet.holds, vanished))
         if not len(added) and (self.options.through or "") <= (self.before.complete_through(self.plant) or ""):
@@ -119,28 +133,43 @@ class _Import:
         for batch in batches(tags.tolist()):
             found = self.before.positions(objects.plant == self.plant_number, objects.tag.in_(batch))
             self.positions |= {position.tag: position._replace(attributes={}) for position in found}
+        self._find_former([tag for tag in tags.tolist() if tag not in self.positions])
         numbers = np.full(len(table), None, object)
         numbers[self.rows] = np.array([getattr(self.positions.get(tag), "number", 0) for tag in tags], object)[codes]
         self.sheet = replace(self.sheet, columns={**self.sheet.columns, "object": numbers})
         table.reject(numbers == 0, "tag", "the plant's register has no {cell}. Correct it, or import its object first")
         table.raise_faults()
 
+    def _find_former(self, tags: list[str]) -> None:
+        """An export goes on using the tag of an object that has since been renamed or voided."""
+        objects = schema.objects.c
+        query = select(objects.tag, objects.object, objects.commissioned).where(objects.plant == self.plant_number)
+        for batch in batches([] if self.options.typed else tags):
+            for tag, number, since in self.connection.execute(
+                query.where(objects.tag.in_(batch), last_imported(schema.objects))
+            ):
+                self.positions[tag] = Position(number, self.plant, tag, "", since, None, {})
+                self.former_tags.append(tag)
+
     def _match(self, rows: Ints) -> tuple[Matches, int | None, list[int]]:
         """The facts that the rows are, the cumulative export that they continue, and what has vanished from it."""
+        if self.options.typed:
+            return match_typed(self.before, self.sheet), None, []
         if self.sheet.holds == "objects":
-            matches = match_objects(self.connection, self.sheet, rows, self.plant_number)
+            matches = match_objects(self.before, self.sheet, rows, self.plant_number)
         else:
             matches = match_events(self.connection, self.sheet, rows, self.plant_number, self.options.source)
         imports = schema.imports.c
         alike = select(imports.entry, imports.series, imports.digest).where(
-            imports.plant == self.plant_number, imports.source == self.options.source
+            imports.plant == self.plant_number, imports.source == self.options.source, self.before.stands(imports.entry)
         )
         earlier = self.connection.execute(alike).all()
         series = {row.series for row in earlier if row.entry in matches.entries}
         if self.options.signature.reason is None and any(row.digest == self.digest for row in earlier):
             # A file that the record already holds adds nothing, even if a later copy has corrected it.
             matches.changed.clear()
-            matches.fact[matches.fact == 0] = -1
+            if self.connection.scalar(select(schema.voided_imports.c.entry).limit(1)) is None:
+                matches.fact[matches.fact == 0] = -1
             return matches, min(series, default=None), []
         if matches.changed and self.options.signature.reason is None:
             raise import_checks.conflict_error(self.before, self.sheet, matches)
@@ -159,7 +188,7 @@ class _Import:
             "digest": self.digest,
             "through": self.options.through,
             "series": series or self.before.known_at + 1,
-            "reading": {"from": "dataframe" if self.sheet.table.content is None else "file", "options": {}},
+            "reading": {"from": self.origin, "options": {}},
             "rows": {name: getattr(report, name) for name in ("read", "added", "corrected", "known", "left_out")},
         }
         parts = chain(split("file", self.content), self._fact_parts(matches, added))

@@ -18,6 +18,7 @@ from dstu.core.arrays import Bools, Ints
 from dstu.record import schema
 from dstu.record.database import MOST_PARAMETERS, batches
 from dstu.record.sheets import Row, Sheet
+from dstu.record.snapshot import Snapshot
 
 # What is compared. An event's first three are its key when it has no id.
 COMPARED = {
@@ -53,11 +54,15 @@ class Matches:
 
 
 def last_imported(facts: Table) -> ColumnElement[bool]:
-    number, later = facts.columns.keys()[0], facts.alias()
+    """Picks each fact's version from the latest import that has not been voided."""
+    number, later, voided = facts.columns.keys()[0], facts.alias(), select(schema.voided_imports.c.voided)
     imported_again = exists().where(
-        later.c[number] == facts.c[number], later.c.entry > facts.c.entry, later.c.source_row.is_not(None)
+        later.c[number] == facts.c[number],
+        later.c.entry > facts.c.entry,
+        later.c.source_row.is_not(None),
+        later.c.entry.not_in(voided),
     )
-    return and_(facts.c.source_row.is_not(None), ~imported_again)
+    return and_(facts.c.source_row.is_not(None), facts.c.entry.not_in(voided), ~imported_again)
 
 
 def repeated_rows(sheet: Sheet, rows: Ints) -> Bools:
@@ -80,20 +85,32 @@ def repeated_rows(sheet: Sheet, rows: Ints) -> Bools:
     return repeated
 
 
-def match_objects(connection: Connection, sheet: Sheet, rows: Ints, plant: int) -> Matches:
+def match_objects(snapshot: Snapshot, sheet: Sheet, rows: Ints, plant: int) -> Matches:
+    """By the tag as it was last imported, or else as it has been corrected since."""
     matches, objects = Matches(np.zeros(len(sheet.table), np.intp)), schema.objects.c
     query = select(objects.tag, objects.object, objects.entry, *objects[COMPARED["objects"]])
-    query = query.where(objects.plant == plant, last_imported(schema.objects))
+    versions = [snapshot.current(schema.objects) & objects.source_row.is_(None), last_imported(schema.objects)]
     for batch in _slices(rows):
         tags = sheet.columns["tag"][batch].tolist()
         known = {
             tag: Known(number, entry, None, None, (*content, json.loads(attributes)))
-            for tag, number, entry, *content, attributes in connection.execute(query.where(objects.tag.in_(tags)))
+            for version in versions
+            for tag, number, entry, *content, attributes in snapshot.connection.execute(
+                query.where(objects.plant == plant, objects.tag.in_(tags), version)
+            )
         }
         for index, tag, content in zip(batch.tolist(), tags, sheet.rows(batch, COMPARED["objects"]), strict=True):
             if tag in known:
                 matches.pair(index, content, known[tag])
     return matches
+
+
+def match_typed(snapshot: Snapshot, sheet: Sheet) -> Matches:
+    """One event typed by hand is new, unless the record now holds the very same."""
+    events, (content,) = schema.events.c, sheet.rows(np.arange(1), COMPARED["events"])
+    alike = (events[name] == value for name, value in zip(COMPARED["events"], content, strict=True))
+    same = snapshot.connection.scalar(select(events.event).where(snapshot.current(schema.events), *alike).limit(1))
+    return Matches(np.array([same or 0], np.intp))
 
 
 def match_events(connection: Connection, sheet: Sheet, rows: Ints, plant: int, source: str) -> Matches:

@@ -1,13 +1,15 @@
 """A group's objects and events at one as-of date and one entry, from which its lives are derived."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from dstu.core.errors import InputError
 from dstu.core.notes import Note
 from dstu.record import groups
 from dstu.record.as_of import choose_as_of
 from dstu.record.clocks import Contradiction
+from dstu.record.definition import Definition
 from dstu.record.derive import Life, Rules, lives_of
 from dstu.record.facts import FAILURES, Event, Position
 from dstu.record.groups import Group
@@ -40,7 +42,7 @@ class Population:
         rules = Rules(self.group.definition, self.as_of, count_excluded, count_condition_removals)
         findings, contradictions = Findings(), []
         lives: list[Life] = []
-        several_plants = self.positions[0].plant != self.positions[-1].plant
+        several_plants = len({position.plant for position in self.positions}) > 1
         for position in self.positions:
             findings.tag = f"{position.plant}/{position.tag}" if several_plants else position.tag
             try:
@@ -54,6 +56,11 @@ class Population:
             raise InputError("\n  ".join([f"The lives of group {self.group.name} cannot be derived:", *lines]))
         notes = [*self.warnings, *self._unseen_modes(), *findings.notes()]
         return LifeTable(self.group.name, self.as_of, self.known_at, lives, notes)
+
+    def known_up_to(self, last_object: int, last_event: int) -> "Population":
+        """Without the objects and events that were added later."""
+        events = {number: [each for each in own if each.number <= last_event] for number, own in self.events.items()}
+        return replace(self, positions=[each for each in self.positions if each.number <= last_object], events=events)
 
     def observed(self, *kinds: str) -> Iterator[tuple[Position, Event]]:
         """The events of some kinds between each object's start of observation and the as-of date."""
@@ -69,13 +76,23 @@ class Population:
                 yield UNSEEN_MODE(modes=unseen, seen=some(sorted(seen)) or "none")
 
 
+def population_behind(snapshot: Snapshot, stored: Mapping[str, Any]) -> Population:
+    """That of a stored result's group and as-of date, from the facts of `snapshot`."""
+    group = Group(stored["group"], stored["group_version"], 0, Definition(**stored["definition"]))
+    return _population(snapshot, group, stored["as_of"], [])
+
+
 def load_population(snapshot: Snapshot, name: str, as_of: Moment | None) -> Population:
-    group, notes = _group_known(snapshot, name)
+    group, notes = group_known(snapshot, name)
+    return _population(snapshot, group, as_of, notes)
+
+
+def _population(snapshot: Snapshot, group: Group, as_of: Moment | None, notes: list[Note]) -> Population:
     positions = select_positions(snapshot, group.definition.where)
     if not positions:
         raise InputError(
-            f"Group {name} has no objects at entry {snapshot.known_at}: none meets its --where ({group.options}). "
-            "Import the register, or change the group with `dstu group set`."
+            f"Group {group.name} has no objects at entry {snapshot.known_at}: none meets its --where "
+            f"({group.options}). Import the register, or change the group with `dstu group set`."
         )
     events = snapshot.events([position.number for position in positions])
     chosen, about_date = choose_as_of(snapshot, {position.plant for position in positions}, as_of)
@@ -85,7 +102,7 @@ def load_population(snapshot: Snapshot, name: str, as_of: Moment | None) -> Popu
     return Population(group, chosen, snapshot.known_at, positions, events, [*notes, *about_date])
 
 
-def _group_known(snapshot: Snapshot, name: str) -> tuple[Group, list[Note]]:
+def group_known(snapshot: Snapshot, name: str) -> tuple[Group, list[Note]]:
     every = groups.existing_versions(Snapshot.at(snapshot.connection), name)
     if known := [group for group in every if group.entry <= snapshot.known_at]:
         return known[-1], []

@@ -38,6 +38,10 @@ def _heading(entry: Entry) -> Iterator[Rows]:
         case "import":
             names = ("plant", "source", "holds", "name", "digest", "through", "series")
             yield schema.imports, [(entry.entry, *(data[name] for name in names))]
+        case "void-import":
+            yield schema.voided_imports, [(data["import"], entry.entry)]
+        case "mark":
+            yield schema.marks, [(data["study"], entry.entry, data["mark"])]
         case "group":
             yield schema.groups, [(data["name"], data["version"], entry.entry, to_json(data["definition"]))]
         case "study":

@@ -1,21 +1,18 @@
-"""Makes, stores and reads back a group's assessments."""
+"""Makes and stores the assessments of groups."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import Connection
-
-from dstu.core.errors import DstuError, InputError
-from dstu.core.registry import registry
+from dstu.core.errors import DstuError, InputError, PluginError
+from dstu.core.progress import tracked
 from dstu.record import assessing, studies
-from dstu.record.canonical import to_json
-from dstu.record.corrections import corrections_since
 from dstu.record.database import Database
 from dstu.record.journal import Signature
-from dstu.record.population import Population
-from dstu.record.stored import StoredAssessment, changes
-
-KIND = "assessment"
+from dstu.record.population import group_known, load_population
+from dstu.record.snapshot import Snapshot
+from dstu.record.staleness import standing
+from dstu.record.stored import ASSESSMENT, StoredAssessment, changes
+from dstu.record.values import Moment
 
 
 class GroupsFailed(InputError):  # noqa: N818
@@ -26,37 +23,37 @@ class GroupsFailed(InputError):  # noqa: N818
         self.assessments = assessments
 
 
-def reassess(database: Database, population: Population, signature: Signature, always: bool) -> StoredAssessment:
+def reassess(
+    database: Database, names: Sequence[str], as_of: Moment | None, known_at: int, signature: Signature, always: bool
+) -> list[StoredAssessment]:
     """Computes without the writer's lock, so that a long simulation keeps nobody waiting."""
-    group, table = population.group, population.life_table()
-    settings = assessing.resolved_settings(group.definition)
-    basis = assessing.basis(population, table, settings)
-    about = {"group": group.name, "group_version": group.version, "as_of": population.as_of}
-    if not always:
-        with database.reading() as connection:
-            last = _last(connection, group.name)
-            if last is not None and _same(last, about | basis) and not corrections_since(connection, last):
-                return StoredAssessment(last, [])
-    document = assessing.assessed(population, table, settings, basis)
+    done, errors = [], {}
+    for name in tracked(names, "Reassessing", len(names)):
+        try:
+            with database.reading() as connection:
+                snapshot = Snapshot(connection, known_at)
+                if not always and (last := _unchanged(snapshot, name, as_of)):
+                    done.append(last)
+                    continue
+                population = load_population(snapshot, name, as_of)
+            done.append(_store(database, *assessing.assessed(population), signature))
+        except (InputError, PluginError) as error:
+            errors[name] = error
+    if errors:
+        raise GroupsFailed(errors, done)
+    return done
+
+
+def _unchanged(snapshot: Snapshot, name: str, as_of: Moment | None) -> StoredAssessment | None:
+    found = standing(snapshot, group_known(snapshot, name)[0], as_of)
+    last = found.assessment
+    return last if last and last.known_at <= snapshot.known_at and not found.would_change else None
+
+
+def _store(
+    database: Database, about: dict[str, Any], document: dict[str, Any], signature: Signature
+) -> StoredAssessment:
     with database.writing() as connection:
-        document["changes"] = changes(_last(connection, group.name), about | document)
-        study = studies.store(connection, signature, {**about, "kind": KIND, "known_at": population.known_at}, document)
-        return load(connection, study)
-
-
-def load(connection: Connection, study: int) -> StoredAssessment:
-    stored = studies.load(connection, study)
-    if stored is None or stored["kind"] != KIND:
-        raise InputError(f"There is no assessment {study}. `dstu history GROUP` lists a group's assessments.")
-    return StoredAssessment(stored, corrections_since(connection, stored))
-
-
-def _last(connection: Connection, group: str) -> dict[str, Any] | None:
-    earlier = studies.ids_of(connection, KIND, group)
-    return studies.load(connection, earlier[-1]) if earlier else None
-
-
-def _same(stored: Mapping[str, Any], current: Mapping[str, Any]) -> bool:
-    installed = [plugin.to_dict() for plugin in registry().installed]
-    same_plugins = all(plugin in installed for plugin in stored["result"]["plugins"])
-    return same_plugins and all(to_json(stored.get(name)) == to_json(value) for name, value in current.items())
+        earlier = studies.ids_of(connection, ASSESSMENT, about["group"])
+        document["changes"] = changes(studies.load(connection, earlier[-1]) if earlier else None, about | document)
+        return studies.read(connection, studies.store(connection, signature, about | {"kind": ASSESSMENT}, document))

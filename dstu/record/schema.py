@@ -70,6 +70,7 @@ imports = Table(
     Column("through", SORTED_TEXT),
     # The first of the imports that share rows with this one: the successive copies of one cumulative export.
     Column("series", Integer, nullable=False),
+    Index("imports_by_through", "plant", "through"),
 )
 
 objects = Table(
@@ -150,3 +151,7 @@ studies = Table(
     Column("known_at", Integer, nullable=False),
     Index("studies_by_group", "group_name", "study"),
 )
+
+voided_imports = Table("voided_imports", metadata, _key("voided"), Column("entry", Integer, nullable=False))
+
+marks = Table("marks", metadata, _key("study"), _key("entry"), Column("mark", Text, nullable=False))

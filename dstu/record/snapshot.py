@@ -9,6 +9,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Table, and_, exists, func, select
 
+from dstu.core.errors import unknown_key
 from dstu.record import schema
 from dstu.record.database import batches
 from dstu.record.facts import Event, Position
@@ -34,12 +35,32 @@ class Snapshot:
         )
         return and_(facts.c.entry <= self.known_at, ~facts.c.void, ~superseded)
 
+    def stands(self, entry: ColumnElement[int]) -> ColumnElement[bool]:
+        """Picks the entries that are not imports which have been voided."""
+        voided = schema.voided_imports.c
+        return entry.not_in(select(voided.voided).where(voided.entry <= self.known_at))
+
+    def last_number(self, facts: Table) -> int:
+        """The number of the newest object or event."""
+        query = select(facts.c[0]).where(facts.c.entry + 0 <= self.known_at).order_by(facts.c[0].desc()).limit(1)
+        return self.connection.scalar(query) or 0
+
+    def tags(self, most: int | None = None) -> list[str]:
+        return list(
+            self.connection.scalars(select(schema.objects.c.tag).where(self.current(schema.objects)).limit(most))
+        )
+
     @cached_property
     def plants(self) -> dict[str, int]:
         """Each plant's number by its name, oldest first."""
         plants = schema.plants.c
         query = select(plants.name, plants.plant).where(plants.entry <= self.known_at).order_by(plants.plant)
         return {row.name: row.plant for row in self.connection.execute(query)}
+
+    def plant_number(self, name: str) -> int:
+        if name not in self.plants:
+            raise unknown_key("plant", name, self.plants)
+        return self.plants[name]
 
     def positions(self, *conditions: ColumnElement[bool]) -> Iterator[Position]:
         names, objects = {number: name for name, number in self.plants.items()}, schema.objects.c
@@ -63,7 +84,7 @@ class Snapshot:
     def complete_through(self, plant: str) -> Moment | None:
         imports = schema.imports.c
         query = select(func.max(imports.through)).where(
-            imports.plant == self.plants[plant], imports.entry <= self.known_at
+            imports.plant == self.plants[plant], imports.entry <= self.known_at, self.stands(imports.entry)
         )
         through: Moment | None = self.connection.scalar(query)
         return through

@@ -2,55 +2,87 @@
 
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
+from functools import cached_property
 from typing import Any
 
 from dstu.assessment.result import Assessment
-from dstu.core.notes import Note
+from dstu.core.notes import Note, phrase
 from dstu.core.numbers import percent
-from dstu.core.text import text_table
-from dstu.record.values import some
+from dstu.core.text import paragraph, text_table
+from dstu.record.values import MOST_NAMED
+
+ASSESSMENT = "assessment"
 
 CORRECTED = Note(
     "corrected-since",
-    "Facts of this assessment have been corrected since it was made ({count}): {cases}. Reassess the group.",
+    "Facts of this assessment have been corrected since it was made ({count}): {cases:cases}. Reassess the group.",
 )
+WITHDRAWN = Note("withdrawn", "This assessment was withdrawn by {author} in entry {entry:d}: {reason}")
+APPROVED = phrase("Approved by {author} in entry {entry:d}.")
+TITLE = phrase("Assessment {id:d} of {group} (version {version}), as of {as_of}")
+SIGNED = phrase("From the facts up to entry {known_at:d}. Stored as entry {entry:d} by {author}, {time} UTC.")
+_EVENT = phrase("event {number:d} in entry {entry:d} ({reason})")
+_OBJECT = phrase("object {number:d} in entry {entry:d} ({reason})")
 
 
 class StoredAssessment:
-    def __init__(self, stored: Mapping[str, Any], corrections: Sequence[Mapping[str, Any]]) -> None:
-        self._stored, self._corrections = stored, corrections
-        self.id: int = stored["id"]
-        self.group: str = stored["group"]
-        self.as_of: str = stored["as_of"]
-        self.known_at: int = stored["known_at"]
+    def __init__(
+        self, document: Mapping[str, Any], corrections: Sequence[Mapping[str, Any]], marks: Sequence[Mapping[str, Any]]
+    ) -> None:
+        self.document, self.corrections, self._marks = document, corrections, marks
+        self.id: int = document["id"]
+        self.group: str = document["group"]
+        self.as_of: str = document["as_of"]
+        self.known_at: int = document["known_at"]
+
+    @cached_property
+    def result(self) -> Assessment:
+        return Assessment.from_dict(self.document["result"])
 
     @property
-    def result(self) -> Assessment:
-        return Assessment.from_dict(self._stored["result"])
+    def answer(self) -> Note:
+        return _answer(self.result)
+
+    @property
+    def verdict(self) -> str | None:
+        """`shown`, `not-shown` or `cannot-be-assessed`; None if the group has no requirement."""
+        verdict = self.document["result"].get("verdict")
+        return str(verdict["outcome"]) if verdict else None
+
+    @property
+    def mark(self) -> str | None:
+        """`approved` or `withdrawn`, whichever came last."""
+        return str(self._marks[-1]["mark"]) if self._marks else None
 
     @property
     def warnings(self) -> list[Note]:
         """What has come to light since. The warnings of the time are the result's."""
-        cases = [f"{c['fact']} {c['number']} in entry {c['entry']} ({c['reason']})" for c in self._corrections]
-        return [CORRECTED(count=len(cases), cases=some(cases))] if cases else []
+        cases = [(_EVENT if each["fact"] == "event" else _OBJECT)(**each) for each in self.corrections[:MOST_NAMED]]
+        notes = [CORRECTED(count=len(self.corrections), cases=cases)] if cases else []
+        return [WITHDRAWN(**self._marks[-1]), *notes] if self.mark == "withdrawn" else notes
 
     def to_dict(self) -> dict[str, Any]:
         """What `dstu show --json` prints."""
-        since = {"corrections": list(self._corrections), "warnings": [note.to_dict() for note in self.warnings]}
-        return deepcopy({**self._stored, **since})
+        since = {"corrections": list(self.corrections), "warnings": [note.to_dict() for note in self.warnings]}
+        return deepcopy({**self.document, "verdict": self.verdict, "mark": self.mark, "marks": self._marks, **since})
 
     def __repr__(self) -> str:
         return f"<Assessment {self.id} of {self.group} as of {self.as_of}>"
 
     def __str__(self) -> str:
-        stored = self._stored
-        title = f"Assessment {self.id} of {self.group} (version {stored['group_version']}), as of {self.as_of}"
-        provenance = (
-            f"From the facts up to entry {self.known_at}. Stored as entry {stored['entry']} by {stored['author']}, "
-            f"{stored['time'][:16].replace('T', ' ')} UTC.\nDigest {stored['digest']}"
+        stored = self.document
+        title = TITLE(id=self.id, group=self.group, version=stored["group_version"], as_of=self.as_of)
+        flags = [paragraph(f"!! {note.message}") for note in self.warnings]
+        flags += [APPROVED(**self._marks[-1]).message] if self.mark == "approved" else []
+        signed = SIGNED(
+            **{**{key: stored[key] for key in ("known_at", "entry", "author")}, "time": minute(stored["time"])}
         )
-        flags = [f"CORRECTED SINCE. {note.message}" for note in self.warnings]
-        return "\n\n".join([title, *flags, str(self.result), *_changes_text(stored["changes"]), provenance])
+        ending = f"{signed.message}\nSHA-256 {stored['digest']}"
+        return "\n\n".join([title.message, *flags, str(self.result), *_changes_text(stored.get("changes")), ending])
+
+
+def minute(time: str) -> str:
+    return time[:16].replace("T", " ")
 
 
 def changes(previous: Mapping[str, Any] | None, current: Mapping[str, Any]) -> dict[str, Any] | None:
@@ -65,7 +97,8 @@ def changes(previous: Mapping[str, Any] | None, current: Mapping[str, Any]) -> d
 def _outline(stored: Mapping[str, Any]) -> dict[str, Any]:
     result = stored["result"]
     return {
-        "answer": _answer(Assessment.from_dict(result)),
+        "answer": _answer(Assessment.from_dict(result)).message,
+        "verdict": (result["verdict"] or {}).get("outcome"),
         "as_of": stored["as_of"],
         "group_version": stored["group_version"],
         "objects": len(stored["objects"]),
@@ -76,8 +109,9 @@ def _outline(stored: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _answer(result: Assessment) -> str:
-    return f"{result.lead.label} ≥ {result.lead.show(result.lead.lower, 'down')}"
+def _answer(result: Assessment) -> Note:
+    lead = result.lead
+    return phrase("{label} ≥ {lower}", label=lead.name_in_words, lower=lead.said(lead.lower, "down"))
 
 
 def _changes_text(changed: Mapping[str, Any] | None) -> list[str]:
@@ -94,12 +128,26 @@ def _changes_text(changed: Mapping[str, Any] | None) -> list[str]:
 def history_text(group: str, assessments: Sequence[StoredAssessment]) -> str:
     if not assessments:
         return f"Group {group} has no assessments yet. `dstu reassess` makes one."
-    headings = ["Id", "As of", "Known at", "Version", "Lives", "Failures", "Confidence", "Answer", "Warnings"]
+    headings = [
+        "Id",
+        "As of",
+        "Known at",
+        "Version",
+        "Lives",
+        "Failures",
+        "Confidence",
+        "Answer",
+        "Verdict",
+        "Mark",
+        "Warnings",
+    ]
     rows = []
     for assessment in assessments:
-        stored, result = assessment._stored, assessment.result
+        stored, result = assessment.document, assessment.result
         cells = [assessment.id, assessment.as_of, assessment.known_at, stored["group_version"]]
         cells += [stored["result"]["units"], stored["result"]["failures"], percent(stored["result"]["confidence"])]
         codes = dict.fromkeys(note.code for note in [*assessment.warnings, *result.warnings])
-        rows.append([*map(str, cells), _answer(result), ", ".join(codes)])
+        rows.append(
+            [*map(str, cells), assessment.answer.message, assessment.verdict, assessment.mark, ", ".join(codes)]
+        )
     return f"Assessments of {group}\n\n{text_table(headings, rows)}"

@@ -6,9 +6,13 @@ from typing import Any
 
 from sqlalchemy import Connection, func, select
 
+from dstu.core.errors import InputError
 from dstu.record import journal, schema
+from dstu.record.amending import Written
 from dstu.record.canonical import split, to_bytes
+from dstu.record.corrections import corrections_since
 from dstu.record.journal import Signature
+from dstu.record.stored import StoredAssessment
 
 
 def store(connection: Connection, signature: Signature, about: Mapping[str, Any], document: Mapping[str, Any]) -> int:
@@ -38,3 +42,24 @@ def ids_of(connection: Connection, kind: str, group: str) -> list[int]:
     studies = schema.studies.c
     query = select(studies.study).where(studies.group_name == group, studies.kind == kind).order_by(studies.study)
     return list(connection.scalars(query))
+
+
+def read(connection: Connection, study: int) -> StoredAssessment:
+    """A stored result, with all that has been said of it since."""
+    stored = load(connection, study)
+    if stored is None:
+        raise InputError(f"There is no assessment {study}. `dstu history GROUP` lists a group's assessments.")
+    marks, entries = schema.marks.c, schema.entries.c
+    query = select(marks.mark, *entries["entry", "time", "author", "reason"]).order_by(marks.entry)
+    rows = connection.execute(query.where(marks.study == study, entries.entry == marks.entry))
+    return StoredAssessment(stored, corrections_since(connection, stored), [row._asdict() for row in rows])
+
+
+def mark(connection: Connection, study: int, word: str, signature: Signature) -> Written:
+    stored = read(connection, study)
+    if stored.mark == word:
+        raise InputError(f"Assessment {study} is {word} already.")
+    entry = journal.append(connection, signature, "mark", {"study": study, "mark": word})
+    return Written(
+        entry, f"assessment {study} is {word}", read(connection, study).warnings if word == "approved" else ()
+    )

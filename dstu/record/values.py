@@ -65,3 +65,9 @@ def some(names: Sequence[object]) -> str:
     """The first few of a list that may be very long."""
     more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
     return "; ".join(map(str, names[:MOST_NAMED])) + more
+
+
+def number_of(given: object, what: str, listing: str) -> int:
+    if not (str(given).isascii() and str(given).isdecimal()) or len(str(given)) > 9:
+        raise InputError(f"{given!r} is no {what}. `{listing}` lists them.")
+    return int(str(given))

@@ -26,7 +26,7 @@ CLOSE = 2.0
 """Laws within this much of the best AICc fit about as well."""
 PLAUSIBLE = 7.0
 REJECTED_BELOW = 0.05
-FAILURES_A_PARAMETER = 4
+MOST_PARAMETERS = 2
 MOST_LIVES_TESTED = 4000
 
 TOO_FEW = Note("cannot-choose", "With so few failures ({failures}), the data cannot choose between laws.")
@@ -51,7 +51,7 @@ UNRANKED = Note(
 
 
 def compare(data: Given, *, model: str | Sequence[str] | None = None, **options: Any) -> Study:
-    """Rank laws by AICc and test the fit of each. `model` names the laws; by default, all of dstu's own.
+    """Rank laws by AICc and test the fit of each. `model` names the laws; by default, dstu's own simple ones.
 
     The other options are those of `dstu.assess`. Every parameter is estimated unless `nu` or `fix` holds it.
     """
@@ -59,7 +59,7 @@ def compare(data: Given, *, model: str | Sequence[str] | None = None, **options:
     lives, warnings = observe(data, about_data)
     if not isinstance(lives, Lives):
         raise InputError("Totals cannot tell one law from another. Give a table of lives.")
-    laws = _laws(model, lives)
+    laws = _laws(model)
     if stray := sorted({*(settings.fix or ())} - {each.name for law in laws for each in law.parameters}):
         raise InputError(f"--fix {stray[0]}: none of these laws has that parameter.")
     log, tested = Log(warnings=list(warnings)), _tested(lives)
@@ -82,11 +82,10 @@ def compare(data: Given, *, model: str | Sequence[str] | None = None, **options:
     return Study.of("compare", answer, log, [_layout(lead)], laws=rows, units=lives.units, failures=lives.failures)
 
 
-def _laws(named: str | Sequence[str] | None, lives: Lives) -> list[Model]:
+def _laws(named: str | Sequence[str] | None) -> list[Model]:
     if named:
         return [registry().model(key) for key in dict.fromkeys(text(each, "model") for each in several(named))]
-    most = max(2, lives.failures // FAILURES_A_PARAMETER)
-    return [law for law in registry().defaults("model") if len(law.parameters) <= most]
+    return [law for law in registry().defaults("model") if len(law.parameters) <= MOST_PARAMETERS]
 
 
 def _tested(lives: Lives) -> Lives:

@@ -14,7 +14,7 @@ _MOST_ROWS_SHOWN = 60
 _NOTES = ("answer", "steps", "warnings")
 
 
-def listing(key: str, title: Note, **columns: tuple[Note, str]) -> dict[str, Any]:
+def listing(key: str, title: Note, /, **columns: tuple[Note, str]) -> dict[str, Any]:
     """How to show the rows under `key`: for each column a heading, and a style as in a `Note`."""
     layout: dict[str, Any] = plain({"key": key, "title": title, "columns": [[k, *c] for k, c in columns.items()]})
     return layout

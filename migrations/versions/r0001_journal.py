@@ -47,6 +47,8 @@ def _create_journal() -> None:
         sa.Column("through", _SORTED_TEXT),
         _needed("series", sa.Integer),
     )
+    op.create_index("imports_by_through", "imports", ["plant", "through"])
+    _table("voided_imports", _key("voided"), _needed("entry", sa.Integer))
 
 
 def _create_objects() -> None:
@@ -113,6 +115,7 @@ def _create_studies() -> None:
         _needed("known_at", sa.Integer),
     )
     op.create_index("studies_by_group", "studies", ["group_name", "study"])
+    _table("marks", _key("study"), _key("entry"), _needed("mark", sa.Text))
 
 
 def _key(name: str, kind: Any = sa.Integer) -> sa.Column[Any]:

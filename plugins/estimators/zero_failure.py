@@ -22,7 +22,7 @@ CONVENTION = Note(
     "With no failure, only the lower bounds have a statistical meaning. The estimates and the standard's upper "
     "bounds are conventions.",
 )
-NO_ESTIMATE = Note("no-estimate", "With no failure the data give lower bounds, but no estimate and no upper bound.")
+NO_ESTIMATE = Note("no-estimate", "With no failure the data by themselves give lower bounds, and no estimate.")
 FEW_UNITS = Note("few-units", "The standard asks for at least 4 units when none has failed, and there are {units}.")
 
 

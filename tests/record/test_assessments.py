@@ -77,7 +77,7 @@ def test_a_correction_flags_only_the_assessments_that_it_touches(valves, csv):
     valves.reassess("valves", as_of="2015-06-01")
     valves.import_files(csv("id,tag,date,kind", "a,V-1,2016-01-02,failure"), reason="wrong day")
     assert [bool(valves.show(number).warnings) for number in (1, 2, 3)] == [True, False, False]
-    assert "event 1 in entry 9 (wrong day)" in str(valves.show(1))
+    assert "event 1 in entry 9 (wrong day)" in " ".join(str(valves.show(1)).split())
     valves.import_files(csv("tag,type,commissioned", "V-8,valve,2011-01-01"), reason="survey")
     assert valves.show(2).to_dict()["corrections"] == [{"entry": 10, "fact": "object", "number": 8, "reason": "survey"}]
     assert not valves.reassess("valves")[0].warnings

@@ -1,0 +1,84 @@
+"""The commands that prove a record, and keep it for decades."""
+
+from typing import Any
+
+import click
+
+import dstu
+from dstu.cli.options import db_option, example, json_option, known_at_option, option, plugin_option, signed_options
+from dstu.cli.output import emit, emit_result, emit_rows
+
+CHECK_FAILED = 1
+
+
+@click.command(epilog=example("dstu log"))
+@known_at_option
+@db_option
+@json_option
+def log(db: str | None, as_json: bool, **options: Any) -> None:
+    """List the journal's entries."""
+    rows = dstu.open(db).log(**options)
+    shown = [row | {"time": row["time"][:19].replace("T", " ")} for row in rows]
+    emit_rows(as_json, rows, "entry time author kind summary reason", shown)
+
+
+@click.command(epilog=example('dstu approve 2 --reason "minutes 14/25"'))
+@click.argument("id")
+@signed_options
+def approve(db: str | None, as_json: bool, **options: Any) -> None:
+    """Mark an assessment as approved."""
+    emit_result(as_json, dstu.open(db).approve(**options))
+
+
+@click.command(epilog=example('dstu withdraw 2 --reason "the wrong clock"'))
+@click.argument("id")
+@signed_options
+def withdraw(db: str | None, as_json: bool, **options: Any) -> None:
+    """Mark an assessment as withdrawn. It stays readable."""
+    emit_result(as_json, dstu.open(db).withdraw(**options))
+
+
+@click.command(epilog=example("dstu verify --replay"))
+@option("--replay", None, "Also make each stored result again, from the facts as known then.")
+@option("--head", "DIGEST", "Check that the record still holds the entry with this digest.")
+@plugin_option
+@db_option
+@json_option
+def verify(db: str | None, as_json: bool, **options: Any) -> int:
+    """Check that nothing was changed behind dstu's back."""
+    found = dstu.open(db).verify(**options)
+    emit_result(as_json, found)
+    return 0 if found.ok else CHECK_FAILED
+
+
+@click.command(epilog=example("dstu export plant-2025.txt"))
+@click.argument("file")
+@db_option
+@json_option
+def export(file: str, db: str | None, as_json: bool) -> None:
+    """Write the whole record as a plain-text archive."""
+    done = dstu.open(db).export(file)
+    emit(as_json, done, f"{done['entries']:,} entries are in {file}.\nHead {done['head']}")
+
+
+@click.command(epilog=example("dstu restore plant-2025.txt --db copy.sqlite"))
+@click.argument("file")
+@db_option
+@json_option
+def restore(file: str, db: str | None, as_json: bool) -> None:
+    """Make a new record from an archive."""
+    record = dstu.restore(file, db)
+    done = {"db": str(record), **record.head()}
+    emit(as_json, done, f"{done['entries']:,} entries are in {record}.\nHead {done['head']}")
+
+
+@click.command(epilog=example("dstu upgrade"))
+@option("--backup", "FILE", "Where the backup goes. Default: beside the record, or for a server in this folder.")
+@db_option
+@json_option
+def upgrade(db: str | None, backup: str | None, as_json: bool) -> None:
+    """Back up an older record, and bring it up to date."""
+    emit_result(as_json, dstu.upgrade(db, backup=backup))
+
+
+COMMANDS: list[click.Command] = [log, approve, withdraw, verify, export, restore, upgrade]

@@ -1,0 +1,99 @@
+"""The commands that list facts, add one, and correct them."""
+
+from typing import Any
+
+import click
+
+import dstu
+from dstu.cli.options import as_of_option, db_option, example, json_option, known_at_option, option, signed_options
+from dstu.cli.output import emit_result, emit_rows
+
+plant_option = option("--plant", "NAME", "Whose tag it is, when the record has several plants.")
+
+
+@click.command(epilog=example("dstu record CV-03 failure --date 2025-03-02 --mode stuck-open --through 2025-03-02"))
+@click.argument("tag")
+@click.argument("kind")
+@option("--date", "DATE", "When it happened, by the plant's clock.", required=True)
+@option("--reading", "X", "The meter's reading.")
+@option("--mode", "MODE", "The mode of failure.")
+@option("--value", "X", "A measurement's value.")
+@option("--note", "TEXT", "A remark.")
+@option("--through", "DATE", "Up to when the log is now complete.")
+@plant_option
+@signed_options
+def record(db: str | None, as_json: bool, **options: Any) -> None:
+    """Add one event."""
+    emit_result(as_json, dstu.open(db).record(**options))
+
+
+@click.command(epilog=example("dstu objects --where type=check-valve"))
+@option("--where", "KEY=VALUE", "On plant, tag (with *), type or any attribute. Repeatable.", multiple=True)
+@option("--as-of", "DATE", "Only those commissioned by this date.")
+@known_at_option
+@db_option
+@json_option
+def objects(db: str | None, as_json: bool, **options: Any) -> None:
+    """List the objects."""
+    rows = dstu.open(db).objects(**options)
+    shown = [row | {"attributes": "; ".join(map("=".join, row["attributes"].items()))} for row in rows]
+    emit_rows(as_json, rows, "plant tag type commissioned observed_from attributes entry", shown)
+
+
+@click.command(epilog=example("dstu events CV-03 --versions"))
+@click.argument("tag", required=False)
+@option("--versions", None, "Also those that were superseded or are void.")
+@plant_option
+@as_of_option
+@known_at_option
+@db_option
+@json_option
+def events(db: str | None, as_json: bool, **options: Any) -> None:
+    """List the events, of one object or of all."""
+    rows = dstu.open(db).events(**options)
+    shown = [row | {"void": "void" if row["void"] else None} for row in rows]
+    emit_rows(as_json, rows, "event tag date kind reading mode value note entry file row supersedes void", shown)
+
+
+@click.command(
+    epilog=example(
+        'dstu correct 12 --date 2019-04-03 --reason "the shift log has the 3rd"',
+        'dstu correct --object CV-03 --commissioned 2006-01-01 --reason "by its passport"',
+    )
+)
+@click.argument("event", required=False)
+@option("--object", "TAG", "Correct this object, in place of an event.")
+@option("--void", None, "It never was.")
+@option("--tag", "TAG", "The object that the event belongs to; or the object's right tag.")
+@option("--date", "DATE", "An event's right date.")
+@option("--kind", "KIND", "An event's right kind.")
+@option("--mode", "MODE", "An event's right mode. An empty one clears it, here and below.")
+@option("--reading", "X", "An event's right reading.")
+@option("--value", "X", "An event's right value.")
+@option("--note", "TEXT", "An event's right note.")
+@option("--type", "TYPE", "An object's right type.")
+@option("--commissioned", "DATE", "An object's right date of commissioning.")
+@option("--observed-from", "DATE", "When an object's reliable records begin.")
+@option("--attribute", "KEY=VALUE", "An object's right attribute. Repeatable.", multiple=True)
+@plant_option
+@signed_options
+def correct(db: str | None, as_json: bool, **options: Any) -> None:
+    """Correct or void a fact, by a new entry.
+
+    It needs --reason. Earlier assessments stay as they were, and are flagged.
+    """
+    emit_result(as_json, dstu.open(db).correct(**options))
+
+
+@click.command("void-import", epilog=example('dstu void-import 5 --reason "another unit\'s log"'))
+@click.argument("entry")
+@signed_options
+def void_import(db: str | None, as_json: bool, **options: Any) -> None:
+    """Undo a whole import, by a new entry.
+
+    It needs --reason. `dstu log` shows the import's ENTRY. The file may then be imported again.
+    """
+    emit_result(as_json, dstu.open(db).void_import(**options))
+
+
+COMMANDS: list[click.Command] = [record, objects, events, correct, void_import]

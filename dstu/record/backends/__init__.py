@@ -1,0 +1,48 @@
+"""All that differs between databases."""
+
+from pathlib import Path
+from typing import Protocol
+
+from sqlalchemy import Connection, Engine, make_url
+from sqlalchemy.exc import ArgumentError
+
+from dstu.core.errors import InputError
+from dstu.record.backends.postgresql import PostgreSQL
+from dstu.record.backends.sqlite import SQLite
+
+
+class Backend(Protocol):
+    """Its `str` says where the record is, and holds no password."""
+
+    engine: Engine
+
+    def lock(self, connection: Connection) -> None:
+        """Wait to be the only writer, until the transaction ends."""
+
+    def freeze(self, connection: Connection) -> None: ...
+
+    def explain(self, error: BaseException) -> str:
+        """The cause and the fix."""
+
+    def damage(self, connection: Connection) -> list[str]: ...
+
+    def guarded(self, connection: Connection) -> set[str]:
+        """The tables whose triggers are in place."""
+
+    def discard_if_new(self) -> None:
+        """Leave nothing behind of a record that could not be started."""
+
+
+def backend_at(location: str, create: bool) -> Backend:
+    # No error here repeats the location, since it may hold a password.
+    if "://" not in location and "password=" not in location:
+        return SQLite(Path(location).absolute(), create)
+    try:
+        url = make_url(location)
+    except (ArgumentError, ValueError):
+        url = None
+    if url is not None and url.get_backend_name() in ("postgresql", "postgres"):
+        return PostgreSQL(url)
+    if url is None or url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
+        raise InputError("Give --db the path of an SQLite file, or a URL like postgresql://USER@HOST/DATABASE.")
+    return SQLite(Path(str(url.database)).absolute(), create)

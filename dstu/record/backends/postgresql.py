@@ -1,0 +1,54 @@
+"""A record on a server that several plants and engineers share."""
+
+from sqlalchemy import URL, Connection, NullPool, create_engine
+
+from dstu.core.errors import InputError, RecordError
+
+_LOCK = int.from_bytes(b"dstu")
+
+_ADVICE = {
+    "25006": "Nothing was changed. The server or this account is read-only.",
+    "42501": "Nothing was changed. Ask the server's administrator for the right to do this.",
+    "53100": "Nothing was changed. Free some space on the server's disk.",
+}
+_LOST = "Check the URL, and that the server is running. An entry is whole or absent: `dstu log` shows which."
+
+
+class PostgreSQL:
+    def __init__(self, url: URL) -> None:
+        if "@" in f"{url.host}{url.database}":
+            raise InputError("The URL cannot be read. Write any @ in its password as %40, or use PGPASSWORD.")
+        self._url = url
+        try:
+            self.engine = create_engine(url.set(drivername="postgresql+psycopg"), poolclass=NullPool)
+        except ImportError:
+            raise RecordError('PostgreSQL needs an extra. In a clone of dstu: pip install ".[postgresql]"') from None
+
+    def __str__(self) -> str:
+        url = self._url
+        return str(URL.create("postgresql", url.username, None, url.host, url.port, url.database))
+
+    def lock(self, connection: Connection) -> None:
+        # Each later statement must see what the last holder of the lock committed.
+        connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
+        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_LOCK})")
+
+    def freeze(self, connection: Connection) -> None:
+        connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+
+    def explain(self, error: BaseException) -> str:
+        state, cause = getattr(error, "sqlstate", None), str(error).strip().partition("\n")[0]
+        for secret in filter(None, [self._url.password, *self._url.normalized_query.get("password", ())]):
+            cause = cause.replace(str(secret), "***")
+        lost = state is None or state[:2] in ("08", "57")
+        return f"{cause}. {_LOST if lost else _ADVICE.get(str(state), 'Nothing was changed.')}"
+
+    def damage(self, connection: Connection) -> list[str]:
+        return []
+
+    def guarded(self, connection: Connection) -> set[str]:
+        query = "SELECT tgrelid::regclass::text FROM pg_trigger WHERE NOT tgisinternal AND tgenabled <> 'D'"
+        return set(connection.exec_driver_sql(query).scalars())
+
+    def discard_if_new(self) -> None:
+        """A transaction that fails takes its new tables with it."""

@@ -1,0 +1,245 @@
+"""The half of `Record` that takes in facts, lists them and corrects them."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from dstu.assessment import options as read
+from dstu.core.errors import InputError
+from dstu.record import amending, journal, listings, schema
+from dstu.record.amending import Written
+from dstu.record.database import Database, Location, batches
+from dstu.record.definition import parse_where
+from dstu.record.import_report import ImportReport
+from dstu.record.importing import ImportOptions, import_sheets
+from dstu.record.journal import KnownAt, Signature
+from dstu.record.listings import Page, Rows
+from dstu.record.selection import select_positions
+from dstu.record.sheets import OPTIONAL, REQUIRED, read_sheet
+from dstu.record.snapshot import Snapshot
+from dstu.record.values import checked_text, moment, number_of
+from dstu.tables.reader import Source, read_table
+
+When = str | date
+
+
+class Facts:
+    def __init__(self, db: Location = None, *, author: str | None = None) -> None:
+        self._database, self._author = Database(db), author
+        with self._database.reading() as connection:
+            self._database.check_schema(connection)
+
+    def __str__(self) -> str:
+        return str(self._database)
+
+    def __repr__(self) -> str:
+        return f"Record({str(self)!r})"
+
+    def plants(self) -> list[str]:
+        with self._database.reading() as connection:
+            return list(Snapshot.at(connection).plants)
+
+    def import_files(
+        self,
+        *files: Source | Iterable[Source],
+        plant: str | None = None,
+        source: str | None = None,
+        through: str | date | None = None,
+        reason: str | None = None,
+        dry_run: bool = False,
+        author: str | None = None,
+    ) -> list[ImportReport]:
+        """Import registers and events from paths or DataFrames: all of them, or nothing."""
+        options = ImportOptions(
+            self._signature(author, reason),
+            None if plant is None else checked_text(plant, "--plant"),
+            "" if source is None else checked_text(source, "--source"),
+            None if through is None else moment(through, "--through"),
+            dry_run,
+        )
+        sheets = [read_sheet(read_table(file)) for file in flat(files)]
+        if not sheets:
+            raise InputError("There is nothing to import. Give at least one file.")
+        with self._database.writing(keep=not dry_run) as connection:
+            return import_sheets(connection, sheets, options)
+
+    def record(
+        self,
+        tag: str,
+        kind: str,
+        *,
+        date: When,
+        reading: float | str | None = None,
+        mode: str | None = None,
+        value: float | str | None = None,
+        note: str | None = None,
+        through: When | None = None,
+        plant: str | None = None,
+        reason: str | None = None,
+        author: str | None = None,
+    ) -> ImportReport:
+        """Add one event. It is kept as an import of one row, and gets the same checks."""
+        cells = {"kind": kind, "date": date, "reading": reading, "mode": mode, "value": value, "note": note}
+        table = read_table(pd.DataFrame([{"tag": tag, **_parsed(cells, _EVENT)}]))
+        table.name = "The event"
+        sheet, until = read_sheet(table), None if through is None else moment(through, "--through")
+        with self._database.writing() as connection:
+            owner = amending.find_object(Snapshot.at(connection), checked_text(tag, "The tag"), plant).plant
+            options = ImportOptions(self._signature(author, reason), owner, "", until, dry_run=False, typed=True)
+            return import_sheets(connection, [sheet], options)[0]
+
+    def objects(
+        self,
+        *,
+        where: str | Iterable[str] | Mapping[str, Any] | None = None,
+        as_of: When | None = None,
+        known_at: KnownAt = None,
+        limit: int | None = None,
+        offset: int = 0,
+    ) -> Rows:
+        """The objects, by tag."""
+        objects = schema.objects.c
+        with self._database.reading() as connection:
+            snapshot, until = Snapshot.at(connection, known_at), None if as_of is None else moment(as_of, "--as-of")
+            if not where:
+                return listings.objects(snapshot, [objects.commissioned <= until] if until else [], Page(limit, offset))
+            found = sorted(select_positions(snapshot, parse_where(where)), key=lambda each: each.tag)
+            numbers = [each.number for each in found if until is None or each.commissioned <= until][offset:][:limit]
+            return [
+                row
+                for some in batches(numbers)
+                for row in listings.objects(snapshot, [objects.object.in_(some)], Page())
+            ]
+
+    def events(
+        self,
+        tag: str | None = None,
+        *,
+        plant: str | None = None,
+        as_of: When | None = None,
+        known_at: KnownAt = None,
+        versions: bool = False,
+        limit: int | None = None,
+        offset: int = 0,
+    ) -> Rows:
+        """The events of one object or of all, by date. With `versions`, superseded and void ones too."""
+        events, until = schema.events.c, None if as_of is None else moment(as_of, "--as-of")
+        with self._database.reading() as connection:
+            snapshot, conditions = Snapshot.at(connection, known_at), []
+            if tag is not None:
+                conditions = [
+                    events.object == amending.find_object(snapshot, checked_text(tag, "The tag"), plant).number
+                ]
+            elif plant is not None:
+                conditions = [events.plant == snapshot.plant_number(plant)]
+            return listings.events(snapshot, conditions, until, bool(versions), Page(limit, offset))
+
+    def correct(
+        self,
+        event: int | str | None = None,
+        *,
+        object: str | None = None,
+        plant: str | None = None,
+        void: bool = False,
+        reason: str,
+        author: str | None = None,
+        **values: Any,
+    ) -> Written:
+        """Supersede or void an event by its number, or an `object` by its tag. An empty value clears one.
+
+        An event takes `tag`, `date`, `kind`, `mode`, `reading`, `value` and `note`. An object takes `tag`, `type`,
+        `commissioned`, `observed_from` and `attribute`.
+        """
+        if (event is None) == (object is None):
+            raise InputError("Give an event's number or --object TAG, and not both.")
+        signature, changes = self._justified(author, reason), _parsed(values, _EVENT if object is None else _OBJECT)
+        if void and changes:
+            raise InputError("--void takes no new values. Void the fact, or correct it.")
+        changes |= {"void": True} if void else {}
+        with self._database.writing() as connection:
+            snapshot = Snapshot.at(connection)
+            if object is None:
+                return amending.correct_event(
+                    snapshot, number_of(event, "event's number", "dstu events"), changes, signature
+                )
+            position = amending.find_object(snapshot, checked_text(object, "--object"), plant)
+            return amending.correct_object(snapshot, position, changes, signature)
+
+    def void_import(self, entry: int | str, *, reason: str, author: str | None = None) -> Written:
+        """Undo a whole import. Its file may then be imported again."""
+        number, signature = number_of(entry, "entry's number", "dstu log"), self._justified(author, reason)
+        with self._database.writing() as connection:
+            return amending.void_import(Snapshot.at(connection), number, signature)
+
+    def log(self, *, known_at: KnownAt = None, limit: int | None = None, offset: int = 0) -> Rows:
+        """The journal's entries, oldest first."""
+        with self._database.reading() as connection:
+            return listings.entries(Snapshot.at(connection, known_at), Page(limit, offset))
+
+    def head(self) -> dict[str, Any]:
+        """The number of `entries`, and the `head` digest."""
+        with self._database.reading() as connection:
+            return dict(zip(("entries", "head"), journal.head(connection), strict=True))
+
+    def _signature(self, author: str | None, reason: str | None) -> Signature:
+        return Signature.of(self._author if author is None else author, reason)
+
+    def _justified(self, author: str | None, reason: str | None) -> Signature:
+        if reason is None:
+            raise InputError("This needs --reason TEXT: an auditor will ask why.")
+        return self._signature(author, reason)
+
+
+def _reading(given: Any, option: str) -> float:
+    if (reading := read.number(given, "reading")) < 0:
+        raise InputError(f"{option} {given} is below 0, which no meter shows.")
+    return reading + 0.0
+
+
+def _attributes(given: Any, option: str) -> dict[str, str]:
+    found = {
+        key.casefold(): str(value).strip() for key, value in read.assignments(given, "attribute", "KEY=VALUE").items()
+    }
+    checked_text("".join([*found, *found.values()]), option)
+    if own := [key for key in found if key in REQUIRED["objects"] + OPTIONAL["objects"]]:
+        raise InputError(f"{own[0]} is no attribute. Correct it with its own option.")
+    return found
+
+
+Parsers = Mapping[str, Callable[[Any, str], Any]]
+
+_EVENT: Parsers = {
+    **dict.fromkeys(("tag", "kind", "mode", "note"), checked_text),
+    "date": moment,
+    "reading": _reading,
+    "value": lambda given, _: read.number(given, "value") + 0.0,
+}
+_OBJECT: Parsers = {
+    **dict.fromkeys(("tag", "type"), checked_text),
+    **dict.fromkeys(("commissioned", "observed_from"), moment),
+    "attribute": _attributes,
+}
+_MAY_BE_EMPTY = ("mode", "note", "reading", "value", "observed_from")
+
+
+def _parsed(given: Mapping[str, Any], parsers: Parsers) -> dict[str, Any]:
+    parsed = {}
+    for name, value in given.items():
+        if value is not None:
+            if name not in parsers:
+                raise InputError(f"{read.flag(name)} does not apply here. Give {', '.join(map(read.flag, parsers))}.")
+            parsed[name] = None if value == "" and name in _MAY_BE_EMPTY else parsers[name](value, read.flag(name))
+    return parsed
+
+
+def flat(arguments: Iterable[Any]) -> list[Any]:
+    """Lets a caller write f(a, b) or f([a, b])."""
+    single = (str, bytes, os.PathLike, pd.DataFrame)
+    return [
+        item
+        for given in arguments
+        for item in (given if isinstance(given, Iterable) and not isinstance(given, single) else [given])
+    ]

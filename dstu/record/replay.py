@@ -1,0 +1,101 @@
+"""Makes each stored result again from the facts as they were known then, and says why any differs."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from sqlalchemy import Connection, select
+
+from dstu.assessment.pipeline import assess_data
+from dstu.assessment.settings import Settings
+from dstu.core.errors import DstuError
+from dstu.core.notes import plain
+from dstu.core.progress import tracked
+from dstu.core.registry import registry
+from dstu.record import schema, studies
+from dstu.record.assessing import observed
+from dstu.record.database import Database
+from dstu.record.population import population_behind
+from dstu.record.snapshot import Snapshot
+from dstu.record.staleness import changed_software
+from dstu.record.verification import Problem, Verification
+
+EXACT = 1e-6
+SIMULATED = 1e-2
+"""A last digit can tip one simulated table, and so move the point at which a search by simulation stops."""
+
+_OF_AN_ASSESSMENT = ("model", "plan", "estimator", "units", "failures", "log_likelihood", "parameters", "indicators")
+
+
+def replay(database: Database, found: Verification) -> None:
+    """Adds its problems to those that `verify` found."""
+    changed = [each.entry or 0 for each in found.problems if each.kind == "record-changed"]
+    with database.reading() as connection:
+        listed = select(*schema.studies.c["study", "entry", "known_at"]).where(schema.studies.c.entry <= found.entries)
+        rows = connection.execute(listed.order_by(schema.studies.c.study)).all()
+        found.replayed = len(rows)
+        for study, entry, known_at in tracked(rows, "Replaying", len(rows)):
+            touched = any(number == entry or not isinstance(known_at, int) or number <= known_at for number in changed)
+            if cause := _cause(connection, study, touched):
+                found.problems.append(Problem(cause[0], entry, f"Result {study}, entry {entry}: {cause[1]}.", study))
+
+
+def _cause(connection: Connection, study: int, touched: bool) -> tuple[str, str] | None:
+    stored = None
+    try:
+        stored = studies.load(connection, study)
+        assert stored is not None
+        if missing := _missing_plugins(stored):
+            return "missing-plugin", f"it cannot be made again without {missing}. Install that, or give --plugin"
+        difference = next(_differences(connection, stored), None)
+    except DstuError as error:
+        difference = f"it cannot be made again ({str(error).removesuffix('.')})"
+    except Exception:
+        # Rows that were edited behind dstu's back can hold anything.
+        if not touched:
+            raise
+        difference = "it cannot be made again"
+    if difference is None:
+        return None
+    if touched or stored is None:
+        return "record-changed", f"{difference}, and the facts behind it have been changed"
+    if names := changed_software(stored):
+        return "software-changed", f"{difference}. The record is whole; other versions made it: {', '.join(names)}"
+    return "result-differs", f"{difference}, though the record and the software's versions are the same"
+
+
+def _missing_plugins(stored: Mapping[str, Any]) -> str:
+    present = {(each.kind, each.key) for each in registry().installed}
+    absent = [each for each in stored["result"].get("plugins", ()) if (each["kind"], each["key"]) not in present]
+    return ", ".join(f"{each['key']} of {each['package']} {each['version']}" for each in absent)
+
+
+def _differences(connection: Connection, stored: Mapping[str, Any]) -> Iterator[str]:
+    table = population_behind(Snapshot(connection, stored["known_at"]), stored).life_table()
+    yield from unequal("lives", stored["lives"], plain(table.to_list()), EXACT)
+    then, now = stored["result"], assess_data(observed(table).lives, Settings.of(**stored["settings"])).to_dict()
+    for key in _OF_AN_ASSESSMENT:
+        yield from unequal(key, then[key], now[key], SIMULATED if then["holds_level"] else EXACT)
+    yield from unequal("cross_check", then["cross_check"], now["cross_check"], SIMULATED)
+    was, would_be = ((each["verdict"] or {}).get("outcome") for each in (then, now))
+    yield from unequal("the verdict", was, would_be, EXACT)
+
+
+def unequal(place: str, then: Any, now: Any, tolerance: float, chance: bool = False) -> Iterator[str]:
+    """Each place where two JSON values differ. Keys that later software has added do not count."""
+    if isinstance(then, Mapping) and isinstance(now, Mapping):
+        chance = str(then.get("name")).endswith("reliability")
+        # A relative error follows from the other figures, and magnifies their last digits.
+        for key in then.keys() - {"relative_error"}:
+            yield from unequal(f"{place}.{key}", then[key], now.get(key), tolerance, chance)
+    elif isinstance(then, list) and isinstance(now, list):
+        if len(then) != len(now):
+            yield f"{place} had {len(then)} items and now has {len(now)}"
+        for number, pair in enumerate(zip(then, now, strict=False)):
+            yield from unequal(f"{place}[{number}]", *pair, tolerance=tolerance)
+    elif isinstance(then, float) and isinstance(now, float):
+        first, second = (1 - then, 1 - now) if chance and then > 0.5 else (then, now)
+        if not math.isclose(first, second, rel_tol=tolerance, abs_tol=1e-14 if chance else 0):
+            yield f"{place} was {then:.10g} and is now {now:.10g}"
+    elif then != now:
+        yield f"{place} was {then} and is now {now}"

@@ -1,0 +1,126 @@
+"""Whether a group's last assessment still stands, and if not, why. It derives no life and computes nothing."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import func, select
+
+from dstu.core.errors import InputError
+from dstu.core.notes import Note
+from dstu.core.registry import registry
+from dstu.record import schema, studies
+from dstu.record.as_of import choose_as_of
+from dstu.record.assessing import software
+from dstu.record.database import batches
+from dstu.record.facts import FAILURES
+from dstu.record.groups import Group
+from dstu.record.selection import select_positions
+from dstu.record.snapshot import Snapshot
+from dstu.record.stored import ASSESSMENT, StoredAssessment
+from dstu.record.values import Moment
+
+NEVER = Note("never-assessed", "It has never been assessed.")
+WITHDRAWN = Note("withdrawn", "Its last assessment was withdrawn.")
+NEW_VERSION = Note("group-changed", "Its settings have changed, from version {then} to {now}.")
+CORRECTED = Note("corrections", "Facts have been corrected: {count}.")
+MEMBERS = Note("objects-changed", "Objects have joined it ({joined}) or left it ({left}).")
+NEW_EVENTS = Note("new-events", "New events: {count}, of which {failures} are failures.")
+NEW_TIME = Note("new-time", "The as-of date would be {now}, not {then}.")
+SOFTWARE = Note("software-changed", "The software has changed: {names}.")
+UNCOUNTED = Note(
+    "events-after-as-of",
+    "Failures after {as_of}, up to which the log is complete, are not counted: {failures}. "
+    "Give a later --through or --as-of.",
+)
+
+
+@dataclass(frozen=True)
+class Standing:
+    """A group, its last assessment, and each reason why that is out of date."""
+
+    group: str
+    assessment: StoredAssessment | None
+    reasons: Sequence[Note]
+
+    @property
+    def out_of_date(self) -> bool:
+        return bool(self.reasons)
+
+    @property
+    def would_change(self) -> bool:
+        """Whether reassessing now would rest on anything new."""
+        return any(reason.code != UNCOUNTED.code for reason in self.reasons)
+
+    def to_dict(self) -> dict[str, Any]:
+        last = self.assessment
+        return {
+            "group": self.group,
+            "out_of_date": self.out_of_date,
+            "reasons": [reason.to_dict() for reason in self.reasons],
+            "assessment": last and last.id,
+            "as_of": last and last.as_of,
+            "answer": last and last.answer.message,
+            "verdict": last and last.verdict,
+            "mark": last and last.mark,
+        }
+
+
+def standing(snapshot: Snapshot, group: Group, as_of: Moment | None = None) -> Standing:
+    """Against the date `as_of`; by default, the end of the log if that is later than the assessment's."""
+    ids = studies.ids_of(snapshot.connection, ASSESSMENT, group.name)
+    if not ids:
+        return Standing(group.name, None, [NEVER])
+    last = studies.read(snapshot.connection, ids[-1])
+    return Standing(group.name, last, list(_reasons(snapshot, group, last, as_of)))
+
+
+def _reasons(snapshot: Snapshot, group: Group, last: StoredAssessment, as_of: Moment | None) -> Iterator[Note]:
+    stored = last.document
+    if last.mark == "withdrawn":
+        yield WITHDRAWN
+    if stored["group_version"] != group.version:
+        yield NEW_VERSION(then=stored["group_version"], now=group.version)
+    if last.corrections:
+        yield CORRECTED(count=len(last.corrections))
+    positions = select_positions(snapshot, group.definition.where)
+    then, now = set(stored["objects"]), {position.number for position in positions}
+    if then != now:
+        yield MEMBERS(joined=len(now - then), left=len(then - now))
+    try:
+        default = choose_as_of(snapshot, {each.plant for each in positions}, None)[0] if positions else last.as_of
+    except InputError:
+        default = last.as_of
+    as_of = as_of or max(default, last.as_of)
+    if as_of != last.as_of:
+        yield NEW_TIME(then=last.as_of, now=as_of)
+    yield from _new_events(snapshot, sorted(now), stored, as_of)
+    if names := changed_software(stored):
+        yield SOFTWARE(names=names)
+
+
+def _new_events(snapshot: Snapshot, members: list[int], stored: Mapping[str, Any], as_of: Moment) -> Iterator[Note]:
+    events = schema.events.c
+    # Events are numbered as they come, so a greater number is a newer fact.
+    is_new = events.event > Snapshot(snapshot.connection, stored["known_at"]).last_number(schema.events)
+    is_later, failed = events.date > as_of, events.kind.in_(FAILURES)
+    # A meter may be interpolated towards a reading after the as-of date.
+    counts = is_new if stored["definition"]["clock"] == "meter" else is_new & ~is_later
+    query = select(*(func.count().filter(which) for which in (counts, counts & failed, is_later & failed)))
+    query = query.where(snapshot.current(schema.events), is_new | (is_later & failed))
+    found = [snapshot.connection.execute(query.where(events.object.in_(batch))).one() for batch in batches(members)]
+    count, failures, uncounted = (sum(row[place] for row in found) for place in range(3))
+    if count:
+        yield NEW_EVENTS(count=count, failures=failures)
+    if uncounted:
+        yield UNCOUNTED(as_of=as_of, failures=uncounted)
+
+
+def changed_software(stored: Mapping[str, Any]) -> list[str]:
+    """The libraries and plugins of a stored result that are now absent or of another version."""
+    installed = [plugin.to_dict() for plugin in registry().installed]
+    names = {name for name, version in software().items() if stored["software"].get(name) != version}
+    # A plugin from a file is absent unless this command loaded it, which is no change.
+    present = {(plugin["kind"], plugin["key"]) for plugin in installed}
+    used = [plugin for plugin in stored["result"].get("plugins", ()) if (plugin["kind"], plugin["key"]) in present]
+    return sorted(names | {plugin["package"] for plugin in used if plugin not in installed})

@@ -1,0 +1,55 @@
+"""Brings an older record up to date: a backup first, then one transaction."""
+
+import os
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from dstu.core.errors import DstuError, RecordError
+from dstu.core.notes import Note
+from dstu.record import archive, schema
+from dstu.record.backends.sqlite import SQLite
+from dstu.record.database import Database, Location
+from dstu.record.migrate import migrate
+
+
+@dataclass(frozen=True)
+class Upgrade:
+    db: str
+    previous: str
+    format: str
+    backup: str | None = None
+    warnings: tuple[Note, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __str__(self) -> str:
+        if self.backup is None:
+            return f"{self.db} has the latest format, {self.format}. Nothing was changed."
+        return f"{self.db} went from format {self.previous} to {self.format}. Its backup is {self.backup}."
+
+
+def upgrade(db: Location = None, *, backup: str | os.PathLike[str] | None = None) -> Upgrade:
+    """A file's backup is a copy of it. A server's is an archive, which `restore` reads in the old release too."""
+    database = Database(db)
+    with database.writing() as connection:
+        previous = database.revision(connection)
+        if previous == schema.REVISION:
+            return Upgrade(str(database), previous, previous)
+        label = f"{previous}.{datetime.now(UTC):%Y%m%dT%H%M%S%f}"
+        if isinstance(database.backend, SQLite):
+            file = Path(backup or f"{database}.{label}.backup")
+            database.backend.copy_to(file)
+        else:
+            file = Path(backup or f"dstu.{label}.archive.txt")
+            archive.export(connection, file)
+        try:
+            migrate(connection)
+        except Exception as error:
+            cause = error if isinstance(error, DstuError) else str(getattr(error, "orig", error)).partition("\n")[0]
+            raise RecordError(
+                f"The upgrade failed: {cause}. {database} is as it was, and its backup is {file}."
+            ) from None
+    return Upgrade(str(database), previous, schema.REVISION, str(file))
