@@ -21,7 +21,7 @@ from dstu.core.lives import Lives, resolution
 from dstu.core.notes import Note
 from dstu.core.problem import Problem
 
-LEVEL = 0.02
+LEVEL = 0.014
 _MOST_KNOTS = 24
 _BLOCK = 1 << 15
 # Two significant digits are never further than this from the truth.

@@ -48,6 +48,9 @@ def _claim(indicator: "Indicator") -> Note:
     if indicator.name == "gamma_life":
         claim = phrase("{gamma:percent} of {subject} last at least {lower}")
         subject = phrase("systems of {series} such units in series") if several else phrase("these units")
+    elif indicator.name == "mean_life":
+        claim = phrase("the mean life of {subject} is at least {lower}")
+        subject = phrase("systems of {series} such units in series") if several else phrase("these units")
     else:
         claim = _LASTS if indicator.name == "reliability" else _LASTS_LONGER
         subject = phrase("a system of {series} such units in series") if several else phrase("a unit")

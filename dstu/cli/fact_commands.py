@@ -11,7 +11,7 @@ from dstu.cli.output import emit_result, emit_rows
 plant_option = option("--plant", "NAME", "Whose tag it is, when the record has several plants.")
 
 
-@click.command(epilog=example("dstu record CV-03 failure --date 2025-03-02 --mode stuck-open --through 2025-03-02"))
+@click.command(epilog=example("dstu record KV-103 failure --date 2025-03-02 --mode stuck-open --through 2025-03-02"))
 @click.argument("tag")
 @click.argument("kind")
 @option("--date", "DATE", "When it happened, by the plant's clock.", required=True)
@@ -40,7 +40,7 @@ def objects(db: str | None, as_json: bool, **options: Any) -> None:
     emit_rows(as_json, rows, "plant tag type commissioned observed_from attributes entry", shown)
 
 
-@click.command(epilog=example("dstu events CV-03 --versions"))
+@click.command(epilog=example("dstu events KV-103 --versions"))
 @click.argument("tag", required=False)
 @option("--versions", None, "Also those that were superseded or are void.")
 @plant_option
@@ -58,7 +58,7 @@ def events(db: str | None, as_json: bool, **options: Any) -> None:
 @click.command(
     epilog=example(
         'dstu correct 12 --date 2019-04-03 --reason "the shift log has the 3rd"',
-        'dstu correct --object CV-03 --commissioned 2006-01-01 --reason "by its passport"',
+        'dstu correct --object KV-103 --commissioned 2006-01-01 --reason "by its passport"',
     )
 )
 @click.argument("event", required=False)

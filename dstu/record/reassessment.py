@@ -45,7 +45,7 @@ def reassess(
 
 
 def _unchanged(snapshot: Snapshot, name: str, as_of: Moment | None) -> StoredAssessment | None:
-    found = standing(snapshot, group_known(snapshot, name)[0], as_of)
+    found = standing(snapshot, group_known(snapshot, name)[0], as_of, rewind=True)
     last = found.assessment
     return last if last and last.known_at <= snapshot.known_at and not found.would_change else None
 

@@ -66,16 +66,18 @@ class Standing:
         }
 
 
-def standing(snapshot: Snapshot, group: Group, as_of: Moment | None = None) -> Standing:
-    """Against the date `as_of`; by default, the end of the log if that is later than the assessment's."""
+def standing(snapshot: Snapshot, group: Group, as_of: Moment | None = None, rewind: bool = False) -> Standing:
+    """Against the date `as_of`; by default the log's end, which only with `rewind` may precede the assessment's."""
     ids = studies.ids_of(snapshot.connection, ASSESSMENT, group.name)
     if not ids:
         return Standing(group.name, None, [NEVER])
     last = studies.read(snapshot.connection, ids[-1])
-    return Standing(group.name, last, list(_reasons(snapshot, group, last, as_of)))
+    return Standing(group.name, last, list(_reasons(snapshot, group, last, as_of, rewind)))
 
 
-def _reasons(snapshot: Snapshot, group: Group, last: StoredAssessment, as_of: Moment | None) -> Iterator[Note]:
+def _reasons(
+    snapshot: Snapshot, group: Group, last: StoredAssessment, as_of: Moment | None, rewind: bool
+) -> Iterator[Note]:
     stored = last.document
     if last.mark == "withdrawn":
         yield WITHDRAWN
@@ -91,7 +93,7 @@ def _reasons(snapshot: Snapshot, group: Group, last: StoredAssessment, as_of: Mo
         default = choose_as_of(snapshot, {each.plant for each in positions}, None)[0] if positions else last.as_of
     except InputError:
         default = last.as_of
-    as_of = as_of or max(default, last.as_of)
+    as_of = as_of or (default if rewind else max(default, last.as_of))
     if as_of != last.as_of:
         yield NEW_TIME(then=last.as_of, now=as_of)
     yield from _new_events(snapshot, sorted(now), stored, as_of)

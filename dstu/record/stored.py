@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from dstu.assessment.result import Assessment
-from dstu.core.notes import Note, phrase
+from dstu.core.notes import Note, phrase, styled
 from dstu.core.numbers import percent
 from dstu.core.text import paragraph, text_table
 from dstu.record.values import MOST_NAMED
@@ -118,7 +118,9 @@ def _changes_text(changed: Mapping[str, Any] | None) -> list[str]:
     if changed is None:
         return []
     lines = [
-        f"  {name.replace('_', ' ')}: {values[0]} → {values[1]}" for name, values in changed.items() if name != "since"
+        f"  {name.replace('_', ' ')}: {styled(values[0])} → {styled(values[1])}"
+        for name, values in changed.items()
+        if name != "since"
     ]
     if "answer" not in changed:
         lines.insert(0, "  the answer is the same")

@@ -32,13 +32,14 @@ def judge_fit(problem: Problem, seed: int) -> FitTest:
     lives, top = problem.data, problem.maximum
     if top is None or not isinstance(lives, Lives) or lives.failures <= len(problem.free):
         return FitTest()
-    data = Batch.of(problem.model, _untied(lives.canonical(), seed))
-    levels = _levels(data, top.point[None])
-    observed = float(_statistic(data, data.fit(top.point[None], problem.free).point, levels)[0])
     # Numerical derivatives make each fit dearer by the square of the number of parameters.
     cost = (len(lives) + lives.failures) * max(len(problem.free) / 2, 1) ** 2
     size = int(np.clip(_SUMMANDS // cost, _FEWEST_TABLES, _MOST_TABLES))
     batch = problem.simulator(seed, size)(top.point)
+    # The levels come from the simulations, so that the data are treated as just one more table.
+    levels = _levels(batch, np.tile(top.point, (size, 1)))
+    data = Batch.of(problem.model, _untied(lives.canonical(), seed))
+    observed = float(_statistic(data, data.fit(top.point[None], problem.free).point, levels)[0])
     fits = batch.fit(np.tile(top.point, (size, 1)), problem.free)
     simulated = _statistic(batch, fits.point, levels)[fits.found]
     simulated = simulated[np.isfinite(simulated)]
@@ -60,10 +61,10 @@ def _untied(lives: Lives, seed: int) -> Lives:
     return Lives.of(left, right, np.where(exact, 1, apart.count), apart.entry)
 
 
-def _levels(data: Batch, point: Floats) -> Floats:
-    """The cumulative hazards by which set shares of the data's expected failures have come."""
-    fine = np.append(np.geomspace(1e-12, 60, 600), np.inf)
-    expected = _accounts(data, point, fine).expected[0]
+def _levels(batch: Batch, points: Floats) -> Floats:
+    """The cumulative hazards by which set shares of all the tables' expected failures have come."""
+    fine = np.append(np.geomspace(1e-12, 60, 300), np.inf)
+    expected = _accounts(batch, points, fine).expected.sum(axis=0)
     return np.append(np.interp(_SHARES * expected[-1], expected[:-1], fine[:-1]), np.inf)
 
 

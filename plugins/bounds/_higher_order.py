@@ -73,7 +73,7 @@ class RootCalibration:
         return list(extremes.limits)
 
     def _mirrored(self, quantity: Quantity, side: Side) -> float:
-        """For a bound at the edge of the parameters. r* − r changes slowly, so the other side of the maximum tells it."""
+        """For a bound at the edge of the parameters. r* − r changes slowly, so the maximum's other side tells it."""
         other = Profile(self._request.problem, [quantity], Side(-side)).extremes(np.array([_SMALLEST_ROOT]))
         return -self._correction(quantity, other.points[0])
 

@@ -123,7 +123,7 @@ class Profile:
 
 
 def _lagrange_step(fit: Slopes, own: Slopes, above: Floats, pull: Floats) -> tuple[Floats, Floats, Values]:
-    """The step to the quantity's extreme on the likelihood's quadratic contour, its multiplier, and if it is a true one."""
+    """The step to the quantity's extreme on the likelihood's quadratic contour, its multiplier, and if it is sound."""
     g, q = fit.gradient, own.gradient
     pull = np.where(np.isnan(pull), np.maximum(-(g * q).sum(axis=1) / (q * q).sum(axis=1), 0), pull)
     bend = -fit.hessian - pull[:, None, None] * own.hessian

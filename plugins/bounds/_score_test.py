@@ -1,6 +1,7 @@
 """Calibrated bounds for one free parameter, by inverting a simulated score test.
 
-The lower bound is the value at which a share 1 − q of simulated scores are at least the data's own. Nothing is refitted.
+The lower bound is the value at which a share 1 − q of simulated scores are at least the data's own.
+Nothing is refitted.
 """
 
 from collections.abc import Sequence

@@ -1,0 +1,21 @@
+"""Freezes a record and an archive of the present format. Run it once for each new format, and never again."""
+
+import shutil
+from pathlib import Path
+
+import dstu
+from dstu.record.schema import REVISION
+
+folder = Path(__file__).parent / REVISION
+folder.mkdir()
+dstu.demo(folder / "building.sqlite")
+record = dstu.open(folder / "building.sqlite", author="engineer")
+mistake = record.record("KV-101", "failure", date="2024-02-01", note='тріщина, "=1+1"')
+record.void_import(mistake.entry, reason="another unit's")
+record.correct(1, date="2016-02-10", reason="by the shift log")
+record.correct(object="KV-102", attribute="maker=made up", reason="by its passport")
+record.set_group("check-valves", require="95%=50000")
+record.approve(record.reassess("check-valves")[0].id)
+record.withdraw(1, reason="superseded")
+record.export(folder / "archive.txt")
+shutil.move(folder / "building.sqlite", folder / "record.sqlite")
