@@ -109,8 +109,12 @@ class Database:
         try:
             yield
         except DBAPIError as error:
-            # The driver's own error is not chained, since it may hold a password.
-            raise RecordError(f"Cannot {action} {self}: {self.backend.explain(error.orig or error)}") from None
+            explained = RecordError(f"Cannot {action} {self}: {self.backend.explain(error.orig or error)}")
+            try:
+                raise explained from None
+            finally:
+                # The driver's own error may hold a password, and `from None` only hides it.
+                explained.__context__ = None
 
 
 def raw(stored: Column[Any], connection: Connection | None = None) -> ColumnElement[Any]:

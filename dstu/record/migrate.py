@@ -7,11 +7,11 @@ from alembic import command
 from alembic.config import Config
 from sqlalchemy import Connection
 
-from dstu.record.schema import REVISION, VERSION_TABLE
+from dstu.record import schema
 
 
 def migrate(connection: Connection) -> None:
     folder = Path(next(iter(import_module("dstu_migrations").__path__)))
-    config = Config(attributes={"connection": connection, "version_table": VERSION_TABLE})
+    config = Config(attributes={"connection": connection, "version_table": schema.VERSION_TABLE})
     config.set_main_option("script_location", str(folder).replace("%", "%%"))
-    command.upgrade(config, REVISION)
+    command.upgrade(config, schema.REVISION)

@@ -63,7 +63,7 @@ def _search(snapshot: Snapshot, key: str, values: Sequence[str]) -> CompoundSele
     prefixes = [value.partition("*")[0] for value in values if _is_pattern(key, value)]
     return union_all(
         of_key.where(keys.value.in_(values)),
-        *(of_key.where(keys.value.between(prefix, prefix + _LAST_CHARACTER)) for prefix in prefixes),
+        *(of_key.where(keys.value >= prefix, keys.value <= prefix + _LAST_CHARACTER) for prefix in prefixes),
     )
 
 

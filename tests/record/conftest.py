@@ -1,7 +1,18 @@
+import os
+from uuid import uuid4
+
 import pytest
 import sqlalchemy as sa
 
 from dstu.record import api
+
+SERVER = os.environ.get("DSTU_TEST_POSTGRESQL")
+
+
+def _connect(location):
+    url = sa.make_url(location)
+    url = url if url.drivername == "sqlite" else url.set(drivername="postgresql+psycopg")
+    return sa.create_engine(url, poolclass=sa.NullPool, isolation_level="AUTOCOMMIT").connect()
 
 
 @pytest.fixture(autouse=True)
@@ -11,9 +22,35 @@ def _environment(monkeypatch):
 
 
 @pytest.fixture
-def db(tmp_path):
+def server():
+    """An administrator's connection to the PostgreSQL server that DSTU_TEST_POSTGRESQL names."""
+    if not SERVER:
+        pytest.skip("DSTU_TEST_POSTGRESQL names no server")
+    with _connect(SERVER) as connection:
+        yield connection
+
+
+@pytest.fixture
+def new_db(request, tmp_path):
+    """Makes an empty database, on the server if there is one, and gives its URL."""
+    server, names = request.getfixturevalue("server") if SERVER else None, []
+
+    def make():
+        names.append(f"dstu_test_{uuid4().hex}" if SERVER else f"record{len(names) or ''}.sqlite")
+        if not SERVER:
+            return f"sqlite:///{(tmp_path / names[-1]).as_posix()}"
+        server.exec_driver_sql(f"CREATE DATABASE {names[-1]}")
+        return server.engine.url.set(database=names[-1]).render_as_string(hide_password=False)
+
+    yield make
+    for name in names if SERVER else ():
+        server.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def db(new_db):
     """The URL of an empty database. Every test of the record reaches its database through this."""
-    return f"sqlite:///{(tmp_path / 'record.sqlite').as_posix()}"
+    return new_db()
 
 
 @pytest.fixture
@@ -24,7 +61,7 @@ def record(db):
 @pytest.fixture
 def sql(db):
     """A connection that goes behind dstu's back."""
-    with sa.create_engine(db, poolclass=sa.NullPool, isolation_level="AUTOCOMMIT").connect() as connection:
+    with _connect(db) as connection:
         yield connection
 
 

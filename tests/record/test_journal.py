@@ -23,6 +23,8 @@ def busy(valves, csv, monkeypatch):
     valves.import_files(csv("id,tag,date,kind,reading,note", "a,V-1,2016-01-02,failure,,", *events), reason="typo")
     valves.import_files(csv("tag,type,commissioned,System", "V-9,valve,2011-01-01,cooling"))
     valves.reassess("valves")
+    valves.approve(1)
+    valves.void_import(6, reason="another plant's")
     return valves
 
 
@@ -35,12 +37,12 @@ def test_the_chain_can_be_checked_with_the_standard_library(busy, sql):
         assert (digest, entry["entry"], entry["format"], entry["author"]) == (previous, number, 1, "engineer")
         assert [hashlib.sha256(part).hexdigest() for part in parts] == [part["sha256"] for part in entry["parts"]]
         kinds.append(entry["kind"])
-    assert kinds == ["plant", "import", "import", "group", "import", "import", "study"]
+    assert kinds == ["plant", "import", "import", "group", "import", "import", "study", "mark", "void-import"]
 
 
 def test_every_other_table_is_the_projection_of_the_journal(busy, sql):
     expected = {}
-    for number in range(1, 8):
+    for number in range(1, 10):
         for table, rows in project(*journal.read(sql, number)):
             expected.setdefault(table.name, set()).update(rows)
     projections = [table for table in schema.metadata.tables.values() if not table.name.startswith("journal")]
@@ -63,8 +65,17 @@ def test_the_database_refuses_to_change_any_table(busy, sql):
                 sql.execute(statement)
 
 
+@pytest.mark.usefixtures("server")
+def test_the_server_refuses_to_truncate_any_table(busy, sql):
+    for table in schema.metadata.tables:
+        with pytest.raises(sa.exc.DBAPIError, match="append-only"):
+            sql.execute(sa.text(f"TRUNCATE {table}"))
+    assert busy.verify().ok
+
+
 def test_an_edited_assessment_is_not_shown(busy, sql):
-    sql.execute(sa.text("DROP TRIGGER journal_parts_no_update"))
+    trigger = "no_update" if sql.dialect.name == "sqlite" else "append_only ON journal_parts"
+    sql.execute(sa.text(f"DROP TRIGGER journal_parts_{trigger}"))
     sql.execute(schema.journal_parts.update().where(schema.journal_parts.c.entry == 7).values(body=b"{}"))
     with pytest.raises(RecordError, match="Entry 7 has been changed"):
         busy.show(1)

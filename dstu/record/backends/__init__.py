@@ -1,5 +1,6 @@
 """All that differs between databases."""
 
+import re
 from pathlib import Path
 from typing import Protocol
 
@@ -9,6 +10,9 @@ from sqlalchemy.exc import ArgumentError
 from dstu.core.errors import InputError
 from dstu.record.backends.postgresql import PostgreSQL
 from dstu.record.backends.sqlite import SQLite
+
+# Mistyped URLs too, which as a path would be shown with their password. A drive's name has only one letter.
+_NO_PATH = re.compile(r"://|password=|^[^/\\:]{2,}:.*@", re.IGNORECASE)
 
 
 class Backend(Protocol):
@@ -35,13 +39,16 @@ class Backend(Protocol):
 
 def backend_at(location: str, create: bool) -> Backend:
     # No error here repeats the location, since it may hold a password.
-    if "://" not in location and "password=" not in location:
+    if not _NO_PATH.search(location):
         return SQLite(Path(location).absolute(), create)
     try:
         url = make_url(location)
     except (ArgumentError, ValueError):
         url = None
     if url is not None and url.get_backend_name() in ("postgresql", "postgres"):
+        # A stray @ makes the rest of a password into the name of a host.
+        if location.count("@") > 1 or "@" in location.partition("password=")[2]:
+            raise InputError("The URL cannot be read. Write any @ in its user or password as %40, or use PGPASSWORD.")
         return PostgreSQL(url)
     if url is None or url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
         raise InputError("Give --db the path of an SQLite file, or a URL like postgresql://USER@HOST/DATABASE.")

@@ -1,6 +1,10 @@
 """A record on a server that several plants and engineers share."""
 
+import logging
+import os
+
 from sqlalchemy import URL, Connection, NullPool, create_engine
+from sqlalchemy.exc import ArgumentError
 
 from dstu.core.errors import InputError, RecordError
 
@@ -12,15 +16,22 @@ _ADVICE = {
     "53100": "Nothing was changed. Free some space on the server's disk.",
 }
 _LOST = "Check the URL, and that the server is running. An entry is whole or absent: `dstu log` shows which."
+_BAD_OPTION = "The URL has an option after its ? that cannot be used. Check it, and write any & in a password as %26."
+
+# Otherwise Python prints the driver's remarks on a lost connection ahead of our message.
+logging.getLogger("psycopg").addHandler(logging.NullHandler())
 
 
 class PostgreSQL:
     def __init__(self, url: URL) -> None:
-        if "@" in f"{url.host}{url.database}":
-            raise InputError("The URL cannot be read. Write any @ in its password as %40, or use PGPASSWORD.")
-        self._url = url
+        self._url, options = url, {"client_encoding": "utf8"}
+        if "connect_timeout" not in url.query and "PGCONNECT_TIMEOUT" not in os.environ:
+            options["connect_timeout"] = "15"
+        url = url.set(drivername="postgresql+psycopg").update_query_dict(options)
         try:
-            self.engine = create_engine(url.set(drivername="postgresql+psycopg"), poolclass=NullPool)
+            self.engine = create_engine(url, poolclass=NullPool)
+        except (ArgumentError, ValueError):
+            raise InputError(_BAD_OPTION) from None
         except ImportError:
             raise RecordError('PostgreSQL needs an extra. In a clone of dstu: pip install ".[postgresql]"') from None
 
@@ -38,8 +49,13 @@ class PostgreSQL:
 
     def explain(self, error: BaseException) -> str:
         state, cause = getattr(error, "sqlstate", None), str(error).strip().partition("\n")[0]
+        if "invalid connection option" in cause:
+            return _BAD_OPTION
         for secret in filter(None, [self._url.password, *self._url.normalized_query.get("password", ())]):
             cause = cause.replace(str(secret), "***")
+        cause = " ".join(cause.split()).removesuffix(".")
+        if "password" in cause and state is None:
+            return f"{cause}. Check the user and the password, in the URL or PGPASSWORD."
         lost = state is None or state[:2] in ("08", "57")
         return f"{cause}. {_LOST if lost else _ADVICE.get(str(state), 'Nothing was changed.')}"
 

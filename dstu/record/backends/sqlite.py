@@ -10,8 +10,7 @@ from urllib.parse import quote
 from sqlalchemy import Connection, NullPool, create_engine
 
 from dstu.core.errors import InputError, RecordError
-
-WAIT_SECONDS = 900
+from dstu.record.backends.waiting import WaitingConnection
 
 _ADVICE = {
     "SQLITE_NOTADB": "It is not a dstu record. Check --db.",
@@ -40,9 +39,13 @@ class SQLite:
         return str(self.path)
 
     def _connect(self) -> sqlite3.Connection:
-        connection = sqlite3.connect(self._uri, uri=True, timeout=WAIT_SECONDS, isolation_level=None)
-        # Up to 64 MiB of cache keeps the indexes of a large import in memory.
-        connection.execute("PRAGMA cache_size = -65536")
+        connection = sqlite3.connect(self._uri, uri=True, timeout=0, isolation_level=None, factory=WaitingConnection)
+        try:
+            # Up to 64 MiB of cache keeps the indexes of a large import in memory.
+            connection.cursor().execute("PRAGMA cache_size = -65536")
+        except BaseException:
+            connection.close()
+            raise
         return connection
 
     def lock(self, connection: Connection) -> None:
