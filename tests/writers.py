@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from dstu.core.errors import RecordError
 from dstu.record import api, importing
 
-ROWS = 100
+ROWS = 50
 TASKS = "import", "reassessment"
 STAGES = "outside a transaction", "with rows written", "in the commit"
 

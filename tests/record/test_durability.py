@@ -18,13 +18,15 @@ from dstu.record.backends import waiting
 from dstu.record.database import Database
 
 IN_CI = os.environ.get("CI") == "true"
-KILLS, ROUNDS = (200, 20) if IN_CI else (20, 2)
+# Each seed has a record of its own, which stays small enough to verify after every kill.
+SEEDS, KILLS, ROUNDS = (5, 40, 10) if IN_CI else (1, 20, 2)
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="no timer can kill a process here")
-def test_a_killed_writer_leaves_each_entry_whole_or_absent(valves, db, sql, csv):
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_a_killed_writer_leaves_each_entry_whole_or_absent(valves, db, sql, csv, seed):
     valves.import_files(csv("tag,type,commissioned", "P-1,pump,2010-01-01"))
-    seconds, chance, landed = processes.RawArray("d", 6), random.Random(1), Counter()
+    seconds, chance, landed = processes.RawArray("d", 6), random.Random(seed), Counter()
     assert writers.run(writers.work_until_killed, db, "trial", None, processes.RawArray("i", 3), seconds) == 0
     before = valves.verify()
     for kill in range(KILLS):
