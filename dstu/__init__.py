@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     from dstu.core.lives import Lives
     from dstu.record.api import Record, init, open, restore
     from dstu.record.demonstration import demo
+    from dstu.record.inspection import inspect
     from dstu.record.upgrading import upgrade
+    from dstu.saving import save, template
     from dstu.studies.comparison import compare
     from dstu.studies.empirical import empirical
     from dstu.studies.result import Study
@@ -29,6 +31,8 @@ _HOMES = {
     "dstu.record.api": ("Record", "init", "open", "restore"),
     "dstu.record.upgrading": ("upgrade",),
     "dstu.record.demonstration": ("demo",),
+    "dstu.record.inspection": ("inspect",),
+    "dstu.saving": ("save", "template"),
     "dstu.studies.comparison": ("compare",),
     "dstu.studies.empirical": ("empirical",),
     "dstu.studies.result": ("Study",),
@@ -53,11 +57,14 @@ __all__ = [
     "empirical",
     "examples",
     "init",
+    "inspect",
     "load_plugin",
     "model",
     "open",
     "plugins",
     "restore",
+    "save",
+    "template",
     "upgrade",
 ]
 

@@ -21,12 +21,18 @@ from dstu.core.registry import KINDS, registry
 if TYPE_CHECKING:
     from dstu.tables.lives import Reading
     from dstu.tables.reader import Source
+    from dstu.tables.table import Table
 
 PathLike = str | os.PathLike[str]
 Given: TypeAlias = "Source | Lives | Observed | None"
 
 _TOTALS = ("total_time", "failures", "units")
-_READING = ("failed", "times")
+_READING = (
+    *("mapping", "sheet", "encoding", "separator", "decimal", "dates", "column", "leave_out", "skip_bad_rows"),
+    *("failed", "times"),
+)
+
+UNIT_DIFFERS = Note("unit-differs", "The table's times are in {found}, and --unit says {given}. Nothing was converted.")
 
 
 @overload
@@ -41,14 +47,18 @@ def assess(data: "Source | Lives | None" = None, *, by: str | None = None, **opt
     """
     about_data, settings = split_options(options)
     if by is None:
-        observed, warnings = observe(data, about_data)
+        observed, settings, warnings = observe(data, about_data, settings)
         return assess_data(observed, settings, warnings)
     if data is None or isinstance(data, Lives) or about_data.keys() & _TOTALS:
         raise InputError("--by needs a table with that column, and no totals.")
-    reading, results = _read(data, about_data, by), Assessments()
-    for group, lives in reading.split(by):
+    reading, results = read_from(data, about_data, by), Assessments()
+    settings = with_unit(settings, reading.table)
+    names, places = reading.groups(by)
+    for place, group in enumerate(names):
         try:
-            results.append(replace(assess_data(lives, settings, reading.warnings), group=group))
+            results.append(
+                replace(assess_data(reading.lives.take(places == place), settings, reading.warnings), group=group)
+            )
         except InputError as error:
             results.errors[group] = str(error)
     if not results:
@@ -69,34 +79,53 @@ def split_options(options: dict[str, Any], check: bool = True) -> tuple[dict[str
     return about_data, settings
 
 
-def observe(data: Given, about: dict[str, Any]) -> tuple[Data, list[Note]]:
-    """The lives or the totals that a caller gave, and the warnings from reading them."""
+def observe(data: Given, about: dict[str, Any], settings: Settings) -> tuple[Data, Settings, list[Note]]:
+    """The lives or totals that a caller gave, the settings with their unit, and the warnings from reading them."""
     allowed = _TOTALS if data is None else () if isinstance(data, Lives | Observed) else _READING
     if stray := [read.flag(name) for name in about if name not in allowed]:
         raise InputError(
             f"{stray[0]} does not go with {'totals' if data is None else 'a table'}. Give one or the other."
         )
     if isinstance(data, Lives):
-        return data, []
+        return data, settings, []
     if isinstance(data, Observed):
-        return data.lives, list(data.warnings)
+        return data.lives, settings, list(data.warnings)
     if data is not None:
-        reading = _read(data, about, None)
-        return reading.lives, reading.warnings
+        reading = read_from(data, about)
+        return reading.lives, with_unit(settings, reading.table), reading.warnings
     if "total_time" not in about or "failures" not in about:
         raise InputError("Give a file of lives, or both --total-time and --failures.")
     units = read.whole(about["units"], "units") if "units" in about else None
-    return Totals(
+    totals = Totals(
         read.positive(about["total_time"], "total_time"), read.whole(about["failures"], "failures", 0), units
-    ), []
+    )
+    return totals, settings, []
 
 
-def _read(source: "Source", about: dict[str, Any], by: str | None) -> "Reading":
-    from dstu.tables.lives import read_lives
+def table_from(source: "Source", about: dict[str, Any]) -> "Table":
+    from dstu.tables.options import ReadOptions
     from dstu.tables.reader import read_table
 
-    failed = str(about["failed"]) if "failed" in about else None
-    return read_lives(read_table(source), failed, about.get("times"), by)
+    return read_table(source, ReadOptions.of(**about) if about else None)
+
+
+def read_from(source: "Source", about: dict[str, Any], by: str | None = None) -> "Reading":
+    from dstu.tables.lives import read_lives
+
+    return read_lives(table_from(source, about), by)
+
+
+def with_unit(settings: Settings, table: "Table") -> Settings:
+    """The table's own unit is the default."""
+    from dstu.tables.vocabulary import bare, meanings
+
+    found = table.form.get("unit")
+    if found is None or settings.unit is None:
+        return settings if found is None else replace(settings, unit=found)
+    given = meanings("units").get(bare(settings.unit))
+    if given and found in meanings("units").values() and "год" not in (given, found) and given != found:
+        table.log.warn(UNIT_DIFFERS(found=found, given=settings.unit))
+    return settings
 
 
 def model(key: str) -> Model:

@@ -23,7 +23,10 @@ class Assessments(list[Assessment]):
         return [*(result.to_dict() for result in self), *failed]
 
     def to_frame(self) -> "pd.DataFrame":
-        return frame([row for result in self for row in result.rows()])
+        return frame(self.rows_to_save())
+
+    def rows_to_save(self) -> list[dict[str, Any]]:
+        return [row for result in self for row in result.rows_to_save()]
 
     def __str__(self) -> str:
         rows: list[list[object]] = [

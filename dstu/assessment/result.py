@@ -190,7 +190,7 @@ class Assessment(Figures):
             group=stored.get("group"),
         )
 
-    def rows(self) -> list[dict[str, Any]]:
+    def rows_to_save(self) -> list[dict[str, Any]]:
         """The indicators, each with the cross-check's bounds beside its own."""
         rows = [indicator.to_dict() for indicator in self.indicators]
         if check := self.cross_check:
@@ -200,7 +200,7 @@ class Assessment(Figures):
 
     def to_frame(self) -> "pd.DataFrame":
         """The indicators as a DataFrame."""
-        return frame(self.rows())
+        return frame(self.rows_to_save())
 
     def __str__(self) -> str:
         return wording.readable(self)

@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 import dstu
-from dstu.cli.options import assessment_options, data_options, json_option, option
-from dstu.cli.output import emit
+from dstu.cli.options import assessment_options, data_options, json_option, option, output_option
+from dstu.cli.output import emit, save
 
 
 @click.command()
@@ -18,8 +18,9 @@ from dstu.cli.output import emit
 @data_options
 @option("--by", "COLUMN", "One assessment for each value of this column.")
 @click.option("--steps", is_flag=True, help="Show each step, with the standard's formula numbers.")
+@output_option
 @json_option
-def assess(file: str | None, by: str | None, steps: bool, as_json: bool, **options: Any) -> None:
+def assess(file: str | None, by: str | None, steps: bool, output: str | None, as_json: bool, **options: Any) -> None:
     """Say how long units last, from a table of lives.
 
     FILE has the columns time and status (failed or censored), and may have count and entry. It may instead have left
@@ -34,9 +35,11 @@ def assess(file: str | None, by: str | None, steps: bool, as_json: bool, **optio
 
     if by is None:
         result = dstu.assess(file, **options)
+        save(result, output)
         emit(as_json, result.to_dict(), readable(result, steps))
         return
     results = dstu.assess(file, by=by, **options)  # type: ignore[arg-type]
+    save(results, output)
     in_full = (f"{by} = {each.group}\n\n{readable(each, steps)}" for each in results)
     emit(as_json, results.to_dict() if as_json else None, "\n\n".join(in_full) if steps else str(results))
     if results.errors:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import click
 
-from dstu.cli import assess, audit_commands, fact_commands, fit_commands, listings, record_commands
+from dstu.cli import assess, audit_commands, fact_commands, file_commands, fit_commands, listings, record_commands
 from dstu.cli.progress_bar import ProgressBar
 from dstu.core.errors import DstuError, unknown_key
 from dstu.core.progress import reporting_to
@@ -18,6 +18,7 @@ INTERRUPTED = 130
 
 SECTIONS: dict[str, Sequence[click.Command]] = {
     "Assess a table": [assess.assess, fit_commands.compare, fit_commands.empirical],
+    "Get a file read": [file_commands.inspect, file_commands.template],
     "Keep a plant's record": record_commands.COMMANDS,
     "See and correct its facts": fact_commands.COMMANDS,
     "Audit and archive it": audit_commands.COMMANDS,

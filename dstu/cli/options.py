@@ -51,10 +51,30 @@ plugin_option = click.option(
 
 catalogue_option = option("--catalogue", "FILE.toml", "Your own catalogue entries.")
 
+file_options: Callable[[Any], Any] = together(
+    option("--column", "ROLE=HEADING", "Say which column is which, as in time=Hours. Repeatable.", multiple=True),
+    option("--mapping", "FILE.toml", "A saved mapping, or sap or maximo."),
+    option("--sheet", "NAME", "A workbook's sheet, by its name or number."),
+    option("--decimal", "point|comma", "The decimal mark, where 37,000 could be read both ways."),
+    option("--separator", "CHAR", "What parts the cells. Default: found."),
+    option("--encoding", "NAME", "A text file's encoding. Default: found."),
+    option("--skip-bad-rows", None, "Leave out bad rows, and list them."),
+)
+
 data_options: Callable[[Any], Any] = together(
+    file_options,
     option("--failed", "VALUE", "The status that means a failure."),
     option("--times", "cumulative|gaps", "What a repaired unit's times are."),
 )
+
+log_options: Callable[[Any], Any] = together(
+    option("--dates", "day-first|month-first|year-first", "The order, where 03/04/2019 could be read both ways."),
+    option("--kind", "KIND", "The kind of every event, for a log with no such column."),
+    option("--observed-from", "DATE", "Create the objects that the register lacks, as new on this date."),
+    option("--type", "TYPE", "The type of such objects, or of a register with no such column."),
+)
+
+output_option = click.option("-o", "--output", metavar="FILE", help="Also write the table, as .csv or .xlsx.")
 
 db_option = click.option("--db", metavar="PATH_OR_URL", help="The record. Default: DSTU_DB, else dstu.sqlite here.")
 author_option = option("--author", "NAME", "Who makes the entry. Default: DSTU_AUTHOR, else the login.")

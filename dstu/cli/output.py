@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+import dstu
 from dstu.core.notes import Note
 from dstu.core.text import paragraph, printable, text_table
 
@@ -34,3 +35,12 @@ def emit_rows(as_json: bool, rows: Rows, columns: str, shown: Rows | None = None
         return
     filled = [name for name in columns.split() if any(row[name] not in (None, "") for row in shown or rows)]
     emit(False, None, text_table(filled, ([row[name] for name in filled] for row in shown or rows)))
+
+
+def save(result: Any, output: str | None) -> None:
+    if output is not None:
+        dstu.save(result, output)
+
+
+def emit_study(as_json: bool, study: Any) -> None:
+    emit(as_json, study.to_dict(), str(study))

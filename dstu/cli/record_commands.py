@@ -12,11 +12,14 @@ from dstu.cli.options import (
     author_option,
     db_option,
     example,
+    file_options,
     json_option,
     known_at_option,
+    log_options,
+    output_option,
     plugin_option,
 )
-from dstu.cli.output import emit, emit_rows, warn
+from dstu.cli.output import emit, emit_rows, save, warn
 from dstu.core.text import text_table
 
 if TYPE_CHECKING:
@@ -43,6 +46,8 @@ def init(plant: str, db: str | None, author: str | None, as_json: bool) -> None:
 @click.option("--through", metavar="DATE", help="Up to when the log is complete.")
 @click.option("--reason", metavar="TEXT", help="Accept rows that have changed as corrections, for this reason.")
 @click.option("--dry-run", is_flag=True, help="Show what would happen, and write nothing.")
+@file_options
+@log_options
 @db_option
 @author_option
 @json_option
@@ -116,11 +121,13 @@ def list_groups(known_at: str | None, db: str | None, as_json: bool) -> None:
 @as_of_option
 @known_at_option
 @db_option
+@output_option
 @json_option
-def lives(name: str, db: str | None, as_json: bool, **options: Any) -> None:
+def lives(name: str, output: str | None, db: str | None, as_json: bool, **options: Any) -> None:
     """Print a group's lives, as CSV that assess reads."""
     table = dstu.open(db).lives(name, **options)
-    emit(as_json, table.to_list(), str(table))
+    save(table, output)
+    emit(as_json, table.to_list(), str(table) if output is None else f"{len(table):,} lives are in {output}.")
     warn(table.warnings)
 
 
@@ -168,10 +175,12 @@ def history(name: str, db: str | None, as_json: bool) -> None:
 @click.command(epilog=example("dstu show 2"))
 @click.argument("number", type=int, metavar="ID")
 @db_option
+@output_option
 @json_option
-def show(number: int, db: str | None, as_json: bool) -> None:
+def show(number: int, output: str | None, db: str | None, as_json: bool) -> None:
     """Show a stored assessment."""
     assessment = dstu.open(db).show(number)
+    save(assessment, output)
     emit(as_json, assessment.to_dict(), str(assessment))
 
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import dstu
-from dstu.cli.options import as_of_option, db_option, json_option, known_at_option, option, together
+from dstu.cli.options import as_of_option, db_option, json_option, known_at_option, option, output_option, together
+from dstu.cli.output import save
 
 if TYPE_CHECKING:
     from dstu.studies.result import Study
@@ -18,11 +19,18 @@ subject_options: Callable[[Any], Any] = together(
     as_of_option,
     known_at_option,
     db_option,
+    output_option,
     json_option,
 )
 
 
-def run_study(kind: str, data: str | None = None, **options: Any) -> "Study":
+def run_study(kind: str, output: str | None = None, **options: Any) -> "Study":
+    study = _run(kind, **options)
+    save(study, output)
+    return study
+
+
+def _run(kind: str, data: str | None = None, **options: Any) -> "Study":
     """On a file, or on the record's group of that name if there is no such file."""
     group, db = options.pop("group", None), options.pop("db", None)
     when = {name: options.pop(name, None) for name in ("as_of", "known_at")}

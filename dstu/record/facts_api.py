@@ -14,14 +14,17 @@ from dstu.record.amending import Written
 from dstu.record.database import Database, Location, batches
 from dstu.record.definition import parse_where
 from dstu.record.import_report import ImportReport
-from dstu.record.importing import ImportOptions, import_sheets
+from dstu.record.importing import ImportOptions, import_tables
 from dstu.record.journal import KnownAt, Signature
 from dstu.record.listings import Page, Rows
 from dstu.record.selection import select_positions
-from dstu.record.sheets import OPTIONAL, REQUIRED, read_sheet
 from dstu.record.snapshot import Snapshot
 from dstu.record.values import checked_text, moment, number_of
-from dstu.tables.reader import Source, read_table
+from dstu.tables.options import ReadOptions
+from dstu.tables.reader import OTHER_SHEETS, Content, Source, read_table, read_tables
+from dstu.tables.roles import candidates
+from dstu.tables.table import Table
+from dstu.tables.vocabulary import section
 
 When = str | date
 
@@ -51,8 +54,9 @@ class Facts:
         reason: str | None = None,
         dry_run: bool = False,
         author: str | None = None,
+        **reading: Any,
     ) -> list[ImportReport]:
-        """Import registers and events from paths or DataFrames: all of them, or nothing."""
+        """Import registers and events from paths or DataFrames: all, or nothing. `reading` is `mapping`, etc."""
         options = ImportOptions(
             self._signature(author, reason),
             None if plant is None else checked_text(plant, "--plant"),
@@ -60,11 +64,12 @@ class Facts:
             None if through is None else moment(through, "--through"),
             dry_run,
         )
-        sheets = [read_sheet(read_table(file)) for file in flat(files)]
-        if not sheets:
+        how = ReadOptions.of(**reading)
+        tables = [table for file in flat(files) for table in _for_the_record(read_tables(file, how))]
+        if not tables:
             raise InputError("There is nothing to import. Give at least one file.")
         with self._database.writing(keep=not dry_run) as connection:
-            return import_sheets(connection, sheets, options)
+            return import_tables(connection, tables, options)
 
     def record(
         self,
@@ -85,11 +90,11 @@ class Facts:
         cells = {"kind": kind, "date": date, "reading": reading, "mode": mode, "value": value, "note": note}
         table = read_table(pd.DataFrame([{"tag": tag, **_parsed(cells, _EVENT)}]))
         table.name = "The event"
-        sheet, until = read_sheet(table), None if through is None else moment(through, "--through")
+        until = None if through is None else moment(through, "--through")
         with self._database.writing() as connection:
             owner = amending.find_object(Snapshot.at(connection), checked_text(tag, "The tag"), plant).plant
             options = ImportOptions(self._signature(author, reason), owner, "", until, dry_run=False, typed=True)
-            return import_sheets(connection, [sheet], options)[0]
+            return import_tables(connection, [table], options)[0]
 
     def objects(
         self,
@@ -193,6 +198,14 @@ class Facts:
         return self._signature(author, reason)
 
 
+def _for_the_record(tables: list[Table]) -> list[Table]:
+    """Of a workbook's sheets, those that name objects. A table of lives beside them is for `assess`."""
+    tagged = [table for table in tables if "tag" in candidates(table, "events")] or tables
+    if others := [table.form["sheet"] for table in tables if not any(table is each for each in tagged)]:
+        tagged[0].log.warn(OTHER_SHEETS(sheets=others))
+    return tagged
+
+
 def _reading(given: Any, option: str) -> float:
     if (reading := read.number(given, "reading")) < 0:
         raise InputError(f"{option} {given} is below 0, which no meter shows.")
@@ -204,7 +217,7 @@ def _attributes(given: Any, option: str) -> dict[str, str]:
         key.casefold(): str(value).strip() for key, value in read.assignments(given, "attribute", "KEY=VALUE").items()
     }
     checked_text("".join([*found, *found.values()]), option)
-    if own := [key for key in found if key in REQUIRED["objects"] + OPTIONAL["objects"]]:
+    if own := [key for key in found if key in section("headings", "objects")]:
         raise InputError(f"{own[0]} is no attribute. Correct it with its own option.")
     return found
 
@@ -237,7 +250,7 @@ def _parsed(given: Mapping[str, Any], parsers: Parsers) -> dict[str, Any]:
 
 def flat(arguments: Iterable[Any]) -> list[Any]:
     """Lets a caller write f(a, b) or f([a, b])."""
-    single = (str, bytes, os.PathLike, pd.DataFrame)
+    single = (str, bytes, os.PathLike, pd.DataFrame, Content)
     return [
         item
         for given in arguments

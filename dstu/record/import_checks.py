@@ -14,14 +14,18 @@ from dstu.core.errors import InputError
 from dstu.core.notes import Note
 from dstu.core.text import text_table
 from dstu.record import schema
-from dstu.record.facts import FAILURES, Position
+from dstu.record.facts import FAILURES
 from dstu.record.matching import COMPARED, Matches, last_imported
 from dstu.record.sheets import Row, Sheet
 from dstu.record.snapshot import Snapshot
+from dstu.record.tag_lookup import Register
 from dstu.record.values import DAY, Moment, seconds, some
+from dstu.tables import tags as tag_doubts
 from dstu.tables.table import MOST_FAULTS_SHOWN
 
-REPEATED_ROWS = Note("repeated-rows", "Rows that repeat an earlier row exactly are left out ({count}): {rows}.")
+REPEATED_ROWS = Note(
+    "repeated-rows", "Rows that repeat an earlier row in every column that is read are left out ({count}): {rows}."
+)
 IGNORED_COLUMNS = Note(
     "ignored-columns",
     "These columns are kept only in the stored file: {columns}. "
@@ -47,6 +51,11 @@ DUPLICATE_FAILURE = Note(
     "duplicate-failure", "A failure of one tag is reported twice within a day, and may be one ({count}): {cases}."
 )
 FORMER_TAGS = Note("former-tags", "These objects have been renamed or voided, and their events follow them: {tags}.")
+CREATED = Note(
+    "objects-created",
+    "Objects were created from the log, and are taken as new on {since} ({count}): {tags}. Units that never appear "
+    "in the log are missing, which makes lives look shorter: import a register if you can.",
+)
 VANISHED = Note(
     "vanished-rows",
     "Rows of an earlier copy of this export are missing from it. They stay in the record ({count}): {cases}.",
@@ -54,7 +63,7 @@ VANISHED = Note(
 
 
 def row_warnings(
-    sheet: Sheet, added: Ints, repeated: Ints, positions: Mapping[str, Position], through: Moment | None
+    sheet: Sheet, added: Ints, repeated: Ints, register: Register, through: Moment | None
 ) -> Iterator[Note]:
     def about(note: Note, rows: Ints, **values: Any) -> list[Note]:
         return [note(count=len(rows), rows=some(sheet.table.rows[rows].tolist()), **values)] if len(rows) else []
@@ -65,14 +74,17 @@ def row_warnings(
     if through is not None and through > tomorrow:
         yield FUTURE_THROUGH(through=through)
     if sheet.holds == "objects":
+        yield from tag_doubts.doubts(sheet.columns["tag"][added].tolist(), register.tags if len(added) else ())
         if "observed_from" not in sheet.table:
             for name in get_close_matches("observed_from", sheet.other_columns, cutoff=0.7):
                 yield NEAR_MISS(column=sheet.table.headings[name])
         return
-    if sheet.other_columns:
+    if register.former:
+        yield FORMER_TAGS(tags=some(register.former))
+    if sheet.other_columns and not sheet.table.options.column:
         yield IGNORED_COLUMNS(columns=[sheet.table.headings[name] for name in sheet.other_columns])
     dates = sheet.columns["date"][added]
-    commissioned = np.array([positions[tag].commissioned for tag in sheet.columns["tag"][added].tolist()], object)
+    commissioned = np.array([register.found[tag][1] for tag in sheet.columns["tag"][added].tolist()], object)
     yield from about(BEFORE_COMMISSIONING, added[dates < commissioned])
     yield from about(FUTURE_DATE, added[dates > tomorrow])
     if through is not None:

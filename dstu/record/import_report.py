@@ -20,6 +20,8 @@ class ImportReport:
     corrected: int
     known: int
     left_out: Mapping[str, int]
+    restorations: int
+    """The repairs and replacements that were added besides, from rows that say when a failure ended."""
     vanished: Sequence[int]
     through: str | None
     dry_run: bool
@@ -37,6 +39,8 @@ class ImportReport:
         if self.left_out:
             left_out += f" ({', '.join(f'{reason}: {count:,}' for reason, count in self.left_out.items())})"
         outcome = "Nothing new." if self.entry is None else f"Entry {self.entry}."
+        if self.restorations:
+            outcome = f"Repairs or replacements added besides: {self.restorations:,}. {outcome}"
         return (
             f"{self.file}, {self.holds} of {self.plant}: {self.read:,} read = {added} + {self.known:,} already known "
             f"+ {left_out}. {'Dry run: nothing was written.' if self.dry_run else outcome}"

@@ -1,37 +1,37 @@
 """Imports: each file becomes one entry for each plant that it adds to, and all of them one transaction."""
 
+import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import chain
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sqlalchemy import Connection, func, select
 
-from dstu.core.arrays import Ints
+from dstu.core.arrays import Bools, Ints
 from dstu.core.errors import InputError, unknown_key
-from dstu.core.notes import Note
+from dstu.core.notes import Note, plain
+from dstu.core.progress import tracked
 from dstu.record import import_checks, journal, schema
 from dstu.record.canonical import PART_ROWS, Part, sha256, split, to_bytes
-from dstu.record.database import batches
-from dstu.record.facts import FAILURES, Position
+from dstu.record.facts import FAILURES
 from dstu.record.import_report import ImportReport
 from dstu.record.journal import Signature
-from dstu.record.matching import (
-    COMPARED,
-    Matches,
-    last_imported,
-    match_events,
-    match_objects,
-    match_typed,
-    repeated_rows,
-)
+from dstu.record.matching import COMPARED, Matches, match_events, match_objects, match_typed, repeated_rows, same_day
 from dstu.record.projection import FACT_COLUMNS
-from dstu.record.sheets import Sheet
+from dstu.record.sheets import Sheet, holds_of, read_sheet
 from dstu.record.snapshot import Snapshot
-from dstu.record.values import Moment, some
+from dstu.record.tag_lookup import Register
+from dstu.record.values import Moment, moment, some
+from dstu.tables.cells import Objects, objects
+from dstu.tables.reader import read_table
+from dstu.tables.table import Table
+from dstu.tables.tags import twins_among
+
+_ORIGINS = {"typed": "(typed)", "dataframe": "(DataFrame)", "created": "(created from a log)"}
 
 
 @dataclass(frozen=True)
@@ -45,12 +45,71 @@ class ImportOptions:
     """Whether the one row was typed by hand, and so is no part of any export."""
 
 
-def import_sheets(connection: Connection, sheets: Sequence[Sheet], options: ImportOptions) -> list[ImportReport]:
+def import_tables(connection: Connection, tables: Sequence[Table], options: ImportOptions) -> list[ImportReport]:
     """Registers go first, since events need their objects."""
     reports = []
-    for sheet in sorted(sheets, key=lambda sheet: sheet.holds != "objects"):
-        for plant, rows in _rows_by_plant(Snapshot.at(connection), sheet, options.plant):
-            reports.append(_Import(Snapshot.at(connection), sheet, plant, rows, options).run())
+    for holds, table in sorted(((holds_of(table), table) for table in tables), key=lambda pair: pair[0] != "objects"):
+        if holds == "events" and table.options.observed_from:
+            reports += _create_objects(connection, table, options)
+        for each in table.settled(partial(_prepared, Snapshot.at(connection), holds, options)):
+            reports.append(replace(each, before=Snapshot.at(connection)).run())
+    return reports
+
+
+def _prepared(snapshot: Snapshot, holds: str, options: ImportOptions, table: Table) -> list["_Import"]:
+    """Every check that can fault a row comes before anything is written."""
+    sheet = read_sheet(table, holds)
+    registers = {
+        plant: Register(snapshot, snapshot.plants[plant]) for plant, _ in _rows_by_plant(snapshot, sheet, options.plant)
+    }
+    if holds == "events":
+        numbers = np.full(len(sheet.table), None, object)
+        for plant, rows in _rows_by_plant(snapshot, sheet, options.plant):
+            numbers[rows] = _object_numbers(sheet, rows, registers[plant])
+        sheet = replace(sheet, columns={**sheet.columns, "object": numbers})
+    sheet.table.raise_faults()
+    sheet = sheet.with_restorations()
+    imports = [
+        _Import(snapshot, sheet, plant, rows, options, registers[plant], repeated_rows(sheet, rows))
+        for plant, rows in _rows_by_plant(snapshot, sheet, options.plant)
+    ]
+    sheet.table.raise_faults()
+    return imports
+
+
+def _object_numbers(sheet: Sheet, rows: Ints, register: Register) -> Objects:
+    codes, distinct = pd.factorize(sheet.columns["tag"][rows])
+    register.look_up(distinct.tolist(), sheet.table.options.padded_tags)
+    numbers = objects([*(register.found.get(tag, (0,))[0] for tag in distinct), None])[codes]
+    unknown = np.zeros(len(sheet.table), bool)
+    unknown[rows] = numbers == 0
+    sheet.table.reject(unknown, "tag", lambda index: register.why_unknown(sheet.columns["tag"][index]))
+    return numbers
+
+
+def _create_objects(connection: Connection, table: Table, options: ImportOptions) -> list[ImportReport]:
+    """Those that the log names and the register lacks. A tag that only looks new is left to be reported."""
+
+    def checked(each: Table) -> Sheet:
+        sheet = read_sheet(each, "events")
+        sheet.table.raise_faults()
+        return sheet
+
+    snapshot, sheet, reports = Snapshot.at(connection), table.settled(checked), []
+    since = moment(table.options.observed_from or "", "--observed-from")
+    for plant, rows in _rows_by_plant(snapshot, sheet, options.plant):
+        register, named = Register(snapshot, snapshot.plants[plant]), sorted(set(sheet.columns["tag"][rows].tolist()))
+        register.look_up(named, table.options.padded_tags)
+        doubles = {tag for alike in twins_among(named) for tag in alike[1:]}
+        if new := [
+            tag for tag in named if tag not in register.found and tag not in doubles and not register.twin_of(tag)
+        ]:
+            made = read_table(
+                pd.DataFrame({"tag": new, "type": table.options.type or "unknown", "commissioned": since})
+            )
+            made.form["format"] = "created"
+            made.log.warn(import_checks.CREATED(count=len(new), since=since, tags=some(new)))
+            reports += import_tables(connection, [made], replace(options, plant=plant, through=None))
     return reports
 
 
@@ -65,9 +124,8 @@ def _rows_by_plant(snapshot: Snapshot, sheet: Sheet, named: str | None) -> list[
     if named is None:
         unknown = ~pd.Series(column).isin(list(plants)).to_numpy()
         table.reject(unknown, "plant", "the record has no plant {cell}. Add it with `dstu init --plant NAME`")
-        table.raise_faults()
     elif not (column == named).any():
-        raise InputError(f"No row of {table.name} has {named!r} under 'plant'. Check --plant, or rename that column.")
+        raise InputError(f"No row of {table.name} has {named!r} under 'plant'. Check --plant, or give --column plant=")
     found = [(name, np.flatnonzero(column == name)) for name in plants if named in (None, name)]
     return [(name, rows) for name, rows in found if len(rows)]
 
@@ -81,75 +139,64 @@ class _Import:
     plant: str
     rows: Ints
     options: ImportOptions
-    positions: dict[str, Position] = field(default_factory=dict)
-    former_tags: list[str] = field(default_factory=list)
+    register: Register
+    repeats: Bools
 
     def __post_init__(self) -> None:
         table = self.sheet.table
         self.connection, self.plant_number = self.before.connection, self.before.plants[self.plant]
         self.facts = schema.metadata.tables[self.sheet.holds]
-        self.origin = "typed" if self.options.typed else "dataframe" if table.content is None else "file"
-        self.name = {"typed": "(typed)", "dataframe": "(DataFrame)"}.get(self.origin) or PurePath(table.name).name
-        self.content = _as_csv(self.sheet) if table.content is None else table.content
-        self.digest = sha256(self.content)
+        origin = "typed" if self.options.typed else table.form["format"] if table.content is None else "file"
+        self.name = _ORIGINS.get(origin) or re.split(r"[/\\](?![^[]*\]$)", table.name)[-1]
+        self.reading = plain({"from": origin, "options": table.options.to_dict(), "found": table.form})
+
+    @cached_property
+    def content(self) -> bytes:
+        return _as_csv(self.sheet) if self.sheet.table.content is None else self.sheet.table.content
+
+    @cached_property
+    def digest(self) -> str:
+        return sha256(self.content)
 
     def run(self) -> ImportReport:
-        if self.sheet.holds == "events":
-            self._find_objects()
-        repeats = repeated_rows(self.sheet, self.rows)
-        self.sheet.table.raise_faults()
-        kept, repeated = self.rows[~repeats], self.rows[repeats]
+        sheet, table, own = self.sheet, self.sheet.table, ~self.sheet.implied
+        kept, repeated = self.rows[~self.repeats], self.rows[self.repeats & own[self.rows]]
+        again = (
+            same_day(sheet, kept) if table.options.one_a_day and sheet.holds == "events" else np.zeros(len(kept), bool)
+        )
+        table.leave_out_numbers("same-day", table.rows[kept[again & own[kept]]].tolist())
+        kept = kept[~again]
         matches, series, vanished = self._match(kept)
         added = kept[(matches.fact[kept] == 0) | np.isin(kept, list(matches.changed))]
-        left_out = {"repeated-row": len(repeated), "other-plant": len(self.sheet.table) - len(self.rows)}
+        left_out = {reason: len(rows) for reason, rows in table.left_out.items()}
+        left_out |= {"repeated-row": len(repeated), "other-plant": int(own.sum() - own[self.rows].sum())}
         report = ImportReport(
             file=self.name,
             digest=self.digest,
             plant=self.plant,
-            holds=self.sheet.holds,
-            read=len(self.sheet.table),
-            added=len(added),
+            holds=sheet.holds,
+            read=int(own[kept].sum()) + sum(left_out.values()),
+            added=int(own[added].sum()),
             corrected=len(matches.changed),
-            known=len(kept) - len(added),
+            known=int(own[kept].sum() - own[added].sum()),
             left_out={reason: count for reason, count in left_out.items() if count},
+            restorations=int(sheet.implied[added].sum()),
             vanished=vanished,
             through=self.options.through,
             dry_run=self.options.dry_run,
         )
-        notes = list(import_checks.row_warnings(self.sheet, added, repeated, self.positions, self.options.through))
-        if self.former_tags:
-            notes.append(import_checks.FORMER_TAGS(tags=some(self.former_tags)))
+        notes = [
+            *table.warnings,
+            *import_checks.row_warnings(sheet, added, repeated, self.register, self.options.through),
+        ]
+        table.left_out.pop("same-day", None)
         if vanished:
-            notes.append(import_checks.vanished_warning(self.before, self.sheet.holds, vanished))
+            notes.append(import_checks.vanished_warning(self.before, sheet.holds, vanished))
         if not len(added) and (self.options.through or "") <= (self.before.complete_through(self.plant) or ""):
             return replace(report, warnings=notes)
         entry = self._write(report, matches, added, series)
         notes += self._duplicate_failures(entry, matches, added)
         return replace(report, entry=None if self.options.dry_run else entry, warnings=notes)
-
-    def _find_objects(self) -> None:
-        objects, table = schema.objects.c, self.sheet.table
-        codes, tags = pd.factorize(self.sheet.columns["tag"][self.rows])
-        for batch in batches(tags.tolist()):
-            found = self.before.positions(objects.plant == self.plant_number, objects.tag.in_(batch))
-            self.positions |= {position.tag: position._replace(attributes={}) for position in found}
-        self._find_former([tag for tag in tags.tolist() if tag not in self.positions])
-        numbers = np.full(len(table), None, object)
-        numbers[self.rows] = np.array([getattr(self.positions.get(tag), "number", 0) for tag in tags], object)[codes]
-        self.sheet = replace(self.sheet, columns={**self.sheet.columns, "object": numbers})
-        table.reject(numbers == 0, "tag", "the plant's register has no {cell}. Correct it, or import its object first")
-        table.raise_faults()
-
-    def _find_former(self, tags: list[str]) -> None:
-        """An export goes on using the tag of an object that has since been renamed or voided."""
-        objects = schema.objects.c
-        query = select(objects.tag, objects.object, objects.commissioned).where(objects.plant == self.plant_number)
-        for batch in batches([] if self.options.typed else tags):
-            for tag, number, since in self.connection.execute(
-                query.where(objects.tag.in_(batch), last_imported(schema.objects))
-            ):
-                self.positions[tag] = Position(number, self.plant, tag, "", since, None, {})
-                self.former_tags.append(tag)
 
     def _match(self, rows: Ints) -> tuple[Matches, int | None, list[int]]:
         """The facts that the rows are, the cumulative export that they continue, and what has vanished from it."""
@@ -165,7 +212,9 @@ class _Import:
         )
         earlier = self.connection.execute(alike).all()
         series = {row.series for row in earlier if row.entry in matches.entries}
-        if self.options.signature.reason is None and any(row.digest == self.digest for row in earlier):
+        if self.options.signature.reason is None and any(
+            self._is_this_file(row.entry) for row in earlier if row.digest == self.digest
+        ):
             # A file that the record already holds adds nothing, even if a later copy has corrected it.
             matches.changed.clear()
             if self.connection.scalar(select(schema.voided_imports.c.entry).limit(1)) is None:
@@ -175,6 +224,10 @@ class _Import:
             raise import_checks.conflict_error(self.before, self.sheet, matches)
         vanished = import_checks.vanished_facts(self.before, self.sheet.holds, series, matches.taken)
         return matches, min(series, default=None), vanished
+
+    def _is_this_file(self, entry: int) -> bool:
+        """The same bytes give other rows under another mapping, or from another sheet."""
+        return bool(journal.read(self.connection, entry)[0].data["reading"] == self.reading)
 
     def _write(self, report: ImportReport, matches: Matches, added: Ints, series: int | None) -> int:
         new = added[matches.fact[added] == 0]
@@ -188,8 +241,11 @@ class _Import:
             "digest": self.digest,
             "through": self.options.through,
             "series": series or self.before.known_at + 1,
-            "reading": {"from": self.origin, "options": {}},
-            "rows": {name: getattr(report, name) for name in ("read", "added", "corrected", "known", "left_out")},
+            "reading": self.reading,
+            "rows": {
+                name: getattr(report, name)
+                for name in ("read", "added", "corrected", "known", "left_out", "restorations")
+            },
         }
         parts = chain(split("file", self.content), self._fact_parts(matches, added))
         return journal.append(self.connection, self.options.signature, "import", data, parts)
@@ -198,7 +254,8 @@ class _Import:
         holds = self.sheet.holds
         names = ("tag" if holds == "objects" else "id", *COMPARED[holds])
         origin: list[Any] = [self.plant_number] if holds == "objects" else [self.plant_number, self.options.source]
-        for start in range(0, len(added), PART_ROWS):
+        starts = range(0, len(added), PART_ROWS)
+        for start in tracked(starts, "Importing", len(starts)):
             batch = added[start : start + PART_ROWS]
             numbers, source_rows = matches.fact[batch].tolist(), self.sheet.table.rows[batch].tolist()
             superseded = self._latest_entries(

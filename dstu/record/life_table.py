@@ -1,7 +1,5 @@
 """A group's lives, and the forms in which they are handed on."""
 
-import csv
-import io
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,10 +10,9 @@ import pandas as pd
 from dstu.core.lives import Lives
 from dstu.core.notes import Note
 from dstu.record.derive import Life
+from dstu.tables.writing import to_csv
 
 COLUMNS = ("tag", "sequence", "entry", "left", "right", "window", "inspections", "after_repair", "events")
-
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 @dataclass(frozen=True)
@@ -35,12 +32,10 @@ class LifeTable:
 
     def to_csv(self) -> str:
         """What `dstu lives` prints, and `dstu assess` reads."""
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(COLUMNS)
-        for tag, *cells in self._cells():
-            writer.writerow([f"'{tag}" if tag.startswith(_FORMULA_STARTS) else tag, *map(_written, cells)])
-        return text.getvalue()
+        return to_csv(self.rows_to_save()) if self.rows else ",".join(COLUMNS) + "\n"
+
+    def rows_to_save(self) -> list[dict[str, Any]]:
+        return [dict(zip(COLUMNS, cells, strict=True)) for cells in self._cells()]
 
     def to_frame(self) -> pd.DataFrame:
         """The same columns as the CSV, which `dstu.assess` reads too."""
@@ -77,5 +72,5 @@ class LifeTable:
         ]
 
 
-def _written(cell: object) -> str:
-    return "" if cell is None else str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+def _written(age: float) -> str:
+    return str(age).removesuffix(".0")

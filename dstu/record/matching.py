@@ -85,6 +85,13 @@ def repeated_rows(sheet: Sheet, rows: Ints) -> Bools:
     return repeated
 
 
+def same_day(sheet: Sheet, rows: Ints) -> Bools:
+    """Which of `rows` follow another event of the same object, day and kind. The order of rows does not matter."""
+    events = pd.DataFrame({name: sheet.columns[name][rows] for name in ("object", "kind", "date", "id", "note")})
+    ordered = events.assign(day=events["date"].str[:10]).sort_values(["date", "id", "note"])
+    return ordered.duplicated(["object", "kind", "day"]).sort_index().to_numpy()
+
+
 def match_objects(snapshot: Snapshot, sheet: Sheet, rows: Ints, plant: int) -> Matches:
     """By the tag as it was last imported, or else as it has been corrected since."""
     matches, objects = Matches(np.zeros(len(sheet.table), np.intp)), schema.objects.c

@@ -66,6 +66,9 @@ class StoredAssessment:
         since = {"corrections": list(self.corrections), "warnings": [note.to_dict() for note in self.warnings]}
         return deepcopy({**self.document, "verdict": self.verdict, "mark": self.mark, "marks": self._marks, **since})
 
+    def rows_to_save(self) -> list[dict[str, Any]]:
+        return self.result.rows_to_save()
+
     def __repr__(self) -> str:
         return f"<Assessment {self.id} of {self.group} as of {self.as_of}>"
 

@@ -56,7 +56,7 @@ def compare(data: Given, *, model: str | Sequence[str] | None = None, **options:
     The other options are those of `dstu.assess`. Every parameter is estimated unless `nu` or `fix` holds it.
     """
     about_data, settings = split_options(options, check=False)
-    lives, warnings = observe(data, about_data)
+    lives, settings, warnings = observe(data, about_data, settings)
     if not isinstance(lives, Lives):
         raise InputError("Totals cannot tell one law from another. Give a table of lives.")
     laws = _laws(model)

@@ -35,7 +35,7 @@ UNSETTLED = Note("turnbull-unsettled", "Turnbull's estimate was still moving whe
 def empirical(data: Given, **options: Any) -> Study:
     """Kaplan–Meier's estimate, or Turnbull's for intervals; for repaired units also the mean cumulative function."""
     about_data, settings = split_options(options)
-    lives, warnings = observe(data, about_data)
+    lives, settings, warnings = observe(data, about_data, settings)
     if not isinstance(lives, Lives):
         raise InputError("Totals hold no ages. Give a table of lives.")
     confidence, unit = settings.confidence or DEFAULT_CONFIDENCE, settings.unit or DEFAULT_UNIT

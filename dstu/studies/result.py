@@ -69,6 +69,10 @@ class Study:
             return list(self.values[self.layout[0]["key"]])
         return [{key: value for key, value in self.values.items() if not isinstance(value, list | dict)}]
 
+    def rows_to_save(self) -> list[dict[str, Any]]:
+        nested = {key for row in self.to_list() for key, value in row.items() if isinstance(value, list | dict)}
+        return [{key: value for key, value in row.items() if key not in nested} for row in self.to_list()]
+
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
 

@@ -6,7 +6,8 @@ import pandas as pd
 from dstu.core.arrays import Bools, Floats, Ints
 from dstu.core.errors import InputError
 from dstu.core.lives import Lives, resolution
-from dstu.core.notes import Log, Note
+from dstu.core.notes import Note
+from dstu.tables import tags
 from dstu.tables.status import Status
 from dstu.tables.table import Table
 
@@ -22,17 +23,17 @@ NO_ENDS = Note(
 )
 
 
-def read_histories(
-    table: Table, time: Floats, status: Status | None, times: str | None, by: str | None, log: Log
-) -> tuple[Lives, Ints] | None:
+def read_histories(table: Table, time: Floats, status: Status | None, by: str | None) -> tuple[Lives, Ints] | None:
     """The gaps and the row of each, or None if the table is not one of histories."""
-    if times not in (None, "cumulative", "gaps"):
-        raise InputError(f"--times is 'cumulative' or 'gaps', not {times!r}.")
+    times, log = table.options.times, table.log
     has_ends = status is not None and bool(status.end.any())
     if "unit" not in table:
         if times or has_ends:
             cause = "--times" if times else "The status 'end'"
-            raise InputError(f"{cause} is for histories of repaired units, but {table.name} has no column 'unit'.")
+            raise InputError(
+                f"{cause} is for histories of repaired units, but {table.name} has no column 'unit'. "
+                "Give --column unit=HEADING."
+            )
         return None
     names = table.text("unit")
     units = pd.factorize(names)[0]
@@ -43,8 +44,9 @@ def read_histories(
             return None
         raise InputError(
             f"{table.name} repeats a unit but has no 'end' rows, so its times could be cumulative or gaps between "
-            "failures. Give --times cumulative or --times gaps, or rename the column 'unit' if it names no unit."
+            "failures. Give --times cumulative or --times gaps, or --column unit= if that column names no unit."
         )
+    log.warnings += tags.doubts(names)
     failed = np.ones(len(table), bool) if status is None else status.failed
     _check(table, time, units, failed, cumulative=times != "gaps")
     rows = np.lexsort((~failed, units) if times == "gaps" else (~failed, time, units))

@@ -1,63 +1,95 @@
-"""The one way in for a table: a CSV file or a DataFrame."""
+"""The one way in for a table. A file's format is told by its bytes, never by its name."""
 
-import csv
-import io
 import os
-from collections import Counter
+import sys
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-import numpy as np
 import pandas as pd
 
 from dstu.core.errors import InputError
+from dstu.core.notes import Note
+from dstu.tables import limits
+from dstu.tables.decoding import decode
+from dstu.tables.frames import frame_table
+from dstu.tables.layout import heading_score, table_in
+from dstu.tables.options import ReadOptions
+from dstu.tables.roles import filtered
 from dstu.tables.table import Table
+from dstu.tables.text_files import text_grid
+from dstu.tables.workbooks import is_workbook, workbook_grids
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
-
-
-def fold(heading: object) -> str:
-    return str(heading).strip().casefold()
+OTHER_SHEETS = Note("sheets-not-read", "These sheets lack the headings that are needed, and were not read: {sheets}.")
 
 
-def read_table(source: Source) -> Table:
+class Content(NamedTuple):
+    """A file that is already in memory."""
+
+    name: str
+    content: bytes
+
+
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Content
+
+
+def read_table(source: Source, options: ReadOptions | None = None) -> Table:
+    tables = read_tables(source, options)
+    if len(tables) > 1:
+        sheets = ", ".join(repr(table.form["sheet"]) for table in tables)
+        raise InputError(f"Several sheets hold a table: {sheets}. Name one with --sheet.")
+    return tables[0]
+
+
+def read_tables(source: Source, options: ReadOptions | None = None) -> list[Table]:
+    """One table; or for a workbook, that of each sheet which has one."""
+    options = options or ReadOptions()
     if isinstance(source, pd.DataFrame):
-        return _table("The DataFrame", source, list(source.columns), list(range(1, len(source) + 1)), None)
-    if not isinstance(source, str | os.PathLike):
+        return [filtered(frame_table(source, options))]
+    name, content = load(source)
+    if is_workbook(content):
+        return [filtered(table) for table in _sheets(content, name, options)]
+    if options.sheet is not None:
+        raise InputError(f"{name} is text and has no sheets. Leave out --sheet.")
+    text, encoding = decode(content, name, options.encoding)
+    grid = text_grid(text, name, options)
+    grid.form["encoding"] = encoding
+    return [filtered(table_in(grid, name, content, options))]
+
+
+def load(source: Source) -> Content:
+    if not isinstance(source, str | os.PathLike | Content):
         raise InputError(f"The data must be a file's path or a DataFrame, not a {type(source).__name__}.")
-    path = Path(source)
     try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    return parse_table(content, str(path))
+        if source == "-":
+            source = Content("standard input", sys.stdin.buffer.read(limits.FILE_BYTES + 1))
+        elif not isinstance(source, Content):
+            path = Path(source)
+            limits.check(str(path), path.stat().st_size, limits.FILE_BYTES, "bytes")
+            with path.open("rb") as file:
+                # A pipe or a device has no size until it is read.
+                source = Content(str(path), file.read(-1 if path.is_file() else limits.FILE_BYTES + 1))
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"Cannot read {source}: {getattr(error, 'strerror', error)}. Check the path.") from None
+    limits.check(source.name, len(source.content), limits.FILE_BYTES, "bytes")
+    return source
 
 
-def parse_table(content: bytes, name: str) -> Table:
-    try:
-        records = list(csv.reader(io.StringIO(content.decode("utf-8-sig"), newline=""), strict=True))
-    except (UnicodeDecodeError, csv.Error):
-        raise InputError(f"{name} is not a CSV file in UTF-8. Save it as 'CSV UTF-8'.") from None
-    filled = [number for number, record in enumerate(records, 1) if any(record)]
-    if not filled:
+def _sheets(content: bytes, name: str, options: ReadOptions) -> list[Table]:
+    grids = [grid for grid in workbook_grids(content, name, options.sheet) if len(grid)]
+    if not grids:
         raise InputError(f"{name} is empty. It needs a row of headings and at least one row of data.")
-    headings, rows = records[filled[0] - 1], filled[1:]
-    for number in rows:
-        if any(records[number - 1][len(headings) :]):
-            raise InputError(
-                f"{name}, row {number}: there are more cells than the {len(headings)} headings. "
-                "Separate cells with commas, write decimals with a point, and quote text that holds a comma."
-            )
-    padding = [""] * len(headings)
-    cells = pd.DataFrame([(records[number - 1] + padding)[: len(headings)] for number in rows], dtype=object)
-    return _table(name, cells, list(headings), rows, content)
-
-
-def _table(name: str, cells: pd.DataFrame, headings: list[object], rows: list[int], content: bytes | None) -> Table:
-    if not rows:
-        raise InputError(f"{name} has no rows of data. Add at least one under the headings.")
-    folded = [fold(heading) or f"column {place}" for place, heading in enumerate(headings, 1)]
-    if repeated := [heading for heading, times in Counter(folded).items() if times > 1]:
-        raise InputError(f"{name} has more than one column headed {repeated[0]!r}. Rename or remove all but one.")
-    written = {key: str(heading).strip() or key for key, heading in zip(folded, headings, strict=True)}
-    return Table(name, cells.set_axis(folded, axis="columns"), np.array(rows, np.intp), written, content)
+    scores = [heading_score(grid, options) for grid in grids]
+    chosen = [grid for grid, score in zip(grids, scores, strict=True) if score >= min(max(scores), 2)]
+    if not max(scores):
+        chosen = chosen[:1]
+    tables = [
+        table_in(grid, name if len(grids) == 1 else f"{name} [{grid.form['sheet']}]", content, options)
+        for grid in chosen
+    ]
+    # A template's sheets that were not filled in are no fault.
+    tables = [table for table in tables if len(table)] or tables[:1]
+    if others := [grid.form["sheet"] for grid in grids if not any(grid is each for each in chosen)]:
+        tables[0].log.warn(OTHER_SHEETS(sheets=others))
+    return tables

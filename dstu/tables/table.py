@@ -1,19 +1,41 @@
 """A table as it was read, and typed columns that report each bad cell by the row that the user sees."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any, TypeVar
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
 from dstu.core.arrays import Bools, Floats, Ints
 from dstu.core.errors import InputError
+from dstu.core.notes import Log, Note, phrase
+from dstu.tables import dates, numerals
+from dstu.tables.cells import Cells, Objects, as_cells
+from dstu.tables.dates import Moments, Readings
+from dstu.tables.options import ReadOptions
+
+T = TypeVar("T")
 
 MOST_FAULTS_SHOWN = 20
+BAD_ROW = "bad-row"
 
-_ISO_MOMENT = r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?"
+LEFT_OUT = Note("rows-left-out", "Rows left out ({reason}: {count}): {rows}.")
+SKIPPED = Note("bad-rows-skipped", "Bad rows were left out, as asked: {faults:sentences}")
+SHORT_YEARS = Note(
+    "two-digit-years", "The column {column} has years of two digits. They were read as lying from {first} to {last}."
+)
+SWAPPED = Note(
+    "mixed-dates",
+    "In the column {column}, some dates are text and the rest all have a day of 12 or less. The spreadsheet may "
+    "have swapped their day and month: check them.",
+)
+
+
+class BadRows(InputError):  # noqa: N818
+    def __init__(self, message: str, rows: Ints, lines: list[str]) -> None:
+        super().__init__(message)
+        self.rows, self.lines = rows, lines
 
 
 @dataclass
@@ -21,101 +43,209 @@ class Table:
     """Cells under folded headings. Readers note faults as they go, and `raise_faults` lists them all at once."""
 
     name: str
-    cells: pd.DataFrame
+    columns: dict[str, Cells | Floats]
     rows: Ints
     """The number of each row as a spreadsheet shows it."""
-    headings: Mapping[str, str]
-    """Each folded heading as the user wrote it."""
+    headings: dict[str, str]
+    """Each column's heading as the user wrote it."""
+    options: ReadOptions = field(default_factory=ReadOptions)
     content: bytes | None = None
     """The file's bytes; None for a DataFrame."""
-    _faults: list[tuple[int, str]] = field(default_factory=list)
-    _faulty: dict[str, Bools] = field(default_factory=dict)
+    form: dict[str, Any] = field(default_factory=dict)
+    """All that was found or decided about how the file is written."""
+    left_out: dict[str, list[int]] = field(default_factory=dict)
+    """The numbers of the rows that were left out, by reason."""
+    log: Log = field(default_factory=Log)
+    overflows: Bools | None = None
+    """The rows that have more cells than there are headings."""
+    _faults: list[tuple[int, str]] = field(default_factory=list, init=False)
+    _faulty: dict[str, Bools] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def __contains__(self, column: str) -> bool:
-        return column in self.headings
+        return column in self.columns
 
-    def first_of(self, columns: Iterable[str]) -> str | None:
-        return next((column for column in columns if column in self), None)
+    @property
+    def warnings(self) -> list[Note]:
+        def listed(rows: list[int]) -> Any:
+            shown = [str(row) for row in sorted(rows)[:MOST_FAULTS_SHOWN]]
+            return shown if len(rows) == len(shown) else phrase("{some} and more", some=shown)
 
-    def text(self, column: str) -> NDArray[np.object_]:
-        """Stripped text, empty for an empty cell or an absent column."""
+        notes = [LEFT_OUT(reason=why, count=len(rows), rows=listed(rows)) for why, rows in self.left_out.items()]
+        return [*notes, *self.log.warnings]
+
+    def take(self, indices: Ints) -> "Table":
+        columns = {
+            key: each.take(indices) if isinstance(each, Cells) else each[indices] for key, each in self.columns.items()
+        }
+        overflows = None if self.overflows is None else self.overflows[indices]
+        return replace(self, columns=columns, rows=self.rows[indices], overflows=overflows).copy()
+
+    def copy(self) -> "Table":
+        """One with no faults noted, which can be read again."""
+        return replace(self, left_out=dict(self.left_out), log=Log(warnings=list(self.log.warnings)))
+
+    def leave_out_numbers(self, reason: str, rows: Sequence[int]) -> None:
+        if rows:
+            self.left_out[reason] = [*self.left_out.get(reason, ()), *rows]
+
+    def without(self, rows: Mapping[str, Bools]) -> "Table":
+        """Leaves rows out, each for the first reason that it has."""
+        kept, table = np.ones(len(self), bool), self.copy()
+        for reason, chosen in rows.items():
+            table.leave_out_numbers(reason, self.rows[chosen & kept].tolist())
+            kept &= ~chosen
+        return table if kept.all() else table.take(np.flatnonzero(kept))
+
+    def settled(self, read: Callable[["Table"], T]) -> T:
+        """`read` of this table, without its bad rows if the user asked for that."""
+        table = self
+        while True:
+            try:
+                return read(table.copy())
+            except BadRows as error:
+                bad = np.isin(table.rows, error.rows)
+                if not self.options.skip_bad_rows or bad.all():
+                    raise
+                table = table.without({BAD_ROW: bad})
+                table.log.warn(SKIPPED(faults=error.lines))
+
+    def cells(self, column: str) -> Cells:
         if column not in self:
-            return np.full(len(self), "", object)
-        codes, distinct = pd.factorize(self.cells[column])
-        return np.array([*map(_as_text, distinct), ""], object)[codes]
+            return Cells(np.zeros(len(self), np.intp), np.array([""], object))
+        return as_cells(self.columns[column])
 
-    def numbers(self, column: str, empty: float | None = None) -> Floats:
+    def text(self, column: str) -> Objects:
+        """Tidy text, empty for an empty cell or an absent column."""
+        return self.cells(column).text
+
+    def numbers(self, column: str, empty: float | None = None, whole: bool = False) -> Floats:
         """Finite numbers. An empty cell takes the value `empty`, and is a fault if that is None."""
         if column not in self and empty is not None:
             return np.full(len(self), empty, float)
-        cells = self.cells[column]
-        if cells.dtype.kind in "iuf":
-            values = cells.to_numpy(float, copy=True, na_value=np.nan)
-            blank = np.isnan(values)
+        cells = self.columns[column]
+        if isinstance(cells, Cells):
+            values, blank = self._parsed(column, cells, whole), cells.blank
         else:
-            codes, distinct = pd.factorize(self.text(column))
-            values = np.array([_as_number(cell) for cell in distinct], float)[codes]
-            blank = (distinct == "")[codes]
-        self.reject(~blank & ~np.isfinite(values), column, "{cell} is not a number. Write it like 37000 or 0.5")
+            values, blank = cells, np.isnan(cells)
+        if (finite := np.isfinite(values)).all():
+            return values
+        self.reject(~blank & ~finite, column, "{cell} is not a number. Write it like 37000 or 0.5")
         if empty is None:
             self.reject(blank, column, "the cell is empty. Fill it in, or remove the row")
-        else:
-            values[blank] = empty
-        return values
+        return values if empty is None else np.where(blank, empty, values)
 
-    def dates(self, column: str, optional: bool = False) -> NDArray[np.datetime64]:
+    def _parsed(self, column: str, cells: Cells, whole: bool) -> Floats:
+        found = numerals.readings(cells.values.tolist())
+        found = found.whole() if whole else found
+        votes, mark = found.votes(), self.options.decimal
+        if mark is None and not any(votes.values()) and (doubt := found.ambiguous()) is not None:
+            # Where commas part the cells, a point is a decimal point.
+            if self.form.get("separator") != "," or any("," in each for each in cells.texts):
+                raise InputError(
+                    f"{self._place(column, cells, doubt)}: {cells.texts[doubt]!r} may be {found.point[doubt]:,.10g} "
+                    f"or {found.comma[doubt]:,.10g}. Give --decimal point for the first, or --decimal comma."
+                )
+        elif mark is None and all(votes.values()) and self.options.skip_bad_rows:
+            raise InputError(
+                f"{self.name}: {self.headings[column]!r} has both decimal marks. Give --decimal point or comma."
+            )
+        mark = mark or max(votes, key=votes.__getitem__)
+        values, other = (found.point, found.comma) if mark == "point" else (found.comma, found.point)
+        if votes[mark] or found.ambiguous() is not None:
+            self.form["decimal"] = mark
+        cause = f"{{cell}} is no number where the decimal mark is a {mark}, as in this column. Write all one way"
+        self.reject((np.isnan(values) & ~np.isnan(other))[cells.codes], column, cause)
+        return values[cells.codes]
+
+    def dates(self, column: str, optional: bool = False) -> Moments:
         """Moments to the second on the plant's wall clock; NaT for an empty cell that is `optional`."""
-        codes, distinct = pd.factorize(self.text(column))
-        text = pd.Series(distinct, dtype=object)
-        parsed = pd.to_datetime(text.where(text.str.fullmatch(_ISO_MOMENT)), format="ISO8601", errors="coerce")
-        moments: NDArray[np.datetime64] = parsed.to_numpy("datetime64[s]")[codes]
-        blank = (distinct == "")[codes]
+        cells = self.cells(column)
+        found = dates.readings(cells.values.tolist(), self.form.get("epoch", 1900))
+        moments: Moments = found.by_order[self._order(column, cells, found)]
+        unread = np.flatnonzero(np.isnat(moments))
+        blank, otherwise = np.zeros((2, len(moments)), bool)
+        blank[unread] = [dates.NO_DATE.fullmatch(text) is not None for text in cells.texts[unread]]
+        otherwise[unread] = ~np.isnat(found.by_order[:, unread]).all(axis=0)
         self.reject(
-            ~blank & np.isnat(moments), column, "{cell} is not a date. Write it like 2024-06-01 or 2024-06-01 14:30"
+            otherwise[cells.codes], column, "{cell} has its day and month in another order than the rest. Correct it"
+        )
+        self.reject(
+            (~blank & np.isnat(moments))[cells.codes],
+            column,
+            "{cell} is not a date. Write it like 2024-06-01 or 2024-06-01 14:30",
         )
         if not optional:
-            self.reject(blank, column, "the date is empty. Fill it in, or remove the row")
-        return moments
+            self.reject(blank[cells.codes], column, "the date is empty. Fill it in, or remove the row")
+        self._doubt_dates(column, cells, found, moments[~np.isnat(moments)])
+        return moments[cells.codes]
+
+    def _order(self, column: str, cells: Cells, found: Readings) -> int:
+        orders = [dates.ORDERS.index(self.options.dates)] if self.options.dates else found.best_orders()
+        if found.dotted and 0 in orders:
+            orders = [0]
+        # Two-digit years come first only where nothing else can be meant.
+        orders = [each for each in orders if each < 2 or "-" in "".join(cells.texts[:50])] or orders
+        if self.form.get("dates") in [dates.ORDERS[each] for each in orders]:
+            orders = [dates.ORDERS.index(self.form["dates"])]
+        if (doubt := found.ambiguous(orders)) is not None:
+            choices = " or ".join(f"--dates {dates.ORDERS[each]}" for each in orders)
+            raise InputError(
+                f"{self._place(column, cells, doubt)}: {cells.texts[doubt]!r} can be read with the day or the month "
+                f"first, and no other date settles it. Give {choices}."
+            )
+        if found.ambiguous(range(len(dates.ORDERS))) is not None and len(orders) == 1:
+            self.form["dates"] = dates.ORDERS[orders[0]]
+        return orders[0]
+
+    def _doubt_dates(self, column: str, cells: Cells, found: Readings, moments: Moments) -> None:
+        if found.short_years and len(moments):
+            first, last = (str(each)[:4] for each in (moments.min(), moments.max()))
+            self.log.warn(SHORT_YEARS(column=self.headings[column], first=first, last=last))
+        if not found.dotted and "sheet" in self.form:
+            days = [each.day for each in cells.values if isinstance(each, date)]
+            if days and max(days) <= 12:
+                self.log.warn(SWAPPED(column=self.headings[column]))
+
+    def _place(self, column: str, cells: Cells, value: int) -> str:
+        return f"{self.name}, row {self.rows[np.argmax(cells.codes == value)]}, column {self.headings[column]!r}"
 
     def reject(self, bad: Bools, column: str, cause: str | Callable[[int], str]) -> None:
         """Note a fault in each cell of `column` where `bad`, unless it has one. `{cell}` in `cause` is the cell."""
         if not bad.any():
             return
-        already = self._faulty.get(column, np.zeros(len(self), bool))
-        self._faulty[column] = already | bad
-        for index in np.flatnonzero(bad & ~already)[:MOST_FAULTS_SHOWN].tolist():
-            cell = _as_text(self.cells[column].iloc[index]) if column in self else ""
-            why = cause(index) if callable(cause) else cause.replace("{cell}", repr(cell[:60]))
-            place = f"row {self.rows[index]}, column {self.headings.get(column, column)!r}"
+        already, cells = self._faulty.get(column, np.zeros(len(self), bool)), self.cells(column)
+        fresh = bad & ~already & ~self._faulty.get("", np.zeros(len(self), bool))
+        self._faulty[column] = already | fresh
+        for index in np.flatnonzero(fresh)[:MOST_FAULTS_SHOWN].tolist():
+            why = cause(index) if callable(cause) else cause.replace("{cell}", repr(cells.at(index)[:60]))
+            place = f"row {self.rows[index]}" + (f", column {self.headings.get(column, column)!r}" if column else "")
             self._faults.append((index, f"{place}: {why.removesuffix('.')}" + ("" if why.endswith("?") else ".")))
+
+    def begin(self) -> None:
+        """The checks that every table needs, whatever it holds."""
+        if not len(self):
+            why = "".join(f" {note.message}" for note in self.warnings)
+            raise InputError(f"{self.name} has no rows of data. Add at least one under the headings.{why}")
+        if self.overflows is not None:
+            cause = (
+                f"there are more cells than the {len(self.headings)} headings. Quote any cell that holds the separator"
+            )
+            self.reject(self.overflows, "", cause)
 
     def raise_faults(self) -> None:
         if not self._faults:
             return
         total = sum(int(bad.sum()) for bad in self._faulty.values())
         lines = [line for _, line in sorted(self._faults, key=lambda fault: fault[0])[:MOST_FAULTS_SHOWN]]
-        if total == 1:
-            raise InputError(f"{self.name}, {lines[0]}")
         if total > len(lines):
             lines.append(f"and {total - len(lines):,} more.")
-        raise InputError("\n  ".join([f"{self.name} has {total:,} bad cells:", *lines]))
-
-
-def _as_text(cell: Any) -> str:
-    if isinstance(cell, str):
-        return cell.strip()
-    if pd.isna(cell):
-        return ""
-    if isinstance(cell, float | np.floating) and float(cell).is_integer():
-        return str(int(cell))
-    return str(cell)
-
-
-def _as_number(text: str) -> float:
-    try:
-        return np.nan if "_" in text else float(text)
-    except ValueError:
-        return np.nan
+        listed = f", {lines[0]}" if total == 1 else "\n  ".join([f" has {total:,} bad cells:", *lines])
+        advice = (
+            ""
+            if self.options.skip_bad_rows
+            else (" " if total == 1 else "\n") + "--skip-bad-rows leaves such rows out."
+        )
+        raise BadRows(f"{self.name}{listed}{advice}", self.rows[np.any(list(self._faulty.values()), axis=0)], lines)

@@ -96,7 +96,7 @@ def test_a_dry_run_writes_nothing(valves, csv):
         ([NO_ID, "V-3,2009-01-01,defect,"], (1, 0, ["before-commissioning"])),
         ([NO_ID, "V-3,2219-01-01,defect,"], (1, 0, ["future-date"])),
         (["tag,date,kind,Mod", "V-3,2017-01-01,failure,leak"], (1, 0, ["ignored-columns"])),
-        (["tag,type,commissioned,Observed from", "A,pump,1990-01-01,2005-01-01"], (1, 0, ["near-miss-column"])),
+        (["tag,type,commissioned,Observd from", "A,pump,1990-01-01,2005-01-01"], (1, 0, ["near-miss-column"])),
     ],
 )
 def test_warnings(valves, csv, lines, expected):

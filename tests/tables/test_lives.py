@@ -3,11 +3,12 @@ import pytest
 
 import dstu
 from dstu.tables.lives import read_lives
-from dstu.tables.reader import parse_table
+from dstu.tables.options import ReadOptions
+from dstu.tables.reader import Content, read_table
 
 
 def read(text, **options):
-    return read_lives(parse_table(text.encode(), "lives.csv"), **options)
+    return read_lives(read_table(Content("lives.csv", text.encode()), ReadOptions.of(**options)))
 
 
 def pairs(reading):
@@ -49,7 +50,7 @@ def test_two_failures_on_one_day_are_a_gap_below_the_resolution():
     [
         ("", "is empty"),
         ("time,status\n", "no rows of data"),
-        ("age,status\n5,failed", "no column 'time'"),
+        ("span,status\n5,failed", "no column 'time'"),
         ("time,time\n5,6", "more than one column"),
         ("time,status\n5,failed\n\n-9,censored", "row 4, column 'time': '-9' is negative"),
         ("time,status\n0,failed", "row 2, column 'time': a time must be above 0"),
@@ -59,7 +60,8 @@ def test_two_failures_on_one_day_are_a_gap_below_the_resolution():
         ("time,status\n5,maybe", "'maybe' is no status"),
         ("time,status\n5,", "column 'status': the cell is empty"),
         ("time,status\n5,1\n6,2", "--failed VALUE"),
-        ("time\n37,000", "more cells than the 1 headings"),
+        ("time\n37,000", "may be 37,000 or 37"),
+        ("time,status\n37,000,failed", "more cells than the 2 headings"),
         ("time,count\n5,1.5", "'1.5' is no count"),
         ("time,entry\n5,5", "'5' is not below the time"),
         ("left,right\n5,4", "'4' is below 'left'"),

@@ -1,0 +1,68 @@
+"""Finds the objects that a sheet's tags name."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from sqlalchemy import select
+
+from dstu.record import schema
+from dstu.record.database import batches
+from dstu.record.matching import last_imported
+from dstu.record.snapshot import Snapshot
+from dstu.record.values import Moment
+from dstu.tables.tags import described
+from dstu.tables.vocabulary import skeleton
+
+
+@dataclass
+class Register:
+    """One plant's objects, as far as an import needs them."""
+
+    snapshot: Snapshot
+    plant: int
+    found: dict[str, tuple[int, Moment]] = field(default_factory=dict)
+    """By the tag in the sheet, the object's number and its date of commissioning."""
+    former: list[str] = field(default_factory=list)
+
+    def look_up(self, tags: Sequence[str], padded: bool) -> None:
+        self._find(tags, former=False)
+        # An export goes on using the tag of an object that has since been renamed or voided.
+        self.former = self._find([tag for tag in tags if tag not in self.found], former=True)
+        for tag in (tag for tag in tags if padded and tag not in self.found and tag.isdecimal()):
+            if len(same := self._by_look.get(tag.lstrip("0"), [])) == 1 and self._find(same, former=False):
+                self.found[tag] = self.found[same[0]]
+
+    def _find(self, tags: Sequence[str], former: bool) -> list[str]:
+        objects, seen = schema.objects.c, []
+        version = last_imported(schema.objects) if former else self.snapshot.current(schema.objects)
+        query = select(objects.tag, objects.object, objects.commissioned).where(objects.plant == self.plant, version)
+        for batch in batches(tags):
+            for tag, number, since in self.snapshot.connection.execute(query.where(objects.tag.in_(batch))):
+                self.found[tag] = number, since
+                seen.append(tag)
+        return seen
+
+    @cached_property
+    def tags(self) -> list[str]:
+        objects = schema.objects.c
+        query = select(objects.tag).where(objects.plant == self.plant, self.snapshot.current(schema.objects))
+        return list(self.snapshot.connection.scalars(query))
+
+    @cached_property
+    def _by_look(self) -> dict[str, list[str]]:
+        alike: dict[str, list[str]] = {}
+        for tag in self.tags:
+            alike.setdefault(skeleton(tag).lstrip("0"), []).append(tag)
+        return alike
+
+    def twin_of(self, tag: str) -> str | None:
+        """A tag of the register that differs only in alphabet, letter case, spaces or leading zeros."""
+        return next(iter(self._by_look.get(skeleton(tag).lstrip("0"), [])), None)
+
+    def why_unknown(self, tag: str) -> str:
+        if twin := self.twin_of(tag):
+            return (
+                f"the register has {described(twin).message}, and this is {described(tag).message}. Correct one of them"
+            )
+        return f"the plant's register has no {tag[:60]!r}. Correct it, import its object, or give --observed-from DATE"

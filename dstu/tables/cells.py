@@ -1,0 +1,96 @@
+"""A column of cells, kept as its distinct values so that each is parsed once."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from dstu.core.arrays import Bools, Floats, Ints
+from dstu.tables.vocabulary import tidy
+
+Objects = NDArray[np.object_]
+
+
+def objects(values: Sequence[Any]) -> Objects:
+    return np.fromiter(values, object, len(values))
+
+
+def as_text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, float | np.floating):
+        return (
+            ""
+            if np.isnan(cell)
+            else str(int(cell))
+            if float(cell).is_integer() and abs(float(cell)) < 1e21
+            else str(cell)
+        )
+    if isinstance(cell, date | time | timedelta):
+        return str(cell).removesuffix(" 00:00:00")
+    return str(cell)
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Text as tidy `str`; a workbook's or a DataFrame's numbers and dates as they are; an empty cell as ""."""
+
+    codes: Ints
+    values: Objects
+
+    @classmethod
+    def of(cls, cells: Any) -> "Cells":
+        codes, distinct = pd.factorize(cells)
+        values = [tidy(each) if isinstance(each, str) else each for each in distinct.tolist()]
+        return cls(codes, objects([*values, ""]))
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def at(self, index: int) -> str:
+        return as_text(self.values[self.codes[index]])
+
+    def take(self, rows: Ints) -> "Cells":
+        """Values that no row has any more are emptied, so that they decide nothing."""
+        codes, used = self.codes[rows], np.zeros(len(self.values), bool)
+        used[codes] = True
+        return Cells(codes, np.where(used, self.values, ""))
+
+    @cached_property
+    def texts(self) -> Objects:
+        return objects([each if type(each) is str else as_text(each) for each in self.values.tolist()])
+
+    @property
+    def text(self) -> Objects:
+        return self.texts[self.codes]
+
+    @property
+    def blank(self) -> Bools:
+        return np.equal(self.texts, "")[self.codes]
+
+    def where(self, test: Callable[[str], Any]) -> Bools:
+        return np.array([bool(test(each)) for each in self.texts.tolist()])[self.codes]
+
+
+def as_cells(column: Cells | Floats) -> Cells:
+    return column if isinstance(column, Cells) else Cells.of(column)
+
+
+@dataclass
+class Grid:
+    """A sheet or a file as it lies, before anything is known of its headings. Row 1 is first."""
+
+    columns: list[Cells]
+    form: dict[str, Any]
+    """What it was found to be: its format, and its encoding, separator or sheet."""
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def row(self, index: int) -> list[str]:
+        return [column.at(index) for column in self.columns]

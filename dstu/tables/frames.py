@@ -1,0 +1,45 @@
+"""A DataFrame as a table. The caller's frame is only read."""
+
+import numpy as np
+import pandas as pd
+
+from dstu.core.arrays import Floats
+from dstu.core.errors import InputError
+from dstu.tables import limits
+from dstu.tables.cells import Cells
+from dstu.tables.layout import keyed
+from dstu.tables.options import ReadOptions
+from dstu.tables.table import Table
+
+NAME = "The DataFrame"
+
+
+def frame_table(frame: pd.DataFrame, options: ReadOptions) -> Table:
+    """A named index counts as a column."""
+    limits.check_shape(NAME, *frame.shape)
+    named: list[tuple[object, pd.Series | pd.Index]] = list(frame.items())
+    named += [(name, frame.index.get_level_values(name)) for name in frame.index.names if name and name not in frame]  # type: ignore[arg-type]
+    headings = [" ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name) for name, _ in named]
+    written = keyed(headings, range(len(headings)))
+    columns = {key: _column(each, written[key]) for key, (_, each) in zip(written, named, strict=True)}
+    form = {"format": "dataframe"} | ({"unit": "h"} if any(each.dtype.kind == "m" for _, each in named) else {})
+    return Table(NAME, columns, np.arange(1, len(frame) + 1), written, options, None, form)
+
+
+def _column(series: "pd.Series | pd.Index", heading: str) -> Cells | Floats:
+    kind = series.dtype.kind
+    if kind == "m":
+        return np.asarray(series.astype("timedelta64[ns]").to_numpy() / np.timedelta64(1, "h"))
+    if kind == "f" or (
+        kind in "iu" and isinstance(series.dtype, np.dtype) and abs(series.to_numpy()).max(initial=0) < 2**53
+    ):
+        plain = isinstance(series.dtype, np.dtype)
+        return series.to_numpy(float) if plain else series.to_numpy(float, na_value=np.nan)
+    try:
+        return Cells.of(series.array)
+    except (TypeError, NotImplementedError):
+        # Cells such as lists cannot be compared, and matter only if their column is used.
+        try:
+            return Cells.of(np.array([str(each) for each in series], object))
+        except Exception:
+            raise InputError(f"{NAME}'s column {heading!r} cannot be read. Drop it.") from None
