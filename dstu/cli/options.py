@@ -74,6 +74,11 @@ log_options: Callable[[Any], Any] = together(
     option("--type", "TYPE", "The type of such objects, or of a register with no such column."),
 )
 
+worker_options: Callable[[Any], Any] = together(
+    option("--jobs", "N", "Share the work among N processes. The results are the same."),
+    option("--scheduler", "ADDRESS", "Share the work among the workers of a Dask cluster."),
+)
+
 output_option = click.option("-o", "--output", metavar="FILE", help="Also write the table, as .csv or .xlsx.")
 
 db_option = click.option("--db", metavar="PATH_OR_URL", help="The record. Default: DSTU_DB, else dstu.sqlite here.")
