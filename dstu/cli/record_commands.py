@@ -18,6 +18,7 @@ from dstu.cli.options import (
     log_options,
     output_option,
     plugin_option,
+    worker_options,
 )
 from dstu.cli.output import emit, emit_rows, save, warn
 from dstu.core.text import text_table
@@ -137,6 +138,7 @@ def lives(name: str, output: str | None, db: str | None, as_json: bool, **option
 @as_of_option
 @known_at_option
 @click.option("--reason", metavar="TEXT", help="Why the assessment is made.")
+@worker_options
 @plugin_option
 @db_option
 @author_option
@@ -157,7 +159,11 @@ def reassess(names: tuple[str, ...], db: str | None, as_json: bool, **options: A
 
 
 def _emit_assessments(as_json: bool, assessments: Sequence["StoredAssessment"]) -> None:
-    emit(as_json, [each.to_dict() for each in assessments], "\n\n\n".join(map(str, assessments)))
+    # A fleet's results are long, so only the form that is printed is made.
+    if as_json:
+        emit(True, [each.to_dict() for each in assessments], "")
+    else:
+        emit(False, None, "\n\n\n".join(map(str, assessments)))
 
 
 @click.command(epilog=example("dstu history valves"))

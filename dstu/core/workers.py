@@ -19,6 +19,7 @@ from threading import Lock, local
 from typing import Any, TypeVar
 
 from dstu.core.errors import DstuError, InputError
+from dstu.core.notes import Note
 from dstu.core.registry import registry
 
 T = TypeVar("T")
@@ -66,11 +67,11 @@ class Workers:
         if not self.parallel:
             yield from map(function, items)
             return
-        plugins = _plugin_files()
+        setting = _version(), _plugin_files(), list(registry().failures)
         pending: deque[Any] = deque()
         with closing(_Cluster(self.scheduler) if self.scheduler else _Processes(self.jobs)) as pool:
             for item in items:
-                pending.append(pool.submit(_version(), plugins, pickle.dumps((function, item))))
+                pending.append(pool.submit(*setting, pickle.dumps((function, item))))
                 if len(pending) >= _AHEAD * pool.size:
                     yield _opened(pool.result(pending.popleft()))
             while pending:
@@ -217,7 +218,7 @@ def _plugin_files() -> Plugins:
     return plugins
 
 
-def _adopt(plugins: Plugins) -> None:
+def _adopt(plugins: Plugins, failures: list[Note]) -> None:
     """A cluster's worker outlives a run, and must not keep an earlier run's plugins."""
     if _loaded().keys() != plugins.keys():
         registry.cache_clear()
@@ -225,19 +226,23 @@ def _adopt(plugins: Plugins) -> None:
             for (name, _), code in plugins.items():
                 Path(folder, name).write_bytes(code)
                 registry().load_file(Path(folder, name))
+        if _loaded().keys() != plugins.keys():
+            raise WorkerError(f"In a worker: {registry().failures[-1].message}")
+    # Results warn of plugins that failed, and must not depend on where they were made.
+    registry().failures = failures
 
 
 # A process has one registry, so the threads of a cluster's worker take turns.
 _TURN = Lock()
 
 
-def _run(version: str, plugins: Plugins, work: bytes) -> bytes:
+def _run(version: str, plugins: Plugins, failures: list[Note], work: bytes) -> bytes:
     """In a worker: a result or an error, pickled."""
     try:
         if version != _version():
             raise _other_version("A worker", _version(), version)
         with _TURN:
-            _adopt(plugins)
+            _adopt(plugins, failures)
             function, item = pickle.loads(work)
             return pickle.dumps((function(item), None))
     except Exception as error:

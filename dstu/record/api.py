@@ -9,8 +9,10 @@ from typing import Any
 from dstu.assessment.pipeline import check_settings
 from dstu.assessment.settings import Settings
 from dstu.core.errors import InputError
+from dstu.core.garbage import collector_paused
 from dstu.core.notes import plain
 from dstu.core.progress import tracked
+from dstu.core.workers import Workers
 from dstu.record import archive, group_studies, groups, journal, reassessment, studies, verification
 from dstu.record import replay as replaying
 from dstu.record.amending import Written
@@ -114,11 +116,15 @@ class Record(Facts):
         known_at: KnownAt = None,
         reason: str | None = None,
         author: str | None = None,
+        jobs: int | str | None = None,
+        scheduler: str | None = None,
     ) -> list[StoredAssessment]:
         """Assess groups and store the results. With `all`, a group in which nothing has changed gives its last one.
 
         A group that cannot be assessed does not stop the rest: the InputError comes last, and has their `assessments`.
+        `jobs` local processes, or the Dask cluster at `scheduler`, share the work and give the same results.
         """
+        workers = Workers(jobs, scheduler)
         signature, names = self._signature(author, reason), list(dict.fromkeys(flat(groups)))
         if bool(names) == all:
             raise InputError("Name the groups to reassess, or give --all, but not both.")
@@ -128,8 +134,9 @@ class Record(Facts):
         names = names or [group.name for group in self.groups(known_at=known_at)]
         if not names:
             raise InputError("The record has no groups. `dstu group set NAME --where KEY=VALUE` makes one.")
-        return reassessment.reassess(self._database, names, as_of, known_at, signature, always=not all)
+        return reassessment.reassess(self._database, names, as_of, known_at, signature, not all, workers)
 
+    @collector_paused()
     def status(self) -> list[Standing]:
         """Each group with its last assessment, and why that is out of date if it is."""
         with self._database.reading() as connection:

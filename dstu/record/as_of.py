@@ -33,7 +33,7 @@ def choose_as_of(snapshot: Snapshot, plants: Iterable[str], given: Moment | None
 
 
 def _end_of_log(snapshot: Snapshot, plant: str) -> Moment:
-    end = snapshot.complete_through(plant) or snapshot.latest_event(plant)
+    end = snapshot.once(("end of log", plant), lambda: snapshot.complete_through(plant) or snapshot.latest_event(plant))
     if end is None:
         raise InputError(
             f"The record has no events of {plant}, so it is not known until when its units were watched. "

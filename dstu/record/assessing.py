@@ -10,7 +10,7 @@ from typing import Any
 from dstu.assessment.pipeline import assess_data
 from dstu.assessment.result import Assessment
 from dstu.assessment.settings import Settings
-from dstu.core.errors import InputError
+from dstu.core.errors import DstuError, InputError, PluginError
 from dstu.core.lives import Observed
 from dstu.core.notes import Note, plain
 from dstu.record.definition import Definition
@@ -96,6 +96,15 @@ def assessed(population: Population) -> tuple[dict[str, Any], dict[str, Any]]:
         "result": result.with_warnings(notes).to_dict(),
         "alternatives": alternatives,
     }
+
+
+def attempt(population: Population) -> tuple[str, tuple[dict[str, Any], dict[str, Any]] | DstuError]:
+    """A worker's task: the group's name, and its assessment or why it has none, which must not stop the others."""
+    try:
+        return population.group.name, assessed(population)
+    except (InputError, PluginError) as error:
+        # A subclass may not survive pickling.
+        return population.group.name, DstuError(str(error))
 
 
 def observed(table: LifeTable) -> Observed:

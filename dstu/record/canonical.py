@@ -11,7 +11,9 @@ NO_DIGEST = "0" * 64
 PART_BYTES = 1 << 20
 PART_ROWS = 10_000
 
-_ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False, sort_keys=True, separators=(",", ":"))
+_ENCODER = json.JSONEncoder(
+    ensure_ascii=False, allow_nan=False, sort_keys=True, separators=(",", ":"), check_circular=False
+)
 
 
 class Part(NamedTuple):

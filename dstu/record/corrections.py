@@ -2,9 +2,10 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Any
 
-from sqlalchemy import Connection, Select, Table, and_, select
+from sqlalchemy import Connection, Integer, Select, Table, and_, bindparam, select
 
 from dstu.record import schema
 from dstu.record.facts import Position
@@ -17,9 +18,11 @@ def corrections_since(connection: Connection, stored: Mapping[str, Any]) -> list
     return [dict(zip(("entry", "fact", "number", "reason"), row, strict=True)) for row in sorted(found)]
 
 
-def _later_versions(facts: Table, known_at: int) -> Select[Any]:
+@cache
+def _later_versions(facts: Table) -> Select[Any]:
     """Versions newer than `known_at` of facts that existed then, beside the version that was known."""
     number, first, known = facts.columns.keys()[0], facts.alias(), facts.alias("known")
+    known_at = bindparam("known_at", type_=Integer)
     was_known = [known.c[name].label(f"known_{name}") for name in ("object", "date") if name in known.c]
     return (
         select(facts, schema.entries.c.reason, *was_known)
@@ -34,7 +37,7 @@ def _later_versions(facts: Table, known_at: int) -> Select[Any]:
 
 def _objects(connection: Connection, stored: Mapping[str, Any]) -> Iterator[tuple[int, str, int, str]]:
     members, plants = set(stored["objects"]), {row.plant: row.name for row in connection.execute(select(schema.plants))}
-    for row in connection.execute(_later_versions(schema.objects, stored["known_at"])):
+    for row in connection.execute(_later_versions(schema.objects), {"known_at": stored["known_at"]}):
         now = Position(row.object, plants[row.plant], row.tag, row.type, "", None, json.loads(row.attributes))
         if row.object in members or meets(now, stored["definition"]["where"]):
             yield row.entry, "object", row.object, row.reason
@@ -44,7 +47,7 @@ def _events(connection: Connection, stored: Mapping[str, Any]) -> Iterator[tuple
     members = set(stored["objects"])
     # A meter may have been interpolated towards a reading after the as-of date.
     any_date = stored["definition"]["clock"] == "meter"
-    for row in connection.execute(_later_versions(schema.events, stored["known_at"])):
+    for row in connection.execute(_later_versions(schema.events), {"known_at": stored["known_at"]}):
         versions = [(row.known_object, row.known_date), (row.object, row.date)]
         if any(number in members and (any_date or date <= stored["as_of"]) for number, date in versions):
             yield row.entry, "event", row.event, row.reason

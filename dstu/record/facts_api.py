@@ -9,6 +9,7 @@ import pandas as pd
 
 from dstu.assessment import options as read
 from dstu.core.errors import InputError
+from dstu.core.garbage import collector_paused
 from dstu.record import amending, journal, listings, schema
 from dstu.record.amending import Written
 from dstu.record.database import Database, Location, batches
@@ -45,6 +46,7 @@ class Facts:
         with self._database.reading() as connection:
             return list(Snapshot.at(connection).plants)
 
+    @collector_paused()
     def import_files(
         self,
         *files: Source | Iterable[Source],
@@ -133,14 +135,12 @@ class Facts:
         """The events of one object or of all, by date. With `versions`, superseded and void ones too."""
         events, until = schema.events.c, None if as_of is None else moment(as_of, "--as-of")
         with self._database.reading() as connection:
-            snapshot, conditions = Snapshot.at(connection, known_at), []
+            snapshot, page = Snapshot.at(connection, known_at), Page(limit, offset)
             if tag is not None:
-                conditions = [
-                    events.object == amending.find_object(snapshot, checked_text(tag, "The tag"), plant).number
-                ]
-            elif plant is not None:
-                conditions = [events.plant == snapshot.plant_number(plant)]
-            return listings.events(snapshot, conditions, until, bool(versions), Page(limit, offset))
+                number = amending.find_object(snapshot, checked_text(tag, "The tag"), plant).number
+                return listings.events(snapshot, [events.object == number], until, bool(versions), page)
+            plants = list(snapshot.plants.values()) if plant is None else [snapshot.plant_number(plant)]
+            return listings.events_of_plants(snapshot, plants, until, bool(versions), page)
 
     def correct(
         self,

@@ -38,6 +38,26 @@ def events(
     snapshot: Snapshot, conditions: Sequence[ColumnElement[bool]], as_of: Moment | None, versions: bool, page: Page
 ) -> Rows:
     """In the order in which they apply. With `versions`, superseded and void ones too."""
+    return [
+        row._asdict()
+        for row in snapshot.connection.execute(page.of(_events(snapshot, as_of, versions).where(*conditions)))
+    ]
+
+
+def events_of_plants(
+    snapshot: Snapshot, plants: Sequence[int], as_of: Moment | None, versions: bool, page: Page
+) -> Rows:
+    """A page ends no later than any one plant would fill it. The index finds that date, and spares sorting the rest."""
+    own = schema.events.c
+    if page.limit is not None and page.limit > 0:
+        dates = _events(snapshot, as_of, versions).with_only_columns(own.date).order_by(None).order_by(own.date)
+        last = Page(1, page.offset + page.limit - 1)
+        ends = [snapshot.connection.scalar(last.of(dates.where(own.plant == plant))) for plant in plants]
+        as_of = min(filter(None, ends), default=as_of)
+    return events(snapshot, [own.plant.in_(plants)], as_of, versions, page)
+
+
+def _events(snapshot: Snapshot, as_of: Moment | None, versions: bool) -> Select[Any]:
     own, of, imports = schema.events.c, schema.objects.c, schema.imports.c
     query = (
         select(own.event, schema.plants.c.name.label("plant"), of.tag)
@@ -46,12 +66,10 @@ def events(
         .join_from(schema.events, schema.objects, and_(of.object == own.object, snapshot.current(schema.objects)))
         .join(schema.plants, schema.plants.c.plant == own.plant)
         .outerjoin(schema.imports, imports.entry == own.entry)
-        .where(own.entry <= snapshot.known_at if versions else snapshot.current(schema.events), *conditions)
+        .where(own.entry <= snapshot.known_at if versions else snapshot.current(schema.events))
         .order_by(own.date, case({kind: rank for rank, kind in enumerate(KINDS)}, value=own.kind), own.event, own.entry)
     )
-    if as_of is not None:
-        query = query.where(own.date <= as_of)
-    return [row._asdict() for row in snapshot.connection.execute(page.of(query))]
+    return query if as_of is None else query.where(own.date <= as_of)
 
 
 def entries(snapshot: Snapshot, page: Page) -> Rows:

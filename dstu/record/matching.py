@@ -95,6 +95,8 @@ def same_day(sheet: Sheet, rows: Ints) -> Bools:
 def match_objects(snapshot: Snapshot, sheet: Sheet, rows: Ints, plant: int) -> Matches:
     """By the tag as it was last imported, or else as it has been corrected since."""
     matches, objects = Matches(np.zeros(len(sheet.table), np.intp)), schema.objects.c
+    if snapshot.connection.scalar(select(objects.object).where(objects.plant == plant).limit(1)) is None:
+        return matches
     query = select(objects.tag, objects.object, objects.entry, *objects[COMPARED["objects"]])
     versions = [snapshot.current(schema.objects) & objects.source_row.is_(None), last_imported(schema.objects)]
     for batch in _slices(rows):

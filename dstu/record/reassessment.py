@@ -1,14 +1,16 @@
 """Makes and stores the assessments of groups."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Generator, Hashable, Mapping, Sequence
+from contextlib import closing
 from typing import Any
 
 from dstu.core.errors import DstuError, InputError, PluginError
 from dstu.core.progress import tracked
+from dstu.core.workers import Workers
 from dstu.record import assessing, studies
 from dstu.record.database import Database
 from dstu.record.journal import Signature
-from dstu.record.population import group_known, load_population
+from dstu.record.population import Population, group_known, load_population
 from dstu.record.snapshot import Snapshot
 from dstu.record.staleness import standing
 from dstu.record.stored import ASSESSMENT, StoredAssessment, changes
@@ -24,24 +26,43 @@ class GroupsFailed(InputError):  # noqa: N818
 
 
 def reassess(
-    database: Database, names: Sequence[str], as_of: Moment | None, known_at: int, signature: Signature, always: bool
+    database: Database,
+    names: Sequence[str],
+    as_of: Moment | None,
+    known_at: int,
+    signature: Signature,
+    always: bool,
+    workers: Workers,
 ) -> list[StoredAssessment]:
-    """Computes without the writer's lock, so that a long simulation keeps nobody waiting."""
-    done, errors = [], {}
-    for name in tracked(names, "Reassessing", len(names)):
-        try:
-            with database.reading() as connection:
-                snapshot = Snapshot(connection, known_at)
-                if not always and (last := _unchanged(snapshot, name, as_of)):
-                    done.append(last)
-                    continue
-                population = load_population(snapshot, name, as_of)
-            done.append(_store(database, *assessing.assessed(population), signature))
-        except (InputError, PluginError) as error:
-            errors[name] = error
+    """Workers get plain facts and compute without the writer's lock. Only this process stores, in order of `names`."""
+    done: dict[str, StoredAssessment] = {}
+    errors: dict[str, DstuError] = {}
+    memo: dict[Hashable, Any] = {}
+
+    def populations() -> Generator[Population, None, None]:
+        for name in tracked(names, "Reassessing", len(names)):
+            try:
+                with database.reading() as connection:
+                    snapshot = Snapshot(connection, known_at, memo)
+                    if not always and (last := _unchanged(snapshot, name, as_of)):
+                        done[name] = last
+                        continue
+                    population = load_population(snapshot, name, as_of)
+            except (InputError, PluginError) as error:
+                errors[name] = error
+            else:
+                yield population
+
+    with closing(populations()) as work, closing(workers.map(assessing.attempt, work)) as outcomes:
+        for name, outcome in outcomes:
+            if isinstance(outcome, DstuError):
+                errors[name] = outcome
+            else:
+                done[name] = _store(database, *outcome, signature)
+    assessments = [done[name] for name in names if name in done]
     if errors:
-        raise GroupsFailed(errors, done)
-    return done
+        raise GroupsFailed({name: errors[name] for name in names if name in errors}, assessments)
+    return assessments
 
 
 def _unchanged(snapshot: Snapshot, name: str, as_of: Moment | None) -> StoredAssessment | None:

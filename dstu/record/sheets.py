@@ -11,7 +11,7 @@ from dstu.core.arrays import Bools, Floats, Ints
 from dstu.core.errors import InputError, unknown_key
 from dstu.core.notes import Note
 from dstu.record.facts import FAILURES, KINDS, RESTORATIONS
-from dstu.record.values import shortest, some, storable
+from dstu.record.values import some, storable
 from dstu.tables.cells import Objects, objects
 from dstu.tables.dates import Moments, time_of_day
 from dstu.tables.roles import candidates, in_form
@@ -216,8 +216,15 @@ def _text(table: Table, column: str, required: bool = False) -> Objects:
 
 def _moments(dates: Moments) -> Objects:
     codes, distinct = pd.factorize(dates.view(np.int64))
-    texts = np.datetime_as_string(distinct.view("datetime64[s]"), "s").tolist()
-    return objects([None if iso == "NaT" else shortest(iso) for iso in texts])[codes]
+    moments, texts = distinct.view("datetime64[s]"), np.full(len(distinct), None, object)
+    # Each in its shortest form: a date, then minutes, then seconds.
+    unwritten = ~np.isnat(moments)
+    for unit in ("D", "m", "s"):
+        coarse = moments.astype(f"datetime64[{unit}]")
+        whole = unwritten & (coarse == moments)
+        texts[whole] = [iso.replace("T", " ") for iso in np.datetime_as_string(coarse[whole]).tolist()]
+        unwritten &= ~whole
+    return texts[codes]
 
 
 def _numbers(values: Floats) -> Objects:

@@ -2,10 +2,10 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any, TypeVar
 
 from sqlalchemy import ColumnElement, Connection, Table, and_, exists, func, select
 
@@ -16,24 +16,40 @@ from dstu.record.facts import Event, Position
 from dstu.record.journal import KnownAt, resolve
 from dstu.record.values import Moment
 
+T = TypeVar("T")
+
+
+@lru_cache(maxsize=16)
+def _current(facts: Table, known_at: int) -> ColumnElement[bool]:
+    """Kept, since building it takes longer than most queries that use it."""
+    number, later = facts.columns.keys()[0], facts.alias()
+    superseded = exists().where(
+        later.c[number] == facts.c[number], later.c.entry > facts.c.entry, later.c.entry <= known_at
+    )
+    return and_(facts.c.entry <= known_at, ~facts.c.void, ~superseded)
+
 
 @dataclass(frozen=True)
 class Snapshot:
     connection: Connection
     known_at: int
+    memo: dict[Hashable, Any] = field(default_factory=dict, compare=False, repr=False)
+    """Answers that every group asks for. What was known at one entry never changes."""
 
     @classmethod
     def at(cls, connection: Connection, known_at: KnownAt = None) -> "Snapshot":
         """At an entry's number or a time; by default, now."""
         return cls(connection, resolve(connection, known_at))
 
+    def once(self, key: Hashable, find: Callable[[], T]) -> T:
+        if key not in self.memo:
+            self.memo[key] = find()
+        found: T = self.memo[key]
+        return found
+
     def current(self, facts: Table) -> ColumnElement[bool]:
         """Picks each fact's latest version, unless that voids it."""
-        number, later = facts.columns.keys()[0], facts.alias()
-        superseded = exists().where(
-            later.c[number] == facts.c[number], later.c.entry > facts.c.entry, later.c.entry <= self.known_at
-        )
-        return and_(facts.c.entry <= self.known_at, ~facts.c.void, ~superseded)
+        return _current(facts, self.known_at)
 
     def stands(self, entry: ColumnElement[int]) -> ColumnElement[bool]:
         """Picks the entries that are not imports which have been voided."""
@@ -77,7 +93,7 @@ class Snapshot:
         query = select(*events["object", "event", "date", "kind", "reading", "mode"])
         query = query.where(self.current(schema.events), *conditions)
         for batch in batches(objects):
-            for row in self.connection.execute(query.where(events.object.in_(batch))):
+            for row in self.connection.execute(query.where(events.object.in_(batch))).all():
                 found[row[0]].append(Event._make(row[1:]))
         return {number: sorted(own, key=Event.order) for number, own in found.items()}
 

@@ -20,6 +20,8 @@ from dstu.record.snapshot import Snapshot
 from dstu.record.stored import ASSESSMENT, StoredAssessment
 from dstu.record.values import Moment
 
+_FEW_EVENTS = 5_000
+
 NEVER = Note("never-assessed", "It has never been assessed.")
 WITHDRAWN = Note("withdrawn", "Its last assessment was withdrawn.")
 NEW_VERSION = Note("group-changed", "Its settings have changed, from version {then} to {now}.")
@@ -102,9 +104,13 @@ def _reasons(
 
 
 def _new_events(snapshot: Snapshot, members: list[int], stored: Mapping[str, Any], as_of: Moment) -> Iterator[Note]:
-    events = schema.events.c
+    events, then = schema.events.c, Snapshot(snapshot.connection, stored["known_at"])
     # Events are numbered as they come, so a greater number is a newer fact.
-    is_new = events.event > Snapshot(snapshot.connection, stored["known_at"]).last_number(schema.events)
+    last = snapshot.once(("last event", then.known_at), lambda: then.last_number(schema.events))
+    touched = snapshot.once(("touched", last, as_of), lambda: _touched(snapshot, last, as_of))
+    if touched is not None and not (members := sorted(touched.intersection(members))):
+        return
+    is_new = events.event > last
     is_later, failed = events.date > as_of, events.kind.in_(FAILURES)
     # A meter may be interpolated towards a reading after the as-of date.
     counts = is_new if stored["definition"]["clock"] == "meter" else is_new & ~is_later
@@ -116,6 +122,17 @@ def _new_events(snapshot: Snapshot, members: list[int], stored: Mapping[str, Any
         yield NEW_EVENTS(count=count, failures=failures)
     if uncounted:
         yield UNCOUNTED(as_of=as_of, failures=uncounted)
+
+
+def _touched(snapshot: Snapshot, last: int, as_of: Moment) -> set[int] | None:
+    """The objects with an event numbered after `last` or dated after `as_of`; None if there are too many to list."""
+    events, found = schema.events.c, set[int]()
+    for which in (events.event > last, events.plant.in_(snapshot.plants.values()) & (events.date > as_of)):
+        objects = snapshot.connection.scalars(select(events.object).where(which).limit(_FEW_EVENTS)).all()
+        if len(objects) == _FEW_EVENTS:
+            return None
+        found.update(objects)
+    return found
 
 
 def changed_software(stored: Mapping[str, Any]) -> list[str]:

@@ -1,6 +1,6 @@
 """A column of cells, kept as its distinct values so that each is parsed once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from functools import cached_property
@@ -36,6 +36,15 @@ def as_text(cell: Any) -> str:
     return str(cell)
 
 
+def _tidied(values: list[Any]) -> Iterable[Any]:
+    if set(map(type, values)) == {str}:
+        joined = "".join(values)
+        # One look at a million ids or dates shows that they can need no more than stripping.
+        if joined.isascii() and "=" not in joined and "'" not in joined:
+            return map(str.strip, values)
+    return (tidy(each) if isinstance(each, str) else each for each in values)
+
+
 @dataclass(frozen=True, eq=False)
 class Cells:
     """Text as tidy `str`; a workbook's or a DataFrame's numbers and dates as they are; an empty cell as ""."""
@@ -46,8 +55,7 @@ class Cells:
     @classmethod
     def of(cls, cells: Any) -> "Cells":
         codes, distinct = pd.factorize(cells)
-        values = [tidy(each) if isinstance(each, str) else each for each in distinct.tolist()]
-        return cls(codes, objects([*values, ""]))
+        return cls(codes, objects([*_tidied(distinct.tolist()), ""]))
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -74,7 +82,7 @@ class Cells:
         return np.equal(self.texts, "")[self.codes]
 
     def where(self, test: Callable[[str], Any]) -> Bools:
-        return np.array([bool(test(each)) for each in self.texts.tolist()])[self.codes]
+        return np.fromiter(map(bool, map(test, self.texts.tolist())), bool, len(self.texts))[self.codes]
 
 
 def as_cells(column: Cells | Floats) -> Cells:

@@ -10,6 +10,7 @@ from itertools import islice, pairwise, zip_longest
 import numpy as np
 
 from dstu.core.errors import InputError
+from dstu.core.garbage import collector_paused
 from dstu.tables import limits
 from dstu.tables.cells import Cells, Grid, objects
 from dstu.tables.headings import SEARCHED_ROWS, find_heading, looks_like_data
@@ -164,6 +165,7 @@ class _Html(HTMLParser):
             self.rows[-1][self._cell] += data
 
 
+@collector_paused()
 def _grid(rows: Rows, name: str, form: dict[str, str]) -> Grid:
     """A chunk at a time, with equal cells sharing one string, so that millions of rows fit in memory."""
     remaining, height = iter(rows), 0
