@@ -45,22 +45,21 @@ def assess(data: "Source | Lives | None" = None, *, by: str | None = None, **opt
     The options are those of `dstu assess`, with underscores: `model="dm", nu=0.5, gamma=[0.95], no_check=True`.
     With `by`, there is one assessment for each value of that column.
     """
+    jobs, scheduler = options.pop("jobs", None), options.pop("scheduler", None)
     about_data, settings = split_options(options)
     if by is None:
+        if jobs is not None or scheduler is not None:
+            raise InputError("--jobs and --scheduler share out the groups of --by. One table needs neither.")
         observed, settings, warnings = observe(data, about_data, settings)
         return assess_data(observed, settings, warnings)
     if data is None or isinstance(data, Lives) or about_data.keys() & _TOTALS:
         raise InputError("--by needs a table with that column, and no totals.")
-    reading, results = read_from(data, about_data, by), Assessments()
-    settings = with_unit(settings, reading.table)
-    names, places = reading.groups(by)
-    for place, group in enumerate(names):
-        try:
-            results.append(
-                replace(assess_data(reading.lives.take(places == place), settings, reading.warnings), group=group)
-            )
-        except InputError as error:
-            results.errors[group] = str(error)
+    from dstu.assessment.many import Fleet
+    from dstu.core.workers import Workers
+
+    workers, reading = Workers(jobs, scheduler), read_from(data, about_data, by)
+    settings = with_unit(settings, reading.table).resolved()
+    results = Fleet(reading.lives, *reading.groups(by), settings, reading.warnings).assess(workers)
     if not results:
         raise InputError("No group could be assessed. For {}: {}".format(*next(iter(results.errors.items()))))
     return results

@@ -1,7 +1,7 @@
 """The public functions that write a table to a file."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +19,15 @@ def save(result: Any, file: str | os.PathLike[str]) -> Path:
         raise InputError(f"Cannot tell how to write {path}. End its name with .csv or .xlsx.")
     if not isinstance(rows, list) or not all(isinstance(row, Mapping) for row in rows):
         raise InputError(f"A {type(result).__name__} cannot be saved. Give a result, a life table or a list of rows.")
-    notes = [row for each in (result if isinstance(result, list) else [result]) for row in _notes(each)]
+    as_csv = path.suffix.lower() == ".csv"
+    notes = (
+        []
+        if as_csv
+        else [row for each in (result if isinstance(result, Sequence) else [result]) for row in _notes(each)]
+    )
     sheets = {"Table": rows, **({"Notes": notes} if notes else {})}
     # Without the mark, Excel takes UTF-8 for the local code page.
-    content = to_csv(rows).encode("utf-8-sig", "replace") if path.suffix.lower() == ".csv" else to_xlsx(sheets)
+    content = to_csv(rows).encode("utf-8-sig", "replace") if as_csv else to_xlsx(sheets)
     with new_file(path) as out:
         out.write(content)
     return path

@@ -1,7 +1,8 @@
 """Asks a bound method for every parameter and indicator, and turns its answers into figures."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from dstu.assessment.result import Figures, Indicator, Interval
 from dstu.assessment.settings import Settings
 from dstu.core.arrays import Floats
 from dstu.core.errors import PluginError
+from dstu.core.problem import Problem
 from dstu.core.protocols import BoundMethod, Quantity, Request, Side
 
 
@@ -39,26 +41,49 @@ def figures(
             prior = problem.priors[parameter.name]
             parameters[parameter.name] = Interval(prior.value, prior.low, prior.high)
 
-    indicators = []
-    for question, quantity, low, high in zip(asked, bounded, lows[len(free) :], highs[len(free) :], strict=True):
-        middle = _at(question.quantity(problem, series, shortcut), point)
-        exact = _at(question.quantity(problem, series), point) if series > 1 else middle
-        estimate, lower, upper, exactly = (_finite(quantity.natural(each)) for each in (middle, low, high, exact))
-        error = _relative_error(question, middle, low, high)
-        indicators.append(
-            Indicator(
-                estimate,
-                lower,
-                upper,
-                question.name,
-                question.arguments,
-                error,
-                exactly if settings.series else None,
-                settings.series,
-                settings.unit or "",
-            )
+    limits = np.array([lows[len(free) :], highs[len(free) :]])[..., None]
+    points = np.full((1, len(problem.parameters)), np.nan) if point is None else point[None]
+    indicators = [
+        Indicator(
+            row["estimate"],
+            row["lower"],
+            row["upper"],
+            row["name"],
+            question.arguments,
+            row["relative_error"],
+            row.get("exact"),
+            settings.series,
+            settings.unit or "",
         )
+        for question, (row,) in zip(
+            asked, indicator_rows(problem, points, limits, asked, settings, shortcut), strict=True
+        )
+    ]
     return Figures(method.key, parameters, indicators)
+
+
+def indicator_rows(
+    problem: Problem,
+    points: Floats,
+    limits: Floats,
+    asked: Sequence[Question],
+    settings: Settings,
+    shortcut: bool = True,
+) -> Iterator[list[dict[str, Any]]]:
+    """For each question, its figures at each of `points` (n, p), between `limits` (2, questions, n)."""
+    series, known = settings.series or 1, not np.isnan(points).any()
+    for question, low, high in zip(asked, *limits, strict=True):
+        quantity = question.quantity(problem, series, shortcut)
+        middle = quantity.working(points) if known else points[:, 0]
+        exact = question.quantity(problem, series).working(points) if known and series > 1 else middle
+        working = np.array([middle, low, high, exact])
+        # The relative error is the larger distance to a bound over the estimate; for a probability, on 1 − P.
+        sizes = -np.expm1(-np.exp(-working)) if question.is_probability else np.exp(working)
+        natural, error = quantity.natural(working), np.abs(sizes[1:3] - sizes[0]).max(axis=0) / sizes[0]
+        keys = ("estimate", "lower", "upper", "relative_error", *(["exact"] if settings.series else []))
+        columns = np.array([*natural[:3], error, natural[3]]).T.tolist()
+        about = {"name": question.name, **question.arguments}
+        yield [about | dict(zip(keys, map(_finite, row), strict=False)) for row in columns]
 
 
 def _limits(method: BoundMethod, request: Request, quantities: Sequence[Quantity], side: Side) -> Floats:
@@ -68,16 +93,5 @@ def _limits(method: BoundMethod, request: Request, quantities: Sequence[Quantity
     return limits
 
 
-def _at(quantity: Quantity, point: Floats | None) -> float:
-    return math.nan if point is None else float(quantity.working(point))
-
-
 def _finite(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
-
-
-def _relative_error(question: Question, middle: float, low: float, high: float) -> float | None:
-    """The larger distance to a bound over the estimate; for a probability it is taken on 1 − P."""
-    working = np.array([middle, low, high])
-    values = -np.expm1(-np.exp(-working)) if question.is_probability else np.exp(working)
-    return _finite(np.abs(values[1:] - values[0]).max() / values[0])

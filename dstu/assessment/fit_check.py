@@ -15,6 +15,7 @@ from scipy.special import gammainc, gammaincc
 
 from dstu.assessment.best_fit import best_point
 from dstu.assessment.ledger import Ledger
+from dstu.assessment.life_problem import LifeProblem
 from dstu.core.arrays import Floats, Ints, Values
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives, resolution
@@ -95,14 +96,19 @@ def _misfit(problem: Problem, lives: Lives) -> Stretches | None:
     """The stretches, if the best-fitting law fails in any."""
     if (point := best_point(problem)) is None:
         return None
-    batch, theta = Batch.of(problem.model, lives), problem.values(point)
-    distinct = np.unique(lives.right[lives.failed])
+    assert isinstance(problem, LifeProblem)
+    theta, ages = problem.values(point), np.sort(lives.right)[: np.count_nonzero(lives.failed)]
+    distinct = ages[np.append(ages[:1] > 0, ages[1:] != ages[:-1])]
     ranks = _ranks(len(distinct))
     knots = np.concatenate([[0], distinct[ranks], [np.inf]])
+    # A condensed table blurs the ages a little, so its failures are counted from the table itself.
+    screened = problem.rough is not problem.batch and lives.plain and lives.units == len(lives)
+    if screened and _scan(problem.rough, theta, knots, None, ages).chance.min() > 2 * LEVEL:
+        return None
     # Allowing for rounding costs more and can only acquit, so it waits until there is a charge.
-    found = _scan(batch, theta, knots, None)
+    found = _scan(problem.batch, theta, knots, None)
     if found.chance.min() < LEVEL and lives.exact.any():
-        found = _scan(batch, theta, knots, np.concatenate([[0], _rounding(lives, distinct, ranks), [0]]))
+        found = _scan(problem.batch, theta, knots, np.concatenate([[0], _rounding(lives, distinct, ranks), [0]]))
     return found if found.chance.min() < LEVEL else None
 
 
@@ -131,11 +137,15 @@ def _pairs(knots: int) -> tuple[Ints, Ints, Floats]:
     return first, last, ((first > 0) & (last < knots - 1)).astype(float)
 
 
-def _scan(batch: Batch, theta: Sequence[Values], knots: Floats, slack: Floats | None) -> Stretches:
+def _scan(
+    batch: Batch, theta: Sequence[Values], knots: Floats, slack: Floats | None, failed: Floats | None = None
+) -> Stretches:
     first, last, inner = _pairs(len(knots))
     before = np.append(np.nextafter(knots[:-1], 0), np.inf)
     ages = [knots, before] if slack is None else [knots, before, np.maximum(knots - slack, 0), knots + slack]
     seen, expected = _accounts(batch, theta, np.array(ages))
+    if failed is not None:
+        seen = failed.searchsorted(np.array(ages), "right").astype(float)
     earliest, latest = (expected[0], expected[0]) if slack is None else expected[2:]
     # A stretch ends at a failure by its making. That one counts as a sign of too many, and not of too few.
     most, least = seen[0, last] - seen[0, first], np.maximum(seen[1, last] - seen[0, first], 0)

@@ -1,32 +1,49 @@
 """The assessments of several groups of one table."""
 
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from typing import TYPE_CHECKING, Any, overload
 
 from dstu.assessment.result import Assessment, frame
 from dstu.core import numbers
+from dstu.core.progress import tracked
 from dstu.core.text import bullet, paragraph, text_table
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Assessments(list[Assessment]):
-    """A list of assessments, each with its `group`. `errors` says why any other group has none."""
+class Assessments(Sequence[Assessment]):
+    """Assessments, each with its `group`. `errors` says why any other group has none.
 
-    def __init__(self, results: Iterable[Assessment] = (), errors: Mapping[str, str] | None = None) -> None:
-        super().__init__(results)
-        self.errors = dict(errors or {})
+    Where `rows` has a group's figures already, its steps and warnings are worked out when it is first looked at.
+    """
+
+    def __init__(
+        self, make: Callable[[int], Assessment], rows: Sequence[list[dict[str, Any]] | None], errors: Mapping[str, str]
+    ) -> None:
+        self._result, self._rows, self.errors = cache(make), rows, dict(errors)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    @overload
+    def __getitem__(self, place: int) -> Assessment: ...
+    @overload
+    def __getitem__(self, place: slice) -> list[Assessment]: ...
+    def __getitem__(self, place: int | slice) -> Assessment | list[Assessment]:
+        chosen = range(len(self))[place]
+        return self._result(chosen) if isinstance(chosen, int) else list(map(self._result, chosen))
 
     def to_dict(self) -> list[dict[str, Any]]:
         failed = [{"group": group, "error": message} for group, message in self.errors.items()]
-        return [*(result.to_dict() for result in self), *failed]
+        return [*(result.to_dict() for result in tracked(self, "Assessing", len(self))), *failed]
 
     def to_frame(self) -> "pd.DataFrame":
         return frame(self.rows_to_save())
 
     def rows_to_save(self) -> list[dict[str, Any]]:
-        return [row for result in self for row in result.rows_to_save()]
+        return [row for place, rows in enumerate(self._rows) for row in rows or self[place].rows_to_save()]
 
     def __str__(self) -> str:
         rows: list[list[object]] = [

@@ -6,13 +6,28 @@ from functools import cached_property
 
 import numpy as np
 
-from dstu.core.arrays import Floats
+from dstu.core.arrays import Floats, Values
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives
+from dstu.core.newton import Summit, maximise
 from dstu.core.notes import Note
 from dstu.core.problem import Problem, Simulator
 from dstu.core.protocols import Scheme
 from dstu.core.slopes import Slopes
+
+LARGE = 10_000
+
+
+def typical_logs(lives: Lives) -> Floats:
+    return np.log(np.where(lives.interval, (lives.left + lives.right) / 2, lives.left))
+
+
+def first_look(centre: Values, spread: Values, failures: Values, units: Values) -> tuple[Values, Values]:
+    """A typical life and a coefficient of variation, from the mean and deviation of the logarithms of all ages."""
+    # The fewer have failed, the further the typical life lies beyond the ages seen.
+    running = 1 - np.maximum(failures, 0.5) / units
+    spread = np.minimum(np.maximum(spread, np.maximum(0.05, 0.5 * running)), 2.0)
+    return np.exp(centre + spread * running), spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,25 +35,34 @@ class LifeProblem(Problem):
     data: Lives
 
     @cached_property
-    def _batch(self) -> Batch:
+    def batch(self) -> Batch:
         return Batch.of(self.model, self.data)
+
+    @cached_property
+    def rough(self) -> Batch:
+        """Nearly the same likelihood, and far cheaper if the table is large."""
+        return self.batch.condensed() if len(self.data) > LARGE else self.batch
 
     @cached_property
     def _scheme(self) -> Scheme:
         return self.plan.scheme(self.data.canonical())
 
     def slopes(self, points: Floats, order: int = 0) -> Slopes:
-        return self._batch.slopes(points, self.free, order)
+        return self.batch.slopes(points, self.free, order)
+
+    def climb(self, starts: Floats) -> Summit:
+        if self.free and self.rough is not self.batch:
+            near = maximise(lambda points, _: self.rough.slopes(points, self.free, 2), starts, self.free)
+            starts = np.where(near.found[:, None], near.point, starts)
+        return super().climb(starts)
 
     def guesses(self) -> Sequence[Sequence[float]]:
         lives = self.data
-        logs = np.log(np.where(lives.interval, (lives.left + lives.right) / 2, lives.left))
-        centre = float(np.dot(logs, lives.count)) / lives.units
-        spread = float(np.sqrt(np.dot((logs - centre) ** 2, lives.count) / lives.units))
-        # The fewer have failed, the further the typical life lies beyond the ages seen.
-        running = 1 - max(lives.failures, 0.5) / lives.units
-        spread = min(max(spread, 0.05, 0.5 * running), 2.0)
-        typical = float(np.exp(centre + spread * running))
+        some = lives if len(lives) <= LARGE else lives.take(np.arange(0, len(lives), len(lives) * 4 // LARGE))
+        logs, shares = typical_logs(some), some.count / some.count.sum()
+        centre = logs @ shares
+        look = first_look(centre, np.sqrt((logs - centre) ** 2 @ shares), lives.failures, lives.units)
+        typical, spread = map(float, look)
         guesses = list(self.model.guesses(typical, spread))
         if lives.late_entry:
             # Late entry can give the likelihood a second summit, or a ridge that rises higher than the first.

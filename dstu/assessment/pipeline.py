@@ -24,7 +24,7 @@ from dstu.core.blame import blaming_plugins
 from dstu.core.errors import InputError
 from dstu.core.lives import Data, Lives
 from dstu.core.notes import Log, Note, plain
-from dstu.core.problem import Problem
+from dstu.core.problem import Maximum, Problem
 from dstu.core.protocols import BoundMethod, Estimate, Request
 from dstu.core.registry import Kind, registry
 
@@ -43,7 +43,7 @@ SHORTCUT = Note(
 
 def check_settings(settings: Settings) -> None:
     """Raise for what is wrong with the settings whatever the data."""
-    knowledge(settings.law(), settings.resolved())
+    knowledge(settings.law(), settings)
     kinds: tuple[Kind, ...] = ("plan", "estimator", "bounds")
     for kind in kinds:
         if key := getattr(settings, kind):
@@ -67,13 +67,19 @@ def pose(data: Data, settings: Settings, reasons: Log) -> tuple[Problem, Knowled
 
 @np.errstate(all="ignore")
 def assess_data(
-    data: Data, settings: Settings, warnings: Iterable[Note] = (), by_likelihood: bool = False
+    data: Data,
+    settings: Settings,
+    warnings: Iterable[Note] = (),
+    by_likelihood: bool = False,
+    maximum: Maximum | None = None,
 ) -> Assessment:
     """`warnings` come from reading or deriving the data. `by_likelihood` passes over the standard's formulas."""
     settings = settings.resolved()
     reasons, log = Log(), Log(warnings=[*registry().failures, *warnings])
     with blaming_plugins():
         problem, known = pose(data, settings, reasons)
+        if maximum is not None:
+            problem.remember(maximum)
         estimator, why = choose_estimator(problem, settings.estimator, by_likelihood)
         estimate = estimator.estimate(problem, log)
         reasons.step(STAND_IN(key=estimate.estimator, asked=estimator.key) if estimate.estimator else why)
@@ -149,7 +155,9 @@ def _log_likelihood(estimate: Estimate) -> float | None:
     problem = estimate.problem
     if estimate.values is None or problem.no_likelihood:
         return None
-    value: float | None = plain(problem.log_likelihood(problem.point(estimate.values)))
+    point, top = problem.point(estimate.values), vars(problem).get("maximum")
+    at_top = top is not None and np.abs(top.point - point).max() < 1e-14
+    value: float | None = plain(top.value if top is not None and at_top else problem.log_likelihood(point))
     return value
 
 

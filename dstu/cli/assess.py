@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import dstu
-from dstu.cli.options import assessment_options, data_options, json_option, option, output_option
+from dstu.cli.options import assessment_options, data_options, json_option, option, output_option, worker_options
 from dstu.cli.output import emit, save
 
 
@@ -18,6 +18,7 @@ from dstu.cli.output import emit, save
 @data_options
 @option("--by", "COLUMN", "One assessment for each value of this column.")
 @click.option("--steps", is_flag=True, help="Show each step, with the standard's formula numbers.")
+@worker_options
 @output_option
 @json_option
 def assess(file: str | None, by: str | None, steps: bool, output: str | None, as_json: bool, **options: Any) -> None:
@@ -41,6 +42,9 @@ def assess(file: str | None, by: str | None, steps: bool, output: str | None, as
     results = dstu.assess(file, by=by, **options)  # type: ignore[arg-type]
     save(results, output)
     in_full = (f"{by} = {each.group}\n\n{readable(each, steps)}" for each in results)
-    emit(as_json, results.to_dict() if as_json else None, "\n\n".join(in_full) if steps else str(results))
+    if as_json:
+        emit(True, results.to_dict(), "")
+    else:
+        emit(False, None, "\n\n".join(in_full) if steps else str(results))
     if results.errors:
         raise dstu.InputError("\n".join(f"{by} = {group}: {why}" for group, why in results.errors.items()))

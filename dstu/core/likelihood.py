@@ -1,13 +1,16 @@
 """The log-likelihood of a batch of life tables: one table at many points, or many tables at once."""
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache, partial, reduce
 from itertools import combinations_with_replacement
 from typing import Literal
 
 import numpy as np
 
-from dstu.core.arrays import Floats, Ints, Values
+from dstu.core.arrays import Bools, Floats, Ints, Values
 from dstu.core.lives import Lives
 from dstu.core.model import Model
 from dstu.core.newton import Summit, maximise
@@ -15,6 +18,8 @@ from dstu.core.slopes import Slopes, differentiate
 
 # Arrays of this many elements stay in the processor's cache, and bound the memory of a large table.
 _BLOCK = 1 << 14
+_SMALL = 512
+_NODES = 4096
 
 Kind = Literal["failure", "survival", "interval"]
 
@@ -56,25 +61,53 @@ class Batch:
     size: int = 1
 
     @classmethod
-    def of(cls, model: Model, lives: Lives) -> "Batch":
-        exact, running, found, late = lives.exact, ~lives.failed, lives.interval, lives.entry > 0
-        terms = [
-            Terms("failure", lives.left[exact], lives.count[exact]),
-            Terms("survival", lives.left[running], lives.count[running]),
-            Terms("survival", lives.entry[late], -lives.count[late]),
-            Terms("interval", lives.left[found], lives.count[found], lives.right[found]),
-        ]
-        return cls(model, [each for each in terms if len(each)])
+    def of(cls, model: Model, lives: Lives, owner: Ints | None = None, size: int = 1) -> "Batch":
+        """One table, or `size` tables of which `owner` says whose each life is."""
+        single = lives.units == len(lives) and lives.count.max() == 1
+
+        def terms(kind: Kind, chosen: Bools, ages: Floats, sign: float = 1.0) -> Terms:
+            rows = chosen.nonzero()[0]
+            weight, upper = (
+                sign if single else sign * lives.count[rows],
+                lives.right[rows] if kind == "interval" else None,
+            )
+            return Terms(kind, ages[rows], weight, upper, None if owner is None else owner[rows])
+
+        found = [terms("failure", lives.exact, lives.left), terms("survival", ~lives.failed, lives.left)]
+        if not lives.plain:
+            found += [
+                terms("survival", lives.entry > 0, lives.entry, -1.0),
+                terms("interval", lives.interval, lives.left),
+            ]
+        return cls(model, [each for each in found if len(each)], size)
+
+    def condensed(self) -> "Batch":
+        """One large table with each age shared between the two nearest of some thousands of nodes.
+
+        Its likelihood is cheap and nearly the same, so its maximum leaves about one step of Newton's to the table's.
+        """
+        return replace(self, terms=[_condensed(each) if each.upper is None else each for each in self.terms])
 
     @np.errstate(all="ignore")
     def slopes(self, points: Floats, free: Sequence[int] = (), order: int = 0) -> Slopes:
         """The log-likelihoods at `points` (n, p) on the working scale: one point for all tables, or one for each."""
         size, k = max(self.size, len(points)), len(free)
-        total = Slopes(np.zeros(size), np.zeros((size, k)), np.zeros((size, k, k)))
+        natural = [each.natural(column) for each, column in zip(self.model.parameters, points.T, strict=True)]
+        count = len(natural)
+        sums, differenced = np.zeros(((1, 1 + count, (count + 1) * (count + 2) // 2)[order], size)), []
         for terms in self.terms:
             for block in _blocks(terms, len(points)):
-                total = total.plus(self._block_slopes(block, points, free, order))
-        return total
+                theta = _spread(block, natural)
+                formulas = (
+                    _formulas(self.model, block, order, theta) if order else [log_chance(self.model, block, theta)]
+                )
+                if formulas is None:
+                    differenced.append(differentiate(partial(self._values, block), points, free, order))
+                else:
+                    self._add(block, formulas, sums)
+        gradient = sums[1:][list(free)].T if order else np.zeros((size, k))
+        hessian = sums[_hessian_rows(count, tuple(free))].transpose(2, 0, 1) if order > 1 else np.zeros((size, k, k))
+        return reduce(Slopes.plus, differenced, Slopes(sums[0], gradient, hessian))
 
     def fit(self, starts: Floats, free: Sequence[int]) -> Summit:
         """Maximise every table's likelihood at once, each from its own row of `starts`."""
@@ -102,49 +135,80 @@ class Batch:
                 counts += self._sum(terms, np.ones(len(terms.age)))
         return counts
 
-    def _theta(self, terms: Terms, points: Floats) -> list[Values]:
-        natural = [each.natural(column) for each, column in zip(self.model.parameters, points.T, strict=True)]
-        if len(points) == 1:
-            return [column[0] for column in natural]
-        return [column[:, None] if terms.owner is None else column[terms.owner] for column in natural]
+    def _values(self, terms: Terms, stencil: Floats) -> Floats:
+        thetas = (
+            [each.natural(column) for each, column in zip(self.model.parameters, at.T, strict=True)] for at in stencil
+        )
+        return np.array([self._sum(terms, log_chance(self.model, terms, _spread(terms, theta))) for theta in thetas])
+
+    def _add(self, terms: Terms, formulas: Sequence[Values], sums: Floats) -> None:
+        formulas = formulas[: len(sums)]
+        if terms.owner is None and terms.index is None and len(terms) < _SMALL:
+            # For a small table the calls cost more than the arithmetic, so all rows go in one.
+            with suppress(ValueError):
+                stacked = np.array(formulas)
+                if stacked.shape[-1:] == terms.age.shape:
+                    sums += (stacked * terms.weight).sum(axis=-1).reshape(len(sums), -1)
+                    return
+        for row, summands in enumerate(formulas):
+            sums[row] += self._sum(terms, summands)
 
     def _sum(self, terms: Terms, summands: Values) -> Floats:
         if np.shape(summands)[-1:] != terms.age.shape:
             summands = summands + np.zeros(len(terms.age))
         if terms.index is not None:
             summands = summands[terms.index]
-        if terms.owner is None:
-            sums: Floats = np.atleast_1d((summands * terms.weight).sum(axis=-1))
-            return sums
-        return np.bincount(terms.owner, summands * terms.weight, self.size).astype(float, copy=False)
+        each, common = (
+            (summands * terms.weight, 1.0) if isinstance(terms.weight, np.ndarray) else (summands, terms.weight)
+        )
+        sums: Values = (
+            np.atleast_1d(each.sum(axis=-1)) if terms.owner is None else np.bincount(terms.owner, each, self.size)
+        )
+        total: Floats = sums * common
+        return total
 
-    def _block_slopes(self, terms: Terms, points: Floats, free: Sequence[int], order: int) -> Slopes:
-        formulas = _formulas(self.model, terms, order, self._theta(terms, points)) if order else None
-        if formulas is None:
 
-            def values(stencil: Floats) -> Floats:
-                return np.array(
-                    [self._sum(terms, log_chance(self.model, terms, self._theta(terms, at))) for at in stencil]
-                )
+def _spread(terms: Terms, natural: Sequence[Floats]) -> list[Values]:
+    """The parameters of one point, or of one for each table, laid out to meet the summands."""
+    if len(natural[0]) == 1:
+        return [column[0] for column in natural]
+    return [column[:, None] if terms.owner is None else column[terms.owner] for column in natural]
 
-            return differentiate(values, points, free, order)
-        value = self._sum(terms, formulas[0])
-        gradient, hessian = np.zeros((len(value), len(free))), np.zeros((len(value), len(free), len(free)))
-        for place, parameter in enumerate(free):
-            gradient[:, place] = self._sum(terms, formulas[1 + parameter])
-        if order > 1:
-            pairs = combinations_with_replacement(range(points.shape[1]), 2)
-            for (first, second), summands in zip(pairs, formulas[1 + points.shape[1] :], strict=True):
-                if first in free and second in free:
-                    i, j = free.index(first), free.index(second)
-                    hessian[:, i, j] = hessian[:, j, i] = self._sum(terms, summands)
-        return Slopes(value, gradient, hessian)
+
+@cache
+def _hessian_rows(parameters: int, free: tuple[int, ...]) -> Ints:
+    """Where each second derivative in the free parameters stands among a law's formulas."""
+    rows = np.zeros((parameters, parameters), np.intp)
+    for row, (first, second) in enumerate(combinations_with_replacement(range(parameters), 2), 1 + parameters):
+        rows[first, second] = rows[second, first] = row
+    return rows[np.ix_(free, free)]
+
+
+def _condensed(terms: Terms) -> Terms:
+    low, high = math.log(terms.age.min()), math.log(terms.age.max())
+    if len(terms) < 2 * _NODES or not low < high:
+        return terms
+    weights = np.zeros(_NODES + 1)
+    for block in _blocks(terms, 1):
+        place = (np.log(block.age) - low) * ((_NODES - 1) / (high - low))
+        node = place.astype(np.intp)
+        onward = np.bincount(node, (place - node) * block.weight, _NODES)
+        whole = (
+            np.bincount(node, block.weight, _NODES)
+            if isinstance(block.weight, np.ndarray)
+            else block.weight * np.bincount(node, minlength=_NODES)
+        )
+        weights[:-1] += whole - onward
+        weights[1:] += onward
+    weights[-2] += weights[-1]
+    used = weights[:-1].nonzero()[0]
+    return Terms(terms.kind, np.exp(np.linspace(low, high, _NODES)[used]), weights[used])
 
 
 def _blocks(terms: Terms, points: int) -> list[Terms]:
     if terms.index is not None and points == 1:
         return [terms] if len(terms) else []
-    step = max(_BLOCK // points, 1) if terms.owner is None else max(_BLOCK, points) * 4
+    step = max(_BLOCK // points, 1) if terms.owner is None else max(_BLOCK, points * 2)
     if terms.index is None and 0 < len(terms) <= step:
         return [terms]
     return [terms.part(slice(start, start + step)) for start in range(0, len(terms), step)]

@@ -12,6 +12,9 @@ from dstu.core.arrays import Bools, Floats, Ints
 from dstu.core.errors import InputError
 from dstu.core.notes import Note
 
+# A look-up is several times quicker than a choice, where failures and survivors alternate at random.
+_UNTIL = np.array([np.inf, -np.inf])
+
 
 @dataclass(frozen=True, eq=False)
 class Lives:
@@ -52,7 +55,8 @@ class Lives:
         shape = np.shape(left)
 
         def column(values: ArrayLike | None, dtype: Any) -> Any:
-            return None if values is None else np.broadcast_to(np.asarray(values, dtype), shape)
+            array = None if values is None else np.asarray(values, dtype)
+            return array if array is None or array.shape == shape else np.broadcast_to(array, shape)
 
         ages = None if inspections is None else np.fromiter(map(tuple, inspections), object, len(inspections))
         lives = cls(
@@ -74,7 +78,7 @@ class Lives:
         cls, time: ArrayLike, failed: ArrayLike = True, count: ArrayLike = 1, entry: ArrayLike = 0
     ) -> "Lives":
         """Exact failures and survivors."""
-        return cls.of(time, np.where(failed, time, np.inf), count, entry)
+        return cls.of(time, np.maximum(time, _UNTIL[np.asarray(failed, bool).view(np.uint8)]), count, entry)
 
     def _check(self) -> None:
         if self.left.ndim != 1 or not len(self):
@@ -112,7 +116,7 @@ class Lives:
 
     @cached_property
     def failures(self) -> int:
-        return round(float(self.count.sum(where=self.failed)))
+        return round(float((self.count * self.failed).sum()))
 
     @cached_property
     def total_time(self) -> float:
@@ -123,7 +127,7 @@ class Lives:
     def late_entry(self) -> bool:
         return bool(self.entry.any())
 
-    @property
+    @cached_property
     def plain(self) -> bool:
         """Whether every life was watched from new, and every failure's age is known."""
         return not (self.late_entry or self.interval.any())
@@ -137,9 +141,9 @@ class Lives:
         """The age at which each life's observation ended."""
         return np.where(self.failed, self.right, self.left)
 
-    @property
+    @cached_property
     def oldest(self) -> float:
-        return float(self.last_seen.max())
+        return float(max(self.left.max(), self.right[self.interval].max(initial=0)))
 
     def take(self, rows: Ints | Bools) -> "Lives":
         columns: list[Any] = [getattr(self, column.name) for column in fields(self)]

@@ -14,6 +14,7 @@ from dstu.core.roots import find_root
 
 # The mean is integrated between the ages at which the cumulative hazard takes these values.
 _MEAN_HAZARDS = np.concatenate([np.geomspace(1e-16, 0.02, 16), np.linspace(0.05, 3, 24), np.geomspace(4, 600, 24)])
+_FREE_STEPS = 5
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 
 
@@ -139,6 +140,15 @@ def invert(model: Model, log_p: Values, theta: Sequence[Values], near: Values) -
         log_hazard = np.log(-log_survival)
         return log_hazard - target, t * np.exp(model.log_density(t, *theta) - log_survival - log_hazard)
 
+    # From a good start Newton's method alone arrives in a few steps, at a third of the cost of a guarded search.
+    x: Values = 0.0
+    for _ in range(_FREE_STEPS):
+        gap, slope = excess(x)
+        x, worst = x - gap / slope, np.abs(gap).max(initial=0)
+        if worst < 1e-8:
+            return near * np.exp(x)
+        if not worst < 1:
+            break
     start = np.where(np.isfinite(target), np.zeros(np.broadcast(log_p, near, *theta).shape), np.nan)
     return near * np.exp(find_root(excess, start, within=1e-8))
 

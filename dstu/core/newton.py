@@ -1,5 +1,6 @@
 """A safeguarded Newton method that climbs many functions at once, and knows when there is no summit."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from dstu.core.arrays import Bools, Floats, Ints
 from dstu.core.slopes import Slopes
 
-_MOST_ROUNDS = 400
+_MOST_ROUNDS, _EASY_ROUNDS = 400, 12
 _LONGEST_STEP = 2.0
 _FURTHEST = 40.0
 
@@ -32,6 +33,26 @@ def _newton_step(slopes: Slopes) -> tuple[Floats, Floats, Bools]:
     return np.einsum("nij,nj->ni", axes, moves), (moves * along).sum(axis=1), curvatures[:, 0] > floor
 
 
+def _easy_climb(objective: Callable[[Floats, Ints], Slopes], start: Floats, free: list[int]) -> Summit | None:
+    """One climb that needs no safeguard, in plain floats, since arrays of two cost more than they save."""
+    point, height, row = start.copy(), -math.inf, np.zeros(1, np.intp)
+    for _ in range(_EASY_ROUNDS):
+        slopes = objective(point, row)
+        value, gradient, hessian = float(slopes.value[0]), slopes.gradient[0].tolist(), (-slopes.hessian[0]).tolist()
+        a, b, c = (*hessian[0], hessian[1][1]) if len(free) == 2 else (hessian[0][0], 0.0, hessian[0][0])
+        g, h, determinant = gradient[0], gradient[1] if len(free) == 2 else 0.0, a * c - b * b
+        clearly_concave = a > 0 and determinant > 10 * slopes.noise * (a + c) * max(1 + abs(value), a + c)
+        if not (clearly_concave and value + 1e-13 * (1 + abs(value)) >= height):
+            return None
+        x, y, height = (c * g - b * h) / determinant, (a * h - b * g) / determinant, value
+        if not abs(x) + abs(y) < _LONGEST_STEP:
+            return None
+        point[0, free] += (x, y)[: len(free)]
+        if max(abs(x), abs(y)) < 1e-6 and x * g + y * h < 1e-9:
+            return Summit(point, slopes.value, slopes.hessian, np.ones(1, bool))
+    return None
+
+
 @np.errstate(all="ignore")
 def maximise(objective: Callable[[Floats, Ints], Slopes], start: Floats, free: Sequence[int]) -> Summit:
     """Climb from each row of `start` in the `free` coordinates.
@@ -40,6 +61,8 @@ def maximise(objective: Callable[[Floats, Ints], Slopes], start: Floats, free: S
     found only where the Newton step vanishes and the function is concave. On a ridge that rises for ever the gain
     vanishes but the step does not, and that tells the two apart.
     """
+    if len(start) == 1 and len(free) <= 2 and (summit := _easy_climb(objective, start, list(free))):
+        return summit
     size, columns = len(start), list(free)
     points, values = start.copy(), np.full(size, -np.inf)
     hessians, found = np.zeros((size, len(free), len(free))), np.zeros(size, bool)

@@ -14,6 +14,13 @@ _ROUNDING: dict[str, numbers.Rounding] = {"rough": "nearest", "lower": "down", "
 
 def plain(value: Any) -> Any:
     """`value` as strict JSON holds it: built-in types, and None for a number that is not finite."""
+    kind = type(value)
+    if kind is str or kind is int or kind is bool or value is None:
+        return value
+    if kind is float:
+        return value if math.isfinite(value) else None
+    if kind is dict:
+        return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, Note):
         return {"template": value.template, "values": dict(value.values)}
     if hasattr(value, "tolist"):
@@ -115,7 +122,7 @@ class Log:
     warnings: list[Note] = field(default_factory=list)
 
     def step(self, note: Note) -> None:
-        if note not in self.steps:
+        if not any(note.code == each.code and note == each for each in self.steps):
             self.steps.append(note)
 
     def warn(self, note: Note) -> None:

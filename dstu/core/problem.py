@@ -96,7 +96,7 @@ class Problem(ABC):
         """The parameters' own values at `points` (..., p), ready to pass to the model."""
         return [parameter.natural(points[..., index]) for index, parameter in enumerate(self.parameters)]
 
-    def point(self, values: Sequence[float]) -> Floats:
+    def point(self, values: Sequence[float] | Floats) -> Floats:
         return np.array([each.working(value) for each, value in zip(self.parameters, values, strict=True)], float)
 
     def log_likelihood(self, points: Floats) -> Floats:
@@ -112,8 +112,11 @@ class Problem(ABC):
 
     @cached_property
     def starts(self) -> Floats:
+        return self.as_starts(self.guesses())
+
+    def as_starts(self, guesses: Sequence[Sequence[float]]) -> Floats:
         """The guesses as points, with each held parameter at its prior."""
-        points = np.array([self.point(guess) for guess in self.guesses()])
+        points = self.point(np.array(guesses, float).T).T.copy()
         for index, parameter in enumerate(self.parameters):
             if index not in self.free:
                 points[:, index] = parameter.working(self.priors[parameter.name].value)
@@ -153,6 +156,10 @@ class Problem(ABC):
         if not summits.found[best] or summits.value.max() > summits.value[best] + 1e-7:
             return None
         return Maximum(summits.point[best], float(summits.value[best]), summits.hessian[best])
+
+    def remember(self, maximum: Maximum) -> None:
+        """Take a maximum that was found elsewhere, among those of many problems."""
+        vars(self)["maximum"] = maximum
 
     def score_test(self, seed: int, size: int) -> ScoreTest:
         simulate = self.simulator(seed, size)

@@ -78,6 +78,8 @@ class Estimator(Protocol):
     priority: int = 0
     follows_standard: bool = False
     """Whether it is a formula of the standard. Studies that rest on the likelihood pass over those."""
+    maximises: bool = False
+    """Whether its estimate is `Problem.maximum` wherever that exists, so that many groups can be fitted at once."""
 
     def objection(self, problem: Problem) -> str | None:
         """Why it cannot solve this problem, if so."""
@@ -146,3 +148,12 @@ class BoundMethod(Protocol):
     @abstractmethod
     def limits(self, request: Request, quantities: Sequence[Quantity], side: Side) -> Sequence[float]:
         """One one-sided bound for each quantity, on its working scale; infinite where the data give none."""
+
+    def limits_of_many(
+        self, problem: Problem, points: Floats, failures: Floats, quantities: Sequence[Quantity]
+    ) -> Floats | None:
+        """A shortcut for a method that needs only each estimate (n, p) and count of failures (n,).
+
+        It gives the lower and upper limits (2, quantities, n) of n problems with the same free parameters as `problem`.
+        """
+        return None

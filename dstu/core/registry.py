@@ -54,6 +54,7 @@ class Registry:
     def __init__(self) -> None:
         self.installed: list[Installed] = []
         self.failures: list[Note] = []
+        self._by_key: dict[tuple[Kind, str], list[Installed]] = {}
         self._files: set[tuple[Path, str]] = set()
 
     def load_entry_points(self) -> None:
@@ -97,10 +98,12 @@ class Registry:
             self.failures.append(PLUGIN_FAILED(plugin=label, cause=cause))
         else:
             self.installed.extend(found)
+            for each in found:
+                self._by_key.setdefault((each.kind, each.key.casefold()), []).append(each)
 
     def find(self, kind: Kind, key: str) -> Installed:
         """A key's case does not matter."""
-        matches = [each for each in self.installed if each.kind == kind and each.key.casefold() == key.casefold()]
+        matches = self._by_key.get((kind, key.casefold()), [])
         if len(matches) > 1:
             owners = " and ".join(f"{each.package} {each.version}" for each in matches)
             raise PluginError(f"The {KINDS[kind][2]} {key!r} is provided by both {owners}. Remove or rename one.")

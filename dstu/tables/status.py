@@ -68,6 +68,14 @@ def _check_none(table: Table) -> None:
 
 
 def _column(table: Table, column: str) -> Status:
+    numbers = table.columns[column]
+    if (
+        not isinstance(numbers, Cells)
+        and table.options.failed is None
+        and ((ones := numbers == 1) | (numbers == 0)).all()
+    ):
+        one_fails = _by_habit(table, column, ["0", "1"])[1] == "failed"
+        return Status(ones if one_fails else ~ones, np.zeros(len(table), bool))
     cells = table.cells(column)
     texts = cells.texts.tolist()
     kinds = np.array(

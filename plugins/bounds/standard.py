@@ -1,12 +1,11 @@
 """The standard's own bounds. Users must file them, though with few failures they do not hold their level."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import ndtri
 
-from dstu.plugin import BoundMethod, Floats, Note, Problem, Quantity, Request, Side, hookimpl
+from dstu.plugin import BoundMethod, Floats, Note, Problem, Quantity, Request, Side, Values, hookimpl
 
 from .._standard_law import nu_is_free, prior_nu, relative_life, standard_objection
 from ..models._diffusion import k_factor
@@ -34,32 +33,54 @@ class Standard(BoundMethod):
         return standard_objection(problem)
 
     def limits(self, request: Request, quantities: Sequence[Quantity], side: Side) -> Sequence[float]:
-        if self.key not in request.memo:
-            request.memo[self.key] = _corners(request)
-        values = np.array([quantity.working(request.memo[self.key]) for quantity in quantities])
-        return list(side * (side * values).max(axis=1))
+        if (key := (self.key, *quantities)) not in request.memo:
+            assert request.estimate.values is not None
+            problem, estimate = request.problem, np.array([request.estimate.values])
+            mus, nus = _corners(problem, estimate, np.array([problem.failures]))
+            _explain(request, mus[0], nus[0])
+            request.memo[key] = _extremes(mus, nus, quantities)[..., 0]
+        return list(request.memo[key][int(side is Side.UPPER)])
+
+    def limits_of_many(
+        self, problem: Problem, points: Floats, failures: Floats, quantities: Sequence[Quantity]
+    ) -> Floats:
+        return _extremes(*_corners(problem, np.exp(points), failures), quantities)
 
 
-def _corners(request: Request) -> Floats:
-    """Both bounds of μ, each with the lower, the estimated and the upper ν."""
-    problem, level, log = request.problem, request.confidence, request.log
-    assert request.estimate.values is not None
-    (mu, nu), failures, formulas = request.estimate.values, problem.failures, problem.model.formulas
+def _spreads(nu: Values, failures: Values) -> tuple[Values, Values]:
+    """ν/√m and V. With no failure the standard's two bounds are those that m = 1 gives."""
+    count = np.maximum(failures, 1)
+    return nu / np.sqrt(count), np.sqrt((1 + 2 * nu**2) / (2 * count))
 
-    # With no failure the standard's two bounds are those that m = 1 gives.
-    spread = nu / math.sqrt(max(failures, 1))
-    mus = mu * relative_life(problem.model, np.array([1 - level, level]), spread)
-    note = SCALE if failures else SCALE_WITHOUT_FAILURE
-    log.step(note(failures=failures, spread=spread, lower=mus[0], upper=mus[1]).citing(formulas.get(note.code)))
 
+def _corners(problem: Problem, estimates: Floats, failures: Floats) -> tuple[Floats, Floats]:
+    """For each estimate, both bounds of μ, and the lower, the estimated and the upper ν."""
+    mu, nu, level = estimates[:, :1], estimates[:, 1:], problem.confidence
+    of_mu, of_nu = _spreads(nu, failures[:, None])
+    mus = mu * relative_life(problem.model, np.array([1 - level, level]), of_mu)
     if nu_is_free(problem):
-        spread = math.sqrt((1 + 2 * nu**2) / (2 * failures))
-        nus = nu * k_factor(ndtri(level) * np.array([-1, 0, 1]), spread)
-        log.step(SHAPE(spread=spread, lower=nus[0], upper=nus[2]).citing(formulas.get(SHAPE.code)))
-    else:
-        nus = np.unique([prior_nu(problem).low, nu, prior_nu(problem).high])
+        return mus, nu * k_factor(ndtri(level) * np.array([-1, 0, 1]), of_nu)
+    prior = prior_nu(problem)
+    return mus, np.tile(sorted({prior.low, prior.value, prior.high}), (len(mus), 1))
+
+
+def _extremes(mus: Floats, nus: Floats, quantities: Sequence[Quantity]) -> Floats:
+    points = np.empty((len(mus), 2, nus.shape[1], 2))
+    points[..., 0], points[..., 1] = np.log(mus)[:, :, None], np.log(nus)[:, None]
+    values = np.array([quantity.working(points.reshape(len(mus), -1, 2)) for quantity in quantities])
+    return np.array([values.min(axis=2), values.max(axis=2)])
+
+
+def _explain(request: Request, mus: Floats, nus: Floats) -> None:
+    problem, log = request.problem, request.log
+    assert request.estimate.values is not None
+    failures, formulas = problem.failures, problem.model.formulas
+    of_mu, of_nu = _spreads(request.estimate.values[1], failures)
+    note = SCALE if failures else SCALE_WITHOUT_FAILURE
+    log.step(note(failures=failures, spread=of_mu, lower=mus[0], upper=mus[1]).citing(formulas.get(note.code)))
+    if nu_is_free(problem):
+        log.step(SHAPE(spread=of_nu, lower=nus[0], upper=nus[2]).citing(formulas.get(SHAPE.code)))
     log.step(CORNERS(mus=mus, nus=nus).citing(formulas.get(CORNERS.code)))
-    return np.log([(each_mu, each_nu) for each_mu in mus for each_nu in nus])
 
 
 @hookimpl

@@ -53,6 +53,7 @@ class MaximumLikelihood(Estimator):
     key = "mle"
     title = "maximum likelihood"
     priority = 10
+    maximises = True
 
     def recommends(self, problem: Problem) -> Note | None:
         return MANY if is_standard(problem.model) and problem.failures > FEW_FAILURES else GENERAL

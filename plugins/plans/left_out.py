@@ -20,9 +20,10 @@ def common_stop(data: Data) -> tuple[float, float] | None:
     """The age of all the survivors and that of the last failure, if no failure came after them."""
     if not isinstance(data, Lives) or data.failed.all():
         return None
-    ages = data.left[~data.failed]
-    stop, last = float(ages[0]), float(data.right.max(where=data.failed, initial=0))
-    return (stop, last) if stop >= last and (ages == stop).all() else None
+    stop = float(data.left[data.failed.argmin()])
+    if stop < data.oldest or not (data.failed | (data.left == stop)).all():
+        return None
+    return stop, float(data.right.max(where=data.failed, initial=0))
 
 
 class NUN(Plan):
