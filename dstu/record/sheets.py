@@ -222,7 +222,9 @@ def _moments(dates: Moments) -> Objects:
     for unit in ("D", "m", "s"):
         coarse = moments.astype(f"datetime64[{unit}]")
         whole = unwritten & (coarse == moments)
-        texts[whole] = [iso.replace("T", " ") for iso in np.datetime_as_string(coarse[whole]).tolist()]
+        # NumPy's text takes over a hundred bytes a date, so it is made a piece at a time.
+        for piece in np.array_split(np.flatnonzero(whole), len(moments) // 50_000 + 1):
+            texts[piece] = [iso.replace("T", " ") for iso in np.datetime_as_string(coarse[piece]).tolist()]
         unwritten &= ~whole
     return texts[codes]
 
