@@ -8,16 +8,33 @@ if TYPE_CHECKING:
     from dstu.assessment.groups import Assessments
     from dstu.assessment.result import Assessment
     from dstu.core.errors import DstuError, InputError, PluginError, RecordError
+    from dstu.core.language import language
     from dstu.core.lives import Lives
+    from dstu.plots import plot
     from dstu.record.api import Record, init, open, restore
     from dstu.record.demonstration import demo
     from dstu.record.inspection import inspect
     from dstu.record.upgrading import upgrade
+    from dstu.reports import report
+    from dstu.reports.validation import selftest
     from dstu.saving import save, template
+    from dstu.studies.accelerated import accelerated
+    from dstu.studies.availability import availability
     from dstu.studies.comparison import compare
+    from dstu.studies.control import control
+    from dstu.studies.degradation import degradation
+    from dstu.studies.demonstration import demonstrate
     from dstu.studies.empirical import empirical
+    from dstu.studies.forecast import forecast
+    from dstu.studies.grouped import grouped
+    from dstu.studies.hazard import hazard
+    from dstu.studies.planning import plan
     from dstu.studies.result import Study
+    from dstu.studies.simulation import simulate
+    from dstu.studies.standard_tables import table
+    from dstu.studies.systems import system
     from dstu.testing import check_plugin
+    from dstu.web import serve
 
     __version__: str
 
@@ -35,6 +52,23 @@ _HOMES = {
     "dstu.saving": ("save", "template"),
     "dstu.studies.comparison": ("compare",),
     "dstu.studies.empirical": ("empirical",),
+    "dstu.studies.planning": ("plan",),
+    "dstu.studies.standard_tables": ("table",),
+    "dstu.studies.control": ("control",),
+    "dstu.studies.demonstration": ("demonstrate",),
+    "dstu.studies.simulation": ("simulate",),
+    "dstu.studies.forecast": ("forecast",),
+    "dstu.studies.degradation": ("degradation",),
+    "dstu.studies.accelerated": ("accelerated",),
+    "dstu.studies.systems": ("system",),
+    "dstu.studies.availability": ("availability",),
+    "dstu.studies.grouped": ("grouped",),
+    "dstu.studies.hazard": ("hazard",),
+    "dstu.core.language": ("language",),
+    "dstu.plots": ("plot",),
+    "dstu.reports": ("report",),
+    "dstu.reports.validation": ("selftest",),
+    "dstu.web": ("serve",),
     "dstu.studies.result": ("Study",),
     "dstu.testing": ("check_plugin",),
 }
@@ -49,21 +83,38 @@ __all__ = [
     "Record",
     "RecordError",
     "Study",
+    "accelerated",
     "assess",
+    "availability",
     "catalogue",
     "check_plugin",
     "compare",
+    "control",
+    "degradation",
     "demo",
+    "demonstrate",
     "empirical",
     "examples",
+    "forecast",
+    "grouped",
+    "hazard",
     "init",
     "inspect",
+    "language",
     "load_plugin",
     "model",
     "open",
+    "plan",
+    "plot",
     "plugins",
+    "report",
     "restore",
     "save",
+    "selftest",
+    "serve",
+    "simulate",
+    "system",
+    "table",
     "template",
     "upgrade",
 ]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from dstu.assessment import wording
 from dstu.core import numbers
+from dstu.core.language import language
 from dstu.core.notes import Note, phrase, plain
 
 if TYPE_CHECKING:
@@ -161,6 +162,7 @@ class Assessment(Figures):
     def with_warnings(self, warnings: Iterable[Note]) -> "Assessment":
         return replace(self, warnings=[*self.warnings, *warnings])
 
+    @language("en")
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON holds it."""
         figures = super().to_dict()

@@ -5,15 +5,21 @@ from typing import Any
 import click
 
 import dstu
-from dstu.cli.options import assessment_options, data_options, json_option, option, output_option, worker_options
+from dstu.cli.options import (
+    assessment_options,
+    data_options,
+    json_option,
+    option,
+    output_option,
+    totals_options,
+    worker_options,
+)
 from dstu.cli.output import emit, save
 
 
 @click.command()
 @click.argument("file", required=False)
-@option("--total-time", "S", "In place of a file: a repaired fleet's total operating time.")
-@option("--failures", "M", "With --total-time: its number of failures.")
-@option("--units", "N", "With --total-time: its number of units.")
+@totals_options
 @assessment_options
 @data_options
 @option("--by", "COLUMN", "One assessment for each value of this column.")

@@ -6,7 +6,7 @@ import click
 
 from dstu.cli.options import data_options, example, option, pick
 from dstu.cli.output import emit
-from dstu.cli.study_options import run_study, subject_options
+from dstu.cli.study_options import run_study, show_study, subject_options
 
 
 @click.command(epilog=example("dstu compare seals.csv", "dstu compare valves --model dm --model weibull --at 50000"))
@@ -35,5 +35,4 @@ def empirical(as_json: bool, **options: Any) -> None:
     That is Kaplan–Meier's estimate with bounds, or Turnbull's for failures found at inspections. Repaired units also
     get the mean cumulative function.
     """
-    study = run_study("empirical", **options)
-    emit(as_json, study.to_dict(), str(study))
+    show_study("empirical", as_json, **options)

@@ -2,14 +2,31 @@
 
 import codecs
 import io
+import os
 import sys
 from collections.abc import Sequence
 
 import click
 
-from dstu.cli import assess, audit_commands, fact_commands, file_commands, fit_commands, listings, record_commands
+from dstu.cli import (
+    assess,
+    audit_commands,
+    decision_commands,
+    fact_commands,
+    file_commands,
+    fit_commands,
+    listings,
+    planning_commands,
+    plot_command,
+    record_commands,
+    report_commands,
+    serve_command,
+    wear_commands,
+)
+from dstu.cli.options import lang_option
 from dstu.cli.progress_bar import ProgressBar
 from dstu.core.errors import DstuError, unknown_key
+from dstu.core.language import language
 from dstu.core.progress import reporting_to
 from dstu.core.text import printable
 
@@ -18,10 +35,14 @@ INTERRUPTED = 130
 
 SECTIONS: dict[str, Sequence[click.Command]] = {
     "Assess a table": [assess.assess, fit_commands.compare, fit_commands.empirical],
+    "Decide": decision_commands.COMMANDS,
+    "Plan a test": planning_commands.COMMANDS,
+    "Use more than lives": wear_commands.COMMANDS,
     "Get a file read": [file_commands.inspect, file_commands.template],
     "Keep a plant's record": record_commands.COMMANDS,
     "See and correct its facts": fact_commands.COMMANDS,
     "Audit and archive it": audit_commands.COMMANDS,
+    "Report and browse": [report_commands.report, plot_command.plot, serve_command.serve, report_commands.selftest],
     "Look things up": [listings.catalogue, listings.plugins, listings.examples],
 }
 
@@ -47,6 +68,7 @@ class _Sections(click.Group):
     commands=[command for commands in SECTIONS.values() for command in commands],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
+@lang_option
 @click.version_option(package_name="dstu", message="dstu %(version)s")
 def root() -> None:
     """How long equipment will last when it has seen few failures or none.
@@ -64,7 +86,10 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and give its exit status."""
     try:
-        with reporting_to(ProgressBar() if sys.stderr.isatty() else None):
+        with (
+            language(os.environ.get("DSTU_LANG") or None),
+            reporting_to(ProgressBar() if sys.stderr.isatty() else None),
+        ):
             status = root.main(arguments, prog_name="dstu", standalone_mode=False)
     except DstuError as error:
         click.echo(f"Error: {printable(str(error))}", err=True)

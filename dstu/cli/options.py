@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import click
 
 import dstu
+from dstu.core.language import language
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -38,7 +39,21 @@ def _load_plugins(_context: click.Context, _parameter: click.Parameter, files: t
         dstu.load_plugin(file)
 
 
-json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON value and nothing else.")
+def _speak(context: click.Context, _parameter: click.Parameter, code: str | None) -> None:
+    context.with_resource(language(code))
+
+
+lang_option = click.option(
+    "--lang",
+    metavar="en|uk",
+    expose_value=False,
+    callback=_speak,
+    help="The language of results. Default: DSTU_LANG, else en.",
+)
+
+json_option: Callable[[Any], Any] = together(
+    lang_option, click.option("--json", "as_json", is_flag=True, help="Print one JSON value and nothing else.")
+)
 
 plugin_option = click.option(
     "--plugin",
@@ -65,6 +80,12 @@ data_options: Callable[[Any], Any] = together(
     file_options,
     option("--failed", "VALUE", "The status that means a failure."),
     option("--times", "cumulative|gaps", "What a repaired unit's times are."),
+)
+
+totals_options: Callable[[Any], Any] = together(
+    option("--total-time", "S", "In place of a file: a repaired fleet's total operating time."),
+    option("--failures", "M", "With --total-time: its number of failures."),
+    option("--units", "N", "With --total-time: its number of units."),
 )
 
 log_options: Callable[[Any], Any] = together(

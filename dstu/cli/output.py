@@ -40,7 +40,3 @@ def emit_rows(as_json: bool, rows: Rows, columns: str, shown: Rows | None = None
 def save(result: Any, output: str | None) -> None:
     if output is not None:
         dstu.save(result, output)
-
-
-def emit_study(as_json: bool, study: Any) -> None:
-    emit(as_json, study.to_dict(), str(study))

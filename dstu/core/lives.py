@@ -178,7 +178,7 @@ class Totals:
 Data = Lives | Totals
 
 
-@dataclass(frozen=True)
+@dataclass
 class Observed:
     """Lives that were derived elsewhere, with what to beware of in them."""
 

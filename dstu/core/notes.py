@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from dstu.core import numbers
+from dstu.core.language import language, local_date, local_number, translated
 
 _ROUNDING: dict[str, numbers.Rounding] = {"rough": "nearest", "lower": "down", "upper": "up"}
 
@@ -34,13 +35,26 @@ def plain(value: Any) -> Any:
     return value
 
 
+# Values under these names are dstu's own words, or dates. All other text is a user's, and stays as it is.
+_WORDS = ("unit", "title", "source", "bounds", "check", "kind", "side")
+_DATES = ("as_of", "date", "time", "then", "now", "last", "since", "through", "commissioned")
+
+
 class _Formatter(string.Formatter):
+    def get_value(self, key: int | str, args: Any, kwargs: Mapping[str, Any]) -> Any:
+        value = super().get_value(key, args, kwargs)
+        if not isinstance(value, str):
+            return value
+        return translated(value) if key in _WORDS else local_date(value) if key in _DATES else value
+
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, list):
             joint = {"cases": "; ", "sentences": " "}.get(format_spec)
-            return (joint or ", ").join(self.format_field(item, "" if joint else format_spec) for item in value)
+            # Where the decimal mark is a comma, a comma cannot part numbers.
+            parting = "; " if local_number(".") == "," and any(isinstance(item, float) for item in value) else ", "
+            return (joint or parting).join(self.format_field(item, "" if joint else format_spec) for item in value)
         if isinstance(value, Mapping):
-            return self.vformat(value["template"], (), value["values"])
+            return self.vformat(translated(value["template"]), (), value["values"])
         if value is None:
             return numbers.ABSENT
         if isinstance(value, str | bool):
@@ -55,14 +69,14 @@ def _number(value: float, style: str) -> str:
         return numbers.probability(value, _ROUNDING.get(style.removesuffix("-chance"), "nearest"))
     match style:
         case "":
-            return f"{value:,}" if isinstance(value, int) else numbers.significant(value, 6)
+            return local_number(f"{value:,}") if isinstance(value, int) else numbers.significant(value, 6)
         case "signed":
             return ("+" if value > 0 else "") + numbers.significant(value, 4)
         case "given":
             return numbers.as_given(value)
         case "percent":
             return numbers.percent(value)
-    return format(value, style)
+    return local_number(format(value, style))
 
 
 def styled(value: Any, style: str = "") -> str:
@@ -93,8 +107,9 @@ class Note:
 
     @property
     def message(self) -> str:
-        return _Formatter().vformat(self.template, (), self.values)
+        return _Formatter().vformat(translated(self.template), (), self.values)
 
+    @language("en")
     def to_dict(self) -> dict[str, Any]:
         return {
             "code": self.code,

@@ -4,6 +4,8 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import Literal
 
+from dstu.core.language import local_number
+
 Rounding = Literal["nearest", "down", "up"]
 
 _MODES = {"nearest": ROUND_HALF_EVEN, "down": ROUND_FLOOR, "up": ROUND_CEILING}
@@ -18,7 +20,7 @@ def _decimal(value: float) -> Decimal:
 
 def _plain(value: Decimal) -> str:
     value = value.normalize()
-    return f"{value:,f}" if -5 <= value.adjusted() < 15 else f"{value:e}"
+    return local_number(f"{value:,f}" if -5 <= value.adjusted() < 15 else f"{value:e}")
 
 
 def significant(value: float | None, digits: int = 3, rounding: Rounding = "nearest") -> str:
@@ -34,7 +36,7 @@ def probability(value: float | None, rounding: Rounding = "nearest") -> str:
     if value is None or value < 0.9:
         return significant(value, 3, rounding)
     if 1 - value < 10**-_MOST_DECIMALS:
-        return {"up": "1", "down": "0.9999999", "nearest": ">0.9999999"}[rounding]
+        return local_number({"up": "1", "down": "0.9999999", "nearest": ">0.9999999"}[rounding])
     decimals = min(1 - math.floor(math.log10(1 - value)), _MOST_DECIMALS)
     return _plain(_decimal(value).quantize(Decimal(1).scaleb(-decimals), _MODES[rounding]))
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 WIDTH = 100
 
-_NUMBER = re.compile(r"[-+>–]?[\d,.]*(e[-+]?\d+)?%?")
+_NUMBER = re.compile(r"[-+>–]?[\d,.\xa0]*(e[-+]?\d+)?%?")
 # Control characters and direction marks in a user's text could rewrite a terminal's screen.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -27,7 +27,9 @@ def bullet(text: str) -> str:
 
 def text_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Aligned columns, numbers to the right."""
-    body = [[" ".join(printable("" if cell is None else str(cell)).split()) for cell in row] for row in rows]
+    body = [
+        [re.sub(r"[ \t\n]+", " ", printable("" if cell is None else str(cell))).strip() for cell in row] for row in rows
+    ]
     columns = list(zip(headings, *body, strict=True))
     widths = [max(map(len, column)) for column in columns]
     aligns = [str.rjust if all(map(_NUMBER.fullmatch, column[1:])) else str.ljust for column in columns]

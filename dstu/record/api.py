@@ -145,10 +145,29 @@ class Record(Facts):
             return [standing(snapshot, group) for group in tracked(every, "Checking groups", len(every))]
 
     def study(
-        self, kind: str, group: str, *, as_of: str | date | None = None, known_at: KnownAt = None, **options: Any
+        self,
+        kind: str,
+        group: str | None = None,
+        *,
+        as_of: str | date | None = None,
+        known_at: KnownAt = None,
+        store: bool = False,
+        reason: str | None = None,
+        author: str | None = None,
+        **options: Any,
     ) -> Study:
-        """A study such as `compare` of a group. The group's settings apply, unless `options` say otherwise."""
-        return group_studies.run(kind, self._population(group, as_of, known_at), options)
+        """A study such as `forecast`, of a group or of `data`. A group's settings apply unless `options` differ.
+
+        With `store` it is kept, and its `id` serves `show` and `report`.
+        """
+        given, when = group_studies.pinned(kind, options), None if as_of is None else moment(as_of, "--as-of")
+        with self._database.reading() as connection:
+            heading, document = group_studies.run(Snapshot.at(connection, known_at), kind, group, when, given)
+        stored = {}
+        if store:
+            with self._database.writing() as connection:
+                stored = {"id": studies.store(connection, self._signature(author, reason), heading, document)}
+        return Study.from_dict(document["result"] | {"group": group, "as_of": heading["as_of"], **stored})
 
     def history(self, group: str) -> list[StoredAssessment]:
         """A group's assessments, in the order in which they were made."""

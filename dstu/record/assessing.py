@@ -11,6 +11,7 @@ from dstu.assessment.pipeline import assess_data
 from dstu.assessment.result import Assessment
 from dstu.assessment.settings import Settings
 from dstu.core.errors import DstuError, InputError, PluginError
+from dstu.core.language import language
 from dstu.core.lives import Observed
 from dstu.core.notes import Note, plain
 from dstu.record.definition import Definition
@@ -72,6 +73,7 @@ def about(population: Population) -> dict[str, Any]:
     }
 
 
+@language("en")
 def assessed(population: Population) -> tuple[dict[str, Any], dict[str, Any]]:
     """An assessment's heading and document: its basis, its result, and those that other readings of the facts give."""
     table, settings = population.life_table(), resolved_settings(population.group.definition)

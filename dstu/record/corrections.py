@@ -39,14 +39,14 @@ def _objects(connection: Connection, stored: Mapping[str, Any]) -> Iterator[tupl
     members, plants = set(stored["objects"]), {row.plant: row.name for row in connection.execute(select(schema.plants))}
     for row in connection.execute(_later_versions(schema.objects), {"known_at": stored["known_at"]}):
         now = Position(row.object, plants[row.plant], row.tag, row.type, "", None, json.loads(row.attributes))
-        if row.object in members or meets(now, stored["definition"]["where"]):
+        if row.object in members or (stored["definition"] and meets(now, stored["definition"]["where"])):
             yield row.entry, "object", row.object, row.reason
 
 
 def _events(connection: Connection, stored: Mapping[str, Any]) -> Iterator[tuple[int, str, int, str]]:
     members = set(stored["objects"])
     # A meter may have been interpolated towards a reading after the as-of date.
-    any_date = stored["definition"]["clock"] == "meter"
+    any_date = not stored["definition"] or stored["definition"]["clock"] == "meter"
     for row in connection.execute(_later_versions(schema.events), {"known_at": stored["known_at"]}):
         versions = [(row.known_object, row.known_date), (row.object, row.date)]
         if any(number in members and (any_date or date <= stored["as_of"]) for number, date in versions):

@@ -12,13 +12,15 @@ from dstu.core.errors import DstuError
 from dstu.core.notes import plain
 from dstu.core.progress import tracked
 from dstu.core.registry import registry
-from dstu.record import schema, studies
+from dstu.record import group_studies, schema, studies
 from dstu.record.assessing import observed
 from dstu.record.database import Database
 from dstu.record.population import population_behind
 from dstu.record.snapshot import Snapshot
 from dstu.record.staleness import changed_software
+from dstu.record.stored import ASSESSMENT, plugins_of
 from dstu.record.verification import Problem, Verification
+from dstu.studies.result import Study
 
 EXACT = 1e-6
 SIMULATED = 1e-2
@@ -66,11 +68,17 @@ def _cause(connection: Connection, study: int, touched: bool) -> tuple[str, str]
 
 def _missing_plugins(stored: Mapping[str, Any]) -> str:
     present = {(each.kind, each.key) for each in registry().installed}
-    absent = [each for each in stored["result"].get("plugins", ()) if (each["kind"], each["key"]) not in present]
+    absent = [each for each in plugins_of(stored) if (each["kind"], each["key"]) not in present]
     return ", ".join(f"{each['key']} of {each['package']} {each['version']}" for each in absent)
 
 
 def _differences(connection: Connection, stored: Mapping[str, Any]) -> Iterator[str]:
+    if stored["kind"] != ASSESSMENT:
+        asked = (stored[key] for key in ("kind", "group", "as_of", "options"))
+        again = group_studies.run(Snapshot(connection, stored["known_at"]), *asked)[1]["result"]
+        figures = Study.from_dict(stored["result"]).values
+        yield from unequal("result", figures, again, SIMULATED)
+        return
     table = population_behind(Snapshot(connection, stored["known_at"]), stored).life_table()
     yield from unequal("lives", stored["lives"], plain(table.to_list()), EXACT)
     then, now = stored["result"], assess_data(observed(table).lives, Settings.of(**stored["settings"])).to_dict()
@@ -85,8 +93,8 @@ def unequal(place: str, then: Any, now: Any, tolerance: float, chance: bool = Fa
     """Each place where two JSON values differ. Keys that later software has added do not count."""
     if isinstance(then, Mapping) and isinstance(now, Mapping):
         chance = str(then.get("name")).endswith("reliability")
-        # A relative error follows from the other figures, and magnifies their last digits.
-        for key in then.keys() - {"relative_error"}:
+        # A relative error follows from the other figures, and magnifies their last digits. Words may change.
+        for key in then.keys() - {"relative_error", "warnings", "template"}:
             yield from unequal(f"{place}.{key}", then[key], now.get(key), tolerance, chance)
     elif isinstance(then, list) and isinstance(now, list):
         if len(then) != len(now):

@@ -17,7 +17,7 @@ from dstu.record.facts import FAILURES
 from dstu.record.groups import Group
 from dstu.record.selection import select_positions
 from dstu.record.snapshot import Snapshot
-from dstu.record.stored import ASSESSMENT, StoredAssessment
+from dstu.record.stored import ASSESSMENT, StoredAssessment, plugins_of
 from dstu.record.values import Moment
 
 _FEW_EVENTS = 5_000
@@ -141,5 +141,5 @@ def changed_software(stored: Mapping[str, Any]) -> list[str]:
     names = {name for name, version in software().items() if stored["software"].get(name) != version}
     # A plugin from a file is absent unless this command loaded it, which is no change.
     present = {(plugin["kind"], plugin["key"]) for plugin in installed}
-    used = [plugin for plugin in stored["result"].get("plugins", ()) if (plugin["kind"], plugin["key"]) in present]
+    used = [plugin for plugin in plugins_of(stored) if (plugin["kind"], plugin["key"]) in present]
     return sorted(names | {plugin["package"] for plugin in used if plugin not in installed})

@@ -6,10 +6,13 @@ from functools import cached_property
 from typing import Any
 
 from dstu.assessment.result import Assessment
+from dstu.core.errors import InputError
+from dstu.core.language import language
 from dstu.core.notes import Note, phrase, styled
 from dstu.core.numbers import percent
 from dstu.core.text import paragraph, text_table
 from dstu.record.values import MOST_NAMED
+from dstu.studies.result import Study
 
 ASSESSMENT = "assessment"
 
@@ -20,6 +23,8 @@ CORRECTED = Note(
 WITHDRAWN = Note("withdrawn", "This assessment was withdrawn by {author} in entry {entry:d}: {reason}")
 APPROVED = phrase("Approved by {author} in entry {entry:d}.")
 TITLE = phrase("Assessment {id:d} of {group} (version {version}), as of {as_of}")
+GROUP_STUDY = phrase("Result {id:d}: {kind} of {group} (version {version}), as of {as_of}")
+FILE_STUDY = phrase("Result {id:d}: {kind}")
 SIGNED = phrase("From the facts up to entry {known_at:d}. Stored as entry {entry:d} by {author}, {time} UTC.")
 _EVENT = phrase("event {number:d} in entry {entry:d} ({reason})")
 _OBJECT = phrase("object {number:d} in entry {entry:d} ({reason})")
@@ -37,7 +42,24 @@ class StoredAssessment:
 
     @cached_property
     def result(self) -> Assessment:
+        if self.document["kind"] != ASSESSMENT:
+            raise InputError(
+                f"Result {self.id} is a {self.document['kind']}, not an assessment. Give an assessment's id."
+            )
         return Assessment.from_dict(self.document["result"])
+
+    @property
+    def outcome(self) -> Assessment | Study:
+        """The result, whether this is an assessment or another study."""
+        return self.result if self.document["kind"] == ASSESSMENT else Study.from_dict(self.document["result"])
+
+    @property
+    def title(self) -> Note:
+        stored = self.document
+        title = TITLE if stored["kind"] == ASSESSMENT else GROUP_STUDY if self.group else FILE_STUDY
+        return title(
+            id=self.id, kind=stored["kind"], group=self.group, version=stored["group_version"], as_of=self.as_of
+        )
 
     @property
     def answer(self) -> Note:
@@ -47,7 +69,7 @@ class StoredAssessment:
     def verdict(self) -> str | None:
         """`shown`, `not-shown` or `cannot-be-assessed`; None if the group has no requirement."""
         verdict = self.document["result"].get("verdict")
-        return str(verdict["outcome"]) if verdict else None
+        return str(verdict["outcome"]) if verdict and self.document["kind"] == ASSESSMENT else None
 
     @property
     def mark(self) -> str | None:
@@ -67,27 +89,33 @@ class StoredAssessment:
         return deepcopy({**self.document, "verdict": self.verdict, "mark": self.mark, "marks": self._marks, **since})
 
     def rows_to_save(self) -> list[dict[str, Any]]:
-        return self.result.rows_to_save()
+        return self.outcome.rows_to_save()
 
     def __repr__(self) -> str:
         return f"<Assessment {self.id} of {self.group} as of {self.as_of}>"
 
     def __str__(self) -> str:
         stored = self.document
-        title = TITLE(id=self.id, group=self.group, version=stored["group_version"], as_of=self.as_of)
         flags = [paragraph(f"!! {note.message}") for note in self.warnings]
         flags += [APPROVED(**self._marks[-1]).message] if self.mark == "approved" else []
         signed = SIGNED(
             **{**{key: stored[key] for key in ("known_at", "entry", "author")}, "time": minute(stored["time"])}
         )
         ending = f"{signed.message}\nSHA-256 {stored['digest']}"
-        return "\n\n".join([title.message, *flags, str(self.result), *_changes_text(stored.get("changes")), ending])
+        return "\n\n".join(
+            [self.title.message, *flags, str(self.outcome), *_changes_text(stored.get("changes")), ending]
+        )
+
+
+def plugins_of(stored: Mapping[str, Any]) -> list[dict[str, str]]:
+    return list((stored["result"] if stored["kind"] == ASSESSMENT else stored)["plugins"])
 
 
 def minute(time: str) -> str:
     return time[:16].replace("T", " ")
 
 
+@language("en")
 def changes(previous: Mapping[str, Any] | None, current: Mapping[str, Any]) -> dict[str, Any] | None:
     """What differs from the group's last assessment, each as [then, now]."""
     if previous is None:

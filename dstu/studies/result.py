@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from dstu.assessment.wording import as_html, as_text
+from dstu.core.language import language
 from dstu.core.notes import Log, Note, phrase, plain, styled
 
 if TYPE_CHECKING:
@@ -52,6 +53,7 @@ class Study:
     def has_warning(self, code: str) -> bool:
         return any(warning.code == code for warning in self.warnings)
 
+    @language("en")
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON holds it."""
         notes = {name: [note.to_dict() for note in getattr(self, name)] for name in _NOTES}

@@ -1,0 +1,104 @@
+"""The time to restore a failed unit, and the share of time for which a unit is up."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from dstu.api import Given, observe, split_options
+from dstu.assessment.pipeline import assess_data
+from dstu.assessment.result import Assessment, Indicator
+from dstu.assessment.settings import Settings
+from dstu.core.errors import InputError
+from dstu.core.notes import Log, Note, phrase
+from dstu.studies.group_data import GroupData
+from dstu.studies.result import Study, listing
+
+ANSWER = Note(
+    "availability",
+    "With {confidence:percent} confidence, a unit is available at least {lower:lower-chance} of the time, and the "
+    "mean time to restore it is at most {longest:upper} {unit}.",
+)
+POOR_FIT = Note("poor-fit", "A law fits these data badly, so do not rely on these figures.")
+METHOD = Note(
+    "availability-method",
+    "Availability = mean life/(mean life + mean time to restore), in the steady state. The two bounds are each at "
+    "{each:.2%}, so that both hold together at {confidence:percent}. The law of restoration is {model}.",
+)
+OF_REPAIRS = Note("restoration", "Times to restore: {note}")
+UNBOUNDED = Note("availability", "No restoration has ended, so these data prove nothing about availability.")
+
+
+def availability(
+    data: Given = None, *, repairs: Given = None, restore_model: str | None = None, **options: Any
+) -> Study:
+    """From a group, or from a table of lives and a table of `repairs`: times to restore, in the same unit."""
+    about_data, settings = split_options(options)
+    lives, settings, warnings = observe(data, about_data, settings)
+    if repairs is None and not isinstance(data, GroupData):
+        raise InputError("A table of lives has no times to restore. Give them with --repairs FILE, or use a group.")
+    asked = settings.resolved()
+    assert asked.confidence is not None
+    level = min(math.sqrt(asked.confidence), 0.9999)
+    own = Settings(model=restore_model or asked.model, confidence=level, seed=asked.seed, no_check=asked.no_check)
+    times, own, doubts = observe(
+        data.restorations() if repairs is None and isinstance(data, GroupData) else repairs, {}, own
+    )
+    if (own.unit or ("h" if repairs is None else asked.unit)) != asked.unit:
+        raise InputError(
+            f"Lives are in {asked.unit} and times to restore in {own.unit or 'h'}. Availability needs one unit."
+        )
+    # A catalogue of wear says nothing of how repairs scatter, so their own ν serves wherever there is one.
+    own = replace(own, unit=asked.unit, free_nu=times.failures > 2)
+    up = assess_data(lives, replace(asked, confidence=level, require=None, series=None), warnings)
+    down = assess_data(times, own, doubts, by_likelihood=True)
+    life, restore = _widest(up), _widest(down)
+    estimate, lower = _share(life.estimate, restore.estimate), _share(life.lower, restore.upper)
+    log = Log([METHOD(each=level, confidence=asked.confidence, model=down.model)])
+    log.warnings += [note for note in up.warnings if note.code != "large-relative-error"]
+    log.warnings += [
+        replace(OF_REPAIRS(note=note), code=note.code)
+        for note in down.warnings
+        if note.code not in ("large-relative-error", "all-failed")
+    ]
+    answer = [POOR_FIT] if up.has_warning("poor-fit") or down.has_warning("poor-fit") else []
+    answer.append(
+        ANSWER(confidence=asked.confidence, lower=lower, longest=restore.upper, unit=asked.unit) if lower else UNBOUNDED
+    )
+    means = [
+        {"name": "mean_life", "title": phrase("mean life"), "count": up.failures, **_ends(life)},
+        {
+            "name": "mean_time_to_restore",
+            "title": phrase("mean time to restore"),
+            "count": down.failures,
+            **_ends(restore),
+        },
+    ]
+    layout = listing(
+        "means",
+        phrase("Availability is about {estimate:chance}. Times are in {unit}.", estimate=estimate, unit=asked.unit),
+        title=(phrase("name"), ""),
+        count=(phrase("cases"), ""),
+        estimate=(phrase("estimate"), "rough"),
+        lower=(phrase("lower"), "lower"),
+        upper=(phrase("upper"), "upper"),
+    )
+    values = {
+        "availability": {"estimate": estimate, "lower": lower},
+        "confidence": asked.confidence,
+        "unit": asked.unit,
+    }
+    return Study.of("availability", answer, log, [layout], **values, means=means)
+
+
+def _widest(result: Assessment) -> Indicator:
+    """The mean, with bounds that claim no more than the cross-check's."""
+    uppers = [each.indicators[0].upper for each in (result, result.cross_check) if each]
+    return replace(result.defensible(0), upper=None if None in uppers else max(filter(None, uppers)))
+
+
+def _ends(mean: Indicator) -> dict[str, float | None]:
+    return {"estimate": mean.estimate, "lower": mean.lower, "upper": mean.upper}
+
+
+def _share(up: float | None, down: float | None) -> float | None:
+    return None if up is None or down is None else up / (up + down)

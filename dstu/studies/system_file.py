@@ -1,0 +1,79 @@
+"""Reads the description of a system: its units, and the blocks that join them."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from dstu.core.errors import InputError, unknown_key
+from dstu.tables.reader import Content, load
+
+_MOST_MEMBERS = 10_000
+_KEYS = ("units", "blocks", "top", "at", "confidence")
+
+
+class Block(NamedTuple):
+    """Works while `needed` of its members do. A name that is repeated stands for independent like members."""
+
+    members: list[str]
+    needed: int
+
+
+def read_system(source: Any) -> dict[str, Any]:
+    """From a TOML file or a mapping of the same shape, with each unit's file read in."""
+    folder = Path()
+    if source is None:
+        raise InputError("Give the TOML file that describes the system.")
+    if not isinstance(source, Mapping):
+        name, content = load(source)
+        try:
+            folder, source = Path(name).parent, tomllib.loads(content.decode("utf-8-sig"))
+        except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+            raise InputError(f"{name} is not TOML in UTF-8: {error}.") from None
+    if stray := [key for key in source if key not in _KEYS]:
+        raise unknown_key("key of a system called", stray[0], _KEYS)
+    for section in ("units", "blocks"):
+        found = source.get(section)
+        if not (isinstance(found, Mapping) and found and all(isinstance(each, Mapping) for each in found.values())):
+            raise InputError(f"A system needs at least one section [{section}.NAME].")
+    units = {name: dict(unit) for name, unit in source["units"].items()}
+    for name, unit in units.items():
+        if "plugin" in unit or name in source["blocks"]:
+            raise InputError(f"[units.{name}] must not name a plugin, or share its name with a block.")
+        if "file" in unit and not isinstance(unit["file"], Content):
+            unit["file"] = load(folder / str(unit["file"]))
+    return {"top": list(source["blocks"])[-1], **source, "units": units}
+
+
+def blocks_of(system: Mapping[str, Any]) -> dict[str, Block]:
+    """The top block and all under it, each after its members."""
+    ordered: dict[str, Block] = {}
+
+    def visit(name: str, above: tuple[str, ...]) -> None:
+        if name in above:
+            raise InputError(f"The block {name} is a member of itself. Take it out of [blocks.{above[-1]}].")
+        if name not in system["units"] and name not in ordered:
+            if name not in system["blocks"]:
+                raise unknown_key("unit or block", name, [*system["units"], *system["blocks"]])
+            block = _block(name, system["blocks"][name])
+            for member in dict.fromkeys(block.members):
+                visit(member, (*above, name))
+            ordered[name] = block
+
+    if str(system["top"]) not in system["blocks"]:
+        raise unknown_key("block", str(system["top"]), system["blocks"])
+    visit(system["top"], ())
+    return ordered
+
+
+def _block(name: str, written: Mapping[str, Any]) -> Block:
+    listed = next((written[key] for key in ("series", "parallel", "of") if key in written), None)
+    if set(written) not in ({"series"}, {"parallel"}, {"k", "of"}) or not isinstance(listed, list) or not listed:
+        raise InputError(f"[blocks.{name}] needs series = [...], parallel = [...], or k = 2 with of = [...].")
+    counted = [re.fullmatch(r"(?:(\d{1,4})\s*\*\s*)?(.*)", str(each), re.DOTALL) for each in listed]
+    members = [found[2] for found in counted if found for _ in range(int(found[1] or 1))]
+    needed = len(members) if "series" in written else written.get("k", 1)
+    if type(needed) is not int or not 1 <= needed <= len(members) <= _MOST_MEMBERS:
+        raise InputError(f"[blocks.{name}] needs 1 to {_MOST_MEMBERS:,} members, and a whole k from 1 to their number.")
+    return Block(members, needed)
