@@ -42,6 +42,17 @@ class Plan(Protocol):
     censoring: Literal["none", "single", "multiple"] = "multiple"
     repairs: bool = False
     """Whether a failed unit is repaired and goes on."""
+    renews: bool = False
+    """Whether a failed unit's place is taken by one as good as new."""
+    timed: bool = False
+    """Whether a test stops at a set time, not at a failure."""
+
+    def size(self, needed: int, units: int | None) -> tuple[int, int] | None:
+        """The units and the failures of a test that needs so many failures and may have `units` set for it.
+
+        None for a plan that only describes data, and cannot be laid out beforehand.
+        """
+        return None
 
     def recognises(self, data: Data) -> Note | None:
         """Why these data are of this plan, if they show it by themselves."""

@@ -2,7 +2,15 @@
 
 import numpy as np
 
-from dstu.plugin import FirstFailures, Lives, Scheme, Windows
+from dstu.plugin import FirstFailures, Lives, Plan, Scheme, Windows
+
+
+class Renewing(Plan):
+    renews = True
+
+    def size(self, needed: int, units: int | None) -> tuple[int, int]:
+        """Any number of positions gives any number of failures, in time."""
+        return units or needed, needed
 
 
 def to_time(lives: Lives) -> Scheme:

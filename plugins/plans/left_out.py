@@ -32,6 +32,9 @@ class NUN(Plan):
     priority = 30
     censoring = "none"
 
+    def size(self, needed: int, units: int | None) -> tuple[int, int]:
+        return units or needed, units or needed
+
     def recognises(self, data: Data) -> Note | None:
         return None if self.objection(data) else COMPLETE
 
@@ -47,6 +50,9 @@ class NUN(Plan):
 class _SinglyCensored(Plan):
     priority = 20
     censoring = "single"
+
+    def size(self, needed: int, units: int | None) -> tuple[int, int]:
+        return units or needed, min(needed, units or needed)
 
     def caution(self, data: Data) -> Note | None:
         complete = data.failures == data.units
@@ -77,6 +83,7 @@ class NUr(_SinglyCensored):
 class NUT(_SinglyCensored):
     key = "NUT"
     title = "units run until a set time"
+    timed = True
 
     def recognises(self, data: Data) -> Note | None:
         stop = common_stop(data)

@@ -2,12 +2,12 @@
 
 from dstu.plugin import Data, Lives, Note, Plan, Scheme, Totals, hookimpl
 
-from ._renewal import to_failure, to_time
+from ._renewal import Renewing, to_failure, to_time
 
 REPAIRED = Note("plan-repaired", "The plan is NMT, since failed units were repaired and went on.", formula="6")
 
 
-class _Repaired(Plan):
+class _Repaired(Renewing):
     repairs = True
 
     def objection(self, data: Data) -> str | None:
@@ -25,6 +25,7 @@ class NMr(_Repaired):
 class NMT(_Repaired):
     key = "NMT"
     title = "failed units are repaired, until a set time"
+    timed = True
     priority = 40
 
     def recognises(self, data: Data) -> Note | None:

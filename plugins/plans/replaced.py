@@ -2,12 +2,12 @@
 
 from dstu.plugin import Data, Lives, Note, Plan, Scheme, Windows, hookimpl
 
-from ._renewal import to_failure, to_time
+from ._renewal import Renewing, to_failure, to_time
 
 MIXED = Note("plan-mixed", "The plan is NRz, since the survivors do not all share the greatest age.", formula="6")
 
 
-class NRr(Plan):
+class NRr(Renewing):
     key = "NRr"
     title = "failed units are replaced, until a set number have failed"
 
@@ -15,9 +15,10 @@ class NRr(Plan):
         return to_failure(lives)
 
 
-class NRT(Plan):
+class NRT(Renewing):
     key = "NRT"
     title = "failed units are replaced, until a set time"
+    timed = True
 
     def scheme(self, lives: Lives) -> Scheme:
         return to_time(lives)

@@ -1,0 +1,119 @@
+"""P, Q, density and hazard by interval, from counts of failures."""
+
+from typing import Any
+
+import numpy as np
+
+from dstu.api import Given, observe, split_options, with_unit
+from dstu.assessment import options as read
+from dstu.assessment.settings import DEFAULT_UNIT, Settings
+from dstu.core.arrays import Floats, Ints
+from dstu.core.errors import InputError
+from dstu.core.lives import Lives, Observed
+from dstu.core.notes import Log, Note, phrase
+from dstu.studies.known_law import taken
+from dstu.studies.result import Study, listing, rows_of
+from dstu.studies.tabulated import by_age, has_column, open_table
+from dstu.tables.lives import read_lives
+
+ANSWER = Note("grouped", "Of {units} units, {failures} failed. P({end} {unit}) is {reliability:rough4}.")
+ACTUARIAL = Note("actuarial", "A unit that comes or goes within a step without failing counts as half a unit there.")
+UNWATCHED = Note("unwatched-steps", "Too few units were watched in {count} of the steps, so P from there on is rough.")
+
+_MOST_STEPS = 10_000
+
+
+def grouped(data: Given = None, **options: Any) -> Study:
+    """From `time` and `failures` with the number of `units`, or from lives in intervals or in steps of `step`."""
+    units, step = taken(options, "units", read.whole), taken(options, "step", read.positive)
+    about, settings = split_options(options)
+    log = Log()
+    lives, unit = _read(data, about, settings, units, log)
+    steps = _life_table(lives, _edges(lives, step), log)
+    figures = {"units": lives.units, "failures": lives.failures, "unit": unit}
+    layout = listing(
+        "intervals",
+        phrase("By interval, {unit}", unit=unit),
+        start=(phrase("from"), ""),
+        end=(phrase("to"), ""),
+        working=(phrase("at risk"), ""),
+        failures=(phrase("failed"), ""),
+        reliability=(phrase("P"), "rough4"),
+        unreliability=(phrase("Q"), "rough4"),
+        density=(phrase("density"), ".3e"),
+        hazard=(phrase("hazard"), ".3e"),
+    )
+    return Study.of("grouped", [ANSWER(**steps[-1] | figures)], log, [layout], **figures, intervals=steps)
+
+
+def _read(data: Given, about: dict[str, Any], settings: Settings, units: int | None, log: Log) -> tuple[Lives, str]:
+    if data is None:
+        raise InputError("Give a file with the columns time and failures, or a table of lives, or a group.")
+    if isinstance(data, Lives | Observed):
+        lives, settings, log.warnings = observe(data, about, settings)
+        assert isinstance(lives, Lives)
+    elif has_column(table := open_table(data, about), "failures"):
+        ends, counts, unit = by_age(table, "failures", log)
+        if units is None or units < counts.sum():
+            raise InputError(f"Give --units: the number at the start, at least the {counts.sum():g} that failed.")
+        # Steps with no failure are kept for their edges, so these lives are not built by `Lives.of`.
+        left, right = np.append(0, ends), np.append(ends, np.inf)
+        lives = Lives(left, right, np.append(counts, units - counts.sum()), np.zeros_like(left))
+        return lives.take(right > 0), settings.unit or unit or DEFAULT_UNIT
+    else:
+        reading = read_lives(table)
+        lives, settings = reading.lives, with_unit(settings, reading.table)
+        log.warnings += reading.warnings
+    if units not in (None, lives.units):
+        raise InputError(f"The table holds {lives.units} lives, not {units}. Add the survivors, or leave out --units.")
+    return lives, settings.unit or DEFAULT_UNIT
+
+
+def _edges(lives: Lives, step: float | None) -> Floats:
+    if step is None:
+        if lives.exact.any() or not lives.interval.any():
+            raise InputError("These lives are not in intervals. Give the width of a step, with --step.")
+        return np.unique([0, *lives.left[lives.failed], *lives.right[lives.failed], lives.oldest])
+    if lives.oldest / step > _MOST_STEPS:
+        raise InputError(f"--step {step:g} makes over {_MOST_STEPS:,} steps. Give a longer one.")
+    # The last step ends where observation did, or its hazard would be spread over time that nobody saw.
+    end = lives.oldest if (lives.left[~lives.failed] == lives.oldest).any() else np.inf
+    count = int(np.ceil(lives.oldest / step - 1e-9))
+    return np.minimum([float(f"{each * step:.12g}") for each in range(count + 1)], end)
+
+
+@np.errstate(all="ignore")
+def _life_table(lives: Lives, edges: Floats, log: Log) -> list[dict[str, Any]]:
+    size, width = len(edges) - 1, np.diff(edges)
+    last = np.clip(np.searchsorted(edges, lives.last_seen) - 1, 0, size - 1)
+    first = np.searchsorted(edges, lives.entry, side="right") - 1
+    if (lives.interval & (lives.left < edges[last]) & (lives.count > 0)).any():
+        raise InputError(
+            "Some failures' intervals span several steps. Give a --step that holds them, or use empirical."
+        )
+
+    def tally(steps: Ints, which: Any = True) -> Floats:
+        return np.asarray(np.bincount(steps, lives.count * which, size + 1)[:size], float)
+
+    seen = np.cumsum(tally(first) - tally(last + 1))
+    failures = tally(last, lives.failed)
+    partly = tally(last, ~lives.failed & (lives.left < edges[last + 1])) + tally(first, lives.entry > edges[first])
+    exposed = np.maximum(seen - partly / 2, failures)
+    if partly.any():
+        log.step(ACTUARIAL)
+    reliability = np.cumprod(1 - np.nan_to_num(failures / exposed))
+    # With late entry a step can be empty, or lose its only units, though others are seen later.
+    if doubtful := int(((exposed <= failures) & (np.arange(size) < last[lives.count > 0].max())).sum()):
+        log.warn(UNWATCHED(count=doubtful))
+    return rows_of(
+        {
+            "start": edges[:-1],
+            "end": edges[1:],
+            "working": np.rint(seen).astype(int),
+            "failures": np.rint(failures).astype(int),
+            "reliability": reliability,
+            "unreliability": 1 - reliability,
+            "density": (np.append(1, reliability[:-1]) - reliability) / width,
+            "hazard": failures / ((exposed - failures / 2) * width),
+        }
+    )
