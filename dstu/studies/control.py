@@ -30,7 +30,7 @@ VERDICTS = {
     "reject": Note("reject", "Reject: {failures} failed and {passed} passed."),
     "continue": Note("continue", "No decision yet: {failures} failed and {passed} passed."),
 }
-DEFAULT_DURATION = Note("default-duration", "Each unit runs for the required mean life. --duration sets another time.")
+DEFAULT_DURATION = Note("default-duration", "Each unit runs for the requirement's time. --duration sets another.")
 RISK_NOT_HELD = Note("risk-not-held", "The supplier's risk is above {asked}. Test more units, or change the duration.")
 
 _DEFAULT_RISK = 0.1
@@ -50,7 +50,7 @@ def control(data: Given = None, **options: Any) -> Study:
     law, unit = RequiredLaw.of(settings, log), settings.resolved().unit
     good = _good(given, law)
     if duration is None and units is None:
-        duration = _mean_life(law)
+        duration = law.requirement.get("time", law.least)
         log.step(DEFAULT_DURATION)
     fixed, duration = _fixed(law, good, asked, units, duration, lives.units if lives and not in_turn else 1)
     shares = _shares(law, good, duration)
@@ -94,13 +94,6 @@ def _good(given: Any, law: RequiredLaw) -> float:
     if given is not None and (good := reader(given, "good")) > law.least:
         return good
     raise InputError(f"Give --good: the level, above the required {law.least:g}, at which a lot should pass.")
-
-
-def _mean_life(law: RequiredLaw) -> float:
-    mean = float(np.max(law.shape.model.mean(*law.at(law.least, nominal=True))))
-    if not np.isfinite(mean):
-        raise InputError("Say how long each unit runs, with --duration.")
-    return float(f"{mean:.3g}")
 
 
 def _shares(law: RequiredLaw, good: float, duration: float) -> tuple[float, float]:

@@ -40,16 +40,17 @@ class Sequential:
         return len(self.accept)
 
     def operate(self, shares: Floats) -> tuple[Floats, Floats]:
-        # going[k] is the chance that the test goes on with k failures.
-        going, accepted, tested = np.zeros((self.reject.max() + 2, len(shares))), *np.zeros((2, len(shares)))
-        going[0] = 1
+        # going[k] is the chance that the test goes on with fewest + k failures.
+        going, fewest, lasting = np.ones((1, len(shares))), 0, 1 - shares
+        accepted, tested = np.zeros((2, len(shares)))
         for accept, reject in zip(self.accept.tolist(), self.reject.tolist(), strict=True):
             tested += going.sum(axis=0)
-            failing = going[:-1] * shares
-            going *= 1 - shares
-            going[1:] += failing
-            accepted += going[: accept + 1].sum(axis=0)
-            going[: accept + 1] = going[reject:] = 0
+            after = np.zeros((len(going) + 1, len(shares)))
+            after[:-1] = going * lasting
+            after[1:] += going * shares
+            passing = max(accept + 1 - fewest, 0)
+            accepted += after[:passing].sum(axis=0)
+            going, fewest = after[passing : max(reject - fewest, 0)], fewest + passing
         return accepted, tested
 
 

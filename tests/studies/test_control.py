@@ -62,6 +62,12 @@ def test_verdicts(sequential, time, failed, outcome):
     assert dstu.control(lives, **options)["verdict"]["outcome"] == outcome
 
 
+def test_a_test_for_the_required_time_needs_no_nu():
+    plan = dstu.control(require="at:100=0.9", good=0.99)
+    assert plan["duration"] == 100
+    assert plan["customer_risk"] == pytest.approx(stats.binom.cdf(plan["allowed"], plan["units"], 0.1))
+
+
 def test_a_given_test_that_is_too_small_says_so():
     assert dstu.control(nu=0.5, **LEVELS, units=5, duration=1000).has_warning("risk-not-held")
     with pytest.raises(dstu.InputError, match="--good"):
