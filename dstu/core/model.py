@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
-from typing import Protocol, runtime_checkable
+from typing import Literal, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -32,6 +32,8 @@ class Model(Protocol):
     """Whether a used unit is as good as a new one."""
     alternative: str | None = None
     """The key of a law that keeps ageing, to show beside this one where its hazard falls."""
+    paths: Literal["monotone", "any"] | None = None
+    """For a law of a Wiener process that runs to a limit, with the parameters μ and ν: the paths that it suits."""
 
     @abstractmethod
     def log_density(self, t: Values, /, *theta: Values) -> Values: ...

@@ -17,6 +17,7 @@ class DM(Diffusion):
     key = "dm"
     title = "monotone diffusion (Birnbaum–Saunders), for mechanical and thermal plant"
     priority = 100
+    paths = "monotone"
     formulas = MappingProxyType(
         {
             "law": "1",

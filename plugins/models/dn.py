@@ -23,6 +23,7 @@ class DN(Diffusion):
     key = "dn"
     title = "non-monotone diffusion (inverse Gaussian), for electrical and electronic plant"
     priority = 90
+    paths = "any"
     formulas = MappingProxyType(
         {
             "law": "A.1",

@@ -1,0 +1,106 @@
+"""Bounds and their presentation, for studies whose problem is more than one table of lives."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from dstu.assessment.figures import figures
+from dstu.assessment.indicators import Question
+from dstu.assessment.pipeline import BOUNDS
+from dstu.assessment.result import Figures, Indicator, Interval
+from dstu.assessment.selection import choose_bounds, choose_cross_check
+from dstu.assessment.settings import Settings
+from dstu.assessment.wording import symbol
+from dstu.core.errors import InputError
+from dstu.core.notes import Log, Note, phrase
+from dstu.core.parameter import Prior
+from dstu.core.problem import Problem
+from dstu.core.protocols import Estimate, Request
+from dstu.studies.result import listing
+
+Bounded = TypeVar("Bounded", bound=Interval)
+
+AT_LEAST = Note("lower-bound", "With {confidence:percent} confidence, the {label} is at least {lower}.")
+CHANCE = Note("lower-bound", "With {confidence:percent} confidence, {label} is at least {lower}.")
+NOTHING = Note("no-bound", "With {confidence:percent} confidence, these data prove nothing about the {label}.")
+
+
+def with_default_bounds(settings: Settings) -> Settings:
+    """The standard has no bounds for these studies, so the default is a method that holds its level."""
+    method = None if settings.bounds else choose_cross_check()
+    return settings if method is None else replace(settings, bounds=method.key)
+
+
+def bounded(problem: Problem, asked: Sequence[Question], settings: Settings, log: Log) -> Figures:
+    """The figures at the likelihood's maximum, or only their bounds where nothing has failed."""
+    method = choose_bounds(problem, with_default_bounds(settings).bounds, by_likelihood=True)
+    if method.follows_standard:
+        raise InputError(f"--bounds {method.key} has formulas only for one table of lives. Name other --bounds.")
+    if settings.prior and not method.takes_beliefs:
+        raise InputError(f"The {method.key} bounds use no --prior. Leave it out, or name other --bounds.")
+    log.step(BOUNDS(key=method.key, title=method.title, confidence=problem.confidence))
+
+    def solve(each: Problem) -> Figures:
+        values = None if each.maximum is None else [float(value) for value in each.values(each.maximum.point)]
+        request = Request(Estimate(values, each), settings.seed or 0, log, settings.prior or {})
+        return figures(method, request, values, asked, settings, shortcut=False)
+
+    found = solve(problem)
+    if problem.ranged is None or len(problem.free) < 2:
+        return found
+    # A profile in several parameters sees only the middle of a held range, so its ends are solved apart.
+    name = problem.parameters[problem.ranged].name
+    prior = problem.priors[name]
+    ends = [solve(problem.holding(name, Prior.exactly(end))) for end in (prior.low, prior.high)]
+    parameters = {key: _widest(own, *(end.parameters[key] for end in ends)) for key, own in found.parameters.items()}
+    columns = zip(found.indicators, *(end.indicators for end in ends), strict=True)
+    return Figures(found.bounds, parameters, [_with_error(_widest(*column)) for column in columns])
+
+
+def _widest(own: Bounded, *others: Bounded) -> Bounded:
+    lows: list[Any] = [each.lower for each in (own, *others)]
+    highs: list[Any] = [each.upper for each in (own, *others)]
+    return replace(own, lower=None if None in lows else min(lows), upper=None if None in highs else max(highs))
+
+
+def _with_error(own: Indicator) -> Indicator:
+    if own.estimate is None or own.lower is None or own.upper is None:
+        return replace(own, relative_error=None)
+    size = 1 - own.estimate if own.is_probability else own.estimate
+    return replace(own, relative_error=max(own.estimate - own.lower, own.upper - own.estimate) / size if size else None)
+
+
+def claim(found: Figures, settings: Settings, check: Figures | None = None) -> Note:
+    """About the first indicator asked for, else the default γ-percent life. It claims no more than `check` does."""
+    index = 2 if settings.gamma is None and len(found.indicators) > 2 else 1
+    lead, lower = found.indicators[index], min(each.indicators[index].lower or 0.0 for each in (found, check or found))
+    about = {"confidence": settings.confidence, "label": lead.name_in_words}
+    note = CHANCE if lead.is_probability else AT_LEAST
+    return note(lower=lead.said(lower, "down"), **about) if lower else NOTHING(**about)
+
+
+def summary(found: Figures) -> list[dict[str, Any]]:
+    """The indicators and parameters as the rows of one table. Rows differ in style, so each carries its own cells."""
+    parameters = [Indicator(**vars(each), name=name) for name, each in found.parameters.items()]
+    rows = []
+    for each in [*found.indicators, *parameters]:
+        bare = replace(each, unit="")
+        cells = {
+            "quantity": phrase("{symbol}", symbol=symbol(each.name)) if each.name in found.parameters else each.heading,
+            "shown": bare.said(each.estimate),
+            "shown_lower": bare.said(each.lower, "down"),
+            "shown_upper": bare.said(each.upper, "up"),
+        }
+        rows.append({"name": each.name, **each.arguments, **Interval.to_dict(each), **cells})
+    return rows
+
+
+def summary_listing(title: Note) -> dict[str, Any]:
+    return listing(
+        "summary",
+        title,
+        quantity=(phrase("quantity"), ""),
+        shown=(phrase("estimate"), ""),
+        shown_lower=(phrase("lower"), ""),
+        shown_upper=(phrase("upper"), ""),
+    )
