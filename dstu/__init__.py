@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from dstu.record.demonstration import demo
     from dstu.record.inspection import inspect
     from dstu.record.upgrading import upgrade
+    from dstu.record.validation import selftest
     from dstu.reports import report
-    from dstu.reports.validation import selftest
     from dstu.saving import save, template
     from dstu.studies.accelerated import accelerated
     from dstu.studies.availability import availability
@@ -67,7 +67,7 @@ _HOMES = {
     "dstu.core.language": ("language",),
     "dstu.plots": ("plot",),
     "dstu.reports": ("report",),
-    "dstu.reports.validation": ("selftest",),
+    "dstu.record.validation": ("selftest",),
     "dstu.web": ("serve",),
     "dstu.studies.result": ("Study",),
     "dstu.testing": ("check_plugin",),

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 
@@ -15,11 +17,12 @@ from dstu.assessment.indicators import Question, questions
 from dstu.assessment.life_problem import LifeProblem
 from dstu.assessment.priors import Knowledge, knowledge
 from dstu.assessment.requirement import is_about
-from dstu.assessment.result import Assessment, Figures
+from dstu.assessment.result import Assessment, Figures, Indicator
 from dstu.assessment.selection import choose_bounds, choose_estimator, choose_plan
 from dstu.assessment.settings import DEFAULT_CONFIDENCE, DEFAULT_UNIT, Settings
 from dstu.assessment.trend import trend
 from dstu.assessment.verdict import verdict
+from dstu.assessment.wording import symbol
 from dstu.core.blame import blaming_plugins
 from dstu.core.errors import InputError
 from dstu.core.lives import Data, Lives
@@ -32,8 +35,9 @@ LIVES = Note("data", "Lives: {units}, of which {failures} failed. The law is {mo
 TOTALS = Note("data", "Total time: {total_time} {unit}, with {failures} failed. The law is {model}: {title}.")
 STAND_IN = Note("estimator-stand-in", "The estimator is {key}, in place of {asked}, which cannot take these data.")
 BOUNDS = Note("bounds", "The bounds are {key}: {title}. Each is one-sided, at {confidence:percent}.")
-TIME_INDICATOR = Note("indicator", "At the estimate, the {label} is {estimate} {unit}.")
-CHANCE_INDICATOR = Note("indicator", "At the estimate, {label} = {estimate}.")
+INDICATOR = Note("indicator", "Estimate: {label} = {value}.")
+LOWER = Note("indicator-lower", "Lower bound, at {corner:cases}: {label} = {value}.")
+_EQUALS = Note("", "{name} = {value}")
 SHORTCUT = Note(
     "series",
     "For {series} units in series the estimate is the standard's, by μ/√n, and the exact one is by P(t)^n. "
@@ -90,7 +94,7 @@ def assess_data(
         request = _request(method, estimate, settings, log)
         asked = questions(settings)
         found = figures(method, request, estimate.values, asked, settings)
-        _describe(found, problem, settings, log)
+        _describe(found, request, settings)
         check = None if settings.no_check or method.holds_level else cross_check(found, request, asked, settings)
         log_likelihood = _log_likelihood(estimate)
         shown = [found, check] if check else [found]
@@ -161,11 +165,23 @@ def _log_likelihood(estimate: Estimate) -> float | None:
     return value
 
 
-def _describe(found: Figures, problem: Problem, settings: Settings, log: Log) -> None:
-    for each in found.indicators:
+def _describe(found: Figures, request: Request, settings: Settings) -> None:
+    problem, log, corners = request.problem, request.log, request.lower_at
+    model, estimates = problem.model, [each.estimate for each in found.parameters.values()]
+
+    def worked(each: Indicator, value: float, theta: Sequence[Any]) -> Note:
+        formula = model.worked(each.name, each.arguments, value, theta) if (settings.series or 1) == 1 else None
+        template = "{formula} = " * bool(formula) + ("{value}" if each.is_probability else "{value} {unit}")
+        return Note("", template)(formula=formula, value=value, unit=each.unit)
+
+    for each, corner in zip_longest(found.indicators, corners[len(problem.free) :]):
+        label, formula = each.name_in_words, model.formulas.get(each.name)
         if each.estimate is not None:
-            note = CHANCE_INDICATOR if each.is_probability else TIME_INDICATOR
-            step = note(label=each.name_in_words, estimate=each.estimate, unit=each.unit)
-            log.step(step.citing(problem.model.formulas.get(each.name)))
+            log.step(INDICATOR(label=label, value=worked(each, each.estimate, estimates)).citing(formula))
+        if corner is not None and each.lower is not None:
+            named = [
+                _EQUALS(name=symbol(name), value=value) for name, value in zip(found.parameters, corner, strict=True)
+            ]
+            log.step(LOWER(corner=named, label=label, value=worked(each, each.lower, corner)).citing(formula))
     if (settings.series or 1) > 1 and any(each.estimate != each.exact for each in found.indicators):
         log.step(SHORTCUT(series=settings.series))

@@ -111,7 +111,7 @@ def symbol(parameter: str) -> str:
 
 
 def cited(note: Note) -> str:
-    return f"{note.message} [{note.formula}]" if note.formula else note.message
+    return f"{note.message} [{note.formula_in_words}]" if note.formula else note.message
 
 
 def coded(note: Note) -> str:

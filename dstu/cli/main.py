@@ -37,7 +37,7 @@ SECTIONS: dict[str, Sequence[click.Command]] = {
     "Assess a table": [assess.assess, fit_commands.compare, fit_commands.empirical],
     "Decide": decision_commands.COMMANDS,
     "Plan a test": planning_commands.COMMANDS,
-    "Use more than lives": wear_commands.COMMANDS,
+    "Use other kinds of data": [*wear_commands.COMMANDS, *planning_commands.TABULATED],
     "Get a file read": [file_commands.inspect, file_commands.template],
     "Keep a plant's record": record_commands.COMMANDS,
     "See and correct its facts": fact_commands.COMMANDS,

@@ -48,7 +48,7 @@ def catalogue(code: str) -> dict[str, str]:
 
     from babel.messages.pofile import read_po
 
-    found = {}
+    found: dict[str, str] = {}
     for file in sorted(resources.files("dstu").joinpath("locale", code).iterdir(), key=str):
         with file.open("rb") as stream:
             found |= {str(each.id): str(each.string) for each in read_po(stream) if each.id and each.string}

@@ -9,6 +9,7 @@ import numpy as np
 
 from dstu.core.arrays import Floats, Values
 from dstu.core.errors import InputError
+from dstu.core.notes import Note
 from dstu.core.parameter import Parameter
 from dstu.core.roots import find_root
 
@@ -84,6 +85,13 @@ class Model(Protocol):
     def by_moments(self, mean: float, variance: float) -> Sequence[float] | None:
         """The parameters with this mean and variance, or None if there are none or the law has no such formula."""
         return None
+
+    def worked(self, name: str, arguments: Mapping[str, float], value: float, theta: Sequence[float]) -> Note | None:
+        """The formula by which an indicator has this value, with the numbers put in, for a reader to check."""
+        if name != "interval_reliability":
+            return None
+        reached = float(self.survival(arguments["time"], *theta))
+        return Note("", "P(t + τ)/P(t) = {later}/{reached}")(later=value * reached, reached=reached)
 
     def variant(self, arguments: Sequence[str], find: "Callable[[str], Model]") -> "Model":
         """The law that the key `KEY:A,B` names. `find` gives any installed law by its key."""

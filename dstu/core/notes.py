@@ -106,6 +106,10 @@ class Note:
         return Note(self.code, self.template, self.values, formula)
 
     @property
+    def formula_in_words(self) -> str:
+        return translated(self.formula or "")
+
+    @property
     def message(self) -> str:
         return _Formatter().vformat(translated(self.template), (), self.values)
 

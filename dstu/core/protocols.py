@@ -130,6 +130,8 @@ class Request:
     """The user's `--prior`: for a parameter, the range that holds it with a chance of 90%."""
     memo: dict[Any, Any] = field(default_factory=dict)
     """Room for work that the two sides share."""
+    lower_at: list[Sequence[float]] = field(default_factory=list)
+    """A method may put here the parameters at which each quantity has its lower bound, so that the steps show them."""
 
     @property
     def problem(self) -> Problem:

@@ -15,6 +15,10 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
+def is_numeric(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
 def paragraph(text: str, first: str = "", rest: str = "") -> str:
     return textwrap.fill(
         text, WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False, break_long_words=False
@@ -32,7 +36,7 @@ def text_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str
     ]
     columns = list(zip(headings, *body, strict=True))
     widths = [max(map(len, column)) for column in columns]
-    aligns = [str.rjust if all(map(_NUMBER.fullmatch, column[1:])) else str.ljust for column in columns]
+    aligns = [str.rjust if all(map(is_numeric, column[1:])) else str.ljust for column in columns]
     lines = [headings, ["-" * width for width in widths], *body]
     return "\n".join(
         "  ".join(align(cell, width) for cell, width, align in zip(line, widths, aligns, strict=True)).rstrip()

@@ -10,6 +10,7 @@ from dstu.assessment.pipeline import check_settings
 from dstu.assessment.settings import Settings
 from dstu.core.errors import InputError
 from dstu.core.garbage import collector_paused
+from dstu.core.language import language
 from dstu.core.notes import plain
 from dstu.core.progress import tracked
 from dstu.core.workers import Workers
@@ -184,6 +185,24 @@ class Record(Facts):
         """How much of the change between two assessments is due to each cause, from the earlier to the later."""
         with self._database.reading() as connection:
             return difference(connection, *(studies.read(connection, _id(each)) for each in (first, second)))
+
+    def report(
+        self,
+        id: int | str | None = None,
+        file: str | os.PathLike[str] | None = None,
+        *,
+        format: str | None = None,
+        lang: str | None = None,
+    ) -> bytes:
+        """The report on a stored result or, with no `id`, on every group. The name of `file` tells its format."""
+        from dstu.record import reporting
+        from dstu.reports.formats import format_of, written
+
+        form = format_of(file, format)
+        with language(lang), self._database.reading() as connection:
+            if id is None:
+                return written(reporting.plant_report(connection, self.status()), file, form)
+            return written(reporting.stored_report(connection, self.show(id), self.pictures(id)), file, form)
 
     def approve(self, id: int | str, *, reason: str | None = None, author: str | None = None) -> Written:
         with self._database.writing() as connection:

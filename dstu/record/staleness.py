@@ -7,7 +7,8 @@ from typing import Any
 from sqlalchemy import func, select
 
 from dstu.core.errors import InputError
-from dstu.core.notes import Note
+from dstu.core.language import language
+from dstu.core.notes import Note, phrase
 from dstu.core.registry import registry
 from dstu.record import schema, studies
 from dstu.record.as_of import choose_as_of
@@ -50,10 +51,15 @@ class Standing:
         return bool(self.reasons)
 
     @property
+    def state(self) -> str:
+        return " ".join(each.message for each in self.reasons or [phrase("Up to date.")])
+
+    @property
     def would_change(self) -> bool:
         """Whether reassessing now would rest on anything new."""
         return any(reason.code != UNCOUNTED.code for reason in self.reasons)
 
+    @language("en")
     def to_dict(self) -> dict[str, Any]:
         last = self.assessment
         return {

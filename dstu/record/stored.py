@@ -7,8 +7,8 @@ from typing import Any
 
 from dstu.assessment.result import Assessment
 from dstu.core.errors import InputError
-from dstu.core.language import language
-from dstu.core.notes import Note, phrase, styled
+from dstu.core.language import language, local_date
+from dstu.core.notes import Note, phrase, plain, styled
 from dstu.core.numbers import percent
 from dstu.core.text import paragraph, text_table
 from dstu.record.values import MOST_NAMED
@@ -77,6 +77,10 @@ class StoredAssessment:
         return str(self._marks[-1]["mark"]) if self._marks else None
 
     @property
+    def approval(self) -> Note | None:
+        return APPROVED(**self._marks[-1]) if self.mark == "approved" else None
+
+    @property
     def warnings(self) -> list[Note]:
         """What has come to light since. The warnings of the time are the result's."""
         cases = [(_EVENT if each["fact"] == "event" else _OBJECT)(**each) for each in self.corrections[:MOST_NAMED]]
@@ -97,7 +101,7 @@ class StoredAssessment:
     def __str__(self) -> str:
         stored = self.document
         flags = [paragraph(f"!! {note.message}") for note in self.warnings]
-        flags += [APPROVED(**self._marks[-1]).message] if self.mark == "approved" else []
+        flags += [self.approval.message] if self.approval else []
         signed = SIGNED(
             **{**{key: stored[key] for key in ("known_at", "entry", "author")}, "time": minute(stored["time"])}
         )
@@ -115,72 +119,86 @@ def minute(time: str) -> str:
     return time[:16].replace("T", " ")
 
 
-@language("en")
-def changes(previous: Mapping[str, Any] | None, current: Mapping[str, Any]) -> dict[str, Any] | None:
-    """What differs from the group's last assessment, each as [then, now]."""
-    if previous is None:
-        return None
-    before, after = _outline(previous), _outline(current)
-    differing = {name: [before[name], after[name]] for name in before if before[name] != after[name]}
-    return {"since": previous["id"], **differing}
-
-
-def _outline(stored: Mapping[str, Any]) -> dict[str, Any]:
-    result = stored["result"]
-    return {
-        "answer": _answer(Assessment.from_dict(result)).message,
-        "verdict": (result["verdict"] or {}).get("outcome"),
-        "as_of": stored["as_of"],
-        "group_version": stored["group_version"],
-        "objects": len(stored["objects"]),
-        "lives": result["units"],
-        **{name: result[name] for name in ("failures", "model", "plan", "estimator", "bounds", "confidence")},
-        "plugins": ", ".join(sorted({f"{plugin['package']} {plugin['version']}" for plugin in result["plugins"]})),
-        "software": ", ".join(f"{name} {version}" for name, version in sorted(stored["software"].items())),
-    }
-
-
 def _answer(result: Assessment) -> Note:
     lead = result.lead
     return phrase("{label} ≥ {lower}", label=lead.name_in_words, lower=lead.said(lead.lower, "down"))
 
 
+def verdict_in_words(outcome: str | None) -> Note:
+    words = {
+        "shown": phrase("shown"),
+        "not-shown": phrase("not shown"),
+        "cannot-be-assessed": phrase("cannot be assessed"),
+    }
+    return words.get(outcome or "", phrase("no requirement"))
+
+
+def _outline(stored: Mapping[str, Any]) -> dict[str, tuple[Note, Any]]:
+    """What is set side by side, each with its name in words."""
+    result = stored["result"]
+    versions = {**stored["software"], **{plugin["package"]: plugin["version"] for plugin in result["plugins"]}}
+    return {
+        "answer": (phrase("answer"), _answer(Assessment.from_dict(result))),
+        "verdict": (phrase("verdict"), verdict_in_words((result["verdict"] or {}).get("outcome"))),
+        "as_of": (phrase("as of"), Note("", "{date}")(date=stored["as_of"])),
+        "group_version": (phrase("group version"), stored["group_version"]),
+        "objects": (phrase("objects"), len(stored["objects"])),
+        "lives": (phrase("lives"), result["units"]),
+        "failures": (phrase("failures"), result["failures"]),
+        "model": (phrase("law"), result["model"]),
+        "plan": (phrase("plan"), result["plan"]),
+        "estimator": (phrase("estimator"), result["estimator"]),
+        "bounds": (phrase("bounds"), result["bounds"]),
+        "confidence": (phrase("confidence"), result["confidence"]),
+        "software": (phrase("software"), ", ".join(f"{name} {version}" for name, version in sorted(versions.items()))),
+    }
+
+
+@language("en")
+def changes(previous: Mapping[str, Any] | None, current: Mapping[str, Any]) -> dict[str, Any] | None:
+    """What differs from an earlier assessment, each as [then, now]. `words` has the same for any language."""
+    if previous is None:
+        return None
+    found: dict[str, Any] = {"since": previous["id"], "words": []}
+    for (key, (name, then)), (_, now) in zip(_outline(previous).items(), _outline(current).values(), strict=True):
+        pair = [each.message if isinstance(each, Note) else each for each in (then, now)]
+        if pair[0] != pair[1]:
+            found[key] = pair
+        if key in found or key == "answer":
+            found["words"].append(plain([name, then, now]))
+    return found
+
+
 def _changes_text(changed: Mapping[str, Any] | None) -> list[str]:
     if changed is None:
         return []
-    lines = [
-        f"  {name.replace('_', ' ')}: {styled(values[0])} → {styled(values[1])}"
-        for name, values in changed.items()
-        if name != "since"
-    ]
-    if "answer" not in changed:
-        lines.insert(0, "  the answer is the same")
-    return ["\n".join([f"Since assessment {changed['since']}:", *lines])]
+    lines = ["  {}: {} → {}".format(*map(styled, row)) for row in changed["words"]]
+    return ["\n".join([phrase("Since assessment {id:d}:", id=changed["since"]).message, *lines])]
 
 
 def history_text(group: str, assessments: Sequence[StoredAssessment]) -> str:
     if not assessments:
-        return f"Group {group} has no assessments yet. `dstu reassess` makes one."
-    headings = [
-        "Id",
-        "As of",
-        "Known at",
-        "Version",
-        "Lives",
-        "Failures",
-        "Confidence",
-        "Answer",
-        "Verdict",
-        "Mark",
-        "Warnings",
+        return phrase("Group {group} has no assessments yet. `dstu reassess` makes one.", group=group).message
+    rows = [_history_row(each) for each in assessments]
+    filled = [place for place in range(len(rows[0])) if any(row[place][1] != "" for row in rows)]
+    table = text_table(
+        [rows[0][place][0].message for place in filled], ([row[place][1] for place in filled] for row in rows)
+    )
+    return f"{phrase('Assessments of {group}', group=group).message}\n\n{table}"
+
+
+def _history_row(stored: StoredAssessment) -> list[tuple[Note, Any]]:
+    result, marks = stored.result, {"approved": phrase("approved"), "withdrawn": phrase("withdrawn")}
+    return [
+        (phrase("id"), stored.id),
+        (phrase("as of"), local_date(stored.as_of)),
+        (phrase("known at"), stored.known_at),
+        (phrase("version"), stored.document["group_version"]),
+        (phrase("lives"), styled(result.units)),
+        (phrase("failures"), styled(result.failures)),
+        (phrase("confidence"), percent(result.confidence)),
+        (phrase("answer"), stored.answer.message),
+        (phrase("verdict"), verdict_in_words(stored.verdict).message if stored.verdict else ""),
+        (phrase("mark"), marks[stored.mark].message if stored.mark else ""),
+        (phrase("warnings"), ", ".join(dict.fromkeys(note.code for note in [*stored.warnings, *result.warnings]))),
     ]
-    rows = []
-    for assessment in assessments:
-        stored, result = assessment.document, assessment.result
-        cells = [assessment.id, assessment.as_of, assessment.known_at, stored["group_version"]]
-        cells += [stored["result"]["units"], stored["result"]["failures"], percent(stored["result"]["confidence"])]
-        codes = dict.fromkeys(note.code for note in [*assessment.warnings, *result.warnings])
-        rows.append(
-            [*map(str, cells), assessment.answer.message, assessment.verdict, assessment.mark, ", ".join(codes)]
-        )
-    return f"Assessments of {group}\n\n{text_table(headings, rows)}"

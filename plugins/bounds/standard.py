@@ -1,6 +1,7 @@
 """The standard's own bounds. Users must file them, though with few failures they do not hold their level."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 from scipy.special import ndtri
@@ -12,14 +13,16 @@ from ..models._diffusion import k_factor
 
 SCALE = Note(
     "scale-bounds",
-    "With m = {failures}, ν/√m = {spread}. The bounds of μ are μ·x(1 − q, ν/√m) = {lower} and μ·x(q, ν/√m) = {upper}.",
+    "With m = {failures}, ν/√m = {spread}. The bounds of μ are μ·x(1 − q, ν/√m) = {mu}·{down} = {lower} and "
+    "μ·x(q, ν/√m) = {mu}·{up} = {upper}.",
 )
-SCALE_WITHOUT_FAILURE = Note("zero-failure-upper", "The upper bound of μ is μ·x(q, ν) = {upper}.")
+SCALE_WITHOUT_FAILURE = Note("zero-failure-upper", "The upper bound of μ is μ·x(q, ν) = {mu}·{up} = {upper}.")
 SHAPE = Note(
     "shape-bounds", "V = √((1 + 2ν²)/(2m)) = {spread}. The bounds of ν are ν·K(∓U_q, V) = {lower} and {upper}."
 )
 CORNERS = Note(
-    "indicator-bounds", "An indicator's bounds are its least and greatest value over μ in {mus} and ν in {nus}."
+    "indicator-bounds",
+    "An indicator's bounds are its least and greatest value over μ in {{{mus:cases}}} and ν in {{{nus:cases}}}.",
 )
 
 
@@ -38,13 +41,17 @@ class Standard(BoundMethod):
             problem, estimate = request.problem, np.array([request.estimate.values])
             mus, nus = _corners(problem, estimate, np.array([problem.failures]))
             _explain(request, mus[0], nus[0])
-            request.memo[key] = _extremes(mus, nus, quantities)[..., 0]
+            values = _at_corners(mus, nus, quantities)[:, 0]
+            corners = list(product(mus[0].tolist(), nus[0].tolist()))
+            request.lower_at[:] = [corners[place] for place in values.argmin(axis=1).tolist()]
+            request.memo[key] = values.min(axis=1), values.max(axis=1)
         return list(request.memo[key][int(side is Side.UPPER)])
 
     def limits_of_many(
         self, problem: Problem, points: Floats, failures: Floats, quantities: Sequence[Quantity]
     ) -> Floats:
-        return _extremes(*_corners(problem, np.exp(points), failures), quantities)
+        values = _at_corners(*_corners(problem, np.exp(points), failures), quantities)
+        return np.array([values.min(axis=2), values.max(axis=2)])
 
 
 def _spreads(nu: Values, failures: Values) -> tuple[Values, Values]:
@@ -64,11 +71,10 @@ def _corners(problem: Problem, estimates: Floats, failures: Floats) -> tuple[Flo
     return mus, np.tile(sorted({prior.low, prior.value, prior.high}), (len(mus), 1))
 
 
-def _extremes(mus: Floats, nus: Floats, quantities: Sequence[Quantity]) -> Floats:
+def _at_corners(mus: Floats, nus: Floats, quantities: Sequence[Quantity]) -> Floats:
     points = np.empty((len(mus), 2, nus.shape[1], 2))
     points[..., 0], points[..., 1] = np.log(mus)[:, :, None], np.log(nus)[:, None]
-    values = np.array([quantity.working(points.reshape(len(mus), -1, 2)) for quantity in quantities])
-    return np.array([values.min(axis=2), values.max(axis=2)])
+    return np.array([quantity.working(points.reshape(len(mus), -1, 2)) for quantity in quantities])
 
 
 def _explain(request: Request, mus: Floats, nus: Floats) -> None:
@@ -77,7 +83,9 @@ def _explain(request: Request, mus: Floats, nus: Floats) -> None:
     failures, formulas = problem.failures, problem.model.formulas
     of_mu, of_nu = _spreads(request.estimate.values[1], failures)
     note = SCALE if failures else SCALE_WITHOUT_FAILURE
-    log.step(note(failures=failures, spread=of_mu, lower=mus[0], upper=mus[1]).citing(formulas.get(note.code)))
+    mu, (lower, upper) = request.estimate.values[0], mus.tolist()
+    step = note(failures=failures, spread=of_mu, mu=mu, down=lower / mu, up=upper / mu, lower=lower, upper=upper)
+    log.step(step.citing(formulas.get(note.code)))
     if nu_is_free(problem):
         log.step(SHAPE(spread=of_nu, lower=nus[0], upper=nus[2]).citing(formulas.get(SHAPE.code)))
     log.step(CORNERS(mus=mus, nus=nus).citing(formulas.get(CORNERS.code)))

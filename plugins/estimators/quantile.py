@@ -14,9 +14,12 @@ FEW = Note(
     "The estimator is quantile, since there are no more than 6 failures. Its formula is for {kind} censored data.",
 )
 POINT = Note("quantile-point", "At t = {age}: k = {count}, F = {share}, x(F, ν) = {x}, t/x = {ratio}.")
-SINGLE = Note("quantile-single", "Singly censored, so over the failures, with F = j/N: μ = Σ(k·t/x)/Σk = {mu}.")
+SINGLE = Note(
+    "quantile-single", "Singly censored, so over the failures, with F = j/N: μ = Σ(k·t/x)/Σk = {total}/{count} = {mu}."
+)
 MULTIPLE = Note(
-    "quantile-multiple", "Multiply censored, so over all lives, with F by Kaplan–Meier: μ = Σ(k·t/x)/Σk = {mu}."
+    "quantile-multiple",
+    "Multiply censored, so over all lives, with F by Kaplan–Meier: μ = Σ(k·t/x)/Σk = {total}/{count} = {mu}.",
 )
 LEFT_OUT = Note(
     "points-left-out",
@@ -73,7 +76,11 @@ class Quantile(Estimator):
             for age, count, share, x in zip(ages, counts, shares, xs, strict=True):
                 log.step(POINT(age=age, count=round(count), share=share, x=x, ratio=age / x))
         note = SINGLE if single else MULTIPLE
-        log.step(note(mu=mu).citing(problem.model.formulas.get(note.code)))
+        log.step(
+            note(total=mu * counts.sum(), count=round(counts.sum()), mu=mu).citing(
+                problem.model.formulas.get(note.code)
+            )
+        )
         return Estimate((mu, nu), problem)
 
 

@@ -6,7 +6,11 @@ from .._standard_law import is_standard, nu_is_free, prior_nu, standard_objectio
 from .mle import maximum_likelihood
 
 REPAIRED = Note("estimator-repaired", "The estimator is total-time, since the units are repaired.")
-RATIO = Note("total-time", "The mean time between failures is S/m = {total_time}/{failures} = {mean}, so μ = {mu}.")
+RATIO = Note(
+    "total-time",
+    "The mean time between failures is S/m = {total_time}/{failures} = {mean}. "
+    "The law's mean is {factor}·μ, so μ = {mu}.",
+)
 UNSEEN_TIME = Note(
     "time-before-finding",
     "For {count} failures only an interval is known. The total time counts each up to its interval's start.",
@@ -43,7 +47,7 @@ class TotalTime(Estimator):
             log.step(UNSEEN_TIME(count=round(data.count[data.interval].sum())))
         mean = data.total_time / data.failures
         mu = mean / float(model.mean(1.0, nu))
-        step = RATIO(total_time=data.total_time, failures=data.failures, mean=mean, mu=mu)
+        step = RATIO(total_time=data.total_time, failures=data.failures, mean=mean, factor=mean / mu, mu=mu)
         log.step(step.citing(model.formulas.get("total-time")))
         return Estimate((mu, nu), problem)
 

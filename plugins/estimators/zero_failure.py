@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dstu.plugin import Estimate, Estimator, InputError, Log, Note, Problem, hookimpl
+from dstu.plugin import Estimate, Estimator, InputError, Lives, Log, Note, Problem, hookimpl
 
 from .._no_failure import where_survival_is
 from .._standard_law import is_standard, nu_is_free, prior_nu, relative_life
@@ -15,7 +15,13 @@ CHANCE = Note(
     "All {units} units survive with a chance of (1 − q)/2 = {chance}: each with P = {each}, if their times are equal.",
     formula="40",
 )
-LOWER = Note("zero-failure-lower", "At the upper ν = {nu}, that chance gives the lower μ = {mu_lower}.")
+LOWER = Note(
+    "zero-failure-lower",
+    "At the upper ν = {nu}, that chance gives the lower μ = t/x(1 − P, ν) = {age}/{x} = {mu_lower}.",
+)
+LOWER_UNEQUAL = Note(
+    "zero-failure-lower", "At the upper ν = {nu}, Π P(t)/P(entry) equals that chance at the lower μ = {mu_lower}."
+)
 ESTIMATE = Note("zero-failure-estimate", "At ν = {nu}, x(1 − q, ν) = {x}, and μ = {mu_lower}/x = {mu}.")
 CONVENTION = Note(
     "conventional-estimate",
@@ -59,7 +65,10 @@ class ZeroFailure(Estimator):
             raise InputError("The units were watched too briefly for their survival to bound μ. More time is needed.")
         x = float(relative_life(model, 1 - problem.confidence, prior.value))
         log.step(CHANCE(units=units, chance=chance, each=chance ** (1 / units)))
-        log.step(LOWER(nu=prior.high, mu_lower=mu_lower).citing(model.formulas.get(LOWER.code)))
+        age, lives = problem.data.total_time / units, problem.data
+        equal = not isinstance(lives, Lives) or (lives.plain and lives.left.min() == lives.oldest)
+        step = (LOWER if equal else LOWER_UNEQUAL)(nu=prior.high, age=age, x=age / mu_lower, mu_lower=mu_lower)
+        log.step(step.citing(model.formulas.get(LOWER.code)))
         step = ESTIMATE(nu=prior.value, x=x, mu_lower=mu_lower, mu=mu_lower / x)
         log.step(step.citing(model.formulas.get(ESTIMATE.code)))
         log.warn(CONVENTION)

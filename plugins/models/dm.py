@@ -1,13 +1,13 @@
 """DM, the monotone diffusion law (Birnbaum–Saunders): F(t) = Φ(a), a = (t − μ)/(ν√(μt))."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri_exp
+from scipy.special import log_ndtr, ndtri, ndtri_exp
 
-from dstu.plugin import Model, Values, hookimpl
+from dstu.plugin import Model, Note, Values, hookimpl
 
 from ._diffusion import Diffusion, deviates, k_factor
 from ._gaussian import LOG_ROOT_TWO_PI, normal_tail_slopes
@@ -42,6 +42,17 @@ class DM(Diffusion):
 
     def mean(self, mu: Values, nu: Values, /) -> Values:
         return mu * (1 + nu**2 / 2)
+
+    def worked(self, name: str, arguments: Mapping[str, float], value: float, theta: Sequence[float]) -> Note | None:
+        mu, nu = theta
+        if name == "mean_life":
+            return Note("", "μ(1 + ν²/2) = {mu}·(1 + {nu}²/2)")(mu=mu, nu=nu)
+        if name == "gamma_life":
+            u = float(ndtri(1 - arguments["gamma"]))
+            return Note("", "μ·K(U, ν) = {mu}·K({both:cases}) = {mu}·{x}")(mu=mu, both=[u, nu], x=value / mu)
+        if name == "reliability":
+            return Note("", "Φ((μ − t)/(ν√(μt))) = Φ({z})")(z=-deviates(arguments["time"], mu, nu)[0])
+        return super().worked(name, arguments, value, theta)
 
     def by_moments(self, mean: float, variance: float) -> Sequence[float] | None:
         ratio = variance / mean**2

@@ -5,13 +5,13 @@ and P = φ(a)·(R(a) − R(c)) above it.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 
 import numpy as np
 from scipy.special import ndtri_exp
 
-from dstu.plugin import Model, Values, hookimpl, invert
+from dstu.plugin import Model, Note, Values, hookimpl, invert
 
 from ._diffusion import Diffusion, deviates, k_factor
 from ._gaussian import LOG_ROOT_TWO_PI, mills
@@ -45,6 +45,20 @@ class DN(Diffusion):
 
     def mean(self, mu: Values, nu: Values, /) -> Values:
         return mu * np.ones_like(nu)
+
+    def worked(self, name: str, arguments: Mapping[str, float], value: float, theta: Sequence[float]) -> Note | None:
+        mu, nu = theta
+        if name == "mean_life":
+            return Note("", "μ")
+        if name == "gamma_life":
+            return Note("", "μ·x(F, ν) = {mu}·x({both:cases}) = {mu}·{x}")(
+                mu=mu, both=[1 - arguments["gamma"], nu], x=value / mu
+            )
+        if name == "reliability":
+            a, b = deviates(arguments["time"], mu, nu)
+            formula = "Φ((μ − t)/(ν√(μt))) − exp(2/ν²)·Φ(−(t + μ)/(ν√(μt))) = Φ({z}) − exp({power})·Φ({far})"
+            return Note("", formula)(z=-a, power=2 / nu**2, far=-2 * b)
+        return super().worked(name, arguments, value, theta)
 
     def by_moments(self, mean: float, variance: float) -> Sequence[float]:
         return mean, math.sqrt(variance) / mean

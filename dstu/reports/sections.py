@@ -1,0 +1,143 @@
+"""The sections of a report. They show whatever notes a result has, so a plugin's steps need no code here."""
+
+import platform
+from collections.abc import Iterable, Mapping, Sequence
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+from dstu.assessment import wording
+from dstu.assessment.result import Assessment, Figures
+from dstu.core.lives import Lives
+from dstu.core.notes import Note, phrase, styled
+from dstu.reports.document import Document, Words
+from dstu.studies.result import Study
+
+if TYPE_CHECKING:
+    from dstu.plots import Picture
+
+Pairs = Sequence[tuple[Words, Words]]
+
+ASSESSMENT_TITLE = phrase("Assessment of reliability")
+MOST_ROWS = 60
+
+_ONE_SIDED = phrase(
+    "Each bound is one-sided, at {confidence:percent}. Lower bounds are rounded down, and upper bounds up."
+)
+_CALIBRATED = phrase("The calibrated bounds are set by simulation, so that they hold at that level.")
+_NOTATION = phrase(
+    "Φ is the normal distribution function and U its quantile; q is the confidence; F = 1 − P. x(F, ν) is the law's "
+    "quantile at μ = 1, and K(u, ν) = (νu/2 + √(1 + ν²u²/4))². The formula numbers are those of the draft standard."
+)
+
+
+def conclusion(document: Document, result: Assessment) -> None:
+    document.heading(phrase("Conclusion"))
+    document.text(result.headline, "answer")
+    document.table(*wording.table(result))
+    remarks = [_ONE_SIDED(confidence=result.confidence), *([_CALIBRATED] if result.cross_check else [])]
+    document.text(" ".join(each.message for each in remarks), "small")
+    warnings(document, result.warnings)
+
+
+def warnings(document: Document, notes: Sequence[Note]) -> None:
+    if notes:
+        document.heading(phrase("Warnings"))
+        document.bullets(map(wording.coded, notes))
+
+
+def data(document: Document, about: Pairs, result: Assessment, lives: Lives | None) -> None:
+    document.heading(phrase("Objects, period and data"))
+    counts = [(phrase("Lives"), styled(result.units)), (phrase("Failures"), styled(result.failures))]
+    watched = [(phrase("Time observed, {unit}", unit=result.unit), styled(lives.total_time))] if lives else []
+    document.table([], [*about, *counts, *watched])
+    if lives is not None:
+        _lives(document, lives.canonical(), result.unit)
+
+
+def _lives(document: Document, lives: Lives, unit: str) -> None:
+    shown = lives.take((~lives.failed).argsort(kind="stable")[:MOST_ROWS])
+    outcomes = [
+        phrase("failed")
+        if left == right
+        else phrase("survived")
+        if not failed
+        else phrase("found failed at {age}", age=right)
+        for left, right, failed in zip(shown.left.tolist(), shown.right.tolist(), shown.failed.tolist(), strict=True)
+    ]
+    columns: list[tuple[Note, Iterable[Any]]] = [
+        (phrase("lives"), map(styled, shown.count.tolist()))
+        if shown.position is None
+        else (phrase("tag"), shown.position.tolist()),
+        *([(phrase("watched from, {unit}", unit=unit), map(styled, shown.entry.tolist()))] if lives.late_entry else []),
+        (phrase("age, {unit}", unit=unit), (styled(age, "rough7") for age in shown.left.tolist())),
+        (phrase("outcome"), outcomes),
+    ]
+    cut = phrase("The first {most} rows of {count}, failures first", most=MOST_ROWS, count=len(lives))
+    document.table(
+        [name for name, _ in columns],
+        zip(*(cells for _, cells in columns), strict=True),
+        cut if len(shown) < len(lives) else "",
+    )
+
+
+def calculation(document: Document, result: Assessment) -> None:
+    document.heading(phrase("Why this law, plan and ν"))
+    document.bullets(map(wording.cited, result.reasons))
+    document.heading(phrase("Calculation"))
+    steps = [(f"[{note.formula_in_words}]" if note.formula else "", note) for note in result.steps]
+    document.table([phrase("Formula"), phrase("Step")], steps)
+    if any(note.formula for note in result.steps):
+        document.text(_NOTATION, "small")
+    headings, _ = wording.table(result)
+    document.table(headings, _in_full(result), phrase("The results, to eight digits"))
+
+
+def _in_full(result: Assessment) -> Iterable[list[Words]]:
+    both: list[Figures] = [result, *filter(None, [result.cross_check])]
+    for place, own in enumerate(result.indicators):
+        ends = [end for each in both for end in (each.indicators[place].lower, each.indicators[place].upper)]
+        yield [
+            own.heading,
+            *(styled(value, "rough8") for value in [own.estimate, *[own.exact] * bool(result.series), *ends]),
+        ]
+    for name, parameter in result.parameters.items():
+        ends = [end for each in both for end in (each.parameters[name].lower, each.parameters[name].upper)]
+        yield [
+            wording.symbol(name),
+            *(styled(value, "rough8") for value in [parameter.estimate, *[None] * bool(result.series), *ends]),
+        ]
+
+
+def study(document: Document, result: Study) -> None:
+    document.heading(phrase("Conclusion"))
+    document.text(result.headline, "answer")
+    for caption, headings, rows in result.tables(most=10 * MOST_ROWS):
+        document.table(headings, rows, caption)
+    warnings(document, result.warnings)
+    if result.steps:
+        document.heading(phrase("Calculation"))
+        document.bullets(map(wording.cited, result.steps))
+
+
+def plots(document: Document, pictures: Sequence["Picture"]) -> None:
+    if pictures:
+        document.heading(phrase("Plots"))
+        for picture in pictures:
+            document.picture(picture)
+
+
+def provenance(
+    document: Document, about: Pairs, software: Mapping[str, str], plugins: Sequence[Mapping[str, str]]
+) -> None:
+    document.heading(phrase("Provenance"))
+    rows = [*about, (phrase("Software"), ", ".join(f"{name} {number}" for name, number in sorted(software.items())))]
+    if plugins:
+        rows.append(
+            (phrase("Plugins"), ", ".join(f"{each['key']} ({each['package']} {each['version']})" for each in plugins))
+        )
+    document.table([], rows)
+    document.sign_off()
+
+
+def installed() -> dict[str, str]:
+    return {"python": platform.python_version(), **{name: version(name) for name in ("dstu", "numpy", "scipy")}}

@@ -1,0 +1,69 @@
+#let doc = json("document.json")
+#let ink = rgb("#1f3a5f")
+
+#set document(title: doc.title + ": " + doc.subtitle)
+#set text(font: "DejaVu Sans", size: 9pt, lang: doc.language, hyphenate: false, ligatures: false)
+#set par(leading: 0.6em)
+#set list(spacing: 0.9em)
+#set page(
+  paper: "a4",
+  margin: 2cm,
+  footer: context text(6.5pt, luma(70), doc.footer + h(1fr) + counter(page).display("1 / 1", both: true)),
+)
+#show heading: set text(11.5pt, ink)
+#show heading: set block(above: 1.5em, below: 0.8em)
+
+#let caption(words) = text(8pt, luma(60), words)
+
+#let grid-of(item) = {
+  set text(if item.widths.len() > 5 { 7.5pt } else { 8pt })
+  let header = if item.headings.len() > 0 {
+    (table.header(..item.headings.map(name => table.cell(align: bottom, strong(name))), table.hline(stroke: 0.8pt + ink)),)
+  } else { () }
+  table(
+    columns: item.widths.map(share => share * 1fr),
+    align: item.numeric.map(is-number => if is-number { right } else { left }),
+    inset: (x: 4pt, y: 3.6pt),
+    stroke: (_, _) => (bottom: 0.4pt + luma(190)),
+    ..header,
+    ..item.rows.flatten().map(cell => table.cell(breakable: false, cell)),
+  )
+}
+
+#text(18pt, ink, strong(doc.title))
+#v(-0.9em)
+#text(10.5pt, doc.subtitle)
+
+#for item in doc.blocks {
+  if item.kind == "heading" {
+    heading(item.text)
+  } else if item.kind == "answer" {
+    block(width: 100%, inset: 9pt, fill: rgb("#eef2f7"), stroke: (left: 2.5pt + ink), text(10pt, item.text))
+  } else if item.kind == "alert" {
+    block(width: 100%, inset: 8pt, stroke: 1.2pt + rgb("#9b1c1c"), strong(item.text))
+  } else if item.kind == "small" {
+    block(caption(item.text))
+  } else if item.kind == "bullets" {
+    list(..item.lines)
+  } else if item.kind == "table" {
+    if item.caption != "" { block(sticky: true, above: 1.4em, below: 0.6em, caption(item.caption)) }
+    block(breakable: item.rows.len() > 8, grid-of(item))
+  } else if item.kind == "picture" {
+    block(breakable: false, {
+      align(center, image(str(item.number) + ".svg", width: 90%, alt: item.caption))
+      v(-0.6em)
+      caption(item.caption)
+    })
+  } else if item.kind == "signatures" {
+    block(breakable: false, table(
+      columns: (20%, 40%, 24%, 16%),
+      rows: (auto, 1cm),
+      align: horizon,
+      stroke: 0.5pt + luma(130),
+      ..item.headings,
+      ..item.roles.map(role => (role, "", "", "")).flatten(),
+    ))
+  } else {
+    par(item.text)
+  }
+}
