@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dstu.assessment.pipeline import check_settings
 from dstu.assessment.settings import Settings
@@ -31,6 +31,11 @@ from dstu.record.stored import ASSESSMENT, StoredAssessment
 from dstu.record.values import checked_text, moment, number_of
 from dstu.record.verification import Verification
 from dstu.studies.result import Study
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from dstu.plots import Picture
 
 __all__ = ["Record", "init", "open", "restore"]
 
@@ -180,6 +185,43 @@ class Record(Facts):
     def show(self, id: int | str) -> StoredAssessment:
         with self._database.reading() as connection:
             return studies.read(connection, _id(id))
+
+    def pictures(self, id: int | str) -> "list[Picture]":
+        """Those of a stored assessment or study."""
+        from dstu.record import plotting
+
+        return plotting.stored_pictures(self.show(id))
+
+    def history_picture(self, group: str) -> "Picture":
+        """A group's bounds over its history, against its requirement."""
+        from dstu.record import plotting
+
+        assessments = self.history(group)
+        with self._database.reading() as connection:
+            versions = groups.existing_versions(Snapshot.at(connection), checked_text(group, "The group's name"))
+        return plotting.history_picture(versions[-1], assessments)
+
+    def plot(
+        self,
+        kind: str,
+        group: str,
+        *,
+        ax: "Axes | None" = None,
+        output: str | os.PathLike[str] | None = None,
+        as_of: str | date | None = None,
+        known_at: KnownAt = None,
+        **options: Any,
+    ) -> "Axes":
+        """`dstu.plot` for a group, which also has a `history`. The group's settings apply unless `options` differ."""
+        from dstu.record import plotting
+
+        plotting.check_request(kind, output, {"as_of": as_of, "known_at": known_at, **options})
+        if kind == "history":
+            return self.history_picture(group).draw(ax, output)
+        name, when = checked_text(group, "The group's name"), None if as_of is None else moment(as_of, "--as-of")
+        with self._database.reading() as connection:
+            picture = plotting.group_picture(Snapshot.at(connection, known_at), kind, name, when, options)
+        return picture.draw(ax, output)
 
     def diff(self, first: int | str, second: int | str) -> Study:
         """How much of the change between two assessments is due to each cause, from the earlier to the later."""

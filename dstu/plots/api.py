@@ -1,0 +1,126 @@
+"""From data, an assessment or a study to its pictures."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dstu.api import Given, observe, split_options
+from dstu.assessment.pipeline import assess_data
+from dstu.assessment.result import Assessment
+from dstu.assessment.settings import DEFAULT_UNIT, Settings
+from dstu.core.errors import InputError, unknown_key
+from dstu.core.lives import Lives, Observed
+from dstu.plots.comparison import comparison_pictures
+from dstu.plots.degradation import degradation_pictures
+from dstu.plots.empirical import empirical_pictures
+from dstu.plots.fit import Fit
+from dstu.plots.forecast import forecast_pictures
+from dstu.plots.hazard import hazard_picture
+from dstu.plots.paper import paper_picture
+from dstu.plots.picture import Output, Picture, format_of
+from dstu.plots.survival import survival_picture
+from dstu.plots.timeline import timeline_of
+from dstu.studies.result import Study
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_OF_A_STUDY: dict[str, Callable[[Study], list[Picture]]] = {
+    "compare": comparison_pictures,
+    "empirical": empirical_pictures,
+    "forecast": forecast_pictures,
+    "degradation": degradation_pictures,
+}
+_SECOND = {"compare-bounds": "compare", "cumulative": "empirical"}
+KINDS = ("survival", "paper", "hazard", "timeline", *_OF_A_STUDY, *_SECOND, "history")
+
+
+@np.errstate(all="ignore")
+def assessment_pictures(lives: Lives | None, result: Assessment, settings: Settings) -> list[Picture]:
+    """Those that make sense, from the result's own parameters. `lives` is None for totals."""
+    fit = Fit(lives, result, settings)
+    pictures = [survival_picture(fit)]
+    if fit.law and fit.law.estimated and result.failures:
+        pictures += [paper_picture(fit, fit.law)] if lives else []
+        pictures.append(hazard_picture(fit, fit.law))
+    return [*pictures, timeline_of(lives, result.unit)] if lives else pictures
+
+
+def table_pictures(data: Given = None, **options: Any) -> list[Picture]:
+    """Assess with the options of `dstu.assess`, and give the pictures."""
+    fit = _assessed(data, options)
+    return assessment_pictures(fit.lives, fit.result, fit.settings)
+
+
+@np.errstate(all="ignore")
+def study_pictures(study: Study) -> list[Picture]:
+    return _OF_A_STUDY[study.kind](study) if study.kind in _OF_A_STUDY else []
+
+
+def plot(
+    kind: str, data: "Given | Study" = None, *, ax: "Axes | None" = None, output: Output = None, **options: Any
+) -> "Axes":
+    """Draw on `ax` or on a new figure, and write it to `output` (.svg, .png or .pdf) if that is given.
+
+    `survival`, `paper`, `hazard` and `timeline` take the data and options of `assess`. `compare`, `compare-bounds`,
+    `empirical`, `cumulative`, `forecast` and `degradation` take those of their study, or its result.
+    """
+    check_request(kind, output)
+    return picture(kind, data, **options).draw(ax, output)
+
+
+def check_request(kind: str, output: Output) -> None:
+    """Before any long work."""
+    if kind not in KINDS:
+        raise unknown_key("plot", kind, KINDS)
+    if output is not None:
+        format_of(output)
+
+
+@np.errstate(all="ignore")
+def picture(kind: str, data: "Given | Study" = None, **options: Any) -> Picture:
+    options = {name: value for name, value in options.items() if value is not None}
+    if kind == "history":
+        raise InputError("Only a group of the record has a history. Name the group, not a file.")
+    if isinstance(data, Study) or kind in _OF_A_STUDY or kind in _SECOND:
+        return _of_study(kind, data, options)
+    if isinstance(data, Assessment):
+        raise InputError("An assessment does not hold its lives. Give the table, with the same options.")
+    if kind == "timeline":
+        lives, settings, _ = observe(data, *split_options(options))
+        if not isinstance(lives, Lives):
+            raise InputError("Totals hold no ages. Give a table of lives.")
+        return timeline_of(lives, settings.unit or DEFAULT_UNIT)
+    fit = _assessed(data, options)
+    if kind == "survival":
+        return survival_picture(fit)
+    if fit.law is None:
+        raise InputError(f"These data give the law {fit.result.model} no parameters to draw. Hold some with --fix.")
+    return (paper_picture if kind == "paper" else hazard_picture)(fit, fit.law)
+
+
+def _assessed(data: Given, options: dict[str, Any]) -> Fit:
+    observed, settings, warnings = observe(data, *split_options(options))
+    return Fit(observed if isinstance(observed, Lives) else None, assess_data(observed, settings, warnings), settings)
+
+
+def _of_study(kind: str, data: "Given | Study", options: dict[str, Any]) -> Picture:
+    name, package = _SECOND.get(kind, kind), import_module("dstu")
+    if isinstance(data, Study):
+        if data.kind != name or options or name not in _OF_A_STUDY:
+            raise InputError(f"This is a finished {data.kind} study. Give its own kind and no options, or the data.")
+        pictures = study_pictures(data)
+    elif name == "compare":
+        laws = options.pop("model", None)
+        lives, settings, warnings = observe(data, *split_options(options, check=False))
+        if not isinstance(lives, Lives):
+            raise InputError("Totals cannot tell one law from another. Give a table of lives.")
+        study = package.compare(Observed(lives, warnings), model=laws, **settings.to_dict())
+        pictures = comparison_pictures(study, lives)
+    else:
+        pictures = study_pictures(getattr(package, name)(data, **options))
+    if kind == "cumulative" and len(pictures) == 1:
+        raise InputError("These data have no position that failed and ran again. Give histories of repaired units.")
+    return pictures[-1 if kind in _SECOND else 0]
