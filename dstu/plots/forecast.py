@@ -44,7 +44,7 @@ def _draw(study: Study, ax: "Axes") -> None:
     )
     life = phrase("{gamma:percent} residual life, {unit}", gamma=study["gamma"], unit=study["unit"])
     bound = style.words(phrase("{confidence:percent} lower bound", confidence=study["confidence"]))
-    unproved = any(note.code == "zero-failure-convention" for note in [*study.warnings, *study.steps])
+    unproved = study.has_warning("conventional-estimate")
     middle = style.words(phrase("estimate, by convention") if unproved else phrase("estimate"))
     names: tuple[Note, Note | None]
     if few:

@@ -69,10 +69,10 @@ def finish(ax: "Axes", x: Note | None, y: Note | None, title: Note | str | None 
     ax.grid(color="#e4e4e4", linewidth=0.5)
     ax.set_axisbelow(True)
     # Matplotlib's own choice would drop a tag that starts with an underscore.
+    drawn = [each for each in ax.get_children() if each in {*ax.lines, *ax.collections, *ax.patches}]
     handles = [
-        each for each in ax.get_children() if each.get_label() and not str(each.get_label()).startswith("_child")
+        each for each in drawn if each.get_label() and not str(each.get_label()).startswith(("_child", "_nolegend_"))
     ]
-    handles = [each for each in handles if each.get_label() != "_nolegend_"]
     labels = [str(each.get_label()) for each in handles]
     if not labels:
         ax.set_title(words(title or ""), loc="left", parse_math=False)
