@@ -1,5 +1,6 @@
 """`dstu plot`."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -74,7 +75,7 @@ def plot(
     options = _suited(kind, options)
     if data is not None and group is not None:
         raise dstu.InputError("Give a file or a group, not both.")
-    if data is not None and (kind == "history" or _names_a_group(data, db)):
+    if data is not None and (_names_a_group(data, db) or (kind == "history" and not Path(data).exists())):
         group = data
     if group is not None:
         ax = dstu.open(db).plot(kind, group, output=output, **options)

@@ -19,7 +19,7 @@ from dstu.core.protocols import Request, Side
 from dstu.plots.law import Law
 from dstu.plots.steps import MOST_ROWS, condensed
 
-_NODES = 9
+_NODES = 7
 _SAME = 0.02
 """Today's figures may differ from the stored ones by this share: a simulation's last digit can move them."""
 
@@ -42,7 +42,7 @@ def band(lives: Lives | None, result: Assessment, settings: Settings, law: Law, 
     if isinstance(data, Lives) and rough:
         data = condensed(data)
     stated = [age for age, _ in stated_points(result) if ages[0] < age < ages[-1]]
-    nodes = np.unique([*np.geomspace(ages[0], ages[-1], _NODES), *stated])
+    nodes = np.unique([*np.geomspace(ages[0], ages[-1] / 3, _NODES), *np.linspace(0.45, 1, _NODES) * ages[-1], *stated])
     try:
         with blaming_plugins():
             found = _limits(data, result, settings, nodes)
@@ -88,26 +88,40 @@ def _limits(data: Data, result: Assessment, settings: Settings, nodes: Floats) -
         method = choose_bounds(problem, figures.bounds)
         check = question(lead.name, **lead.arguments).quantity(problem, result.series or 1, method.follows_standard)
         *low, today = method.limits(request, [*quantities, check], Side.LOWER)
-        if not _same(float(check.natural(today)), figures.indicators[result.lead_index].lower):
+        now, then = float(check.natural(today)), figures.indicators[result.lead_index].lower
+        if lead.is_probability and then and then > 0.5:
+            now, then = 1 - now, 1 - then
+        if not _same(now, then):
             return None
         lows.append(low)
         # With no failure an upper bound is only a convention.
-        highs.append(method.limits(request, quantities, Side.UPPER) if data.failures else nodes * np.inf)
+        highs.append(np.array(method.limits(request, quantities, Side.UPPER)) if data.failures else nodes * np.inf)
     return np.min(lows, axis=0), np.max(highs, axis=0)
 
 
 def _same(today: float, stored: float | None) -> bool:
-    return not stored or math.isclose(today, stored, rel_tol=_SAME)
+    return not stored or math.isclose(today, stored, rel_tol=_SAME, abs_tol=1e-14)
 
 
 def _between(law: Law, nodes: Floats, limits: Floats, ages: Floats, gone: float) -> Floats:
     """A bound is nearly straight on the law's own paper, so it is interpolated there. `gone` is P with no bound."""
     places = np.log(law.model.inverse_log_survival(-np.exp(-limits), *law.theta))
-    known = np.isfinite(places)
+    known, outward = np.isfinite(places), 1 - 2 * gone
     if not known.any():
         return np.full(len(ages), gone)
-    shift = np.interp(np.log(ages), np.log(nodes[known]), (places - np.log(nodes))[known])
+    shift = outward * _above(np.log(ages), np.log(nodes[known]), outward * (places - np.log(nodes))[known])
     chances, missing = law.survival(ages * np.exp(shift)), np.interp(ages, nodes, ~known) > 0
-    # Where the bound underflows it is as near to 0 or 1 as its neighbour, which errs on the safe side of it.
+    # A bound of 0 or 1 has no place on the paper. Next to one, take the wider of the two interpolations.
     inside = np.interp(ages, nodes, np.nan_to_num(np.exp(-np.exp(-limits)), nan=gone))
     return np.where(missing, np.minimum(chances, inside) if gone == 0 else np.maximum(chances, inside), chances)
+
+
+def _above(x: Floats, nodes: Floats, values: Floats) -> Floats:
+    """An interpolation that errs upwards: where a curve bulges over its chord, twice the bulge is added."""
+    chords = np.interp(x, nodes, values)
+    if len(nodes) < 3:
+        return np.asarray(chords)
+    bend = np.pad(-np.diff(np.diff(values) / np.diff(nodes)) / (nodes[2:] - nodes[:-2]), 1, "edge").clip(0)
+    piece = (np.searchsorted(nodes, x) - 1).clip(0, len(nodes) - 2)
+    bulge = np.maximum(bend[piece], bend[piece + 1]) * ((x - nodes[piece]) * (nodes[piece + 1] - x)).clip(0)
+    return np.asarray(chords + 2 * bulge)

@@ -35,7 +35,10 @@ def comparison_pictures(study: Study, lives: Lives | None = None) -> list[Pictur
         notes.append(
             phrase("Not drawn: {models}.", models=[r["model"] for r in study["laws"] if r["model"] not in shown])
         )
-    return [Picture("compare", caption(*notes), partial(_curves, study, drawn, lives and Steps.of(lives))), answers]
+    return [
+        Picture("compare", caption(*notes), partial(_curves, study, drawn, Steps.of(lives) if lives else None)),
+        answers,
+    ]
 
 
 def _label(study: Study) -> dict[str, Any]:

@@ -32,7 +32,7 @@ def _draw(study: Study, ax: "Axes") -> None:
         paths = sorted(paths, key=lambda path: (limit - path["value"][-1]) / (limit - start))[:_MOST_PATHS]
     for index, path in enumerate(paths):
         kept = np.linspace(0, len(path["time"]) - 1, min(len(path["time"]), _MOST_POINTS)).round().astype(int)
-        look = style.look(index, marked=len(kept) <= 40) | {"linewidth": 0.9, "label": style.words(path["unit"], 24)}
+        look = style.like(style.look(index, len(kept) <= 40), linewidth=0.9, label=style.words(path["unit"], 24))
         if not named and index:
             look = {"color": "#a0a0a0", "linewidth": 0.5, "marker": ".", "markersize": 2, "zorder": 1.8}
             look |= {"label": style.words(phrase("other units"))} if index == 1 else {}

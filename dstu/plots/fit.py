@@ -14,6 +14,8 @@ from dstu.plots.band import Band, band, stated_points
 from dstu.plots.law import Law
 from dstu.plots.steps import Steps
 
+FARTHEST = 5
+
 
 @dataclass
 class Fit:
@@ -27,16 +29,22 @@ class Fit:
 
     @cached_property
     def steps(self) -> Steps | None:
-        return self.lives and Steps.of(self.lives)
+        return Steps.of(self.lives) if self.lives else None
 
     @cached_property
     def band(self) -> Band | None:
-        return self.law and band(self.lives, self.result, self.settings, self.law, self.ages)
+        return band(self.lives, self.result, self.settings, self.law, self.ages) if self.law else None
+
+    @cached_property
+    def points(self) -> list[tuple[float, float]]:
+        """The stated bounds, but for those so far off that they would leave the data in a corner."""
+        farthest = FARTHEST * self.lives.oldest if self.lives else np.inf
+        return [point for point in stated_points(self.result) if point[0] <= farthest]
 
     @cached_property
     def ages(self) -> Floats:
         """From before the first failure to a little beyond the data and the answers."""
-        marked = [age for age, _ in stated_points(self.result)]
+        marked = [age for age, _ in self.points]
         ends, starts = [*marked, *([self.lives.oldest] if self.lives else [])], list(marked)
         if self.law:
             starts.append(float(self.law.quantile(0.002)))

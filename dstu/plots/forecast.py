@@ -15,8 +15,6 @@ from dstu.studies.survival_curves import thinned
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_ROWS = 16
-
 
 def forecast_pictures(study: Study) -> list[Picture]:
     said = phrase(
@@ -34,10 +32,11 @@ def _name(row: dict[str, Any]) -> str:
 
 
 def _draw(study: Study, ax: "Axes") -> None:
-    rows, few = study["units"], len(study["units"]) <= _MOST_ROWS
+    rows, few = study["units"], len(study["units"]) <= style.MOST_LABELS
     if not few:
+        worst = min(rows, key=lambda row: row["gamma_residual_life_lower"] or 0)
         rows = sorted(rows, key=lambda row: row["age"])
-        rows = [rows[place] for place in thinned(len(rows), 400)]
+        rows = sorted([worst, *(rows[place] for place in thinned(len(rows), 400))], key=lambda row: row["age"])
     age, estimate, lower = (
         np.array([row[key] for row in rows], float)
         for key in ("age", "gamma_residual_life", "gamma_residual_life_lower")
@@ -57,13 +56,21 @@ def _draw(study: Study, ax: "Axes") -> None:
         names = life, None if rows[0]["tag"] else style.age_in(study["unit"])
     else:
         marks = {"markersize": 3 if len(rows) < 80 or not np.ptp(age) else 0, "linewidth": 1.5}
-        ax.plot(age, lower, **style.BOUND | marks | {"linestyle": "-"}, label=bound, gid="lower")
+        ax.plot(age, lower, **style.like(style.BOUND, **marks, linestyle="-"), label=bound, gid="lower")
         if np.isfinite(estimate).any():
-            ax.plot(age, estimate, **style.HOLLOW | marks | {"linestyle": ":"}, label=middle)
+            ax.plot(age, estimate, **style.like(style.HOLLOW, **marks, linestyle=":"), label=middle)
         style.numbered(ax.yaxis)
         names = style.age_in(study["unit"]), life
     if study["horizon"]:
         (ax.axvline if few else ax.axhline)(study["horizon"], **style.LIMIT, label=style.words(phrase("period ahead")))
     (ax.set_xlim if few else ax.set_ylim)(0, 1.06 * np.nanmax([*lower, *estimate, study["horizon"] or 1e-300]))
     style.numbered(ax.xaxis)
-    style.finish(ax, *names, phrase("The law fits these data badly") if study.has_warning("poor-fit") else None)
+    style.finish(ax, *names, _title(study))
+
+
+def _title(study: Study) -> Note | None:
+    if study.has_warning("poor-fit"):
+        return phrase("The law fits these data badly")
+    if failures := study["failures"]:
+        return phrase("Failures in the period: about {expected:rough2}, from {lower} to {upper}", **failures)
+    return None

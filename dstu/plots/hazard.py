@@ -19,11 +19,12 @@ if TYPE_CHECKING:
 
 _FEWEST_FAILURES = 10
 _MOST_CLASSES = 20
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def hazard_picture(fit: Fit, law: Law) -> Picture:
     said = [phrase("The failure rate by the {model} law. It has no bounds.", model=fit.result.model)]
-    seen = fit.lives and _seen(fit.lives)
+    seen = _seen(fit.lives) if fit.lives else None
     if seen:
         said.append(phrase("Each step is the number of failures over the operating time at those ages."))
     return Picture("hazard", caption(*said, *fit.remarks()), partial(_draw, fit, law, seen))
@@ -43,13 +44,14 @@ def _seen(lives: Lives) -> tuple[Floats, Floats] | None:
 
 
 def _draw(fit: Fit, law: Law, seen: tuple[Floats, Floats] | None, ax: "Axes") -> None:
-    ages, oldest = fit.ages, fit.lives.oldest if fit.lives else fit.ages[-1]
+    ages = np.append(np.geomspace(fit.ages[0] / 100, fit.ages[0], 20)[:-1], fit.ages)
+    oldest = fit.lives.oldest if fit.lives else fit.ages[-1]
     rates = law.hazard(ages)
     # A rate that is infinite at age 0 would flatten all the rest.
     body = rates[(ages > ages[-1] / 50) & np.isfinite(rates)]
     highest = max(body.max(initial=0), seen[0].max() if seen else 0) or 1.0
-    power = 10 ** max(0, 3 * int(np.ceil(-np.log10(highest) / 3 - 1 / 3)))
-    power = power if power <= 10**12 else 1
+    digits = min(max(0, 3 * int(np.ceil(-np.log10(highest) / 3 - 1 / 3))), 300)
+    power = 10.0**digits
     dashes = "-" if fit.result.failures else "--"
     ax.plot(ages, rates * power, **style.LAW, linestyle=dashes, label=style.words(fit.law_name), gid="law")
     if seen:
@@ -61,5 +63,6 @@ def _draw(fit: Fit, law: Law, seen: tuple[Floats, Floats] | None, ax: "Axes") ->
     ax.set(xlim=(0, ages[-1]), ylim=(0, 1.08 * highest * power))
     style.numbered(ax.xaxis)
     style.numbered(ax.yaxis)
-    rate = phrase("failures per {time} {unit}", time=power, unit=fit.result.unit)
+    span = power if digits <= 3 else "10" + str(digits).translate(_RAISED)
+    rate = phrase("failures per {span} {unit}", span=span, unit=fit.result.unit)
     style.finish(ax, style.age_in(fit.result.unit), rate, fit.alarm)

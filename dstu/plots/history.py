@@ -42,6 +42,8 @@ def history_picture(group: str, assessments: Sequence[Dated], requirement: Requi
     said = [about(group=group, label=lead.name_in_words, confidence=last.confidence)]
     if others := len(assessments) - len(alike):
         said.append(phrase("Assessments of another indicator, unit or confidence are left out: {count}.", count=others))
+    if requirement and not required:
+        said.append(phrase("The requirement is now about another indicator. Reassess the group."))
     least = requirement["least"] if requirement and required else None
     return Picture("history", caption(*said), partial(_draw, group, alike, lead, least))
 
@@ -62,23 +64,23 @@ def _draw(group: str, alike: Sequence[tuple[Dated, int]], lead: Indicator, least
     lower = np.array([each.result.defensible(index).lower or 0 for each, index in alike], float)
     decisive = np.array([_decisive(each.result, index) for each, index in alike], float)
     estimate = np.array([e.result.indicators[i].estimate if e.result.failures else None for e, i in alike], float)
-    line, ring = {"linestyle": "-", "linewidth": 1.4}, style.HOLLOW | {"markersize": 11, "markerfacecolor": "none"}
+    ring = style.like(style.HOLLOW, marker="s", markersize=11, markerfacecolor="none")
     for values, shown, name, look in [
-        (lower, stands, phrase("stated lower bound"), style.BOUND | line),
+        (lower, stands, phrase("stated lower bound"), style.like(style.BOUND, linestyle="-", linewidth=1.4)),
         (
             decisive,
             stands & np.any(decisive > lower),
             phrase("bound that decides the verdict"),
-            style.HOLLOW | {"marker": "^", "linestyle": "-.", "linewidth": 0.8},
+            style.like(style.HOLLOW, marker="^", linestyle="-.", linewidth=0.8),
         ),
-        (estimate, stands, phrase("estimate"), style.HOLLOW | {"color": style.GREY, "linestyle": ":", "linewidth": 1}),
-        (lower, doubted, phrase("the law fits badly"), ring | {"marker": "s"}),
-        (lower, ~stands, phrase("withdrawn"), style.FAILURE | {"color": style.GREY}),
+        (estimate, stands, phrase("estimate"), style.like(style.HOLLOW, color=style.GREY, linestyle=":", linewidth=1)),
+        (lower, doubted, phrase("the law fits badly"), ring),
+        (lower, ~stands, phrase("withdrawn"), style.like(style.FAILURE, color=style.GREY)),
     ]:
         if np.isfinite(values[shown]).any():
             ax.plot(days[shown], values[shown], **look, label=style.words(name))
     if least is not None:
-        ax.axhline(least, **style.LIMIT, label=style.words(phrase("requirement")), gid="requirement")
+        ax.axhline(least, **style.LIMIT, label=style.words(phrase("present requirement")), gid="requirement")
     ax.margins(y=0.1)
     bottom, top = ax.get_ylim()
     ax.set_ylim((max(bottom, -0.02), min(top, 1 + 0.04 * (1 - bottom))) if lead.is_probability else (0, 1.05 * top))

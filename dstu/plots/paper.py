@@ -49,7 +49,10 @@ def _draw(fit: Fit, law: Law, ax: "Axes") -> None:
         label = style.words(phrase("failures, by {method}", method=steps.name))
         ax.plot(steps.right[shown], 1 - chances[shown], **look, label=label, gid="failures")
         seen += (1 - chances[shown]).tolist()
-    style.log_ages(ax, fit.ages[0], fit.ages[-1])
+    # Start where the first line or point comes into view.
+    firsts = [fit.ages[np.argmax(line >= min(seen))], *(steps.right[:1] if steps else ())]
+    firsts += [band.ages[np.argmax(1 - band.lower >= min(seen))]] if band else []
+    style.log_ages(ax, max(fit.ages[0], min(firsts) / 1.3), fit.ages[-1])
     _rule(ax, law, max(min(seen), 1e-9), max(seen))
     style.finish(ax, style.age_in(fit.result.unit), phrase("share failed"), fit.alarm)
 

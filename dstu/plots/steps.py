@@ -34,7 +34,7 @@ def condensed(lives: Lives, classes: int = 300) -> Lives:
     left, last, entry, failed = (
         np.bincount(key, ages * lives.count)[used] / count[used] for ages in (*columns, lives.failed)
     )
-    return Lives(left, np.where(failed > 0, last, np.inf), count[used], entry)
+    return Lives(left, np.where(failed > 0, last, np.inf), count[used].astype(float), entry)
 
 
 @dataclass(frozen=True)
@@ -85,4 +85,6 @@ class Steps:
         if 0 < len(self.censored) <= _MOST_TICKS:
             heights = np.interp(np.nextafter(self.censored, np.inf), ages, chances) * reached
             label = style.words(phrase("censored lives"))
-            ax.plot(self.censored, heights, **style.MARK | {"markersize": 7}, marker="|", color="black", label=label)
+            ax.plot(
+                self.censored, heights, **style.like(style.MARK, markersize=7), marker="|", color="black", label=label
+            )

@@ -36,6 +36,10 @@ MOST_LABELS = 22
 LONGEST_TAG = 24
 
 
+def like(base: Look, /, **changes: Any) -> Look:
+    return base | changes
+
+
 def look(index: int, marked: bool = False) -> Look:
     """One of several curves."""
     index %= MOST_LOOKS
@@ -82,7 +86,7 @@ def finish(ax: "Axes", x: Note | None, y: Note | None, title: Note | str | None 
         ["-"] * len(labels),
         loc="lower left",
         bbox_to_anchor=(0, 1),
-        ncols=_columns(labels, 92 - max((len(each.get_text()) for each in ax.get_yticklabels()), default=0)),
+        ncols=_columns(ax, labels),
         frameon=False,
         borderaxespad=0.3,
         borderpad=0.1,
@@ -98,8 +102,20 @@ def finish(ax: "Axes", x: Note | None, y: Note | None, title: Note | str | None 
     legend.get_title().set_parse_math(False)
 
 
-def _columns(labels: Sequence[str], room: int) -> int:
-    lengths = np.array([len(label) + 7 for label in labels])
+def _columns(ax: "Axes", labels: Sequence[str]) -> int:
+    """As many as fit over the axes, by the widths of the words in points."""
+    from matplotlib.textpath import text_to_path
+
+    font = ax.xaxis.label.get_fontproperties()
+
+    def width(text: str) -> float:
+        return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])
+
+    assert ax.figure is not None
+    ticks = max((width(each.get_text()) for each in ax.get_yticklabels()), default=0)
+    # The layout has yet to widen the axes, by as much as their tick labels allow.
+    room = 1.2 * ax.bbox.width * 72 / ax.figure.dpi - ticks
+    lengths = np.array([width(label) + 4.6 * font.get_size_in_points() for label in labels])
     fitting = (n for n in range(len(labels), 1, -1) if sum(map(max, np.array_split(lengths, n))) <= room)
     return next(fitting, 1)
 
@@ -110,7 +126,7 @@ def say(ax: "Axes", note: Note) -> None:
     ax.set_axis_off()
 
 
-def numbered(axis: "Axis", show: Callable[[float], str] = numbers.as_given, most: int = 6) -> None:
+def numbered(axis: "Axis", show: Callable[[float], str] = numbers.as_given) -> None:
     """Local numbers. A caller may render the figure later, so the language is fixed now."""
     from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
@@ -123,6 +139,7 @@ def numbered(axis: "Axis", show: Callable[[float], str] = numbers.as_given, most
             return show(0 if dust else value).replace("-", "−")
 
     if axis.get_scale() == "linear":
+        most = 4 if axis.axis_name == "x" and axis.get_view_interval()[1] >= 1e8 else 6  # type: ignore[attr-defined]
         axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(label))
     axis.set_minor_formatter(NullFormatter())
@@ -134,7 +151,9 @@ def log_ages(ax: "Axes", low: float, high: float) -> None:
     ax.set_xscale("log")
     decades = math.log10(high / low)
     powers = 10.0 ** np.arange(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    ticks = np.outer(powers[:: math.ceil(decades / 7)], [1, 2, 5] if decades < 2.4 else [1]).ravel()
+    ticks = np.outer(
+        powers[:: math.ceil(decades / (7 if high < 1e8 else 4))], [1, 2, 5] if decades < 2.4 else [1]
+    ).ravel()
     if decades < 0.9:
         ticks = np.asarray(MaxNLocator(5).tick_values(low, high))
     ax.set_xticks(ticks[(ticks >= low) & (ticks <= high)])
@@ -144,11 +163,11 @@ def log_ages(ax: "Axes", low: float, high: float) -> None:
 
 def named_rows(ax: "Axes", names: Sequence[str]) -> None:
     """The first is at the top."""
-    shown = range(len(names) if len(names) <= MOST_LABELS else 0)
+    shown = range(len(names) if len(names) <= MOST_LABELS and any(names) else 0)
     ax.set_yticks(shown, [words(names[row], LONGEST_TAG) for row in shown], parse_math=False)
     if len(shown) > 16:
         ax.tick_params(axis="y", labelsize=6.5)
-    margin = max(0.7, len(names) / 50)
+    margin = max(0.7, len(names) / 50, (5 - len(names)) / 2)
     ax.set_ylim(len(names) - 1 + margin, -margin)
 
 

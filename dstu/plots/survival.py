@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 def survival_picture(fit: Fit) -> Picture:
     said = [phrase("The probability of failure-free operation, P(t)."), *fit.about_band()]
+    if fit.points != stated_points(fit.result):
+        said.append(phrase("A stated bound lies far beyond the ages seen, and off the plot."))
     return Picture("survival", caption(*said, *fit.about_entry(), *fit.remarks()), partial(_draw, fit))
 
 
@@ -38,7 +40,7 @@ def _draw(fit: Fit, ax: "Axes") -> None:
         edges = np.append(0, band.ages), np.append(1, band.lower), np.append(1, band.upper)
         ax.fill_between(*edges, **style.BAND, label=style.words(fit.band_name), gid="band")
         lowest.append(band.lower.min())
-    if points := stated_points(fit.result):
+    if points := fit.points:
         ax.plot(*np.transpose(points), **style.BOUND, label=style.words(phrase("stated lower bound")), gid="stated")
         lowest += [chance for _, chance in points]
     if fit.steps:

@@ -30,7 +30,7 @@ class _Lines(NamedTuple):
 def timeline_of(lives: Lives, unit: str) -> Picture:
     lines = _by_life(lives) if lives.position is None else _by_position(lives)
     said = [
-        phrase("Each life, from the start of observation to its end.")
+        phrase("Each life, from the start of observation to its end. Like lives share a line.")
         if lines.tags is None
         else phrase("Each position's lives, end to end.")
     ]
@@ -61,7 +61,7 @@ def _by_life(lives: Lives) -> _Lines:
 def _by_position(lives: Lives) -> _Lines:
     assert lives.position is not None
     tags, owner = np.unique(lives.position, return_inverse=True)
-    kept = np.sort(_chosen(np.bincount(owner, lives.last_seen), np.bincount(owner, lives.failed) > 0))
+    kept = np.sort(_chosen(np.bincount(owner, lives.last_seen).astype(float), np.bincount(owner, lives.failed) > 0))
     rows = np.flatnonzero(np.isin(owner, kept))
     rows = rows[np.lexsort((rows if lives.sequence is None else lives.sequence[rows], owner[rows]))]
     some, row = lives.take(rows), np.searchsorted(kept, owner[rows])
@@ -79,19 +79,20 @@ def _draw(lines: _Lines, unit: str, ax: "Axes") -> None:
     ax.hlines(row, born + lives.entry, born + lives.left, color=style.BLUE, linewidth=size / 4, gid="lives")
     if (found := lives.interval).any():
         ends, label = (born + lives.left, born + lives.right), style.words(phrase("failed in this interval"))
-        ax.hlines(row[found], *(end[found] for end in ends), color="#d98b85", linewidth=size * 0.8, label=label)
+        ax.hlines(row[found], ends[0][found], ends[1][found], color="#d98b85", linewidth=size * 0.8, label=label)
     for which, age, name, look in [
         (lives.exact, lives.left, phrase("failure"), style.FAILURE),
         (~lives.failed, lives.left, phrase("censored lives"), style.HOLLOW | {"marker": ">"}),
         (lives.entry > 0, lives.entry, phrase("observation began"), style.MARK | {"marker": "|", "color": "black"}),
     ]:
         if which.any():
-            ax.plot((born + age)[which], row[which], **look | {"markersize": size}, label=style.words(name))
-    counts = [f"{styled(round(count))} ×" for count in lives.count.tolist()]
+            ax.plot((born + age)[which], row[which], **style.like(look, markersize=size), label=style.words(name))
+    counted = not lines.tags and len(lives) <= style.MOST_LABELS and lives.count.max() > 1
+    counts = [f"{styled(round(count))} ×" if counted else "" for count in lives.count.tolist()]
     style.named_rows(ax, lines.tags or counts)
     ax.set_xlim(0, 1.04 * (born + lives.last_seen).max())
     style.numbered(ax.xaxis)
     time = style.age_in(unit) if lines.tags is None else phrase("operating time, {unit}", unit=unit)
     part = phrase("{shown} lines of {count}", shown=row.max() + 1, count=lines.rows)
-    style.finish(ax, time, part if row.max() + 1 < lines.rows else None if lines.tags else phrase("number of lives"))
+    style.finish(ax, time, part if row.max() + 1 < lines.rows else phrase("number of lives") if counted else None)
     ax.grid(False, axis="y")
