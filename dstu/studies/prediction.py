@@ -20,7 +20,7 @@ _NODES, _SHAPES, _NARROWINGS = 49, 21, 3
 _WIDEST, _WIDEST_SHAPE, _NEGLIGIBLE = 14.0, 2.5, 13.0
 _COHORTS = 200
 _PILOT, _MOST_DRAWS, _WORK = 200, 8000, 500_000
-_MOST_RENEWALS = 2000
+_MOST_RENEWALS = 100
 
 
 class Prediction(NamedTuple):
@@ -137,4 +137,6 @@ def _simulate(model: Model, theta: list[Floats], period: Period, rng: np.random.
             return counts
         counts += np.bincount(draw, minlength=len(counts))
         left = left - model.inverse_log_survival(-hazard, *(each[draw] for each in theta))
-    raise InputError(f"A unit could fail over {_MOST_RENEWALS:,} times in this period. Give a shorter --horizon.")
+    # A position that has failed so often is in its steady state, with one failure to each mean life.
+    rest = np.minimum(left / model.mean(*(each[draw] for each in theta)), 1e12)
+    return counts + np.bincount(draw, rest, len(counts)).round().astype(np.intp)

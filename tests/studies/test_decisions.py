@@ -41,6 +41,11 @@ def test_a_constant_hazard_gives_the_exact_prediction_limits():
     assert (none["lower"], none["upper"]) == (0, stats.nbinom(1, 1 / 3).ppf(0.9))
 
 
+def test_a_period_of_very_many_lives_has_one_failure_to_each_mean_life():
+    study = dstu.forecast(table([5.0, 9], [1, 0]), model="weibull", fix={"scale": 10, "shape": 2}, horizon=10_000)
+    assert study["failures"]["expected"] == pytest.approx(10_000 / stats.weibull_min(2, scale=10).mean(), rel=0.002)
+
+
 def test_the_prediction_limits_hold_their_level(monkeypatch):
     monkeypatch.setattr(prediction, "_MOST_DRAWS", 600)
     lower, upper, spares = coverage(*CASES["DM, ν known, 10 failures"], 100)
