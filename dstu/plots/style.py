@@ -181,10 +181,10 @@ def day(moment: str) -> float:
 def dated(ax: "Axes", days: Sequence[float]) -> None:
     from matplotlib import dates
 
-    margin = max((max(days) - min(days)) * 0.04, 3)
+    margin = max((max(days) - min(days)) * 0.04, 2.5)
     low, high = max(min(days) - margin, day("0001-01-02")), min(max(days) + margin, day("9999-12-30"))
     dates_: Any = dates
-    ticks = dates_.AutoDateLocator(minticks=3, maxticks=7).tick_values(dates_.num2date(low), dates_.num2date(high))
+    ticks = dates_.AutoDateLocator(minticks=3, maxticks=6).tick_values(dates_.num2date(low), dates_.num2date(high))
     ticks = [tick for tick in ticks if low <= tick <= high]
     texts = [dates_.num2date(tick).date().isoformat() for tick in ticks]
     yearly = all(text.endswith("-01-01") for text in texts)

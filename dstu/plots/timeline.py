@@ -86,7 +86,12 @@ def _draw(lines: _Lines, unit: str, ax: "Axes") -> None:
         (lives.entry > 0, lives.entry, phrase("observation began"), style.MARK | {"marker": "|", "color": "black"}),
     ]:
         if which.any():
-            ax.plot((born + age)[which], row[which], **style.like(look, markersize=size), label=style.words(name))
+            ax.plot(
+                (born + age)[which],
+                row[which],
+                **style.like(look, markersize=6 if which is lives.exact else size),
+                label=style.words(name),
+            )
     counted = not lines.tags and len(lives) <= style.MOST_LABELS and lives.count.max() > 1
     counts = [f"{styled(round(count))} ×" if counted else "" for count in lives.count.tolist()]
     style.named_rows(ax, lines.tags or counts)
