@@ -20,12 +20,13 @@ CLAIMS_MORE = Note(
 )
 PROVE_MORE = Note("data-prove-more", "The data prove more than the {bounds} lower bound says: {cases:cases}.")
 NOT_CHECKED = Note("no-cross-check", "The {bounds} bounds could not be cross-checked, and may claim too much: {cause}.")
+NO_METHOD = phrase("no bound method that holds its level is installed")
 
 
 def cross_check(found: Figures, request: Request, asked: Sequence[Question], settings: Settings) -> Figures | None:
     """Its estimates are those of maximum likelihood, for the exact law of units in series."""
     method, problem = choose_cross_check(), request.problem
-    cause = "no bound method that holds its level is installed" if method is None else method.objection(problem)
+    cause = NO_METHOD if method is None else method.objection(problem)
     if method is not None and cause is None:
         best = None if problem.maximum is None else [float(each) for each in problem.values(problem.maximum.point)]
         try:

@@ -12,7 +12,7 @@ from dstu.assessment.settings import Settings
 from dstu.core.errors import InputError
 from dstu.core.lives import Data, Lives
 from dstu.core.model import Model
-from dstu.core.notes import Log, Note
+from dstu.core.notes import Log, Note, phrase
 from dstu.core.problem import Problem
 from dstu.core.protocols import Estimate, Request, Side
 from dstu.core.registry import registry
@@ -20,17 +20,18 @@ from dstu.core.registry import registry
 WELL_PAST = 1.5
 _SHARES = np.append(np.geomspace(1e-5, 0.999, 127), 1)
 
-PAST_PEAK = (
+PAST_PEAK = phrase(
     "{label} reaches the age of {age} {unit}, past the peak of the {model} hazard near {peak:rough} {unit}. "
     "From there on the law makes an older unit look better, which worn plant is not."
 )
-PAST_DATA = (
+PAST_DATA = phrase(
     "{label} reaches the age of {age:rough} {unit}, and no unit was seen beyond {oldest} {unit}. "
     "The figure rests on the shape of the law {model}, not on the data."
 )
-BOTH = " For {asked}, the law {other} gives {estimate}, with a {bounds} lower bound of {lower}: {options}."
-BOUND = " For {asked}, the law {other} gives a {bounds} lower bound of {lower}: {options}."
-NO_FIGURE = " The law {other} keeps ageing, but gave no figure to set beside it: {cause}"
+BOTH = phrase("For {asked}, the law {other} gives {estimate}, with a {bounds} lower bound of {lower}: {options}.")
+BOUND = phrase("For {asked}, the law {other} gives a {bounds} lower bound of {lower}: {options}.")
+NO_FIGURE = phrase("The law {other} keeps ageing, but gave no figure to set beside it: {cause}")
+EXTRAPOLATION = Note("extrapolation", "{sentences:sentences}")
 
 Pose = Callable[[Settings], Problem]
 
@@ -45,10 +46,14 @@ def extrapolation(
         peak = _peak(problem.model, estimate.values, age) if estimate.values and indicator.is_probability else None
         if peak is None and age <= WELL_PAST * oldest:
             continue
-        label = indicator.label if indicator.is_probability else f"The lower bound of the {indicator.label}"
-        text, values = _beside(estimate, asked[index], indicator, settings, pose)
-        about = {"label": label, "age": age, "peak": peak, "oldest": oldest, "model": problem.model.key}
-        return Note("extrapolation", (PAST_PEAK if peak else PAST_DATA) + text)(unit=indicator.unit, **about, **values)
+        name = indicator.name_in_words
+        label = name if indicator.is_probability else phrase("The lower bound of the {label}", label=name)
+        about = {"age": age, "peak": peak, "oldest": oldest, "model": problem.model.key, "unit": indicator.unit}
+        sentences = [(PAST_PEAK if peak else PAST_DATA)(label=label, **about)]
+        if beside := _beside(estimate, asked[index], indicator, settings, pose):
+            sentences.append(beside)
+            about |= {key: value for key, value in beside.values.items() if not isinstance(value, dict)}
+        return EXTRAPOLATION(sentences=sentences, **about)
     return None
 
 
@@ -77,11 +82,11 @@ def _peak(model: Model, theta: Sequence[float], age: float) -> float | None:
 
 def _beside(
     estimate: Estimate, question: Question, indicator: Indicator, settings: Settings, pose: Pose
-) -> tuple[str, dict[str, object]]:
-    """The same indicator under the law's alternative, as more of the template and its values."""
+) -> Note | None:
+    """The same indicator under the law's alternative."""
     key = estimate.problem.model.alternative
     if key is None:
-        return "", {}
+        return None
     plain = Settings(model=key, confidence=settings.confidence, plan=settings.plan, unit=settings.unit)
     try:
         problem, fix = pose(plain), {}
@@ -95,19 +100,19 @@ def _beside(
         request = Request(Estimate(values, problem), settings.seed or 0, Log())
         lower = float(quantity.natural(method.limits(request, [quantity], Side.LOWER)[0]))
     except InputError as error:
-        return NO_FIGURE, {"other": key, "cause": str(error)}
+        return NO_FIGURE(other=key, cause=str(error))
     middle = None if values is None else float(quantity.natural(quantity.working(problem.point(values))))
-    unit = "" if indicator.is_probability else f" {indicator.unit}"
-    return BOUND if middle is None else BOTH, {
-        "other": key,
-        "asked": indicator.label if indicator.is_probability else f"the {indicator.label}",
-        "bounds": method.key,
-        "other_estimate": middle,
-        "other_lower": lower,
-        "estimate": indicator.show(middle) + unit,
-        "lower": indicator.show(lower, "down") + unit,
-        "options": " ".join([f"--model {key}", *(f"--fix {name}={value:g}" for name, value in fix.items())]),
-    }
+    name = indicator.name_in_words
+    return (BOUND if middle is None else BOTH)(
+        other=key,
+        asked=name if indicator.is_probability else phrase("the {label}", label=name),
+        bounds=method.key,
+        other_estimate=middle,
+        other_lower=lower,
+        estimate=indicator.said(middle),
+        lower=indicator.said(lower, "down"),
+        options=" ".join([f"--model {key}", *(f"--fix {name}={value:g}" for name, value in fix.items())]),
+    )
 
 
 def _like_shape(estimate: Estimate, other: Model) -> dict[str, float]:

@@ -19,7 +19,7 @@ from dstu.assessment.life_problem import LifeProblem
 from dstu.core.arrays import Floats, Ints, Values
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives, resolution
-from dstu.core.notes import Note
+from dstu.core.notes import Note, phrase
 from dstu.core.problem import Problem
 
 LEVEL = 0.014
@@ -28,20 +28,21 @@ _BLOCK = 1 << 15
 # Two significant digits are never further than this from the truth.
 _TWO_DIGITS = 0.05
 
-_OPENING = "The law {model} fits these data badly, even at its best: "
-_ADVICE = " Check that these are like units failing in one way, and try other laws with `dstu compare`."
-YOUNG = Note("poor-fit", _OPENING + "{seen} by {end} {unit}, where it expects {expected:.2g}." + _ADVICE)
-OLD = Note("poor-fit", _OPENING + "{seen} after {start} {unit}, where it expects {expected:.2g}." + _ADVICE)
-BETWEEN = Note(
-    "poor-fit", _OPENING + "{seen} between {start} and {end} {unit}, where it expects {expected:.2g}." + _ADVICE
+MISFIT = Note(
+    "poor-fit",
+    "The law {model} fits these data badly, even at its best: {seen} {stretch}, where it expects {about}. "
+    "Check that these are like units failing in one way, and try other laws with `dstu compare`.",
 )
-IN_ALL = Note("poor-fit", _OPENING + "{seen} in all, where it expects {expected:.2g}." + _ADVICE)
-_DRIVES = (
-    " drives the result. The law expects {expected:.2g} failures by then, and the other lives do not contradict it. "
-    "Find out whether this failure had a cause of its own, such as a fitting error."
+YOUNG = phrase("by {end} {unit}")
+OLD = phrase("after {start} {unit}")
+BETWEEN = phrase("between {start} and {end} {unit}")
+IN_ALL = phrase("in all")
+LONE = Note(
+    "poor-fit",
+    "The law {model} fits these data badly, even at its best: {failure} {when} {end} {unit} drives the result. "
+    "The law expects {expected:.2g} failures by then, and the other lives do not contradict it. "
+    "Find out whether this failure had a cause of its own, such as a fitting error.",
 )
-LONE = Note("poor-fit", _OPENING + "the failure {when} {end} {unit}" + _DRIVES)
-LONE_TAGGED = Note("poor-fit", _OPENING + "the failure of {tag} {when} {end} {unit}" + _DRIVES)
 
 
 class Stretches(NamedTuple):
@@ -65,13 +66,13 @@ def poor_fit(problem: Problem, unit: str) -> Note | None:
     # Where the tails underflow, the deviance still tells which stretch is the worst.
     worst = np.flatnonzero(found.chance <= found.chance.min() * (1 + 1e-6) + 1e-300)
     start, end, seen, expected, _ = np.array(found)[:, worst[np.argmax(deviance(*np.array(found)[2:4, worst]))]]
-    note = (IN_ALL if end == np.inf else YOUNG) if start == 0 else OLD if end == np.inf else BETWEEN
-    if expected >= 10:
-        note = replace(note, template=note.template.replace(":.2g", ":,.0f"))
+    stretch = (IN_ALL if end == np.inf else YOUNG) if start == 0 else OLD if end == np.inf else BETWEEN
+    about = phrase("{count:,.0f}") if expected >= 10 else phrase("{count:.2g}")
     count = round(seen)
-    counted = "1 failure" if count == 1 else f"{count:,} failures" if count else "no failure"
-    values = {"failures": seen, "seen": counted, "expected": expected, "start": start, "end": end}
-    return note(model=problem.model.key, unit=unit, **values)
+    counted = phrase("1 failure") if count == 1 else phrase("{count} failures") if count else phrase("no failure")
+    ages = {"start": start, "end": end, "unit": unit}
+    words = {"seen": counted(count=count), "stretch": stretch(**ages), "about": about(count=expected)}
+    return MISFIT(model=problem.model.key, failures=seen, expected=expected, **ages, **words)
 
 
 def deviance(seen: Floats, expected: Floats) -> Floats:
@@ -88,8 +89,10 @@ def _lone_failure(problem: Problem, lives: Lives, found: Stretches, unit: str) -
     if len(others) and _misfit(replace(problem, data=others), others) is not None:
         return None
     tag = None if lives.position is None else str(lives.position[row])
-    values = {"tag": tag, "when": "at" if lives.exact[row] else "found at", "end": found.end[0], "unit": unit}
-    return (LONE_TAGGED if tag else LONE)(model=problem.model.key, expected=found.expected[0], **values)
+    failure = phrase("the failure of {tag}", tag=tag) if tag else phrase("the failure")
+    when = phrase("at") if lives.exact[row] else phrase("found at")
+    values = {"tag": tag, "failure": failure, "when": when, "end": found.end[0], "unit": unit}
+    return LONE(model=problem.model.key, expected=found.expected[0], **values)
 
 
 def _misfit(problem: Problem, lives: Lives) -> Stretches | None:

@@ -5,7 +5,8 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, overload
 
 from dstu.assessment.result import Assessment, frame
-from dstu.core import numbers
+from dstu.core.language import word
+from dstu.core.notes import phrase
 from dstu.core.progress import tracked
 from dstu.core.text import bullet, paragraph, text_table
 
@@ -62,17 +63,25 @@ class Assessments(Sequence[Assessment]):
         blocks = []
         if self:
             lead = self[0].lead
-            unit = "" if lead.is_probability else f", in {lead.unit}"
-            basis = "no higher than the cross-check's" if all(each.cross_check for each in self) else self[0].bounds
-            title = f"The {lead.label}{unit}, with its {numbers.percent(self[0].confidence)} lower bound ({basis})."
-            headings = ["group", "lives", "failed", "plan", "estimator", "estimate", "lower", "warnings"]
+            name = lead.name_in_words
+            checked = all(each.cross_check for each in self)
+            title = phrase(
+                "The {label}, with its {confidence:percent} lower bound ({basis}).",
+                label=name if lead.is_probability else phrase("{name}, in {unit}", name=name, unit=lead.unit),
+                confidence=self[0].confidence,
+                basis=phrase("no higher than the cross-check's") if checked else word("bounds", self[0].bounds),
+            ).message
+            columns = ["group", "lives", "failed", "plan", "estimator", "estimate", "lower", "warnings"]
+            headings = [word("field", each) for each in columns]
             blocks += [paragraph(title), text_table(headings, rows)]
         firsts = {note.code: (each.group, note) for each in reversed(self) for note in each.warnings}
         if firsts:
-            lines = [bullet(f"{code}, as for {group}: {note.message}") for code, (group, note) in firsts.items()]
-            blocks.append("\n".join(["Warnings", *lines]))
+            first = phrase("{code}, as for {group}: {note}")
+            lines = [bullet(first(code=code, group=group, note=note).message) for code, (group, note) in firsts.items()]
+            blocks.append("\n".join([phrase("Warnings").message, *lines]))
         if self.errors:
-            blocks.append("\n".join(["Not assessed", *(bullet(f"{key}: {why}") for key, why in self.errors.items())]))
+            lines = [bullet(f"{key}: {why}") for key, why in self.errors.items()]
+            blocks.append("\n".join([phrase("Not assessed").message, *lines]))
         return "\n\n".join(blocks)
 
     __repr__ = __str__

@@ -76,10 +76,14 @@ def _sentences(result: "Assessment") -> Iterator[Note]:
         yield phrase("That is the {bounds} bound, with no cross-check of its confidence.", bounds=result.bounds)
 
 
-def headline(result: "Assessment") -> str:
-    """The answer. It claims no more than the cross-check allows, and says at once if the law fits badly."""
+def answer(result: "Assessment") -> Note:
+    """It claims no more than the cross-check allows, and says at once if the law fits badly."""
     verdict = [Note.from_dict(result.verdict["reason"])] if result.verdict else []
-    return " ".join(sentence.message for sentence in [*_sentences(result), *verdict])
+    return phrase("{sentences:sentences}", sentences=[*_sentences(result), *verdict])
+
+
+def headline(result: "Assessment") -> str:
+    return answer(result).message
 
 
 def table(result: "Assessment") -> tuple[list[str], list[list[str]]]:

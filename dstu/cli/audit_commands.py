@@ -7,6 +7,7 @@ import click
 import dstu
 from dstu.cli.options import db_option, example, json_option, known_at_option, option, plugin_option, signed_options
 from dstu.cli.output import emit, emit_result, emit_rows
+from dstu.core.notes import phrase
 
 CHECK_FAILED = 1
 
@@ -17,8 +18,13 @@ CHECK_FAILED = 1
 @json_option
 def log(db: str | None, as_json: bool, **options: Any) -> None:
     """List the journal's entries."""
+    from dstu.record.listings import summary
+
     rows = dstu.open(db).log(**options)
-    shown = [row | {"time": row["time"][:19].replace("T", " ")} for row in rows]
+    shown = [
+        row | {"time": row["time"][:19].replace("T", " "), "summary": summary(row["kind"], row["data"]).message}
+        for row in rows
+    ]
     emit_rows(as_json, rows, "entry time author kind summary reason", shown)
 
 
@@ -58,7 +64,7 @@ def verify(db: str | None, as_json: bool, **options: Any) -> int:
 def export(file: str, db: str | None, as_json: bool) -> None:
     """Write the whole record as a plain-text archive."""
     done = dstu.open(db).export(file)
-    emit(as_json, done, f"{done['entries']:,} entries are in {file}.\nHead {done['head']}")
+    emit(as_json, done, _archived(done, file))
 
 
 @click.command(epilog=example("dstu restore plant-2025.txt --db copy.sqlite"))
@@ -69,7 +75,12 @@ def restore(file: str, db: str | None, as_json: bool) -> None:
     """Make a new record from an archive."""
     record = dstu.restore(file, db)
     done = {"db": str(record), **record.head()}
-    emit(as_json, done, f"{done['entries']:,} entries are in {record}.\nHead {done['head']}")
+    emit(as_json, done, _archived(done, str(record)))
+
+
+def _archived(done: dict[str, Any], place: str) -> str:
+    held = phrase("{count} entries are in {place}.", count=done["entries"], place=place)
+    return f"{held.message}\n{phrase('Head {digest}', digest=done['head']).message}"
 
 
 @click.command(epilog=example("dstu upgrade"))

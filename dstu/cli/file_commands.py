@@ -6,7 +6,7 @@ import click
 
 import dstu
 from dstu.cli.options import data_options, example, json_option, log_options, option
-from dstu.cli.output import emit
+from dstu.cli.output import emit, written
 
 
 @click.command(epilog=example("dstu inspect plant/events-2023.csv", "dstu inspect export.xls --mapping sap"))
@@ -29,4 +29,4 @@ def inspect(file: str, as_json: bool, **options: Any) -> None:
 def template(file: str | None, mapping: str | None, as_json: bool) -> None:
     """Write a workbook to fill in, or a mapping to edit."""
     path = dstu.template(file, mapping=mapping)
-    emit(as_json, {"file": str(path)}, f"Written: {path}")
+    emit(as_json, {"file": str(path)}, written(path))

@@ -4,7 +4,9 @@ import click
 
 import dstu
 from dstu.cli.options import catalogue_option, json_option, plugin_option
-from dstu.cli.output import emit, warn
+from dstu.cli.output import emit, headings, warn
+from dstu.core.language import word
+from dstu.core.notes import phrase
 from dstu.core.text import text_table
 
 
@@ -24,7 +26,8 @@ def plugins(context: click.Context, as_json: bool) -> None:
 
         warn(registry().failures)
         listed, columns = dstu.plugins(), ["kind", "key", "package", "version", "title"]
-        emit(as_json, listed, text_table(columns, ([each[column] for column in columns] for each in listed)))
+        shown = (each | {"title": word("title", each["title"])} for each in listed)
+        emit(as_json, listed, text_table(headings(columns), ([each[column] for column in columns] for each in shown)))
 
 
 @plugins.command()
@@ -59,11 +62,12 @@ def catalogue(catalogue: str | None, as_json: bool) -> None:
       dstu catalogue --catalogue our-plant.toml
     """
     entries = dstu.catalogue(catalogue)
+    span = phrase("{nu_lower:g} to {nu_upper:g}")
     rows = (
-        [each["kind"], each["key"], each["law"], f"{each['nu_lower']:g} to {each['nu_upper']:g}", each["title"]]
+        [word("kind", each["kind"]), each["key"], each["law"], span(**each).message, word("title", each["title"])]
         for each in entries
     )
-    emit(as_json, entries, text_table(["kind", "key", "law", "ν", "title"], rows))
+    emit(as_json, entries, text_table(headings(["kind", "key", "law", "ν", "title"]), rows))
 
 
 @click.command()

@@ -7,10 +7,14 @@ from typing import Any
 import click
 
 import dstu
-from dstu.core.notes import Note
+from dstu.core.language import local_date, local_number, word
+from dstu.core.notes import Note, phrase
 from dstu.core.text import paragraph, printable, text_table
 
 Rows = list[dict[str, Any]]
+
+_DATES = ("date", "time", "as_of", "commissioned", "observed_from")
+_WORDS = ("kind", "verdict", "mark", "void")
 
 
 def emit(as_json: bool, value: Any, text: str) -> None:
@@ -19,7 +23,8 @@ def emit(as_json: bool, value: Any, text: str) -> None:
 
 def warn(notes: Iterable[Note]) -> None:
     for note in notes:
-        click.echo(printable(paragraph(f"Warning: {note.message} ({note.code})", rest="  ")), err=True)
+        said = phrase("Warning: {note} ({code})", note=note, code=note.code)
+        click.echo(printable(paragraph(said.message, rest="  ")), err=True)
 
 
 def emit_result(as_json: bool, result: Any) -> None:
@@ -31,10 +36,27 @@ def emit_result(as_json: bool, result: Any) -> None:
 def emit_rows(as_json: bool, rows: Rows, columns: str, shown: Rows | None = None) -> None:
     """`columns` are named between spaces. The text, from `shown` if given, leaves out those that are empty."""
     if as_json or not rows:
-        emit(as_json, rows, "There are none.")
+        emit(as_json, rows, phrase("There are none.").message)
         return
     filled = [name for name in columns.split() if any(row[name] not in (None, "") for row in shown or rows)]
-    emit(False, None, text_table(filled, ([row[name] for name in filled] for row in shown or rows)))
+    cells = ([_cell(name, row[name]) for name in filled] for row in shown or rows)
+    emit(False, None, text_table(headings(filled), cells))
+
+
+def headings(names: Iterable[str]) -> list[str]:
+    return [word("field", name) for name in names]
+
+
+def _cell(column: str, value: Any) -> Any:
+    if isinstance(value, float):
+        return local_number(str(value))
+    if value is not None and column in _DATES:
+        return local_date(value)
+    return word("kind", value) if value is not None and column in _WORDS else value
+
+
+def written(path: object) -> str:
+    return phrase("Written: {file}", file=str(path)).message
 
 
 def save(result: Any, output: str | None) -> None:

@@ -3,6 +3,8 @@
 import sys
 import time
 
+from dstu.core.language import local_number, word
+
 _QUIET_SECONDS, _REDRAW_SECONDS = 1.0, 0.1
 _CELLS = 30
 
@@ -25,7 +27,7 @@ class ProgressBar:
         elif time.monotonic() >= self._due:
             self._due = time.monotonic() + _REDRAW_SECONDS
             bar = f"[{'#' * (_CELLS * done // total):<{_CELLS}}] {done:,}/{total:,}" if total else f"{done:,}"
-            self._draw(f"{work} {bar}")
+            self._draw(f"{word('progress', work)} {local_number(bar)}")
 
     def _draw(self, line: str) -> None:
         if line or self._width:

@@ -21,6 +21,7 @@ from dstu.cli.options import (
     worker_options,
 )
 from dstu.cli.output import emit, emit_rows, save, warn
+from dstu.core.notes import phrase
 from dstu.core.text import text_table
 
 if TYPE_CHECKING:
@@ -36,7 +37,8 @@ def init(plant: str, db: str | None, author: str | None, as_json: bool) -> None:
     """Start a record, or add a plant to one."""
     record = dstu.init(db, plant=plant, author=author)
     plants = record.plants()
-    text = f"The record {record} holds: {', '.join(plants)}.\nNext, import a register and events: dstu import FILE…"
+    holds = phrase("The record {db} holds: {plants}.", db=str(record), plants=plants)
+    text = f"{holds.message}\n{phrase('Next, import a register and events: dstu import FILE…').message}"
     emit(as_json, {"db": str(record), "plants": plants}, text)
 
 
@@ -112,8 +114,9 @@ def set_group(
 def list_groups(known_at: str | None, db: str | None, as_json: bool) -> None:
     """List the groups and their settings."""
     groups = dstu.open(db).groups(known_at=known_at)
-    rows = [[each.name, str(each.version), each.options] for each in groups]
-    text = text_table(["Group", "Version", "Settings"], rows) if rows else "No groups yet. `dstu group set` makes one."
+    rows = [[each.name, str(each.version), each.options_in_words] for each in groups]
+    headings = [each.message for each in (phrase("Group"), phrase("Version"), phrase("Settings"))]
+    text = text_table(headings, rows) if rows else phrase("No groups yet. `dstu group set` makes one.").message
     emit(as_json, [each.to_dict() for each in groups], text)
 
 
@@ -128,7 +131,8 @@ def lives(name: str, output: str | None, db: str | None, as_json: bool, **option
     """Print a group's lives, as CSV that assess reads."""
     table = dstu.open(db).lives(name, **options)
     save(table, output)
-    emit(as_json, table.to_list(), str(table) if output is None else f"{len(table):,} lives are in {output}.")
+    saved = phrase("{count} lives are in {file}.", count=len(table), file=output)
+    emit(as_json, table.to_list(), str(table) if output is None else saved.message)
     warn(table.warnings)
 
 
@@ -196,8 +200,12 @@ def show(number: int, output: str | None, db: str | None, as_json: bool) -> None
 @json_option
 def status(db: str | None, as_json: bool) -> None:
     """Say which groups' assessments are out of date, and why."""
-    rows = [each.to_dict() for each in dstu.open(db).status()]
-    shown = [row | {"state": " ".join(note["message"] for note in row["reasons"]) or "Up to date."} for row in rows]
+    standings = dstu.open(db).status()
+    rows = [each.to_dict() for each in standings]
+    shown = [
+        row | {"state": each.state, "answer": each.assessment and each.assessment.answer.message}
+        for row, each in zip(rows, standings, strict=True)
+    ]
     emit_rows(as_json, rows, "group assessment as_of answer verdict mark state", shown)
 
 

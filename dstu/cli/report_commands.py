@@ -7,7 +7,7 @@ import click
 
 import dstu
 from dstu.cli.options import assessment_options, data_options, db_option, example, json_option, totals_options
-from dstu.cli.output import emit
+from dstu.cli.output import emit, written
 
 CHECK_FAILED = 1
 
@@ -36,7 +36,7 @@ def report(subject: str | None, output: str, whole_plant: bool, db: str | None, 
         dstu.open(db).report(subject, output)
     else:
         dstu.report(subject, output, **options)
-    emit(as_json, {"file": output}, f"Written: {output}")
+    emit(as_json, {"file": output}, written(output))
 
 
 @click.command(epilog=example("dstu selftest -o validation.pdf"))
@@ -47,5 +47,5 @@ def report(subject: str | None, output: str, whole_plant: bool, db: str | None, 
 def selftest(output: str, as_json: bool) -> int:
     """Check this installation against the worked examples."""
     study = dstu.selftest(output)
-    emit(as_json, study.to_dict(), f"{study}\n\nWritten: {output}")
+    emit(as_json, study.to_dict(), f"{study}\n\n{written(output)}")
     return 0 if study["ok"] else CHECK_FAILED

@@ -9,6 +9,7 @@ import click
 import dstu
 from dstu.cli.options import as_of_option, known_at_option, option, output_option, signed_options, together
 from dstu.cli.output import emit, save
+from dstu.core.notes import phrase
 
 if TYPE_CHECKING:
     from dstu.studies.result import Study
@@ -51,7 +52,7 @@ def run_study(
         study = getattr(dstu, kind)(data, **options)
     save(study, output)
     if kept["store"]:
-        click.echo(f"Stored. `dstu show {study['id']}` shows it again.", err=True)
+        click.echo(phrase("Stored. `dstu show {id:d}` shows it again.", id=study["id"]).message, err=True)
     return study
 
 

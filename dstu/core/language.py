@@ -42,6 +42,12 @@ def translated(template: str) -> str:
     return template if code == "en" else catalogue(code).get(template, template)
 
 
+def word(context: str, text: str) -> str:
+    """One of dstu's own words of some sort, such as a unit. Any other text, which may be a user's, stays as it is."""
+    code = _current.get()
+    return text if code == "en" else catalogue(code).get(f"{context}\x04{text}", text)
+
+
 @cache
 def catalogue(code: str) -> dict[str, str]:
     from importlib import resources
@@ -51,7 +57,9 @@ def catalogue(code: str) -> dict[str, str]:
     found: dict[str, str] = {}
     for file in sorted(resources.files("dstu").joinpath("locale", code).iterdir(), key=str):
         with file.open("rb") as stream:
-            found |= {str(each.id): str(each.string) for each in read_po(stream) if each.id and each.string}
+            for each in read_po(stream):
+                if each.id and each.string:
+                    found[f"{each.context}\x04{each.id}" if each.context else str(each.id)] = str(each.string)
     return found
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from dstu.core import numbers
-from dstu.core.language import language, local_date, local_number, translated
+from dstu.core.language import language, local_date, local_number, translated, word
 
 _ROUNDING: dict[str, numbers.Rounding] = {"rough": "nearest", "lower": "down", "upper": "up"}
 
@@ -35,17 +35,21 @@ def plain(value: Any) -> Any:
     return value
 
 
-# Values under these names are dstu's own words, or dates. All other text is a user's, and stays as it is.
-_WORDS = ("unit", "title", "source", "bounds", "check", "kind", "side")
+# Values under these names may be dstu's own words, each looked up only among those of its sort, or dates.
+# All other text is a user's, and stays as it is.
+_WORDS = {name: name for name in ("unit", "title", "source", "bounds", "kind", "side", "field", "omission", "fault")}
+_WORDS |= {"check": "bounds", "methods": "bounds", "cause": "fault", "target": "quantity", "names": "quantity"}
 _DATES = ("as_of", "date", "time", "then", "now", "last", "since", "through", "commissioned")
 
 
 class _Formatter(string.Formatter):
     def get_value(self, key: int | str, args: Any, kwargs: Mapping[str, Any]) -> Any:
         value = super().get_value(key, args, kwargs)
+        if key in _WORDS and isinstance(value, list):
+            return [word(_WORDS[key], each) if isinstance(each, str) else each for each in value]
         if not isinstance(value, str):
             return value
-        return translated(value) if key in _WORDS else local_date(value) if key in _DATES else value
+        return word(_WORDS[key], value) if key in _WORDS else local_date(value) if key in _DATES else value
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, list):
@@ -113,11 +117,16 @@ class Note:
     def message(self) -> str:
         return _Formatter().vformat(translated(self.template), (), self.values)
 
-    @language("en")
+    @property
+    def english(self) -> str:
+        """The message for JSON, the record or an error."""
+        with language("en"):
+            return self.message
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "code": self.code,
-            "message": self.message,
+            "message": self.english,
             "formula": self.formula,
             "values": dict(self.values),
             "template": self.template,

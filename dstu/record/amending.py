@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import Table, func, select
 
 from dstu.core.errors import InputError, unknown_key
-from dstu.core.notes import Note
+from dstu.core.notes import Note, phrase
 from dstu.record import journal, schema
 from dstu.record.canonical import PART_ROWS, Part, to_bytes
 from dstu.record.database import batches
@@ -33,14 +33,18 @@ class Written:
     """One entry that was added by hand."""
 
     entry: int
-    summary: str
+    said: Note
     warnings: Sequence[Note] = ()
+
+    @property
+    def summary(self) -> str:
+        return self.said.english
 
     def to_dict(self) -> dict[str, Any]:
         return {"entry": self.entry, "summary": self.summary, "warnings": [note.to_dict() for note in self.warnings]}
 
     def __str__(self) -> str:
-        return f"Entry {self.entry}: {self.summary}"
+        return phrase("Entry {entry:d}: {summary}", entry=self.entry, summary=self.said).message
 
 
 def find_object(snapshot: Snapshot, tag: str, plant: str | None) -> Position:
@@ -89,7 +93,7 @@ def correct_object(snapshot: Snapshot, position: Position, changes: Fact, signat
 
 def _correct(
     snapshot: Snapshot, holds: str, name: str, known: Fact, new: Fact, signature: Signature
-) -> tuple[int, str]:
+) -> tuple[int, Note]:
     changed = {column: [known[column], new[column]] for column in known if known[column] != new[column]}
     if not changed:
         raise InputError(f"That would leave {name} as it is. Give a new value, or --void.")
@@ -98,11 +102,19 @@ def _correct(
     return entry, describe_correction(data)
 
 
-def describe_correction(data: Mapping[str, Any]) -> str:
+def describe_correction(data: Mapping[str, Any]) -> Note:
+    name = phrase("event {name}") if data["holds"] == "events" else phrase("object {name}")
+    name = name(name=data["name"].partition(" ")[2])
     if "void" in data["changed"]:
-        return f"{data['name']} is void"
-    shown = {name: ["(empty)" if each is None else each for each in pair] for name, pair in data["changed"].items()}
-    return f"{data['name']}: " + "; ".join(f"{name} {old} → {new}" for name, (old, new) in sorted(shown.items()))
+        return phrase("{name} is void", name=name)
+    changes = []
+    for column, pair in sorted(data["changed"].items()):
+        old, new = (phrase("(empty)") if each is None else str(each) for each in pair)
+        if column in ("date", "commissioned", "observed_from"):
+            changes.append(phrase("{field} {then} → {now}", field=column, then=old, now=new))
+        else:
+            changes.append(phrase("{field} {old} → {new}", field=column, old=old, new=new))
+    return phrase("{name}: {changes:cases}", name=name, changes=changes)
 
 
 def void_import(snapshot: Snapshot, entry: int, signature: Signature) -> Written:
@@ -123,8 +135,14 @@ def void_import(snapshot: Snapshot, entry: int, signature: Signature) -> Written
     return Written(written, describe_voiding(data), [SHARED_ROWS(entries=sharing)] if sharing else [])
 
 
-def describe_voiding(data: Mapping[str, Any]) -> str:
-    return f"the import of {data['name']} in entry {data['import']} is void"
+def describe_voiding(data: Mapping[str, Any]) -> Note:
+    return phrase("the import of {name} in entry {entry:d} is void", name=data["name"], entry=data["import"])
+
+
+def describe_mark(data: Mapping[str, Any]) -> Note:
+    if data["mark"] == "approved":
+        return phrase("assessment {id:d} is approved", id=data["study"])
+    return phrase("assessment {id:d} is withdrawn", id=data["study"])
 
 
 def _refuse_with_events(snapshot: Snapshot, entry: int) -> None:

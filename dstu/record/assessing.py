@@ -7,13 +7,14 @@ from functools import cache, partial
 from importlib.metadata import version
 from typing import Any
 
+from dstu.assessment import wording
 from dstu.assessment.pipeline import assess_data
 from dstu.assessment.result import Assessment
 from dstu.assessment.settings import Settings
 from dstu.core.errors import DstuError, InputError, PluginError
 from dstu.core.language import language
 from dstu.core.lives import Observed
-from dstu.core.notes import Note, plain
+from dstu.core.notes import Note, phrase, plain
 from dstu.record.definition import Definition
 from dstu.record.facts import FAILURES
 from dstu.record.life_table import LifeTable
@@ -91,7 +92,7 @@ def assessed(population: Population) -> tuple[dict[str, Any], dict[str, Any]]:
         if facts:
             alternative, answer = _alternative(derive, settings)
             alternatives.append({"code": note.code, **alternative})
-            notes.append(note(count=len(facts), cases=some([_case(fact) for fact in facts]), answer=answer))
+            notes.append(note(count=len(facts), cases=some(facts, _case), answer=answer))
     return about(population), {
         **given,
         "seed": given["settings"].get("seed"),
@@ -111,7 +112,7 @@ def attempt(population: Population) -> tuple[str, tuple[dict[str, Any], dict[str
 
 def observed(table: LifeTable) -> Observed:
     if not table.rows:
-        why = " ".join(note.message for note in table.warnings)
+        why = " ".join(note.english for note in table.warnings)
         raise InputError(
             f"There are no lives as of {table.as_of}. Check --as-of and the group's settings. {why}".strip()
         )
@@ -122,18 +123,20 @@ def _assess(table: LifeTable, settings: Settings) -> Assessment:
     return assess_data(observed(table).lives, settings, table.warnings)
 
 
-def _alternative(derive: Callable[[], LifeTable], settings: Settings) -> tuple[dict[str, Any], str]:
+def _alternative(derive: Callable[[], LifeTable], settings: Settings) -> tuple[dict[str, Any], Note]:
     """Another reading of the facts, and its answer. If it has none, the main result still stands."""
     try:
         table = derive()
         result = _assess(table, settings)
     except InputError as error:
-        return {"lives": None, "result": None, "error": str(error)}, f"there is no answer. {error}"
-    return {"lives": table.to_list(), "result": result.to_dict(), "error": None}, result.headline
+        none = phrase("there is no answer. {error}", error=str(error))
+        return {"lives": None, "result": None, "error": str(error)}, none
+    return {"lives": table.to_list(), "result": result.to_dict(), "error": None}, wording.answer(result)
 
 
-def _case(fact: Mapping[str, Any]) -> str:
-    return f"{fact['tag']}, event {fact['event']}" + (f" ({fact['reason']})" if "reason" in fact else "")
+def _case(fact: Mapping[str, Any]) -> Note:
+    case = phrase("{tag}, event {event:d} ({reason})") if "reason" in fact else phrase("{tag}, event {event:d}")
+    return case(**fact)
 
 
 @cache

@@ -1,6 +1,7 @@
 """The whole job on a made-up plant: import, assess, import the next inspection, reassess, see the history."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -8,20 +9,30 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from dstu.core.errors import InputError
+from dstu.core.language import language
+from dstu.core.notes import phrase
 from dstu.record import api
 from dstu.record.stored import StoredAssessment, history_text
 
 _PLANT, _GROUP = "Made-up plant", "check-valves"
+
+Printed = Callable[[], str]
+"""A command's output, worded when it is shown."""
 
 
 @dataclass(frozen=True)
 class Demo:
     db: str | None
     """Where the record was kept, if it was."""
-    steps: list[tuple[str, str]]
-    """Each command, and what it printed."""
+    shown: list[tuple[str, Printed]]
     history: list[StoredAssessment]
 
+    @property
+    def steps(self) -> list[tuple[str, str]]:
+        """Each command, and what it printed."""
+        return [(command, printed()) for command, printed in self.shown]
+
+    @language("en")
     def to_dict(self) -> dict[str, Any]:
         return {
             "db": self.db,
@@ -31,12 +42,13 @@ class Demo:
 
     def __str__(self) -> str:
         ending = (
-            "The record was not kept. To keep one and explore it: dstu demo --db demo.sqlite"
+            phrase("The record was not kept. To keep one and explore it: dstu demo --db demo.sqlite")
             if self.db is None
-            else f'The record is kept. Try: dstu lives {_GROUP} --db "{self.db}"'
+            else phrase('The record is kept. Try: dstu lives {group} --db "{db}"', group=_GROUP, db=self.db)
         )
         steps = [f"$ {command}\n{output}" for command, output in self.steps]
-        return "\n\n".join([f"This plant and all its data are made up. Its files are in {_folder()}", *steps, ending])
+        opening = phrase("This plant and all its data are made up. Its files are in {folder}", folder=str(_folder()))
+        return "\n\n".join([opening.message, *steps, ending.message])
 
 
 def demo(db: str | os.PathLike[str] | None = None) -> Demo:
@@ -58,20 +70,23 @@ def _folder() -> Path:
     return Path(str(files("dstu_examples") / "plant"))
 
 
-def _run(path: Path) -> tuple[list[tuple[str, str]], list[StoredAssessment]]:
+def _run(path: Path) -> tuple[list[tuple[str, Printed]], list[StoredAssessment]]:
     record = api.init(path, plant=_PLANT, author="demo")
-    steps = [(f'dstu init --plant "{_PLANT}"', "The record is started.")]
+    steps: list[tuple[str, Printed]] = [
+        (f'dstu init --plant "{_PLANT}"', lambda: phrase("The record is started.").message)
+    ]
 
     def import_files(*names: str, through: str) -> None:
         reports = record.import_files([_folder() / name for name in names], through=through)
-        steps.append((f"dstu import {' '.join(names)} --through {through}", "\n".join(map(str, reports))))
+        steps.append((f"dstu import {' '.join(names)} --through {through}", lambda: "\n".join(map(str, reports))))
 
     import_files("objects.csv", "events-2023.csv", through="2024-01-01")
     group = record.set_group(_GROUP, where="type=check-valve", equipment="valve")
-    steps.append((f"dstu group set {_GROUP} {group.options}", str(group)))
-    steps.append((f"dstu reassess {_GROUP}", f"{record.reassess(_GROUP)[0].result.headline}\n…"))
+    steps.append((f"dstu group set {_GROUP} {group.options}", group.__str__))
+    first = record.reassess(_GROUP)[0]
+    steps.append((f"dstu reassess {_GROUP}", lambda: f"{first.result.headline}\n…"))
     import_files("inspection-2024.csv", through="2024-10-01")
-    steps.append((f"dstu reassess {_GROUP}", str(record.reassess(_GROUP)[0])))
+    steps.append((f"dstu reassess {_GROUP}", record.reassess(_GROUP)[0].__str__))
     history = record.history(_GROUP)
-    steps.append((f"dstu history {_GROUP}", history_text(_GROUP, history)))
+    steps.append((f"dstu history {_GROUP}", lambda: history_text(_GROUP, history)))
     return steps, history

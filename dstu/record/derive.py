@@ -118,13 +118,13 @@ class _Derivation:
         inspected = self._inspected(span)
         if self.by_inspection or (end is not None and end.kind == "found-failed"):
             if not inspected:
-                self.findings.add(warnings.NEVER_INSPECTED, f"from {span.since}")
+                self.findings.add(warnings.NEVER_INSPECTED, warnings.Since(span.since))
                 return None
             seen = inspected[-1]
         else:
             seen = self.clock.at_end(self.rules.as_of) if end is None else self.clock.at_event(end)
         if seen <= span.entered:
-            self.findings.add(warnings.NO_OBSERVED_TIME, f"from {span.since}")
+            self.findings.add(warnings.NO_OBSERVED_TIME, warnings.Since(span.since))
             return None
         left = self.clock.age(seen - span.born)
         return self._life(spell, span, left, None, left, [ticks for ticks in inspected if ticks <= seen])

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from dstu.core.notes import Note, phrase
 from dstu.record.values import Moment
 
 # Events of one tag at one moment apply in this order, so the order of a file's rows never matters.
@@ -62,5 +63,9 @@ class Event(NamedTuple):
     def order(self) -> tuple[Moment, int, float, str, int]:
         return self.date, _RANK[self.kind], self.reading or 0.0, self.mode or "", self.number
 
+    @property
+    def in_words(self) -> Note:
+        return phrase("event {number:d} ({kind}, {date})", number=self.number, kind=self.kind, date=self.date)
+
     def __str__(self) -> str:
-        return f"event {self.number} ({self.kind}, {self.date})"
+        return self.in_words.english

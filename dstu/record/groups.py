@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import select
 
 from dstu.core.errors import InputError, unknown_key
-from dstu.core.notes import Note
+from dstu.core.notes import Note, phrase
 from dstu.record import journal, schema
 from dstu.record.canonical import to_json
 from dstu.record.definition import Definition
@@ -23,6 +23,7 @@ DROPPED = Note(
     "settings-dropped",
     "The group no longer has {options}. With --where a group is stated anew; without it, the other settings stay.",
 )
+_EVERY = phrase("every object")
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,15 @@ class Group:
     @property
     def options(self) -> str:
         """The group's settings as they are typed."""
-        return " ".join(self.definition.options().values()) or "every object"
+        return " ".join(self.definition.options().values()) or _EVERY.english
+
+    @property
+    def options_in_words(self) -> str:
+        return self.options if self.definition.options() else _EVERY.message
 
     def __str__(self) -> str:
-        return f"Group {self.name}, version {self.version}: {self.options}"
+        said = phrase("Group {name}, version {version:d}: {options}")
+        return said(name=self.name, version=self.version, options=self.options_in_words).message
 
 
 def versions(snapshot: Snapshot, name: str | None = None) -> list[Group]:

@@ -11,10 +11,10 @@ from sqlalchemy import select
 
 from dstu.core.arrays import Ints
 from dstu.core.errors import InputError
-from dstu.core.notes import Note
+from dstu.core.notes import Note, phrase
 from dstu.core.text import text_table
 from dstu.record import schema
-from dstu.record.facts import FAILURES
+from dstu.record.facts import FAILURES, Event
 from dstu.record.matching import COMPARED, Matches, last_imported
 from dstu.record.sheets import Row, Sheet
 from dstu.record.snapshot import Snapshot
@@ -95,13 +95,18 @@ def duplicate_failures(snapshot: Snapshot, tags: Mapping[int, str], added: set[i
     """`tags` are the objects whose failures `added` have just been written."""
     failures = snapshot.events(sorted(tags), schema.events.c.kind.in_(FAILURES))
     cases = [
-        f"{tags[number]}, {first} and {second}"
+        (tags[number], first, second)
         for number, own in sorted(failures.items())
         for first, second in pairwise(own)
         if (first.number in added or second.number in added) and seconds(second.date) - seconds(first.date) <= DAY
     ]
     if cases:
-        yield DUPLICATE_FAILURE(count=len(cases), cases=some(cases))
+        yield DUPLICATE_FAILURE(count=len(cases), cases=some(cases, _pair))
+
+
+def _pair(case: tuple[str, Event, Event]) -> Note:
+    tag, first, second = case
+    return phrase("{tag}, {first} and {second}", tag=tag, first=first.in_words, second=second.in_words)
 
 
 def vanished_facts(snapshot: Snapshot, holds: str, series: set[int], present: set[int]) -> list[int]:
@@ -114,16 +119,18 @@ def vanished_facts(snapshot: Snapshot, holds: str, series: set[int], present: se
 
 def vanished_warning(snapshot: Snapshot, holds: str, vanished: list[int]) -> Note:
     objects, events = schema.objects.c, schema.events.c
-    shown: list[str] = [str(number) for number in vanished]
-    for place, number in enumerate(vanished[:MOST_FAULTS_SHOWN]):
-        of_object, about = number, ""
+
+    def said(number: int) -> Note | str:
+        of_object, event = number, None
         if holds == "events":
             query = select(events.object, events.kind, events.date).where(events.event == number)
             of_object, kind, date = snapshot.connection.execute(query.order_by(events.entry.desc()).limit(1)).one()
-            about = f", event {number} ({kind}, {date})"
+            event = Event(number, date, kind)
         tags = select(objects.tag).where(objects.object == of_object).order_by(objects.entry.desc())
-        shown[place] = f"{snapshot.connection.scalar(tags)}{about}"
-    return VANISHED(count=len(vanished), cases=some(shown))
+        tag = str(snapshot.connection.scalar(tags))
+        return tag if event is None else phrase("{tag}, {case}", tag=tag, case=event.in_words)
+
+    return VANISHED(count=len(vanished), cases=some(vanished, said))
 
 
 def conflict_error(snapshot: Snapshot, sheet: Sheet, matches: Matches) -> InputError:

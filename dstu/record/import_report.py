@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from dstu.core.notes import Note
+from dstu.core.notes import Note, phrase
+from dstu.tables.table import omission
 
 
 @dataclass(frozen=True)
@@ -34,14 +35,21 @@ class ImportReport:
         return values | {"warnings": [note.to_dict() for note in self.warnings]}
 
     def __str__(self) -> str:
-        added = f"{self.added:,} added" + (f" ({self.corrected:,} as corrections)" if self.corrected else "")
-        left_out = f"{sum(self.left_out.values()):,} left out"
-        if self.left_out:
-            left_out += f" ({', '.join(f'{reason}: {count:,}' for reason, count in self.left_out.items())})"
-        outcome = "Nothing new." if self.entry is None else f"Entry {self.entry}."
+        added = phrase("{count} added ({corrected} as corrections)") if self.corrected else phrase("{count} added")
+        left_out = phrase("{count} left out ({reasons})") if self.left_out else phrase("{count} left out")
+        reasons = [phrase("{why}: {count}", why=omission(why), count=count) for why, count in self.left_out.items()]
+        outcome = [phrase("Nothing new.") if self.entry is None else phrase("Entry {entry:d}.", entry=self.entry)]
         if self.restorations:
-            outcome = f"Repairs or replacements added besides: {self.restorations:,}. {outcome}"
-        return (
-            f"{self.file}, {self.holds} of {self.plant}: {self.read:,} read = {added} + {self.known:,} already known "
-            f"+ {left_out}. {'Dry run: nothing was written.' if self.dry_run else outcome}"
-        )
+            outcome.insert(0, phrase("Repairs or replacements added besides: {count}.", count=self.restorations))
+        return phrase(
+            "{file}, {kind} of {plant}: {read} read = {added} + {known} already known + {left_out}. "
+            "{outcome:sentences}",
+            file=self.file,
+            kind=self.holds,
+            plant=self.plant,
+            read=self.read,
+            added=added(count=self.added, corrected=self.corrected),
+            known=self.known,
+            left_out=left_out(count=sum(self.left_out.values()), reasons=reasons),
+            outcome=[phrase("Dry run: nothing was written.")] if self.dry_run else outcome,
+        ).message

@@ -54,10 +54,12 @@ def inspect(data: Source, **options: Any) -> Study:
         listing(
             "first_rows",
             phrase("First rows, as read"),
-            **{key: (Note("", key), "given") for key in next(iter(first), ())},
+            **{key: (phrase("{name}", name=key), "given") for key in next(iter(first), ())},
         ),
     ]
-    found = [f"{key.replace('_', ' ')} {value!r}" for key, value in table.form.items()]
+    found = [
+        phrase("{field} {value}", field=key.replace("_", " "), value=repr(value)) for key, value in table.form.items()
+    ]
     log = Log([Note("form", "Found: {found}.")(found=found)], table.warnings)
     answer = (UNREAD if error else READ[holds])(name=table.name, rows=len(table))
     values = {"holds": holds, **table.form, "rows": len(table), "left_out": table.left_out, "error": error}

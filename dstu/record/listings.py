@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Select, and_, case, select
 
+from dstu.core.notes import Note, phrase
 from dstu.record import schema
-from dstu.record.amending import describe_correction, describe_voiding
+from dstu.record.amending import describe_correction, describe_mark, describe_voiding
 from dstu.record.definition import Definition
 from dstu.record.facts import KINDS
+from dstu.record.selection import known_keys
 from dstu.record.snapshot import Snapshot
 from dstu.record.values import Moment
 
@@ -32,6 +34,13 @@ def objects(snapshot: Snapshot, conditions: Sequence[ColumnElement[bool]], page:
         row._asdict() | {"plant": plants[row.plant], "attributes": json.loads(row.attributes)}
         for row in snapshot.connection.execute(page.of(query))
     ]
+
+
+def object_keys(snapshot: Snapshot, most: int) -> dict[str, list[str]]:
+    keys = schema.object_keys.c
+    values = select(keys.value).distinct().order_by(keys.value).limit(most)
+    found = {key: list(snapshot.connection.scalars(values.where(keys.name == key))) for key in known_keys(snapshot)}
+    return found | {"plant": list(snapshot.plants)}
 
 
 def events(
@@ -80,26 +89,30 @@ def entries(snapshot: Snapshot, page: Page) -> Rows:
     for body, digest in snapshot.connection.execute(query.order_by(journal.entry).limit(page.limit)):
         entry = json.loads(body)
         signed = {name: entry[name] for name in ("entry", "time", "author", "reason", "kind")}
-        rows.append(
-            signed | {"summary": _summary(entry["kind"], entry["data"]), "data": entry["data"], "digest": digest}
-        )
+        said = summary(entry["kind"], entry["data"])
+        rows.append(signed | {"summary": said.english, "data": entry["data"], "digest": digest})
     return rows
 
 
-def _summary(kind: str, data: Mapping[str, Any]) -> str:
+def summary(kind: str, data: Mapping[str, Any]) -> Note:
+    """What a journal's entry did."""
     match kind:
         case "import":
-            through = f", complete through {data['through']}" if data["through"] else ""
-            return f"{data['name']}: {data['rows']['added']:,} {data['holds']} added{through}"
+            added = phrase("{name}: {count} {kind} added")
+            added = added(name=data["name"], count=data["rows"]["added"], kind=data["holds"])
+            complete = phrase("{added}, complete through {through}", added=added, through=data["through"])
+            return complete if data["through"] else added
         case "correction":
             return describe_correction(data)
         case "void-import":
             return describe_voiding(data)
         case "group":
             options = " ".join(Definition(**data["definition"]).options().values())
-            return f"{data['name']}, version {data['version']}: {options}"
+            said = phrase("{name}, version {version:d}: {options}")
+            return said(name=data["name"], version=data["version"], options=options)
         case "study":
-            return f"{data['kind']} {data['study']}" + (f" of {data['group']}" if data["group"] else "")
+            said = phrase("{kind} {id:d} of {group}") if data["group"] else phrase("{kind} {id:d}")
+            return said(kind=data["kind"], id=data["study"], group=data["group"])
         case "mark":
-            return f"assessment {data['study']} is {data['mark']}"
-    return str(data.get("name", ""))
+            return describe_mark(data)
+    return phrase("{name}", name=str(data.get("name", "")))

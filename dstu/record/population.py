@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from dstu.core.errors import InputError
-from dstu.core.notes import Note
+from dstu.core.notes import Note, phrase
 from dstu.record import groups
 from dstu.record.as_of import choose_as_of
 from dstu.record.clocks import Contradiction
@@ -73,7 +73,7 @@ class Population:
         if self.group.definition.mode:
             seen = {event.mode.casefold() for _, event in self.observed(*FAILURES) if event.mode}
             if unseen := [mode for mode in self.group.definition.mode if mode.casefold() not in seen]:
-                yield UNSEEN_MODE(modes=unseen, seen=some(sorted(seen)) or "none")
+                yield UNSEEN_MODE(modes=unseen, seen=some(sorted(seen)) if seen else phrase("none"))
 
 
 def population_behind(snapshot: Snapshot, stored: Mapping[str, Any]) -> Population:

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, select
 from dstu.assessment.pipeline import assess_data
 from dstu.assessment.settings import Settings
 from dstu.core.errors import DstuError
-from dstu.core.notes import plain
+from dstu.core.notes import Note, phrase, plain
 from dstu.core.progress import tracked
 from dstu.core.registry import registry
 from dstu.record import group_studies, schema, studies
@@ -39,31 +39,36 @@ def replay(database: Database, found: Verification) -> None:
         for study, entry, known_at in tracked(rows, "Replaying", len(rows)):
             touched = any(number == entry or not isinstance(known_at, int) or number <= known_at for number in changed)
             if cause := _cause(connection, study, touched):
-                found.problems.append(Problem(cause[0], entry, f"Result {study}, entry {entry}: {cause[1]}.", study))
+                said = phrase("Result {id}, entry {entry}: {cause}.", id=str(study), entry=str(entry), cause=cause[1])
+                found.problems.append(Problem(cause[0], entry, said, study))
 
 
-def _cause(connection: Connection, study: int, touched: bool) -> tuple[str, str] | None:
+def _cause(connection: Connection, study: int, touched: bool) -> tuple[str, Note] | None:
     stored = None
+    difference: Note | str | None
     try:
         stored = studies.load(connection, study)
         assert stored is not None
         if missing := _missing_plugins(stored):
-            return "missing-plugin", f"it cannot be made again without {missing}. Install that, or give --plugin"
+            said = phrase("it cannot be made again without {missing}. Install that, or give --plugin", missing=missing)
+            return "missing-plugin", said
         difference = next(_differences(connection, stored), None)
     except DstuError as error:
-        difference = f"it cannot be made again ({str(error).removesuffix('.')})"
+        difference = phrase("it cannot be made again ({error})", error=str(error).removesuffix("."))
     except Exception:
         # Rows that were edited behind dstu's back can hold anything.
         if not touched:
             raise
-        difference = "it cannot be made again"
+        difference = phrase("it cannot be made again")
     if difference is None:
         return None
     if touched or stored is None:
-        return "record-changed", f"{difference}, and the facts behind it have been changed"
+        return "record-changed", phrase("{what}, and the facts behind it have been changed", what=difference)
     if names := changed_software(stored):
-        return "software-changed", f"{difference}. The record is whole; other versions made it: {', '.join(names)}"
-    return "result-differs", f"{difference}, though the record and the software's versions are the same"
+        said = phrase("{what}. The record is whole; other versions made it: {names}", what=difference, names=names)
+        return "software-changed", said
+    said = phrase("{what}, though the record and the software's versions are the same", what=difference)
+    return "result-differs", said
 
 
 def _missing_plugins(stored: Mapping[str, Any]) -> str:

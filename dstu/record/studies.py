@@ -8,7 +8,7 @@ from sqlalchemy import Connection, func, select
 
 from dstu.core.errors import InputError
 from dstu.record import journal, schema
-from dstu.record.amending import Written
+from dstu.record.amending import Written, describe_mark
 from dstu.record.canonical import split, to_bytes
 from dstu.record.corrections import corrections_since
 from dstu.record.journal import Signature
@@ -59,7 +59,6 @@ def mark(connection: Connection, study: int, word: str, signature: Signature) ->
     stored = read(connection, study)
     if stored.mark == word:
         raise InputError(f"Assessment {study} is {word} already.")
-    entry = journal.append(connection, signature, "mark", {"study": study, "mark": word})
-    return Written(
-        entry, f"assessment {study} is {word}", read(connection, study).warnings if word == "approved" else ()
-    )
+    data = {"study": study, "mark": word}
+    entry = journal.append(connection, signature, "mark", data)
+    return Written(entry, describe_mark(data), read(connection, study).warnings if word == "approved" else ())

@@ -63,6 +63,6 @@ class Register:
     def why_unknown(self, tag: str) -> str:
         if twin := self.twin_of(tag):
             return (
-                f"the register has {described(twin).message}, and this is {described(tag).message}. Correct one of them"
+                f"the register has {described(twin).english}, and this is {described(tag).english}. Correct one of them"
             )
         return f"the plant's register has no {tag[:60]!r}. Correct it, import its object, or give --observed-from DATE"

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dstu.core.errors import DstuError, RecordError
-from dstu.core.notes import Note
+from dstu.core.notes import Note, phrase
 from dstu.record import archive, schema
 from dstu.record.backends.sqlite import SQLite
 from dstu.record.database import Database, Location
@@ -27,8 +27,8 @@ class Upgrade:
 
     def __str__(self) -> str:
         if self.backup is None:
-            return f"{self.db} has the latest format, {self.format}. Nothing was changed."
-        return f"{self.db} went from format {self.previous} to {self.format}. Its backup is {self.backup}."
+            return phrase("{db} has the latest format, {format}. Nothing was changed.", **vars(self)).message
+        return phrase("{db} went from format {previous} to {format}. Its backup is {backup}.", **vars(self)).message
 
 
 def upgrade(db: Location = None, *, backup: str | os.PathLike[str] | None = None) -> Upgrade:

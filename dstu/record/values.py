@@ -1,14 +1,17 @@
 """Dates and text in the one form in which the record keeps them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import UTC, date, datetime, timedelta
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from dstu.core.errors import InputError
+from dstu.core.notes import Note, phrase
 
 Moment: TypeAlias = str
 """The plant's wall clock: `2024-06-01`, `2024-06-01 14:30` or `2024-06-01 14:30:05`. Such text sorts as time does."""
+
+T = TypeVar("T")
 
 DAY = 86_400
 MOST_NAMED = 10
@@ -61,10 +64,12 @@ def checked_text(given: object, what: str) -> str:
     return text
 
 
-def some(names: Sequence[object]) -> str:
+def some(names: Sequence[T], said: Callable[[T], Note | str] = str) -> Note:
     """The first few of a list that may be very long."""
-    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
-    return "; ".join(map(str, names[:MOST_NAMED])) + more
+    shown = [said(each) for each in names[:MOST_NAMED]]
+    if len(names) > MOST_NAMED:
+        return phrase("{some:cases} and {more} more", some=shown, more=len(names) - MOST_NAMED)
+    return phrase("{some:cases}", some=shown)
 
 
 def number_of(given: object, what: str, listing: str) -> int:

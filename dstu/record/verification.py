@@ -7,14 +7,14 @@ differ is gone through again, entry by entry.
 import secrets
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from hashlib import blake2b
 from typing import Any
 
 from sqlalchemy import Connection, Table, select
 
 from dstu.core.errors import RecordError
-from dstu.core.notes import Note
+from dstu.core.notes import Note, phrase
 from dstu.core.progress import tracked
 from dstu.core.text import bullet
 from dstu.record import chain, journal, schema
@@ -27,7 +27,10 @@ UNGUARDED = Note(
     "triggers-missing",
     "The triggers that refuse changes are gone from: {tables}. `dstu export` and `dstu restore` make a guarded copy.",
 )
-NO_ANCHOR = "The chain cannot show a rewrite of all of it, or a cut tail. Keep this digest elsewhere, for --head."
+NO_ANCHOR = phrase(
+    "The chain cannot show a rewrite of all of it, or a cut tail. Keep this digest elsewhere, for --head."
+)
+_FAULT = phrase("Entry {entry:d}: {fault}.")
 
 # The journal's own two tables take part only by their keys: the chain has checked their bytes.
 _COMPARED = {
@@ -40,8 +43,15 @@ _COMPARED = {
 class Problem:
     kind: str
     entry: int | None
-    message: str
+    said: Note
     study: int | None = None
+
+    @property
+    def message(self) -> str:
+        return self.said.english
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"kind": self.kind, "entry": self.entry, "message": self.message, "study": self.study}
 
 
 @dataclass
@@ -57,19 +67,24 @@ class Verification:
         return not self.problems
 
     def to_dict(self) -> dict[str, Any]:
-        return {"ok": self.ok, **asdict(self), "warnings": [note.to_dict() for note in self.warnings]}
+        problems, warnings = [each.to_dict() for each in self.problems], [each.to_dict() for each in self.warnings]
+        return {"ok": self.ok, **vars(self), "problems": problems, "warnings": warnings}
 
     def __str__(self) -> str:
         if self.problems:
-            lines = (bullet(f"{each.message} ({each.kind})") for each in self.problems)
-            return "\n".join(["The record does NOT verify.", *lines])
-        replayed = "" if self.replayed is None else f" Stored results made again and found the same: {self.replayed:,}."
-        return f"The record verifies: {self.entries:,} entries.{replayed}\nHead {self.head}\n{NO_ANCHOR}"
+            lines = (bullet(f"{each.said.message} ({each.kind})") for each in self.problems)
+            return "\n".join([phrase("The record does NOT verify.").message, *lines])
+        said = [phrase("The record verifies: {count} entries.", count=self.entries)]
+        if self.replayed is not None:
+            said.append(phrase("Stored results made again and found the same: {count}.", count=self.replayed))
+        head = phrase("Head {digest}", digest=self.head)
+        return "\n".join([" ".join(each.message for each in said), head.message, NO_ANCHOR.message])
 
 
 def verify(database: Database, head: str | None) -> Verification:
     with database.frozen() as connection:
-        found = Verification(0, "", [Problem("record-changed", None, each) for each in database.damage(connection)])
+        damage = [phrase("{error}", error=each) for each in database.damage(connection)]
+        found = Verification(0, "", [Problem("record-changed", None, each) for each in damage])
         if unguarded := database.unguarded(connection):
             found.warnings.append(UNGUARDED(tables=unguarded))
         tally = _Tally(connection)
@@ -77,15 +92,15 @@ def verify(database: Database, head: str | None) -> Verification:
             found.entries, found.head = link.number, str(link.digest)
             if fault := link.fault or tally.expect(link.number):
                 tally.untrusted.add(link.number)
-                found.problems.append(Problem("record-changed", link.number, f"Entry {link.number}: {fault}."))
+                found.problems.append(Problem("record-changed", link.number, _FAULT(entry=link.number, fault=fault)))
             if head is not None and not link.fault and link.digest.startswith(head):
                 head = None
         found.problems += tally.differences()
     if not found.entries:
-        found.problems.append(Problem("record-changed", 1, "Entry 1: it is missing from the journal."))
+        found.problems.append(Problem("record-changed", 1, _FAULT(entry=1, fault="it is missing from the journal")))
     if head is not None:
-        message = f"No entry has the digest {head}: the record was cut short or rewritten, or is another one."
-        found.problems.insert(0, Problem("head-missing", None, message))
+        message = phrase("No entry has the digest {head}: the record was cut short or rewritten, or is another one.")
+        found.problems.insert(0, Problem("head-missing", None, message(head=head)))
     del found.problems[MOST_PROBLEMS:]
     return found
 
@@ -122,7 +137,8 @@ class _Tally:
                 sums[row[place], table.name] -= self._sum([row])
         for (entry, name), rest in sums.items():
             if rest and entry not in self.untrusted:
-                message = f"Entry {entry}: a row of the table {name} was changed, removed or added."
+                message = phrase("Entry {entry}: a row of the table {name} was changed, removed or added.")
+                message = message(entry=str(entry), name=name)
                 yield Problem("record-changed", entry if isinstance(entry, int) else None, message)
 
     def _projected(self, number: int) -> Iterator[tuple[Table, Sequence[tuple[Any, ...]]]]:

@@ -20,7 +20,7 @@ T = TypeVar("T")
 MOST_FAULTS_SHOWN = 20
 BAD_ROW = "bad-row"
 
-LEFT_OUT = Note("rows-left-out", "Rows left out ({reason}: {count}): {rows}.")
+LEFT_OUT = Note("rows-left-out", "Rows left out ({why}: {count}): {rows}.")
 SKIPPED = Note("bad-rows-skipped", "Bad rows were left out, as asked: {faults:sentences}")
 SHORT_YEARS = Note(
     "two-digit-years", "The column {column} has years of two digits. They were read as lying from {first} to {last}."
@@ -30,6 +30,13 @@ SWAPPED = Note(
     "In the column {column}, some dates are text and the rest all have a day of 12 or less. The spreadsheet may "
     "have swapped their day and month: check them.",
 )
+
+
+def omission(reason: str) -> Note:
+    """A key of `Table.left_out`, in words."""
+    if reason.startswith("kind "):
+        return phrase("kind {name}", name=reason.removeprefix("kind "))
+    return phrase("{omission}", omission=reason)
 
 
 class BadRows(InputError):  # noqa: N818
@@ -73,7 +80,10 @@ class Table:
             shown = [str(row) for row in sorted(rows)[:MOST_FAULTS_SHOWN]]
             return shown if len(rows) == len(shown) else phrase("{some} and more", some=shown)
 
-        notes = [LEFT_OUT(reason=why, count=len(rows), rows=listed(rows)) for why, rows in self.left_out.items()]
+        notes = [
+            LEFT_OUT(reason=why, why=omission(why), count=len(rows), rows=listed(rows))
+            for why, rows in self.left_out.items()
+        ]
         return [*notes, *self.log.warnings]
 
     def take(self, indices: Ints) -> "Table":
@@ -227,7 +237,7 @@ class Table:
     def begin(self) -> None:
         """The checks that every table needs, whatever it holds."""
         if not len(self):
-            why = "".join(f" {note.message}" for note in self.warnings)
+            why = "".join(f" {note.english}" for note in self.warnings)
             raise InputError(f"{self.name} has no rows of data. Add at least one under the headings.{why}")
         if self.overflows is not None:
             cause = (

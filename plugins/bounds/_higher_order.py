@@ -29,7 +29,7 @@ CORRECTED = Note(
 )
 UNCORRECTED = Note(
     "calibration-fallback",
-    "The {side} bound of {name} lies where the likelihood is too flat to calibrate, so it is the likelihood bound.",
+    "The {side} bound of {target} lies where the likelihood is too flat to calibrate, so it is the likelihood bound.",
 )
 APPROXIMATE = Note(
     "approximate-calibration",
@@ -69,7 +69,7 @@ class RootCalibration:
             roots, extremes = wanted, profile.extremes(wanted, extremes.points)
         for quantity, limit, correction in zip(quantities, extremes.limits, corrections, strict=True):
             if np.isnan(correction) and np.isfinite(limit):
-                self._request.log.warn(UNCORRECTED(side=side.name.lower(), name=quantity.name))
+                self._request.log.warn(UNCORRECTED(side=side.name.lower(), target=quantity.name))
         return list(extremes.limits)
 
     def _mirrored(self, quantity: Quantity, side: Side) -> float:

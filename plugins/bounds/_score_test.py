@@ -23,7 +23,7 @@ _NODES = (0.0, 0.5, 1.0)
 
 SCORE_TEST = Note(
     "calibrated-score",
-    "Each calibrated bound of {name} is where a share 1 − q of {tables} simulated scores pass that of the data "
+    "Each calibrated bound of {target} is where a share 1 − q of {tables} simulated scores pass that of the data "
     "(seed {seed:d}).",
 )
 THIN_TAIL = Note(
@@ -47,7 +47,7 @@ class ScoreCalibration:
         self._test = problem.score_test(request.seed, tables)
         self._end = cache(self._find_end)
         request.log.step(problem.scheme_note)
-        request.log.step(SCORE_TEST(name=problem.parameters[self._free].name, tables=tables, seed=request.seed))
+        request.log.step(SCORE_TEST(target=problem.parameters[self._free].name, tables=tables, seed=request.seed))
 
     def limits(self, quantities: Sequence[Quantity], side: Side) -> list[float]:
         strip, needed = self._strip, set()

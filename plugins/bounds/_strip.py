@@ -16,10 +16,10 @@ _OPEN_END = 25.0
 
 EXACT = Note(
     "exact-bound",
-    "With no failure the {key} bound is the exact one: all units survive with a chance of 1 − q. "
+    "With no failure the {bounds} bound is the exact one: all units survive with a chance of 1 − q. "
     "There is no upper bound.",
 )
-WORST_CASE = Note("worst-nu", "Each {key} bound is the worst across the whole range of ν.")
+WORST_CASE = Note("worst-nu", "Each {bounds} bound is the worst across the whole range of ν.")
 
 
 @dataclass(frozen=True)
@@ -60,9 +60,9 @@ def likelihood_strip(request: Request, root: float, key: str) -> Strip:
     """The points where the signed root of the likelihood ratio is within ±`root`; exact with no failure."""
     problem = request.problem
     if problem.ranged is not None:
-        request.log.step(WORST_CASE(key=key))
+        request.log.step(WORST_CASE(bounds=key))
     if problem.free and not problem.failures:
-        request.log.step(EXACT(key=key))
+        request.log.step(EXACT(bounds=key))
     if ("strip", root) not in request.memo:
         request.memo["strip", root] = _solve(problem, root)
     strip: Strip = request.memo["strip", root]

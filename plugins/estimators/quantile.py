@@ -9,9 +9,13 @@ from .mle import MaximumLikelihood, maximum_likelihood
 
 _POINTS_SHOWN = 40
 
-FEW = Note(
+FEW_SINGLE = Note(
     "estimator-few-failures",
-    "The estimator is quantile, since there are no more than 6 failures. Its formula is for {kind} censored data.",
+    "The estimator is quantile, since there are no more than 6 failures. Its formula is for singly censored data.",
+)
+FEW_MULTIPLE = Note(
+    "estimator-few-failures",
+    "The estimator is quantile, since there are no more than 6 failures. Its formula is for multiply censored data.",
 )
 POINT = Note("quantile-point", "At t = {age}: k = {count}, F = {share}, x(F, ν) = {x}, t/x = {ratio}.")
 SINGLE = Note(
@@ -45,7 +49,7 @@ class Quantile(Estimator):
     def recommends(self, problem: Problem) -> Note | None:
         if not is_standard(problem.model) or nu_is_free(problem) or not 1 <= problem.failures <= FEW_FAILURES:
             return None
-        return FEW(kind="multiply" if problem.plan.censoring == "multiple" else "singly")
+        return FEW_MULTIPLE if problem.plan.censoring == "multiple" else FEW_SINGLE
 
     def objection(self, problem: Problem) -> str | None:
         if not isinstance(problem.data, Lives) or not problem.failures:
