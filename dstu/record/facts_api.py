@@ -142,6 +142,38 @@ class Facts:
             plants = list(snapshot.plants.values()) if plant is None else [snapshot.plant_number(plant)]
             return listings.events_of_plants(snapshot, plants, until, bool(versions), page)
 
+    def find_objects(self, start: str, *, limit: int | None = None, offset: int = 0) -> Rows:
+        """The objects whose tag begins with `start`, by tag."""
+        tag, start = schema.objects.c.tag, checked_text(start, "The tag")
+        with self._database.reading() as connection:
+            within = [tag >= start, tag <= start + "\U0010ffff"]
+            return listings.objects(Snapshot.at(connection), within, Page(limit, offset))
+
+    def object_keys(self, *, most: int = 50) -> dict[str, list[str]]:
+        """Each key that `where` can ask about, with the first values that it has had."""
+        with self._database.reading() as connection:
+            return listings.object_keys(Snapshot.at(connection), most)
+
+    def numbered_events(self, numbers: Iterable[int], *, known_at: KnownAt = None, versions: bool = False) -> Rows:
+        """The events with these numbers, as `events` gives them."""
+        with self._database.reading() as connection:
+            snapshot = Snapshot.at(connection, known_at)
+            return [
+                row
+                for some in batches(sorted(set(numbers)))
+                for row in listings.events(snapshot, [schema.events.c.event.in_(some)], None, versions, Page())
+            ]
+
+    def source_file(self, entry: int | str) -> Content:
+        """The file that an import kept, byte for byte."""
+        number = number_of(entry, "entry's number", "dstu log")
+        with self._database.reading() as connection:
+            if 1 <= number <= journal.head(connection)[0]:
+                found, parts = journal.read(connection, number)
+                if found.kind == "import":
+                    return Content(found.data["name"], b"".join(part.body for part in parts if part.kind == "file"))
+        raise InputError(f"Entry {number} is no import, so it has no file. The journal lists the imports.")
+
     def correct(
         self,
         event: int | str | None = None,

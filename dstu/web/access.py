@@ -1,0 +1,120 @@
+"""By which names the server answers, and who is asking."""
+
+import base64
+import ipaddress
+import os
+import socket
+import threading
+from collections.abc import Iterable
+from urllib.parse import urlsplit
+
+from starlette.requests import Request
+
+from dstu.core.errors import InputError
+from dstu.core.notes import phrase
+from dstu.web.accounts import password_fits, read_users
+from dstu.web.refusal import RefusedError
+from dstu.web.shelf import Shelf
+
+SESSION_COOKIE = "dstu_session"
+MOST_ATTEMPTS = 10
+
+
+def _several(given: str | Iterable[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(given)
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+class Access:
+    def __init__(
+        self,
+        host: str = "127.0.0.1",
+        users: str | os.PathLike[str] | None = None,
+        proxy_header: str | None = None,
+        trusted_proxy: str | Iterable[str] = (),
+        allow_host: str | Iterable[str] = (),
+    ) -> None:
+        self.users, self.proxy_header, names = users, proxy_header, [host, *_several(allow_host)]
+        try:
+            self._proxies = [ipaddress.ip_network(each, strict=False) for each in _several(trusted_proxy)]
+        except ValueError as error:
+            raise InputError(f"--trusted-proxy needs an address such as 10.0.0.5 or 10.0.0.0/24: {error}.") from None
+        if bool(proxy_header) != bool(self._proxies):
+            raise InputError("--proxy-header and --trusted-proxy go together: the header, and who may send it.")
+        if users and proxy_header:
+            raise InputError("Give --users or --proxy-header, not both.")
+        if not self.needs_user and not all(map(is_loopback, names)):
+            raise InputError(
+                "Other machines could reach the record, so users must sign in. Give --users FILE (--add-user NAME "
+                "makes it), or --proxy-header and --trusted-proxy."
+            )
+        if users and not read_users(users):
+            raise InputError(f"The users file {users} has no accounts. Add one with --add-user NAME.")
+        own = [socket.gethostname()] if host in ("0.0.0.0", "::") else []
+        self._names = {name.lower() for name in ("localhost", "127.0.0.1", "::1", *names, *own)}
+        self._sessions: Shelf[tuple[str, tuple[str, str]]] = Shelf(10_000)
+        self._failures: Shelf[int] = Shelf(100_000, seconds=300)
+        self._one_attempt = threading.Lock()
+
+    @property
+    def needs_user(self) -> bool:
+        return bool(self.users or self.proxy_header)
+
+    def answers_to(self, request: Request) -> bool:
+        """Another name for this address would let any site read the record, by rebinding its DNS."""
+        try:
+            name = urlsplit(f"//{request.headers.get('host', '')}").hostname
+        except ValueError:
+            return False
+        return name is not None and name in {*self._names, (request.scope.get("server") or [None])[0]}
+
+    def user_of(self, request: Request) -> str | None:
+        if self.proxy_header:
+            return self._named_by_proxy(request, self.proxy_header)
+        if not self.users:
+            return None
+        if session := self._sessions.get(request.cookies.get(SESSION_COOKIE)):
+            # A new password, or a deleted line, ends the account's sessions.
+            return session[0] if read_users(self.users).get(session[0]) == session[1] else None
+        scheme, _, secret = request.headers.get("authorization", "").partition(" ")
+        try:
+            name, _, password = base64.b64decode(secret).decode().partition(":")
+        except ValueError:
+            return None
+        return name if scheme.lower() == "basic" and self._account(request, name, password) else None
+
+    def sign_in(self, request: Request, name: str, password: str) -> str:
+        """The key of a new session."""
+        if account := self._account(request, name, password):
+            return self._sessions.add((name, account))
+        raise RefusedError(403, phrase("The name or the password is wrong."))
+
+    def sign_out(self, request: Request) -> None:
+        self._sessions.drop(request.cookies.get(SESSION_COOKIE))
+
+    def _account(self, request: Request, name: str, password: str) -> tuple[str, str] | None:
+        who = (request.client and request.client.host, name[:200])
+        account = read_users(self.users).get(name) if self.users else None
+        with self._one_attempt:
+            failures = self._failures.get(who) or 0
+            if failures >= MOST_ATTEMPTS:
+                raise RefusedError(429, phrase("Too many wrong passwords. Try again in five minutes."))
+            fits = password_fits(account, password)
+            self._failures.put(who, 0 if fits else failures + 1)
+        return account if fits else None
+
+    def _named_by_proxy(self, request: Request, header: str) -> str | None:
+        names = request.headers.getlist(header)
+        try:
+            peer = ipaddress.ip_address(request.client.host if request.client else "")
+            # Proxies send UTF-8, and HTTP servers read headers as Latin-1.
+            name = names[0].encode("latin-1").decode().strip() if len(names) == 1 else ""
+        except ValueError:
+            return None
+        return name if name and any(peer in network for network in self._proxies) else None

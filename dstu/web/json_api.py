@@ -1,0 +1,191 @@
+"""The JSON API. Each route is one call of the Python API, and gives what the command's `--json` prints."""
+
+from functools import partial
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends, Form, Path, Query, Request, Response, UploadFile
+from pydantic import BaseModel
+
+import dstu
+from dstu.tables.reader import Content
+from dstu.web import allowed
+from dstu.web.drawing import Format, report_file
+from dstu.web.site import Site
+from dstu.web.visit import download
+
+
+class Failure(BaseModel):
+    error: str
+
+
+def _site(request: Request) -> Site:
+    site: Site = request.app.state.site
+    return site
+
+
+def _record(request: Request) -> dstu.Record:
+    return _site(request).record
+
+
+def _signer(request: Request) -> str | None:
+    return _site(request).signer(getattr(request.state, "user", None))
+
+
+def _content(file: UploadFile) -> Content:
+    return Content(file.filename or "upload", file.file.read())
+
+
+Record = Annotated[dstu.Record, Depends(_record)]
+Author = Annotated[str | None, Depends(_signer)]
+Limit = Annotated[int, Query(ge=1, le=10_000)]
+Offset = Annotated[int, Query(ge=0, lt=10**9)]
+Id = Annotated[int, Path(ge=1, lt=10**9)]
+Options = Annotated[str, Form(description="A JSON object with options of `dstu import`.")]
+Json = dict[str, Any]
+
+router = APIRouter(prefix="/api", responses={"4XX": {"model": Failure, "description": "The cause and the fix"}})
+
+
+@router.post("/assess", summary="Assess a table of lives or totals, and store nothing")
+def assess(given: allowed.Assessing) -> Json:
+    table = None if given.table is None else Content("table", given.table.encode("utf-8", "replace"))
+    result: dstu.Assessment = dstu.assess(table, **given.options("table"))
+    return result.to_dict()
+
+
+@router.post("/inspect", summary="Show how a file would be read")
+def inspect(file: UploadFile, options: Options = "{}") -> Json:
+    return dstu.inspect(_content(file), **allowed.LogReading.checked(options).options()).to_dict()
+
+
+@router.get("/plants", summary="The plants' names")
+def plants(record: Record) -> list[str]:
+    return record.plants()
+
+
+@router.post("/plants", summary="Start the record, or add a plant")
+def add_plant(request: Request, author: Author, given: allowed.Plant) -> list[str]:
+    return dstu.init(_site(request).db, plant=given.plant, author=author).plants()
+
+
+@router.get("/status", summary="Each group's last assessment, and why it is out of date")
+def status(record: Record) -> list[Json]:
+    return [standing.to_dict() for standing in record.status()]
+
+
+@router.post("/imports", summary="Import registers and events: all, or nothing")
+def import_files(author: Author, record: Record, files: list[UploadFile], options: Options = "{}") -> list[Json]:
+    given = allowed.Importing.checked(options).options()
+    return [report.to_dict() for report in record.import_files(list(map(_content, files)), author=author, **given)]
+
+
+@router.get("/imports/{entry}/file", summary="An import's source file", response_class=Response)
+def source_file(record: Record, entry: Id) -> Response:
+    return download(*record.source_file(entry))
+
+
+@router.post("/imports/{entry}/void", summary="Undo an import")
+def void_import(author: Author, record: Record, entry: Id, given: allowed.Reason) -> Json:
+    return record.void_import(entry, reason=given.reason or "", author=author).to_dict()
+
+
+@router.get("/objects", summary="Objects, by tag")
+def objects(
+    record: Record, where: Annotated[list[str] | None, Query()] = None, limit: Limit = 1000, offset: Offset = 0
+) -> list[Json]:
+    return record.objects(where=where, limit=limit, offset=offset)
+
+
+@router.get("/events", summary="Events, by date")
+def events(
+    record: Record,
+    tag: str | None = None,
+    plant: str | None = None,
+    known_at: str | None = None,
+    versions: bool = False,
+    limit: Limit = 1000,
+    offset: Offset = 0,
+) -> list[Json]:
+    return record.events(tag, plant=plant, known_at=known_at, versions=versions, limit=limit, offset=offset)
+
+
+@router.post("/events", summary="Add one event")
+def add_event(author: Author, record: Record, given: allowed.Event) -> Json:
+    return record.record(author=author, **given.options()).to_dict()
+
+
+@router.post("/corrections", summary="Correct or void an event or an object")
+def correct(author: Author, record: Record, given: allowed.Correction) -> Json:
+    return record.correct(reason=given.reason or "", author=author, **given.options("reason")).to_dict()
+
+
+@router.get("/groups", summary="The groups")
+def groups(record: Record) -> list[Json]:
+    return [group.to_dict() for group in record.groups()]
+
+
+@router.post("/groups", summary="Define or change a group")
+def set_group(author: Author, record: Record, given: allowed.Group) -> Json:
+    return record.set_group(author=author, **given.options()).to_dict()
+
+
+@router.get("/lives", summary="A group's lives")
+def lives(
+    record: Record,
+    group: str,
+    as_of: str | None = None,
+    known_at: str | None = None,
+    limit: Limit = 1000,
+    offset: Offset = 0,
+) -> list[Json]:
+    return [life._asdict() for life in record.lives(group, as_of=as_of, known_at=known_at).rows[offset:][:limit]]
+
+
+@router.post("/forecast", summary="A group's forecast, not stored")
+def forecast(record: Record, given: allowed.Forecasting) -> Json:
+    return record.study("forecast", **given.options()).to_dict()
+
+
+@router.get("/assessments", summary="A group's history")
+def history(record: Record, group: str) -> list[Json]:
+    return [stored.to_dict() for stored in record.history(group)]
+
+
+@router.post("/assessments", summary="Reassess groups, and store the results")
+def reassess(author: Author, record: Record, given: allowed.Reassessing) -> list[Json]:
+    return [stored.to_dict() for stored in record.reassess(given.groups, author=author, **given.options("groups"))]
+
+
+@router.get("/assessments/{id}", summary="A stored result")
+def show(record: Record, id: Id) -> Json:
+    return record.show(id).to_dict()
+
+
+@router.post("/assessments/{id}/approve", summary="Approve a stored result")
+def approve(author: Author, record: Record, id: Id, given: allowed.Reason) -> Json:
+    return record.approve(id, reason=given.reason, author=author).to_dict()
+
+
+@router.post("/assessments/{id}/withdraw", summary="Withdraw a stored result")
+def withdraw(author: Author, record: Record, id: Id, given: allowed.Reason) -> Json:
+    return record.withdraw(id, reason=given.reason or "", author=author).to_dict()
+
+
+@router.get("/diff", summary="Why two assessments differ")
+def diff(record: Record, first: str, second: str) -> Json:
+    return record.diff(first, second).to_dict()
+
+
+@router.get("/report", summary="A stored result's report, or with no id the plant's", response_class=Response)
+def report(record: Record, id: int | None = None, format: Format = "pdf", lang: Literal["en", "uk"] = "en") -> Response:
+    return report_file(f"report-{id or 'plant'}", format, partial(record.report, id, lang=lang))
+
+
+@router.get("/log", summary="The journal, oldest first")
+def log(record: Record, limit: Limit = 1000, offset: Offset = 0) -> list[Json]:
+    return record.log(limit=limit, offset=offset)
+
+
+@router.get("/verify", summary="Check the record")
+def verify(record: Record, replay: bool = False, head: str | None = None) -> Json:
+    return record.verify(replay=replay, head=head).to_dict()

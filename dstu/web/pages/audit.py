@@ -1,0 +1,65 @@
+"""The journal, its entries and their files, and verification."""
+
+import re
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from starlette.responses import Response
+
+from dstu.core.notes import phrase
+from dstu.web.pages.results import WRITTEN
+from dstu.web.refusal import RefusedError
+from dstu.web.routing import page
+from dstu.web.visit import Visit, download
+
+
+@page("/journal")
+def journal(visit: Visit) -> Response:
+    numbers = visit.paged(range(visit.record.head()["entries"], 0, -1))
+    rows = visit.record.log(limit=len(numbers.rows), offset=numbers.rows[-1] - 1) if numbers.rows else []
+    return visit.page("journal", entries=numbers._replace(rows=rows[::-1]))
+
+
+def _entry(visit: Visit) -> dict[str, Any]:
+    if rows := visit.record.log(limit=1, offset=visit.whole("number") - 1):
+        return rows[0]
+    raise RefusedError(404, phrase("There is no such page."))
+
+
+@page("/entry")
+def entry(visit: Visit) -> Response:
+    return visit.page("entry", entry=_entry(visit))
+
+
+@entry.action
+def void_import(visit: Visit) -> Response:
+    written = visit.record.void_import(visit["number"], reason=visit.typed.get("reason", ""), author=visit.signer())
+    return visit.go("/journal", WRITTEN(entry=written.entry), cautions=written.warnings)
+
+
+@page("/entry/file", shows_progress=False)
+def source_file(visit: Visit) -> Response:
+    name, content = visit.record.source_file(visit.whole("number"))
+    # An import is named for its file and sheet, and one that came from no file is kept as CSV.
+    from_file = _entry(visit)["data"]["reading"]["from"] == "file"
+    return download(re.sub(r" \[[^[]*\]$", "", name) if from_file else f"{name}.csv", content)
+
+
+@page("/verify")
+def verification(visit: Visit) -> Response:
+    return visit.page("verify", head=visit.record.head(), found=None)
+
+
+@verification.action
+def verify(visit: Visit) -> Response:
+    found = visit.record.verify(replay=bool(visit.given("replay")), **visit.given("head"))
+    return visit.page("verify", head=visit.record.head(), found=found)
+
+
+@page("/archive", shows_progress=False)
+def archive(visit: Visit) -> Response:
+    with TemporaryDirectory() as folder:
+        file = Path(folder) / "dstu-archive.txt"
+        visit.record.export(file)
+        return download(file.name, file.read_bytes())

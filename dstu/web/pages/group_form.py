@@ -1,0 +1,66 @@
+"""Defining a group, and changing it."""
+
+from typing import Any
+
+from starlette.responses import Response
+
+from dstu.core.notes import phrase
+from dstu.record.definition import Definition, parse_where
+from dstu.web import typing_in
+from dstu.web.allowed import Settings
+from dstu.web.pages.groups import named_group
+from dstu.web.refusal import RefusedError
+from dstu.web.routing import page
+from dstu.web.visit import Visit
+
+_SPARE_CONDITIONS = 2
+
+
+@page("/group/settings")
+def group_form(visit: Visit) -> Response:
+    group = named_group(visit) if visit["name"] else None
+    definition = group.definition if group else Definition()
+    conditions = [(key, value) for key, values in definition.where.items() for value in values]
+    return visit.page(
+        "group_form",
+        group=group,
+        definition=definition,
+        conditions=[*conditions, *[("", "") if conditions else ("type", ""), *[("", "")] * _SPARE_CONDITIONS]],
+        keys=visit.record.object_keys(),
+        settings=typing_in.settings_as_typed(definition.settings),
+    )
+
+
+def _conditions(visit: Visit) -> dict[str, list[str]]:
+    rows = [name.removeprefix("key") for name in visit.typed if name.startswith("key")]
+    pairs = [(visit.typed[f"key{row}"], visit.typed.get(f"is{row}", "").strip()) for row in rows]
+    if any(value and not key for key, value in pairs):
+        raise RefusedError(400, phrase("A condition has a value but no property. Choose one, or clear the value."))
+    return parse_where([f"{key}={value}" for key, value in pairs if key])
+
+
+@group_form.action
+def save(visit: Visit) -> Response:
+    name, where = visit["name"] or visit.typed.get("name", "").strip(), _conditions(visit)
+    given: dict[str, Any] = typing_in.settings(visit) | typing_in.numbers(visit, "duty") | {"where": where}
+    if visit["name"]:
+        before = named_group(visit).definition
+        given |= {key: value for key, value in before.settings.items() if key not in Settings.model_fields}
+        # Stating a group anew drops its exclusions, so that is done only when it must be.
+        if where == before.where and before.settings.keys() <= given.keys() and (not before.duty or "duty" in given):
+            del given["where"]
+    elif any(group.name == name for group in visit.record.groups()):
+        raise RefusedError(400, phrase("There is already a group of this name. Choose another."))
+    excluded = typing_in.several(visit.typed.get("exclude", ""))
+    if not all(each.isdecimal() and len(each) < 10 for each in excluded):
+        raise RefusedError(400, phrase("Name the failures to exclude by their event numbers, as in 12; 40."))
+    group = visit.record.set_group(
+        name,
+        mode=typing_in.several(visit.typed.get("mode", "")),
+        exclude=[int(each) for each in excluded],
+        author=visit.signer(),
+        **visit.given("clock", "survivors", "after_failure", "reason"),
+        **given,
+    )
+    saved = phrase("Group {name}, version {version}", name=group.name, version=group.version)
+    return visit.go("/group", phrase("Saved: {what}", what=saved), cautions=group.warnings, name=group.name)

@@ -1,0 +1,110 @@
+"""A group: its last answer, history, lives, forecast and laws."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from starlette.responses import Response
+
+import dstu
+from dstu.core.errors import unknown_key
+from dstu.core.notes import phrase
+from dstu.record.groups import Group
+from dstu.record.life_table import LifeTable
+from dstu.web import drawing, typing_in
+from dstu.web.pages.plant import standings
+from dstu.web.routing import page
+from dstu.web.visit import Visit, download
+
+
+def named_group(visit: Visit) -> Group:
+    groups = {group.name: group for group in visit.record.groups()}
+    if visit["name"] not in groups:
+        raise unknown_key("group", visit["name"], groups)
+    return groups[visit["name"]]
+
+
+@page("/group")
+def overview(visit: Visit) -> Response:
+    group, site = named_group(visit), visit.site
+    history = site.remembered(("history", group.name), lambda: visit.record.history(group.name))
+    return visit.page(
+        "group",
+        group=group,
+        standing=next(each for each in standings(visit) if each.group == group.name),
+        history=visit.paged(history[::-1]),
+        ids={str(each.id): each.title.message for each in history},
+        pictures=drawing.offered(site, lambda: [visit.record.history_picture(group.name)]) if history else [],
+    )
+
+
+@overview.action
+def reassess(visit: Visit) -> Response:
+    stored = visit.record.reassess(visit["name"], author=visit.signer(), **visit.given("as_of", "reason"))[0]
+    return visit.go("/result", phrase("Result {study:d} stored", study=stored.id), id=stored.id)
+
+
+def lives_page(visit: Visit, lives: Sequence[Mapping[str, Any]], known_at: int, **values: Any) -> Response:
+    """Failures first, each life with its events as they were known then."""
+    failed = [life for life in lives if life["right"] is not None]
+    shown = visit.paged([*failed, *(life for life in lives if life["right"] is None)])
+    events = visit.record.numbered_events((each for life in shown.rows for each in life["events"]), known_at=known_at)
+    return visit.page("lives", lives=shown, failed=len(failed), events={row["event"]: row for row in events}, **values)
+
+
+def _life_table(visit: Visit) -> LifeTable:
+    return visit.site.remembered(("lives", visit["name"]), lambda: visit.record.lives(visit["name"]))
+
+
+@page("/group/lives")
+def lives(visit: Visit) -> Response:
+    group, table = named_group(visit), _life_table(visit)
+    rows = visit.site.remembered(("rows", group.name), table.to_list)
+    unit = group.definition.settings.get("unit", "h")
+    return lives_page(visit, rows, table.known_at, group=group, stored=None, table=table, unit=unit)
+
+
+@page("/group/lives.csv", shows_progress=False)
+def lives_file(visit: Visit) -> Response:
+    return download(f"{visit['name']}.csv", _life_table(visit).to_csv().encode("utf-8-sig"), "text/csv")
+
+
+def _forecast_options(visit: Visit) -> dict[str, Any]:
+    figures = typing_in.numbers(visit, "horizon", "service_level", "keep", "cost_ratio")
+    return figures | visit.given("until") | typing_in.switches(visit, "no_renewal")
+
+
+def _study_page(visit: Visit, kind: str, **options: Any) -> Response:
+    from dstu.plots import study_pictures
+
+    group, study = named_group(visit), None
+    try:
+        study = None if visit.error else visit.record.study(kind, group.name, **options)
+    except dstu.InputError as error:
+        visit.error = error
+    pictures = drawing.offered(visit.site, lambda: study_pictures(study) if study else [])
+    return visit.page("group_study", kind=kind, group=group, study=study, pictures=pictures)
+
+
+def _stored(visit: Visit, kind: str, **options: Any) -> Response:
+    study = visit.record.study(kind, visit["name"], store=True, author=visit.signer(), **options)
+    return visit.go("/result", phrase("Result {study:d} stored", study=study["id"]), id=study["id"])
+
+
+@page("/group/forecast")
+def forecast(visit: Visit) -> Response:
+    return _study_page(visit, "forecast", **_forecast_options(visit))
+
+
+@forecast.action
+def store_forecast(visit: Visit) -> Response:
+    return _stored(visit, "forecast", **_forecast_options(visit))
+
+
+@page("/group/laws")
+def laws(visit: Visit) -> Response:
+    return _study_page(visit, "compare")
+
+
+@laws.action
+def store_compare(visit: Visit) -> Response:
+    return _stored(visit, "compare")

@@ -1,0 +1,54 @@
+"""The plant at a glance, and the start of a record."""
+
+from starlette.responses import Response
+
+import dstu
+from dstu.core.notes import phrase
+from dstu.record.staleness import Standing
+from dstu.web.routing import page
+from dstu.web.visit import Visit
+
+
+def standings(visit: Visit) -> list[Standing]:
+    return visit.site.remembered("status", visit.record.status)
+
+
+def _verdict(standing: Standing) -> str | None:
+    last = standing.assessment
+    return last.verdict if last and last.mark != "withdrawn" else None
+
+
+def _in_doubt(standing: Standing) -> bool:
+    return _verdict(standing) in ("not-shown", "cannot-be-assessed")
+
+
+@page("/")
+def plant(visit: Visit) -> Response:
+    every = sorted(standings(visit), key=lambda each: (not _in_doubt(each), not each.out_of_date))
+    views = {
+        "": every,
+        "shown": [each for each in every if _verdict(each) == "shown"],
+        "doubt": list(filter(_in_doubt, every)),
+        "stale": [each for each in every if each.out_of_date],
+    }
+    found = [each for each in views.get(visit["only"], every) if visit["find"].casefold() in each.group.casefold()]
+    return visit.page(
+        "plant",
+        plants=visit.record.plants(),
+        counts={name: len(view) for name, view in views.items()},
+        groups=visit.paged(found),
+        has_objects=bool(visit.record.objects(limit=1)),
+    )
+
+
+@plant.action
+def start(visit: Visit) -> Response:
+    name = visit.typed.get("plant", "")
+    dstu.init(visit.site.db, plant=name, author=visit.signer())
+    return visit.go("/", phrase("Plant {name} added", name=name))
+
+
+@plant.action
+def reassess_all(visit: Visit) -> Response:
+    visit.record.reassess(all=True, author=visit.signer())
+    return visit.go("/", phrase("Every group that had changed has been reassessed."))

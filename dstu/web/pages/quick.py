@@ -1,0 +1,61 @@
+"""An assessment of pasted data, which needs no record and leaves none."""
+
+from functools import partial
+from typing import Any
+
+from starlette.responses import Response
+
+import dstu
+from dstu.core.notes import phrase
+from dstu.tables.reader import Content
+from dstu.web import drawing, typing_in
+from dstu.web.pages.imports import held
+from dstu.web.refusal import RefusedError
+from dstu.web.routing import page
+from dstu.web.visit import Visit
+
+
+def _question(visit: Visit) -> tuple[Content | None, dict[str, Any]]:
+    """The form's data and options, as they were held."""
+    files, typed = held(visit)
+    visit.typed = typed
+    options = typing_in.settings(visit) | typing_in.numbers(visit, "total_time", "failures", "units")
+    options |= visit.given("sheet", "decimal", "failed", "times") | typing_in.switches(visit, "skip_bad_rows")
+    if column := {role: name for role in ("time", "status") if (name := typed.get(f"{role}_column", "").strip())}:
+        options["column"] = column
+    pasted = Content(phrase("Pasted data").message, typed.get("table", "").encode("utf-8", "replace"))
+    data = files[0] if files else pasted if pasted.content.strip() else None
+    if data is None and "total_time" not in options:
+        raise RefusedError(400, phrase("Paste a table or choose a file first."))
+    return data, options
+
+
+@page("/quick")
+def quick(visit: Visit) -> Response:
+    from dstu.plots import table_pictures
+
+    result, pictures, files = None, [], []
+    try:
+        if visit["held"] and not visit.error:
+            files = held(visit)[0]
+            data, options = _question(visit)
+            result = dstu.assess(data, **options)
+            pictures = drawing.offered(visit.site, lambda: table_pictures(data, **options))
+    except dstu.DstuError as error:
+        visit.error = error
+    return visit.page("quick", result=result, pictures=pictures, files=files)
+
+
+@quick.action
+def assess(visit: Visit) -> Response:
+    # A browser never shows a chosen file again, so it stays until another file or a table takes its place.
+    earlier = None if visit.given("table", "total_time") else visit.site.uploads.get(visit["held"])
+    files = visit.files[:1] or (earlier[0] if earlier else [])
+    size = sum(len(file.content) for file in files) + sum(map(len, visit.typed.values())) + 1000
+    return visit.go("/quick", held=visit.site.uploads.add((files, dict(visit.typed)), size))
+
+
+@page("/quick/report", shows_progress=False)
+def report(visit: Visit) -> Response:
+    data, options = _question(visit)
+    return drawing.report_file("report", visit["format"], partial(dstu.report, data, **options))

@@ -1,0 +1,57 @@
+"""A stored result, the lives behind it, its difference from another, and its report."""
+
+from functools import partial
+
+from starlette.responses import Response
+
+from dstu.core.notes import phrase
+from dstu.record.stored import ASSESSMENT, StoredAssessment
+from dstu.web import drawing
+from dstu.web.pages.groups import lives_page
+from dstu.web.routing import page
+from dstu.web.visit import Visit
+
+WRITTEN = phrase("Written to the journal as entry {entry:d}.")
+
+
+def _stored(visit: Visit) -> StoredAssessment:
+    number = visit.whole("id")
+    return visit.site.remembered(("result", number), lambda: visit.record.show(number))
+
+
+@page("/result")
+def result(visit: Visit) -> Response:
+    stored = _stored(visit)
+    pictures = drawing.offered(visit.site, lambda: visit.record.pictures(stored.id))
+    return visit.page("result", stored=stored, is_assessment=stored.document["kind"] == ASSESSMENT, pictures=pictures)
+
+
+@result.action
+def approve(visit: Visit) -> Response:
+    written = visit.record.approve(visit["id"], author=visit.signer(), **visit.given("reason"))
+    return visit.go("/result", WRITTEN(entry=written.entry), id=visit["id"])
+
+
+@result.action
+def withdraw(visit: Visit) -> Response:
+    written = visit.record.withdraw(visit["id"], author=visit.signer(), reason=visit.typed.get("reason", ""))
+    return visit.go("/result", WRITTEN(entry=written.entry), id=visit["id"])
+
+
+@page("/result/lives")
+def lives(visit: Visit) -> Response:
+    stored = _stored(visit)
+    unit = stored.result.unit
+    return lives_page(visit, stored.document["lives"], stored.known_at, group=None, stored=stored, unit=unit)
+
+
+@page("/diff")
+def diff(visit: Visit) -> Response:
+    ids = sorted([visit.whole("first"), visit.whole("second")])
+    return visit.page("diff", study=visit.record.diff(*ids), ids=ids)
+
+
+@page("/report", shows_progress=False)
+def report(visit: Visit) -> Response:
+    number = visit.whole("id") if visit["id"] else None
+    return drawing.report_file(f"report-{number or 'plant'}", visit["format"], partial(visit.record.report, number))

@@ -1,0 +1,16 @@
+"""An error that has its own HTTP status."""
+
+from dstu.core.errors import DstuError, InputError, RecordError
+from dstu.core.notes import Note
+
+
+class RefusedError(DstuError):
+    def __init__(self, status: int, why: Note) -> None:
+        super().__init__(why.message)
+        self.status = status
+
+
+def status_of(error: DstuError) -> int:
+    if isinstance(error, RefusedError):
+        return error.status
+    return 400 if isinstance(error, InputError) else 503 if isinstance(error, RecordError) else 500

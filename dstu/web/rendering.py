@@ -1,0 +1,37 @@
+"""The templates, and what they may call."""
+
+import re
+from typing import Any
+from urllib.parse import urlencode
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from dstu.assessment import wording
+from dstu.core.language import current_language, local_date, translated
+from dstu.core.notes import Note, phrase, styled
+from dstu.web import words
+
+
+def address(path: str, /, **query: Any) -> str:
+    """Names go in the query, where any character is safe."""
+    given = urlencode({name: value for name, value in query.items() if value not in (None, "")})
+    return f"{path}?{given}" if given else path
+
+
+def _said(template: str, /, **values: Any) -> str:
+    return phrase(template, **values).message
+
+
+def _when(moment: str | None) -> str:
+    return local_date(re.sub(r"T(\d\d:\d\d).*Z$", r" \1 UTC", moment)) if moment else ""
+
+
+def _number(value: Any, style: str = "given") -> str:
+    return "" if value is None else styled(value, style)
+
+
+templates = Environment(
+    loader=PackageLoader("dstu.web"), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+)
+templates.globals |= {"_": _said, "url": address, "words": words, "lang": current_language, "figures": wording.table}
+templates.filters |= {"when": _when, "number": _number, "note": Note.from_dict, "translated": translated}

@@ -1,0 +1,100 @@
+"""A page is a function of a `Visit`. Its forms post back to it, so that an error returns with all that was typed."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import Request
+from starlette.responses import Response
+
+from dstu.core.errors import DstuError
+from dstu.core.language import current_language
+from dstu.core.notes import phrase
+from dstu.tables.reader import Content
+from dstu.web.jobs import Job
+from dstu.web.refusal import RefusedError
+from dstu.web.site import NoRecordError, Site
+from dstu.web.visit import Visit
+
+View = Callable[[Visit], Response]
+
+
+def unexpected() -> RefusedError:
+    logging.getLogger("dstu.web").exception("A request failed")
+    return RefusedError(
+        500, phrase("dstu met a fault of its own. The server's log has the details: please report them.")
+    )
+
+
+@dataclass
+class Page:
+    view: View
+    shows_progress: bool
+    actions: dict[str, View] = field(default_factory=dict)
+
+    def action(self, act: View) -> View:
+        """What the button with this function's name does."""
+        self.actions[act.__name__] = act
+        return act
+
+    async def respond(self, request: Request) -> Response:
+        site: Site = request.app.state.site
+        typed, files = {}, []
+        async with request.form(max_part_size=site.most_bytes, max_fields=5000) as form:
+            for name, value in form.multi_items():
+                if isinstance(value, str):
+                    typed[name] = value
+                elif value.filename:
+                    files.append(Content(value.filename, await value.read()))
+        return await run_in_threadpool(self._patiently, Visit(request, site, typed, files))
+
+    def _patiently(self, visit: Visit) -> Response:
+        site = visit.site
+        if not self.shows_progress:
+            return self._answer(visit)
+        if visit.request.method == "POST":
+            job = Job(lambda: self._answer(visit))
+            return job.wait(site.patience) or visit.go("/work", job=site.jobs.add(job))
+        # A slow page asks for itself again, and finds its work under way.
+        key = (visit.here(), visit.user, current_language(), site.head())
+        job = site.jobs.get(key) or Job(lambda: self._answer(visit))
+        if (response := job.wait(site.patience)) is None:
+            site.jobs.put(key, job)
+            return progress(Visit(visit.request, site), job)
+        site.jobs.drop(key)
+        return response
+
+    def _answer(self, visit: Visit) -> Response:
+        if visit.request.method == "POST" and (act := self.actions.get(visit.typed.get("do", ""))):
+            try:
+                return act(visit)
+            except DstuError as error:
+                visit.error = error
+            except Exception:
+                visit.error = unexpected()
+        try:
+            return self.view(visit)
+        except NoRecordError as error:
+            return visit.page("start", cause=str(error))
+        except DstuError as error:
+            return visit.failed(visit.error or error)
+        except Exception:
+            return visit.failed(unexpected())
+
+
+def progress(visit: Visit, job: Job) -> Response:
+    response = visit.page("work", stages=job.stages)
+    response.status_code, response.headers["Refresh"] = 202, "1"
+    return response
+
+
+PAGES: dict[str, Page] = {}
+
+
+def page(path: str, shows_progress: bool = True) -> Callable[[View], Page]:
+    def register(view: View) -> Page:
+        PAGES[path] = Page(view, shows_progress)
+        return PAGES[path]
+
+    return register

@@ -1,0 +1,76 @@
+"""What one server holds: its settings, its record, and what it keeps between requests."""
+
+import os
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import dstu
+from dstu.core.language import current_language, language
+from dstu.core.notes import Note, phrase
+from dstu.tables.reader import Content
+from dstu.web.access import Access
+from dstu.web.jobs import Job
+from dstu.web.refusal import RefusedError
+from dstu.web.shelf import Shelf
+
+T = TypeVar("T")
+MEGABYTE = 1_000_000
+
+
+class NoRecordError(dstu.RecordError):
+    """There is no record yet, or it cannot be opened."""
+
+
+class Site:
+    def __init__(
+        self,
+        db: str | os.PathLike[str] | None = None,
+        access: Access | None = None,
+        *,
+        lang: str | None = None,
+        author: str | None = None,
+        read_only: bool = False,
+        max_upload: float = 50,
+    ) -> None:
+        self.db, self.access, self.author, self.read_only = db, access or Access(), author, read_only
+        with language(lang):
+            self.lang = current_language()
+        self.most_bytes = int(max_upload * MEGABYTE)
+        self.patience = 2.0
+        """The seconds that a page may take before its progress is shown."""
+        self.uploads: Shelf[tuple[list[Content], dict[str, str]]] = Shelf(8 * self.most_bytes)
+        self.messages: Shelf[tuple[list[Note], list[Note]]] = Shelf(500)
+        self.pictures: Shelf[Any] = Shelf(300, seconds=3600)
+        self.jobs: Shelf[Job] = Shelf(200)
+        self._answers: Shelf[Any] = Shelf(12)
+        self._record: dstu.Record | None = None
+
+    @property
+    def record(self) -> dstu.Record:
+        if self._record is None:
+            try:
+                self._record = dstu.open(self.db)
+            except dstu.RecordError as error:
+                raise NoRecordError(str(error)) from None
+        return self._record
+
+    def head(self) -> str | None:
+        try:
+            return str(self.record.head()["head"])
+        except dstu.RecordError:
+            return None
+
+    def signer(self, user: str | None) -> str | None:
+        """The author of a change. Every write asks for it, so this is where a read-only server refuses."""
+        if self.read_only:
+            raise RefusedError(403, phrase("This server is read-only, so nothing was changed."))
+        return user or self.author
+
+    def remembered(self, key: Hashable, find: Callable[[], T]) -> T:
+        """An answer from the record. It stands until the journal grows, whoever writes to it."""
+        dated = (self.head(), key)
+        found: T | None = self._answers.get(dated)
+        if found is None:
+            found = find()
+        self._answers.put(dated, found)
+        return found

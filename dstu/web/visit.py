@@ -1,0 +1,122 @@
+"""One request for a page: what was typed, and the ways to answer it."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+from urllib.parse import quote, urlencode
+
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+import dstu
+from dstu.core.notes import Note, phrase
+from dstu.tables.reader import Content
+from dstu.web.refusal import RefusedError, status_of
+from dstu.web.rendering import address, templates
+from dstu.web.site import Site
+
+PAGE_SIZE = 50
+
+
+class Paged(NamedTuple):
+    rows: Sequence[Any]
+    number: int
+    more: bool
+    total: int | None
+
+
+def own_address(request: Request, **changed: Any) -> str:
+    query = {name: value for name, value in request.query_params.items() if name != "said"} | changed
+    return str(request.scope["path"]) + (f"?{urlencode(query)}" if query else "")
+
+
+def download(name: str, content: bytes, media_type: str = "application/octet-stream") -> Response:
+    name = re.sub(r'[\x00-\x1f"*/:<>?\\|]', "_", name)
+    disposition = f"attachment; filename*=UTF-8''{quote(name)}"
+    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
+
+
+class Visit:
+    def __init__(
+        self, request: Request, site: Site, typed: Mapping[str, str] | None = None, files: Sequence[Content] = ()
+    ) -> None:
+        self.request, self.site, self.typed, self.files = request, site, typed or {}, list(files)
+        self.user: str | None = getattr(request.state, "user", None)
+        self.error: dstu.DstuError | None = None
+        self.form = ""
+        """The form that is being drawn."""
+
+    def __getitem__(self, name: str) -> str:
+        """A value from the address."""
+        return self.request.query_params.get(name, "")
+
+    @property
+    def record(self) -> dstu.Record:
+        return self.site.record
+
+    def signer(self) -> str | None:
+        return self.site.signer(self.user)
+
+    def given(self, *names: str) -> dict[str, Any]:
+        """Those of these fields that were filled in. Nothing else that a form sends is ever passed on."""
+        return {name: value for name in names if (value := self.typed.get(name, "").strip())}
+
+    def whole(self, name: str, default: int | None = None) -> int:
+        if re.fullmatch("[1-9][0-9]{0,8}", self[name]):
+            return int(self[name])
+        if default is None:
+            raise RefusedError(404, phrase("There is no such page."))
+        return default
+
+    def here(self, **changed: Any) -> str:
+        return own_address(self.request, **changed)
+
+    def back(self) -> str:
+        """Where to return to, if that is one of these pages."""
+        return self["back"] if re.fullmatch(r"/([a-z][!-~]*|\?[!-~]*)?", self["back"]) else "/"
+
+    def begin(self, form: str) -> str:
+        self.form = form
+        return ""
+
+    def sent(self, form: str) -> bool:
+        return self.typed.get("form") == form
+
+    def value(self, name: str, default: Any) -> str:
+        """A form that comes back shows what was typed in it."""
+        return self.typed.get(name, "") if self.sent(self.form) else "" if default is None else str(default)
+
+    def blamed(self, name: str) -> str:
+        """The option by which the error names this field, if it does."""
+        flag = f"--{name.replace('_', '-')}"
+        return flag if self.error and re.search(rf"{re.escape(flag)}(?![\w-])", str(self.error)) else ""
+
+    def fetched(self, fetch: Callable[..., Sequence[Any]]) -> Paged:
+        """One row more tells whether a page follows, with no need to count them all."""
+        number = self.whole("page", 1)
+        rows = fetch(limit=PAGE_SIZE + 1, offset=(number - 1) * PAGE_SIZE)
+        return Paged(rows[:PAGE_SIZE], number, len(rows) > PAGE_SIZE, None)
+
+    def paged(self, rows: Sequence[Any]) -> Paged:
+        return self.fetched(lambda limit, offset: rows[offset : offset + limit])._replace(total=len(rows))
+
+    def page(self, template: str, /, **values: Any) -> Response:
+        said, cautions = self.site.messages.get(self["said"]) or ([], [])
+        context = {"visit": self, "writable": not self.site.read_only, "said": said, "cautions": cautions}
+        html = templates.get_template(f"{template}.html").render(context | values)
+        return HTMLResponse(html.encode("utf-8", "replace"), status_of(self.error) if self.error else 200)
+
+    def failed(self, error: dstu.DstuError) -> Response:
+        self.error = error
+        return self.page("error")
+
+    def go(self, path: str, /, *said: Note, cautions: Iterable[Note] = (), **query: Any) -> Response:
+        """On to another page, which says what was done."""
+        message = (list(said), list(cautions))
+        key = self.site.messages.add(message) if any(message) else None
+        return RedirectResponse(address(path, **query, said=key), 303)
+
+    def with_cookie(self, response: Response, name: str, value: str, seconds: int | None = None) -> Response:
+        secure = "https" in (self.request.url.scheme, self.request.headers.get("x-forwarded-proto"))
+        response.set_cookie(name, value, max_age=seconds, httponly=True, samesite="lax", secure=secure)
+        return response
