@@ -1,8 +1,9 @@
 """A table of lives as a problem."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -68,6 +69,28 @@ class LifeProblem(Problem):
             # Late entry can give the likelihood a second summit, or a ridge that rises higher than the first.
             guesses += [self.model.guess(lives.oldest, 0.3), self.model.guess(typical / 5, 2.0)]
         return guesses
+
+    def pooled(self) -> Self:
+        lives = self.data
+        if len(lives) <= LARGE or (lives.inspections is not None and lives.interval.any()):
+            return self
+        lives = lives.canonical()
+        alone = ~lives.failed
+        if lives.position is not None:
+            differs = lives.position[1:] != lives.position[:-1]
+            alone &= np.append(True, differs) & np.append(differs, True)
+        rows, others = np.flatnonzero(alone), np.flatnonzero(~alone)
+        left, entry, count = lives.left[rows], lives.entry[rows], lives.count[rows]
+        # Survivors of nearly one age, watched for a like share of it, count as one row at their means.
+        watched = np.round(np.log1p(-entry / left) * 4)
+        cells = np.round(np.log(left / lives.oldest) * (100 if lives.late_entry else 500)) * 1000 + watched
+        _, firsts, which = np.unique(cells, return_index=True, return_inverse=True)
+        kept, units = lives.take(np.append(rows[firsts], others)), np.bincount(which, count)
+        kept.left[: len(units)], kept.entry[: len(units)] = (
+            np.bincount(which, count * ages) / units for ages in (left, entry)
+        )
+        kept.count[: len(units)] = units
+        return replace(self, data=kept)
 
     def simulator(self, seed: int, size: int) -> Simulator:
         simulate = self._scheme.simulator(self.model, seed, size)

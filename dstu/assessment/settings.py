@@ -123,6 +123,13 @@ def _intervals(value: Any, name: str) -> tuple[tuple[float, float], ...]:
     return pairs
 
 
+def _requirement(value: Any, name: str) -> Any:
+    given = [value] if isinstance(value, Mapping) else options.several(value)
+    if len(given) != 1:
+        raise InputError("A verdict is on one requirement, so give --require once. For another, make a second group.")
+    return given[0] if isinstance(given[0], Mapping) else str(given[0])
+
+
 def _nu(value: Any, name: str) -> float:
     if not 0.001 <= (nu := options.number(value, name)) <= 10:
         raise InputError(
@@ -154,7 +161,7 @@ _READERS: dict[str, Callable[[Any, str], Any]] = {
     "gamma": _each(options.probability),
     "at": _each(options.positive),
     "interval": _intervals,
-    "require": lambda value, _: value if isinstance(value, Mapping) else str(value),
+    "require": _requirement,
     "series": options.whole,
     "plan": options.text,
     "estimator": options.text,

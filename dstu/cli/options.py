@@ -131,7 +131,10 @@ _ASSESSMENT: dict[str, Callable[[Any], Any]] = {
         "--interval", "T TAU", "The probability of lasting TAU more from age T. Repeatable.", nargs=2, multiple=True
     ),
     "require": option(
-        "--require", "[WHAT=]X", "The least acceptable lower bound, for a verdict: 95%=100000, at:8760=0.99."
+        "--require",
+        "[WHAT=]X",
+        "The least acceptable lower bound, for a verdict: 95%=100000, at:8760=0.99.",
+        multiple=True,
     ),
     "series": option("--series", "N", "Give the indicators of N like units in series."),
     "plan": option("--plan", "KEY", "The test plan. Default: recognised from the data."),

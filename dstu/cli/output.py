@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import click
@@ -61,4 +63,16 @@ def written(path: object) -> str:
 
 def save(result: Any, output: str | None) -> None:
     if output is not None:
+        keep_inputs(output)
         dstu.save(result, output)
+
+
+def keep_inputs(output: str) -> None:
+    """Refuse to write over a file that the command has read."""
+    for name, value in click.get_current_context().params.items():
+        with suppress(OSError, ValueError):
+            if name != "output" and isinstance(value, str) and Path(value).samefile(output):
+                break
+    else:
+        return
+    raise dstu.InputError(f"{output} is this command's input, and would be lost. Give -o another name.")

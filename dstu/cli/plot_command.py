@@ -18,7 +18,7 @@ from dstu.cli.options import (
     totals_options,
 )
 from dstu.cli.output import emit
-from dstu.cli.study_options import _names_a_group
+from dstu.cli.study_options import names_a_group
 from dstu.core.text import paragraph
 
 _ONLY_FOR = {
@@ -75,7 +75,7 @@ def plot(
     options = _suited(kind, options)
     if data is not None and group is not None:
         raise dstu.InputError("Give a file or a group, not both.")
-    if data is not None and (_names_a_group(data, db) or (kind == "history" and not Path(data).exists())):
+    if data is not None and (names_a_group(data, db) or (kind == "history" and not Path(data).exists())):
         group = data
     if group is not None:
         ax = dstu.open(db).plot(kind, group, output=output, **options)

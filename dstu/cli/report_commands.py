@@ -7,7 +7,7 @@ import click
 
 import dstu
 from dstu.cli.options import assessment_options, data_options, db_option, example, json_option, totals_options
-from dstu.cli.output import emit, written
+from dstu.cli.output import emit, keep_inputs, written
 
 CHECK_FAILED = 1
 
@@ -29,6 +29,7 @@ CHECK_FAILED = 1
 @json_option
 def report(subject: str | None, output: str, whole_plant: bool, db: str | None, as_json: bool, **options: Any) -> None:
     """Write a report on a stored result, a table or the whole plant."""
+    keep_inputs(output)
     stored = subject is not None and subject.isdecimal() and not Path(subject).exists()
     if whole_plant or stored:
         if any(value is not None for value in options.values()) or (whole_plant and subject):

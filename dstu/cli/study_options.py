@@ -39,7 +39,7 @@ def run_study(
 ) -> "Study":
     """On a file, or on the record's group of that name if there is no such file."""
     data, kept = options.pop("data", None), {name: options.pop(name, None) for name in _FOR_THE_RECORD}
-    if isinstance(data, str) and kept["group"] is None and _names_a_group(data, db):
+    if isinstance(data, str) and kept["group"] is None and names_a_group(data, db):
         data, kept["group"] = None, data
     if (kept["as_of"] or kept["known_at"]) and not (kept["group"] or in_record):
         raise dstu.InputError("--as-of and --known-at are for a group of the record, not for a file.")
@@ -56,7 +56,7 @@ def run_study(
     return study
 
 
-def _names_a_group(name: str, db: str | None) -> bool:
+def names_a_group(name: str, db: str | None) -> bool:
     if name == "-" or Path(name).exists():
         return False
     try:

@@ -12,6 +12,8 @@ from dstu.core.slopes import Slopes
 _MOST_ROUNDS, _EASY_ROUNDS = 400, 12
 _LONGEST_STEP = 2.0
 _FURTHEST = 40.0
+_FIRM = 100.0
+"""Just beside a level ridge the least curvature is of the size of the slope. At a summit it is far greater."""
 
 
 class Summit(NamedTuple):
@@ -23,14 +25,15 @@ class Summit(NamedTuple):
     found: Bools
 
 
-def _newton_step(slopes: Slopes) -> tuple[Floats, Floats, Bools]:
-    """The step uphill, the gain that it promises, and whether the function is clearly concave."""
+def _newton_step(slopes: Slopes) -> tuple[Floats, Floats, Bools, Bools]:
+    """The step uphill, the gain that it promises, whether the function is clearly concave, and whether firmly so."""
     curvatures, axes = np.linalg.eigh(-slopes.hessian)
     floor = slopes.noise * np.maximum(1 + np.abs(slopes.value), curvatures[:, -1])
     along = np.einsum("nij,ni->nj", axes, slopes.gradient)
     moves = along / np.maximum(np.abs(curvatures), 1e-3 * floor[:, None])
     moves = np.clip(moves, -_LONGEST_STEP, _LONGEST_STEP)
-    return np.einsum("nij,nj->ni", axes, moves), (moves * along).sum(axis=1), curvatures[:, 0] > floor
+    firm = curvatures[:, 0] > _FIRM * np.abs(along).max(axis=1)
+    return np.einsum("nij,nj->ni", axes, moves), (moves * along).sum(axis=1), curvatures[:, 0] > floor, firm
 
 
 def _easy_climb(objective: Callable[[Floats, Ints], Slopes], start: Floats, free: list[int]) -> Summit | None:
@@ -48,7 +51,7 @@ def _easy_climb(objective: Callable[[Floats, Ints], Slopes], start: Floats, free
         if not abs(x) + abs(y) < _LONGEST_STEP:
             return None
         point[0, free] += (x, y)[: len(free)]
-        if max(abs(x), abs(y)) < 1e-6 and x * g + y * h < 1e-9:
+        if max(abs(x), abs(y)) < 1e-6 and x * g + y * h < 1e-9 and determinant > _FIRM * (a + c) * math.hypot(g, h):
             return Summit(point, slopes.value, slopes.hessian, np.ones(1, bool))
     return None
 
@@ -67,7 +70,7 @@ def maximise(objective: Callable[[Floats, Ints], Slopes], start: Floats, free: S
     points, values = start.copy(), np.full(size, -np.inf)
     hessians, found = np.zeros((size, len(free), len(free))), np.zeros(size, bool)
     steps, gains, concave = np.zeros((size, len(free))), np.full(size, np.inf), np.zeros(size, bool)
-    rows = np.arange(size)
+    rows, firm = np.arange(size), np.zeros(size, bool)
     for _ in range(_MOST_ROUNDS):
         trials = points[rows]
         trials[:, columns] += steps[rows]
@@ -77,12 +80,12 @@ def maximise(objective: Callable[[Floats, Ints], Slopes], start: Floats, free: S
         moved = rows[better]
         steps[rows[~better]] /= 3
         points[moved], values[moved], hessians[moved] = trials[better], slopes.value[better], slopes.hessian[better]
-        steps[moved], gains[moved], concave[moved] = _newton_step(
+        steps[moved], gains[moved], concave[moved], firm[moved] = _newton_step(
             Slopes(values[moved], slopes.gradient[better], hessians[moved], slopes.noise)
         )
         length, gain = np.abs(steps[rows]).max(axis=1), gains[rows]
         stuck = length < 1e-12
-        arrived = concave[rows] & ((better & (length < 1e-6) & (gain < 1e-9)) | (stuck & (gain < 1e-7)))
+        arrived = concave[rows] & ((better & firm[rows] & (length < 1e-6) & (gain < 1e-9)) | (stuck & (gain < 1e-7)))
         flat = ~concave[rows] & (gain < 1e-10 + dust)
         gone = np.abs(points[rows] - start[rows]).max(axis=1) > _FURTHEST
         found[rows[arrived]] = True

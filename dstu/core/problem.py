@@ -157,6 +157,10 @@ class Problem(ABC):
             return None
         return Maximum(summits.point[best], float(summits.value[best]), summits.hessian[best])
 
+    def pooled(self) -> Self:
+        """Nearly the same problem, with far fewer rows if it has very many. Simulation needs no more exactness."""
+        return self
+
     def remember(self, maximum: Maximum) -> None:
         """Take a maximum that was found elsewhere, among those of many problems."""
         vars(self)["maximum"] = maximum

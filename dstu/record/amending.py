@@ -21,7 +21,8 @@ Fact = dict[str, Any]
 
 SHARED_ROWS = Note(
     "later-imports-share-rows",
-    "Later imports (entries {entries}) held some of the same rows, which are void too. Import those files again.",
+    "Later imports (entries {entries}) held some of the same rows. Those that they left as they were are void too: "
+    "import those files again.",
 )
 BEFORE_COMMISSIONING = Note(
     "before-commissioning", "The event is now dated before the commissioning of {tag}, on {commissioned}."

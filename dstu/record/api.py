@@ -17,6 +17,7 @@ from dstu.core.workers import Workers
 from dstu.record import archive, group_studies, groups, journal, reassessment, studies, verification
 from dstu.record import replay as replaying
 from dstu.record.amending import Written
+from dstu.record.assessing import check_unit
 from dstu.record.database import Database, Location
 from dstu.record.definition import Definition, parse_duty, parse_exclusions, parse_modes, parse_where
 from dstu.record.difference import difference
@@ -103,6 +104,7 @@ class Record(Facts):
             checked = Settings.of(**{**base.settings, **given})
             check_settings(checked)
             definition = groups.amended(base, {**rules, "settings": plain(checked.to_dict())}, excluded)
+            check_unit(definition, checked.unit)
             return groups.set_group(snapshot, name, definition, earlier, signature)
 
     def groups(self, *, known_at: KnownAt = None) -> list[Group]:

@@ -1,6 +1,7 @@
 """The plant's date up to which lives are counted. Never today's: time that nobody watched is no survival."""
 
 from collections.abc import Iterable
+from datetime import date, timedelta
 
 from dstu.core.errors import InputError
 from dstu.core.notes import Note
@@ -18,6 +19,7 @@ NO_LOG = Note(
     "as-of-after-records",
     "The record has no events of {plant} and no --through date, so all time up to {as_of} counts as free of failures.",
 )
+FUTURE = Note("future-date", "The as-of date {as_of} is in the future. Time that nobody watched is no survival.")
 PLANTS_DIFFER = Note(
     "plants-differ",
     "The plants' logs end on different dates, so the as-of date is the earliest: {as_of}, of {plant}.",
@@ -29,7 +31,8 @@ def choose_as_of(snapshot: Snapshot, plants: Iterable[str], given: Moment | None
         return given, [note for plant in sorted(plants) if (note := _unwatched(snapshot, plant, given))]
     ends = sorted((_end_of_log(snapshot, plant), plant) for plant in plants)
     as_of, plant = ends[0]
-    return as_of, [PLANTS_DIFFER(as_of=as_of, plant=plant)] if as_of != ends[-1][0] else []
+    notes = [PLANTS_DIFFER(as_of=as_of, plant=plant)] if as_of != ends[-1][0] else []
+    return as_of, [*notes, FUTURE(as_of=as_of)] if as_of[:10] > str(date.today() + timedelta(days=1)) else notes
 
 
 def _end_of_log(snapshot: Snapshot, plant: str) -> Moment:

@@ -20,6 +20,7 @@ from dstu.record.facts import FAILURES
 from dstu.record.life_table import LifeTable
 from dstu.record.population import Population
 from dstu.record.values import some
+from dstu.tables.vocabulary import bare, meanings
 
 METER_UNIT = "meter units"
 
@@ -32,6 +33,13 @@ CONDITION_REMOVALS = Note(
     "Units removed because they were about to fail count as survivors, which overstates the life ({count}): {cases}. "
     "Counted as failures: {answer}",
 )
+
+
+def check_unit(definition: Definition, unit: object) -> None:
+    if unit is not None and definition.clock != "meter" and meanings("units").get(bare(str(unit))) not in ("h", "год"):
+        raise InputError(
+            f"The {definition.clock} clock counts hours, and --unit {unit} would only mislabel them. Give --unit h."
+        )
 
 
 def own_settings(definition: Definition) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from dstu.core.language import language
 from dstu.core.notes import plain
 from dstu.core.registry import KINDS as PLUGIN_KINDS
 from dstu.core.registry import registry
-from dstu.record.assessing import about, own_settings, software
+from dstu.record.assessing import about, check_unit, own_settings, software
 from dstu.record.observations import GroupObservations
 from dstu.record.population import Population, load_population
 from dstu.record.snapshot import Snapshot
@@ -79,6 +79,7 @@ def run(
 
     def of_group(name: str) -> tuple[GroupObservations, dict[str, Any]]:
         used.append(load_population(snapshot, name, as_of))
+        check_unit(used[-1].group.definition, given.get("unit"))
         return GroupObservations(snapshot, used[-1]), own_settings(used[-1].group.definition)
 
     heading = {"group": None, "group_version": None, "as_of": as_of, "known_at": snapshot.known_at}

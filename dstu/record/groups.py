@@ -14,7 +14,7 @@ from dstu.record.canonical import to_json
 from dstu.record.definition import Definition
 from dstu.record.facts import FAILURES, Position
 from dstu.record.journal import Signature
-from dstu.record.selection import known_keys, select_positions, value_meets
+from dstu.record.selection import known_keys, near_misses, select_positions, value_meets
 from dstu.record.snapshot import Snapshot
 
 UNMATCHED = Note("unmatched-where", "No object of the group has {conditions}. Check the spelling and the letter case.")
@@ -82,7 +82,7 @@ def set_group(
     _check_keys(snapshot, definition)
     positions = select_positions(snapshot, definition.where)
     _check_exclusions(snapshot, definition, earlier, positions)
-    notes = list(_warnings(definition, earlier, positions))
+    notes = [*_warnings(definition, earlier, positions), *near_misses(snapshot, definition.where)]
     if earlier is not None and to_json(asdict(earlier.definition)) == to_json(asdict(definition)):
         return replace(earlier, warnings=notes)
     version = 1 if earlier is None else earlier.version + 1

@@ -1,5 +1,6 @@
 """What is doubtful in an import, and its conflicts with earlier ones."""
 
+import re
 from collections.abc import Iterator, Mapping
 from datetime import datetime, timedelta
 from difflib import get_close_matches
@@ -56,6 +57,15 @@ CREATED = Note(
     "Objects were created from the log, and are taken as new on {since} ({count}): {tags}. Units that never appear "
     "in the log are missing, which makes lives look shorter: import a register if you can.",
 )
+EARLIER_THROUGH = Note(
+    "through-ignored",
+    "--through {through} has no effect, since the log is complete through {last}. If that is wrong, void the import "
+    "that gave it.",
+)
+RETIRED = Note(
+    "near-miss-column",
+    "The column {column} is only an attribute. A unit counts as running until the log has its removal.",
+)
 VANISHED = Note(
     "vanished-rows",
     "Rows of an earlier copy of this export are missing from it. They stay in the record ({count}): {cases}.",
@@ -75,6 +85,8 @@ def row_warnings(
         yield FUTURE_THROUGH(through=through)
     if sheet.holds == "objects":
         yield from tag_doubts.doubts(sheet.columns["tag"][added].tolist(), register.tags if len(added) else ())
+        ended = (name for name in sheet.other_columns if re.search("decommiss|retire|remov|вивед|вывод|демонт", name))
+        yield from (RETIRED(column=sheet.table.headings[name]) for name in ended)
         if "observed_from" not in sheet.table:
             for name in get_close_matches("observed_from", sheet.other_columns, cutoff=0.7):
                 yield NEAR_MISS(column=sheet.table.headings[name])

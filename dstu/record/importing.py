@@ -190,9 +190,12 @@ class _Import:
             *import_checks.row_warnings(sheet, added, repeated, self.register, self.options.through),
         ]
         table.left_out.pop("same-day", None)
+        complete = self.before.complete_through(self.plant)
+        if self.options.through and complete and self.options.through < complete:
+            notes.append(import_checks.EARLIER_THROUGH(through=self.options.through, last=complete))
         if vanished:
             notes.append(import_checks.vanished_warning(self.before, sheet.holds, vanished))
-        if not len(added) and (self.options.through or "") <= (self.before.complete_through(self.plant) or ""):
+        if not len(added) and (self.options.through or "") <= (complete or ""):
             return replace(report, warnings=notes)
         entry = self._write(report, matches, added, series)
         notes += self._duplicate_failures(entry, matches, added)
@@ -212,8 +215,9 @@ class _Import:
         )
         earlier = self.connection.execute(alike).all()
         series = {row.series for row in earlier if row.entry in matches.entries}
-        if self.options.signature.reason is None and any(
-            self._is_this_file(row.entry) for row in earlier if row.digest == self.digest
+        if (
+            any(self._is_this_file(row.entry) for row in earlier if row.digest == self.digest)
+            and self.options.signature.reason is None
         ):
             # A file that the record already holds adds nothing, even if a later copy has corrected it.
             matches.changed.clear()
@@ -227,7 +231,14 @@ class _Import:
 
     def _is_this_file(self, entry: int) -> bool:
         """The same bytes give other rows under another mapping, or from another sheet."""
-        return bool(journal.read(self.connection, entry)[0].data["reading"] == self.reading)
+        earlier = journal.read(self.connection, entry)[0].data["reading"]
+        then, now = earlier["found"], self.reading["found"]
+        if then.get("sheet") == now.get("sheet") and any(then.get(key) != now.get(key) for key in ("dates", "decimal")):
+            raise InputError(
+                f"Entry {entry} has {self.name}, read with another order of dates or decimal mark. "
+                f"If that was wrong, first run: dstu void-import {entry} --reason TEXT"
+            )
+        return bool(earlier == self.reading)
 
     def _write(self, report: ImportReport, matches: Matches, added: Ints, series: int | None) -> int:
         new = added[matches.fact[added] == 0]

@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from dstu.core.errors import InputError
 from dstu.core.lives import Lives, Observed
-from dstu.core.notes import Note
+from dstu.core.notes import Log, Note
 from dstu.record import schema
 from dstu.record.assessing import observed
 from dstu.record.clocks import clock_of
@@ -18,12 +18,17 @@ from dstu.record.facts import FAILURES, Event, Position
 from dstu.record.population import Population
 from dstu.record.service import Spell, spells_of
 from dstu.record.snapshot import Snapshot
-from dstu.record.values import moment, resolution, seconds
+from dstu.record.values import moment, resolution, seconds, some
 from dstu.record.warnings import Findings
 from dstu.studies.group_data import GroupData, Running
 
 _HOUR = 3600
 
+WHOSE = Note(
+    "measured-at-renewal",
+    "A measurement at the moment of a repair or replacement may be the old unit's or the new one's, and is left out. "
+    "Give them times of day. Cases ({count}): {cases}.",
+)
 QUICK = Note(
     "restored-within-resolution",
     "Failures that ended at the moment they began ({count}) count as restored within the resolution of their dates.",
@@ -71,7 +76,7 @@ class GroupObservations(GroupData):
             raise InputError(f"--until {date} is not after the as-of date, {self._population.as_of}.")
         return hours * (self._definition.duty or 1.0)
 
-    def measurements(self) -> pd.DataFrame:
+    def measurements(self, log: Log) -> pd.DataFrame:
         numbers, columns = [each.number for each in self._population.positions], schema.events.c
         query = select(columns.event, columns.value).where(
             self._snapshot.current(schema.events), columns.kind == "measurement"
@@ -80,9 +85,14 @@ class GroupObservations(GroupData):
             self._snapshot.connection.execute(query.where(columns.object.in_(batch))) for batch in batches(numbers)
         )
         rows, values = [], {row.event: row.value for batch in found for row in batch}
+        unclear: list[tuple[str, str]] = []
         for position, events, spells in self._histories():
             clock = clock_of(position, events, self._definition, self._population.as_of, Findings())
             starts = [spell.first for spell in spells if not spell.as_old_as_before]
+            renewals = {events[first].date for first in starts if first is not None}
+            unclear += [
+                (position.tag, each.date) for each in events if each.kind == "measurement" and each.date in renewals
+            ]
             for number, (first, stop) in enumerate(zip(starts, [*starts[1:], None], strict=True), 1):
                 born = clock.at(position.commissioned) if first is None else clock.at_event(events[first])
                 name = self._name(position.plant, position.tag) + ("" if stop is None else f" (unit {number})")
@@ -94,8 +104,15 @@ class GroupObservations(GroupData):
                         stop is None and spells[-1].last is None,
                     )
                     for event in events[first:stop]
-                    if event.kind == "measurement"
+                    if event.kind == "measurement" and event.date not in renewals
                 ]
+        if unclear:
+            log.warn(
+                WHOSE(
+                    count=len(unclear),
+                    cases=some(unclear, lambda case: Note("", "{tag}, {date}")(tag=case[0], date=case[1])),
+                )
+            )
         if not rows:
             raise InputError(f"Group {self._population.group.name} has no events of the kind measurement. Import some.")
         return pd.DataFrame(rows, columns=["unit", "time", "value", "in_service"])

@@ -4,13 +4,19 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
-from sqlalchemy import CompoundSelect, Select, func, select, union_all
+from sqlalchemy import CompoundSelect, Select, bindparam, func, select, union_all
 
+from dstu.core.notes import Note
 from dstu.record import schema
 from dstu.record.facts import Position
 from dstu.record.snapshot import Snapshot
+from dstu.tables.vocabulary import skeleton
 
 Where: TypeAlias = Mapping[str, Sequence[str]]
+
+NEAR_MISS = Note(
+    "near-miss-where", "Objects with {conditions} are not in the group. Add that to --where, or correct them."
+)
 
 _MANY = 2_000
 _LAST_CHARACTER = "\U0010ffff"
@@ -44,6 +50,25 @@ def known_keys(snapshot: Snapshot) -> list[str]:
     while (following := snapshot.connection.scalar(select(func.min(name)).where(name > keys[-1]))) is not None:
         keys.append(following)
     return keys[1:]
+
+
+def near_misses(snapshot: Snapshot, where: Where) -> list[Note]:
+    """Values in the register that differ from a wanted one only in letter case, alphabet or spaces."""
+    keys, found = schema.object_keys.c, []
+    for key in sorted(where.keys() - {"plant", "tag"}):
+        wanted, value = set(map(skeleton, where[key])), ""
+        following = select(func.min(keys.value)).where(keys.name == key, keys.value > bindparam("after"))
+        # A key with very many values is no type or system, and stepping through them all would be slow.
+        for _ in range(_MOST_PATTERNS):
+            if (value := snapshot.connection.scalar(following, {"after": value})) is None:
+                break
+            if (
+                value not in where[key]
+                and skeleton(value) in wanted
+                and select_positions(snapshot, {**where, key: [value]})
+            ):
+                found.append(f"{key}={value}")
+    return [NEAR_MISS(conditions=found)] if found else []
 
 
 def _is_pattern(key: str, wanted: str) -> bool:

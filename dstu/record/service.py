@@ -33,6 +33,12 @@ def spells_of(position: Position, events: Sequence[Event], after_failure: str, f
             spells.append(Spell(place, None, event.kind == "repair", event.kind == "minimal-repair"))
         elif ended_by is None and event.kind in FAILURES + REMOVALS:
             latest.last = place
+            if (
+                event.kind in FAILURES
+                and latest.first is not None
+                and events[latest.first].date == event.date[:10] != event.date
+            ):
+                findings.add(warnings.BEFORE_ITS_FAILURE, event)
         if event.kind in FAILURES and after_failure != "left-out" and not _restored_next(events, place):
             spells.append(Spell(place, None, after_failure == "repaired"))
     last = spells[-1].last

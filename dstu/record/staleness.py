@@ -11,7 +11,7 @@ from dstu.core.language import language
 from dstu.core.notes import Note, phrase
 from dstu.core.registry import registry
 from dstu.record import schema, studies
-from dstu.record.as_of import choose_as_of
+from dstu.record.as_of import UNWATCHED, choose_as_of
 from dstu.record.assessing import software
 from dstu.record.database import batches
 from dstu.record.facts import FAILURES
@@ -57,7 +57,7 @@ class Standing:
     @property
     def would_change(self) -> bool:
         """Whether reassessing now would rest on anything new."""
-        return any(reason.code != UNCOUNTED.code for reason in self.reasons)
+        return any(reason.code not in (UNCOUNTED.code, UNWATCHED.code) for reason in self.reasons)
 
     @language("en")
     def to_dict(self) -> dict[str, Any]:
@@ -104,6 +104,8 @@ def _reasons(
     as_of = as_of or (default if rewind else max(default, last.as_of))
     if as_of != last.as_of:
         yield NEW_TIME(then=last.as_of, now=as_of)
+    if as_of > default:
+        yield from choose_as_of(snapshot, {each.plant for each in positions}, as_of)[1]
     yield from _new_events(snapshot, sorted(now), stored, as_of)
     if names := changed_software(stored):
         yield SOFTWARE(names=names)

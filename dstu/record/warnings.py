@@ -10,6 +10,11 @@ from dstu.record.values import Moment, some
 FAILURE_WITHOUT_MODE = Note(
     "failure-without-mode", "A failure with no mode is counted, though --mode is set. Cases ({count}): {cases}."
 )
+BEFORE_ITS_FAILURE = Note(
+    "restored-before-failure",
+    "A repair or replacement with a bare date counts at midnight, and so before a failure later that day. If it "
+    "followed the failure, give it a time of day. Cases ({count}): {cases}.",
+)
 INSTANT_FAILURE = Note(
     "instant-failure",
     "A unit failed with no time under observation. It counts as a failure within the resolution of the dates or "

@@ -23,6 +23,11 @@ def _said(words: Words) -> str:
     return printable(text).encode("utf-8", "replace").decode().replace("\ufffe", "").replace("\uffff", "")
 
 
+def _width(column: Sequence[str], heading: str) -> float:
+    longest_word = max(map(len, " ".join([*column, heading]).split(" ")))
+    return 2 + max(min(max(map(len, column)), 90), min(longest_word * 1.15, 18))
+
+
 @dataclass
 class Document:
     title: str
@@ -56,14 +61,7 @@ class Document:
         numeric = [bool(headings) and all(map(is_numeric, column)) for column in columns]
         names = list(map(_said, headings))
         # A column is at least as wide as its longest word, and long text shares what is left.
-        widths = [
-            max(
-                min(max(map(len, column)), 60) ** 0.85 * 1.5,
-                *(min(len(word), 18) for word in " ".join([*column, name]).split(" ")),
-            )
-            + 2
-            for column, name in zip(columns, names or [""] * len(columns), strict=True)
-        ]
+        widths = [_width(column, name) for column, name in zip(columns, names, strict=True)] if names else [1, 3]
         block = {
             "headings": names,
             "rows": cells,

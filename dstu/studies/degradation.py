@@ -47,6 +47,7 @@ START = Note(
     "start-estimated",
     "No unit was measured at age 0. The drift puts a new unit at {start}, which is taken as exact. Give --start.",
 )
+STARTS_ELSEWHERE = Note("starts-differ", "--start is {start}, though new units measured {found} on average.")
 STARTS = Note(
     "starts-differ", "New units start from {low} to {high}. The law is for one that starts at their mean, {start}."
 )
@@ -140,7 +141,9 @@ def _steps(paths: list[Path], start: float | None, limit: float, log: Log) -> tu
     elif start is None:
         start = float(np.mean([path.value[0] - steps.drift * path.time[0] for path in paths]))
         log.warn(START(start=start))
-    if steps.drift * (limit - start) <= 0:
+    elif len(new) and abs(new.mean() - start) > 0.1 * abs(limit - start):
+        log.warn(STARTS_ELSEWHERE(start=start, found=new.mean()))
+    if not 1e-100 < abs(limit - start) < 1e100 or steps.drift * (limit - start) <= 0:
         raise InputError(
             f"The paths start at {start:g} and drift by {steps.drift:.3g} per unit of time, so they do not approach "
             f"the limit {limit:g}. Check --limit and --start."

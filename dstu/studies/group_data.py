@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, NamedTuple
 
 from dstu.core.lives import Observed
+from dstu.core.notes import Log
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,7 +26,7 @@ class GroupData(Observed, ABC):
         """How far the group's clock runs from the as-of date to a later one."""
 
     @abstractmethod
-    def measurements(self) -> "pd.DataFrame":
+    def measurements(self, log: Log) -> "pd.DataFrame":
         """The columns `unit`, `time`, `value` and `in_service`. Each unit that held a position has its own path."""
 
     @abstractmethod

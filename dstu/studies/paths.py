@@ -63,7 +63,7 @@ def steps_of(paths: list[Path]) -> Steps:
 def read_paths(data: Any, about: dict[str, Any], settings: Settings, log: Log) -> tuple[list[Path], Settings]:
     """The paths, and the settings with the table's unit of time."""
     if isinstance(data, GroupData):
-        frame = data.measurements()
+        frame = data.measurements(log)
         names, time, value, running = (frame[key].to_numpy() for key in ("unit", "time", "value", "in_service"))
         return _paths(names, time.astype(float), value.astype(float), running, log), settings
     if data is None or isinstance(data, Lives | Observed):

@@ -84,6 +84,8 @@ def _fit(name: str, written: Mapping[str, Any], asked: Settings, groups: Groups 
             data, settings = groups(read.text(options.pop("group"), "group"))
             options = settings | options
         about_data, given = split_options(options)
+        if given.series and given.series > 1:
+            raise InputError(f'A unit takes no series. Write "{given.series} * {name}" in a block.')
         observed, given, warnings = observe(data, about_data, given)
         given = replace(
             given, at=asked.at, confidence=asked.confidence, gamma=None, interval=None, require=None, series=None

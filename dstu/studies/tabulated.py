@@ -9,13 +9,17 @@ from dstu.api import table_from
 from dstu.assessment import options as read
 from dstu.core.arrays import Floats
 from dstu.core.errors import InputError
-from dstu.core.notes import Log
+from dstu.core.notes import Log, Note
 from dstu.tables.reader import Source
 from dstu.tables.roles import in_form
 from dstu.tables.table import Table
 from dstu.tables.vocabulary import unit_of
 
 _OWN_ROLES = ("failures", "hazard")
+
+UNREAD = Note(
+    "column-ignored", "These columns were not read: {columns}. For units that were removed, give a table of lives."
+)
 
 
 def open_table(source: Source, about: dict[str, Any]) -> Table:
@@ -49,6 +53,8 @@ def by_age(table: Table, role: str, log: Log) -> tuple[Floats, Floats, str | Non
         if not time[-1] > 0:
             raise InputError(f"{found.name} has no age above 0. Add a row.")
         log.warnings += found.warnings
+        if unread := [heading for key, heading in found.headings.items() if key not in ("time", role)]:
+            log.warn(UNREAD(columns=unread))
         return time, values, unit_of(found.headings["time"])
 
     return table.settled(columns)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from dstu.tables.cells import Grid
 from dstu.tables.headings import SEARCHED_ROWS, find_heading, joined, looks_like_data
 from dstu.tables.options import ReadOptions
 from dstu.tables.table import Table
-from dstu.tables.vocabulary import bare, fold, is_listed
+from dstu.tables.vocabulary import bare, fold, is_listed, meanings
 
 _MOST_NOTES = 60
 
@@ -72,11 +72,12 @@ def _without_furniture(table: Table, grid: Grid, rows: Ints, blanks: list[Bools]
         first = next(index for index, cell in enumerate(heading) if cell)
         suspects = np.flatnonzero(grid.columns[first].where(heading[first].__eq__)[rows])
         repeated[[each for each in suspects if grid.row(rows[each]) == heading]] = True
-    totals, leading = np.zeros(len(rows), bool), np.ones(len(rows), bool)
+    totals, leading = np.zeros((2, len(rows)), bool)
     for column, blank in zip(grid.columns, blanks, strict=True):
-        if leading.any():
-            totals |= leading & column.where(_is_total)[rows]
-            leading &= blank[rows]
+        if not leading.all():
+            totals |= ~leading & column.where(_is_total)[rows]
+            leading |= ~blank[rows]
+    totals[totals] = [not _tells_of_a_unit(grid.row(row)) for row in rows[totals]]
     numbered, notes = np.zeros((2, len(rows)), bool)
     numbered[:1] = len(rows) > 1 and _numbers_the_columns(grid.row(rows[0]), grid.row(rows[1]))
     notes[list(_notes_below(grid, rows, totals))] = True
@@ -84,9 +85,16 @@ def _without_furniture(table: Table, grid: Grid, rows: Ints, blanks: list[Bools]
 
 
 def _is_total(cell: str) -> bool:
-    return (
-        len(cell) < 14 and cell[:1].isalpha() and cell[-1:] not in "0123456789" and is_listed(cell, "other", "totals")
-    )
+    """Such as `Total`, `Sum of hours` or `Site 1 total`."""
+    words = cell.rstrip(": ").split(" ") if len(cell) < 40 else [""]
+    return any(word.isalpha() and is_listed(word, "other", "totals") for word in {words[0], words[-1]})
+
+
+def _tells_of_a_unit(cells: Sequence[str]) -> bool:
+    """Whether a row has a status, a kind of event or a date, which no total has."""
+    words = [bare(cell) for cell in cells if len(cell) > 0 and not cell[0].isdigit()]
+    dated = any(re.match(r"\d{1,4}[./-]\d{1,2}[./-]\d", cell) for cell in cells)
+    return dated or any(word in meanings("statuses") or word in meanings("kinds") for word in words)
 
 
 def _numbers_the_columns(row: list[str], following: list[str]) -> bool:
@@ -96,22 +104,18 @@ def _numbers_the_columns(row: list[str], following: list[str]) -> bool:
     return counted and any(cell and not re.fullmatch(r"[\d.,\s]+", cell) for cell in following)
 
 
-def _notes_below(grid: Grid, rows: Ints, totals: Bools) -> Iterator[int]:
-    """The last rows, if they hold words and no data, and either are set apart or read as a sentence."""
-    tail = range(max(len(rows) - _MOST_NOTES, 1), len(rows))
-    apart = max((place for place in tail if rows[place] > rows[place - 1] + 1 or totals[place - 1]), default=len(rows))
-    wordy = []
-    for place in reversed(tail):
+def _notes_below(grid: Grid, rows: Ints, totals: Bools) -> range:
+    """The last rows, if they hold no data, from the first that is set apart or reads as a sentence."""
+    first = len(rows)
+    for place in range(len(rows) - 1, max(len(rows) - _MOST_NOTES, 0), -1):
         cells = [cell for cell in grid.row(rows[place]) if cell]
-        labelled = (
-            cells[0].endswith(":") or cells[0].startswith(("#", "*")) or _is_total(bare(cells[0]).partition(" ")[0])
-        )
-        labelled = labelled or any(map(_is_total, cells))
-        sparse = len(cells) < len(grid.columns) or len(cells) == 1
-        if not (totals[place] or (labelled and sparse) or not any(map(looks_like_data, cells))):
+        apart = rows[place] > rows[place - 1] + 1 or totals[place - 1]
+        # `Exported on:` and its date, or a total whose label is not in the first column.
+        labelled = len(cells) == 2 < len(grid.columns) and (cells[0].endswith(":") and (apart or first < len(rows)))
+        labelled |= len(cells) == 2 < len(grid.columns) and looks_like_data(cells[0]) and _is_total(cells[1])
+        wordy = not any(looks_like_data(cell) or re.fullmatch(r"\d\S*", cell) for cell in cells)
+        if not (totals[place] or labelled or (wordy and (len(cells) == 1 or not _tells_of_a_unit(cells)))):
             break
-        sentence = len(cells) == 1 and re.search(r"[^\W\d]{3}.* ", cells[0]) is not None
-        wordy.append((place, totals[place] or labelled or sentence or rows[place] > rows[place - 1] + 1))
-    # All that follows the first row which is plainly a note is a note too.
-    first = min((place for place, plain in wordy if plain), default=len(rows))
-    return iter(range(min(first, max(apart, wordy[-1][0]) if wordy else first), len(rows)))
+        if labelled or apart or (len(cells) == 1 and re.search(r"[^\W\d]{3}.* |^[#*]", cells[0])):
+            first = place
+    return range(first, len(rows))

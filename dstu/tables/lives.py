@@ -19,6 +19,9 @@ from dstu.tables.table import Table
 from dstu.tables.vocabulary import bare, is_listed, section, unit_of
 
 ALL_FAILED = Note("all-failed", "The table has no status column, so all {units} lives were taken as failures.")
+MAY_BE_TOTAL = Note(
+    "may-be-total", "Row {row:d} counts as a life, and is the sum of the rest. If it is a total, remove it."
+)
 IGNORED = Note(
     "column-ignored",
     "The column {column} was not read. If it holds the count or the age at entry, give --column count={column} "
@@ -98,6 +101,8 @@ def _read(table: Table, by: str | None) -> Reading:
         lives, rows = histories
     if status is None:
         table.log.warn(ALL_FAILED(units=lives.units))
+        if len(time) > 3 and abs(time[:-1].sum() - time[-1]) < 1e-9 * time[-1]:
+            table.log.warn(MAY_BE_TOTAL(row=int(table.rows[-1])))
     return Reading(table, lives, rows)
 
 
@@ -111,13 +116,20 @@ def _survey(table: Table) -> None:
         table.form.setdefault("unit", units.pop())
     unread = [role for role in ("count", "entry") if role not in table and role not in table.options.column]
     for key, heading in table.headings.items():
-        if unread and key not in section("headings", "lives") and _may_be(heading, tuple(unread)):
+        if (
+            unread
+            and "sequence" not in table
+            and key not in section("headings", "lives")
+            and _may_be(heading, tuple(unread))
+        ):
             table.log.warn(IGNORED(column=heading))
 
 
 @lru_cache(maxsize=256)
 def _may_be(heading: str, roles: tuple[str, ...]) -> bool:
-    return is_listed(heading, "doubtful", "columns") or bool(get_close_matches(bare(heading), roles, cutoff=0.8))
+    return any(is_listed(word, "doubtful", "columns") for word in bare(heading).split()) or bool(
+        get_close_matches(bare(heading), roles, cutoff=0.8)
+    )
 
 
 def _counts(table: Table) -> Floats:
@@ -156,6 +168,9 @@ def _intervals(table: Table) -> Lives:
     table.reject(right < left, "right", "{cell} is below 'left'. Swap them, or leave it empty for a survivor")
     found = (left < right) & np.isfinite(right)
     table.reject((left == 0) & ~found, "left", "a time must be above 0. Remove the row, or give the time that it ran")
+    if table.options.column.get("status") != "" and (status := read_status(table)) is not None:
+        cause = "{cell} contradicts 'right', which only a survivor lacks. Correct one, or give --column status="
+        table.reject(status.failed != np.isfinite(right), "status" if "status" in table else "censored", cause)
     unseen = (entry > left) | ((entry == left) & ~found)
     table.reject(unseen & (entry > 0), "entry", "{cell} is not below 'left'. Both are ages since new")
     if not all(column in table for column in ("tag", "sequence", "window", "inspections", "after_repair")):

@@ -48,14 +48,19 @@ class Readings(NamedTuple):
         return int(differs[0]) if len(differs) else None
 
 
-def readings(values: Sequence[Any]) -> Readings:
-    units = {
-        found[2]
-        for each in values
-        if isinstance(each, str) and each[-1:].isalpha() and (found := _UNIT.fullmatch(each))
-    }
-    # A unit after each number is no harm, unless the units differ.
-    unit = units.pop() if len(units) == 1 and bare(next(iter(units))) in meanings("units") else None
+def written_unit(values: Sequence[Any]) -> tuple[str | None, bool]:
+    """The one unit that follows some of the numbers, if there is one, and whether it follows them all."""
+    worded = [
+        found for each in values if isinstance(each, str) and each[-1:].isalpha() and (found := _UNIT.fullmatch(each))
+    ]
+    units = {found[2] for found in worded}
+    if len(units) != 1 or bare(worded[0][2]) not in meanings("units"):
+        return None, False
+    return units.pop(), len(worded) == sum(each != "" for each in values)
+
+
+def readings(values: Sequence[Any], unit: str | None = None) -> Readings:
+    """`unit` may follow any number."""
     with np.errstate(invalid="ignore"):
         both = np.array([_both(each, unit) for each in values], float).reshape(-1, 2)
     both[np.isinf(both)] = np.nan

@@ -24,6 +24,8 @@ class Status(NamedTuple):
 def read_status(table: Table) -> Status | None:
     marked = _take_marks(table)
     found = [_column(table, column) for column in ("status", "censored") if column in table]
+    if not found and "time" not in table:
+        return None
     if not found:
         _check_none(table)
         return None if marked is None else Status(~marked, np.zeros(len(table), bool))
@@ -36,7 +38,7 @@ def read_status(table: Table) -> Status | None:
 
 def _take_marks(table: Table) -> Bools | None:
     """Which times are marked as survivors'. The marks are taken off the table's column."""
-    cells = table.columns["time"]
+    cells = table.columns.get("time")
     if not isinstance(cells, Cells):
         return None
     found = [
@@ -108,4 +110,6 @@ def _as_named(table: Table, column: str, texts: list[str]) -> list[str]:
             f"{table.name}, column {table.headings[column]!r}: --failed {table.options.failed} needs that value and "
             f"at most one other, but the column has {', '.join(sorted(set(values) - {''})[:8])}."
         )
-    return ["failed" if each == wanted else "censored" if each in others else _meaning(each) for each in values]
+    # Where survivors have a word of their own, any other word is a slip.
+    other = "" if any(_meaning(value) == "censored" for value in values if value != wanted) else "censored"
+    return ["failed" if each == wanted else other if each in others else _meaning(each) for each in values]

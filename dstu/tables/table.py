@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, time, timedelta
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,10 +14,12 @@ from dstu.tables import dates, numerals
 from dstu.tables.cells import Cells, Objects, as_cells
 from dstu.tables.dates import Moments, Readings
 from dstu.tables.options import ReadOptions
+from dstu.tables.vocabulary import bare, meanings
 
 T = TypeVar("T")
 
 MOST_FAULTS_SHOWN = 20
+_AGES = ("time", "left", "right", "entry")
 BAD_ROW = "bad-row"
 
 LEFT_OUT = Note("rows-left-out", "Rows left out ({why}: {count}): {rows}.")
@@ -147,8 +149,29 @@ class Table:
             self.reject(blank, column, "the cell is empty. Fill it in, or remove the row")
         return values if empty is None else np.where(blank, empty, values)
 
+    def _unit_in(self, column: str, cells: Cells) -> str | None:
+        """The unit that may be taken off a column's numbers. Nothing is converted, so all ages must share it."""
+        written, on_all = numerals.written_unit(cells.values.tolist())
+        if column not in _AGES:
+            return written if on_all else None
+        if (
+            "sheet" in self.form
+            and (timed := np.array([isinstance(each, time | timedelta) for each in cells.values])).any()
+        ):
+            mixed = self.form.setdefault("unit", "h") != "h"
+            self.reject(
+                timed[cells.codes] & mixed,
+                column,
+                "the cell is formatted as hours, and the heading names another unit. Make it a plain number",
+            )
+        unit = written and meanings("units")[bare(written)]
+        if unit and on_all:
+            self.form.setdefault("unit", unit)
+        named = self.form.get("unit", "h")
+        return written if unit == named or {unit, named} == {"h", "год"} else None
+
     def _parsed(self, column: str, cells: Cells, whole: bool) -> Floats:
-        found = numerals.readings(cells.values.tolist())
+        found = numerals.readings(cells.values.tolist(), self._unit_in(column, cells))
         found = found.whole() if whole else found
         votes, mark = found.votes(), self.options.decimal
         if mark is None and not any(votes.values()) and (doubt := found.ambiguous()) is not None:

@@ -60,7 +60,9 @@ class Posterior:
         def excess(y: Floats) -> float:
             return float((self._masses * np.clip((y - middles) / widths + 0.5, 0, 1)).sum()) - share
 
-        return float(find_root(excess, near, within=1e-9, resolution=1e-13))
+        # Far in a tail the quantity is huge, and steps of 1 would never move it.
+        unit = max(1.0, abs(float(near)))
+        return unit * float(find_root(lambda y: excess(unit * y), near / unit, within=1e-9, resolution=1e-13))
 
     def _rows(self, second: Belief, values: Floats) -> Floats:
         rows = np.tile(self._start, (len(values), 1))

@@ -1,6 +1,7 @@
 """Bounds that hold at their stated level, for any law and plan."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from scipy.special import ndtri
 
@@ -30,6 +31,10 @@ class Calibrated(BoundMethod):
         if problem.failures >= MANY_FAILURES:
             request.log.step(ALREADY_RIGHT(failures=problem.failures))
             return Likelihood().limits(request, quantities, side)
+        if "pooled" not in request.memo:
+            request.memo["pooled"] = problem.pooled() if problem.failures else problem
+        problem = request.memo["pooled"]
+        request = replace(request, estimate=replace(request.estimate, problem=problem))
         if len(problem.free) > 1:
             if problem.maximum is None:
                 return Likelihood().limits(request, quantities, side)

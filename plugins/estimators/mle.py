@@ -6,7 +6,7 @@ from .._standard_law import is_standard, nu_is_free, nu_name
 
 MANY = Note("estimator-many-failures", "The estimator is mle, since there are more than 6 failures.")
 GENERAL = Note("estimator-general", "The estimator is mle, which serves any law and any held parameter.")
-MAXIMUM = Note("mle", "The log-likelihood is greatest, {log_likelihood}, where {names} = {values}.")
+MAXIMUM = Note("mle", "The log-likelihood is greatest, {log_likelihood}, where {values:cases}.")
 NO_MAXIMUM = Note(
     "no-finite-mle",
     "The likelihood has no maximum at any finite μ and ν, so these data cannot tell ν. "
@@ -34,7 +34,7 @@ def maximum_likelihood(problem: Problem, log: Log) -> Estimate:
         )
         raise InputError(
             f"The likelihood of {problem.model.key} has no maximum for these data (no-finite-mle), "
-            f"so they cannot tell {' and '.join(free) or 'anything'}. {advice}."
+            f"or one too sharp to find, so they cannot tell {' and '.join(free) or 'anything'}. {advice}."
         )
     values = [
         float(value) if index in problem.free else problem.priors[parameter.name].value
@@ -42,9 +42,9 @@ def maximum_likelihood(problem: Problem, log: Log) -> Estimate:
             zip(problem.parameters, problem.values(problem.maximum.point), strict=True)
         )
     ]
-    step = MAXIMUM(
-        log_likelihood=problem.maximum.value, names=[each.name for each in problem.parameters], values=values
-    )
+    symbols = ({"mu": "μ", "nu": "ν"}.get(each.name, each.name) for each in problem.parameters)
+    named = [Note("", "{name} = {value}")(name=name, value=value) for name, value in zip(symbols, values, strict=True)]
+    step = MAXIMUM(log_likelihood=problem.maximum.value, values=named)
     log.step(step.citing(problem.model.formulas.get("mle-complete" if problem.plan.censoring == "none" else "mle")))
     return Estimate(values, problem)
 

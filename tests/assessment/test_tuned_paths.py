@@ -57,3 +57,23 @@ def test_a_condensed_start_changes_no_figure(monkeypatch, truth, model, poor):
     if not poor:
         fitted = PEERS[model](*(each.estimate for each in quick.parameters.values()))
         assert quick.log_likelihood == pytest.approx(peer_log_likelihood(fitted, lives), abs=1e-6)
+
+
+def test_pooled_survivors_give_the_same_calibrated_bounds(monkeypatch):
+    rng = np.random.default_rng(5)
+    ages, stops = PEERS["dm"](1000, 0.5).rvs(12_000, random_state=rng), rng.uniform(100, 260, 12_000)
+    lives = table(np.minimum(ages, stops), ages <= stops)
+    pooled = dstu.assess(lives, nu=0.5, bounds="calibrated")
+    monkeypatch.setattr(life_problem, "LARGE", 10**9)
+    np.testing.assert_allclose(
+        numbers_of(pooled), numbers_of(dstu.assess(lives, nu=0.5, bounds="calibrated")), rtol=0.003
+    )
+
+
+@pytest.mark.parametrize("failed", [7, 30, 55])
+def test_a_level_ridge_is_no_maximum(failed):
+    one_look = pd.DataFrame({"left": [0, 100], "right": [100, None], "count": [failed, 100 - failed]})
+    for model in ("dm", "dn"):
+        assert "no-finite-mle" in codes(dstu.assess(one_look, model=model, no_check=True))
+    with pytest.raises(dstu.InputError, match="no-finite-mle"):
+        dstu.assess(one_look, model="lognormal")

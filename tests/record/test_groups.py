@@ -77,7 +77,7 @@ def test_bad_settings_store_nothing(valves, options, message):
 
 def test_a_mistyped_value_is_pointed_out(valves):
     assert codes(valves.set_group("some", where=["tag=V-1", "tag=V2"])) == ["unmatched-where"]
-    assert codes(valves.set_group("none", where="type=Valve")) == ["empty-group"]
+    assert codes(valves.set_group("none", where="type=Valve")) == ["empty-group", "near-miss-where"]
     with pytest.raises(InputError, match="no objects"):
         valves.lives("none")
     valves.set_group("valves", mode="stuk")

@@ -23,7 +23,7 @@
   table(
     columns: item.widths.map(share => share * 1fr),
     align: item.numeric.map(is-number => if is-number { right } else { left }),
-    inset: (x: 4pt, y: 3.6pt),
+    inset: (x, _) => (left: if x > 0 and item.numeric.at(x - 1) and not item.numeric.at(x) { 16pt } else { 3pt }, right: 3pt, y: 3.6pt),
     stroke: (_, _) => (bottom: 0.4pt + luma(190)),
     ..header,
     ..item.rows.flatten().map(cell => table.cell(breakable: false, cell)),
@@ -42,15 +42,17 @@
   } else if item.kind == "alert" {
     block(width: 100%, inset: 8pt, stroke: 1.2pt + rgb("#9b1c1c"), strong(item.text))
   } else if item.kind == "small" {
-    block(caption(item.text))
+    block(sticky: item == doc.blocks.at(-2), caption(item.text))
   } else if item.kind == "bullets" {
     list(..item.lines)
   } else if item.kind == "table" {
     if item.caption != "" { block(sticky: true, above: 1.4em, below: 0.6em, caption(item.caption)) }
-    block(breakable: item.rows.len() > 8, grid-of(item))
+    // The signatures stay on one page with the provenance that they sign.
+    let signed = item == doc.blocks.at(-3)
+    block(breakable: item.rows.len() > 8 and not signed, sticky: signed, grid-of(item))
   } else if item.kind == "picture" {
     block(breakable: false, {
-      align(center, image(str(item.number) + ".svg", width: 90%, alt: item.caption))
+      align(center, image(str(item.number) + ".svg", width: 84%, alt: item.caption))
       v(-0.6em)
       caption(item.caption)
     })
