@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import dstu
+from dstu.record.sheets import REQUIRED
 from dstu.tables.options import ReadOptions
 from dstu.tables.reader import Content, read_tables
 from dstu.tables.roles import candidates
 from dstu.tables.table import Table
 from dstu.tables.vocabulary import bare, meanings, role_of
 from dstu.tables.workbooks import is_workbook, workbook_grids
+from dstu.web import words
 
 NOT_READ = "-"
 _MOST_WORDS = 40
@@ -19,14 +21,25 @@ class Sheet(NamedTuple):
     name: str
     reading: dstu.Study
     unknown_kinds: list[str]
+    lacking: list[str]
 
 
 def sheets(file: Content, options: Mapping[str, Any]) -> list[Sheet]:
     found = []
     for table in read_tables(file, ReadOptions.of(**options)):
         reading = dstu.inspect(file, **{**options, "sheet": table.form.get("sheet")})
-        found.append(Sheet(table.name, reading, _unknown_kinds(table)))
+        found.append(Sheet(table.name, reading, _unknown_kinds(table), _lacking(table)))
     return found
+
+
+def _lacking(table: Table) -> list[str]:
+    """The columns that would make it a log or a register, whichever is nearer."""
+    given = [role for role in ("kind", "type") if getattr(table.options, role)]
+    missing = [
+        [words.field(role) for role in REQUIRED[form] if role not in (*given, *candidates(table, form))]
+        for form in ("events", "objects")
+    ]
+    return min(missing, key=len)
 
 
 def _unknown_kinds(table: Table) -> list[str]:

@@ -8,6 +8,7 @@ from contextlib import suppress
 import uvicorn
 
 from dstu.core.errors import InputError
+from dstu.core.progress import reporting_to
 from dstu.web.access import is_loopback
 from dstu.web.app import create_app
 from dstu.web.site import Site
@@ -48,5 +49,5 @@ def run(site: Site, host: str, port: int, certificate: str | os.PathLike[str] | 
         print("Passwords will cross the network unencrypted. Give --certificate, or use an HTTPS proxy.", flush=True)
     if show:
         webbrowser.open(address)
-    with listener, suppress(KeyboardInterrupt):
+    with listener, suppress(KeyboardInterrupt), reporting_to(None):
         server.run([listener])

@@ -8,6 +8,8 @@ from dstu.core.language import translated
 from dstu.core.notes import Note, phrase
 from dstu.record.import_report import ImportReport
 
+TYPED = "(typed)"
+
 KINDS = {
     "failure": phrase("Failure"),
     "found-failed": phrase("Found failed"),
@@ -106,6 +108,10 @@ def installed(kind: str) -> dict[str, str]:
     return {each["key"]: f"{each['key']}: {translated(each['title'])}" for each in found}
 
 
+def origin(file: str) -> str:
+    return phrase("Entered by hand").message if file == TYPED else file
+
+
 def imported(report: ImportReport) -> Note:
     return _HOLDS[report.holds](name=report.file, added=report.added)
 
@@ -116,7 +122,7 @@ def entry_summary(entry: Mapping[str, Any]) -> str:
         case "plant":
             return phrase("Plant {name} added", **data).message
         case "import":
-            return _HOLDS[data["holds"]](name=data["name"], added=data["rows"]["added"]).message
+            return _HOLDS[data["holds"]](name=origin(data["name"]), added=data["rows"]["added"]).message
         case "correction" if data["holds"] == "events":
             return phrase("Correction of event {number:d}", **data).message
         case "correction":

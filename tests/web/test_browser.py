@@ -3,13 +3,21 @@
 import re
 from datetime import date
 
+import pytest
 import xlsxwriter
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
+from starlette.responses import Response
 
 import dstu
 
 expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(autouse=True)
+def _blank_pictures(monkeypatch):
+    """The pages' plots take most of the time, and have tests of their own. A report draws its own."""
+    monkeypatch.setattr("dstu.web.drawing.image", lambda _: Response("<svg/>", media_type="image/svg+xml"))
 
 
 def untidy_workbook(file):
@@ -59,7 +67,7 @@ def test_the_whole_job_from_an_untidy_ukrainian_workbook_to_a_pdf(browser, serve
     follow("Імпортуйте перелік")
     page.get_by_label("Файли для імпорту").set_input_files(workbook)
     press("Прочитати")
-    expect(page.get_by_role("alert")).to_contain_text("Коли сталося")
+    expect(page.get_by_text("який стовпець містить: Дата")).to_be_visible()
     page.get_by_label("Коли сталося").select_option("date")
     press("Прочитати знову")
     page.get_by_label("заклинило").select_option("failure")
@@ -105,8 +113,6 @@ def test_the_whole_job_from_an_untidy_ukrainian_workbook_to_a_pdf(browser, serve
 
 def test_every_kind_of_page_is_accessible_and_fits_a_narrow_window(browser, served, db):
     page, address, found = browser.new_page(viewport={"width": 320, "height": 700}), served(db, lang="uk"), []
-    # A plot takes a while to draw, and has no bearing on either check.
-    page.route("**/picture?*", lambda route: route.fulfill(body="<svg/>", content_type="image/svg+xml"))
     for path in (
         *("/", "/group?name=check-valves", "/group/settings?name=check-valves", "/result?id=2", "/result/lives?id=2"),
         *("/objects", "/object?tag=KV-104", "/event?number=1", "/import", "/journal", "/entry?number=3", "/verify"),
