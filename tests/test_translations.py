@@ -15,6 +15,7 @@ import dstu
 from dstu.core.language import catalogue, word
 from dstu.core.notes import phrase
 from dstu.record.facts import KINDS
+from dstu.tables.vocabulary import section
 
 ROOT = Path(__file__).parents[1]
 _TEMPLATE_AT = {"Note": 1, "phrase": 0, "translated": 0}
@@ -90,7 +91,7 @@ def test_no_entry_is_unused():
     for file in (ROOT / "dstu").rglob("*.toml"):
         constants.update(re.findall(r'"(.*?)"', file.read_text(encoding="utf-8")))
     constants |= {name for text in constants for name in (*text.split(), text.replace("_", " "))}
-    constants |= {"lower", "upper"}
+    constants |= {"lower", "upper", *section("units")}
     own = [each for name, each in entries() if name != "web.po"]
     assert [each.id for each in own if each.id not in (constants if each.context else used)] == []
 

@@ -168,9 +168,13 @@ def _log_likelihood(estimate: Estimate) -> float | None:
 def _describe(found: Figures, request: Request, settings: Settings) -> None:
     problem, log, corners = request.problem, request.log, request.lower_at
     model, estimates = problem.model, [each.estimate for each in found.parameters.values()]
+    series = settings.series or 1
+    if series > 1 and any(each.estimate != each.exact for each in found.indicators):
+        log.step(SHORTCUT(series=series))
 
     def worked(each: Indicator, value: float, theta: Sequence[Any]) -> Note:
-        formula = model.worked(each.name, each.arguments, value, theta) if (settings.series or 1) == 1 else None
+        system = theta if series == 1 else model.in_series(series, *theta)
+        formula = None if system is None else model.worked(each.name, each.arguments, value, system)
         template = "{formula} = " * bool(formula) + ("{value}" if each.is_probability else "{value} {unit}")
         return Note("", template)(formula=formula, value=value, unit=each.unit)
 
@@ -183,5 +187,3 @@ def _describe(found: Figures, request: Request, settings: Settings) -> None:
                 _EQUALS(name=symbol(name), value=value) for name, value in zip(found.parameters, corner, strict=True)
             ]
             log.step(LOWER(corner=named, label=label, value=worked(each, each.lower, corner)).citing(formula))
-    if (settings.series or 1) > 1 and any(each.estimate != each.exact for each in found.indicators):
-        log.step(SHORTCUT(series=settings.series))

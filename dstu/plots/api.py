@@ -45,7 +45,7 @@ def assessment_pictures(lives: Lives | None, result: Assessment, settings: Setti
     if fit.law and fit.law.estimated and result.failures:
         pictures += [paper_picture(fit, fit.law)] if lives else []
         pictures.append(hazard_picture(fit, fit.law))
-    return [*pictures, timeline_of(lives, result.unit)] if lives else pictures
+    return [*pictures, timeline_of(lives, result.unit)] if lives and len(lives) > 1 else pictures
 
 
 def table_pictures(data: Given = None, **options: Any) -> list[Picture]:

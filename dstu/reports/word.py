@@ -47,6 +47,12 @@ def as_docx(document: Document) -> bytes:
                     word.add_paragraph(block["caption"], "Caption").paragraph_format.keep_with_next = True
                 _table(word, block["headings"], block["rows"], block["widths"], block["numeric"])
             case "signatures":
+                # The signatures stay on one page with the provenance that they sign.
+                for paragraph in [
+                    *word.paragraphs[-2:],
+                    *(cell.paragraphs[0] for cell in word.tables[-1].columns[0].cells),
+                ]:
+                    paragraph.paragraph_format.keep_with_next = True
                 rows = [[f"\n{role}\n", "", "", ""] for role in block["roles"]]
                 _table(word, block["headings"], rows, [0.2, 0.4, 0.24, 0.16], [False] * 4)
             case "picture":

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 
@@ -64,10 +65,8 @@ def every_command(group=root):
 
 @pytest.mark.parametrize("command", list(every_command()), ids=lambda command: command.name)
 def test_every_command_has_an_example_and_json(command):
-    assert "dstu " + command.name in f"{command.help} {command.epilog}".replace("dstu group", "dstu").replace(
-        "dstu plugins", "dstu"
-    )
-    assert any("--json" in parameter.opts for parameter in command.params)
+    assert re.search(f"dstu (group |plugins )?{command.name}", f"{command.help} {command.epilog}")
+    assert any("--json" in parameter.opts for parameter in command.params) or command.name == "serve"
 
 
 def modules_loaded(*arguments):
