@@ -62,6 +62,7 @@ def test_the_whole_job_from_an_untidy_ukrainian_workbook_to_a_pdf(browser, serve
 
     page.goto(address)
     follow("Українська")
+    assert violations(page) == []
     page.get_by_label("Назва підприємства").fill("Блок 1")
     press("Створити базу")
     follow("Імпортуйте перелік")
@@ -116,7 +117,7 @@ def test_every_kind_of_page_is_accessible_and_fits_a_narrow_window(browser, serv
     for path in (
         *("/", "/group?name=check-valves", "/group/settings?name=check-valves", "/result?id=2", "/result/lives?id=2"),
         *("/objects", "/object?tag=KV-104", "/event?number=1", "/import", "/journal", "/entry?number=3", "/verify"),
-        "/quick",
+        *("/quick", "/group/forecast?name=check-valves", "/diff?first=1&second=2"),
     ):
         assert page.goto(address + path).status == 200
         page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")

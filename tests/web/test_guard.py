@@ -70,7 +70,8 @@ def test_only_the_trusted_proxy_names_the_user(client_of, db):
 
 
 def test_a_read_only_server_refuses_every_write(client_of, db):
-    client, harmless = client_of(db, read_only=True), ("assess", "inspect", "forecast", "verify", "sign_in", "sign_out")
+    client = client_of(db, read_only=True)
+    harmless = ("assess", "inspect", "forecast", "forecast_file", "verify", "sign_in", "sign_out")
     held = client.app.state.site.uploads.add(([], {}))
     query = {"name": "check-valves", "id": 1, "tag": "KV-104", "number": 2, "held": held}
     answers = {

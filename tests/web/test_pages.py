@@ -112,6 +112,12 @@ def test_facts_and_results_are_changed_from_their_pages(client, db):
     assert "The record verifies" in send(client, "/verify", "verify").text
 
 
+def test_the_forecast_downloads_with_every_unit(client):
+    rows = send(client, "/group/forecast?name=check-valves", "forecast_file", horizon="8 760").text.splitlines()
+    units = client.post("/api/forecast", json={"group": "check-valves", "horizon": 8760}).json()["units"]
+    assert [row.split(",")[0] for row in rows[1:]] == [unit["tag"] for unit in units]
+
+
 @pytest.mark.parametrize("method", ["GET", "POST"])
 def test_long_work_shows_its_progress_and_is_done_once(client, monkeypatch, method):
     halfway, go_on, runs = threading.Event(), threading.Event(), []

@@ -10,6 +10,7 @@ from dstu.core.errors import unknown_key
 from dstu.core.notes import phrase
 from dstu.record.groups import Group
 from dstu.record.life_table import LifeTable
+from dstu.tables.writing import to_csv
 from dstu.web import drawing, typing_in
 from dstu.web.pages.plant import standings
 from dstu.web.routing import page
@@ -98,6 +99,13 @@ def forecast(visit: Visit) -> Response:
 @forecast.action
 def store_forecast(visit: Visit) -> Response:
     return _stored(visit, "forecast", **_forecast_options(visit))
+
+
+@forecast.action
+def forecast_file(visit: Visit) -> Response:
+    """The page shows only the worst units."""
+    rows = visit.record.study("forecast", visit["name"], **_forecast_options(visit)).rows_to_save()
+    return download(f"{visit['name']}-forecast.csv", to_csv(rows).encode("utf-8-sig"), "text/csv")
 
 
 @page("/group/laws")
