@@ -37,6 +37,11 @@ def seconds(work, repeats):
     return min(times)
 
 
+def in_turns(ours, theirs, rounds):
+    """The best time of each. Taking turns lets a busy moment of the machine fall on both alike."""
+    return np.min([(seconds(ours, 2), seconds(theirs, 1)) for _ in range(rounds)], axis=0)
+
+
 def peak_mib(work):
     tracemalloc.start()
     work()
@@ -93,14 +98,18 @@ def one_table(lives, law, target):
     def ours():
         return dstu.assess(frame, model=law, no_check=True)
 
-    times = {}
-    for name, fit in peers(law).items():
+    times, fits = {}, peers(law)
+    for name, fit in fits.items():
         agree(ours().log_likelihood, fit(ages, failed), name)
-        times[name] = seconds(lambda fit=fit: fit(ages, failed), repeats if name == "SurPyval" else 1 + repeats // 10)
+        times[name] = seconds(lambda fit=fit: fit(ages, failed), 1 + repeats // 10)
     fastest = min(times, key=times.get)
     work, goal = f"{law}, {lives:,} lives, against {fastest}", f"≥ {target}×" if target else "≥ (none)"
     return row(
-        work, goal, seconds(ours, 5 * repeats), times[fastest], lambda ratio: ratio >= (target or 0), peak_mib(ours)
+        work,
+        goal,
+        *in_turns(ours, lambda: fits[fastest](ages, failed), repeats),
+        lambda ratio: ratio >= (target or 0),
+        peak_mib(ours),
     )
 
 
@@ -118,7 +127,7 @@ def many_groups(law, groups=10_000, sampled=40):
     for result, lives in zip(by_group(frame, law), some, strict=False):
         if result.estimator == "mle" and not result.has_warning("no-finite-mle"):
             agree(result.log_likelihood, fit(*lives), "SurPyval")
-    loop = seconds(lambda: [fit(*lives) for lives in some], 1) * groups / sampled
+    loop = seconds(lambda: [fit(*lives) for lives in some], 3) * groups / sampled
     forms = {
         "every figure (`to_frame`)": (dstu.Assessments.to_frame, 3),
         "every step and warning too (`--json`)": (dstu.Assessments.to_dict, 1),
@@ -149,11 +158,11 @@ def million(law):
 
 
 def process(*arguments):
-    return seconds(lambda: subprocess.run([sys.executable, *arguments], capture_output=True, check=True), 3)
+    return lambda: subprocess.run([sys.executable, *arguments], capture_output=True, check=True)
 
 
 def start_up():
-    ours, theirs = process("-m", "dstu", "assess", EXAMPLE, "--nu", "0.5"), process("-c", PEER_SCRIPT)
+    ours, theirs = in_turns(process("-m", "dstu", "assess", EXAMPLE, "--nu", "0.5"), process("-c", PEER_SCRIPT), 3)
     yield row(
         "`dstu assess` on example 1, against importing SurPyval and one fit",
         "< 1×",
@@ -161,7 +170,7 @@ def start_up():
         theirs,
         lambda ratio: ratio < 1,
     )
-    ours, theirs = process("-m", "dstu", "--help"), process("-c", "import numpy")
+    ours, theirs = in_turns(process("-m", "dstu", "--help"), process("-c", "import numpy"), 3)
     yield row("`dstu --help`, against `import numpy`", "≤ 3×", ours, theirs, lambda ratio: ratio <= 3)
 
 

@@ -167,15 +167,17 @@ def _scan(
 def _accounts(batch: Batch, theta: Sequence[Values], ages: Floats) -> tuple[Floats, Floats]:
     """The failures seen and expected up to each of `ages`, which include infinity."""
     grid, hazard = np.sort(ages, axis=None), batch.model.cumulative_hazard
-    ledger = Ledger(hazard(grid, *theta))
-    for whole in batch.terms:
-        for start in range(0, len(whole), _BLOCK):
-            terms = whole.part(slice(start, start + _BLOCK))
-            hazards, nodes = hazard(terms.age, *theta), grid.searchsorted(terms.age)
-            ledger.add(terms, hazards, nodes)
-            if terms.upper is not None:
-                ledger.add_intervals(
-                    terms, (hazards, hazard(terms.upper, *theta)), (nodes, grid.searchsorted(terms.upper))
-                )
+    pieces = [
+        whole.part(slice(start, start + _BLOCK)) for whole in batch.terms for start in range(0, len(whole), _BLOCK)
+    ]
+    # For a small table one call of the law costs far less than one for each piece.
+    together = hazard(np.concatenate([grid, *(each.age for each in pieces)]), *theta) if len(pieces) < 5 else None
+    ledger, done = Ledger(hazard(grid, *theta) if together is None else together[: len(grid)]), len(grid)
+    for terms in pieces:
+        hazards = hazard(terms.age, *theta) if together is None else together[done : done + len(terms)]
+        nodes, done = grid.searchsorted(terms.age), done + len(terms)
+        ledger.add(terms, hazards, nodes)
+        if terms.upper is not None:
+            ledger.add_intervals(terms, (hazards, hazard(terms.upper, *theta)), (nodes, grid.searchsorted(terms.upper)))
     places = grid.searchsorted(ages)
     return ledger.seen[0, places], ledger.expected[0, places]

@@ -5,10 +5,11 @@ import re
 import string
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from dstu.core import numbers
-from dstu.core.language import language, local_date, local_number, translated, word
+from dstu.core.language import current_language, language, local_date, local_number, translated, word
 
 _ROUNDING: dict[str, numbers.Rounding] = {"rough": "nearest", "lower": "down", "upper": "up"}
 
@@ -21,7 +22,7 @@ def plain(value: Any) -> Any:
     if kind is float:
         return value if math.isfinite(value) else None
     if kind is dict:
-        return {str(key): plain(item) for key, item in value.items()}
+        return {str(key): item if type(item) is str else plain(item) for key, item in value.items()}
     if isinstance(value, Note):
         return {"template": value.template, "values": dict(value.values)}
     if hasattr(value, "tolist"):
@@ -42,32 +43,29 @@ _WORDS |= {"check": "bounds", "methods": "bounds", "cause": "fault", "target": "
 _DATES = ("as_of", "date", "time", "then", "now", "last", "since", "through", "commissioned")
 
 
-class _Formatter(string.Formatter):
-    def get_value(self, key: int | str, args: Any, kwargs: Mapping[str, Any]) -> Any:
-        value = super().get_value(key, args, kwargs)
-        if key in _WORDS and isinstance(value, list):
-            return [word(_WORDS[key], each) if isinstance(each, str) else each for each in value]
-        if not isinstance(value, str):
-            return value
-        return word(_WORDS[key], value) if key in _WORDS else local_date(value) if key in _DATES else value
+@lru_cache(maxsize=4096)
+def _pieces(template: str) -> list[tuple[str, str | None, str]]:
+    return [(text, name, style or "") for text, name, style, _ in string.Formatter().parse(template)]
 
-    def format_field(self, value: Any, format_spec: str) -> str:
-        if isinstance(value, list):
-            joint = {"cases": "; ", "sentences": " "}.get(format_spec)
-            # Where the decimal mark is a comma, a comma cannot part numbers.
-            parting = "; " if local_number(".") == "," and any(isinstance(item, float) for item in value) else ", "
-            return (joint or parting).join(self.format_field(item, "" if joint else format_spec) for item in value)
-        if isinstance(value, Mapping):
-            return self.vformat(translated(value["template"]), (), value["values"])
-        if value is None:
-            return numbers.ABSENT
-        if isinstance(value, str | bool):
-            return str(value)
-        return _number(value, format_spec)
+
+def _filled(template: str, values: Mapping[str, Any]) -> str:
+    """A placeholder is only a name, so a stored template can reach nothing but its own values."""
+    pieces = _pieces(translated(template))
+    return "".join(
+        [text if name is None else text + styled(_local(name, values[name]), style) for text, name, style in pieces]
+    )
+
+
+def _local(name: str, value: Any) -> Any:
+    if name in _WORDS and isinstance(value, list):
+        return [_local(name, each) for each in value]
+    if not isinstance(value, str):
+        return value
+    return word(_WORDS[name], value) if name in _WORDS else local_date(value) if name in _DATES else value
 
 
 def _number(value: float, style: str) -> str:
-    if rounded := re.fullmatch(r"(rough|lower|upper)(\d?)", style):
+    if style and (rounded := re.fullmatch(r"(rough|lower|upper)(\d?)", style)):
         return numbers.significant(value, int(rounded[2] or 3), _ROUNDING[rounded[1]])
     if style.endswith("chance"):
         return numbers.probability(value, _ROUNDING.get(style.removesuffix("-chance"), "nearest"))
@@ -85,7 +83,16 @@ def _number(value: float, style: str) -> str:
 
 def styled(value: Any, style: str = "") -> str:
     """One plain value as a note would show it."""
-    return _Formatter().format_field(value, style)
+    if isinstance(value, str | bool):
+        return str(value)
+    if isinstance(value, dict):
+        return _filled(value["template"], value["values"])
+    if isinstance(value, list):
+        joint = {"cases": "; ", "sentences": " "}.get(style)
+        # Where the decimal mark is a comma, a comma cannot part numbers.
+        parting = "; " if local_number(".") == "," and any(isinstance(item, float) for item in value) else ", "
+        return (joint or parting).join([styled(item, "" if joint else style) for item in value])
+    return numbers.ABSENT if value is None else _number(value, style)
 
 
 @dataclass(frozen=True)
@@ -115,11 +122,13 @@ class Note:
 
     @property
     def message(self) -> str:
-        return _Formatter().vformat(translated(self.template), (), self.values)
+        return _filled(self.template, self.values)
 
     @property
     def english(self) -> str:
         """The message for JSON, the record or an error."""
+        if current_language() == "en":
+            return self.message
         with language("en"):
             return self.message
 

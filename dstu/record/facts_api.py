@@ -49,7 +49,7 @@ class Facts:
     @collector_paused()
     def import_files(
         self,
-        *files: Source | Iterable[Source],
+        *files: "Source | Iterable[Source]",
         plant: str | None = None,
         source: str | None = None,
         through: str | date | None = None,

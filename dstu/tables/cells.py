@@ -1,5 +1,6 @@
 """A column of cells, kept as its distinct values so that each is parsed once."""
 
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
@@ -7,7 +8,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from dstu.core.arrays import Bools, Floats, Ints
@@ -15,9 +15,23 @@ from dstu.tables.vocabulary import tidy
 
 Objects = NDArray[np.object_]
 
+_FEW = 100_000
+
 
 def objects(values: Sequence[Any]) -> Objects:
     return np.fromiter(values, object, len(values))
+
+
+def factorized(cells: Any) -> tuple[Ints, list[Any]]:
+    """Each cell's place among the distinct values, and those values. A missing one has the place -1."""
+    if "pandas" not in sys.modules and cells.dtype == object and len(cells) < _FEW:
+        # A small file is read in less time than pandas takes to load. Its cells are never missing.
+        places: dict[Any, int] = {}
+        return np.array([places.setdefault(each, len(places)) for each in cells.tolist()], np.intp), list(places)
+    import pandas as pd
+
+    codes, distinct = pd.factorize(cells)
+    return codes, distinct.tolist()
 
 
 def as_text(cell: Any) -> str:
@@ -54,8 +68,8 @@ class Cells:
 
     @classmethod
     def of(cls, cells: Any) -> "Cells":
-        codes, distinct = pd.factorize(cells)
-        return cls(codes, objects([*_tidied(distinct.tolist()), ""]))
+        codes, distinct = factorized(cells)
+        return cls(codes, objects([*_tidied(distinct), ""]))
 
     def __len__(self) -> int:
         return len(self.codes)

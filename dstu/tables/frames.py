@@ -16,6 +16,8 @@ NAME = "The DataFrame"
 
 def frame_table(frame: pd.DataFrame, options: ReadOptions) -> Table:
     """A named index counts as a column."""
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"The data must be a file's path or a DataFrame, not a {type(frame).__name__}.")
     limits.check_shape(NAME, *frame.shape)
     named: list[tuple[object, pd.Series | pd.Index]] = list(frame.items())
     named += [(name, frame.index.get_level_values(name)) for name in frame.index.names if name and name not in frame]  # type: ignore[arg-type]

@@ -1,13 +1,13 @@
 """Reads the histories of repaired units as the gaps between their failures."""
 
 import numpy as np
-import pandas as pd
 
 from dstu.core.arrays import Bools, Floats, Ints
 from dstu.core.errors import InputError
 from dstu.core.lives import Lives, resolution
 from dstu.core.notes import Note
 from dstu.tables import tags
+from dstu.tables.cells import factorized
 from dstu.tables.status import Status
 from dstu.tables.table import Table
 
@@ -36,9 +36,9 @@ def read_histories(table: Table, time: Floats, status: Status | None, by: str | 
             )
         return None
     names = table.text("unit")
-    units = pd.factorize(names)[0]
+    units = factorized(names)[0]
     if by is not None and by in table:
-        units = pd.factorize(units + len(table) * pd.factorize(table.text(by))[0])[0]
+        units = factorized(units + len(table) * factorized(table.text(by))[0])[0]
     if not (times or has_ends):
         if units.max() + 1 == len(table):
             return None

@@ -3,21 +3,21 @@
 import os
 import sys
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
-
-import pandas as pd
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from dstu.core.errors import InputError
 from dstu.core.notes import Note
 from dstu.tables import limits
 from dstu.tables.decoding import decode
-from dstu.tables.frames import frame_table
 from dstu.tables.layout import heading_score, table_in
 from dstu.tables.options import ReadOptions
 from dstu.tables.roles import filtered
 from dstu.tables.table import Table
 from dstu.tables.text_files import text_grid
 from dstu.tables.workbooks import is_workbook, workbook_grids
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 OTHER_SHEETS = Note("sheets-not-read", "These sheets lack the headings that are needed, and were not read: {sheets}.")
 
@@ -29,7 +29,7 @@ class Content(NamedTuple):
     content: bytes
 
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Content
+Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | Content"
 
 
 def read_table(source: Source, options: ReadOptions | None = None) -> Table:
@@ -43,7 +43,9 @@ def read_table(source: Source, options: ReadOptions | None = None) -> Table:
 def read_tables(source: Source, options: ReadOptions | None = None) -> list[Table]:
     """One table; or for a workbook, that of each sheet which has one."""
     options = options or ReadOptions()
-    if isinstance(source, pd.DataFrame):
+    if not isinstance(source, str | os.PathLike | Content):
+        from dstu.tables.frames import frame_table
+
         return [filtered(frame_table(source, options))]
     name, content = load(source)
     if is_workbook(content):

@@ -44,7 +44,7 @@ class DN(Diffusion):
     )
 
     def mean(self, mu: Values, nu: Values, /) -> Values:
-        return mu * np.ones_like(nu)
+        return mu + 0 * nu
 
     def worked(self, name: str, arguments: Mapping[str, float], value: float, theta: Sequence[float]) -> Note | None:
         mu, nu = theta

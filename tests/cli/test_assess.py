@@ -76,7 +76,9 @@ def modules_loaded(*arguments):
 
 def test_commands_load_only_what_they_need(examples):
     assert modules_loaded("--help") & {"click", "numpy", "scipy", "pandas", "sqlalchemy"} == {"click"}
-    assert modules_loaded("assess", examples / "seals.csv") & {"scipy", "scipy.stats", "sqlalchemy"} == {"scipy"}
+    assert modules_loaded("assess", examples / "seals.csv") & {"scipy", "scipy.stats", "pandas", "sqlalchemy"} == {
+        "scipy"
+    }
 
 
 def test_output_does_not_depend_on_the_locale(examples):

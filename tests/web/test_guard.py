@@ -114,4 +114,4 @@ def test_the_command_explains_what_it_lacks(cli, monkeypatch):
     assert "--users" in cli("serve", "--add-user", "auditor").err
     assert "--add-user" in cli("serve", "--users", "absent.txt").err
     monkeypatch.setattr(web, "find_spec", lambda name: None)
-    assert 'pip install "dstu[web]"' in cli("serve").err
+    assert 'pip install ".[web]"' in cli("serve").err
