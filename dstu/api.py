@@ -46,7 +46,8 @@ def assess(data: "Source | Lives | None" = None, *, by: str | None = None, **opt
     With `by`, there is one assessment for each value of that column.
     """
     jobs, scheduler = options.pop("jobs", None), options.pop("scheduler", None)
-    about_data, settings = split_options(options)
+    # Under --by a bad setting must stop all, and not be each group's own error.
+    about_data, settings = split_options(options, check=by is not None)
     if by is None:
         if jobs is not None or scheduler is not None:
             raise InputError("--jobs and --scheduler share out the groups of --by. One table needs neither.")

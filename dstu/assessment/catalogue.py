@@ -51,7 +51,7 @@ class Catalogue:
     """The standard's entries, with a user's own in front of them."""
 
     def __init__(self, own: Entries | None = None) -> None:
-        self._entries = {**_standard(), **_entries(own or {}, "your catalogue")}
+        self._entries = {**_standard(), **_entries(own, "your catalogue")} if own else _standard()
 
     def entries(self) -> list[Entry]:
         return sorted(self._entries.values(), key=lambda entry: entry.kind)

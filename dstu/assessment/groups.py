@@ -5,6 +5,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, overload
 
 from dstu.assessment.result import Assessment, frame
+from dstu.core.garbage import collector_paused
 from dstu.core.language import word
 from dstu.core.notes import phrase
 from dstu.core.progress import tracked
@@ -36,6 +37,7 @@ class Assessments(Sequence[Assessment]):
         chosen = range(len(self))[place]
         return self._result(chosen) if isinstance(chosen, int) else list(map(self._result, chosen))
 
+    @collector_paused()
     def to_dict(self) -> list[dict[str, Any]]:
         failed = [{"group": group, "error": message} for group, message in self.errors.items()]
         return [*(result.to_dict() for result in tracked(self, "Assessing", len(self))), *failed]

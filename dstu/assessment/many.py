@@ -19,6 +19,7 @@ from dstu.assessment.settings import Settings
 from dstu.core.arrays import Ints
 from dstu.core.blame import blaming_plugins
 from dstu.core.errors import InputError
+from dstu.core.garbage import collector_paused
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives
 from dstu.core.newton import Summit
@@ -58,7 +59,7 @@ class Fleet:
         return self.names[group], self.lives.take(order[starts[group] : starts[group + 1]]), top
 
     def assess(self, workers: Workers) -> Assessments:
-        with blaming_plugins(), np.errstate(all="ignore"):
+        with blaming_plugins(), collector_paused(), np.errstate(all="ignore"):
             rows = {group: own for kind in self._kinds() for group, own in self._solve(*kind)}
         rest = [group for group in range(len(self.names)) if group not in rows]
         work = partial(_assess_each, self.settings, self.warnings)

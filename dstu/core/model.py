@@ -78,6 +78,11 @@ class Model(Protocol):
     def log_survival_slopes(self, order: int, t: Values, /, *theta: Values) -> Sequence[Values] | None:
         return None
 
+    def log_survival_and_slope(self, t: Values, /, *theta: Values) -> tuple[Values, Values]:
+        """log P(t), and its slope in log t. A law may have a way to get both at once."""
+        log_survival = self.log_survival(t, *theta)
+        return log_survival, -t * np.exp(self.log_density(t, *theta) - log_survival)
+
     def in_series(self, units: int, /, *theta: Values) -> Sequence[Values] | None:
         """The parameters that the standard gives to `units` like units in series, if it gives any."""
         return None
@@ -146,9 +151,8 @@ def invert(model: Model, log_p: Values, theta: Sequence[Values], near: Values) -
 
     def excess(x: Floats) -> tuple[Values, Values]:
         t = near * np.exp(x)
-        log_survival = model.log_survival(t, *theta)
-        log_hazard = np.log(-log_survival)
-        return log_hazard - target, t * np.exp(model.log_density(t, *theta) - log_survival - log_hazard)
+        log_survival, slope = model.log_survival_and_slope(t, *theta)
+        return np.log(-log_survival) - target, slope / log_survival
 
     # From a good start Newton's method alone arrives in a few steps, at a third of the cost of a guarded search.
     x: Values = 0.0

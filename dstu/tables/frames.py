@@ -38,7 +38,7 @@ def _column(series: "pd.Series | pd.Index", heading: str) -> Cells | Floats:
         plain = isinstance(series.dtype, np.dtype)
         return series.to_numpy(float) if plain else series.to_numpy(float, na_value=np.nan)
     try:
-        return Cells.of(series.array)
+        return Cells.of(series)
     except (TypeError, NotImplementedError):
         # Cells such as lists cannot be compared, and matter only if their column is used.
         try:

@@ -1,16 +1,19 @@
 """The normal law's upper tail, for the laws that are built on it."""
 
+import math
+
 import numpy as np
 from scipy.special import erfcx, log_ndtr
 
 from dstu.plugin import Values
 
-LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+_ROOT_HALF_PI, _ROOT_HALF = math.sqrt(math.pi / 2), math.sqrt(0.5)
 
 
 def mills(z: Values) -> Values:
     """Mills' ratio Φ(−z)/φ(z)."""
-    return np.sqrt(np.pi / 2) * erfcx(z * np.sqrt(0.5))
+    return _ROOT_HALF_PI * erfcx(z * _ROOT_HALF)
 
 
 def normal_tail_slopes(z: Values) -> tuple[Values, Values, Values]:

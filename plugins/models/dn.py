@@ -75,6 +75,11 @@ class DN(Diffusion):
         a, _, _, _, log_tail = _tail(t, mu, nu)
         return np.where(a < 0, np.log1p(-np.exp(log_tail)), log_tail)
 
+    def log_survival_and_slope(self, t: Values, mu: Values, nu: Values, /) -> tuple[Values, Values]:
+        a, _, _, tail_ratio, log_tail = _tail(t, mu, nu)
+        log_p = np.where(a < 0, np.log1p(-np.exp(log_tail)), log_tail)
+        return log_p, np.exp(log_tail - log_p) * np.sqrt(mu / t) / (-nu * tail_ratio)
+
     def inverse_log_survival(self, log_p: Values, mu: Values, nu: Values, /) -> Values:
         # DN's quantile lies a little below DM's, by a shift of the deviate that fades in the tails.
         u = -ndtri_exp(log_p)
@@ -112,7 +117,7 @@ def _tail(t: Values, mu: Values, nu: Values) -> tuple[Values, Values, Values, Va
     near, far = mills(np.abs(a)), mills(2 * b)
     ratio = np.where(a < 0, near + far, near - far)
     cancelled = ratio < 0.004 * near
-    if cancelled.any():
+    if np.count_nonzero(cancelled):
         # R(a) − R(c) is the integral of 1 − zR(z) from a to c, which has no such cancellation.
         half = np.broadcast_to(np.sqrt(mu / t) / nu, ratio.shape)[cancelled]
         z = np.asarray(a)[cancelled][:, None] + half[:, None] * (1 + _NODES)

@@ -168,6 +168,8 @@ def test_a_record_and_an_archive_of_each_format_open_verify_and_replay(folder, d
         assert found.problems == []
         assert found.replayed >= 3
         assert "last at least" in str(record.show(1))
+        assert all(str(record.show(number)) for number in range(2, found.replayed + 1))
+    assert head in record.report(3).decode()
 
 
 def test_the_present_format_is_frozen():

@@ -17,5 +17,7 @@ record.correct(object="KV-102", attribute="maker=made up", reason="by its passpo
 record.set_group("check-valves", require="95%=50000")
 record.approve(record.reassess("check-valves")[0].id)
 record.withdraw(1, reason="superseded")
+record.study("forecast", "check-valves", horizon=8760, store=True)
+record.study("empirical", data=Path(__file__).parents[3] / "examples/pumps.csv", store=True)
 record.export(folder / "archive.txt")
 shutil.move(folder / "building.sqlite", folder / "record.sqlite")
