@@ -31,6 +31,8 @@ def whole(value: Any, name: str, least: int = 1) -> int:
     parsed = value if type(value) is int else number(value, name)
     if parsed < least or parsed != int(parsed):
         raise InputError(f"{flag(name)} must be a whole number of at least {least}, not {value}.")
+    if parsed >= 2**63:
+        raise InputError(f"{flag(name)} is too large: {value}. Give a number of at most 18 digits.")
     return int(parsed)
 
 

@@ -203,7 +203,7 @@ def status(db: str | None, as_json: bool) -> None:
     standings = dstu.open(db).status()
     rows = [each.to_dict() for each in standings]
     shown = [
-        row | {"state": each.state, "answer": each.assessment and each.assessment.answer.message}
+        row | {"state": each.state, "answer": each.assessment and each.assessment.answer_at_confidence.message}
         for row, each in zip(rows, standings, strict=True)
     ]
     emit_rows(as_json, rows, "group assessment as_of answer verdict mark state", shown)

@@ -36,6 +36,10 @@ def report(subject: str | None, output: str, whole_plant: bool, db: str | None, 
             raise dstu.InputError("A report from the record uses what is stored. Give an ID or --all, and no settings.")
         dstu.open(db).report(subject, output)
     else:
+        if subject and not Path(subject).suffix and not Path(subject).exists() and subject != "-":
+            raise dstu.InputError(
+                f"There is no file {subject}. For a group, give an assessment's id: `dstu history GROUP` lists them."
+            )
         dstu.report(subject, output, **options)
     emit(as_json, {"file": output}, written(output))
 

@@ -105,7 +105,7 @@ class Record(Facts):
             check_settings(checked)
             definition = groups.amended(base, {**rules, "settings": plain(checked.to_dict())}, excluded)
             check_unit(definition, checked.unit)
-            return groups.set_group(snapshot, name, definition, earlier, signature)
+            return groups.set_group(snapshot, name, definition, earlier, signature, [*rules, *given])
 
     def groups(self, *, known_at: KnownAt = None) -> list[Group]:
         """The latest version of each group, by name."""

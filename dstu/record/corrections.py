@@ -1,4 +1,4 @@
-"""Finds the corrections, made since an assessment, that touch the facts it was made from."""
+"""Finds what has come to light since an assessment: corrections of its facts, and failures entered late."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -8,8 +8,13 @@ from typing import Any
 from sqlalchemy import Connection, Integer, Select, Table, and_, bindparam, select
 
 from dstu.record import schema
-from dstu.record.facts import Position
+from dstu.record.database import batches
+from dstu.record.facts import FAILURES, Position
 from dstu.record.selection import meets
+from dstu.record.snapshot import Snapshot
+
+_FEW_EVENTS = 500
+_ANY_ENTRY = 2**31 - 1
 
 
 def corrections_since(connection: Connection, stored: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -51,3 +56,28 @@ def _events(connection: Connection, stored: Mapping[str, Any]) -> Iterator[tuple
         versions = [(row.known_object, row.known_date), (row.object, row.date)]
         if any(number in members and (any_date or date <= stored["as_of"]) for number, date in versions):
             yield row.entry, "event", row.event, row.reason
+
+
+def failures_entered_late(connection: Connection, stored: Mapping[str, Any]) -> list[int]:
+    """The numbers of the failures that a stored result would have counted, had they been entered in time."""
+    if not stored["as_of"]:
+        return []
+    events, members = schema.events.c, set(stored["objects"])
+    later = connection.execute(_later_events(), {"known_at": stored["known_at"]}).scalars().all()
+    suspects = members if len(later) == _FEW_EVENTS else members.intersection(later)
+    if not suspects:
+        return []
+    query = select(events.event).where(
+        Snapshot(connection, _ANY_ENTRY).current(schema.events),
+        events.event + 0 > Snapshot(connection, stored["known_at"]).last_number(schema.events),
+        events.date <= stored["as_of"],
+        events.kind.in_(FAILURES),
+    )
+    found = (connection.scalars(query.where(events.object.in_(batch))) for batch in batches(sorted(suspects)))
+    return sorted(number for batch in found for number in batch)
+
+
+@cache
+def _later_events() -> Select[Any]:
+    events = schema.events.c
+    return select(events.object).where(events.entry > bindparam("known_at", type_=Integer)).limit(_FEW_EVENTS)

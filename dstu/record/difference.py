@@ -31,7 +31,11 @@ CAUSES = {
     "formula": phrase("change of formula"),
     "unexplained": phrase("unexplained"),
 }
-MOVED = Note("difference", "From assessment {first} to {second}, the lower bound of {label} goes from {then} to {now}.")
+MOVED = Note(
+    "difference",
+    "From assessment {first} to {second}, the lower bound of {label} goes from {then} to {now} (bounds: {methods}).",
+)
+OTHER_GROUPS = Note("groups-differ", "These assessments are of different groups: {first} and {second}.")
 BETTER = Note("better", "By the calibrated bound, that is better: from {then} to {now}.")
 WORSE = Note("worse", "By the calibrated bound, that is worse: from {then} to {now}.")
 SAME = Note("same", "The calibrated bound is the same.")
@@ -59,6 +63,13 @@ class _Stage(NamedTuple):
 def difference(connection: Connection, first: StoredAssessment, second: StoredAssessment) -> Study:
     first, second = sorted((first, second), key=lambda each: (each.known_at, each.id))
     lead, log = _shared_indicator(first.result, second.result), Log(steps=[ORDER])
+    if first.result.unit != second.result.unit:
+        raise InputError(
+            f"Assessment {first.id} is in {first.result.unit} and assessment {second.id} in {second.result.unit}, "
+            "so their figures cannot be compared. Give two assessments in one unit."
+        )
+    if first.group != second.group:
+        log.warn(OTHER_GROUPS(first=first.group, second=second.group))
     start, end = (_figures(each.result, lead) for each in (first, second))
     try:
         path = list(_path(_stages(connection, first, second), lead, log))
@@ -71,7 +82,8 @@ def difference(connection: Connection, first: StoredAssessment, second: StoredAs
     steps = _steps(start, path)
     total = {name: _change(start[name], end[name]) for name in FIGURES}
     then, now = (lead.said(each["lower"], "down") for each in (start, end))
-    answer = [MOVED(first=first.id, second=second.id, label=lead.name_in_words, then=then, now=now)]
+    methods = " → ".join(dict.fromkeys(each.result.bounds for each in (first, second)))
+    answer = [MOVED(first=first.id, second=second.id, label=lead.name_in_words, then=then, now=now, methods=methods)]
     if (gain := total["calibrated"]) is not None:
         then, now = (lead.said(each["calibrated"], "down") for each in (start, end))
         answer.append((BETTER if gain > 0 else WORSE if gain < 0 else SAME)(then=then, now=now))
@@ -116,7 +128,7 @@ def _stages(connection: Connection, first: StoredAssessment, second: StoredAsses
     return [
         _Stage("software", population_behind(then, first.document), old),
         _Stage("corrections", corrected, old),
-        _Stage("time", replace(corrected, as_of=second.as_of), old),
+        _Stage("time", corrected.aged_to(second.as_of), old),
         _Stage("events", replace(everything, as_of=second.as_of), old),
         _Stage("settings", population_behind(now, second.document), new),
     ]

@@ -1,7 +1,7 @@
 """Groups: named selections of like objects, each change a new version."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -76,13 +76,18 @@ def existing_versions(snapshot: Snapshot, name: str) -> list[Group]:
 
 
 def set_group(
-    snapshot: Snapshot, name: str, definition: Definition, earlier: Group | None, signature: Signature
+    snapshot: Snapshot,
+    name: str,
+    definition: Definition,
+    earlier: Group | None,
+    signature: Signature,
+    given: Collection[str],
 ) -> Group:
-    """Writes a new version, unless it would be the same as the last."""
+    """Writes a new version, unless it would be the same as the last. `given` names the options that were stated."""
     _check_keys(snapshot, definition)
     positions = select_positions(snapshot, definition.where)
     _check_exclusions(snapshot, definition, earlier, positions)
-    notes = [*_warnings(definition, earlier, positions), *near_misses(snapshot, definition.where)]
+    notes = [*_warnings(definition, earlier, positions, given), *near_misses(snapshot, definition.where)]
     if earlier is not None and to_json(asdict(earlier.definition)) == to_json(asdict(definition)):
         return replace(earlier, warnings=notes)
     version = 1 if earlier is None else earlier.version + 1
@@ -128,9 +133,11 @@ def _check_exclusions(
         )
 
 
-def _warnings(definition: Definition, earlier: Group | None, positions: Sequence[Position]) -> Iterator[Note]:
+def _warnings(
+    definition: Definition, earlier: Group | None, positions: Sequence[Position], given: Collection[str]
+) -> Iterator[Note]:
     if earlier is not None:
-        kept = definition.options()
+        kept = {*definition.options(), *given}
         dropped = [
             typed for name, typed in earlier.definition.options().items() if name not in (*kept, "where", "exclude")
         ]

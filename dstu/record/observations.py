@@ -68,6 +68,9 @@ class GroupObservations(GroupData):
                 running.append(Running(self._name(position.plant, position.tag), age))
         return running
 
+    def follows_calendar(self) -> bool:
+        return self._definition.clock != "meter" and (self._definition.duty or 1) == 1
+
     def time_until(self, date: str) -> float:
         if self._definition.clock == "meter":
             raise InputError("A meter does not follow the calendar. Give --horizon, in the meter's unit.")

@@ -14,11 +14,13 @@ from dstu.record.derive import Life, Rules, lives_of
 from dstu.record.facts import FAILURES, Event, Position
 from dstu.record.groups import Group
 from dstu.record.life_table import LifeTable
-from dstu.record.selection import select_positions
+from dstu.record.selection import near_misses, select_positions
 from dstu.record.snapshot import Snapshot
 from dstu.record.values import Moment, some
 from dstu.record.warnings import Findings
 from dstu.tables.table import MOST_FAULTS_SHOWN
+
+_OF_METERS = ("reading", "meter-change")
 
 GROUP_IS_NEWER = Note("group-is-newer", "Group {group} did not exist at entry {entry}. Its first version is used.")
 LATER_EVENTS = Note(
@@ -62,6 +64,14 @@ class Population:
         events = {number: [each for each in own if each.number <= last_event] for number, own in self.events.items()}
         return replace(self, positions=[each for each in self.positions if each.number <= last_object], events=events)
 
+    def aged_to(self, as_of: Moment) -> "Population":
+        """At another date, as if nothing had happened after this one but that meters ran."""
+        events = {
+            number: [each for each in own if each.date <= self.as_of or each.kind in _OF_METERS]
+            for number, own in self.events.items()
+        }
+        return replace(self, as_of=as_of, events=events)
+
     def observed(self, *kinds: str) -> Iterator[tuple[Position, Event]]:
         """The events of some kinds between each object's start of observation and the as-of date."""
         for position in self.positions:
@@ -99,6 +109,7 @@ def _population(snapshot: Snapshot, group: Group, as_of: Moment | None, notes: l
     later = [] if as_of else [event for own in events.values() for event in own if event.date > chosen]
     if later:
         notes.append(LATER_EVENTS(as_of=chosen, count=len(later), failures=sum(e.kind in FAILURES for e in later)))
+    notes += near_misses(snapshot, group.definition.where)
     return Population(group, chosen, snapshot.known_at, positions, events, [*notes, *about_date])
 
 

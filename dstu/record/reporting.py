@@ -129,7 +129,7 @@ def _provenance(
 
 def plant_report(connection: Connection, standings: Sequence[Standing]) -> Document:
     document = Document.titled(phrase("State of the plant's equipment"), ", ".join(Snapshot.at(connection).plants))
-    verdicts = [each.assessment.verdict for each in standings if each.assessment]
+    verdicts = [each.verdict for each in standings]
     summary = phrase(
         "Groups: {count}. Requirement shown: {shown}; not shown: {not_shown}; cannot be assessed: {unknown}. "
         "Out of date: {stale}.",
@@ -152,8 +152,9 @@ def _standing(standing: Standing) -> list[Words]:
     if last is None:
         return [standing.group, "", "", "", state]
     result = last.result
-    bound = phrase("{answer}, at {confidence:percent}", answer=last.answer, confidence=result.confidence)
     doubt = [phrase("The law fits badly.").message] if result.has_warning("poor-fit") else []
     verdict = Note.from_dict(result.verdict["reason"]) if result.verdict else verdict_in_words(None)
+    if result.verdict and standing.verdict is None:
+        verdict = phrase("no longer stands")
     when = phrase("{as_of} (assessment {id:d})", as_of=last.as_of, id=last.id)
-    return [standing.group, when, bound, verdict, " ".join([*doubt, state])]
+    return [standing.group, when, last.answer_at_confidence, verdict, " ".join([*doubt, state])]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TypeAlias
 
 from sqlalchemy import CompoundSelect, Select, bindparam, func, select, union_all
@@ -54,21 +55,23 @@ def known_keys(snapshot: Snapshot) -> list[str]:
 
 def near_misses(snapshot: Snapshot, where: Where) -> list[Note]:
     """Values in the register that differ from a wanted one only in letter case, alphabet or spaces."""
-    keys, found = schema.object_keys.c, []
+    found = []
     for key in sorted(where.keys() - {"plant", "tag"}):
-        wanted, value = set(map(skeleton, where[key])), ""
-        following = select(func.min(keys.value)).where(keys.name == key, keys.value > bindparam("after"))
-        # A key with very many values is no type or system, and stepping through them all would be slow.
-        for _ in range(_MOST_PATTERNS):
-            if (value := snapshot.connection.scalar(following, {"after": value})) is None:
-                break
-            if (
-                value not in where[key]
-                and skeleton(value) in wanted
-                and select_positions(snapshot, {**where, key: [value]})
-            ):
-                found.append(f"{key}={value}")
+        spellings = snapshot.once(("spellings", key), partial(_spellings, snapshot, key))
+        alike = {value for wanted in where[key] for value in spellings.get(skeleton(wanted), ())} - {*where[key]}
+        found += [f"{key}={value}" for value in sorted(alike) if select_positions(snapshot, {**where, key: [value]})]
     return [NEAR_MISS(conditions=found)] if found else []
+
+
+def _spellings(snapshot: Snapshot, key: str) -> dict[str, list[str]]:
+    keys, value, found = schema.object_keys.c, "", dict[str, list[str]]()
+    following = select(func.min(keys.value)).where(keys.name == key, keys.value > bindparam("after"))
+    # A key with very many values is no type or system, and stepping through them all would be slow.
+    for _ in range(_MOST_PATTERNS):
+        if (value := snapshot.connection.scalar(following, {"after": value})) is None:
+            break
+        found.setdefault(skeleton(value), []).append(value)
+    return found
 
 
 def _is_pattern(key: str, wanted: str) -> bool:

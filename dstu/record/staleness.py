@@ -51,6 +51,13 @@ class Standing:
         return bool(self.reasons)
 
     @property
+    def verdict(self) -> str | None:
+        """None where the assessment was withdrawn, or answers a requirement or settings that have since changed."""
+        if self.assessment is None or any(each.code in (WITHDRAWN.code, NEW_VERSION.code) for each in self.reasons):
+            return None
+        return self.assessment.verdict
+
+    @property
     def state(self) -> str:
         return " ".join(each.message for each in self.reasons or [phrase("Up to date.")])
 
@@ -69,7 +76,8 @@ class Standing:
             "assessment": last and last.id,
             "as_of": last and last.as_of,
             "answer": last and last.answer.message,
-            "verdict": last and last.verdict,
+            "confidence": last and last.document["result"]["confidence"],
+            "verdict": self.verdict,
             "mark": last and last.mark,
         }
 
@@ -115,15 +123,18 @@ def _new_events(snapshot: Snapshot, members: list[int], stored: Mapping[str, Any
     events, then = schema.events.c, Snapshot(snapshot.connection, stored["known_at"])
     # Events are numbered as they come, so a greater number is a newer fact.
     last = snapshot.once(("last event", then.known_at), lambda: then.last_number(schema.events))
-    touched = snapshot.once(("touched", last, as_of), lambda: _touched(snapshot, last, as_of))
+    since = min(as_of, stored["as_of"])
+    touched = snapshot.once(("touched", last, since), lambda: _touched(snapshot, last, since))
     if touched is not None and not (members := sorted(touched.intersection(members))):
         return
     is_new = events.event > last
     is_later, failed = events.date > as_of, events.kind.in_(FAILURES)
     # A meter may be interpolated towards a reading after the as-of date.
     counts = is_new if stored["definition"]["clock"] == "meter" else is_new & ~is_later
+    # An event that was known then, but lay after that as-of date, is new to the assessment too.
+    counts |= (events.date > since) & ~is_later
     query = select(*(func.count().filter(which) for which in (counts, counts & failed, is_later & failed)))
-    query = query.where(snapshot.current(schema.events), is_new | (is_later & failed))
+    query = query.where(snapshot.current(schema.events), is_new | (events.date > since))
     found = [snapshot.connection.execute(query.where(events.object.in_(batch))).one() for batch in batches(members)]
     count, failures, uncounted = (sum(row[place] for row in found) for place in range(3))
     if count:

@@ -20,6 +20,11 @@ CORRECTED = Note(
     "corrected-since",
     "Facts of this assessment have been corrected since it was made ({count}): {cases:cases}. Reassess the group.",
 )
+LATE = Note(
+    "failures-entered-since",
+    "Failures within this assessment's period have been entered since it was made ({count}), and it does not count "
+    "them: {cases:cases}. Reassess the group.",
+)
 WITHDRAWN = Note("withdrawn", "This assessment was withdrawn by {author} in entry {entry:d}: {reason}")
 APPROVED = phrase("Approved by {author} in entry {entry:d}.")
 TITLE = phrase("Assessment {id:d} of {group} (version {version}), as of {as_of}")
@@ -32,9 +37,13 @@ _OBJECT = phrase("object {number:d} in entry {entry:d} ({reason})")
 
 class StoredAssessment:
     def __init__(
-        self, document: Mapping[str, Any], corrections: Sequence[Mapping[str, Any]], marks: Sequence[Mapping[str, Any]]
+        self,
+        document: Mapping[str, Any],
+        corrections: Sequence[Mapping[str, Any]],
+        marks: Sequence[Mapping[str, Any]],
+        late: Sequence[int] = (),
     ) -> None:
-        self.document, self.corrections, self._marks = document, corrections, marks
+        self.document, self.corrections, self._marks, self._late = document, corrections, marks, late
         self.id: int = document["id"]
         self.group: str = document["group"]
         self.as_of: str = document["as_of"]
@@ -66,6 +75,10 @@ class StoredAssessment:
         return _answer(self.result)
 
     @property
+    def answer_at_confidence(self) -> Note:
+        return phrase("{answer}, at {confidence:percent}", answer=self.answer, confidence=self.result.confidence)
+
+    @property
     def verdict(self) -> str | None:
         """`shown`, `not-shown` or `cannot-be-assessed`; None if the group has no requirement."""
         verdict = self.document["result"].get("verdict")
@@ -85,6 +98,9 @@ class StoredAssessment:
         """What has come to light since. The warnings of the time are the result's."""
         cases = [(_EVENT if each["fact"] == "event" else _OBJECT)(**each) for each in self.corrections[:MOST_NAMED]]
         notes = [CORRECTED(count=len(self.corrections), cases=cases)] if cases else []
+        if self._late:
+            named = [phrase("event {number:d}", number=number) for number in self._late[:MOST_NAMED]]
+            notes.append(LATE(count=len(self._late), cases=named))
         return [WITHDRAWN(**self._marks[-1]), *notes] if self.mark == "withdrawn" else notes
 
     def to_dict(self) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from dstu.core.errors import InputError
 from dstu.record import journal, schema
 from dstu.record.amending import Written, describe_mark
 from dstu.record.canonical import split, to_bytes
-from dstu.record.corrections import corrections_since
+from dstu.record.corrections import corrections_since, failures_entered_late
 from dstu.record.journal import Signature
 from dstu.record.stored import StoredAssessment
 
@@ -52,13 +52,18 @@ def read(connection: Connection, study: int) -> StoredAssessment:
     marks, entries = schema.marks.c, schema.entries.c
     query = select(marks.mark, *entries["entry", "time", "author", "reason"]).order_by(marks.entry)
     rows = connection.execute(query.where(marks.study == study, entries.entry == marks.entry))
-    return StoredAssessment(stored, corrections_since(connection, stored), [row._asdict() for row in rows])
+    said = [row._asdict() for row in rows]
+    return StoredAssessment(
+        stored, corrections_since(connection, stored), said, failures_entered_late(connection, stored)
+    )
 
 
 def mark(connection: Connection, study: int, word: str, signature: Signature) -> Written:
     stored = read(connection, study)
     if stored.mark == word:
         raise InputError(f"Assessment {study} is {word} already.")
+    if stored.mark == "withdrawn" and signature.reason is None:
+        raise InputError(f"Assessment {study} was withdrawn. To approve it all the same, give --reason TEXT.")
     data = {"study": study, "mark": word}
     entry = journal.append(connection, signature, "mark", data)
     return Written(entry, describe_mark(data), read(connection, study).warnings if word == "approved" else ())

@@ -24,8 +24,19 @@ METHOD = Note(
     "Availability = mean life/(mean life + mean time to restore), in the steady state. The two bounds are each at "
     "{each:.2%}, so that both hold together at {confidence:percent}. The law of restoration is {model}.",
 )
+ABOUT = phrase("Availability is about {estimate:chance}. Times are in {unit}.")
+NO_ESTIMATE = phrase("Availability has no estimate. Times are in {unit}.")
+TWO_CLOCKS = Note(
+    "two-clocks",
+    "Lives count only the time in operation, and restorations count calendar hours. So this is the share of the "
+    "two together that a unit runs, and time on standby counts for nothing.",
+)
 OF_REPAIRS = Note("restoration", "Times to restore: {note}")
-UNBOUNDED = Note("availability", "No restoration has ended, so these data prove nothing about availability.")
+UNBOUNDED = Note(
+    "availability",
+    "These data leave the mean life or the mean time to restore without a bound, so they prove nothing about "
+    "availability.",
+)
 
 
 def availability(
@@ -45,7 +56,8 @@ def availability(
     )
     if (own.unit or ("h" if repairs is None else asked.unit)) != asked.unit:
         raise InputError(
-            f"Lives are in {asked.unit} and times to restore in {own.unit or 'h'}. Availability needs one unit."
+            f"Lives are in {asked.unit} and times to restore in {own.unit or 'h'}. Availability needs one unit: "
+            "use a group with the calendar clock, or give both tables in the same unit."
         )
     # A catalogue of wear says nothing of how repairs scatter, so their own ν serves wherever there is one.
     own = replace(own, unit=asked.unit, free_nu=times.failures > 2)
@@ -60,6 +72,8 @@ def availability(
         for note in down.warnings
         if note.code not in ("large-relative-error", "all-failed")
     ]
+    if repairs is None and isinstance(data, GroupData) and not data.follows_calendar():
+        log.warn(TWO_CLOCKS)
     answer = [POOR_FIT] if up.has_warning("poor-fit") or down.has_warning("poor-fit") else []
     answer.append(
         ANSWER(confidence=asked.confidence, lower=lower, longest=restore.upper, unit=asked.unit) if lower else UNBOUNDED
@@ -75,7 +89,7 @@ def availability(
     ]
     layout = listing(
         "means",
-        phrase("Availability is about {estimate:chance}. Times are in {unit}.", estimate=estimate, unit=asked.unit),
+        (ABOUT if estimate is not None else NO_ESTIMATE)(estimate=estimate, unit=asked.unit),
         title=(phrase("name"), ""),
         count=(phrase("cases"), ""),
         estimate=(phrase("estimate"), "rough"),

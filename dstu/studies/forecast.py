@@ -54,6 +54,11 @@ RENEWED = Note(
     "prediction", "The range of failures is simulated, with each end one-sided. Each failed unit is renewed at once."
 )
 NOT_RENEWED = Note("prediction", "The range of failures is simulated, with each end one-sided. No unit is renewed.")
+FROM_LIKELIHOOD = Note(
+    "prediction-basis",
+    "The failures ahead average over every law that the likelihood allows. They do not follow from the estimates in "
+    "the table, which are by the estimator {estimator}.",
+)
 BY_LIKELIHOOD = Note("replacement-basis", "The replacement age is for the best-fitting parameters, and has no bounds.")
 INTERPOLATED = Note("ages-interpolated", "Figures were computed at {count} ages, and interpolated between them.")
 NO_PREDICTION = Note(
@@ -171,6 +176,8 @@ def _failures(
     found = prediction.predict(fitted.problem, period, service_level, fitted.result.seed)._asdict()
     answer.append(FAILURES(**found, horizon=period.horizon, unit=fitted.result.unit, service_level=service_level))
     log.step(RENEWED if period.renewed else NOT_RENEWED)
+    if fitted.problem.free:
+        log.step(FROM_LIKELIHOOD(estimator=fitted.result.estimator))
     return found | {"service_level": service_level, "renewed": period.renewed}
 
 

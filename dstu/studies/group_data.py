@@ -22,6 +22,10 @@ class GroupData(Observed, ABC):
         """The units that are running at the as-of date."""
 
     @abstractmethod
+    def follows_calendar(self) -> bool:
+        """Whether an hour of a life is an hour of the calendar."""
+
+    @abstractmethod
     def time_until(self, date: str) -> float:
         """How far the group's clock runs from the as-of date to a later one."""
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,8 @@ from dstu.studies.system_file import Block, blocks_of, read_system
 
 Groups = Callable[[str], tuple[Observed, dict[str, Any]]]
 
+_OF_THE_SYSTEM = ("confidence", "at", "gamma", "interval", "require")
+
 ANSWER = Note(
     "system",
     "With {confidence:percent} confidence, {top} lasts {time:given} {unit} with a probability of at least "
@@ -30,9 +33,11 @@ ANSWER = Note(
 POOR_FIT = Note("poor-fit", "The law of {name} fits its data badly, so do not rely on this figure.")
 JOINT = Note(
     "joint-bound",
-    "Units are taken to be new, independent and not repaired. The bounds of the {count} kinds of unit are each at "
+    "Units are taken to be new, independent and not repaired. The bound for each kind of unit ({count}) is at "
     "{each:.2%}, so that all hold together at {confidence:percent}. The system's bound is therefore on the safe side.",
 )
+BLOCK = Note("block", "{name} works while at least {needed} of its {count} members do: {members}.")
+LAW = Note("unit-law", "{name}: the law is {model}; parameters: {parameters}; source: {source}.")
 OF_UNIT = Note("unit", "{name}: {note}")
 
 
@@ -47,6 +52,9 @@ def system(data: Any, *, at: Any = None, confidence: Any = None, groups: Groups 
     names = [name for name in sorted(written["units"]) if any(name in block.members for block in blocks.values())]
     each = replace(asked, confidence=min(asked.confidence ** (1 / len(names)), 0.9999))
     log.step(JOINT(count=len(names), each=each.confidence, confidence=asked.confidence))
+    for name, block in reversed(blocks.items()):
+        members = [f"{count} × {member}" if count > 1 else member for member, count in Counter(block.members).items()]
+        log.step(BLOCK(name=name, needed=block.needed, count=len(block.members), members=members))
     fits = {name: _fit(name, written["units"][name], each, groups, log) for name in names}
     if len(units := {fit.result.unit for fit in fits.values()}) > 1:
         raise InputError(f"The units' times are in {' and '.join(sorted(units))}. A system needs one unit of time.")
@@ -77,7 +85,12 @@ def system(data: Any, *, at: Any = None, confidence: Any = None, groups: Groups 
 def _fit(name: str, written: Mapping[str, Any], asked: Settings, groups: Groups | None, log: Log) -> Fitted:
     options = {key.replace("-", "_"): value for key, value in written.items()}
     data, own = options.pop("file", None), Log()
+    source = options.get("group") or (PurePath(data.name).name if data else phrase("the system's file"))
     try:
+        if shared := [key for key in _OF_THE_SYSTEM if key in options]:
+            raise InputError(
+                f"A unit takes no {shared[0]}. Remove it. The system's own at and confidence go at the top."
+            )
         if "group" in options:
             if groups is None or data is not None:
                 raise InputError("A unit has a file or a group, and a group needs a record: use Record.study.")
@@ -93,6 +106,12 @@ def _fit(name: str, written: Mapping[str, Any], asked: Settings, groups: Groups 
         fitted = Fitted.of(observed, given, warnings, own)
     except InputError as error:
         raise InputError(f"[units.{name}]: {error}") from None
+    model, values = fitted.problem.model, fitted.request.estimate.values
+    parameters = [
+        Note("", "{name} = {value:rough4}")(name=each.name, value=value)
+        for each, value in zip(model.parameters, values or (), strict=False)
+    ]
+    log.step(LAW(name=name, model=model.key, parameters=parameters or phrase("none"), source=source))
     log.steps += [
         OF_UNIT(name=name, note=note) for note in own.steps if note.code == "data" or note.code.startswith("nu-")
     ]

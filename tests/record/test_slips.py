@@ -1,7 +1,10 @@
 """Slips that a plant makes, which must not pass in silence."""
 
+from datetime import date, timedelta
+
 import pytest
 
+import dstu
 from dstu import InputError
 from support import codes
 
@@ -54,3 +57,73 @@ def test_near_misses_in_a_register(valves, csv):
     (report,) = valves.import_files(csv("tag,type,commissioned,decommissioned", "X,Valve,2010-01-01,2011-01-01"))
     assert codes(report) == ["near-miss-column"]
     assert codes(valves.set_group("valves")) == ["near-miss-where"]
+
+
+@pytest.mark.parametrize("others", [0, 600])
+def test_a_failure_entered_late_flags_the_assessment(valves, csv, others):
+    (made,) = valves.reassess("valves")
+    readings = [f"V-5,{date(2011, 1, 1) + timedelta(day)},inspection" for day in range(others)]
+    valves.import_files(csv("tag,date,kind", "V-4,2021-01-01,failure", *readings))
+    assert codes(valves.show(made.id)) == []
+    valves.import_files(csv("tag,date,kind", "V-3,2018-01-01,failure"))
+    (flag,) = valves.show(made.id).warnings
+    assert flag.code == "failures-entered-since"
+    assert f"event {6 + others}." in flag.message
+    assert codes(valves.approve(made.id)) == ["failures-entered-since"]
+    assert codes(valves.reassess("valves")[0]) == []
+
+
+def test_a_failure_known_before_its_time_counts_as_an_event(valves, csv):
+    valves.import_files(csv("tag,date,kind", "V-3,2021-01-01,failure"))
+    (first,) = valves.reassess("valves")
+    valves.import_files(csv("tag,type,commissioned", "P-1,pump,2010-01-01"), through="2022-01-01")
+    assert "New events: 1, of which 1 are failures." in valves.status()[0].state
+    (second,) = valves.reassess("valves")
+    causes = {row["cause"]: row["calibrated"] for row in valves.diff(first.id, second.id)["causes"]}
+    assert causes["events"] < 0 < causes["time"]
+
+
+def test_assessments_in_two_units_are_not_compared(valves, csv):
+    valves.import_files(csv("tag,date,kind,reading", *(f"V-{n},2019-12-01,reading,{n}000" for n in range(3, 9))))
+    valves.set_group("cycles", where=[f"tag=V-{n}" for n in range(3, 9)], clock="meter", unit="cycles", nu=0.5)
+    valves.set_group("some", where=["tag=V-1", "tag=V-3"], nu=0.5)
+    hours, cycles, some = (valves.reassess(name)[0].id for name in ("valves", "cycles", "some"))
+    with pytest.raises(InputError, match="one unit"):
+        valves.diff(hours, cycles)
+    assert "groups-differ" in codes(valves.diff(hours, some))
+
+
+def test_a_verdict_falls_with_its_assessment_or_its_requirement(valves):
+    valves.set_group("valves", require=100, no_check=False)
+    (made,) = valves.reassess("valves")
+    assert valves.status()[0].verdict == "shown"
+    valves.withdraw(made.id, reason="wrong law")
+    assert valves.status()[0].verdict is None
+    with pytest.raises(InputError, match="--reason"):
+        valves.approve(made.id)
+    valves.approve(made.id, reason="the law was right")
+    assert valves.status()[0].verdict == "shown"
+    valves.set_group("valves", require=1e7)
+    assert valves.status()[0].to_dict()["verdict"] is None
+
+
+def test_objects_that_nearly_belong_are_named_in_the_assessment(valves, csv):
+    valves.import_files(csv("tag,type,commissioned", "V-9,Valve,2010-01-01"))
+    assert valves.reassess("valves")[0].result.has_warning("near-miss-where")
+
+
+def test_a_default_that_is_stated_is_not_a_dropped_setting(valves):
+    valves.set_group("valves", clock="operating")
+    assert codes(valves.set_group("valves", clock="calendar")) == []
+
+
+def test_availability_says_when_standby_is_left_out(valves):
+    assert "two-clocks" not in codes(valves.study("availability", "valves"))
+    valves.set_group("valves", clock="operating", duty=0.5)
+    assert "two-clocks" in codes(valves.study("availability", "valves"))
+
+
+@pytest.mark.parametrize("option", ["failures", "units", "series", "seed"])
+def test_a_whole_number_can_be_too_large(option):
+    with pytest.raises(InputError, match="too large"):
+        dstu.assess(**{"total_time": 1e5, "failures": 1, "model": "exponential", option: 10**30})

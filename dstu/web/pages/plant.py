@@ -13,13 +13,8 @@ def standings(visit: Visit) -> list[Standing]:
     return visit.site.remembered("status", visit.record.status)
 
 
-def _verdict(standing: Standing) -> str | None:
-    last = standing.assessment
-    return last.verdict if last and last.mark != "withdrawn" else None
-
-
 def _in_doubt(standing: Standing) -> bool:
-    return _verdict(standing) in ("not-shown", "cannot-be-assessed")
+    return standing.verdict in ("not-shown", "cannot-be-assessed")
 
 
 @page("/")
@@ -27,7 +22,7 @@ def plant(visit: Visit) -> Response:
     every = sorted(standings(visit), key=lambda each: (not _in_doubt(each), not each.out_of_date))
     views = {
         "": every,
-        "shown": [each for each in every if _verdict(each) == "shown"],
+        "shown": [each for each in every if each.verdict == "shown"],
         "doubt": list(filter(_in_doubt, every)),
         "stale": [each for each in every if each.out_of_date],
     }
