@@ -88,6 +88,16 @@ def described(**blocks):
     return {"at": 500, "units": units, "blocks": blocks}
 
 
+def test_a_system_states_its_structure_and_takes_one_confidence():
+    system = described(top={"k": 2, "of": ["2 * a", "b"]})
+    said = " ".join(str(dstu.system(system)).split())
+    assert "top works while at least 2 of its 3 members do: 2 × a, b." in said
+    assert "b: the law is exponential; parameters: mean = 3,000" in said
+    system["units"]["a"]["confidence"] = 0.99
+    with pytest.raises(dstu.InputError, match="takes no confidence"):
+        dstu.system(system)
+
+
 def test_blocks_agree_with_counting_every_state():
     study = dstu.system(described(pair={"parallel": ["a", "b"]}, top={"k": 2, "of": ["2 * a", "b", "pair"]}))
 
