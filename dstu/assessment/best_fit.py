@@ -16,6 +16,10 @@ def with_prior_nu(problem: Problem) -> Problem:
     return problem
 
 
+def values_at_maximum(problem: Problem) -> list[float] | None:
+    return None if problem.maximum is None else [float(each) for each in problem.values(problem.maximum.point)]
+
+
 def best_point(problem: Problem) -> Floats | None:
     """The maximum of the likelihood, with a parameter that is known as a range at its best value in that range."""
     if problem.maximum is None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from dstu.assessment.best_fit import values_at_maximum
 from dstu.assessment.figures import figures
 from dstu.assessment.indicators import Question
 from dstu.assessment.result import Figures, Indicator
@@ -28,7 +29,7 @@ def cross_check(found: Figures, request: Request, asked: Sequence[Question], set
     method, problem = choose_cross_check(), request.problem
     cause = NO_METHOD if method is None else method.objection(problem)
     if method is not None and cause is None:
-        best = None if problem.maximum is None else [float(each) for each in problem.values(problem.maximum.point)]
+        best = values_at_maximum(problem)
         try:
             return figures(method, replace(request, beliefs={}), best, asked, settings, shortcut=False)
         except InputError as error:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from dstu.assessment.best_fit import values_at_maximum
 from dstu.assessment.indicators import Question
 from dstu.assessment.result import Figures, Indicator
 from dstu.assessment.selection import choose_bounds
@@ -95,7 +96,7 @@ def _beside(
             problem = pose(replace(plain, fix=fix))
         if problem.maximum is None and (problem.failures or len(problem.free) > 1):
             raise InputError("its likelihood has no maximum.")
-        values = None if problem.maximum is None else [float(each) for each in problem.values(problem.maximum.point)]
+        values = values_at_maximum(problem)
         method, quantity = choose_bounds(problem, None), question.quantity(problem, settings.series or 1)
         request = Request(Estimate(values, problem), settings.seed or 0, Log())
         lower = float(quantity.natural(method.limits(request, [quantity], Side.LOWER)[0]))

@@ -93,3 +93,11 @@ def switch(value: Any, name: str) -> bool:
     if value not in (True, False):
         raise InputError(f"{name} must be True or False, not {value!r}.")
     return bool(value)
+
+
+def pairs(value: Any, name: str) -> list[tuple[float, float]]:
+    """One pair of numbers, or several."""
+    items = several(value)
+    if items and len(several(items[0])) == 1:
+        items = [items]
+    return [pair(item, name) for item in items]

@@ -114,10 +114,7 @@ def _processes(value: Any, name: str) -> dict[str, float]:
 
 
 def _intervals(value: Any, name: str) -> tuple[tuple[float, float], ...]:
-    items = options.several(value)
-    if items and len(options.several(items[0])) == 1:
-        items = [items]
-    pairs = tuple(options.pair(item, name) for item in items)
+    pairs = tuple(options.pairs(value, name))
     if any(age < 0 or duration <= 0 for age, duration in pairs):
         raise InputError("--interval needs an age of 0 or more, then a duration above 0.")
     return pairs

@@ -1,10 +1,8 @@
 """Assesses a group's lives, and makes the document that the record keeps of it."""
 
-import platform
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
-from functools import cache, partial
-from importlib.metadata import version
+from functools import partial
 from typing import Any
 
 from dstu.assessment import wording
@@ -15,6 +13,7 @@ from dstu.core.errors import DstuError, InputError, PluginError
 from dstu.core.language import language
 from dstu.core.lives import Observed
 from dstu.core.notes import Note, phrase, plain
+from dstu.core.software import software
 from dstu.record.definition import Definition
 from dstu.record.facts import FAILURES
 from dstu.record.life_table import LifeTable
@@ -145,8 +144,3 @@ def _alternative(derive: Callable[[], LifeTable], settings: Settings) -> tuple[d
 def _case(fact: Mapping[str, Any]) -> Note:
     case = phrase("{tag}, event {event:d} ({reason})") if "reason" in fact else phrase("{tag}, event {event:d}")
     return case(**fact)
-
-
-@cache
-def software() -> dict[str, str]:
-    return {"python": platform.python_version(), **{name: version(name) for name in ("dstu", "numpy", "scipy")}}

@@ -15,7 +15,8 @@ from dstu.core.language import language
 from dstu.core.notes import plain
 from dstu.core.registry import KINDS as PLUGIN_KINDS
 from dstu.core.registry import registry
-from dstu.record.assessing import about, check_unit, own_settings, software
+from dstu.core.software import software
+from dstu.record.assessing import about, check_unit, own_settings
 from dstu.record.observations import GroupObservations
 from dstu.record.population import Population, load_population
 from dstu.record.snapshot import Snapshot

@@ -8,6 +8,7 @@ from sqlalchemy import Connection, select
 
 from dstu.core.language import local_date
 from dstu.core.notes import Note, phrase, styled
+from dstu.core.software import software
 from dstu.record import journal, schema
 from dstu.record.database import batches
 from dstu.record.definition import Definition
@@ -143,7 +144,7 @@ def plant_report(connection: Connection, standings: Sequence[Standing]) -> Docum
     document.text(summary, "answer")
     headings = [phrase("Group"), phrase("As of"), phrase("Lower bound"), phrase("Verdict"), phrase("State")]
     document.table(headings, map(_standing, standings))
-    _provenance(document, connection, [], sections.installed(), [])
+    _provenance(document, connection, [], software(), [])
     return document
 
 

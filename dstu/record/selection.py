@@ -1,11 +1,12 @@
 """Which objects a group's `--where` picks: any of the values given for one key, and every key."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from itertools import islice
 from typing import TypeAlias
 
-from sqlalchemy import CompoundSelect, Select, bindparam, func, select, union_all
+from sqlalchemy import ColumnElement, CompoundSelect, Select, bindparam, func, select, union_all
 
 from dstu.core.notes import Note
 from dstu.record import schema
@@ -46,11 +47,7 @@ def value_meets(key: str, value: str, wanted: str) -> bool:
 
 
 def known_keys(snapshot: Snapshot) -> list[str]:
-    """Steps through the index from one key to the next, without reading the rows between."""
-    name, keys = schema.object_keys.c.name, [""]
-    while (following := snapshot.connection.scalar(select(func.min(name)).where(name > keys[-1]))) is not None:
-        keys.append(following)
-    return keys[1:]
+    return list(_distinct(snapshot, schema.object_keys.c.name))
 
 
 def near_misses(snapshot: Snapshot, where: Where) -> list[Note]:
@@ -64,14 +61,19 @@ def near_misses(snapshot: Snapshot, where: Where) -> list[Note]:
 
 
 def _spellings(snapshot: Snapshot, key: str) -> dict[str, list[str]]:
-    keys, value, found = schema.object_keys.c, "", dict[str, list[str]]()
-    following = select(func.min(keys.value)).where(keys.name == key, keys.value > bindparam("after"))
+    keys, found = schema.object_keys.c, dict[str, list[str]]()
     # A key with very many values is no type or system, and stepping through them all would be slow.
-    for _ in range(_MOST_PATTERNS):
-        if (value := snapshot.connection.scalar(following, {"after": value})) is None:
-            break
+    for value in islice(_distinct(snapshot, keys.value, keys.name == key), _MOST_PATTERNS):
         found.setdefault(skeleton(value), []).append(value)
     return found
+
+
+def _distinct(snapshot: Snapshot, column: ColumnElement[str], *conditions: ColumnElement[bool]) -> Iterator[str]:
+    """Steps through the index from one value to the next, without reading the rows between."""
+    following = select(func.min(column)).where(*conditions, column > bindparam("after"))
+    value: str | None = ""
+    while (value := snapshot.connection.scalar(following, {"after": value})) is not None:
+        yield value
 
 
 def _is_pattern(key: str, wanted: str) -> bool:

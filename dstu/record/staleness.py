@@ -10,9 +10,9 @@ from dstu.core.errors import InputError
 from dstu.core.language import language
 from dstu.core.notes import Note, phrase
 from dstu.core.registry import registry
+from dstu.core.software import software
 from dstu.record import schema, studies
 from dstu.record.as_of import UNWATCHED, choose_as_of
-from dstu.record.assessing import software
 from dstu.record.database import batches
 from dstu.record.facts import FAILURES
 from dstu.record.groups import Group

@@ -16,6 +16,7 @@ from dstu.core.errors import DstuError
 from dstu.core.language import language, local_date
 from dstu.core.notes import Log, Note, phrase
 from dstu.core.registry import registry
+from dstu.core.software import software
 from dstu.record import api
 from dstu.record.demonstration import demo
 from dstu.reports import sections
@@ -53,7 +54,7 @@ def selftest(file: File = None, *, lang: str | None = None) -> Study:
         outcome=(phrase("outcome"), ""),
     )
     answer = (FAILED if failed else PASSED)(failed=failed, count=len(rows))
-    study = Study.of("selftest", [answer], log, [layout], ok=not failed, software=sections.installed(), checks=rows)
+    study = Study.of("selftest", [answer], log, [layout], ok=not failed, software=software(), checks=rows)
     if file is not None:
         with language(lang):
             document = Document.titled(phrase("Validation of an installation"), f"dstu {study['software']['dstu']}")

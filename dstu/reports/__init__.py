@@ -10,6 +10,7 @@ from dstu.assessment.pipeline import assess_data
 from dstu.core.language import language, local_date
 from dstu.core.lives import Lives
 from dstu.core.notes import phrase, styled
+from dstu.core.software import software
 from dstu.reports import sections
 from dstu.reports.document import Document, Words
 from dstu.reports.formats import File, format_of, written
@@ -45,5 +46,5 @@ def report(
             (phrase("Record"), phrase("This assessment is not kept in a record.")),
             (phrase("Seed"), str(result.seed)),
         ]
-        sections.provenance(document, made, sections.installed(), result.plugins)
+        sections.provenance(document, made, software(), result.plugins)
         return written(document, file, form)

@@ -1,8 +1,6 @@
 """The sections of a report. They show whatever notes a result has, so a plugin's steps need no code here."""
 
-import platform
 from collections.abc import Iterable, Mapping, Sequence
-from importlib.metadata import version
 from typing import TYPE_CHECKING, Any
 
 from dstu.assessment import wording
@@ -137,7 +135,3 @@ def provenance(
         )
     document.table([], rows)
     document.sign_off()
-
-
-def installed() -> dict[str, str]:
-    return {"python": platform.python_version(), **{name: version(name) for name in ("dstu", "numpy", "scipy")}}

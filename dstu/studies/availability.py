@@ -6,7 +6,7 @@ from typing import Any
 
 from dstu.api import Given, observe, split_options
 from dstu.assessment.pipeline import assess_data
-from dstu.assessment.result import Assessment, Indicator
+from dstu.assessment.result import Assessment, Indicator, Interval
 from dstu.assessment.settings import Settings
 from dstu.core.errors import InputError
 from dstu.core.notes import Log, Note, phrase
@@ -79,12 +79,12 @@ def availability(
         ANSWER(confidence=asked.confidence, lower=lower, longest=restore.upper, unit=asked.unit) if lower else UNBOUNDED
     )
     means = [
-        {"name": "mean_life", "title": phrase("mean life"), "count": up.failures, **_ends(life)},
+        {"name": "mean_life", "title": phrase("mean life"), "count": up.failures, **Interval.to_dict(life)},
         {
             "name": "mean_time_to_restore",
             "title": phrase("mean time to restore"),
             "count": down.failures,
-            **_ends(restore),
+            **Interval.to_dict(restore),
         },
     ]
     layout = listing(
@@ -108,10 +108,6 @@ def _widest(result: Assessment) -> Indicator:
     """The mean, with bounds that claim no more than the cross-check's."""
     uppers = [each.indicators[0].upper for each in (result, result.cross_check) if each]
     return replace(result.defensible(0), upper=None if None in uppers else max(filter(None, uppers)))
-
-
-def _ends(mean: Indicator) -> dict[str, float | None]:
-    return {"estimate": mean.estimate, "lower": mean.lower, "upper": mean.upper}
 
 
 def _share(up: float | None, down: float | None) -> float | None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from dstu.assessment.best_fit import values_at_maximum
 from dstu.assessment.figures import figures
 from dstu.assessment.indicators import Question
 from dstu.assessment.pipeline import BOUNDS
@@ -41,7 +42,7 @@ def bounded(problem: Problem, asked: Sequence[Question], settings: Settings, log
     log.step(BOUNDS(key=method.key, title=method.title, confidence=problem.confidence))
 
     def solve(each: Problem) -> Figures:
-        values = None if each.maximum is None else [float(value) for value in each.values(each.maximum.point)]
+        values = values_at_maximum(each)
         request = Request(Estimate(values, each), settings.seed or 0, log, settings.prior or {})
         return figures(method, request, values, asked, settings, shortcut=False)
 

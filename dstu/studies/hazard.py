@@ -98,10 +98,7 @@ def hazard(data: Given = None, **options: Any) -> Study:
 
 
 def _terms(value: Any, name: str) -> list[tuple[float, float]]:
-    items = read.several(value)
-    if items and len(read.several(items[0])) == 1:
-        items = [items]
-    terms = [read.pair(item, name) for item in items]
+    terms = read.pairs(value, name)
     if any(factor <= 0 or power <= -1 for factor, power in terms):
         raise InputError("--term needs a factor above 0, then a power above −1, such as --term 2e-8 1.")
     return terms
