@@ -80,7 +80,7 @@ def read_entries(source: str | os.PathLike[str] | Entries) -> Entries:
             written = tomllib.loads(Path(source).read_text(encoding="utf-8-sig"))
         except OSError as error:
             raise InputError(f"Cannot read the catalogue {name}: {error.strerror}. Check the path.") from None
-        except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
             raise InputError(f"The catalogue {name} is not TOML in UTF-8: {error}.") from None
     checked: dict[str, dict[str, Any]] = {}
     for entry in _entries(written, name).values():

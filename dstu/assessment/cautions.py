@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from dstu.assessment.result import Figures, Indicator
+from dstu.assessment.result import Figures, Indicator, Interval
 from dstu.assessment.wording import symbol
 from dstu.core.notes import Note, phrase
 
 AGREED_CONFIDENCE = 0.9
 AGREED_ERROR = 0.4
+_DUST = 1e-9
 
 LOW_CONFIDENCE = Note(
     "low-confidence",
@@ -36,11 +37,24 @@ def cautions(figures: Figures, check: Figures | None, confidence: float) -> Iter
         and figures.indicators[0].estimate is None
     ):
         yield NO_MEAN
+    named: list[tuple[str | Note, float | None]] = [
+        (symbol(name), each.estimate) for name, each in figures.parameters.items()
+    ]
+    # For units in series, the estimate is the standard's and the cross-check bounds the exact value.
+    named += [(each.name_in_words, None if each.series else each.estimate) for each in figures.indicators]
     for bounded in filter(None, (figures, check)):
-        for name, interval in bounded.parameters.items():
-            estimate = figures.parameters[name].estimate
-            if estimate is not None and not (interval.lower or estimate) <= estimate <= (interval.upper or estimate):
-                yield OUTSIDE_BOUNDS(name=symbol(name), estimate=estimate, bounds=bounded.bounds)
+        intervals = [*bounded.parameters.values(), *bounded.indicators]
+        outside = [pair for pair, interval in zip(named, intervals, strict=True) if _is_outside(pair[1], interval)]
+        # A parameter that is outside takes the indicators with it, so the first says it for all.
+        for name, estimate in outside[:1]:
+            yield OUTSIDE_BOUNDS(name=name, estimate=estimate, bounds=bounded.bounds)
+
+
+def _is_outside(estimate: float | None, interval: Interval) -> bool:
+    if estimate is None:
+        return False
+    slack = _DUST * abs(estimate)
+    return not (interval.lower or estimate) - slack <= estimate <= (interval.upper or estimate) + slack
 
 
 def _error(indicator: Indicator) -> Note:

@@ -17,6 +17,7 @@ from dstu.core.slopes import Slopes, differentiate
 from dstu.simulation.windows import Windows
 
 _CELLS = 600
+_MOST_EACH, _MOST_FAILURES = 10_000, 2_000_000
 _MANY_EACH = 30
 """Past this many failures a unit, the time to the k-th failure is taken as normal."""
 
@@ -31,6 +32,10 @@ class CountProblem(Problem):
     def no_likelihood(self) -> str | None:
         if self.data.units is None and not self.model.memoryless:
             return "the same totals mean a shorter life in a larger, younger fleet, so give --units"
+        if not self.model.memoryless and self.failures > min(_MOST_EACH * (self.data.units or 1), _MOST_FAILURES):
+            return (
+                f"the chance of a count is computed up to {_MOST_EACH:,} failures a unit, and {_MOST_FAILURES:,} in all"
+            )
         return None
 
     @property
@@ -122,6 +127,8 @@ def _log_chance_of_sum(logs: Floats, units: int, total: int) -> float:
     if not np.isfinite(tilt):
         return -np.inf
     chances, log_sum = tilted(tilt)
+    if not np.isfinite(log_sum):
+        return -np.inf
     deviation = math.sqrt(units * (chances @ (count - total / units) ** 2))
     size = 1 << max(len(logs), int(24 * deviation) + 64).bit_length()
     at_total = np.fft.irfft(np.fft.rfft(chances, size) ** units, size)[total % size]

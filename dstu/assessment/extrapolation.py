@@ -7,6 +7,7 @@ import numpy as np
 
 from dstu.assessment.best_fit import values_at_maximum
 from dstu.assessment.indicators import Question
+from dstu.assessment.limits import limits_by
 from dstu.assessment.result import Figures, Indicator
 from dstu.assessment.selection import choose_bounds
 from dstu.assessment.settings import Settings
@@ -99,7 +100,7 @@ def _beside(
         values = values_at_maximum(problem)
         method, quantity = choose_bounds(problem, None), question.quantity(problem, settings.series or 1)
         request = Request(Estimate(values, problem), settings.seed or 0, Log())
-        lower = float(quantity.natural(method.limits(request, [quantity], Side.LOWER)[0]))
+        lower = float(quantity.natural(limits_by(method, request, [quantity], Side.LOWER)[0]))
     except InputError as error:
         return NO_FIGURE(other=key, cause=str(error))
     middle = None if values is None else float(quantity.natural(quantity.working(problem.point(values))))

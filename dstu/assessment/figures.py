@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from dstu.assessment.indicators import Question, parameter_quantity
+from dstu.assessment.limits import limits_by
+from dstu.assessment.plugin_checks import check_order
 from dstu.assessment.result import Figures, Indicator, Interval
 from dstu.assessment.settings import Settings
 from dstu.core.arrays import Floats
-from dstu.core.errors import PluginError
 from dstu.core.problem import Problem
-from dstu.core.protocols import BoundMethod, Quantity, Request, Side
+from dstu.core.protocols import BoundMethod, Request, Side
 
 
 @np.errstate(all="ignore")
@@ -28,7 +29,8 @@ def figures(
     problem, series = request.problem, settings.series or 1
     free = [parameter_quantity(problem, index) for index in problem.free]
     bounded = [question.quantity(problem, series, method.follows_standard) for question in asked]
-    lows, highs = (_limits(method, request, [*free, *bounded], side) for side in Side)
+    lows, highs = (limits_by(method, request, [*free, *bounded], side) for side in Side)
+    check_order(method.key, lows, highs, [*free, *bounded])
     point = None if values is None else problem.point(values)
 
     parameters = {}
@@ -84,13 +86,6 @@ def indicator_rows(
         columns = np.array([*natural[:3], error, natural[3]]).T.tolist()
         about = {"name": question.name, **question.arguments}
         yield [about | dict(zip(keys, map(_finite, row), strict=False)) for row in columns]
-
-
-def _limits(method: BoundMethod, request: Request, quantities: Sequence[Quantity], side: Side) -> Floats:
-    limits = np.asarray(method.limits(request, quantities, side), float)
-    if limits.shape != (len(quantities),):
-        raise PluginError(f"The bound method {method.key} must give one number for each quantity.")
-    return limits
 
 
 def _finite(value: float) -> float | None:

@@ -43,6 +43,11 @@ LONE = Note(
     "The law expects {expected:.2g} failures by then, and the other lives do not contradict it. "
     "Find out whether this failure had a cause of its own, such as a fitting error.",
 )
+OUTLIVED = Note(
+    "poor-fit",
+    "The law {model} fits these data badly, even at its best: it expects {expected:.2g} units to reach {age} {unit}, "
+    "and {count} did. Check that these are like units failing in one way, and try other laws with `dstu compare`.",
+)
 
 
 class Stretches(NamedTuple):
@@ -58,8 +63,10 @@ class Stretches(NamedTuple):
 
 def poor_fit(problem: Problem, unit: str) -> Note | None:
     lives = problem.data
-    if not isinstance(lives, Lives) or (found := _misfit(problem, lives)) is None:
+    if not isinstance(lives, Lives) or (point := best_point(problem)) is None:
         return None
+    if (found := _misfit(problem, lives, point)) is None:
+        return _outlived(problem, lives, point, unit) if lives.interval.any() else None
     lone = found.chance[0] < LEVEL and found.expected[0] < found.seen[0] < 1.5
     if lone and (note := _lone_failure(problem, lives, found, unit)):
         return note
@@ -86,7 +93,8 @@ def _lone_failure(problem: Problem, lives: Lives, found: Stretches, unit: str) -
     """Names the first failure, if the law fits once that unit is taken out of the table."""
     row = int(np.argmin(lives.right))
     others = lives.take(np.arange(len(lives)) != row)
-    if len(others) and _misfit(replace(problem, data=others), others) is not None:
+    rest = replace(problem, data=others)
+    if len(others) and (point := best_point(rest)) is not None and _misfit(rest, others, point) is not None:
         return None
     tag = None if lives.position is None else str(lives.position[row])
     failure = phrase("the failure of {tag}", tag=tag) if tag else phrase("the failure")
@@ -95,10 +103,28 @@ def _lone_failure(problem: Problem, lives: Lives, found: Stretches, unit: str) -
     return LONE(model=problem.model.key, expected=found.expected[0], **values)
 
 
-def _misfit(problem: Problem, lives: Lives) -> Stretches | None:
-    """The stretches, if the best-fitting law fails in any."""
-    if (point := best_point(problem)) is None:
+def _outlived(problem: Problem, lives: Lives, point: Floats, unit: str) -> Note | None:
+    """Units that reached an age which the law all but rules out.
+
+    The stretches can miss this, since they spread a failure that was found at an inspection as the law itself would.
+    The chance that so many units get there is at most the Poisson tail of the number expected to.
+    """
+    ages, which = np.unique(lives.left, return_inverse=True)
+    reached = np.cumsum(np.bincount(which, lives.count)[::-1])[:_MOST_KNOTS]
+    ages, theta = ages[::-1][:_MOST_KNOTS], problem.values(point)
+    entries, which = np.unique(lives.entry, return_inverse=True)
+    passed = problem.model.cumulative_hazard(ages, *theta)[:, None] - problem.model.cumulative_hazard(entries, *theta)
+    expected = np.exp(-np.maximum(passed, 0)) @ np.bincount(which, lives.count)
+    chances = np.nan_to_num(gammainc(reached, expected), nan=1) * len(ages)
+    if chances[worst := int(np.argmin(chances))] >= LEVEL / 4:
         return None
+    return OUTLIVED(
+        model=problem.model.key, count=round(reached[worst]), age=ages[worst], unit=unit, expected=expected[worst]
+    )
+
+
+def _misfit(problem: Problem, lives: Lives, point: Floats) -> Stretches | None:
+    """The stretches, if the law at `point` fails in any."""
     assert isinstance(problem, LifeProblem)
     theta, ages = problem.values(point), np.sort(lives.right)[: np.count_nonzero(lives.failed)]
     distinct = ages[np.append(ages[:1] > 0, ages[1:] != ages[:-1])]
@@ -108,7 +134,7 @@ def _misfit(problem: Problem, lives: Lives) -> Stretches | None:
     screened = problem.rough is not problem.batch and lives.plain and lives.units == len(lives)
     if screened and _scan(problem.rough, theta, knots, None, ages).chance.min() > 2 * LEVEL:
         return None
-    # Allowing for rounding costs more and can only acquit, so it waits until there is a charge.
+    # Allowing for rounding is costly and can only clear the law, so skip it unless the quick test has failed.
     found = _scan(problem.batch, theta, knots, None)
     if found.chance.min() < LEVEL and lives.exact.any():
         found = _scan(problem.batch, theta, knots, np.concatenate([[0], _rounding(lives, distinct, ranks), [0]]))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -17,8 +18,8 @@ from dstu.assessment.result import Assessment
 from dstu.assessment.selection import choose_bounds, choose_estimator
 from dstu.assessment.settings import Settings
 from dstu.core.arrays import Ints
-from dstu.core.blame import blaming_plugins
-from dstu.core.errors import InputError
+from dstu.core.blame import blaming_plugins, outside
+from dstu.core.errors import InputError, PluginError
 from dstu.core.garbage import collector_paused
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives
@@ -59,7 +60,10 @@ class Fleet:
         return self.names[group], self.lives.take(order[starts[group] : starts[group + 1]]), top
 
     def assess(self, workers: Workers) -> Assessments:
-        with blaming_plugins(), collector_paused(), np.errstate(all="ignore"):
+        rows: dict[int, list[dict[str, Any]]] = {}
+        keys = self.settings.plugin_keys()
+        # An outside plugin's fault may be one group's alone. Then each goes by itself, and that one reports it.
+        with suppress(PluginError), blaming_plugins(keys), collector_paused(), np.errstate(all="ignore"):
             rows = {group: own for kind in self._kinds() for group, own in self._solve(*kind)}
         rest = [group for group in range(len(self.names)) if group not in rows]
         work = partial(_assess_each, self.settings, self.warnings)
@@ -116,7 +120,9 @@ class Fleet:
         self._fits |= {group: (summit, row) for group, row in zip(groups[found].tolist(), found.tolist(), strict=True)}
         asked, points, series = questions(self.settings), summit.point[found], self.settings.series or 1
         quantities = [each.quantity(problem, series, method.follows_standard) for each in asked]
-        if self.settings.no_check and not self.settings.prior and len(found):
+        # What an outside plugin gives is checked group by group.
+        own_only = not any(outside(*named) for named in self.settings.plugin_keys().items())
+        if self.settings.no_check and not self.settings.prior and len(found) and own_only:
             limits = method.limits_of_many(problem, points, failures[groups[found]], quantities)
             if limits is not None:
                 rows = indicator_rows(problem, points, limits, asked, self.settings)
@@ -135,6 +141,6 @@ def _assess_each(settings: Settings, warnings: Sequence[Note], tasks: list[Task]
     for task in tasks:
         try:
             results.append(_assess_one(settings, warnings, task))
-        except InputError as error:
+        except (InputError, PluginError) as error:
             results.append(str(error))
     return results

@@ -6,6 +6,9 @@ from typing import Any
 
 from dstu.core.errors import InputError
 
+LARGEST = 1e60
+"""Products of a few such numbers are still finite."""
+
 
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
@@ -14,10 +17,14 @@ def flag(name: str) -> str:
 def number(value: Any, name: str) -> float:
     try:
         parsed = math.nan if isinstance(value, bool) else float(value)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         parsed = math.nan
     if not math.isfinite(parsed):
         raise InputError(f"{flag(name)} needs a number such as 5000 or 0.5, not {value!r}.")
+    if parsed and not 1 / LARGEST <= abs(parsed) <= LARGEST:
+        raise InputError(
+            f"{flag(name)} {parsed:g} is beyond what dstu computes with: from {1 / LARGEST:g} to {LARGEST:g}."
+        )
     return parsed
 
 

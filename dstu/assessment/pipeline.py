@@ -15,6 +15,7 @@ from dstu.assessment.figures import figures
 from dstu.assessment.fit_check import poor_fit
 from dstu.assessment.indicators import Question, questions
 from dstu.assessment.life_problem import LifeProblem
+from dstu.assessment.plugin_checks import check_estimate, check_law
 from dstu.assessment.priors import Knowledge, knowledge
 from dstu.assessment.requirement import is_about
 from dstu.assessment.result import Assessment, Figures, Indicator
@@ -27,7 +28,7 @@ from dstu.core.blame import blaming_plugins
 from dstu.core.errors import InputError
 from dstu.core.lives import Data, Lives
 from dstu.core.notes import Log, Note, plain
-from dstu.core.problem import Maximum, Problem
+from dstu.core.problem import FEW_FAILURES, Maximum, Problem
 from dstu.core.protocols import BoundMethod, Estimate, Request
 from dstu.core.registry import Kind, registry
 
@@ -48,9 +49,8 @@ SHORTCUT = Note(
 def check_settings(settings: Settings) -> None:
     """Raise for what is wrong with the settings whatever the data."""
     knowledge(settings.law(), settings)
-    kinds: tuple[Kind, ...] = ("plan", "estimator", "bounds")
-    for kind in kinds:
-        if key := getattr(settings, kind):
+    for kind, key in settings.plugin_keys().items():
+        if key and kind != "model":
             registry().find(kind, key)
 
 
@@ -60,6 +60,8 @@ def pose(data: Data, settings: Settings, reasons: Log) -> tuple[Problem, Knowled
     known = knowledge(model, settings)
     about = {"failures": data.failures, "model": model.key, "title": model.title or model.key}
     if isinstance(data, Lives):
+        # The standard's formulas count ties. A likelihood does not care, and a large table is spared the sorting.
+        data = data.tied() if data.failures <= FEW_FAILURES or settings.estimator else data
         reasons.step(LIVES(units=data.units, **about).citing(model.formulas.get("law")))
         plan = choose_plan(data, settings.plan, reasons)
         return LifeProblem(model, data, plan, known.priors, known.free(data.failures), confidence), known
@@ -80,12 +82,15 @@ def assess_data(
     """`warnings` come from reading or deriving the data. `by_likelihood` passes over the standard's formulas."""
     settings = settings.resolved()
     reasons, log = Log(), Log(warnings=[*registry().failures, *warnings])
-    with blaming_plugins():
+    with blaming_plugins(settings.plugin_keys()):
         problem, known = pose(data, settings, reasons)
         if maximum is not None:
             problem.remember(maximum)
         estimator, why = choose_estimator(problem, settings.estimator, by_likelihood)
         estimate = estimator.estimate(problem, log)
+        check_estimate(estimator.key, estimate)
+        if estimate.values is not None and isinstance(data, Lives):
+            check_law(problem.model, estimate.values, data)
         reasons.step(STAND_IN(key=estimate.estimator, asked=estimator.key) if estimate.estimator else why)
         problem = estimate.problem
         names = (parameter.name for parameter in problem.parameters)

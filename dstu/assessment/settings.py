@@ -6,16 +6,19 @@ from typing import Any
 
 from dstu.assessment import options
 from dstu.assessment.catalogue import Catalogue, Entries, Entry, read_entries
+from dstu.assessment.plugin_checks import check_law
 from dstu.assessment.requirement import Requirement, read_requirement
+from dstu.core.blame import blaming_plugins
 from dstu.core.errors import InputError, unknown_key
 from dstu.core.model import Model
 from dstu.core.notes import plain
-from dstu.core.registry import registry
+from dstu.core.registry import Kind, registry
 
 DEFAULT_CONFIDENCE = 0.9
 DEFAULT_GAMMA = 0.9
 DEFAULT_SEED = 2860
 DEFAULT_UNIT = "h"
+MOST_INDICATORS = 1000
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,10 @@ class Settings:
         settings = cls(**read)
         if settings.free_nu and settings.nu is not None:
             raise InputError("--nu holds ν and --free-nu estimates it. Give one of them.")
+        if len(settings.asked()) > MOST_INDICATORS:
+            raise InputError(
+                f"Over {MOST_INDICATORS} indicators were asked for. Give fewer --gamma, --at and --interval."
+            )
         if settings.require is None:
             return settings
         asked = settings.asked() or [{"name": "gamma_life", "gamma": DEFAULT_GAMMA}]
@@ -76,8 +83,13 @@ class Settings:
     def law(self) -> Model:
         """The law that was named, else the equipment's, else the default."""
         key = self.model or (self.equipment and Catalogue(self.catalogue).find("equipment", self.equipment).law)
-        model: Model = registry().model(key or registry().defaults("model")[0].key)
+        with blaming_plugins():
+            model: Model = registry().model(key or registry().defaults("model")[0].key)
+        check_law(model)
         return model
+
+    def plugin_keys(self) -> dict[Kind, str | None]:
+        return {"model": self.model, "plan": self.plan, "estimator": self.estimator, "bounds": self.bounds}
 
     def resolved(self) -> "Settings":
         """The same settings with nothing left to a default or to the catalogue, which a later release may change."""

@@ -4,7 +4,9 @@ import codecs
 import io
 import os
 import sys
+import traceback
 from collections.abc import Sequence
+from contextlib import suppress
 
 import click
 
@@ -31,6 +33,7 @@ from dstu.core.progress import reporting_to
 from dstu.core.text import printable
 
 BAD_INPUT = 2
+OWN_FAULT = 3
 INTERRUPTED = 130
 
 SECTIONS: dict[str, Sequence[click.Command]] = {
@@ -90,10 +93,12 @@ def run(arguments: Sequence[str] | None = None) -> int:
             language(os.environ.get("DSTU_LANG") or None),
             reporting_to(ProgressBar() if sys.stderr.isatty() else None),
         ):
-            status = root.main(arguments, prog_name="dstu", standalone_mode=False)
+            # On Windows, Click would turn a note such as "~200 h" into a path.
+            status = root.main(arguments, prog_name="dstu", standalone_mode=False, windows_expand_args=False)
     except DstuError as error:
-        click.echo(f"Error: {printable(str(error))}", err=True)
-        return BAD_INPUT
+        return _failed(str(error), BAD_INPUT)
+    except MemoryError:
+        return _failed("There is not enough memory for this. Give less data, or a smaller number.", BAD_INPUT)
     except click.ClickException as error:
         error.show()
         return error.exit_code
@@ -103,10 +108,43 @@ def run(arguments: Sequence[str] | None = None) -> int:
     return status if isinstance(status, int) else 0
 
 
+def _failed(message: str, status: int) -> int:
+    with suppress(OSError):
+        click.echo(f"Error: {printable(message)}", err=True)
+    return status
+
+
+def _guarded() -> int:
+    """Python's own status for an uncaught error is 1, which here means that a check failed."""
+    try:
+        return run()
+    except (Exception, SystemExit) as error:
+        from dstu.core.blame import blame
+
+        if os.environ.get("DSTU_TRACEBACK"):
+            traceback.print_exception(error)
+        if fault := blame(error):
+            return _failed(str(fault), BAD_INPUT)
+        if isinstance(error, OSError):
+            return _failed(f"The system refused: {error}. Check the disk, its free space and your rights.", BAD_INPUT)
+        return _failed(
+            f"dstu met a fault of its own ({type(error).__name__}: {error}). "
+            "Please report it, with what this command prints under DSTU_TRACEBACK=1.",
+            OWN_FAULT,
+        )
+
+
 def main() -> None:
     # A file or a pipe gets UTF-8 whatever the locale. A terminal keeps its own encoding, and gets "mu" for μ.
     codecs.register_error("dstu", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="dstu")
-    sys.exit(run())
+    status = _guarded()
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            # Python would try again as it ends, and change the status.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(status)

@@ -20,7 +20,15 @@ _WORDS = ("kind", "verdict", "mark", "void")
 
 
 def emit(as_json: bool, value: Any, text: str) -> None:
-    click.echo(json.dumps(value, indent=2, allow_nan=False) if as_json else printable(text))
+    try:
+        click.echo(json.dumps(value, indent=2, allow_nan=False) if as_json else printable(text))
+    except BrokenPipeError:
+        # The reader has all that it wants, as `head` does.
+        pass
+    except OSError as error:
+        raise dstu.InputError(
+            f"The command was carried out, but its output cannot be written: {error.strerror}. Send it elsewhere."
+        ) from None
 
 
 def warn(notes: Iterable[Note]) -> None:

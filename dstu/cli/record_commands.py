@@ -1,6 +1,9 @@
 """The record's commands. Each loads the record only when it runs, so that `--help` stays quick."""
 
+import glob
+import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -60,9 +63,14 @@ def import_files(files: tuple[str, ...], db: str | None, as_json: bool, **option
     A register has the columns tag, type and commissioned, and may have observed_from and any others. Events have
     tag, date and kind, and may have id, reading, mode, note and value. Rows that the record has are not added again.
     """
-    reports = dstu.open(db).import_files(*files, **options)
+    reports = dstu.open(db).import_files(*map(_matching, files), **options)
     emit(as_json, [report.to_dict() for report in reports], "\n".join(map(str, reports)))
     warn([note for report in reports for note in report.warnings])
+
+
+def _matching(name: str) -> list[str]:
+    """A Windows shell leaves a pattern such as *.csv to the program."""
+    return (os.name == "nt" and not Path(name).exists() and sorted(glob.glob(name))) or [name]  # noqa: PTH207
 
 
 @click.group(epilog=example("dstu group set valves --where type=check-valve --equipment valve", "dstu group list"))

@@ -1,6 +1,7 @@
 """What was observed: a table of lives, or only the totals of a repaired fleet."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -14,6 +15,7 @@ from dstu.core.notes import Note
 
 # A look-up is several times quicker than a choice, where failures and survivors alternate at random.
 _UNTIL = np.array([np.inf, -np.inf])
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,14 +58,14 @@ class Lives:
 
         def column(values: ArrayLike | None, dtype: Any) -> Any:
             array = None if values is None else np.asarray(values, dtype)
-            return array if array is None or array.shape == shape else np.broadcast_to(array, shape)
+            return None if array is None else _fitting(array, shape)
 
         ages = None if inspections is None else np.fromiter(map(tuple, inspections), object, len(inspections))
         lives = cls(
-            column(left, float),
-            column(right, float),
-            column(count, float),
-            column(entry, float),
+            column(_numbers(left, "left"), float),
+            column(_numbers(right, "right"), float),
+            column(_numbers(count, "count"), float),
+            column(_numbers(entry, "entry"), float),
             column(position, str),
             column(sequence, np.intp),
             column(window, float),
@@ -77,8 +79,11 @@ class Lives:
     def from_times(
         cls, time: ArrayLike, failed: ArrayLike = True, count: ArrayLike = 1, entry: ArrayLike = 0
     ) -> "Lives":
-        """Exact failures and survivors."""
-        return cls.of(time, np.maximum(time, _UNTIL[np.asarray(failed, bool).view(np.uint8)]), count, entry)
+        """Exact failures and survivors. `failed` holds True and False, 1 and 0, or "failed" and "censored"."""
+        ages = _numbers(time, "time")
+        return cls.of(
+            ages, np.maximum(ages, _UNTIL[_fitting(_failed(failed), ages.shape).view(np.uint8)]), count, entry
+        )
 
     def _check(self) -> None:
         if self.left.ndim != 1 or not len(self):
@@ -150,6 +155,24 @@ class Lives:
         columns = [column if column is None else column[rows] for column in columns]
         return Lives(*columns)
 
+    def tied(self) -> "Lives":
+        """The same lives, with ages that differ only by rounding made equal: 0.1 + 0.2 ties with 0.3."""
+        ages = np.unique(np.concatenate([self.left, self.right[self.interval], self.entry[self.entry > 0]]))
+        apart = np.diff(ages) > _ROUNDING * ages[1:]
+        if apart.all():
+            return self
+        least = ages[np.maximum.accumulate(np.where(np.append(True, apart), np.arange(len(ages)), 0))]
+
+        def snapped(column: Floats) -> Floats:
+            places = np.minimum(ages.searchsorted(column), len(ages) - 1)
+            return np.where(ages[places] == column, least[places], column)
+
+        left, entry = snapped(self.left), snapped(self.entry)
+        # A life that was watched only for such a sliver of time keeps it.
+        sliver = (entry == left) & (self.entry < self.left)
+        right = np.where(sliver, self.right, snapped(self.right))
+        return replace(self, left=np.where(sliver, self.left, left), right=right, entry=entry)
+
     def canonical(self) -> "Lives":
         """The same lives sorted, and merged where alike, so that a simulation cannot depend on the order of rows."""
         if self.position is not None:
@@ -164,6 +187,40 @@ class Lives:
         differs = np.any([key[rows[1:]] != key[rows[:-1]] for key in keys], axis=0)
         firsts = np.flatnonzero(np.append(True, differs))
         return replace(self.take(rows[firsts]), count=np.add.reduceat(self.count[rows], firsts))
+
+
+def _fitting(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    if array.shape != shape and array.size != 1:
+        raise InputError(f"The columns of the lives differ in length: {shape[0] if shape else 1} and {array.size}.")
+    return array if array.shape == shape else np.broadcast_to(array.reshape(()), shape)
+
+
+def _numbers(values: ArrayLike, name: str) -> Floats:
+    array = np.asarray(values)
+    # NumPy would turn durations and dates into nanoseconds.
+    if array.dtype.kind not in "mM":
+        with suppress(TypeError, ValueError):
+            return array.astype(float, copy=False)
+    raise InputError(f"`{name}` must hold plain numbers. For text or durations, give the DataFrame to dstu.assess.")
+
+
+def _failed(statuses: ArrayLike) -> Bools:
+    array = np.asarray(statuses)
+    if array.dtype.kind == "b":
+        return array
+    if array.dtype.kind in "iuf":
+        failed, known = array == 1, (array == 1) | (array == 0)
+    else:
+        words = np.char.lower(np.char.strip(array.astype(str)))
+        failed = np.isin(words, ("failed", "true", "1", "1.0"))
+        known = failed | np.isin(words, ("censored", "false", "0", "0.0"))
+    if not known.all():
+        row = int(np.argmin(known))
+        raise InputError(
+            f"Life {row + 1} has the status {array.ravel().tolist()[row]!r}. `failed` takes True or False, 1 or 0, "
+            '"failed" or "censored". For other words, give the DataFrame to dstu.assess.'
+        )
+    return np.asarray(failed)
 
 
 @dataclass(frozen=True)

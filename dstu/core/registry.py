@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
+from importlib.machinery import ModuleSpec, SourceFileLoader
 from pathlib import Path
 from types import ModuleType
 from typing import Any, Literal
@@ -53,6 +54,8 @@ class Installed:
 class Registry:
     def __init__(self) -> None:
         self.installed: list[Installed] = []
+        self.outside: list[Installed] = []
+        """Those that are not dstu's own."""
         self.failures: list[Note] = []
         self._by_key: dict[tuple[Kind, str], list[Installed]] = {}
         self._files: set[tuple[Path, str]] = set()
@@ -98,6 +101,7 @@ class Registry:
             self.failures.append(PLUGIN_FAILED(plugin=label, cause=cause))
         else:
             self.installed.extend(found)
+            self.outside.extend(each for each in found if each.package != "dstu")
             for each in found:
                 self._by_key.setdefault((each.kind, each.key.casefold()), []).append(each)
 
@@ -131,7 +135,7 @@ class Registry:
 
 
 def _run(file: Path, code: bytes, name: str) -> ModuleType:
-    module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
+    module = importlib.util.module_from_spec(ModuleSpec(name, SourceFileLoader(name, str(file))))
     module.__file__ = str(file)
     sys.modules[name] = module
     # Running the very bytes that were hashed makes the stored version a true one.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dstu.assessment.indicators import question, reliability
+from dstu.assessment.limits import limits_by
 from dstu.assessment.pipeline import pose
 from dstu.assessment.result import Assessment
 from dstu.assessment.selection import choose_bounds, choose_estimator
@@ -87,7 +88,7 @@ def _limits(data: Data, result: Assessment, settings: Settings, nodes: Floats) -
     for figures in filter(None, (result, result.cross_check)):
         method = choose_bounds(problem, figures.bounds)
         check = question(lead.name, **lead.arguments).quantity(problem, result.series or 1, method.follows_standard)
-        *low, today = method.limits(request, [*quantities, check], Side.LOWER)
+        *low, today = limits_by(method, request, [*quantities, check], Side.LOWER)
         now, then = float(check.natural(today)), figures.indicators[result.lead_index].lower
         if lead.is_probability and then and then > 0.5:
             now, then = 1 - now, 1 - then
@@ -95,7 +96,7 @@ def _limits(data: Data, result: Assessment, settings: Settings, nodes: Floats) -
             return None
         lows.append(low)
         # With no failure an upper bound is only a convention.
-        highs.append(np.array(method.limits(request, quantities, Side.UPPER)) if data.failures else nodes * np.inf)
+        highs.append(limits_by(method, request, quantities, Side.UPPER) if data.failures else nodes * np.inf)
     return np.min(lows, axis=0), np.max(highs, axis=0)
 
 

@@ -63,7 +63,7 @@ def selftest(file: File = None, *, lang: str | None = None) -> Study:
                 (phrase("Written on"), local_date(date.today().isoformat())),
                 (phrase("System"), platform.platform()),
             ]
-            outside = [each.to_dict() for each in registry().installed if each.package != "dstu"]
+            outside = [each.to_dict() for each in registry().outside]
             sections.provenance(document, about, study["software"], outside)
             written(document, file, form)
     return study

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dstu.core.arrays import Floats
+from dstu.core.draws import generator
 from dstu.core.likelihood import Batch, Terms
 from dstu.core.model import Model
 from dstu.core.notes import Note
@@ -27,7 +28,7 @@ class FirstFailures:
         return (_RENEWED if self.renewed else _LEFT_OUT)(units=self.units, failures=self.failures)
 
     def simulator(self, model: Model, seed: int, size: int) -> Callable[[Sequence[float]], Batch]:
-        rng = np.random.default_rng(seed)
+        rng = generator(seed)
         # Only the units that fail first can fail before the stop. Their hazards have exponential spacings.
         first = min(self.units, self.failures)
         earliest = np.cumsum(rng.standard_exponential((size, first)) / (self.units - np.arange(first)), axis=1)

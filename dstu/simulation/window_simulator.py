@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from dstu.core.arrays import Floats, Ints
+from dstu.core.draws import generator
 from dstu.core.errors import InputError
 from dstu.core.likelihood import Batch, Terms
 from dstu.core.model import Model
@@ -22,6 +23,7 @@ _HEADROOM = 2.0
 _DRAW_ALL_ABOVE = 0.3
 _CERTAIN_FAILURE = 40.0
 _MOST_RENEWALS = 5000
+_MOST_DRAWS = 25_000_000
 
 
 class _Draws(NamedTuple):
@@ -81,10 +83,12 @@ class WindowSimulator:
 
     def _draw(self) -> _Draws:
         windows, size = self._windows, self._size
-        rng = np.random.default_rng(self._seed)
+        rng = generator(self._seed)
         counts = np.round(windows.count).astype(np.intp)
         rows = np.flatnonzero(np.isinf(self._ceiling))
         rows = rows[np.argsort(~windows.open_ended[rows], kind="stable")]
+        if (windows.count * np.minimum(self._ceiling, 1)).sum() * size > _MOST_DRAWS:
+            raise InputError(f"Simulating these data under this law would take over {_MOST_DRAWS:,} lives.")
         row = np.repeat(rows, counts[rows] * size)
         table, hazard, end = np.arange(len(row)) % size, rng.standard_exponential(len(row)), row.copy()
         open_ended = int(counts[windows.open_ended].sum()) * size
@@ -110,7 +114,7 @@ class WindowSimulator:
     def _stream(self, number: int, length: int) -> Floats:
         """Further exponential draws, one for each unit that may fail."""
         if number not in self._streams:
-            self._streams[number] = np.random.default_rng([self._seed, 1, number]).standard_exponential(length)
+            self._streams[number] = generator([self._seed, 1, number]).standard_exponential(length)
         return self._streams[number]
 
     def _as_seen(self, draws: _Draws, failed: Ints, ages: Floats) -> list[Terms]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 from dstu.assessment.best_fit import values_at_maximum
 from dstu.assessment.figures import figures
@@ -14,12 +14,9 @@ from dstu.assessment.settings import Settings
 from dstu.assessment.wording import symbol
 from dstu.core.errors import InputError
 from dstu.core.notes import Log, Note, phrase
-from dstu.core.parameter import Prior
 from dstu.core.problem import Problem
 from dstu.core.protocols import Estimate, Request
 from dstu.studies.result import listing
-
-Bounded = TypeVar("Bounded", bound=Interval)
 
 AT_LEAST = Note("lower-bound", "With {confidence:percent} confidence, the {label} is at least {lower}.")
 CHANCE = Note("lower-bound", "With {confidence:percent} confidence, {label} is at least {lower}.")
@@ -40,35 +37,9 @@ def bounded(problem: Problem, asked: Sequence[Question], settings: Settings, log
     if settings.prior and not method.takes_beliefs:
         raise InputError(f"The {method.key} bounds use no --prior. Leave it out, or name other --bounds.")
     log.step(BOUNDS(key=method.key, title=method.title, confidence=problem.confidence))
-
-    def solve(each: Problem) -> Figures:
-        values = values_at_maximum(each)
-        request = Request(Estimate(values, each), settings.seed or 0, log, settings.prior or {})
-        return figures(method, request, values, asked, settings, shortcut=False)
-
-    found = solve(problem)
-    if problem.ranged is None or len(problem.free) < 2:
-        return found
-    # A profile in several parameters sees only the middle of a held range, so its ends are solved apart.
-    name = problem.parameters[problem.ranged].name
-    prior = problem.priors[name]
-    ends = [solve(problem.holding(name, Prior.exactly(end))) for end in (prior.low, prior.high)]
-    parameters = {key: _widest(own, *(end.parameters[key] for end in ends)) for key, own in found.parameters.items()}
-    columns = zip(found.indicators, *(end.indicators for end in ends), strict=True)
-    return Figures(found.bounds, parameters, [_with_error(_widest(*column)) for column in columns])
-
-
-def _widest(own: Bounded, *others: Bounded) -> Bounded:
-    lows: list[Any] = [each.lower for each in (own, *others)]
-    highs: list[Any] = [each.upper for each in (own, *others)]
-    return replace(own, lower=None if None in lows else min(lows), upper=None if None in highs else max(highs))
-
-
-def _with_error(own: Indicator) -> Indicator:
-    if own.estimate is None or own.lower is None or own.upper is None:
-        return replace(own, relative_error=None)
-    size = 1 - own.estimate if own.is_probability else own.estimate
-    return replace(own, relative_error=max(own.estimate - own.lower, own.upper - own.estimate) / size if size else None)
+    values = values_at_maximum(problem)
+    request = Request(Estimate(values, problem), settings.seed or 0, log, settings.prior or {})
+    return figures(method, request, values, asked, settings, shortcut=False)
 
 
 def claim(found: Figures, settings: Settings, check: Figures | None = None) -> Note:

@@ -13,7 +13,8 @@ from dstu.assessment.pipeline import assess_data, pose
 from dstu.assessment.result import Assessment, Indicator
 from dstu.assessment.settings import Settings
 from dstu.core.blame import blaming_plugins
-from dstu.core.errors import InputError
+from dstu.core.draws import generator
+from dstu.core.errors import InputError, PluginError
 from dstu.core.lives import Lives
 from dstu.core.model import Model
 from dstu.core.notes import Log, Note, phrase
@@ -43,7 +44,7 @@ TESTING = Note(
     "Each p-value is the share of tables, simulated from the fitted law and fitted anew, that fit worse than the data "
     "(seed {seed:d}). The bounds are those of the likelihood, one-sided at {confidence:percent}.",
 )
-SAMPLED = Note("fit-test-sampled", "The tests of fit use {tested} rows, drawn at random from the {rows}.")
+SAMPLED = Note("fit-test-sampled", "The tests of fit use {tested} lives, drawn at random from the {rows}.")
 UNRANKED = Note(
     "no-finite-mle",
     "The likelihood of {models} has no maximum, so there is no AICc. Any figure shown for it rests on the prior ν.",
@@ -73,7 +74,7 @@ def compare(data: Given, *, model: str | Sequence[str] | None = None, **options:
     log.step(RANKING(units=lives.units))
     log.step(TESTING(seed=results[0].seed, confidence=results[0].confidence))
     if tested is not lives:
-        log.warn(SAMPLED(tested=len(tested), rows=len(lives)))
+        log.warn(SAMPLED(tested=tested.units, rows=lives.units))
     if lives.failures and (unranked := [row["model"] for row in rows if row["log_likelihood"] is None]):
         log.warn(UNRANKED(models=unranked))
     answer = list(_conclusions(rows, lives.failures, lead))
@@ -89,11 +90,18 @@ def _laws(named: str | Sequence[str] | None) -> list[Model]:
 
 
 def _tested(lives: Lives) -> Lives:
-    if len(lives) + lives.failures <= 2 * MOST_LIVES_TESTED or len(lives) <= MOST_LIVES_TESTED:
+    """Each failure is simulated by itself, so a table with many is tested on a sample of its units."""
+    if len(lives) + lives.failures <= 2 * MOST_LIVES_TESTED:
         return lives
-    rows = np.random.default_rng(0).choice(len(lives), MOST_LIVES_TESTED, replace=False)
-    some = Lives.of(lives.left, lives.right, lives.count, lives.entry, window=lives.window)
-    return some.take(np.lexsort((lives.entry, lives.right, lives.left))[rows])
+    some, rng = Lives.of(lives.left, lives.right, lives.count, lives.entry, window=lives.window), generator(0)
+    if len(lives) > MOST_LIVES_TESTED:
+        rows = rng.choice(len(lives), MOST_LIVES_TESTED, replace=False)
+        some = some.take(np.lexsort((lives.entry, lives.right, lives.left))[rows])
+    if some.failures > MOST_LIVES_TESTED:
+        some = some.canonical()
+        counts = rng.binomial(np.round(some.count).astype(np.intp), MOST_LIVES_TESTED / some.failures)
+        some = replace(some, count=counts.astype(float)).take(counts > 0)
+    return some
 
 
 def _for_law(settings: Settings, law: Model, failures: int) -> Settings:
@@ -107,13 +115,13 @@ def _for_law(settings: Settings, law: Model, failures: int) -> Settings:
 
 
 def _fit(law: Model, lives: Lives, tested: Lives, settings: Settings) -> tuple[dict[str, Any], Assessment | None]:
-    own = _for_law(settings, law, lives.failures)
     row: dict[str, Any] = dict.fromkeys(("model", "log_likelihood", "aicc", "delta_aicc", "weight", "free_parameters"))
     row |= {"model": law.key, **FitTest()._asdict(), "parameters": {}, "indicators": [], "estimate": None}
     row |= {"lower": None, "error": None, "warnings": []}
     try:
+        own = _for_law(settings, law, lives.failures)
         result = assess_data(lives, own, by_likelihood=True)
-        with blaming_plugins():
+        with blaming_plugins(own.plugin_keys()):
             problem = pose(lives, own, Log())[0]
             if problem.maximum is not None:
                 free, top = len(problem.free), problem.maximum.value
@@ -122,7 +130,7 @@ def _fit(law: Model, lives: Lives, tested: Lives, settings: Settings) -> tuple[d
                 sample = problem if tested is lives else pose(tested, replace(own, plan=None), Log())[0]
                 row |= {"log_likelihood": top, "aicc": aicc, "free_parameters": free}
                 row |= judge_fit(sample, result.seed)._asdict()
-    except InputError as error:
+    except (InputError, PluginError) as error:
         return row | {"error": str(error)}, None
     figures = result.to_dict()
     row |= {name: figures[name] for name in ("parameters", "indicators", "warnings")}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dstu.assessment.indicators import Question
+from dstu.assessment.limits import limits_by
 from dstu.assessment.pipeline import assess_data, pose
 from dstu.assessment.result import Assessment
 from dstu.assessment.selection import choose_bounds, choose_estimator
@@ -58,5 +59,7 @@ class Fitted:
     def lower_bounds(self, asked: Sequence[Question]) -> Floats:
         """Like an assessment's first sentence, they claim no more than the cross-check does."""
         quantities = [each.quantity(self.problem) for each in asked]
-        limits = [choose_bounds(self.problem, key).limits(self.request, quantities, Side.LOWER) for key in self.methods]
+        limits = [
+            limits_by(choose_bounds(self.problem, key), self.request, quantities, Side.LOWER) for key in self.methods
+        ]
         return np.array([each.natural(limit) for each, limit in zip(quantities, np.min(limits, axis=0), strict=True)])

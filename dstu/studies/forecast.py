@@ -88,6 +88,10 @@ def forecast(
     if service_level is not None and ahead is None:
         raise InputError("--service-level is for the spares of a period. Give --horizon, or for a group --until.")
     gamma, ages = (settings.gamma or [DEFAULT_GAMMA])[0], np.array([each.age for each in running])
+    if ahead and ahead < 1e-10 * ages.max():
+        raise InputError(
+            f"A period of {ahead:g} is lost in rounding beside the age {ages.max():g}. Check --horizon and --age."
+        )
     # The assessment's warning of extrapolation then speaks of the oldest unit.
     oldest = ((float(ages.max()), ahead or max(float(ages.max()), 1) / 10),)
     settings, log = replace(settings, at=None, interval=oldest, require=None, series=None), Log()

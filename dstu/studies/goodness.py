@@ -11,12 +11,14 @@ import numpy as np
 
 from dstu.assessment.ledger import Ledger
 from dstu.core.arrays import Floats
+from dstu.core.draws import generator
 from dstu.core.likelihood import Batch, Terms
 from dstu.core.lives import Lives, resolution
 from dstu.core.problem import Problem
 
 _SHARES = np.sin(np.linspace(0, np.pi / 2, 26)[1:-1]) ** 2
 _SUMMANDS = 150_000
+_BLOCK = 1 << 15
 _FEWEST_TABLES, _MOST_TABLES = 199, 999
 _LEAST_EXPECTED = 0.05
 
@@ -36,6 +38,7 @@ def judge_fit(problem: Problem, seed: int) -> FitTest:
     cost = (len(lives) + lives.failures) * max(len(problem.free) / 2, 1) ** 2
     size = int(np.clip(_SUMMANDS // cost, _FEWEST_TABLES, _MOST_TABLES))
     batch = problem.simulator(seed, size)(top.point)
+    batch = replace(batch, terms=list(map(_merged, batch.terms)))
     # The levels come from the simulations, so that the data are treated as just one more table.
     levels = _levels(batch, np.tile(top.point, (size, 1)))
     data = Batch.of(problem.model, _untied(lives.canonical(), seed))
@@ -55,10 +58,21 @@ def _untied(lives: Lives, seed: int) -> Lives:
     step = resolution(lives.left)
     apart = lives.take(np.repeat(np.arange(len(lives)), np.where(lives.exact, lives.count, 1).astype(np.intp)))
     earliest = np.maximum(apart.left - step / 2, (apart.entry + apart.left) / 2)
-    ages = np.random.default_rng(seed).uniform(earliest, np.minimum(apart.left + step / 2, lives.oldest))
+    latest = np.minimum(apart.left + step / 2, lives.oldest)
+    ages = earliest + (latest - earliest) * generator(seed).random(len(apart))
     exact = apart.exact
     left, right = np.where(exact, ages, apart.left), np.where(exact, ages, apart.right)
     return Lives.of(left, right, np.where(exact, 1, apart.count), apart.entry)
+
+
+def _merged(terms: Terms) -> Terms:
+    """Like summands of one table as one, so that the work follows the distinct ages and not the units."""
+    if terms.index is None or terms.owner is None:
+        return terms
+    pairs, which = np.unique(terms.owner * len(terms.age) + terms.index, return_inverse=True)
+    owner, index = np.divmod(pairs, len(terms.age))
+    weight = np.bincount(which, np.broadcast_to(terms.weight, len(which))).astype(float)
+    return replace(terms, weight=weight, owner=owner, index=index)
 
 
 def _levels(batch: Batch, points: Floats) -> Floats:
@@ -81,8 +95,10 @@ def _statistic(batch: Batch, points: Floats, levels: Floats) -> Floats:
 def _accounts(batch: Batch, points: Floats, levels: Floats) -> Ledger:
     ledger, model = Ledger(levels, batch.size), batch.model
     values = [each.natural(column) for each, column in zip(model.parameters, points.T, strict=True)]
-    for whole in batch.terms:
-        terms = _owned(whole, batch.size)
+    owned = (_owned(whole, batch.size) for whole in batch.terms)
+    for terms in (
+        whole.part(slice(start, start + _BLOCK)) for whole in owned for start in range(0, len(whole), _BLOCK)
+    ):
         theta = [column[terms.owner] for column in values]
         hazards = np.nan_to_num(model.cumulative_hazard(terms.age, *theta), posinf=1e300)
         nodes = levels.searchsorted(hazards)

@@ -78,7 +78,7 @@ def _edges(lives: Lives, step: float | None) -> Floats:
         raise InputError(f"--step {step:g} makes over {_MOST_STEPS:,} steps. Give a longer one.")
     # The last step ends where observation did, or its hazard would be spread over time that nobody saw.
     end = lives.oldest if (lives.left[~lives.failed] == lives.oldest).any() else np.inf
-    count = int(np.ceil(lives.oldest / step - 1e-9))
+    count = max(int(np.ceil(lives.oldest / step - 1e-9)), 1)
     return np.minimum([float(f"{each * step:.12g}") for each in range(count + 1)], end)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dstu.core.arrays import Floats, Ints
+from dstu.core.draws import generator
 from dstu.core.likelihood import Batch
 from dstu.core.model import Model
 from dstu.core.notes import Note
@@ -76,7 +77,7 @@ class PathProblem(Problem):
         return [own, *(self.lives.guesses() if self.lives else ())]
 
     def simulator(self, seed: int, size: int) -> Simulator:
-        batch, rng = self.batch, np.random.default_rng([seed, 2])
+        batch, rng = self.batch, generator([seed, 2])
         normal, squares = rng.standard_normal(size), 2 * rng.standard_gamma((batch.steps - 1) / 2, size)
         lives = self.lives.simulator(seed, size) if self.lives else None
 

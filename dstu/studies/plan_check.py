@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import betaincinv, ndtri
 
+from dstu.core.draws import generator
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives
 from dstu.core.newton import maximise
@@ -35,7 +36,7 @@ def durations(trial: Trial, law: KnownLaw, chances: list[float], seed: int) -> l
     """The times by which the trial's failures have come, with each of these chances."""
     if trial.renews:
         # The larger the test, the less its duration varies, so a few runs serve.
-        stops = replace(trial, duration=None).draw(law, np.random.default_rng([seed, 1]), _runs(trial, 3)).stop
+        stops = replace(trial, duration=None).draw(law, generator([seed, 1]), _runs(trial, 3)).stop
         return list(np.quantile(stops, chances))
     shares = betaincinv(trial.failures, trial.units - trial.failures + 1, chances)
     return list(np.asarray(law.model.quantile(shares, *law.theta)))
@@ -47,7 +48,7 @@ def failures_of_one(law: KnownLaw, duration: float, renews: bool, seed: int) -> 
     if not renews:
         return first
     size = max(int(_POSITIONS / max(duration / float(law.model.quantile(0.5, *law.theta)) / 10, 1)), 20)
-    runs = Trial(1, 0, True, duration).draw(law, np.random.default_rng([seed, 2]), size)
+    runs = Trial(1, 0, True, duration).draw(law, generator([seed, 2]), size)
     return first + float(np.sum(runs.failed & (runs.start > 0))) / size
 
 
@@ -55,7 +56,7 @@ def failures_of_one(law: KnownLaw, duration: float, renews: bool, seed: int) -> 
 def precision(trial: Trial, law: KnownLaw, target: int, spread: float, level: float, seed: int) -> dict[str, Any]:
     """Runs the test many times, and estimates the parameter `target` from each run by maximum likelihood."""
     size, free = _runs(trial), sorted({law.scale_index, target})
-    runs = trial.draw(law, np.random.default_rng(seed), size)
+    runs = trial.draw(law, generator(seed), size)
     batch = Batch.of(law.model, Lives.from_times(runs.age, runs.failed), runs.run, size)
     truth = np.array([each.working(value) for each, value in zip(law.model.parameters, law.theta, strict=True)])
     failures = np.bincount(runs.run, runs.failed, size)

@@ -12,6 +12,7 @@ import numpy as np
 
 from dstu.assessment.life_problem import LifeProblem
 from dstu.core.arrays import Floats, Ints
+from dstu.core.draws import generator
 from dstu.core.errors import InputError
 from dstu.core.likelihood import Batch, Terms
 from dstu.core.model import Model
@@ -20,7 +21,7 @@ _NODES, _SHAPES, _NARROWINGS = 49, 21, 3
 _WIDEST, _WIDEST_SHAPE, _NEGLIGIBLE = 14.0, 2.5, 13.0
 _COHORTS = 200
 _PILOT, _MOST_DRAWS, _WORK = 200, 8000, 500_000
-_MOST_RENEWALS = 100
+_MOST_RENEWALS, _MOST_EACH = 100, 1_000_000
 
 
 class Prediction(NamedTuple):
@@ -46,7 +47,7 @@ def objection(problem: LifeProblem) -> bool:
 
 def predict(problem: LifeProblem, period: Period, service_level: float, seed: int) -> Prediction:
     """With ν known as a range, each limit is the worst of its ends and its middle."""
-    rng, level, period = np.random.default_rng(seed), problem.confidence, _in_cohorts(period)
+    rng, level, period = generator(seed), problem.confidence, _in_cohorts(period)
     start = problem.starts[0] if problem.maximum is None else problem.maximum.point
     found = []
     for node in problem.across_range(start, 3):
@@ -138,5 +139,8 @@ def _simulate(model: Model, theta: list[Floats], period: Period, rng: np.random.
         counts += np.bincount(draw, minlength=len(counts))
         left = left - model.inverse_log_survival(-hazard, *(each[draw] for each in theta))
     # A position that has failed so often is in its steady state, with one failure to each mean life.
-    rest = np.minimum(left / model.mean(*(each[draw] for each in theta)), 1e12)
+    rest = left / model.mean(*(each[draw] for each in theta))
+    if np.median(rest) > _MOST_EACH:
+        raise InputError(f"In this period each unit would fail over {_MOST_EACH:,} times. Give a shorter --horizon.")
+    rest = np.minimum(rest, 1e12)
     return counts + np.bincount(draw, rest, len(counts)).round().astype(np.intp)

@@ -7,6 +7,7 @@ import numpy as np
 
 from dstu.api import Given, split_options
 from dstu.assessment import options as read
+from dstu.core.draws import generator
 from dstu.core.errors import InputError
 from dstu.core.lives import Lives
 from dstu.core.notes import Log, Note, phrase
@@ -35,7 +36,7 @@ def simulate(data: Given = None, **options: Any) -> Study:
     if not (duration if plan.timed else failures or plan.censoring == "none"):
         raise InputError(f"The plan {plan.key} needs an end. Give {'--duration' if plan.timed else '--failures'}.")
     trial = replace(sized(plan, failures or units, units, exactly=bool(failures)), duration=duration)
-    runs = trial.draw(law, np.random.default_rng(settings.seed), 1)
+    runs = trial.draw(law, generator(settings.seed), 1)
     rows = _histories(runs, units) if plan.repairs else _lives(runs)
     columns = {"unit": (phrase("unit"), "")} if plan.repairs else {}
     columns |= {"time": (phrase("time"), ""), "status": (phrase("status"), "")}

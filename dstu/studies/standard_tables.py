@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
+from scipy.special import ndtri
+
 from dstu.assessment.settings import Settings
 from dstu.core.errors import InputError, unknown_key
 from dstu.core.notes import Log, Note, phrase
@@ -17,12 +19,14 @@ _SYMBOLS = {"xi": "ξ", "nu": "ν"}
 _LASTING = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.96, 0.97, 0.98, 0.99, 0.995, 0.999, 0.9995)
 _FAILED = (0.0005, 0.001, 0.005, 0.01, 0.05, *(n / 10 for n in range(1, 10)), 0.95, 0.99, 0.995, 0.999, 0.9995)
 _LEVELS = (0.9, 0.95)
+_TAIL = (1e-7, 1e-6, 1e-5, 1e-4, 0.0005, 0.001, 0.005, 0.01, 0.02, 0.025, 0.03, 0.04, *(n / 20 for n in range(1, 10)))
+_NORMAL = (*_TAIL, 0.5, *(round(1 - share, 7) for share in reversed(_TAIL)))
 
 
 class _Table(NamedTuple):
     title: Note
     arguments: Mapping[str, Sequence[float]]
-    """The last one runs across the columns."""
+    """Of several, the last runs across the columns."""
     cell: Callable[..., float]
 
 
@@ -52,6 +56,7 @@ def _tables() -> dict[str, _Table]:
             {"q": (0.8, 0.9, 0.95, 0.99), "N": range(4, 11)},
             lambda q, units: ((1 - q) / 2) ** (1 / units),
         ),
+        "Г.1": _Table(phrase("Quantiles of the normal law"), {"F": _NORMAL}, lambda share: float(ndtri(share))),
         "Г.2": _of_law("mechanical", "P", _LASTING, _tenths(3, 7), inverse=True),
         "Г.3": _of_law("mechanical", "q", _LEVELS, _tenths(3, 7), inverse=False),
         "Г.4": _of_law("electrical", "P", _LASTING, _tenths(5, 10), inverse=True),
@@ -62,7 +67,7 @@ def _tables() -> dict[str, _Table]:
 
 
 def table(data: Any = None, **options: Any) -> Study:
-    """The table called `name`, or first argument: 1, 2, or Г.2 to Г.7 (also G.2). With none, the list of them."""
+    """The table called `name`, or first argument: 1, 2, or Г.1 to Г.7 (also G.1). With none, the list of them."""
     name, tables = options.pop("name", None) or data, _tables()
     if options:
         raise unknown_key("option", next(iter(options)), ["name"])
@@ -76,15 +81,23 @@ def table(data: Any = None, **options: Any) -> Study:
     if key not in tables:
         raise unknown_key("table", str(name), tables)
     title, arguments, cell = tables[key]
-    *down, across = arguments
     cells = [{**dict(zip(arguments, at, strict=True)), "value": cell(*at)} for at in product(*arguments.values())]
+    *down, across = arguments
+    columns = {each: (phrase("{symbol}", symbol=_SYMBOLS.get(each, each)), "given") for each in down or arguments}
+    if down:
+        rows = _across(cells, down, across)
+        for value in arguments[across]:
+            heading = phrase("{symbol}={value}", symbol=_SYMBOLS.get(across, across), value=value)
+            columns[f"{across}={value:g}"] = heading, "rough4"
+    else:
+        rows, columns["value"] = cells, (phrase("{symbol}", symbol="U"), "rough4")
+    layout = listing("rows", title, **columns)
+    return Study.of("table", [TABLE(name=key)], Log(), [layout], name=key, rows=rows, cells=cells)
+
+
+def _across(cells: list[dict[str, float]], down: list[str], across: str) -> list[dict[str, float]]:
     rows: dict[tuple[float, ...], dict[str, float]] = {}
     for each in cells:
         place = {argument: each[argument] for argument in down}
         rows.setdefault(tuple(place.values()), place)[f"{across}={each[across]:g}"] = each["value"]
-    columns = {each: (phrase("{symbol}", symbol=_SYMBOLS.get(each, each)), "given") for each in down}
-    for value in arguments[across]:
-        heading = phrase("{symbol}={value}", symbol=_SYMBOLS.get(across, across), value=value)
-        columns[f"{across}={value:g}"] = heading, "rough4"
-    layout = listing("rows", title, **columns)
-    return Study.of("table", [TABLE(name=key)], Log(), [layout], name=key, rows=list(rows.values()), cells=cells)
+    return list(rows.values())

@@ -31,6 +31,7 @@ def kaplan_meier(lives: Lives, confidence: float, most: int | None = None) -> Ka
 
     `most` thins the ages that are returned.
     """
+    lives = lives.tied()
     ages, which = np.unique(lives.left, return_inverse=True)
     ended, failed = (np.bincount(which, weights).astype(float) for weights in (lives.count, lives.count * lives.failed))
     at_risk = weight_below(lives.entry, lives.count, ages, inclusive=False) - (np.cumsum(ended) - ended)
@@ -75,6 +76,7 @@ class Turnbull(NamedTuple):
 @np.errstate(all="ignore")
 def turnbull(lives: Lives) -> Turnbull:
     """By the EM method on each interval's hazard, in which late entry needs no special care."""
+    lives = lives.tied()
     # An exact failure is an interval that opens just before its age.
     opens = np.where(lives.exact, np.nextafter(lives.left, 0), lives.left)
     starts, ends = (

@@ -10,6 +10,7 @@ from dstu.core.errors import InputError, unknown_key
 from dstu.tables.reader import Content, load
 
 _MOST_MEMBERS = 10_000
+_DEEPEST = 200
 _KEYS = ("units", "blocks", "top", "at", "confidence")
 
 
@@ -29,7 +30,7 @@ def read_system(source: Any) -> dict[str, Any]:
         name, content = load(source)
         try:
             folder, source = Path(name).parent, tomllib.loads(content.decode("utf-8-sig"))
-        except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
             raise InputError(f"{name} is not TOML in UTF-8: {error}.") from None
     if stray := [key for key in source if key not in _KEYS]:
         raise unknown_key("key of a system called", stray[0], _KEYS)
@@ -53,6 +54,8 @@ def blocks_of(system: Mapping[str, Any]) -> dict[str, Block]:
     def visit(name: str, above: tuple[str, ...]) -> None:
         if name in above:
             raise InputError(f"The block {name} is a member of itself. Take it out of [blocks.{above[-1]}].")
+        if len(above) > _DEEPEST:
+            raise InputError(f"Blocks are nested over {_DEEPEST} deep, at {name}. List more members in each block.")
         if name not in system["units"] and name not in ordered:
             if name not in system["blocks"]:
                 raise unknown_key("unit or block", name, [*system["units"], *system["blocks"]])

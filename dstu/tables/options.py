@@ -79,7 +79,7 @@ def _load(mapping: Any) -> tuple[Mapping[str, Any], str]:
     except OSError as error:
         names = " or ".join(shipped_mappings())
         raise InputError(f"Cannot read the mapping {mapping}: {error.strerror}. Give a file, or {names}.") from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
         raise InputError(f"The mapping {mapping} is not TOML in UTF-8: {error}.") from None
 
 

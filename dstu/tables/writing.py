@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from dstu.core.errors import InputError
+from dstu.core.notes import plain
 from dstu.tables import limits
 
 Rows = Sequence[Mapping[str, Any]]
@@ -21,6 +22,8 @@ def _lines(rows: Rows) -> tuple[list[str], Iterable[list[Any]]]:
 
 
 def _flat(cell: Any) -> Any:
+    """A number that is not finite does not exist, as in JSON."""
+    cell = plain(cell)
     return json.dumps(cell, ensure_ascii=False) if isinstance(cell, list | dict) else cell
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from dstu.assessment.life_problem import LifeProblem
 from dstu.assessment.selection import choose_plan
 from dstu.core.arrays import Floats
+from dstu.core.draws import generator
 from dstu.core.lives import Lives
 from dstu.core.model import Model
 from dstu.core.notes import Log
@@ -107,7 +108,7 @@ def rescaled(law: Model, theta: Sequence[float], factor: float) -> list[float]:
 
 
 def draw(law: Model, theta: Sequence[float], size: int | tuple[int, ...]) -> Floats:
-    return np.asarray(law.sample(np.random.default_rng(SEED), size, *theta), float)
+    return np.asarray(law.sample(generator(SEED), size, *theta), float)
 
 
 def accepted(

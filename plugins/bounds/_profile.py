@@ -15,7 +15,10 @@ from dstu.plugin import Floats, InputError, Problem, Quantity, Side, Slopes, Val
 _NEWTON_ROUNDS = 30
 _LONGEST_STEP = 1.5
 _RIDGE, _OPEN = 3.0, 14.0
-"""Distances from the maximum on the working scale: past the first lies a ridge, and past the second no bound."""
+"""Distances from the maximum on the working scale: past the first may lie a ridge, and past the second no bound."""
+_LEVEL = 1e-4
+"""Far out, a likelihood that falls by less than this in a long step will never fall to the bound."""
+_LARGEST_LOG = 700.0
 
 
 class Extremes(NamedTuple):
@@ -66,7 +69,8 @@ class Profile:
             along_ridge = np.abs(change.sum(axis=1)) < 1e-6 * (1 + np.abs(own.gradient).max(axis=1))
             settled = (np.abs(steps).max(axis=1) < 1e-4) | (along_ridge & (self._distance(points[rows]) > _RIDGE))
             arrived = concave & settled & (np.abs(above) < 1e-5)
-            unbounded = (above > 0) & (self._distance(points[rows]) > _OPEN) & (change.sum(axis=1) > 0.1)
+            running_on = (above > 0) & (self._distance(points[rows]) > _OPEN) & (change.sum(axis=1) > 0.1)
+            unbounded = running_on & (np.abs((fit.gradient * steps).sum(axis=1)) < _LEVEL)
             limits[rows] = np.where(unbounded, np.inf, np.where(arrived, own.value + change.sum(axis=1), np.nan))
             points[rows[:, None], self._free] += steps
             rows = rows[~(arrived | unbounded) & np.isfinite(steps.sum(axis=1))]
@@ -91,9 +95,12 @@ class Profile:
         error = min(error, max(1, float(np.abs(gradient).max())))
         stiffness = 8 / error**2
         inside, last = top.point[None], (origin, top.point)
+        gap, deepest, level = -root, 0.0, False
 
         def excess(distance: Floats) -> float:
-            nonlocal inside, last
+            nonlocal inside, last, gap, deepest, level
+            if level:
+                return gap
             anchor = origin + float(distance) * error
 
             def tied(points: Floats, _: object) -> Slopes:
@@ -113,11 +120,13 @@ class Profile:
             last = float(self._side * quantity.working(point[0])), point[0]
             gap = float(np.sign(distance) * np.sqrt(2 * drop) - root)
             if gap < 0:
-                inside = point
+                level = float(self._distance(point[0])) > _OPEN and abs(drop - deepest) < _LEVEL and gap < -0.01
+                inside, deepest = point, drop
             return gap
 
-        distance = find_root(excess, root, within=1e-6, resolution=1e-7, reach=8 * _OPEN)
-        if (np.isinf(distance) or self._distance(last[1]) > _OPEN) and last[0] - origin > _OPEN / 2 * min(error, 1):
+        distance = find_root(excess, root, within=1e-6, resolution=1e-7, reach=max(_LARGEST_LOG / error, 8 * _OPEN))
+        ran_off = np.isinf(distance) or (self._distance(last[1]) > _OPEN and not abs(gap) < 1e-3)
+        if ran_off and last[0] - origin > _OPEN / 2 * min(error, 1):
             return np.inf, last[1]
         return last
 

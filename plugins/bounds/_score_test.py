@@ -20,6 +20,8 @@ _FEWEST_TABLES, _MOST_TABLES = 2000, 8000
 _IN_THE_TAIL = 100
 _MOST_DRAWS = 2_000_000
 _NODES = (0.0, 0.5, 1.0)
+_COLLAPSED = 0.2
+"""A share of the likelihood's own width, and of its own scatter of the score."""
 
 SCORE_TEST = Note(
     "calibrated-score",
@@ -29,6 +31,11 @@ SCORE_TEST = Note(
 THIN_TAIL = Note(
     "few-simulations",
     "At this confidence only about {count} simulations decide each calibrated bound, so it depends on the seed.",
+)
+ALL_ALIKE = Note(
+    "calibration-fallback",
+    "Tables simulated from this law hardly differ, so the {side} bound of {target} cannot be calibrated. "
+    "It is the likelihood bound.",
 )
 
 
@@ -43,6 +50,7 @@ class ScoreCalibration:
         if tables * beyond < _IN_THE_TAIL / 2:
             request.log.warn(THIN_TAIL(count=max(round(tables * beyond), 1)))
         self._problem: Problem = problem
+        self._log = request.log
         self._strip, self._root, self._free = strip, float(ndtri(request.confidence)), problem.free[0]
         self._test = problem.score_test(request.seed, tables)
         self._end = cache(self._find_end)
@@ -67,12 +75,15 @@ class ScoreCalibration:
         shifts = [self._solve(node, ends[node], side) - ends[node] if np.isfinite(ends[node]) else 0 for node in nodes]
         if not np.isfinite(shifts).all():
             return np.full(len(ends), side * np.inf)
-        moved: Floats = ends + np.interp(np.arange(len(ends)), nodes, shifts)
-        return moved
+        moved, centres = ends + np.interp(np.arange(len(ends)), nodes, shifts), self._strip.nodes[:, self._free]
+        # Each end stays on its own side of the estimate, so that the two can never cross.
+        kept: Floats = np.where(side * (ends - centres) > 0, side * np.maximum(side * moved, side * centres), moved)
+        return kept
 
     def _solve(self, node: int, start: float, side: Side) -> float:
         problem, point = self._problem, self._strip.nodes[node].copy()
-        error = min(abs(start - point[self._free]) / self._root, 1.0) or 0.1
+        centre = float(point[self._free])
+        error = min(abs(start - centre) / self._root, 1.0) or 0.1
         pivotal = problem.pivotal and [each.scales_time for each in problem.parameters] == [
             index == self._free for index in range(len(point))
         ]
@@ -90,4 +101,10 @@ class ScoreCalibration:
             return float(-side * (ndtri((as_extreme + 0.5) / (len(simulated) + 1)) + self._root))
 
         # In steps of a standard error, the normal score of the share is close to a line of slope 1.
-        return start + error * float(find_root(excess, 0.0, within=0.01, resolution=0.003, reach=40))
+        end = start + error * float(find_root(excess, 0.0, within=0.01, resolution=0.003, reach=40))
+        # Where the simulated tables are all alike, the test has no scatter to judge by, and closes on the estimate.
+        assert simulated is not None
+        if abs(end - centre) < _COLLAPSED * abs(start - centre) and np.std(simulated) * error < _COLLAPSED:
+            self._log.warn(ALL_ALIKE(side=side.name.lower(), target=problem.parameters[self._free].name))
+            return start
+        return end

@@ -95,6 +95,12 @@ def _solve(problem: Problem, root: float) -> Strip:
         return gap
 
     ends = find_root(excess, centre[:, free] + sides * root * error, 1 / error, within=1e-7, reach=60)
+    points[:, free] = np.where(np.isfinite(ends), ends + sides * 1e-6, centre[:, free])
+    if np.isnan(problem.log_likelihood(points)).any():
+        raise InputError(
+            f"The law {problem.model.key} gives no number for values of {problem.parameters[free].name} that these "
+            f"data allow, so there are no bounds. Run `dstu plugins check {problem.model.key}`."
+        )
     low, high = ends.reshape(2, -1)
     summits.point[:, free] = np.where(summits.found, summits.point[:, free], start[free])
     return Strip(problem, summits.point, low, high)

@@ -1,0 +1,35 @@
+"""The version of the method by which results are made. A stored result names its own, and replays by it.
+
+1. Release 1. Simulations draw from NumPy's distributions.
+2. Simulations draw from raw bits, by the transforms of `draws`. The reader asks about doubtful columns, and a group's
+   as-of date never moves back by itself.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
+
+LATEST = 2
+
+
+class Method(NamedTuple):
+    version: int = LATEST
+    stream: int = 0
+    """Above 0, simulations get other random numbers than their seed's own, to show how far chance moves a figure."""
+
+
+_in_force: ContextVar[Method] = ContextVar("method")
+
+
+def method() -> Method:
+    return _in_force.get(Method())
+
+
+@contextmanager
+def by_method(version: int, stream: int = 0) -> Iterator[None]:
+    token = _in_force.set(Method(version, stream))
+    try:
+        yield
+    finally:
+        _in_force.reset(token)
