@@ -92,6 +92,7 @@ log_options: Callable[[Any], Any] = together(
     option("--dates", "day-first|month-first|year-first", "The order, where 03/04/2019 could be read both ways."),
     option("--kind", "KIND", "The kind of every event, for a log with no such column."),
     option("--observed-from", "DATE", "Create the objects that the register lacks, as new on this date."),
+    option("--watch", "first-to-last", "Create them instead as watched from their first event to their last."),
     option("--type", "TYPE", "The type of such objects, or of a register with no such column."),
 )
 

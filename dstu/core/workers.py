@@ -16,6 +16,7 @@ from importlib import metadata
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Lock, local
+from time import monotonic
 from typing import Any, TypeVar
 
 from dstu.core.errors import DstuError, InputError
@@ -30,6 +31,8 @@ Plugins = dict[tuple[str, str], bytes]
 MOST_JOBS = 1024
 ATTEMPTS = 3
 CONNECT_SECONDS = 10.0
+RETURN_SECONDS = 20.0
+"""How long a cluster may be without workers while they restart."""
 # Items in hand for each worker, so that one slow item leaves the others something to do.
 _AHEAD = 4
 # Windows does not interrupt a wait that has no limit.
@@ -176,11 +179,16 @@ class _Cluster:
         return self._client.submit(_run, *task, pure=False)
 
     def result(self, future: Any) -> bytes:
+        last_seen = monotonic()
         while True:
             try:
-                return bytes(future.result(timeout=10 * _POLL_SECONDS))
-            except TimeoutError:
-                continue
+                with suppress(TimeoutError):
+                    return bytes(future.result(timeout=10 * _POLL_SECONDS))
+                # Dask itself would wait for ever for a new worker.
+                if self._client.nthreads():
+                    last_seen = monotonic()
+                elif monotonic() - last_seen > RETURN_SECONDS:
+                    raise WorkerError(f"The cluster's workers are all gone. Start some: dask worker {self._address}")
             except self._dask.KilledWorker:
                 raise WorkerError(_DIED) from None
             except (CancelledError, OSError):

@@ -1,7 +1,7 @@
 """From one position's events to its lives, by a group's rules. Nothing here touches the database."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from dstu.record import warnings
@@ -46,6 +46,8 @@ def lives_of(position: Position, events: Sequence[Event], rules: Rules, findings
         )
     if position.watched_from > rules.as_of:
         return []
+    if position.known_by_events_alone:
+        rules = replace(rules, as_of=min(rules.as_of, events[-1].date if events else position.watched_from))
     lives = _Derivation(position, events, rules, findings).lives()
     return [life._replace(sequence=sequence) for sequence, life in enumerate(lives, 1)]
 
@@ -73,11 +75,19 @@ class _Derivation:
             end = None if spell.last is None else self.events[spell.last]
             if end is not None and end.date < self.position.watched_from:
                 continue
+            if self.position.known_by_events_alone and self._is_an_edge(spell, end):
+                continue
             span = self._span(index)
             if end is not None and self._counts_as_failure(end):
                 yield self._failed(index, span, end)
             elif (life := self._censored(spell, span, end)) is not None:
                 yield life
+
+    def _is_an_edge(self, spell: Spell, end: Event | None) -> bool:
+        """Whether the spell ends with the event that opens the watch, or begins with the one that closes it."""
+        if end is not None:
+            return end.date == self.position.watched_from
+        return spell.first is not None and self.events[spell.first].date == self.rules.as_of
 
     def _counts_as_failure(self, end: Event) -> bool:
         definition = self.rules.definition

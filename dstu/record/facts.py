@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from dstu.core.notes import Note, phrase
 from dstu.record.values import Moment
+from dstu.tables.options import FIRST_TO_LAST
 
 # Events of one tag at one moment apply in this order, so the order of a file's rows never matters.
 KINDS = (
@@ -27,6 +28,8 @@ FAILURES = ("failure", "found-failed")
 REMOVALS = ("condition-removal", "removal")
 RESTORATIONS = ("minimal-repair", "repair", "replacement")
 
+WATCHED = "watched"
+
 _RANK = {kind: rank for rank, kind in enumerate(KINDS)}
 
 
@@ -45,6 +48,11 @@ class Position(NamedTuple):
     def keys(self) -> dict[str, str]:
         """What `--where` can ask about."""
         return {**self.attributes, "plant": self.plant, "tag": self.tag, "type": self.type}
+
+    @property
+    def known_by_events_alone(self) -> bool:
+        """Whether nothing says that it was in service before its first event, or after its last."""
+        return self.attributes.get(WATCHED) == FIRST_TO_LAST
 
     @property
     def watched_from(self) -> Moment:

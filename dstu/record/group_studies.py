@@ -24,6 +24,7 @@ from dstu.record.values import Moment
 from dstu.studies import KINDS
 from dstu.studies.result import Study
 from dstu.studies.system_file import read_system
+from dstu.tables import frames
 from dstu.tables.options import ReadOptions
 from dstu.tables.reader import Content, load
 
@@ -49,10 +50,8 @@ def pinned(kind: str, options: Mapping[str, Any]) -> dict[str, Any]:
     return dict(plain(_packed(given)))
 
 
-def _content(source: Any) -> Content:
-    if isinstance(source, pd.DataFrame):
-        return Content("DataFrame", source.to_csv(index=False, lineterminator="\n").encode("utf-8", "replace"))
-    return load(source)
+def _content(source: Any) -> Content | dict[str, Any]:
+    return frames.as_json(source) if isinstance(source, pd.DataFrame) else load(source)
 
 
 def _packed(value: Any) -> Any:
@@ -68,6 +67,8 @@ def _unpacked(value: Any) -> Any:
         return value
     if value.keys() == {"file", "base64"}:
         return Content(value["file"], base64.b64decode(value["base64"]))
+    if value.keys() == {"frame"} and isinstance(value["frame"], list):
+        return frames.from_json(value)
     return {key: _unpacked(each) for key, each in value.items()}
 
 

@@ -1,5 +1,6 @@
 """Shows how a file would be read, and changes nothing."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from dstu.record.sheets import REQUIRED, Sheet, holds_of, read_sheet
 from dstu.studies.result import Study, listing, rows_of
 from dstu.tables.lives import read_lives
 from dstu.tables.options import FORMS, ReadOptions
+from dstu.tables.other_tools import with_layout
 from dstu.tables.reader import Source, read_table
 from dstu.tables.roles import candidates
 from dstu.tables.table import Table
@@ -32,6 +34,9 @@ UNREAD = Note("not-read", "{name} cannot be read as it is.")
 def inspect(data: Source, **options: Any) -> Study:
     """The format, each column's role and the first rows as read. What stops the reading is under `error`."""
     table = read_table(data, ReadOptions.of(**options))
+    # The reading itself reports a layout that it cannot settle.
+    with suppress(InputError):
+        table = with_layout(table) if "date" not in candidates(table, "events") else table
     holds, error = _likeliest(table), None
     first: list[dict[str, Any]] = []
     roles = {key: role for role, keys in candidates(table, holds).items() for key in keys}

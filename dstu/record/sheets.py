@@ -11,8 +11,8 @@ from dstu.core.arrays import Bools, Floats, Ints
 from dstu.core.errors import InputError, unknown_key
 from dstu.core.notes import Note
 from dstu.record.facts import FAILURES, KINDS, RESTORATIONS
-from dstu.record.values import some, storable
-from dstu.tables.cells import Objects, objects
+from dstu.record.values import NAME_LENGTH, some, storable
+from dstu.tables.cells import Objects, is_unusable, objects
 from dstu.tables.dates import Moments, time_of_day
 from dstu.tables.roles import candidates, in_form
 from dstu.tables.table import Table
@@ -22,6 +22,8 @@ Row: TypeAlias = tuple[Any, ...]
 
 REQUIRED = {"objects": ("tag", "type", "commissioned"), "events": ("tag", "date", "kind")}
 LEAVE_OUT = "leave-out"
+_NAMING = ("plant", "tag", "type", "id", "mode")
+"""These decide what is counted. In a note or an attribute, a spreadsheet's error stays as text."""
 
 FALLBACK = Note("date-from-fallback", "Events with no date of their own take that of {column}. Rows ({count}): {rows}.")
 
@@ -99,6 +101,8 @@ def _object_columns(table: Table) -> dict[str, Objects]:
     others = {name: _text(table, name).tolist() for name in _other_columns(table, "objects")}
     if not all(map(storable, others)):
         raise InputError(f"A heading of {table.name} holds a character that is not text. Save it as 'CSV UTF-8'.")
+    if long := [name for name in others if len(name) > NAME_LENGTH]:
+        raise InputError(f"{table.name}: the heading {long[0][:60]!r}… has over {NAME_LENGTH} characters. Shorten it.")
     return {
         "type": _text(table, "type", True) if "type" in table else np.full(len(table), table.options.type, object),
         "commissioned": _moments(table.dates("commissioned")),
@@ -133,7 +137,7 @@ def _dates(table: Table, notes: Objects) -> Moments:
     dates = _timed(table, "date", "time_of_day", optional="fallback_date" in table)
     if "fallback_date" in table and (absent := np.isnat(dates)).any():
         heading, dates = table.headings["fallback_date"], np.where(absent, table.dates("fallback_date", True), dates)
-        table.reject(np.isnat(dates), "date", "the date is empty. Fill it in, or remove the row")
+        table.reject(np.isnat(dates), "date", "the date is empty. Fill it in")
         notes[absent] = [" ".join(filter(None, [note, f"(date from {heading})"])) for note in notes[absent]]
         table.log.warn(FALLBACK(column=heading, count=int(absent.sum()), rows=some(table.rows[absent].tolist())))
     return dates
@@ -178,7 +182,8 @@ def _meanings(table: Table) -> list[str | None]:
             raise unknown_key("kind of event", kind, KINDS)
     otherwise = LEAVE_OUT if options.other_kinds == LEAVE_OUT else None
     return [
-        options.kind or mapped.get(fold(text)) or known.get(bare(text), otherwise) for text in table.cells("kind").texts
+        options.kind or mapped.get(fold(text)) or known.get(bare(text), None if is_unusable(text) else otherwise)
+        for text in table.cells("kind").texts
     ]
 
 
@@ -198,6 +203,7 @@ def _kinds(table: Table) -> tuple[Objects, Objects]:
     """Each row's kind, and the kind of the restoration that it implies."""
     cells, said = table.cells("kind"), _meanings(table)
     advice = " A mapping's [kinds] can say what your own words mean."
+    table.reject_unusable("kind")
     unknown = np.array([kind is None for kind in said])[cells.codes]
     table.reject(unknown, "kind", lambda index: f"{unknown_key('kind of event', cells.at(index)[:60], KINDS)}{advice}")
     pairs = [(kind or "").partition("+")[::2] for kind in said]
@@ -209,8 +215,13 @@ def _text(table: Table, column: str, required: bool = False) -> Objects:
     cells = table.cells(column)
     if not storable("".join(cells.texts.tolist())):
         table.reject(~cells.where(storable), column, "{cell} holds a character that is not text")
+    if column in _NAMING:
+        table.reject_unusable(column)
+    if column in ("tag", "id") and max(map(len, cells.texts.tolist())) > NAME_LENGTH:
+        long = cells.where(lambda text: len(text) > NAME_LENGTH)
+        table.reject(long, column, f"{{cell}} has over {NAME_LENGTH} characters. Shorten it")
     if required:
-        table.reject(cells.blank, column, "the cell is empty. Fill it in, or remove the row")
+        table.reject(cells.blank, column, "the cell is empty. Fill it in")
     return np.where(cells.texts == "", np.array(None), cells.texts)[cells.codes]
 
 

@@ -7,6 +7,7 @@ from typing import TypeAlias, TypeVar
 
 from dstu.core.errors import InputError
 from dstu.core.notes import Note, phrase
+from dstu.tables.limits import CELL_LENGTH
 
 Moment: TypeAlias = str
 """The plant's wall clock: `2024-06-01`, `2024-06-01 14:30` or `2024-06-01 14:30:05`. Such text sorts as time does."""
@@ -15,6 +16,8 @@ T = TypeVar("T")
 
 DAY = 86_400
 MOST_NAMED = 10
+# PostgreSQL indexes some 2,700 bytes, and a key may hold two names of up to four bytes a character.
+NAME_LENGTH = 300
 
 _ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
@@ -61,6 +64,15 @@ def checked_text(given: object, what: str) -> str:
         raise InputError(f"{what} is empty. Give some text.")
     if not storable(text):
         raise InputError(f"{what} holds a character that is not text. Type it again.")
+    if len(text) > CELL_LENGTH:
+        raise InputError(f"{what} has {len(text):,} characters, and the most is {CELL_LENGTH:,}. Shorten it.")
+    return text
+
+
+def checked_name(given: object, what: str) -> str:
+    """Text by which the record finds things."""
+    if len(text := checked_text(given, what)) > NAME_LENGTH:
+        raise InputError(f"{what} has {len(text):,} characters, and the most is {NAME_LENGTH}. Shorten it.")
     return text
 
 

@@ -12,6 +12,7 @@ from dstu.core.errors import InputError
 from dstu.core.notes import Log, Note, phrase
 from dstu.studies.group_data import GroupData
 from dstu.studies.result import Study, listing
+from dstu.tables.options import dismissals
 
 ANSWER = Note(
     "availability",
@@ -51,9 +52,10 @@ def availability(
     assert asked.confidence is not None
     level = min(math.sqrt(asked.confidence), 0.9999)
     own = Settings(model=restore_model or asked.model, confidence=level, seed=asked.seed, no_check=asked.no_check)
-    times, own, doubts = observe(
-        data.restorations() if repairs is None and isinstance(data, GroupData) else repairs, {}, own
-    )
+    if repairs is None and isinstance(data, GroupData):
+        times, own, doubts = observe(data.restorations(), {}, own)
+    else:
+        times, own, doubts = observe(repairs, {"column": dismissals(options)}, own)
     if (own.unit or ("h" if repairs is None else asked.unit)) != asked.unit:
         raise InputError(
             f"Lives are in {asked.unit} and times to restore in {own.unit or 'h'}. Availability needs one unit: "

@@ -16,6 +16,7 @@ from dstu.core.blame import blaming_plugins
 from dstu.core.draws import generator
 from dstu.core.errors import InputError, PluginError
 from dstu.core.lives import Lives
+from dstu.core.method import method
 from dstu.core.model import Model
 from dstu.core.notes import Log, Note, phrase
 from dstu.core.problem import FEW_FAILURES
@@ -91,13 +92,14 @@ def _laws(named: str | Sequence[str] | None) -> list[Model]:
 
 def _tested(lives: Lives) -> Lives:
     """Each failure is simulated by itself, so a table with many is tested on a sample of its units."""
-    if len(lives) + lives.failures <= 2 * MOST_LIVES_TESTED:
+    few_rows = len(lives) <= MOST_LIVES_TESTED
+    if len(lives) + lives.failures <= 2 * MOST_LIVES_TESTED or (few_rows and method().version == 1):
         return lives
     some, rng = Lives.of(lives.left, lives.right, lives.count, lives.entry, window=lives.window), generator(0)
-    if len(lives) > MOST_LIVES_TESTED:
+    if not few_rows:
         rows = rng.choice(len(lives), MOST_LIVES_TESTED, replace=False)
         some = some.take(np.lexsort((lives.entry, lives.right, lives.left))[rows])
-    if some.failures > MOST_LIVES_TESTED:
+    if some.failures > MOST_LIVES_TESTED and method().version > 1:
         some = some.canonical()
         counts = rng.binomial(np.round(some.count).astype(np.intp), MOST_LIVES_TESTED / some.failures)
         some = replace(some, count=counts.astype(float)).take(counts > 0)

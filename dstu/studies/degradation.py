@@ -27,6 +27,7 @@ from dstu.studies.path_problem import PathBatch, PathProblem
 from dstu.studies.paths import Path, Steps, read_paths, steps_of
 from dstu.studies.residual_paths import Residuals
 from dstu.studies.result import Study
+from dstu.tables.options import dismissals
 
 # The columns of one table say nothing of another's, but both come from one office.
 _SHARED_READING = ("encoding", "separator", "decimal", "skip_bad_rows")
@@ -90,6 +91,7 @@ def degradation(data: Given = None, **options: Any) -> Study:
         problem: Problem = _pose(steps, limit - start, settings, log)
         if lives is not None:
             reading = {k: v for k, v in about.items() if k in (*_SHARED_READING, *_OF_LIVES)}
+            reading["column"] = dismissals(about)
             problem = _with_lives(problem, _lives(lives, reading, settings, log), bool(nu_only), settings, log)
         if problem.failures and problem.maximum is None:
             raise InputError("The likelihood has no maximum for these data (no-finite-mle). Hold ν with --nu.")

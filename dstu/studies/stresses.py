@@ -77,7 +77,7 @@ class Relation:
         """The lives, and the stress of each."""
         if data is None or isinstance(data, Lives | Observed):
             raise InputError(f"--{self.key} needs a table with the column {self.column!r}. For a group, give --factor.")
-        reading = read_lives(table_from(data, about).settled(self._checked))
+        reading = read_lives(table_from(data, about).settled(self._checked), also=self.column)
         return reading, reading.table.numbers(self._key_in(reading.table))[reading.rows]
 
     def _key_in(self, table: Table) -> str:

@@ -1,5 +1,6 @@
 """A column of cells, kept as its distinct values so that each is parsed once."""
 
+import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -11,11 +12,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dstu.core.arrays import Bools, Floats, Ints
+from dstu.tables import limits
+from dstu.tables.spreadsheets.sheet import NOT_COMPUTED
 from dstu.tables.vocabulary import tidy
 
 Objects = NDArray[np.object_]
 
 _FEW = 100_000
+_ERROR = re.compile(r"#(N/A|Н/Д|#+|[^\W\d][\w/]*[!?]|GETTING_DATA)|Err:\d{3}")
+
+
+def is_unusable(cell: str) -> bool:
+    """Whether a spreadsheet failed to give the cell a value, in a workbook or in text that was saved from one."""
+    return cell[:1] in ("#", "E") and (cell == NOT_COMPUTED or _ERROR.fullmatch(cell) is not None)
 
 
 def objects(values: Sequence[Any]) -> Objects:
@@ -71,6 +80,14 @@ class Cells:
         codes, distinct = factorized(cells)
         return cls(codes, objects([*_tidied(distinct), ""]))
 
+    def within_length(self, name: str) -> "Cells":
+        """`name` is the table's, for the error."""
+        lengths = np.fromiter((len(each) if isinstance(each, str) else 0 for each in self.values), np.intp)
+        if lengths.max() > limits.CELL_LENGTH:
+            place = f"{name}, row {np.argmax(lengths[self.codes]) + 1}: a cell"
+            limits.check(place, int(lengths.max()), limits.CELL_LENGTH, "characters")
+        return self
+
     def __len__(self) -> int:
         return len(self.codes)
 
@@ -110,6 +127,10 @@ class Grid:
     columns: list[Cells]
     form: dict[str, Any]
     """What it was found to be: its format, and its encoding, separator or sheet."""
+    hidden: Sequence[int] = ()
+    """The rows that a spreadsheet does not show, from 0."""
+    padded: frozenset[str] = frozenset()
+    """The cells that are numbers, shown with leading zeros."""
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0

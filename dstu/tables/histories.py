@@ -47,6 +47,8 @@ def read_histories(table: Table, time: Floats, status: Status | None, by: str | 
             "failures. Give --times cumulative or --times gaps, or --column unit= if that column names no unit."
         )
     log.warnings += tags.doubts(names)
+    if status is not None:
+        table.reject(status.by_then | status.between, "time", "a history needs the time of each failure. Give it")
     failed = np.ones(len(table), bool) if status is None else status.failed
     _check(table, time, units, failed, cumulative=times != "gaps")
     rows = np.lexsort((~failed, units) if times == "gaps" else (~failed, time, units))
@@ -67,6 +69,7 @@ def read_histories(table: Table, time: Floats, status: Status | None, by: str | 
 
 
 def _check(table: Table, time: Floats, units: Ints, failed: Bools, cumulative: bool) -> None:
+    table.reject_unusable("unit")
     table.reject(table.text("unit") == "", "unit", "the cell is empty. Name the unit")
     table.reject(table.numbers("count", 1) != 1, "count", "a history has one event a row. Repeat the row instead")
     table.reject(table.numbers("entry", 0) != 0, "entry", "a history is watched from new. Use a record for late entry")

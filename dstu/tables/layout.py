@@ -8,13 +8,19 @@ import numpy as np
 
 from dstu.core.arrays import Bools, Ints
 from dstu.core.errors import InputError
-from dstu.tables.cells import Grid
+from dstu.core.notes import Note
+from dstu.tables.cells import Grid, is_unusable
 from dstu.tables.headings import SEARCHED_ROWS, find_heading, joined, looks_like_data
 from dstu.tables.options import ReadOptions
-from dstu.tables.table import Table
+from dstu.tables.table import Table, listed
 from dstu.tables.vocabulary import bare, fold, is_listed, meanings
 
 _MOST_NOTES = 60
+HIDDEN = Note(
+    "hidden-rows",
+    "Rows that the spreadsheet hides or filters out were read like the rest ({count}): {rows}. "
+    "If they do not belong, delete them.",
+)
 
 
 def heading_score(grid: Grid, options: ReadOptions) -> int:
@@ -41,6 +47,9 @@ def table_in(grid: Grid, name: str, content: bytes, options: ReadOptions) -> Tab
     table = Table(
         name, dict(columns), rows + 1, written, options, content, grid.form | {"heading_row": int(filled[place]) + 1}
     )
+    table.padded = grid.padded
+    if hidden := (np.intersect1d(rows, grid.hidden).astype(np.intp) + 1).tolist():
+        table.log.warn(HIDDEN(count=len(hidden), rows=listed(hidden)))
     if "separator" in grid.form:
         table.overflows = ~np.all([np.ones(len(rows), bool), *(each[rows] for each in blanks[last + 1 :])], axis=0)
     # Rows above the headings that hold numbers may be data, so they are not passed over in silence.
@@ -113,7 +122,7 @@ def _notes_below(grid: Grid, rows: Ints, totals: Bools) -> range:
         # `Exported on:` and its date, or a total whose label is not in the first column.
         labelled = len(cells) == 2 < len(grid.columns) and (cells[0].endswith(":") and (apart or first < len(rows)))
         labelled |= len(cells) == 2 < len(grid.columns) and looks_like_data(cells[0]) and _is_total(cells[1])
-        wordy = not any(looks_like_data(cell) or re.fullmatch(r"\d\S*", cell) for cell in cells)
+        wordy = not any(looks_like_data(cell) or is_unusable(cell) or re.fullmatch(r"\d\S*", cell) for cell in cells)
         if not (totals[place] or labelled or (wordy and (len(cells) == 1 or not _tells_of_a_unit(cells)))):
             break
         if labelled or apart or (len(cells) == 1 and re.search(r"[^\W\d]{3}.* |^[#*]", cells[0])):

@@ -13,6 +13,7 @@ from typing import Any
 from dstu.core.errors import InputError, unknown_key
 from dstu.tables import vocabulary
 
+FIRST_TO_LAST = "first-to-last"
 FORMS = ("lives", "objects", "events")
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "bar": "|"}
 _CHOICES = {
@@ -20,6 +21,7 @@ _CHOICES = {
     "dates": ("day-first", "month-first", "year-first"),
     "times": ("cumulative", "gaps"),
     "other_kinds": ("stop", "leave-out"),
+    "watch": (FIRST_TO_LAST,),
 }
 _SWITCHES = ("skip_bad_rows", "one_a_day", "padded_tags")
 
@@ -44,12 +46,16 @@ class ReadOptions:
     padded_tags: bool = False
     observed_from: str | None = None
     type: str | None = None
+    watch: str | None = None
 
     @classmethod
     def of(cls, mapping: str | os.PathLike[str] | Mapping[str, Any] | None = None, **given: Any) -> "ReadOptions":
         """The options given, over those of the mapping."""
         saved, place = _load(mapping)
-        return cls(**_merged(_checked(saved, place), _checked(given, "")))
+        options = cls(**_merged(_checked(saved, place), _checked(given, "")))
+        if options.watch and options.observed_from:
+            raise InputError("--watch and --observed-from both say when the objects of a log began. Give one.")
+        return options
 
     def to_dict(self) -> dict[str, Any]:
         return {each.name: value for each in fields(self) if (value := getattr(self, each.name))}
@@ -59,6 +65,11 @@ class ReadOptions:
 
 
 NAMES = ("mapping", *(each.name for each in fields(ReadOptions)))
+
+
+def dismissals(options: Mapping[str, Any]) -> dict[str, str]:
+    """The roles that `--column ROLE=` says no column has. They also hold for a study's second table."""
+    return {role: "" for role, named in ReadOptions.of(column=options.get("column")).column.items() if named == ""}
 
 
 def headings_in(named: Any) -> list[str]:
@@ -84,6 +95,8 @@ def _load(mapping: Any) -> tuple[Mapping[str, Any], str]:
 
 
 def _merged(saved: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    if given.keys() & {"watch", "observed_from"}:
+        saved = {name: value for name, value in saved.items() if name not in ("watch", "observed_from")}
     return saved | given | {"column": saved.get("column", {}) | given.get("column", {})}
 
 

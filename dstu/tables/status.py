@@ -1,72 +1,84 @@
-"""Reads what says whether a life ended in a failure: a column, or a mark such as 130000+."""
+"""Reads what says how a life ended: a column, or a mark such as 130000+."""
 
 import re
 from typing import NamedTuple
 
 import numpy as np
 
-from dstu.core.arrays import Bools
+from dstu.core.arrays import Bools, Ints
 from dstu.core.errors import InputError
 from dstu.tables.cells import Cells, objects
 from dstu.tables.table import Table
 from dstu.tables.vocabulary import bare, fold, is_listed, meanings
 
-_SURVIVOR = re.compile(r"(?:>=?|≥)\s*(.+)|(.+?)\s*\+")
-_WORDS = ("failed", "censored", "end")
+_MARKS = {"censored": re.compile(r"(?:>=?|≥)\s*(.+)|(.+?)\s*\+"), "left": re.compile(r"(?:<=?|≤)\s*(.+)|(.*\d)\s*-")}
+_FAILED = ("failed", "exact", "left", "interval")
+WORDS = (*_FAILED, "censored", "end")
+_CODES_OF_R = {"0": "censored", "1": "exact", "2": "left", "3": "interval", "": ""}
 
 
 class Status(NamedTuple):
     failed: Bools
     end: Bools
     """Rows that close the history of a repaired unit."""
+    exact: Bools
+    """Failures that are said to be at their very age."""
+    by_then: Bools
+    """Failures at some time before their age: left-censored."""
+    between: Bools
+    """Failures that are said to lie between two ages."""
+
+    @classmethod
+    def of(cls, kinds: list[str], codes: Ints) -> "Status":
+        words = np.array(kinds)
+        others = ((words == each)[codes] for each in ("end", "exact", "left", "interval"))
+        return cls(np.isin(words, _FAILED)[codes], *others)
 
 
 def read_status(table: Table) -> Status | None:
     marked = _take_marks(table)
     found = [_column(table, column) for column in ("status", "censored") if column in table]
-    if not found and "time" not in table:
-        return None
     if not found:
-        _check_none(table)
-        return None if marked is None else Status(~marked, np.zeros(len(table), bool))
+        if table.options.failed is not None:
+            raise InputError(
+                f"--failed names a status, but {table.name} has no such column. Give --column status=HEADING."
+            )
+        return marked
     if len(found) > 1:
         table.reject(found[0].failed != found[1].failed, "censored", "{cell} contradicts the status. Correct one")
-    if marked is not None:
-        table.reject(marked & found[0].failed, "time", "it is marked as a survivor's, but its status is failed")
-    return found[0]
+    if marked is None:
+        return found[0]
+    table.reject(~marked.failed & found[0].failed, "time", "it is marked as a survivor's, but its status is failed")
+    table.reject(marked.by_then & ~found[0].failed, "time", "it is marked as a failure's, but its status is not")
+    return found[0]._replace(by_then=found[0].by_then | marked.by_then)
 
 
-def _take_marks(table: Table) -> Bools | None:
-    """Which times are marked as survivors'. The marks are taken off the table's column."""
+def _take_marks(table: Table) -> Status | None:
+    """What the marks on the times say. They are taken off the table's column."""
     cells = table.columns.get("time")
     if not isinstance(cells, Cells):
         return None
-    found = [
-        _SURVIVOR.fullmatch(each) if isinstance(each, str) and not each.isdigit() else None for each in cells.values
-    ]
-    if not any(found):
+    values, kinds = cells.values.tolist(), ["failed"] * len(cells.values)
+    for place, value in enumerate(values):
+        if isinstance(value, str) and value and not (value[0].isdigit() and value[-1].isdigit()):
+            for kind, mark in _MARKS.items():
+                if found := mark.fullmatch(value):
+                    values[place], kinds[place] = found[1] or found[2], kind
+    if set(kinds) == {"failed"}:
         return None
-    values = [(mark[1] or mark[2]) if mark else each for mark, each in zip(found, cells.values, strict=True)]
     table.columns = table.columns | {"time": Cells(cells.codes, objects(values))}
-    return np.array([mark is not None for mark in found])[cells.codes]
+    return Status.of(kinds, cells.codes)
 
 
-def _meaning(text: str) -> str:
+def meaning(text: str) -> str:
     # Bare words lose their signs, and -1 is not 1.
-    return "" if re.match(r"[-−]\s*\d", text) else meanings("statuses").get(bare(text), "")
+    return "" if re.match(r"[-−]\s*\d|#", text) else meanings("statuses").get(bare(text), "")
 
 
-def _check_none(table: Table) -> None:
-    if table.options.failed is not None:
-        raise InputError(f"--failed names a status, but {table.name} has no such column. Give --column status=HEADING.")
-    for key, cells in table.columns.items() if table.options.column.get("status") != "" else ():
-        if isinstance(cells, Cells) and key != "unit" and len(cells.values) < 12:
-            said = {_meaning(text) for text in cells.texts if text}
-            if "censored" in said and said <= set(_WORDS):
-                raise InputError(
-                    f"{table.name} has no column 'status', but {table.headings[key]!r} looks like one. "
-                    f"Give --column status={table.headings[key]}, or --column status= if all units failed."
-                )
+def has_codes_of_r(table: Table, column: str) -> bool:
+    """R's codes for interval data. Only the 3, for an interval, tells them from other uses of 0, 1 and 2."""
+    texts = set(table.cells(column).texts.tolist())
+    return "3" in texts and texts <= _CODES_OF_R.keys() and table.options.failed is None
 
 
 def _column(table: Table, column: str) -> Status:
@@ -76,27 +88,37 @@ def _column(table: Table, column: str) -> Status:
         and table.options.failed is None
         and ((ones := numbers == 1) | (numbers == 0)).all()
     ):
-        one_fails = _by_habit(table, column, ["0", "1"])[1] == "failed"
-        return Status(ones if one_fails else ~ones, np.zeros(len(table), bool))
+        one_fails, nowhere = _by_habit(table, column, ["0", "1"])[1] == "failed", np.zeros(len(table), bool)
+        return Status(ones if one_fails else ~ones, nowhere, nowhere, nowhere, nowhere)
     cells = table.cells(column)
     texts = cells.texts.tolist()
-    kinds = np.array(
-        _by_habit(table, column, texts) if table.options.failed is None else _as_named(table, column, texts)
-    )
-    if (unknown := (kinds == "")[cells.codes]).any():
+    if "right" in table and column == "status" and has_codes_of_r(table, column):
+        kinds = [_CODES_OF_R[text] for text in texts]
+    else:
+        kinds = _by_habit(table, column, texts) if table.options.failed is None else _as_named(table, column, texts)
+    table.reject_unusable(column)
+    if (unknown := (np.array(kinds) == "")[cells.codes]).any():
         table.reject(cells.blank, column, "the cell is empty. Write failed or censored")
         table.reject(unknown, column, "{cell} is no status. Write failed or censored, or give --failed VALUE")
-    return Status((kinds == "failed")[cells.codes], (kinds == "end")[cells.codes])
+    return Status.of(kinds, cells.codes)
 
 
 def _by_habit(table: Table, column: str, texts: list[str]) -> list[str]:
-    said, filled = [_meaning(text) for text in texts], sorted(set(texts) - {""})
-    coded = all(re.fullmatch(r"-?[\d.,]+", text) for text in filled) and not all(map(_meaning, filled))
+    said, filled = [meaning(text) for text in texts], sorted(set(texts) - {""})
+    coded = all(re.fullmatch(r"-?[\d.,]+", text) for text in filled) and not all(map(meaning, filled))
     if coded or ({"yes", "no"} & set(said) and is_listed(table.headings[column], "doubtful", "status")):
         table.raise_faults()
+        place = f"{table.name}, column {table.headings[column]!r}: the values {', '.join(filled[:6])}"
+        if len(filled) > 2 or (coded and not set(filled) <= {"-1", "0", "1", "2"}):
+            advice = "If they are codes, give --failed VALUE. " if len(filled) <= 2 else ""
+            raise InputError(
+                f"{place} are no statuses. {advice}If they count failures among units that were each inspected once, "
+                "name the number inspected with --column inspected=HEADING. Otherwise write failed or censored there, "
+                "and give failures and survivors rows of their own, with a column count."
+            )
         raise InputError(
-            f"{table.name}, column {table.headings[column]!r}: the values {', '.join(filled[:6])} could be "
-            "read more than one way. Say which one means a failure with --failed VALUE."
+            f"{place} could be read more than one way. If they are codes and not counts, say which one means a "
+            "failure with --failed VALUE."
         )
     yes, no = ("censored", "failed") if column == "censored" else ("failed", "censored")
     return [{"yes": yes, "no": no}.get(each, each) for each in said]
@@ -104,12 +126,12 @@ def _by_habit(table: Table, column: str, texts: list[str]) -> list[str]:
 
 def _as_named(table: Table, column: str, texts: list[str]) -> list[str]:
     wanted, values = fold(table.options.failed), [fold(text) for text in texts]
-    others = {value for value in values if value not in (wanted, "") and _meaning(value) not in _WORDS}
+    others = {value for value in values if value not in (wanted, "") and meaning(value) not in WORDS}
     if (wanted not in values and not wanted.isdecimal()) or len(others) > 1:
         raise InputError(
             f"{table.name}, column {table.headings[column]!r}: --failed {table.options.failed} needs that value and "
             f"at most one other, but the column has {', '.join(sorted(set(values) - {''})[:8])}."
         )
     # Where survivors have a word of their own, any other word is a slip.
-    other = "" if any(_meaning(value) == "censored" for value in values if value != wanted) else "censored"
-    return ["failed" if each == wanted else other if each in others else _meaning(each) for each in values]
+    other = "" if any(meaning(value) == "censored" for value in values if value != wanted) else "censored"
+    return ["failed" if each == wanted else other if each in others else meaning(each) for each in values]

@@ -11,19 +11,25 @@ from dstu.core.arrays import Bools, Floats, Ints
 from dstu.core.errors import InputError
 from dstu.core.notes import Log, Note, phrase
 from dstu.tables import dates, numerals
-from dstu.tables.cells import Cells, Objects, as_cells
+from dstu.tables.cells import Cells, Objects, as_cells, is_unusable
 from dstu.tables.dates import Moments, Readings
 from dstu.tables.options import ReadOptions
+from dstu.tables.spreadsheets.sheet import NOT_COMPUTED
 from dstu.tables.vocabulary import bare, meanings
 
 T = TypeVar("T")
 
 MOST_FAULTS_SHOWN = 20
 _AGES = ("time", "left", "right", "entry")
+# R writes NA and Inf, SAS a point, and Minitab a star.
+_OPEN_ENDS = ("", "na", "nan", ".", "*", "inf", "+inf", "-inf", "infinity", "-infinity", "∞")
 BAD_ROW = "bad-row"
 
 LEFT_OUT = Note("rows-left-out", "Rows left out ({why}: {count}): {rows}.")
-SKIPPED = Note("bad-rows-skipped", "Bad rows were left out, as asked: {faults:sentences}")
+SKIPPED = Note(
+    "bad-rows-skipped",
+    "Bad rows were left out, as asked. If they are failures, the answer is too good: {faults:sentences}",
+)
 SHORT_YEARS = Note(
     "two-digit-years", "The column {column} has years of two digits. They were read as lying from {first} to {last}."
 )
@@ -39,6 +45,11 @@ def omission(reason: str) -> Note:
     if reason.startswith("kind "):
         return phrase("kind {name}", name=reason.removeprefix("kind "))
     return phrase("{omission}", omission=reason)
+
+
+def listed(rows: Sequence[int]) -> list[str] | Note:
+    shown = [str(row) for row in sorted(rows)[:MOST_FAULTS_SHOWN]]
+    return shown if len(rows) == len(shown) else phrase("{some} and more", some=shown)
 
 
 class BadRows(InputError):  # noqa: N818
@@ -67,6 +78,8 @@ class Table:
     log: Log = field(default_factory=Log)
     overflows: Bools | None = None
     """The rows that have more cells than there are headings."""
+    padded: frozenset[str] = frozenset()
+    """The cells of a workbook that are numbers, shown with leading zeros."""
     _faults: list[tuple[int, str]] = field(default_factory=list, init=False)
     _faulty: dict[str, Bools] = field(default_factory=dict, init=False)
 
@@ -78,10 +91,6 @@ class Table:
 
     @property
     def warnings(self) -> list[Note]:
-        def listed(rows: list[int]) -> Any:
-            shown = [str(row) for row in sorted(rows)[:MOST_FAULTS_SHOWN]]
-            return shown if len(rows) == len(shown) else phrase("{some} and more", some=shown)
-
         notes = [
             LEFT_OUT(reason=why, why=omission(why), count=len(rows), rows=listed(rows))
             for why, rows in self.left_out.items()
@@ -133,6 +142,13 @@ class Table:
         """Tidy text, empty for an empty cell or an absent column."""
         return self.cells(column).text
 
+    def missing(self, column: str) -> Bools:
+        """Cells that are empty, or hold another tool's mark for the open end of an interval."""
+        cells = self.columns[column]
+        return (
+            cells.where(lambda text: text.casefold() in _OPEN_ENDS) if isinstance(cells, Cells) else ~np.isfinite(cells)
+        )
+
     def numbers(self, column: str, empty: float | None = None, whole: bool = False) -> Floats:
         """Finite numbers. An empty cell takes the value `empty`, and is a fault if that is None."""
         if column not in self and empty is not None:
@@ -144,9 +160,10 @@ class Table:
             values, blank = cells, np.isnan(cells)
         if (finite := np.isfinite(values)).all():
             return values
+        self.reject_unusable(column)
         self.reject(~blank & ~finite, column, "{cell} is not a number. Write it like 37000 or 0.5")
         if empty is None:
-            self.reject(blank, column, "the cell is empty. Fill it in, or remove the row")
+            self.reject(blank, column, "the cell is empty. Fill it in")
         return values if empty is None else np.where(blank, empty, values)
 
     def _unit_in(self, column: str, cells: Cells) -> str | None:
@@ -198,7 +215,8 @@ class Table:
         cells = self.cells(column)
         found = dates.readings(cells.values.tolist(), self.form.get("epoch", 1900))
         moments: Moments = found.by_order[self._order(column, cells, found)]
-        unread = np.flatnonzero(np.isnat(moments))
+        if len(unread := np.flatnonzero(np.isnat(moments))) > 1:
+            self.reject_unusable(column)
         blank, otherwise = np.zeros((2, len(moments)), bool)
         blank[unread] = [dates.NO_DATE.fullmatch(text) is not None for text in cells.texts[unread]]
         otherwise[unread] = ~np.isnat(found.by_order[:, unread]).all(axis=0)
@@ -211,7 +229,7 @@ class Table:
             "{cell} is not a date. Write it like 2024-06-01 or 2024-06-01 14:30",
         )
         if not optional:
-            self.reject(blank[cells.codes], column, "the date is empty. Fill it in, or remove the row")
+            self.reject(blank[cells.codes], column, "the date is empty. Fill it in")
         self._doubt_dates(column, cells, found, moments[~np.isnat(moments)])
         return moments[cells.codes]
 
@@ -257,6 +275,13 @@ class Table:
             place = f"row {self.rows[index]}" + (f", column {self.headings.get(column, column)!r}" if column else "")
             self._faults.append((index, f"{place}: {why.removesuffix('.')}" + ("" if why.endswith("?") else ".")))
 
+    def reject_unusable(self, column: str) -> None:
+        """A cell that a spreadsheet could not compute is no text, and no empty cell."""
+        if isinstance(cells := self.columns.get(column), Cells) and (bad := cells.where(is_unusable)).any():
+            unsaved = "it is a formula with no saved value. Open the workbook in a spreadsheet, and save it"
+            self.reject(cells.where(NOT_COMPUTED.__eq__), column, unsaved)
+            self.reject(bad, column, "{cell} is a spreadsheet's error. Correct the cell")
+
     def begin(self) -> None:
         """The checks that every table needs, whatever it holds."""
         if not len(self):
@@ -275,10 +300,6 @@ class Table:
         lines = [line for _, line in sorted(self._faults, key=lambda fault: fault[0])[:MOST_FAULTS_SHOWN]]
         if total > len(lines):
             lines.append(f"and {total - len(lines):,} more.")
-        listed = f", {lines[0]}" if total == 1 else "\n  ".join([f" has {total:,} bad cells:", *lines])
-        advice = (
-            ""
-            if self.options.skip_bad_rows
-            else (" " if total == 1 else "\n") + "--skip-bad-rows leaves such rows out."
-        )
-        raise BadRows(f"{self.name}{listed}{advice}", self.rows[np.any(list(self._faulty.values()), axis=0)], lines)
+        # --skip-bad-rows is not advised, since rows are seldom bad at random: they are often the failures.
+        said = f", {lines[0]}" if total == 1 else "\n  ".join([f" has {total:,} bad cells:", *lines])
+        raise BadRows(f"{self.name}{said}", self.rows[np.any(list(self._faulty.values()), axis=0)], lines)

@@ -7,8 +7,6 @@ from collections.abc import Iterable, Iterator
 from html.parser import HTMLParser
 from itertools import islice, pairwise, zip_longest
 
-import numpy as np
-
 from dstu.core.errors import InputError
 from dstu.core.garbage import collector_paused
 from dstu.tables import limits
@@ -93,6 +91,8 @@ def _separator(sample: str, options: ReadOptions) -> str:
             return -1, 0.0
         alike = sum(len(row) == len(heading) for row in below) / max(len(below), 1)
         # A space also stands inside headings and numbers, so it must do better than no separator to count.
+        if separator in (_ALIGNED, _SPACES) and below and all(len(row) == 1 for row in below):
+            return -1, 0.0
         return score, 0.4 * alike if separator in (_ALIGNED, _SPACES) else 0.6 + alike
 
     return max(("\t", ";", ",", "|", _ONE_COLUMN, _ALIGNED, _SPACES), key=merit)
@@ -126,6 +126,7 @@ class _Html(HTMLParser):
         self.rows: list[list[str]] = []
         self._spans: list[int] = []
         self._cell: int | None = None
+        self._cells = self._written = 0
 
     @classmethod
     def rows_of(cls, text: str) -> list[list[str]]:
@@ -136,7 +137,10 @@ class _Html(HTMLParser):
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag in ("tr", "row"):
             self.rows.append([])
-            self._cell, self._spans = None, [left - 1 for left in self._spans]
+            self._cell, self._spans = (
+                None,
+                [left - 1 for left in self._spans] if max(self._spans, default=0) > 1 else [],
+            )
         elif tag in ("td", "th", "cell") and self.rows:
             self._open_cell(
                 self.rows[-1],
@@ -146,6 +150,7 @@ class _Html(HTMLParser):
             self.handle_data(" ")
 
     def _open_cell(self, row: list[str], numbers: dict[str, int]) -> None:
+        before = len(row)
         # A cell that spans rows stands in each of them.
         while len(row) < len(self._spans) and self._spans[len(row)] > 0:
             above = self.rows[-2] if len(self.rows) > 1 else []
@@ -153,6 +158,12 @@ class _Html(HTMLParser):
         row += [""] * (numbers.get("ss:index", 0) - 1 - len(row))
         self._cell, width = len(row), max(numbers.get("colspan", 1), 1)
         row += [""] * width
+        self._cells += len(row) - before
+        self._written += 1
+        if limits.is_sparse(self._cells, self._written):
+            raise InputError(
+                f"Row {len(self.rows)} of the HTML table: its cells span far too many others. Save it as CSV."
+            )
         self._spans += [0] * (len(row) - len(self._spans))
         self._spans[self._cell : len(row)] = [numbers.get("rowspan", 1)] * width
 
@@ -168,7 +179,7 @@ class _Html(HTMLParser):
 @collector_paused()
 def _grid(rows: Rows, name: str, form: dict[str, str]) -> Grid:
     """A chunk at a time, with equal cells sharing one string, so that millions of rows fit in memory."""
-    remaining, height = iter(rows), 0
+    remaining, height, given, widest = iter(rows), 0, 0, 0
     columns: list[list[str]] = []
     while chunk := list(islice(remaining, _CHUNK)):
         width = max(map(len, chunk))
@@ -176,6 +187,11 @@ def _grid(rows: Rows, name: str, form: dict[str, str]) -> Grid:
             chunk = [row[: limits.COLUMNS] if not any(row[limits.COLUMNS :]) else row for row in chunk]
             width = max(map(len, chunk))
         limits.check_shape(name, height + len(chunk), max(width, len(columns)))
+        given += sum(map(len, chunk))
+        if width > len(columns):
+            widest = height + next(place for place, row in enumerate(chunk, 1) if len(row) == width)
+        if limits.is_sparse((height + len(chunk)) * max(width, len(columns)), given):
+            raise InputError(f"{name}, row {widest}: it has far more cells than the other rows. Shorten it.")
         columns += [[""] * height for _ in range(width - len(columns))]
         for column, cells in zip_longest(columns, zip_longest(*chunk, fillvalue=""), fillvalue=[""] * len(chunk)):
             shared: dict[str, str] = {}
@@ -183,9 +199,5 @@ def _grid(rows: Rows, name: str, form: dict[str, str]) -> Grid:
         height += len(chunk)
     grid = Grid([], form)
     while columns:
-        found = Cells.of(objects(columns.pop(0)))
-        if (lengths := np.fromiter(map(len, found.values), np.intp)).max() > limits.CELL_LENGTH:
-            place = f"{name}, row {np.argmax(lengths[found.codes]) + 1}: a cell"
-            limits.check(place, int(lengths.max()), limits.CELL_LENGTH, "characters")
-        grid.columns.append(found)
+        grid.columns.append(Cells.of(objects(columns.pop(0))).within_length(name))
     return grid

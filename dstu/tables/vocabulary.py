@@ -62,6 +62,17 @@ def is_listed(word: str, name: str, key: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
+def hints_in(heading: str) -> frozenset[str]:
+    """The keys of the section `hints` that have a word of this heading. `MachineID` is two words."""
+    words = f" {bare(re.sub(r'(?<=[a-z])(?=[A-Z])', ' ', heading))} "
+    return frozenset(
+        key
+        for key, listed in section("hints").items()
+        if any((f" {word[:-1]}" if word.endswith("*") else f" {word} ") in words for word in listed.split("|"))
+    )
+
+
+@lru_cache(maxsize=4096)
 def split_unit(heading: str) -> tuple[str, str | None]:
     """`Time (h)` as the bare name and the unit as written."""
     if found := _WITH_UNIT.fullmatch(heading[:_LONGEST_WORD].strip()):

@@ -80,6 +80,7 @@ class LogReading(Reading):
     one_a_day: bool | None = None
     padded_tags: bool | None = None
     observed_from: str | None = None
+    watch: str | None = None
     type: str | None = None
 
 

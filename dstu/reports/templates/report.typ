@@ -15,6 +15,10 @@
 
 #let caption(words) = text(8pt, luma(60), words)
 
+// A cell or a table that may not break is cut at the foot of the page, so only short ones are kept whole.
+#let length-of(cells) = cells.map(cell => cell.clusters().len() + 40 * cell.matches("\n").len()).sum(default: 0)
+#let is-long(cell) = length-of((cell,)) > 300
+
 #let grid-of(item) = {
   set text(if item.widths.len() > 5 { 7.5pt } else { 8pt })
   let header = if item.headings.len() > 0 {
@@ -26,7 +30,7 @@
     inset: (x, _) => (left: if x > 0 and item.numeric.at(x - 1) and not item.numeric.at(x) { 16pt } else { 3pt }, right: 3pt, y: 3.6pt),
     stroke: (_, _) => (bottom: 0.4pt + luma(190)),
     ..header,
-    ..item.rows.flatten().map(cell => table.cell(breakable: false, cell)),
+    ..item.rows.flatten().map(cell => table.cell(breakable: is-long(cell), cell)),
   )
 }
 
@@ -49,7 +53,8 @@
     if item.caption != "" { block(sticky: true, above: 1.4em, below: 0.6em, caption(item.caption)) }
     // The signatures stay on one page with the provenance that they sign.
     let signed = item == doc.blocks.at(-3)
-    block(breakable: item.rows.len() > 8 and not signed, sticky: signed, grid-of(item))
+    let long = item.rows.flatten().any(is-long) or length-of(item.rows.flatten()) > 2000
+    block(breakable: long or (item.rows.len() > 8 and not signed), sticky: signed and not long, grid-of(item))
   } else if item.kind == "picture" {
     block(breakable: false, {
       align(center, image(str(item.number) + ".svg", width: 84%, alt: item.caption))

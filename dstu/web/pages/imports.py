@@ -38,7 +38,7 @@ def held(visit: Visit) -> tuple[list[Content], dict[str, str]]:
 
 def _reading(visit: Visit) -> dict[str, Any]:
     given = visit.given(
-        "sheet", "encoding", "separator", "decimal", "dates", "mapping", "kind", "observed_from", "type"
+        "sheet", "encoding", "separator", "decimal", "dates", "mapping", "kind", "observed_from", "watch", "type"
     )
     given |= typing_in.switches(visit, "skip_bad_rows", "one_a_day", "padded_tags")
     settled = {"column": preview.columns(visit.typed) or None, "kinds": preview.kinds(visit.typed) or None}

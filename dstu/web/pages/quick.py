@@ -21,7 +21,8 @@ def _question(visit: Visit) -> tuple[Content | None, dict[str, Any]]:
     visit.typed = typed
     options = typing_in.settings(visit) | typing_in.numbers(visit, "total_time", "failures", "units")
     options |= visit.given("sheet", "decimal", "failed", "times") | typing_in.switches(visit, "skip_bad_rows")
-    if column := {role: name for role in ("time", "status") if (name := typed.get(f"{role}_column", "").strip())}:
+    named = [f"{role}={name}" for role in ("time", "status") if (name := typed.get(f"{role}_column", "").strip())]
+    if column := [*named, *typing_in.several(typed.get("column", ""))]:
         options["column"] = column
     pasted = Content(phrase("Pasted data").message, typed.get("table", "").encode("utf-8", "replace"))
     data = files[0] if files else pasted if pasted.content.strip() else None

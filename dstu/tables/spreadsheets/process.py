@@ -1,0 +1,81 @@
+"""Reads a workbook in a process of its own.
+
+A few bytes can make a library ask for gigabytes, and then abort the process that it is in. That must never be a server.
+"""
+
+import io
+import pickle
+import subprocess
+import sys
+from contextlib import suppress
+from zipfile import ZipFile
+
+from dstu.core.errors import InputError
+from dstu.tables import limits
+from dstu.tables.spreadsheets.sheet import Sheet
+
+ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_START = "import sys; sys.path[:] = sys.argv[1:]; from dstu.tables.spreadsheets.process import _answer; _answer()"
+_FIX = "Open it and save it again as xlsx, or save the table as CSV."
+
+
+def read_sheets(content: bytes, name: str, wanted: str | None) -> list[Sheet]:
+    """The sheet of that name or number, else every visible one."""
+    try:
+        done = subprocess.run(
+            [sys.executable, "-c", _START, *map(str, sys.path)],
+            input=pickle.dumps((content, name, wanted)),
+            capture_output=True,
+            timeout=limits.workbook_seconds(len(content)),
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(f"{name} takes far longer to read than a workbook of its size should. {_FIX}") from None
+    except OSError as error:
+        raise InputError(f"Cannot start the process that reads {name}: {error.strerror}. Save it as CSV.") from None
+    if done.returncode:
+        raise InputError(f"{name} cannot be read: its reader stopped, as it does when memory runs out. {_FIX}")
+    found: list[Sheet] | str = pickle.loads(done.stdout)
+    if isinstance(found, str):
+        raise InputError(found)
+    return found
+
+
+def _answer() -> None:
+    content, name, wanted = pickle.load(sys.stdin.buffer)
+    # Windows has no such limit, and there the allocation itself fails.
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_DATA, (limits.workbook_bytes(len(content)),) * 2)
+    found: list[Sheet] | str
+    try:
+        found = _read(content, name, wanted)
+    except InputError as error:
+        found = str(error)
+    except MemoryError:
+        raise
+    except BaseException as error:
+        # A library's own panics are no Exception.
+        found = (
+            f"{name} cannot be read as a workbook ({str(error)[:100]}). It may be damaged, protected by a password, "
+            f"or another kind of file. {_FIX}"
+        )
+    pickle.dump(found, sys.stdout.buffer)
+
+
+def _read(content: bytes, name: str, wanted: str | None) -> list[Sheet]:
+    if content.startswith(OLE):
+        from dstu.tables.spreadsheets import xls
+
+        return xls.read(content, name, wanted)
+    with ZipFile(io.BytesIO(content)) as archive:
+        unpacked = sum(each.file_size for each in archive.infolist())
+        limits.check(name, unpacked, limits.unpacked_bytes(len(content)), "bytes unpacked")
+        if "content.xml" in archive.namelist():
+            from dstu.tables.spreadsheets import ods
+
+            return ods.read(archive, name, wanted)
+        from dstu.tables.spreadsheets import xlsx
+
+        return xlsx.read(content, archive, name, wanted)

@@ -1,0 +1,54 @@
+"""The binary workbooks of Excel 97 to 2003."""
+
+import io
+import re
+from datetime import datetime, time, timedelta
+from typing import Any
+
+import xlrd
+
+from dstu.tables.spreadsheets.sheet import Extent, Sheet, chosen, digits_of
+
+_ELAPSED = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)
+_EMPTY = (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK)
+
+
+def read(content: bytes, name: str, wanted: str | None) -> list[Sheet]:
+    book = xlrd.open_workbook(
+        file_contents=content, formatting_info=True, ragged_rows=True, on_demand=True, logfile=io.StringIO()
+    )
+    formats = [getattr(book.format_map.get(each.format_key), "format_str", None) or "" for each in book.xf_list]
+    names = book.sheet_names()
+    visible = [] if wanted else [each for each in names if not book.sheet_by_name(each).visibility]
+    return [_sheet(book.sheet_by_name(each), formats, name) for each in chosen(wanted, names, visible)]
+
+
+def _sheet(found: Any, formats: list[str], name: str) -> Sheet:
+    hidden = [row for row, about in found.rowinfo_map.items() if about.hidden]
+    sheet, extent = Sheet(found.name, {"format": "xls"}, hidden=hidden), Extent(f"{name}, sheet {found.name!r},")
+    for row in range(found.nrows):
+        for column, cell in enumerate(found.row(row)):
+            if cell.ctype not in _EMPTY:
+                shown = formats[cell.xf_index] if cell.xf_index < len(formats) else ""
+                extent.add(row, column)
+                sheet.put(row, column, _value(cell.ctype, cell.value, shown, found.book.datemode))
+                if digits := digits_of(shown):
+                    sheet.pad(row, column, digits)
+    extent.check()
+    sheet.merge_down((top, past - 1, left) for top, past, left, _ in found.merged_cells)
+    return sheet
+
+
+def _value(kind: int, value: Any, shown: str, datemode: int) -> Any:
+    if kind == xlrd.XL_CELL_ERROR:
+        return xlrd.error_text_from_code.get(value, "#N/A")
+    if kind == xlrd.XL_CELL_BOOLEAN:
+        return bool(value)
+    if kind not in (xlrd.XL_CELL_DATE, xlrd.XL_CELL_NUMBER) or not abs(value) < 2_900_000:
+        return value
+    if _ELAPSED.search(shown):
+        return timedelta(milliseconds=round(value * 86_400_000))
+    if kind == xlrd.XL_CELL_NUMBER or value < 0:
+        return value
+    moment: datetime = xlrd.xldate_as_datetime(value, datemode)
+    return moment.time() if value < 1 else moment.date() if moment.time() == time() else moment
