@@ -18,13 +18,10 @@ CHECK_FAILED = 1
 @json_option
 def log(db: str | None, as_json: bool, **options: Any) -> None:
     """List the journal's entries."""
-    from dstu.record.listings import summary
+    from dstu.record.listings import said
 
     rows = dstu.open(db).log(**options)
-    shown = [
-        row | {"time": row["time"][:19].replace("T", " "), "summary": summary(row["kind"], row["data"]).message}
-        for row in rows
-    ]
+    shown = [row | {"time": row["time"][:19].replace("T", " "), "summary": said(row).message} for row in rows]
     emit_rows(as_json, rows, "entry time author kind summary reason", shown)
 
 
@@ -32,7 +29,10 @@ def log(db: str | None, as_json: bool, **options: Any) -> None:
 @click.argument("id")
 @signed_options
 def approve(db: str | None, as_json: bool, **options: Any) -> None:
-    """Mark an assessment as approved."""
+    """Mark an assessment as approved.
+
+    If anything undercuts it, that is said, and the entry keeps it.
+    """
     emit_result(as_json, dstu.open(db).approve(**options))
 
 

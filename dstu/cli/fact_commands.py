@@ -5,7 +5,16 @@ from typing import Any
 import click
 
 import dstu
-from dstu.cli.options import as_of_option, db_option, example, json_option, known_at_option, option, signed_options
+from dstu.cli.options import (
+    as_of_option,
+    db_option,
+    example,
+    json_option,
+    known_at_option,
+    option,
+    seen_option,
+    signed_options,
+)
 from dstu.cli.output import emit_result, emit_rows
 
 plant_option = option("--plant", "NAME", "Whose tag it is, when the record has several plants.")
@@ -75,6 +84,7 @@ def events(db: str | None, as_json: bool, **options: Any) -> None:
 @option("--commissioned", "DATE", "An object's right date of commissioning.")
 @option("--observed-from", "DATE", "When an object's reliable records begin.")
 @option("--attribute", "KEY=VALUE", "An object's right attribute. Repeatable.", multiple=True)
+@seen_option
 @plant_option
 @signed_options
 def correct(db: str | None, as_json: bool, **options: Any) -> None:
@@ -96,4 +106,29 @@ def void_import(db: str | None, as_json: bool, **options: Any) -> None:
     emit_result(as_json, dstu.open(db).void_import(**options))
 
 
-COMMANDS: list[click.Command] = [record, objects, events, correct, void_import]
+@click.command(
+    epilog=example('dstu unvoid 12 --reason "it did happen"', 'dstu unvoid --import 5 --reason "ours after all"')
+)
+@click.argument("event", required=False)
+@option("--object", "TAG", "An object, in place of an event. Its events come back with it.")
+@click.option("--import", "entry", metavar="ENTRY", help="A whole import, in place of an event.")
+@plant_option
+@signed_options
+def unvoid(db: str | None, as_json: bool, **options: Any) -> None:
+    """Take back a void, by a new entry. It needs --reason."""
+    emit_result(as_json, dstu.open(db).unvoid(**options))
+
+
+@click.command(epilog=example("dstu through 2025-06-30"))
+@click.argument("date")
+@option("--plant", "NAME", "Whose log it is, when the record has several plants.")
+@signed_options
+def through(db: str | None, as_json: bool, **options: Any) -> None:
+    """Say that the log is complete up to a date.
+
+    Working units then count as watched until that date, with or without new events. Moving it back needs --reason.
+    """
+    emit_result(as_json, dstu.open(db).through(**options))
+
+
+COMMANDS: list[click.Command] = [record, through, objects, events, correct, void_import, unvoid]

@@ -105,7 +105,12 @@ output_option = click.option("-o", "--output", metavar="FILE", help="Also write 
 
 db_option = click.option("--db", metavar="PATH_OR_URL", help="The record. Default: DSTU_DB, else dstu.sqlite here.")
 author_option = option("--author", "NAME", "Who makes the entry. Default: DSTU_AUTHOR, else the login.")
-as_of_option = option("--as-of", "DATE", "The plant's date. Default: the latest --through, else the latest event.")
+as_of_option = option(
+    "--as-of", "DATE", "The plant's date. Default: up to when the log is complete, else its last event."
+)
+seen_option = option(
+    "--seen", "ENTRY", "The entry of the version that you read. Changes since then are kept, or refuse yours."
+)
 known_at_option = option("--known-at", "ENTRY_OR_TIME", "Use only what the record knew at this entry or time (UTC).")
 
 signed_options: Callable[[Any], Any] = together(

@@ -11,7 +11,6 @@ import click
 import dstu
 from dstu.cli.options import (
     as_of_option,
-    assessment_options,
     author_option,
     db_option,
     example,
@@ -25,7 +24,6 @@ from dstu.cli.options import (
 )
 from dstu.cli.output import emit, emit_rows, save, warn
 from dstu.core.notes import phrase
-from dstu.core.text import text_table
 
 if TYPE_CHECKING:
     from dstu.record.stored import StoredAssessment
@@ -38,11 +36,17 @@ if TYPE_CHECKING:
 @json_option
 def init(plant: str, db: str | None, author: str | None, as_json: bool) -> None:
     """Start a record, or add a plant to one."""
-    record = dstu.init(db, plant=plant, author=author)
+    from dstu.record.api import add_plant
+
+    added, record = add_plant(db, plant=plant, author=author), dstu.open(db)
     plants = record.plants()
-    holds = phrase("The record {db} holds: {plants}.", db=str(record), plants=plants)
-    text = f"{holds.message}\n{phrase('Next, import a register and events: dstu import FILE…').message}"
-    emit(as_json, {"db": str(record), "plants": plants}, text)
+    said = [added.said, phrase("The record {db} holds: {plants}.", db=str(record), plants=plants)]
+    if added.is_new:
+        said.append(phrase("Next, import a register and events: dstu import FILE…"))
+    emit(
+        as_json, {"db": str(record), "plants": plants, "added": added.is_new}, "\n".join(each.message for each in said)
+    )
+    warn(added.warnings)
 
 
 @click.command("import", epilog=example("dstu import objects.csv events.csv --through 2025-01-01"))
@@ -51,6 +55,7 @@ def init(plant: str, db: str | None, author: str | None, as_json: bool) -> None:
 @click.option("--source", metavar="NAME", help="The system that the ids come from, when a plant has several.")
 @click.option("--through", metavar="DATE", help="Up to when the log is complete.")
 @click.option("--reason", metavar="TEXT", help="Accept rows that have changed as corrections, for this reason.")
+@click.option("--prefer", metavar="record|file", help="Which stands, where a changed field was also corrected by hand.")
 @click.option("--dry-run", is_flag=True, help="Show what would happen, and write nothing.")
 @file_options
 @log_options
@@ -62,6 +67,7 @@ def import_files(files: tuple[str, ...], db: str | None, as_json: bool, **option
 
     A register has the columns tag, type and commissioned, and may have observed_from and any others. Events have
     tag, date and kind, and may have id, reading, mode, note and value. Rows that the record has are not added again.
+    Only what the source has changed since the last import changes, so your corrections stay.
     """
     reports = dstu.open(db).import_files(*map(_matching, files), **options)
     emit(as_json, [report.to_dict() for report in reports], "\n".join(map(str, reports)))
@@ -71,61 +77,6 @@ def import_files(files: tuple[str, ...], db: str | None, as_json: bool, **option
 def _matching(name: str) -> list[str]:
     """A Windows shell leaves a pattern such as *.csv to the program."""
     return (os.name == "nt" and not Path(name).exists() and sorted(glob.glob(name))) or [name]  # noqa: PTH207
-
-
-@click.group(epilog=example("dstu group set valves --where type=check-valve --equipment valve", "dstu group list"))
-def group() -> None:
-    """Define and list groups of like objects."""
-
-
-@group.command(
-    "set",
-    epilog=example(
-        "dstu group set valves --where type=check-valve --equipment valve",
-        'dstu group set valves --exclude 12 --reason "hit by a crane"',
-    ),
-)
-@click.argument("name")
-@click.option("--where", multiple=True, metavar="KEY=VALUE", help="On plant, tag (with *), type or any attribute.")
-@click.option("--clock", metavar="calendar|operating|meter", help="What ages are counted in. Default: calendar.")
-@click.option("--duty", metavar="SHARE", help="On the operating clock, the share of time that a unit runs.")
-@click.option("--mode", multiple=True, metavar="MODE", help="Count only failures of these modes; others censor.")
-@click.option("--survivors", metavar="as-of|last-inspection", help="Until when a survivor counts. Default: as-of.")
-@click.option(
-    "--after-failure",
-    metavar="left-out|repaired|replaced",
-    help="What follows a failure when the log does not say. Default: left-out.",
-)
-@click.option("--exclude", multiple=True, metavar="EVENT", help="A failure that is no part of this study.")
-@click.option("--reason", metavar="TEXT", help="Why the group changes; needed with --exclude.")
-@assessment_options
-@db_option
-@author_option
-@json_option
-def set_group(
-    name: str, where: tuple[str, ...], mode: tuple[str, ...], db: str | None, as_json: bool, **options: Any
-) -> None:
-    """Define a group, or make a new version of it.
-
-    With --where the group is stated anew. Without it, an existing group keeps every setting that is not given.
-    An object must meet every key of --where, and any of the values given for one key.
-    """
-    made = dstu.open(db).set_group(name, where=where or None, mode=mode or None, **options)
-    emit(as_json, made.to_dict(), str(made))
-    warn(made.warnings)
-
-
-@group.command("list", epilog=example("dstu group list"))
-@known_at_option
-@db_option
-@json_option
-def list_groups(known_at: str | None, db: str | None, as_json: bool) -> None:
-    """List the groups and their settings."""
-    groups = dstu.open(db).groups(known_at=known_at)
-    rows = [[each.name, str(each.version), each.options_in_words] for each in groups]
-    headings = [each.message for each in (phrase("Group"), phrase("Version"), phrase("Settings"))]
-    text = text_table(headings, rows) if rows else phrase("No groups yet. `dstu group set` makes one.").message
-    emit(as_json, [each.to_dict() for each in groups], text)
 
 
 @click.command(epilog=example("dstu lives valves --as-of 2025-01-01 > valves.csv"))
@@ -188,6 +139,7 @@ def history(name: str, db: str | None, as_json: bool) -> None:
 
     assessments = dstu.open(db).history(name)
     emit(as_json, [each.to_dict() for each in assessments], history_text(name, assessments))
+    warn(assessments.warnings)
 
 
 @click.command(epilog=example("dstu show 2"))
@@ -203,18 +155,26 @@ def show(number: int, output: str | None, db: str | None, as_json: bool) -> None
 
 
 @click.command(epilog=example("dstu status"))
+@click.argument("names", nargs=-1, metavar="[GROUP]...")
 @plugin_option
 @db_option
 @json_option
-def status(db: str | None, as_json: bool) -> None:
-    """Say which groups' assessments are out of date, and why."""
-    standings = dstu.open(db).status()
+def status(names: tuple[str, ...], db: str | None, as_json: bool) -> None:
+    """Give each group's current assessment, and what undercuts it."""
+    standings = dstu.open(db).status(*names)
     rows = [each.to_dict() for each in standings]
     shown = [
-        row | {"state": each.state, "answer": each.assessment and each.assessment.answer_at_confidence.message}
+        row | {"state": each.state} | (_in_words(each.assessment) if each.assessment else {})
         for row, each in zip(rows, standings, strict=True)
     ]
     emit_rows(as_json, rows, "group assessment as_of answer verdict mark state", shown)
+
+
+def _in_words(stored: "StoredAssessment") -> dict[str, str | None]:
+    return {
+        "answer": stored.answer_at_confidence.message,
+        "verdict": stored.verdict and stored.verdict_in_words.message,
+    }
 
 
 @click.command(epilog=example("dstu diff 1 2"))
@@ -238,4 +198,5 @@ def demo(db: str | None, as_json: bool) -> None:
     emit(as_json, tour.to_dict(), str(tour))
 
 
-COMMANDS: list[click.Command] = [demo, init, import_files, group, lives, reassess, status, history, show, diff]
+TO_START: list[click.Command] = [demo, init, import_files]
+TO_ASSESS: list[click.Command] = [lives, reassess, status, history, show, diff]

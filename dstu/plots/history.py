@@ -21,6 +21,7 @@ class Dated(NamedTuple):
     as_of: str
     result: Assessment
     withdrawn: bool = False
+    what_if: bool = False
 
 
 def history_picture(group: str, assessments: Sequence[Dated], requirement: Requirement | None) -> Picture:
@@ -28,7 +29,7 @@ def history_picture(group: str, assessments: Sequence[Dated], requirement: Requi
     if not assessments:
         nothing = phrase("The group has no assessments yet.")
         return Picture("history", nothing, lambda ax: style.say(ax, nothing))
-    last = assessments[-1].result
+    last = ([each for each in assessments if not each.what_if] or assessments)[-1].result
     required = [each for each in last.indicators if requirement and is_about(requirement, each.name, each.arguments)]
     lead = required[0] if required else last.lead
     alike = [
@@ -59,7 +60,8 @@ def _decisive(result: Assessment, index: int) -> float | None:
 
 def _draw(group: str, alike: Sequence[tuple[Dated, int]], lead: Indicator, least: float | None, ax: "Axes") -> None:
     days = np.array([style.day(each.as_of) for each, _ in alike])
-    stands = np.array([not each.withdrawn for each, _ in alike])
+    withdrawn, what_if = np.array([(each.withdrawn, each.what_if) for each, _ in alike]).T
+    stands = ~withdrawn & ~what_if
     doubted = stands & [each.result.has_warning("poor-fit") for each, _ in alike]
     lower = np.array([each.result.defensible(index).lower or 0 for each, index in alike], float)
     decisive = np.array([_decisive(each.result, index) for each, index in alike], float)
@@ -75,7 +77,8 @@ def _draw(group: str, alike: Sequence[tuple[Dated, int]], lead: Indicator, least
         ),
         (estimate, stands, phrase("estimate"), style.like(style.HOLLOW, color=style.GREY, linestyle=":", linewidth=1)),
         (lower, doubted, phrase("the law fits badly"), ring),
-        (lower, ~stands, phrase("withdrawn"), style.like(style.FAILURE, color=style.GREY)),
+        (lower, what_if & ~withdrawn, phrase("what-if"), style.like(style.HOLLOW, marker="D", color=style.GREY)),
+        (lower, withdrawn, phrase("withdrawn"), style.like(style.FAILURE, color=style.GREY)),
     ]:
         if np.isfinite(values[shown]).any():
             ax.plot(days[shown], values[shown], **look, label=style.words(name))

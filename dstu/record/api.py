@@ -2,35 +2,39 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from sqlalchemy import Connection
 
 from dstu.assessment.pipeline import check_settings
 from dstu.assessment.settings import Settings
 from dstu.core.errors import InputError
 from dstu.core.garbage import collector_paused
 from dstu.core.language import language
-from dstu.core.notes import plain
+from dstu.core.notes import Note, phrase, plain
 from dstu.core.progress import tracked
 from dstu.core.workers import Workers
-from dstu.record import archive, group_studies, groups, journal, reassessment, studies, verification
+from dstu.record import archive, group_changes, group_studies, groups, reassessment, staleness, studies, verification
 from dstu.record import replay as replaying
-from dstu.record.amending import Written
 from dstu.record.assessing import check_unit
 from dstu.record.database import Database, Location
 from dstu.record.definition import Definition, parse_duty, parse_exclusions, parse_modes, parse_where
 from dstu.record.difference import difference
-from dstu.record.facts_api import Facts, flat
+from dstu.record.facts_api import Facts, entry_seen, flat
 from dstu.record.groups import Group
 from dstu.record.journal import KnownAt, Signature
 from dstu.record.life_table import LifeTable
-from dstu.record.population import Population, load_population
+from dstu.record.population import Population, group_known, load_population
+from dstu.record.reassessment import Reassessed
 from dstu.record.snapshot import Snapshot
-from dstu.record.staleness import Standing, standing
-from dstu.record.stored import ASSESSMENT, StoredAssessment
-from dstu.record.values import checked_text, moment, number_of
+from dstu.record.staleness import Standing
+from dstu.record.stored import History, StoredAssessment
+from dstu.record.values import checked_name, checked_text, moment, number_of
 from dstu.record.verification import Verification
+from dstu.record.written import Written, write
 from dstu.studies.result import Study
 
 if TYPE_CHECKING:
@@ -43,13 +47,24 @@ __all__ = ["Record", "init", "open", "restore"]
 
 def init(db: Location = None, *, plant: str, author: str | None = None) -> "Record":
     """Start a record, or add a plant to one. A plant that is already there is left as it is."""
-    name, signature = checked_text(plant, "--plant"), Signature.of(author)
-    database = Database(db, create=True)
-    with database.creating() as connection:
-        plants = Snapshot.at(connection).plants
-        if name not in plants:
-            journal.append(connection, signature, "plant", {"plant": len(plants) + 1, "name": name})
+    add_plant(db, plant=plant, author=author)
     return Record(db, author=author)
+
+
+class PlantAdded(NamedTuple):
+    is_new: bool
+    said: Note
+    warnings: Sequence[Note] = ()
+
+
+def add_plant(db: Location, *, plant: str, author: str | None) -> PlantAdded:
+    """`init`, which also says what happened."""
+    name, signature = checked_text(plant, "--plant"), Signature.of(author)
+    with Database(db, create=True).creating() as connection:
+        if name in (plants := Snapshot.at(connection).plants):
+            return PlantAdded(False, phrase("The record already has the plant {name}. Nothing was changed.", name=name))
+        written = write(connection, signature, "plant", {"plant": len(plants) + 1, "name": name})
+    return PlantAdded(True, written.in_words, written.warnings)
 
 
 def restore(file: str | os.PathLike[str], db: Location = None, *, author: str | None = None) -> "Record":
@@ -76,7 +91,8 @@ class Record(Facts):
         mode: str | Iterable[str] | None = None,
         survivors: str | None = None,
         after_failure: str | None = None,
-        exclude: int | Iterable[int] | None = None,
+        exclude: int | Iterable[int] | Mapping[int, str] | None = None,
+        seen: int | str | None = None,
         reason: str | None = None,
         author: str | None = None,
         **settings: Any,
@@ -84,8 +100,10 @@ class Record(Facts):
         """Define a group, with any option of `dstu.assess`.
 
         With `where` the group is stated anew. Without it, an existing group keeps whatever is not given.
+        `seen` is the `entry` of the version that you read: what others have changed since then stays, and a change to
+        the same option is refused.
         """
-        name, signature = checked_text(name, "The group's name"), self._signature(author, reason)
+        name, signature = checked_name(name, "The group's name"), self._signature(author, reason)
         parsed = {
             "where": None if where is None else parse_where(where),
             "clock": clock,
@@ -94,23 +112,50 @@ class Record(Facts):
             "survivors": survivors,
             "after_failure": after_failure,
         }
-        rules = {option: value for option, value in parsed.items() if value is not None}
+        rules: dict[str, Any] = {option: value for option, value in parsed.items() if value is not None}
         excluded = parse_exclusions(exclude, signature.reason)
         given = {option: value for option, value in settings.items() if value is not None}
         with self._database.writing() as connection:
             snapshot = Snapshot.at(connection)
-            earlier = next(reversed(groups.versions(snapshot, name)), None)
-            base = Definition() if earlier is None or where is not None else earlier.definition
-            checked = Settings.of(**{**base.settings, **given})
-            check_settings(checked)
-            definition = groups.amended(base, {**rules, "settings": plain(checked.to_dict())}, excluded)
+            then, latest = group_changes.to_change(snapshot, name, entry_seen(snapshot, seen), where is not None)
+            base = Definition() if then is None or where is not None else then.definition
+            rules["settings"] = plain(Settings.of(**{**base.settings, **given}).to_dict())
+            definition, notes = group_changes.amended(base, rules, excluded), []
+            if then and latest and then != latest:
+                definition = group_changes.merged(then, latest, definition)
+                notes.append(group_changes.MERGED(entry=latest.entry))
+            check_settings(checked := Settings.of(**definition.settings))
             check_unit(definition, checked.unit)
-            return groups.set_group(snapshot, name, definition, earlier, signature, [*rules, *given])
+            group = group_changes.set_group(snapshot, name, definition, latest, signature, [*rules, *given])
+        return replace(group, warnings=[*notes, *group.warnings])
 
-    def groups(self, *, known_at: KnownAt = None) -> list[Group]:
-        """The latest version of each group, by name."""
+    def rename_group(self, name: str, new: str, *, reason: str | None = None, author: str | None = None) -> Written:
+        """Its versions and its assessments go with it."""
+        new, signature = checked_name(new, "The new name"), self._signature(author, reason)
+        with self._database.writing() as connection:
+            return group_changes.rename(Snapshot.at(connection), _name(name), new, signature)
+
+    def retire_group(self, name: str, *, reason: str | None = None, author: str | None = None) -> Written:
+        """Take a group out of `status` and of `reassess(all=True)`. Its history stays."""
+        with self._database.writing() as connection:
+            return group_changes.retire(Snapshot.at(connection), _name(name), True, self._signature(author, reason))
+
+    def reinstate_group(self, name: str, *, reason: str | None = None, author: str | None = None) -> Written:
+        """Take back `retire_group`."""
+        with self._database.writing() as connection:
+            return group_changes.retire(Snapshot.at(connection), _name(name), False, self._signature(author, reason))
+
+    def group(self, name: str, *, known_at: KnownAt = None) -> Group:
+        """The latest version of one group, even a retired one."""
         with self._database.reading() as connection:
-            return groups.all_groups(Snapshot.at(connection, known_at))
+            return group_known(Snapshot.at(connection, known_at), _name(name))[0]
+
+    def groups(self, *, known_at: KnownAt = None, retired: bool = False) -> list[Group]:
+        """The latest version of each group in use, by name. With `retired`, the others too."""
+        with self._database.reading() as connection:
+            snapshot = Snapshot.at(connection, known_at)
+            every = groups.all_groups(replace(snapshot, named_at=snapshot.known_at))
+        return [group for group in every if retired or not group.retired]
 
     def lives(self, group: str, *, as_of: str | date | None = None, known_at: KnownAt = None) -> LifeTable:
         """A group's lives at the plant's date `as_of`, from what the record knew at the entry or time `known_at`."""
@@ -126,7 +171,7 @@ class Record(Facts):
         author: str | None = None,
         jobs: int | str | None = None,
         scheduler: str | None = None,
-    ) -> list[StoredAssessment]:
+    ) -> Reassessed:
         """Assess groups and store the results. With `all`, a group in which nothing has changed gives its last one.
 
         A group that cannot be assessed does not stop the rest: the InputError comes last, and has their `assessments`.
@@ -138,19 +183,19 @@ class Record(Facts):
             raise InputError("Name the groups to reassess, or give --all, but not both.")
         as_of = None if as_of is None else moment(as_of, "--as-of")
         with self._database.reading() as connection:
-            known_at = journal.resolve(connection, known_at)
-        names = names or [group.name for group in self.groups(known_at=known_at)]
+            snapshot = Snapshot.at(connection, known_at)
+            names, known_at = names or [group.name for group in _in_use(snapshot)], snapshot.known_at
         if not names:
             raise InputError("The record has no groups. `dstu group set NAME --where KEY=VALUE` makes one.")
         return reassessment.reassess(self._database, names, as_of, known_at, signature, not all, workers)
 
     @collector_paused()
-    def status(self) -> list[Standing]:
-        """Each group with its last assessment, and why that is out of date if it is."""
+    def status(self, *names: str) -> list[Standing]:
+        """Each group in use, or each that is named, with its current assessment and what undercuts that."""
         with self._database.reading() as connection:
             snapshot = Snapshot.at(connection)
-            every = groups.all_groups(snapshot)
-            return [standing(snapshot, group) for group in tracked(every, "Checking groups", len(every))]
+            every = [groups.existing_versions(snapshot, _name(each))[-1] for each in names] or _in_use(snapshot)
+            return [staleness.standing(snapshot, group) for group in tracked(every, "Checking groups", len(every))]
 
     def study(
         self,
@@ -174,19 +219,20 @@ class Record(Facts):
         stored = {}
         if store:
             with self._database.writing() as connection:
-                stored = {"id": studies.store(connection, self._signature(author, reason), heading, document)}
+                study, written = studies.store(connection, self._signature(author, reason), heading, document)
+            warnings = [*document["result"]["warnings"], *(note.to_dict() for note in written.warnings)]
+            stored = {"id": study, "warnings": warnings}
         return Study.from_dict(document["result"] | {"group": group, "as_of": heading["as_of"], **stored})
 
-    def history(self, group: str) -> list[StoredAssessment]:
+    def history(self, group: str) -> History:
         """A group's assessments, in the order in which they were made."""
-        name = checked_text(group, "The group's name")
         with self._database.reading() as connection:
-            groups.existing_versions(Snapshot.at(connection), name)
-            return [studies.read(connection, study) for study in studies.ids_of(connection, ASSESSMENT, name)]
+            snapshot = Snapshot.at(connection)
+            return staleness.history(snapshot, groups.existing_versions(snapshot, _name(group))[-1])
 
     def show(self, id: int | str) -> StoredAssessment:
         with self._database.reading() as connection:
-            return studies.read(connection, _id(id))
+            return _stored(connection, id)
 
     def pictures(self, id: int | str) -> "list[Picture]":
         """Those of a stored assessment or study."""
@@ -200,7 +246,7 @@ class Record(Facts):
 
         assessments = self.history(group)
         with self._database.reading() as connection:
-            versions = groups.existing_versions(Snapshot.at(connection), checked_text(group, "The group's name"))
+            versions = groups.existing_versions(Snapshot.at(connection), _name(group))
         return plotting.history_picture(versions[-1], assessments)
 
     def plot(
@@ -220,7 +266,7 @@ class Record(Facts):
         plotting.check_request(kind, output, {"as_of": as_of, "known_at": known_at, **options})
         if kind == "history":
             return self.history_picture(group).draw(ax, output)
-        name, when = checked_text(group, "The group's name"), None if as_of is None else moment(as_of, "--as-of")
+        name, when = _name(group), None if as_of is None else moment(as_of, "--as-of")
         with self._database.reading() as connection:
             picture = plotting.group_picture(Snapshot.at(connection, known_at), kind, name, when, options)
         return picture.draw(ax, output)
@@ -228,7 +274,7 @@ class Record(Facts):
     def diff(self, first: int | str, second: int | str) -> Study:
         """How much of the change between two assessments is due to each cause, from the earlier to the later."""
         with self._database.reading() as connection:
-            return difference(connection, *(studies.read(connection, _id(each)) for each in (first, second)))
+            return difference(connection, *(_stored(connection, each) for each in (first, second)))
 
     def report(
         self,
@@ -249,12 +295,13 @@ class Record(Facts):
             return written(reporting.stored_report(connection, self.show(id), self.pictures(id)), file, form)
 
     def approve(self, id: int | str, *, reason: str | None = None, author: str | None = None) -> Written:
+        """Its `warnings` say what undercuts the assessment, and the entry keeps them."""
         with self._database.writing() as connection:
-            return studies.mark(connection, _id(id), "approved", self._signature(author, reason))
+            return studies.mark(connection, _stored(connection, id), "approved", self._signature(author, reason))
 
     def withdraw(self, id: int | str, *, reason: str, author: str | None = None) -> Written:
         with self._database.writing() as connection:
-            return studies.mark(connection, _id(id), "withdrawn", self._justified(author, reason))
+            return studies.mark(connection, _stored(connection, id), "withdrawn", self._justified(author, reason))
 
     def verify(self, *, replay: bool = False, head: str | None = None) -> Verification:
         """Check the chain and every table. `head` is a digest that was kept elsewhere, or its start."""
@@ -271,10 +318,19 @@ class Record(Facts):
             return dict(zip(("file", "entries", "head"), (str(file), *archive.export(connection, file)), strict=True))
 
     def _population(self, group: str, as_of: str | date | None, known_at: KnownAt) -> Population:
-        name, when = checked_text(group, "The group's name"), None if as_of is None else moment(as_of, "--as-of")
+        name, when = _name(group), None if as_of is None else moment(as_of, "--as-of")
         with self._database.reading() as connection:
             return load_population(Snapshot.at(connection, known_at), name, when)
 
 
-def _id(given: int | str) -> int:
-    return number_of(given, "assessment's id", "dstu history GROUP")
+def _name(group: str) -> str:
+    return checked_text(group, "The group's name")
+
+
+def _in_use(snapshot: Snapshot) -> list[Group]:
+    return [group for group in groups.all_groups(snapshot) if not group.retired]
+
+
+def _stored(connection: Connection, id: int | str) -> StoredAssessment:
+    stored = studies.read(connection, number_of(id, "assessment's id", "dstu history GROUP"))
+    return staleness.judged(Snapshot.at(connection), stored)

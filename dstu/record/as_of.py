@@ -1,19 +1,20 @@
 """The plant's date up to which lives are counted. Never today's: time that nobody watched is no survival."""
 
-from collections.abc import Iterable
-from datetime import date, timedelta
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
 
 from dstu.core.errors import InputError
 from dstu.core.notes import Note
+from dstu.record.log_ends import log_end
 from dstu.record.snapshot import Snapshot
-from dstu.record.values import DAY, Moment, seconds
+from dstu.record.values import DAY, Moment, horizon, seconds
 
-LONG_AFTER_DAYS = 90
+LONG_DAYS = 90
 
 UNWATCHED = Note(
     "as-of-after-records",
     "The as-of date {as_of} is {days} days after the last that the log of {plant} covers ({last}). That time counts "
-    "as free of failures. If it was, say so with `dstu import --through`; if not, give an earlier --as-of.",
+    "as free of failures. Say up to when the log is complete, with `dstu through`.",
 )
 NO_LOG = Note(
     "as-of-after-records",
@@ -24,30 +25,64 @@ PLANTS_DIFFER = Note(
     "plants-differ",
     "The plants' logs end on different dates, so the as-of date is the earliest: {as_of}, of {plant}.",
 )
+KEPT = Note(
+    "as-of-kept",
+    "The as-of date stays at {as_of}, as in the last assessment, though the log is known to be complete only through "
+    "{through}. If it is complete for longer, say so with `dstu through`.",
+)
 
 
-def choose_as_of(snapshot: Snapshot, plants: Iterable[str], given: Moment | None) -> tuple[Moment, list[Note]]:
+class Assessed(NamedTuple):
+    """What the choice of a date needs of a group's current assessment."""
+
+    as_of: Moment
+    known_at: int
+    withdrawn: bool
+
+
+def choose_as_of(
+    snapshot: Snapshot, plants: Collection[str], given: Moment | None, current: Assessed | None
+) -> tuple[Moment, list[Note]]:
     if given is not None:
-        return given, [note for plant in sorted(plants) if (note := _unwatched(snapshot, plant, given))]
-    ends = sorted((_end_of_log(snapshot, plant), plant) for plant in plants)
-    as_of, plant = ends[0]
-    notes = [PLANTS_DIFFER(as_of=as_of, plant=plant)] if as_of != ends[-1][0] else []
-    return as_of, [*notes, FUTURE(as_of=as_of)] if as_of[:10] > str(date.today() + timedelta(days=1)) else notes
-
-
-def _end_of_log(snapshot: Snapshot, plant: str) -> Moment:
-    end = snapshot.once(("end of log", plant), lambda: snapshot.complete_through(plant) or snapshot.latest_event(plant))
-    if end is None:
+        return given, [*unwatched(snapshot, plants, given), *[FUTURE(as_of=given)] * (given > horizon())]
+    ends = sorted((log_end(snapshot, plant).end or "", plant) for plant in plants)
+    (end, plant), floor = ends[0], earliest_allowed(snapshot, plants, current)
+    if floor > end:
+        return floor, list(unwatched(snapshot, plants, floor)) or [KEPT(as_of=floor, through=end)]
+    if not end:
         raise InputError(
             f"The record has no events of {plant}, so it is not known until when its units were watched. "
-            "Give --as-of DATE, or import with --through DATE."
+            "Say so with `dstu through DATE`, or give --as-of DATE."
         )
-    return end
+    return end, [PLANTS_DIFFER(as_of=end, plant=plant)] if end != ends[-1][0] else []
 
 
-def _unwatched(snapshot: Snapshot, plant: str, as_of: Moment) -> Note | None:
-    last = max(snapshot.complete_through(plant) or "", snapshot.latest_event(plant) or "")
-    if not last:
-        return NO_LOG(plant=plant, as_of=as_of)
-    days = (seconds(as_of) - seconds(last)) // DAY
-    return UNWATCHED(as_of=as_of, days=days, plant=plant, last=last) if days > LONG_AFTER_DAYS else None
+def end_of_logs(snapshot: Snapshot, plants: Collection[str]) -> Moment:
+    """Empty if some plant's is not known."""
+    return min((log_end(snapshot, plant).end or "" for plant in plants), default="")
+
+
+def earliest_allowed(snapshot: Snapshot, plants: Collection[str], current: Assessed | None) -> Moment:
+    """The date of the current assessment, unless someone has since asked for it to move back."""
+    if current is None:
+        return ""
+    floor, before = current.as_of, snapshot.then(current.known_at)
+    for plant in plants:
+        now = log_end(snapshot, plant)
+        if plant in before.plants and (now.through or "") < (log_end(before, plant).through or ""):
+            floor = min(floor, now.end or "")
+        elif current.withdrawn or now.stated_in > current.known_at:
+            floor = min(floor, now.reach)
+    return floor
+
+
+def unwatched(snapshot: Snapshot, plants: Collection[str], as_of: Moment) -> Iterator[Note]:
+    for plant in sorted(plants):
+        if not (last := log_end(snapshot, plant).reach):
+            yield NO_LOG(plant=plant, as_of=as_of)
+        elif (days := days_between(last, as_of)) > LONG_DAYS:
+            yield UNWATCHED(as_of=as_of, days=days, plant=plant, last=last)
+
+
+def days_between(first: Moment, second: Moment) -> int:
+    return (seconds(second) - seconds(first)) // DAY

@@ -12,6 +12,7 @@ from dstu.assessment.settings import Settings
 from dstu.core.errors import DstuError, InputError, PluginError
 from dstu.core.language import language
 from dstu.core.lives import Observed
+from dstu.core.method import method
 from dstu.core.notes import Note, phrase, plain
 from dstu.core.software import software
 from dstu.record.definition import Definition
@@ -66,7 +67,9 @@ def basis(population: Population, table: LifeTable, settings: Settings) -> dict[
             {"event": event.number, "tag": position.tag, "date": event.date}
             for position, event in population.observed("condition-removal")
         ],
+        "plants": sorted({position.plant for position in population.positions}),
         "software": software(),
+        "method_version": method().version,
     }
 
 
@@ -78,7 +81,7 @@ def about(population: Population) -> dict[str, Any]:
         "group_version": group.version,
         "as_of": population.as_of,
         "known_at": population.known_at,
-    }
+    } | ({"group_key": group.key} if group.key != group.name else {})
 
 
 @language("en")

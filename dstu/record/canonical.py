@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-FORMAT = 1
+FORMAT = 2
+FORMATS_READ = (1, 2)
 NO_DIGEST = "0" * 64
 PART_BYTES = 1 << 20
 PART_ROWS = 10_000

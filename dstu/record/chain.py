@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import Connection, select
 
 from dstu.record import schema
-from dstu.record.canonical import FORMAT, NO_DIGEST, Entry, chained
+from dstu.record.canonical import FORMATS_READ, NO_DIGEST, Entry, chained
 from dstu.record.database import raw
 
 _PAGE = 500
@@ -23,19 +23,24 @@ class Link:
     """Why it cannot be trusted, if so."""
 
 
-def links(connection: Connection) -> Iterator[Link]:
-    """Each entry in order, with a faulty link in place of any run of missing ones."""
-    journal, last, previous = schema.journal.c, 0, NO_DIGEST
-    query = select(*map(raw, journal)).order_by(journal.entry).limit(_PAGE)
-    rows = connection.execute(query.where(journal.entry > 0)).all()
-    while rows:
+def links(connection: Connection, first: int = 1, end: int = schema.ANY_ENTRY) -> Iterator[Link]:
+    """Each entry from `first` to `end`, with a faulty link in place of any run of missing ones."""
+    journal, last = schema.journal.c, first - 1
+    previous: str | None = NO_DIGEST
+    if first > 1:
+        previous = _usable(connection.scalar(select(raw(journal.digest)).where(journal.entry == last)))
+    query = select(*map(raw, journal)).where(journal.entry <= end).order_by(journal.entry).limit(_PAGE)
+    while last < end and (rows := connection.execute(query.where(journal.entry > last)).all()):
         for number, body, digest in rows:
             body, follows = bytes(body) if isinstance(body, memoryview) else body, number == last + 1
             if not follows:
                 yield Link(last + 1, b"", "", "it is missing from the journal")
             yield Link(number, body, digest, fault_in(number, body, digest, previous if follows else None))
-            last, previous = number, digest if isinstance(digest, str) and digest.isascii() else ""
-        rows = connection.execute(query.where(journal.entry > last)).all()
+            last, previous = number, _usable(digest) or ""
+
+
+def _usable(digest: Any) -> str | None:
+    return digest if isinstance(digest, str) and digest.isascii() else None
 
 
 def fault_in(number: int, body: Any, digest: Any, previous: str | None) -> str | None:
@@ -44,7 +49,7 @@ def fault_in(number: int, body: Any, digest: Any, previous: str | None) -> str |
     try:
         entry, parts = parse(body)
         sound = entry.entry == number and all({"kind", "sha256"} <= part.keys() for part in parts)
-    except (ValueError, TypeError, KeyError, AttributeError):
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
         return "its bytes are no entry of a format that this dstu knows"
     return None if sound else f"its bytes are those of entry {entry.entry}"
 
@@ -52,7 +57,7 @@ def fault_in(number: int, body: Any, digest: Any, previous: str | None) -> str |
 def parse(body: bytes) -> tuple[Entry, list[dict[str, str]]]:
     """An entry, and the list of its parts."""
     stored = json.loads(body)
-    if stored.pop("format") != FORMAT:
+    if stored.pop("format") not in FORMATS_READ:
         raise ValueError("another format")
     parts = stored.pop("parts")
     return Entry(**stored), parts

@@ -3,24 +3,49 @@
 import json
 from collections.abc import Iterator, Mapping
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 from sqlalchemy import Connection, Integer, Select, Table, and_, bindparam, select
 
 from dstu.record import schema
 from dstu.record.database import batches
-from dstu.record.facts import FAILURES, Position
+from dstu.record.facts import FAILURES, NO_EFFECT, WATCHED, Position
+from dstu.record.merging import Cells, differing
 from dstu.record.selection import meets
 from dstu.record.snapshot import Snapshot
+from dstu.record.versions import ATTRIBUTE, Histories
 
 _FEW_EVENTS = 500
-_ANY_ENTRY = 2**31 - 1
 
 
 def corrections_since(connection: Connection, stored: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Each with `fact` (`object` or `event`), its `number`, and the `entry` and `reason` of the correction."""
-    found = {*_objects(connection, stored), *_events(connection, stored)}
-    return [dict(zip(("entry", "fact", "number", "reason"), row, strict=True)) for row in sorted(found)]
+    """Each with `fact` (`object` or `event`), its `number`, and the `entry` and `reason` of the correction.
+
+    It `matters` if the fact now differs from what was assessed in something that lives depend on.
+    """
+    found, now = [], Snapshot(connection, schema.ANY_ENTRY)
+    for fact, later in (("object", _objects(connection, stored)), ("event", _events(connection, stored))):
+        reasons = {(number, entry): reason for number, entry, reason in later}
+        for number, versions in Histories(now, f"{fact}s").of({number for number, _ in reasons}).items():
+            known = [each for each in versions if each.entry <= stored["known_at"]][-1]
+            matters = _matters(known.cells, versions[-1].cells, stored["definition"] or {})
+            found += [
+                {"entry": new.entry, "fact": fact, "number": number, "reason": reasons[number, new.entry]}
+                | {"matters": matters}
+                for old, new in pairwise(versions)
+                if (number, new.entry) in reasons and differing(old.cells, new.cells)
+            ]
+    return sorted(found, key=lambda each: (each["entry"], each["fact"], each["number"]))
+
+
+def _matters(then: Cells, now: Cells, definition: Mapping[str, Any]) -> bool:
+    if {then.get("kind"), now.get("kind")} <= {*NO_EFFECT}:
+        return False
+    fields = {"void", "object", "date", "kind", "commissioned", "observed_from", ATTRIBUTE + WATCHED}
+    fields |= {"mode"} if definition.get("mode") else set()
+    fields |= {"reading"} if definition.get("clock") == "meter" else set()
+    return not fields.isdisjoint(differing(then, now))
 
 
 @cache
@@ -40,22 +65,22 @@ def _later_versions(facts: Table) -> Select[Any]:
     )
 
 
-def _objects(connection: Connection, stored: Mapping[str, Any]) -> Iterator[tuple[int, str, int, str]]:
+def _objects(connection: Connection, stored: Mapping[str, Any]) -> Iterator[tuple[int, int, str]]:
     members, plants = set(stored["objects"]), {row.plant: row.name for row in connection.execute(select(schema.plants))}
     for row in connection.execute(_later_versions(schema.objects), {"known_at": stored["known_at"]}):
         now = Position(row.object, plants[row.plant], row.tag, row.type, "", None, json.loads(row.attributes))
         if row.object in members or (stored["definition"] and meets(now, stored["definition"]["where"])):
-            yield row.entry, "object", row.object, row.reason
+            yield row.object, row.entry, row.reason
 
 
-def _events(connection: Connection, stored: Mapping[str, Any]) -> Iterator[tuple[int, str, int, str]]:
+def _events(connection: Connection, stored: Mapping[str, Any]) -> Iterator[tuple[int, int, str]]:
     members = set(stored["objects"])
     # A meter may have been interpolated towards a reading after the as-of date.
     any_date = not stored["definition"] or stored["definition"]["clock"] == "meter"
     for row in connection.execute(_later_versions(schema.events), {"known_at": stored["known_at"]}):
         versions = [(row.known_object, row.known_date), (row.object, row.date)]
         if any(number in members and (any_date or date <= stored["as_of"]) for number, date in versions):
-            yield row.entry, "event", row.event, row.reason
+            yield row.event, row.entry, row.reason
 
 
 def failures_entered_late(connection: Connection, stored: Mapping[str, Any]) -> list[int]:
@@ -68,7 +93,7 @@ def failures_entered_late(connection: Connection, stored: Mapping[str, Any]) -> 
     if not suspects:
         return []
     query = select(events.event).where(
-        Snapshot(connection, _ANY_ENTRY).current(schema.events),
+        Snapshot(connection, schema.ANY_ENTRY).current(schema.events),
         events.event + 0 > Snapshot(connection, stored["known_at"]).last_number(schema.events),
         events.date <= stored["as_of"],
         events.kind.in_(FAILURES),

@@ -31,8 +31,8 @@ Location: TypeAlias = str | os.PathLike[str] | None
 T = TypeVar("T")
 
 DEFAULT_FILE = "dstu.sqlite"
-# Well under every database's limit on the parameters of one statement.
-MOST_PARAMETERS = 10_000
+# Before 3.32, SQLite takes 999 parameters in one statement. The rest are for a query's other conditions.
+MOST_PARAMETERS = 900
 
 
 class Database:
@@ -48,12 +48,13 @@ class Database:
     def reading(self) -> Iterator[Connection]:
         """Takes no lock: rows never change, so reads that name a `known_at` agree with each other."""
         with self._explained("read"), self.backend.engine.connect() as connection:
+            self.backend.begin_reading(connection)
             yield connection
 
     @contextmanager
     def frozen(self) -> Iterator[Connection]:
         """Sees whole tables as they were at one moment."""
-        with self.reading() as connection:
+        with self._explained("read"), self.backend.engine.connect() as connection:
             self.backend.freeze(connection)
             yield connection
 
@@ -74,6 +75,7 @@ class Database:
                 if not inspect(connection).get_table_names():
                     from dstu.record.migrate import migrate
 
+                    self.backend.check_new(connection)
                     migrate(connection)
                 self.check_schema(connection)
                 yield connection

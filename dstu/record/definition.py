@@ -40,6 +40,10 @@ class Definition:
     def modes(self) -> frozenset[str]:
         return frozenset(mode.casefold() for mode in self.mode)
 
+    def counts_mode(self, mode: str | None) -> bool:
+        """A failure with no mode counts, since it may be of any."""
+        return not self.modes or mode is None or mode.casefold() in self.modes
+
     @cached_property
     def excluded(self) -> dict[int, str]:
         """The reason for each excluded event."""
@@ -116,11 +120,10 @@ def parse_duty(given: float | str) -> float:
 
 
 def parse_exclusions(given: Any, reason: str | None) -> dict[int, str]:
-    numbers = [str(event) for event in listed(given)]
-    if not numbers:
-        return {}
-    if bad := [number for number in numbers if not number.isdecimal() or len(number) > 9]:
+    """From events' numbers, or a mapping that gives each its own reason."""
+    reasons = {str(event): given[event] if isinstance(given, Mapping) else reason for event in listed(given)}
+    if bad := [number for number in reasons if not number.isdecimal() or len(number) > 9]:
         raise InputError(f"--exclude {bad[0]} is no event's number. `dstu lives` shows the events behind each life.")
-    if reason is None:
+    if None in reasons.values():
         raise InputError("--exclude needs --reason: say why the failure is no part of this study.")
-    return dict.fromkeys(map(int, numbers), reason)
+    return {int(number): checked_text(why, "--reason") for number, why in reasons.items()}

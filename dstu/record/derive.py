@@ -7,13 +7,12 @@ from typing import NamedTuple
 from dstu.record import warnings
 from dstu.record.clocks import Contradiction, clock_of
 from dstu.record.definition import Definition
-from dstu.record.facts import FAILURES, Event, Position
+from dstu.record.facts import FAILURES, NO_EFFECT, Event, Position
 from dstu.record.service import Spell, spells_of
 from dstu.record.values import Moment
 from dstu.record.warnings import Findings
 
 _LOOKS = ("inspection", "found-failed")
-_NO_EFFECT = ("defect", "measurement")
 
 
 class Life(NamedTuple):
@@ -97,7 +96,7 @@ class _Derivation:
             return False
         if definition.modes and end.mode is None:
             self.findings.add(warnings.FAILURE_WITHOUT_MODE, end)
-        return not definition.modes or end.mode is None or end.mode.casefold() in definition.modes
+        return definition.counts_mode(end.mode)
 
     def _began(self, spell: Spell) -> float:
         if spell.first is None:
@@ -182,5 +181,5 @@ class _Derivation:
             window,
             sorted({self.clock.age(ticks - span.born) for ticks in looks if ticks > span.entered}),
             spell.after_repair,
-            [event.number for event in behind if event.kind not in _NO_EFFECT],
+            [event.number for event in behind if event.kind not in NO_EFFECT],
         )

@@ -39,6 +39,10 @@ OTHER_GROUPS = Note("groups-differ", "These assessments are of different groups:
 BETTER = Note("better", "By the calibrated bound, that is better: from {then} to {now}.")
 WORSE = Note("worse", "By the calibrated bound, that is worse: from {then} to {now}.")
 SAME = Note("same", "The calibrated bound is the same.")
+MOVED_BACK = Note(
+    "not-comparable", "The as-of date goes back, from {then} to {now}, so the change says nothing of the equipment."
+)
+WHAT_IF = Note("not-comparable", "One of the two is a what-if, so the change says nothing of the equipment.")
 ORDER = Note(
     "order-of-steps",
     "Each step makes one more change and assesses again. Another order would share out the same total differently.",
@@ -84,9 +88,16 @@ def difference(connection: Connection, first: StoredAssessment, second: StoredAs
     then, now = (lead.said(each["lower"], "down") for each in (start, end))
     methods = " → ".join(dict.fromkeys(each.result.bounds for each in (first, second)))
     answer = [MOVED(first=first.id, second=second.id, label=lead.name_in_words, then=then, now=now, methods=methods)]
-    if (gain := total["calibrated"]) is not None:
+    judgement = None
+    if second.as_of < first.as_of or "what-if" in (first.state.role, second.state.role):
+        answer.append((MOVED_BACK if second.as_of < first.as_of else WHAT_IF)(then=first.as_of, now=second.as_of))
+    elif (gain := total["calibrated"]) is not None:
         then, now = (lead.said(each["calibrated"], "down") for each in (start, end))
         answer.append((BETTER if gain > 0 else WORSE if gain < 0 else SAME)(then=then, now=now))
+        judgement = answer[-1].code
+    for note in second.warnings:
+        if note.code != "superseded":
+            log.warn(Note(note.code, "{title}. {warning}")(title=second.title, warning=note))
     return Study.of(
         "diff",
         answer,
@@ -95,7 +106,7 @@ def difference(connection: Connection, first: StoredAssessment, second: StoredAs
         **{"from": {"id": first.id, **start}, "to": {"id": second.id, **end}},
         indicator={"name": lead.name, **lead.arguments},
         total=total,
-        judgement=answer[1].code if len(answer) > 1 else None,
+        judgement=judgement,
         causes=steps,
         differs=changes(first.document, second.document),
     )

@@ -27,6 +27,7 @@ KINDS = (
 FAILURES = ("failure", "found-failed")
 REMOVALS = ("condition-removal", "removal")
 RESTORATIONS = ("minimal-repair", "repair", "replacement")
+NO_EFFECT = ("defect", "measurement")
 
 WATCHED = "watched"
 

@@ -8,19 +8,20 @@ from typing import Any
 import pandas as pd
 
 from dstu.assessment import options as read
-from dstu.core.errors import InputError
+from dstu.core.errors import InputError, unknown_key
 from dstu.core.garbage import collector_paused
-from dstu.record import amending, journal, listings, schema
-from dstu.record.amending import Written
+from dstu.record import amending, journal, listings, log_ends, schema, voiding
 from dstu.record.database import Database, Location, batches
 from dstu.record.definition import parse_where
+from dstu.record.import_changes import PREFERENCES
 from dstu.record.import_report import ImportReport
 from dstu.record.importing import ImportOptions, import_tables
 from dstu.record.journal import KnownAt, Signature
 from dstu.record.listings import Page, Rows
 from dstu.record.selection import select_positions
 from dstu.record.snapshot import Snapshot
-from dstu.record.values import checked_text, moment, number_of
+from dstu.record.values import checked_name, checked_text, moment, number_of
+from dstu.record.written import Written
 from dstu.tables.options import ReadOptions
 from dstu.tables.reader import OTHER_SHEETS, Content, Source, read_table, read_tables
 from dstu.tables.roles import candidates
@@ -54,17 +55,25 @@ class Facts:
         source: str | None = None,
         through: str | date | None = None,
         reason: str | None = None,
+        prefer: str | None = None,
         dry_run: bool = False,
         author: str | None = None,
         **reading: Any,
     ) -> list[ImportReport]:
-        """Import registers and events from paths or DataFrames: all, or nothing. `reading` is `mapping`, etc."""
+        """Import registers and events from paths or DataFrames: all, or nothing. `reading` is `mapping`, etc.
+
+        Only what the source has changed since the last import changes. Where that was also corrected by hand,
+        `prefer` must say `record` or `file`.
+        """
+        if prefer not in (None, *PREFERENCES):
+            raise unknown_key("--prefer", str(prefer), PREFERENCES)
         options = ImportOptions(
             self._signature(author, reason),
             None if plant is None else checked_text(plant, "--plant"),
-            "" if source is None else checked_text(source, "--source"),
+            "" if source is None else checked_name(source, "--source"),
             None if through is None else moment(through, "--through"),
             dry_run,
+            prefer,
         )
         how = ReadOptions.of(**reading)
         tables = [table for file in flat(files) for table in _for_the_record(read_tables(file, how))]
@@ -90,12 +99,12 @@ class Facts:
     ) -> ImportReport:
         """Add one event. It is kept as an import of one row, and gets the same checks."""
         cells = {"kind": kind, "date": date, "reading": reading, "mode": mode, "value": value, "note": note}
-        table = read_table(pd.DataFrame([{"tag": tag, **_parsed(cells, _EVENT)}]))
-        table.name = "The event"
-        until = None if through is None else moment(through, "--through")
+        parsed, until = _parsed(cells, _EVENT), None if through is None else moment(through, "--through")
         with self._database.writing() as connection:
-            owner = amending.find_object(Snapshot.at(connection), checked_text(tag, "The tag"), plant).plant
-            options = ImportOptions(self._signature(author, reason), owner, "", until, dry_run=False, typed=True)
+            owner = amending.find_object(Snapshot.at(connection), checked_text(tag, "The tag"), plant)
+            table = read_table(pd.DataFrame([{"tag": owner.tag, **parsed}]))
+            table.name = "The event"
+            options = ImportOptions(self._signature(author, reason), owner.plant, "", until, dry_run=False, typed=True)
             return import_tables(connection, [table], options)[0]
 
     def objects(
@@ -166,7 +175,7 @@ class Facts:
 
     def source_file(self, entry: int | str) -> Content:
         """The file that an import kept, byte for byte."""
-        number = number_of(entry, "entry's number", "dstu log")
+        number = _entry_number(entry)
         with self._database.reading() as connection:
             if 1 <= number <= journal.head(connection)[0]:
                 found, parts = journal.read(connection, number)
@@ -181,6 +190,7 @@ class Facts:
         object: str | None = None,
         plant: str | None = None,
         void: bool = False,
+        seen: int | str | None = None,
         reason: str,
         author: str | None = None,
         **values: Any,
@@ -189,6 +199,9 @@ class Facts:
 
         An event takes `tag`, `date`, `kind`, `mode`, `reading`, `value` and `note`. An object takes `tag`, `type`,
         `commissioned`, `observed_from` and `attribute`.
+
+        `seen` is the `entry` of the version that you read. The values then count as changes to that version: what
+        others have changed since stays, and a change to the same field is refused.
         """
         if (event is None) == (object is None):
             raise InputError("Give an event's number or --object TAG, and not both.")
@@ -198,18 +211,57 @@ class Facts:
         changes |= {"void": True} if void else {}
         with self._database.writing() as connection:
             snapshot = Snapshot.at(connection)
+            then = entry_seen(snapshot, seen)
             if object is None:
-                return amending.correct_event(
-                    snapshot, number_of(event, "event's number", "dstu events"), changes, signature
-                )
-            position = amending.find_object(snapshot, checked_text(object, "--object"), plant)
-            return amending.correct_object(snapshot, position, changes, signature)
+                return amending.correct_event(snapshot, _event_number(event), changes, signature, then)
+            return amending.correct_object(snapshot, checked_text(object, "--object"), plant, changes, signature, then)
 
     def void_import(self, entry: int | str, *, reason: str, author: str | None = None) -> Written:
         """Undo a whole import. Its file may then be imported again."""
-        number, signature = number_of(entry, "entry's number", "dstu log"), self._justified(author, reason)
+        number, signature = _entry_number(entry), self._justified(author, reason)
         with self._database.writing() as connection:
-            return amending.void_import(Snapshot.at(connection), number, signature)
+            return voiding.void_import(Snapshot.at(connection), number, signature)
+
+    def unvoid(
+        self,
+        event: int | str | None = None,
+        *,
+        object: str | None = None,
+        entry: int | str | None = None,
+        plant: str | None = None,
+        reason: str,
+        author: str | None = None,
+    ) -> Written:
+        """Take back the voiding of an event by its number, an `object` by its tag, or the import in an `entry`."""
+        if [event, object, entry].count(None) != 2:
+            raise InputError("Give one of an event's number, --object TAG and --import ENTRY.")
+        signature = self._justified(author, reason)
+        with self._database.writing() as connection:
+            snapshot = Snapshot.at(connection)
+            if object is not None:
+                return voiding.unvoid_object(snapshot, checked_text(object, "--object"), plant, signature)
+            if entry is not None:
+                return voiding.unvoid_import(snapshot, _entry_number(entry), signature)
+            return voiding.unvoid_event(snapshot, _event_number(event), signature)
+
+    def through(
+        self, date: When, *, plant: str | None = None, reason: str | None = None, author: str | None = None
+    ) -> Written:
+        """Say that the log is complete up to a date, with or without new events. Moving it back needs a reason."""
+        until, signature = moment(date, "The date"), self._signature(author, reason)
+        with self._database.writing() as connection:
+            return log_ends.state_end(Snapshot.at(connection), plant, until, signature)
+
+    def complete_through(self) -> dict[str, str | None]:
+        """By plant, the date up to which its log is said to be complete."""
+        with self._database.reading() as connection:
+            snapshot = Snapshot.at(connection)
+            return {plant: log_ends.log_end(snapshot, plant).through for plant in snapshot.plants}
+
+    def void_imports(self) -> list[int]:
+        """The entries of the imports that are void."""
+        with self._database.reading() as connection:
+            return sorted(Snapshot.at(connection).void_imports)
 
     def log(self, *, known_at: KnownAt = None, limit: int | None = None, offset: int = 0) -> Rows:
         """The journal's entries, oldest first."""
@@ -230,6 +282,20 @@ class Facts:
         return self._signature(author, reason)
 
 
+def _entry_number(given: object) -> int:
+    return number_of(given, "entry's number", "dstu log")
+
+
+def _event_number(given: object) -> int:
+    return number_of(given, "event's number", "dstu events")
+
+
+def entry_seen(snapshot: Snapshot, seen: int | str | None) -> int | None:
+    if seen is not None and not 1 <= _entry_number(seen) <= snapshot.known_at:
+        raise InputError(f"--seen: there is no entry {seen}. The record has entries 1 to {snapshot.known_at}.")
+    return None if seen is None else int(seen)
+
+
 def _for_the_record(tables: list[Table]) -> list[Table]:
     """Of a workbook's sheets, those that name objects. A table of lives beside them is for `assess`."""
     tagged = [table for table in tables if "tag" in candidates(table, "events")] or tables
@@ -248,7 +314,9 @@ def _attributes(given: Any, option: str) -> dict[str, str]:
     found = {
         key.casefold(): str(value).strip() for key, value in read.assignments(given, "attribute", "KEY=VALUE").items()
     }
-    checked_text("".join([*found, *found.values()]), option)
+    for key, value in found.items():
+        checked_name(key, option)
+        checked_text(value or key, option)
     if own := [key for key in found if key in section("headings", "objects")]:
         raise InputError(f"{own[0]} is no attribute. Correct it with its own option.")
     return found
@@ -263,7 +331,8 @@ _EVENT: Parsers = {
     "value": lambda given, _: read.number(given, "value") + 0.0,
 }
 _OBJECT: Parsers = {
-    **dict.fromkeys(("tag", "type"), checked_text),
+    "tag": checked_name,
+    "type": checked_text,
     **dict.fromkeys(("commissioned", "observed_from"), moment),
     "attribute": _attributes,
 }

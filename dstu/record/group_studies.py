@@ -12,6 +12,7 @@ import dstu
 from dstu.assessment.catalogue import read_entries
 from dstu.core.errors import InputError, unknown_key
 from dstu.core.language import language
+from dstu.core.method import method
 from dstu.core.notes import plain
 from dstu.core.registry import KINDS as PLUGIN_KINDS
 from dstu.core.registry import registry
@@ -100,6 +101,7 @@ def run(
         "definition": asdict(used[0].group.definition) if group else None,
         "objects": sorted({position.number for each in used for position in each.positions}),
         "software": software(),
+        "method_version": method().version,
         "plugins": [each.to_dict() for each in registry().installed if each.key.casefold() in keys],
         "result": study.to_dict(),
     }

@@ -1,28 +1,19 @@
-"""Groups: named selections of like objects, each change a new version."""
+"""Groups: named selections of like objects, with their versions and their names."""
 
 import json
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
 
 from sqlalchemy import select
 
 from dstu.core.errors import InputError, unknown_key
 from dstu.core.notes import Note, phrase
-from dstu.record import journal, schema
-from dstu.record.canonical import to_json
+from dstu.record import schema
 from dstu.record.definition import Definition
-from dstu.record.facts import FAILURES, Position
-from dstu.record.journal import Signature
-from dstu.record.selection import known_keys, near_misses, select_positions, value_meets
+from dstu.record.schema import ANY_ENTRY
 from dstu.record.snapshot import Snapshot
 
-UNMATCHED = Note("unmatched-where", "No object of the group has {conditions}. Check the spelling and the letter case.")
-EMPTY = Note("empty-group", "No object meets --where yet, so the group has no lives. Check the values' spelling.")
-DROPPED = Note(
-    "settings-dropped",
-    "The group no longer has {options}. With --where a group is stated anew; without it, the other settings stay.",
-)
 _EVERY = phrase("every object")
 
 
@@ -33,15 +24,23 @@ class Group:
     entry: int
     definition: Definition
     warnings: Sequence[Note] = ()
+    key: str = ""
+    """What the record knows it by, whatever it is called."""
+    retired: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "name": self.name,
             "version": self.version,
             "entry": self.entry,
+            "retired": self.retired,
             **asdict(self.definition),
             "warnings": [note.to_dict() for note in self.warnings],
         }
+
+    @property
+    def name_in_words(self) -> str:
+        return phrase("{name} (retired)", name=self.name).message if self.retired else self.name
 
     @property
     def options(self) -> str:
@@ -57,102 +56,68 @@ class Group:
         return said(name=self.name, version=self.version, options=self.options_in_words).message
 
 
-def versions(snapshot: Snapshot, name: str | None = None) -> list[Group]:
-    groups = schema.groups.c
-    query = select(schema.groups).where(groups.entry <= snapshot.known_at).order_by(groups.name, groups.version)
-    rows = snapshot.connection.execute(query if name is None else query.where(groups.name == name))
-    return [Group(row.name, row.version, row.entry, Definition(**json.loads(row.definition))) for row in rows]
+class Name(NamedTuple):
+    name: str
+    retired: bool = False
+
+
+def names_by_key(snapshot: Snapshot) -> dict[str, Name]:
+    """By key, of the groups that were ever renamed or retired."""
+
+    def read() -> dict[str, Name]:
+        names = schema.group_names.c
+        query = select(names.key, names.name, names.mark).order_by(names.entry)
+        rows = snapshot.connection.execute(query.where(names.entry <= (snapshot.named_at or ANY_ENTRY)))
+        return {row.key: Name(row.name, row.mark == "retired") for row in rows}
+
+    return snapshot.once(("names of groups", snapshot.named_at), read)
+
+
+def name_of(snapshot: Snapshot, key: str) -> str:
+    return names_by_key(snapshot).get(key, Name(key)).name
+
+
+def versions(snapshot: Snapshot, key: str | None = None) -> list[Group]:
+    """Of one group or of all, oldest first, whenever they were written."""
+    groups, names, found = schema.groups.c, names_by_key(snapshot), []
+    query = select(schema.groups).order_by(groups.name, groups.version)
+    for row in snapshot.connection.execute(query if key is None else query.where(groups.name == key)):
+        name, retired = names.get(row.name, Name(row.name))
+        definition = Definition(**json.loads(row.definition))
+        found.append(Group(name, row.version, row.entry, definition, (), row.name, retired))
+    return found
 
 
 def all_groups(snapshot: Snapshot) -> list[Group]:
-    return list({group.name: group for group in versions(snapshot)}.values())
+    """The version of each that was the latest at the snapshot's entry, by name."""
+    latest = {group.key: group for group in versions(snapshot) if group.entry <= snapshot.known_at}
+    return sorted(latest.values(), key=lambda group: group.name)
+
+
+def versions_named(snapshot: Snapshot, name: str) -> list[Group]:
+    names = names_by_key(snapshot)
+    key = next((key for key, each in names.items() if each.name == name), None if name in names else name)
+    return [] if key is None else versions(snapshot, key)
 
 
 def existing_versions(snapshot: Snapshot, name: str) -> list[Group]:
-    if found := versions(snapshot, name):
+    if found := versions_named(snapshot, name):
         return found
-    names = [group.name for group in all_groups(snapshot)]
+    refuse_former_name(snapshot, name)
+    names = {group.name for group in versions(snapshot) if not group.retired}
     raise InputError(f"{unknown_key('group', name, names)} `dstu group set NAME --where KEY=VALUE` makes one.")
 
 
-def set_group(
-    snapshot: Snapshot,
-    name: str,
-    definition: Definition,
-    earlier: Group | None,
-    signature: Signature,
-    given: Collection[str],
-) -> Group:
-    """Writes a new version, unless it would be the same as the last. `given` names the options that were stated."""
-    _check_keys(snapshot, definition)
-    positions = select_positions(snapshot, definition.where)
-    _check_exclusions(snapshot, definition, earlier, positions)
-    notes = [*_warnings(definition, earlier, positions, given), *near_misses(snapshot, definition.where)]
-    if earlier is not None and to_json(asdict(earlier.definition)) == to_json(asdict(definition)):
-        return replace(earlier, warnings=notes)
-    version = 1 if earlier is None else earlier.version + 1
-    data = {"name": name, "version": version, "definition": asdict(definition)}
-    return Group(name, version, journal.append(snapshot.connection, signature, "group", data), definition, notes)
+def refuse_former_name(snapshot: Snapshot, name: str) -> None:
+    names = schema.group_names.c
+    query = select(names.key).where((names.name == name) | (names.key == name)).order_by(names.entry.desc())
+    if (key := snapshot.connection.scalar(query.limit(1))) is not None:
+        raise InputError(f"The group {name!r} is now called {name_of(snapshot, key)!r}. Give that name.")
 
 
-def amended(base: Definition, rules: Mapping[str, Any], excluded: Mapping[int, str]) -> Definition:
-    """`base` with other rules, and more exclusions."""
-    exclude = [{"event": event, "reason": reason} for event, reason in sorted({**base.excluded, **excluded}.items())]
-    duty = base.duty if rules.get("clock", base.clock) == "operating" else None
-    return replace(base, **{"duty": duty, **rules, "exclude": exclude})
-
-
-def _check_keys(snapshot: Snapshot, definition: Definition) -> None:
-    if keys := known_keys(snapshot):
-        for key in definition.where:
-            if key not in keys:
-                raise unknown_key("--where key", key, keys)
-    for plant in definition.where.get("plant", ()):
-        if plant not in snapshot.plants:
-            raise unknown_key("plant", plant, snapshot.plants)
-
-
-def _check_exclusions(
-    snapshot: Snapshot, definition: Definition, earlier: Group | None, positions: Sequence[Position]
-) -> None:
-    events, members = schema.events.c, {position.number for position in positions}
-    for number in sorted(definition.excluded.keys() - (earlier.definition.excluded if earlier else {})):
-        query = select(events.object, events.kind).where(events.event == number, snapshot.current(schema.events))
-        event = snapshot.connection.execute(query).first()
-        if event is None:
-            cause = "the record has no such event"
-        elif event.object not in members:
-            cause = "that event is of an object outside the group"
-        elif event.kind not in FAILURES:
-            cause = f"that event is no failure, but of kind {event.kind}"
-        else:
-            continue
+def check_in_use(group: Group) -> None:
+    if group.retired:
         raise InputError(
-            f"--exclude {number}: {cause}. Give the event's number in the record, which `dstu lives` shows last "
-            "for a failed life, and not its id in the file."
+            f"The group {group.name!r} is retired. `dstu group reinstate` brings it back, and `dstu group rename` "
+            "frees its name."
         )
-
-
-def _warnings(
-    definition: Definition, earlier: Group | None, positions: Sequence[Position], given: Collection[str]
-) -> Iterator[Note]:
-    if earlier is not None:
-        kept = {*definition.options(), *given}
-        dropped = [
-            typed for name, typed in earlier.definition.options().items() if name not in (*kept, "where", "exclude")
-        ]
-        dropped += [f"--exclude {event}" for event in earlier.definition.excluded if event not in definition.excluded]
-        if dropped:
-            yield DROPPED(options=dropped)
-    if not positions:
-        yield EMPTY()
-        return
-    present = {key: {position.keys.get(key, "") for position in positions} for key in definition.where}
-    unmatched = [
-        f"{key}={wanted}"
-        for key, values in definition.where.items()
-        for wanted in values
-        if wanted not in present[key] and not any(value_meets(key, value, wanted) for value in present[key])
-    ]
-    if unmatched:
-        yield UNMATCHED(conditions=unmatched)

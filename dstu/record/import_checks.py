@@ -1,8 +1,7 @@
-"""What is doubtful in an import, and its conflicts with earlier ones."""
+"""What is doubtful in an import."""
 
 import re
 from collections.abc import Iterator, Mapping
-from datetime import datetime, timedelta
 from difflib import get_close_matches
 from itertools import pairwise
 from typing import Any
@@ -11,18 +10,16 @@ import numpy as np
 from sqlalchemy import select
 
 from dstu.core.arrays import Ints
-from dstu.core.errors import InputError
 from dstu.core.notes import Note, phrase
-from dstu.core.text import text_table
 from dstu.record import schema
+from dstu.record.database import batches
 from dstu.record.facts import FAILURES, Event
-from dstu.record.matching import COMPARED, Matches, last_imported
-from dstu.record.sheets import Row, Sheet
+from dstu.record.sheets import Sheet
 from dstu.record.snapshot import Snapshot
 from dstu.record.tag_lookup import Register
-from dstu.record.values import DAY, Moment, seconds, some
+from dstu.record.values import DAY, Moment, horizon, seconds, some
+from dstu.record.versions import Histories
 from dstu.tables import tags as tag_doubts
-from dstu.tables.table import MOST_FAULTS_SHOWN
 
 REPEATED_ROWS = Note(
     "repeated-rows", "Rows that repeat an earlier row in every column that is read are left out ({count}): {rows}."
@@ -43,10 +40,16 @@ BEFORE_COMMISSIONING = Note(
     "dates is corrected. Rows ({count}): {rows}.",
 )
 FUTURE_DATE = Note("future-date", "Events are dated in the future. Check the year. Rows ({count}): {rows}.")
-FUTURE_THROUGH = Note("future-date", "--through {through} is in the future. Time that nobody watched is no survival.")
+FUTURE_START = Note("future-date", "Objects begin in the future, and give no life until then. Rows ({count}): {rows}.")
+FUTURE_THROUGH = Note(
+    "future-date",
+    "--through {through} is in the future, so it has no effect: time that nobody watched is no survival. "
+    "Give the right date with `dstu through`.",
+)
 AFTER_THROUGH = Note(
     "after-through",
-    "Events later than --through {through} are stored, but count only with a later --as-of. Rows ({count}): {rows}.",
+    "Events later than --through {through} are stored, but not counted until `dstu through` moves that date. "
+    "Rows ({count}): {rows}.",
 )
 DUPLICATE_FAILURE = Note(
     "duplicate-failure", "A failure of one tag is reported twice within a day, and may be one ({count}): {cases}."
@@ -54,13 +57,26 @@ DUPLICATE_FAILURE = Note(
 FORMER_TAGS = Note("former-tags", "These objects have been renamed or voided, and their events follow them: {tags}.")
 CREATED = Note(
     "objects-created",
-    "Objects were created from the log, and are taken as new on {since} ({count}): {tags}. Units that never appear "
-    "in the log are missing, which makes lives look shorter: import a register if you can.",
+    "There is no register of these objects, so they were created from the log ({count}): {tags}. Each is taken as new "
+    "on {since}, and in service ever since. If some came later or have gone, that invents time without failures, and "
+    "lives look too long: give --watch first-to-last. Better, import a register.",
+)
+WATCHED = Note(
+    "objects-created",
+    "There is no register of these objects, so they were created from the log ({count}): {tags}. Each is taken as new "
+    "at its first event, and watched until its last. Units with no events are missing, which makes lives look "
+    "shorter: import a register if you can.",
+)
+VOID_ROWS = Note(
+    "void-rows", "Rows of facts that were voided stay void, until `dstu unvoid` takes that back ({count}): {rows}."
+)
+OLDER_COPY = Note(
+    "older-copy", "Entry {entry:d} has this very file, so its changes put back what later imports had corrected."
 )
 EARLIER_THROUGH = Note(
     "through-ignored",
-    "--through {through} has no effect, since the log is complete through {last}. If that is wrong, void the import "
-    "that gave it.",
+    "--through {through} has no effect, since the log is complete through {last}. To move that date back, give "
+    "`dstu through` a reason.",
 )
 RETIRED = Note(
     "near-miss-column",
@@ -72,19 +88,17 @@ VANISHED = Note(
 )
 
 
-def row_warnings(
-    sheet: Sheet, added: Ints, repeated: Ints, register: Register, through: Moment | None
-) -> Iterator[Note]:
-    def about(note: Note, rows: Ints, **values: Any) -> list[Note]:
-        return [note(count=len(rows), rows=some(sheet.table.rows[rows].tolist()), **values)] if len(rows) else []
+def about_rows(note: Note, sheet: Sheet, rows: Ints, **values: Any) -> list[Note]:
+    return [note(count=len(rows), rows=some(sheet.table.rows[rows].tolist()), **values)] if len(rows) else []
 
-    # A day's grace, since the plant's wall clock may be ahead of this computer's.
-    tomorrow = f"{datetime.now() + timedelta(days=1):%Y-%m-%d %H:%M}"
-    yield from about(REPEATED_ROWS, repeated)
+
+def row_warnings(sheet: Sheet, added: Ints, register: Register, through: Moment | None) -> Iterator[Note]:
+    tomorrow = horizon()
     if through is not None and through > tomorrow:
         yield FUTURE_THROUGH(through=through)
     if sheet.holds == "objects":
         yield from tag_doubts.doubts(sheet.columns["tag"][added].tolist(), register.tags if len(added) else ())
+        yield from about_rows(FUTURE_START, sheet, added[sheet.columns["commissioned"][added] > tomorrow])
         ended = (name for name in sheet.other_columns if re.search("decommiss|retire|remov|вивед|вывод|демонт", name))
         yield from (RETIRED(column=sheet.table.headings[name]) for name in ended)
         if "observed_from" not in sheet.table:
@@ -97,10 +111,10 @@ def row_warnings(
         yield IGNORED_COLUMNS(columns=[sheet.table.headings[name] for name in sheet.other_columns])
     dates = sheet.columns["date"][added]
     commissioned = np.array([register.found[tag][1] for tag in sheet.columns["tag"][added].tolist()], object)
-    yield from about(BEFORE_COMMISSIONING, added[dates < commissioned])
-    yield from about(FUTURE_DATE, added[dates > tomorrow])
+    yield from about_rows(BEFORE_COMMISSIONING, sheet, added[dates < commissioned])
+    yield from about_rows(FUTURE_DATE, sheet, added[dates > tomorrow])
     if through is not None:
-        yield from about(AFTER_THROUGH, added[dates > through], through=through)
+        yield from about_rows(AFTER_THROUGH, sheet, added[dates > through], through=through)
 
 
 def duplicate_failures(snapshot: Snapshot, tags: Mapping[int, str], added: set[int]) -> Iterator[Note]:
@@ -121,57 +135,27 @@ def _pair(case: tuple[str, Event, Event]) -> Note:
     return phrase("{tag}, {first} and {second}", tag=tag, first=first.in_words, second=second.in_words)
 
 
-def vanished_facts(snapshot: Snapshot, holds: str, series: set[int], present: set[int]) -> list[int]:
-    """The facts that earlier copies of a cumulative export held, and this one does not."""
-    facts, imports = schema.metadata.tables[holds], schema.imports.c
-    copies = select(imports.entry).where(imports.series.in_(series))
-    query = select(facts.c[0]).where(facts.c.entry.in_(copies), last_imported(facts))
-    return sorted(number for number in snapshot.connection.scalars(query) if number not in present)
+def vanished_facts(histories: Histories, series: set[int], present: set[int]) -> list[int]:
+    """The facts in force that earlier copies of a cumulative export held, and this one does not."""
+    snapshot, facts, imports = histories.snapshot, histories.facts.c, schema.imports.c
+    missing, copies = set[int](), set[int]()
+    for batch in batches(sorted(series)):
+        entries = select(imports.entry).where(imports.series.in_(batch), snapshot.stands(imports.entry))
+        copies.update(snapshot.connection.scalars(entries))
+        missing.update(snapshot.connection.scalars(select(facts[0]).where(facts.entry.in_(entries))))
+    missing -= present
+    for number, versions in histories.of(missing & histories.amended).items():
+        if versions[-1].cells["void"] or getattr(histories.last_imported(versions), "entry", None) not in copies:
+            missing.remove(number)
+    return sorted(missing)
 
 
-def vanished_warning(snapshot: Snapshot, holds: str, vanished: list[int]) -> Note:
-    objects, events = schema.objects.c, schema.events.c
-
+def vanished_warning(histories: Histories, vanished: list[int]) -> Note:
     def said(number: int) -> Note | str:
-        of_object, event = number, None
-        if holds == "events":
-            query = select(events.object, events.kind, events.date).where(events.event == number)
-            of_object, kind, date = snapshot.connection.execute(query.order_by(events.entry.desc()).limit(1)).one()
-            event = Event(number, date, kind)
-        tags = select(objects.tag).where(objects.object == of_object).order_by(objects.entry.desc())
-        tag = str(snapshot.connection.scalar(tags))
-        return tag if event is None else phrase("{tag}, {case}", tag=tag, case=event.in_words)
+        cells = histories.of([number])[number][-1].cells
+        if histories.holds == "objects":
+            return str(cells["tag"])
+        event = Event(number, cells["date"], cells["kind"])
+        return phrase("{tag}, {case}", tag=histories.snapshot.tag_of(cells["object"]), case=event.in_words)
 
     return VANISHED(count=len(vanished), cases=some(vanished, said))
-
-
-def conflict_error(snapshot: Snapshot, sheet: Sheet, matches: Matches) -> InputError:
-    lines = []
-    for index, known in sorted(matches.changed.items())[:MOST_FAULTS_SHOWN]:
-        before = _cells(snapshot, sheet.holds, known.content)
-        after = _cells(snapshot, sheet.holds, sheet.rows(np.array([index]), COMPARED[sheet.holds])[0])
-        fact = sheet.columns["tag"][index] + (f", event {known.number}" if sheet.holds == "events" else "")
-        lines += [
-            [str(sheet.table.rows[index]), fact, column, before.get(column, "(empty)"), after.get(column, "(empty)")]
-            for column in before | after
-            if before.get(column) != after.get(column)
-        ]
-    count = len(matches.changed)
-    return InputError(
-        f"{sheet.table.name} conflicts with the record: {count:,} {'row has' if count == 1 else 'rows have'} "
-        "changed since the last import.\n"
-        + text_table(["Row", "Fact", "Column", "In the record", "In the file"], lines)
-        + "\nNothing was imported. To accept the changes as corrections, give --reason TEXT."
-        + (" If the ids are another system's, give --source NAME." if "id" in sheet.table else "")
-    )
-
-
-def _cells(snapshot: Snapshot, holds: str, content: Row) -> dict[str, str]:
-    cells = dict(zip(COMPARED[holds], content, strict=True))
-    if holds == "objects":
-        cells |= cells.pop("attributes")
-    else:
-        cells["tag"] = next((p.tag for p in snapshot.positions(schema.objects.c.object == cells.pop("object"))), None)
-    return {
-        name: f"{cell:.15g}" if isinstance(cell, float) else cell for name, cell in cells.items() if cell is not None
-    }

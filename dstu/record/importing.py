@@ -1,7 +1,7 @@
 """Imports: each file becomes one entry for each plant that it adds to, and all of them one transaction."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import chain
@@ -13,25 +13,28 @@ from sqlalchemy import Connection, func, select
 
 from dstu.core.arrays import Bools, Ints
 from dstu.core.errors import InputError, unknown_key
-from dstu.core.notes import Note, plain
+from dstu.core.notes import Log, Note, plain
 from dstu.core.progress import tracked
-from dstu.record import import_checks, journal, schema
-from dstu.record.canonical import PART_ROWS, Part, sha256, split, to_bytes
-from dstu.record.facts import FAILURES
+from dstu.record import import_changes, import_checks, journal, schema, versions
+from dstu.record.canonical import PART_ROWS, Part, sha256, split
+from dstu.record.facts import FAILURES, WATCHED
+from dstu.record.import_changes import Change
 from dstu.record.import_report import ImportReport
 from dstu.record.journal import Signature
-from dstu.record.matching import COMPARED, Matches, match_events, match_objects, match_typed, repeated_rows, same_day
-from dstu.record.projection import FACT_COLUMNS
+from dstu.record.log_ends import log_end
+from dstu.record.matching import Matches, match_events, match_objects, match_typed, repeated_rows, same_day
 from dstu.record.sheets import Sheet, holds_of, read_sheet
 from dstu.record.snapshot import Snapshot
-from dstu.record.tag_lookup import Register
+from dstu.record.summaries import TYPED
+from dstu.record.tag_lookup import Register, as_the_record_has_them
 from dstu.record.values import Moment, moment, some
+from dstu.record.versions import FIELDS, Histories
 from dstu.tables.cells import Objects, objects
 from dstu.tables.reader import read_table
 from dstu.tables.table import Table
 from dstu.tables.tags import twins_among
 
-_ORIGINS = {"typed": "(typed)", "dataframe": "(DataFrame)", "created": "(created from a log)"}
+_ORIGINS = {"typed": TYPED, "dataframe": "(DataFrame)", "created": "(created from a log)"}
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ class ImportOptions:
     source: str
     through: Moment | None
     dry_run: bool
+    prefer: str | None = None
+    """`record` or `file`: which stands where both have changed one field."""
     typed: bool = False
     """Whether the one row was typed by hand, and so is no part of any export."""
 
@@ -49,7 +54,7 @@ def import_tables(connection: Connection, tables: Sequence[Table], options: Impo
     """Registers go first, since events need their objects."""
     reports = []
     for holds, table in sorted(((holds_of(table), table) for table in tables), key=lambda pair: pair[0] != "objects"):
-        if holds == "events" and table.options.observed_from:
+        if holds == "events" and (table.options.observed_from or table.options.watch):
             reports += _create_objects(connection, table, options)
         for each in table.settled(partial(_prepared, Snapshot.at(connection), holds, options)):
             reports.append(replace(each, before=Snapshot.at(connection)).run())
@@ -58,7 +63,7 @@ def import_tables(connection: Connection, tables: Sequence[Table], options: Impo
 
 def _prepared(snapshot: Snapshot, holds: str, options: ImportOptions, table: Table) -> list["_Import"]:
     """Every check that can fault a row comes before anything is written."""
-    sheet = read_sheet(table, holds)
+    sheet = as_the_record_has_them(snapshot, read_sheet(table, holds))
     registers = {
         plant: Register(snapshot, snapshot.plants[plant]) for plant, _ in _rows_by_plant(snapshot, sheet, options.plant)
     }
@@ -70,8 +75,8 @@ def _prepared(snapshot: Snapshot, holds: str, options: ImportOptions, table: Tab
     sheet.table.raise_faults()
     sheet = sheet.with_restorations()
     imports = [
-        _Import(snapshot, sheet, plant, rows, options, registers[plant], repeated_rows(sheet, rows))
-        for plant, rows in _rows_by_plant(snapshot, sheet, options.plant)
+        _Import(snapshot, sheet, plant, rows, options, registers[plant], repeated_rows(sheet, rows), not place)
+        for place, (plant, rows) in enumerate(_rows_by_plant(snapshot, sheet, options.plant))
     ]
     sheet.table.raise_faults()
     return imports
@@ -91,12 +96,11 @@ def _create_objects(connection: Connection, table: Table, options: ImportOptions
     """Those that the log names and the register lacks. A tag that only looks new is left to be reported."""
 
     def checked(each: Table) -> Sheet:
-        sheet = read_sheet(each, "events")
+        sheet = as_the_record_has_them(Snapshot.at(connection), read_sheet(each, "events"))
         sheet.table.raise_faults()
         return sheet
 
     snapshot, sheet, reports = Snapshot.at(connection), table.settled(checked), []
-    since = moment(table.options.observed_from or "", "--observed-from")
     for plant, rows in _rows_by_plant(snapshot, sheet, options.plant):
         register, named = Register(snapshot, snapshot.plants[plant]), sorted(set(sheet.columns["tag"][rows].tolist()))
         register.look_up(named, table.options.padded_tags)
@@ -104,13 +108,25 @@ def _create_objects(connection: Connection, table: Table, options: ImportOptions
         if new := [
             tag for tag in named if tag not in register.found and tag not in doubles and not register.twin_of(tag)
         ]:
-            made = read_table(
-                pd.DataFrame({"tag": new, "type": table.options.type or "unknown", "commissioned": since})
-            )
-            made.form["format"] = "created"
-            made.log.warn(import_checks.CREATED(count=len(new), since=since, tags=some(new)))
+            made = _register_of(new, sheet, rows)
             reports += import_tables(connection, [made], replace(options, plant=plant, through=None))
     return reports
+
+
+def _register_of(tags: list[str], log: Sheet, rows: Ints) -> Table:
+    options = log.table.options
+    columns: dict[str, Any] = {"tag": tags, "type": options.type or "unknown"}
+    if options.observed_from:
+        columns["commissioned"] = since = moment(options.observed_from, "--observed-from")
+        note = import_checks.CREATED(count=len(tags), since=since, tags=some(tags))
+    else:
+        first: dict[str, Moment] = dict(sorted(log.rows(rows, ("tag", "date")), reverse=True))
+        columns |= {"commissioned": [first[tag] for tag in tags], WATCHED: options.watch}
+        note = import_checks.WATCHED(count=len(tags), tags=some(tags))
+    register = read_table(pd.DataFrame(columns))
+    register.form["format"] = "created"
+    register.log.warn(note)
+    return register
 
 
 def _rows_by_plant(snapshot: Snapshot, sheet: Sheet, named: str | None) -> list[tuple[str, Ints]]:
@@ -141,11 +157,13 @@ class _Import:
     options: ImportOptions
     register: Register
     repeats: Bools
+    leads: bool
+    """Whether it is the sheet's first, which reports what concerns the whole file."""
 
     def __post_init__(self) -> None:
         table = self.sheet.table
         self.connection, self.plant_number = self.before.connection, self.before.plants[self.plant]
-        self.facts = schema.metadata.tables[self.sheet.holds]
+        self.histories = Histories(self.before, self.sheet.holds)
         origin = "typed" if self.options.typed else table.form["format"] if table.content is None else "file"
         self.name = _ORIGINS.get(origin) or re.split(r"[/\\](?![^[]*\]$)", table.name)[-1]
         self.reading = plain({"from": origin, "options": table.options.to_dict(), "found": table.form})
@@ -159,75 +177,94 @@ class _Import:
         return sha256(self.content)
 
     def run(self) -> ImportReport:
-        sheet, table, own = self.sheet, self.sheet.table, ~self.sheet.implied
-        kept, repeated = self.rows[~self.repeats], self.rows[self.repeats & own[self.rows]]
-        again = (
-            same_day(sheet, kept) if table.options.one_a_day and sheet.holds == "events" else np.zeros(len(kept), bool)
-        )
-        table.leave_out_numbers("same-day", table.rows[kept[again & own[kept]]].tolist())
-        kept = kept[~again]
-        matches, series, vanished = self._match(kept)
-        added = kept[(matches.fact[kept] == 0) | np.isin(kept, list(matches.changed))]
-        left_out = {reason: len(rows) for reason, rows in table.left_out.items()}
-        left_out |= {"repeated-row": len(repeated), "other-plant": int(own.sum() - own[self.rows].sum())}
+        sheet, options, own = self.sheet, self.options, ~self.sheet.implied
+        rows, left_out, notes = self._rows_read()
+        matches = self._match(rows)
+        series, copy_of = self._earlier_copies(matches)
+        changes, vanished = self._changes(matches, series, copy_of)
+        is_added = matches.fact == 0
+        is_added[[index for index, change in changes.items() if change.fields]] = True
+        added = rows[is_added[rows]]
         report = ImportReport(
             file=self.name,
             digest=self.digest,
             plant=self.plant,
             holds=sheet.holds,
-            read=int(own[kept].sum()) + sum(left_out.values()),
+            read=int(own[rows].sum()) + sum(left_out.values()),
             added=int(own[added].sum()),
-            corrected=len(matches.changed),
-            known=int(own[kept].sum() - own[added].sum()),
-            left_out={reason: count for reason, count in left_out.items() if count},
-            restorations=int(sheet.implied[added].sum()),
+            corrected=int((own & (matches.fact != 0))[added].sum()),
+            known=int(own[rows].sum() - own[added].sum()),
+            left_out=left_out,
+            restorations=int((sheet.implied & (matches.fact == 0))[added].sum()),
             vanished=vanished,
-            through=self.options.through,
-            dry_run=self.options.dry_run,
+            through=options.through,
+            dry_run=options.dry_run,
+            changes=import_changes.listed(self.before, sheet, changes),
         )
-        notes = [
-            *table.warnings,
-            *import_checks.row_warnings(sheet, added, repeated, self.register, self.options.through),
-        ]
-        table.left_out.pop("same-day", None)
-        complete = self.before.complete_through(self.plant)
-        if self.options.through and complete and self.options.through < complete:
-            notes.append(import_checks.EARLIER_THROUGH(through=self.options.through, last=complete))
+        notes += import_checks.row_warnings(sheet, added, self.register, options.through)
+        notes += import_checks.about_rows(import_checks.VOID_ROWS, sheet, np.array(sorted(matches.void), np.intp))
+        notes += import_changes.warnings(sheet, changes, options.prefer)
+        if copy_of and report.changes:
+            notes.append(import_checks.OLDER_COPY(entry=copy_of))
         if vanished:
-            notes.append(import_checks.vanished_warning(self.before, sheet.holds, vanished))
-        if not len(added) and (self.options.through or "") <= (complete or ""):
+            notes.append(import_checks.vanished_warning(self.histories, vanished))
+        complete = log_end(self.before, self.plant).through or ""
+        if options.through and options.through < complete:
+            notes.append(import_checks.EARLIER_THROUGH(through=options.through, last=complete))
+        if not len(added) and not changes and (options.through or "") <= complete:
             return replace(report, warnings=notes)
-        entry = self._write(report, matches, added, series)
-        notes += self._duplicate_failures(entry, matches, added)
-        return replace(report, entry=None if self.options.dry_run else entry, warnings=notes)
+        entry = self._write(report, matches, np.union1d(added, np.array(list(changes), np.intp)), changes, series)
+        notes += [*self._duplicate_failures(entry, matches, added), *journal.clock_warnings(self.connection, entry)]
+        return replace(report, entry=None if options.dry_run else entry, warnings=notes)
 
-    def _match(self, rows: Ints) -> tuple[Matches, int | None, list[int]]:
-        """The facts that the rows are, the cumulative export that they continue, and what has vanished from it."""
+    def _rows_read(self) -> tuple[Ints, dict[str, int], list[Note]]:
+        """The rows to import, how many were left out for each reason, and the warnings of the reading."""
+        sheet, own = self.sheet, ~self.sheet.implied
+        table = sheet.table.copy() if self.leads else replace(sheet.table, left_out={}, log=Log())
+        rows, repeated = self.rows[~self.repeats], self.rows[self.repeats & own[self.rows]]
+        if table.options.one_a_day and sheet.holds == "events":
+            again = same_day(sheet, rows)
+            table.leave_out_numbers("same-day", table.rows[rows[again & own[rows]]].tolist())
+            rows = rows[~again]
+        left_out = {reason: len(numbers) for reason, numbers in table.left_out.items()} | {
+            "repeated-row": len(repeated)
+        }
+        # With no plant named, the other plants' rows are imported too.
+        if self.options.plant is not None:
+            left_out["other-plant"] = int(own.sum() - own[self.rows].sum())
+        notes = [*table.warnings, *import_checks.about_rows(import_checks.REPEATED_ROWS, sheet, repeated)]
+        return rows, {reason: count for reason, count in left_out.items() if count}, notes
+
+    def _match(self, rows: Ints) -> Matches:
         if self.options.typed:
-            return match_typed(self.before, self.sheet), None, []
+            return match_typed(self.before, self.sheet)
         if self.sheet.holds == "objects":
-            matches = match_objects(self.before, self.sheet, rows, self.plant_number)
-        else:
-            matches = match_events(self.connection, self.sheet, rows, self.plant_number, self.options.source)
+            return match_objects(self.histories, self.sheet, rows, self.plant_number)
+        return match_events(self.histories, self.sheet, rows, self.plant_number, self.options.source)
+
+    def _earlier_copies(self, matches: Matches) -> tuple[set[int], int | None]:
+        """The cumulative exports that this one continues, and the entry that holds this very file, if any does."""
+        if self.options.typed:
+            return set(), None
         imports = schema.imports.c
         alike = select(imports.entry, imports.series, imports.digest).where(
             imports.plant == self.plant_number, imports.source == self.options.source, self.before.stands(imports.entry)
         )
-        earlier = self.connection.execute(alike).all()
-        series = {row.series for row in earlier if row.entry in matches.entries}
-        if (
-            any(self._is_this_file(row.entry) for row in earlier if row.digest == self.digest)
-            and self.options.signature.reason is None
-        ):
+        earlier = self.connection.execute(alike.order_by(imports.entry)).all()
+        same = (row.entry for row in earlier if row.digest == self.digest and self._is_this_file(row.entry))
+        return {row.series for row in earlier if row.entry in matches.entries}, next(same, None)
+
+    def _changes(self, matches: Matches, series: set[int], copy_of: int | None) -> tuple[dict[int, Change], list[int]]:
+        """What the source has changed, and the facts that have vanished from it."""
+        reason, prefer = self.options.signature.reason, self.options.prefer
+        if copy_of and reason is None:
             # A file that the record already holds adds nothing, even if a later copy has corrected it.
-            matches.changed.clear()
-            if self.connection.scalar(select(schema.voided_imports.c.entry).limit(1)) is None:
+            if not self.before.void_imports:
                 matches.fact[matches.fact == 0] = -1
-            return matches, min(series, default=None), []
-        if matches.changed and self.options.signature.reason is None:
-            raise import_checks.conflict_error(self.before, self.sheet, matches)
-        vanished = import_checks.vanished_facts(self.before, self.sheet.holds, series, matches.taken)
-        return matches, min(series, default=None), vanished
+            return {}, []
+        changes = import_changes.changes_of(self.histories, self.sheet, matches, self.options.source, prefer)
+        import_changes.check_settled(self.before, self.sheet, changes, reason, prefer)
+        return changes, import_checks.vanished_facts(self.histories, series, matches.taken)
 
     def _is_this_file(self, entry: int) -> bool:
         """The same bytes give other rows under another mapping, or from another sheet."""
@@ -240,9 +277,11 @@ class _Import:
             )
         return bool(earlier == self.reading)
 
-    def _write(self, report: ImportReport, matches: Matches, added: Ints, series: int | None) -> int:
-        new = added[matches.fact[added] == 0]
-        last = self.connection.scalar(select(func.max(self.facts.c[0]))) or 0
+    def _write(
+        self, report: ImportReport, matches: Matches, rows: Ints, changes: Mapping[int, Change], series: set[int]
+    ) -> int:
+        new = rows[matches.fact[rows] == 0]
+        last = self.connection.scalar(select(func.max(self.histories.facts.c[0]))) or 0
         matches.fact[new] = np.arange(last + 1, last + 1 + len(new))
         data = {
             "plant": self.plant_number,
@@ -251,37 +290,33 @@ class _Import:
             "name": self.name.encode("utf-8", "replace").decode("utf-8"),
             "digest": self.digest,
             "through": self.options.through,
-            "series": series or self.before.known_at + 1,
+            "series": min(series, default=self.before.known_at + 1),
+            "prefer": self.options.prefer,
             "reading": self.reading,
             "rows": {
                 name: getattr(report, name)
                 for name in ("read", "added", "corrected", "known", "left_out", "restorations")
             },
         }
-        parts = chain(split("file", self.content), self._fact_parts(matches, added))
+        parts = chain(split("file", self.content), self._fact_parts(matches, rows, changes))
         return journal.append(self.connection, self.options.signature, "import", data, parts)
 
-    def _fact_parts(self, matches: Matches, added: Ints) -> Iterator[Part]:
+    def _fact_parts(self, matches: Matches, indices: Ints, changes: Mapping[int, Change]) -> Iterator[Part]:
         holds = self.sheet.holds
-        names = ("tag" if holds == "objects" else "id", *COMPARED[holds])
+        names = FIELDS[holds] if holds == "objects" else ("id", *FIELDS[holds])
         origin: list[Any] = [self.plant_number] if holds == "objects" else [self.plant_number, self.options.source]
-        starts = range(0, len(added), PART_ROWS)
+        starts = range(0, len(indices), PART_ROWS)
         for start in tracked(starts, "Importing", len(starts)):
-            batch = added[start : start + PART_ROWS]
+            batch = indices[start : start + PART_ROWS]
             numbers, source_rows = matches.fact[batch].tolist(), self.sheet.table.rows[batch].tolist()
-            superseded = self._latest_entries(
-                [matches.changed[i].number for i in batch.tolist() if i in matches.changed]
-            )
             rows = [
-                (number, superseded.get(number), False, source_row, *origin, *content)
+                (number, None, False, source_row, *origin, *content)
                 for number, source_row, content in zip(numbers, source_rows, self.sheet.rows(batch, names), strict=True)
             ]
-            yield Part(holds, to_bytes({"columns": FACT_COLUMNS[holds], "rows": rows}))
-
-    def _latest_entries(self, numbers: list[int]) -> dict[int, int]:
-        number = self.facts.c[0]
-        query = select(number, func.max(self.facts.c.entry)).where(number.in_(numbers)).group_by(number)
-        return {row[0]: row[1] for row in self.connection.execute(query)}
+            changed = {place: changes[index] for place, index in enumerate(batch.tolist()) if index in changes}
+            for place, change in changed.items():
+                rows[place] = versions.as_row(holds, change.new, source_rows[place])
+            yield versions.part(holds, rows, {each.new.number: each.kept for each in changed.values() if each.kept})
 
     def _duplicate_failures(self, entry: int, matches: Matches, added: Ints) -> Iterator[Note]:
         if self.sheet.holds == "events":

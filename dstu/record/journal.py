@@ -5,19 +5,35 @@ import json
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from typing import Any, TypeAlias
 
 from sqlalchemy import Connection, func, select
 
 from dstu.core.errors import InputError, RecordError
-from dstu.record import schema
+from dstu.core.notes import Note
+from dstu.record import chain, schema
 from dstu.record.canonical import FORMAT, NO_DIGEST, Entry, Part, chained, sha256, to_bytes
-from dstu.record.database import insert_rows
+from dstu.record.database import insert_rows, raw
 from dstu.record.projection import project
-from dstu.record.values import checked_text, utc_text
+from dstu.record.values import checked_text, minute, utc_text
 
 KnownAt: TypeAlias = int | str | date | None
+
+_CLOCKS_DIFFER_BY = timedelta(minutes=1)
+
+CLOCK_BEHIND = Note(
+    "clock-behind",
+    "Entry {entry:d} is dated {time} UTC, and the entry before it {last}, so one computer's clock was wrong. "
+    "Check it. Near these entries, give --known-at a number and not a time.",
+)
+DAMAGED = Note("entry-damaged", "Entry {entry:d} has been changed or damaged outside dstu. Go back to a backup.")
+
+
+class DamagedEntry(RecordError):  # noqa: N818
+    def __init__(self, entry: int) -> None:
+        self.note = DAMAGED(entry=entry)
+        super().__init__(self.note.english)
 
 
 @dataclass(frozen=True)
@@ -70,28 +86,40 @@ def append(
     return entry.entry
 
 
+def clock_warnings(connection: Connection, entry: int) -> list[Note]:
+    """Of an entry that has just been written."""
+    entries = schema.entries.c
+    query = select(entries.time).where(entries.entry.between(entry - 1, entry)).order_by(entries.entry)
+    times = connection.scalars(query).all()
+    return [clock_behind(entry, *times)] if len(times) == 2 and is_behind(*times) else []
+
+
+def is_behind(previous: str, time: str) -> bool:
+    try:
+        return datetime.fromisoformat(time) < datetime.fromisoformat(previous) - _CLOCKS_DIFFER_BY
+    except (TypeError, ValueError):
+        return False
+
+
+def clock_behind(entry: int, previous: str, time: str) -> Note:
+    return CLOCK_BEHIND(entry=entry, time=minute(time), last=minute(previous))
+
+
 def read(connection: Connection, number: int) -> tuple[Entry, Iterator[Part]]:
-    """An entry, and its parts one at a time, each checked against the digest that the entry lists."""
-    body = connection.scalar(select(schema.journal.c.body).where(schema.journal.c.entry == number))
-    if body is None:
-        raise _damaged(number)
-    stored = json.loads(body)
-    if stored.pop("format") != FORMAT:
-        raise RecordError(f"Entry {number} was written by a newer dstu. Install that to read it.")
-    listed = stored.pop("parts")
-    return Entry(**stored), (_part(connection, number, place, about) for place, about in enumerate(listed, 1))
+    """An entry, checked against its digest, and its parts one at a time, each checked against the entry."""
+    entry = next(chain.links(connection, number, number), None)
+    if entry is None or entry.fault:
+        raise DamagedEntry(number)
+    found, listed = chain.parse(entry.body)
+    return found, (_part(connection, number, place, about) for place, about in enumerate(listed, 1))
 
 
 def _part(connection: Connection, entry: int, place: int, about: Mapping[str, str]) -> Part:
     parts = schema.journal_parts.c
-    body = connection.scalar(select(parts.body).where(parts.entry == entry, parts.part == place))
+    body = connection.scalar(select(raw(parts.body)).where(parts.entry == entry, parts.part == place))
     if not isinstance(body, bytes) or sha256(body) != about["sha256"]:
-        raise _damaged(entry)
+        raise DamagedEntry(entry)
     return Part(about["kind"], body)
-
-
-def _damaged(entry: int) -> RecordError:
-    return RecordError(f"Entry {entry} has been changed or damaged outside dstu. Go back to a backup.")
 
 
 def resolve(connection: Connection, known_at: KnownAt) -> int:
@@ -110,7 +138,8 @@ def resolve(connection: Connection, known_at: KnownAt) -> int:
         raise InputError(
             f"--known-at: {text!r} is no entry's number and no time. Write it like 12 or 2024-06-01 14:30 (UTC)."
         ) from None
-    entry = connection.scalar(select(func.max(schema.entries.c.entry)).where(schema.entries.c.time <= time))
-    if entry is None:
+    # An entry from a clock that was behind must not bring in all those before it.
+    later = connection.scalar(select(func.min(schema.entries.c.entry)).where(schema.entries.c.time > time))
+    if not (entry := last if later is None else later - 1):
         raise InputError(f"--known-at: the record did not exist at {text} (UTC). Give a later time.")
     return int(entry)

@@ -4,18 +4,20 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Select, and_, case, select
+from sqlalchemy import ColumnElement, Select, and_, case, func, select
 
-from dstu.core.notes import Note, phrase
-from dstu.record import schema
-from dstu.record.amending import describe_correction, describe_mark, describe_voiding
-from dstu.record.definition import Definition
+from dstu.core.notes import Note
+from dstu.record import chain, journal, schema
 from dstu.record.facts import KINDS
+from dstu.record.projection import KEPT_OF_A_KEY
 from dstu.record.selection import known_keys
 from dstu.record.snapshot import Snapshot
+from dstu.record.summaries import summary
 from dstu.record.values import Moment
 
 Rows = list[dict[str, Any]]
+
+DAMAGED = "damaged"
 
 
 class Page(NamedTuple):
@@ -38,7 +40,9 @@ def objects(snapshot: Snapshot, conditions: Sequence[ColumnElement[bool]], page:
 
 def object_keys(snapshot: Snapshot, most: int) -> dict[str, list[str]]:
     keys = schema.object_keys.c
-    values = select(keys.value).distinct().order_by(keys.value).limit(most)
+    values = (
+        select(keys.value).where(func.length(keys.value) <= KEPT_OF_A_KEY).distinct().order_by(keys.value).limit(most)
+    )
     found = {key: list(snapshot.connection.scalars(values.where(keys.name == key))) for key in known_keys(snapshot)}
     return found | {"plant": list(snapshot.plants)}
 
@@ -83,36 +87,24 @@ def _events(snapshot: Snapshot, as_of: Moment | None, versions: bool) -> Select[
 
 def entries(snapshot: Snapshot, page: Page) -> Rows:
     """Entries have no gaps, so a page is a range of numbers."""
-    journal = schema.journal.c
-    query = select(journal.body, journal.digest).where(journal.entry > page.offset, journal.entry <= snapshot.known_at)
+    last = snapshot.known_at if page.limit is None else min(snapshot.known_at, page.offset + page.limit)
     rows = []
-    for body, digest in snapshot.connection.execute(query.order_by(journal.entry).limit(page.limit)):
-        entry = json.loads(body)
-        signed = {name: entry[name] for name in ("entry", "time", "author", "reason", "kind")}
-        said = summary(entry["kind"], entry["data"])
-        rows.append(signed | {"summary": said.english, "data": entry["data"], "digest": digest})
+    for link in chain.links(snapshot.connection, page.offset + 1, last):
+        if link.fault:
+            row: dict[str, Any] = {
+                "entry": link.number,
+                "time": "",
+                "author": "",
+                "reason": None,
+                "kind": DAMAGED,
+                "data": {},
+            }
+        else:
+            row = vars(chain.parse(link.body)[0])
+        rows.append(row | {"summary": said(row).english, "digest": str(link.digest)})
     return rows
 
 
-def summary(kind: str, data: Mapping[str, Any]) -> Note:
-    """What a journal's entry did."""
-    match kind:
-        case "import":
-            added = phrase("{name}: {count} {kind} added")
-            added = added(name=data["name"], count=data["rows"]["added"], kind=data["holds"])
-            complete = phrase("{added}, complete through {through}", added=added, through=data["through"])
-            return complete if data["through"] else added
-        case "correction":
-            return describe_correction(data)
-        case "void-import":
-            return describe_voiding(data)
-        case "group":
-            options = " ".join(Definition(**data["definition"]).options().values())
-            said = phrase("{name}, version {version:d}: {options}")
-            return said(name=data["name"], version=data["version"], options=options)
-        case "study":
-            said = phrase("{kind} {id:d} of {group}") if data["group"] else phrase("{kind} {id:d}")
-            return said(kind=data["kind"], id=data["study"], group=data["group"])
-        case "mark":
-            return describe_mark(data)
-    return phrase("{name}", name=str(data.get("name", "")))
+def said(entry: Mapping[str, Any]) -> Note:
+    """What one of `entries` did."""
+    return journal.DAMAGED(entry=entry["entry"]) if entry["kind"] == DAMAGED else summary(entry["kind"], entry["data"])

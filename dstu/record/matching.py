@@ -1,68 +1,62 @@
-"""Which rows of a file the record already has.
+"""Which facts of the record the rows of a file are.
 
-A row is compared with the version of each fact that was last imported, not with the current one, so that a fact
-corrected or voided since then neither returns nor conflicts.
+A row is looked for first as each fact was last imported, so that one corrected or voided since then does not return.
+Then it is looked for as the fact now is, since the source may have made the same correction.
 """
 
 import json
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Table, and_, exists, select
+from sqlalchemy import ColumnElement, select
 
 from dstu.core.arrays import Bools, Ints
+from dstu.core.errors import InputError
 from dstu.record import schema
 from dstu.record.database import MOST_PARAMETERS, batches
 from dstu.record.sheets import Row, Sheet
 from dstu.record.snapshot import Snapshot
-
-# What is compared. An event's first three are its key when it has no id.
-COMPARED = {
-    "objects": ("type", "commissioned", "observed_from", "attributes"),
-    "events": ("object", "date", "kind", "reading", "mode", "note", "value"),
-}
+from dstu.record.versions import FIELDS, Histories, content_of
 
 
 class Known(NamedTuple):
+    """A fact that some import in force has brought."""
+
     number: int
     entry: int
+    """The last such import."""
     source: str | None
+    """None for an object, and for an event that was typed, which any source's export may come to hold."""
     source_id: str | None
-    content: Row
+    imported: Row
+    now: Row
+    void: bool = False
 
 
 @dataclass
 class Matches:
     fact: Ints
     """For each row of the sheet, the number of the fact that it is; 0 where it is new."""
-    changed: dict[int, Known] = field(default_factory=dict)
-    """By the row's index, the imported version that it differs from."""
+    differing: list[int] = field(default_factory=list)
+    """The rows that are not as they were last imported."""
+    void: list[int] = field(default_factory=list)
+    """The rows whose facts are void."""
     entries: set[int] = field(default_factory=set)
     """The earlier imports that share rows with this one."""
     taken: set[int] = field(default_factory=set)
 
-    def pair(self, index: int, content: Row, known: Known) -> None:
+    def pair(self, index: int, known: Known, differs: bool) -> None:
         self.fact[index] = known.number
         self.taken.add(known.number)
         self.entries.add(known.entry)
-        if content != known.content:
-            self.changed[index] = known
-
-
-def last_imported(facts: Table) -> ColumnElement[bool]:
-    """Picks each fact's version from the latest import that has not been voided."""
-    number, later, voided = facts.columns.keys()[0], facts.alias(), select(schema.voided_imports.c.voided)
-    imported_again = exists().where(
-        later.c[number] == facts.c[number],
-        later.c.entry > facts.c.entry,
-        later.c.source_row.is_not(None),
-        later.c.entry.not_in(voided),
-    )
-    return and_(facts.c.source_row.is_not(None), facts.c.entry.not_in(voided), ~imported_again)
+        if differs:
+            self.differing.append(index)
+        if known.void:
+            self.void.append(index)
 
 
 def repeated_rows(sheet: Sheet, rows: Ints) -> Bools:
@@ -70,7 +64,7 @@ def repeated_rows(sheet: Sheet, rows: Ints) -> Bools:
     key = "tag" if sheet.holds == "objects" else "id"
     keys = pd.Series(sheet.columns[key][rows], dtype=object)
     suspects = np.flatnonzero(keys.duplicated(keep=False))
-    cells = {name: sheet.columns[name][rows[suspects]] for name in (key, *COMPARED[sheet.holds])}
+    cells = {name: sheet.columns[name][rows[suspects]] for name in (key, *FIELDS[sheet.holds])}
     if "attributes" in cells:
         cells["attributes"] = np.array([str(attributes) for attributes in cells["attributes"]], object)
     repeated, clashing = np.zeros(len(rows), bool), np.zeros(len(sheet.table), bool)
@@ -92,82 +86,98 @@ def same_day(sheet: Sheet, rows: Ints) -> Bools:
     return ordered.duplicated(["object", "kind", "day"]).sort_index().to_numpy()
 
 
-def match_objects(snapshot: Snapshot, sheet: Sheet, rows: Ints, plant: int) -> Matches:
+def match_objects(histories: Histories, sheet: Sheet, rows: Ints, plant: int) -> Matches:
     """By the tag as it was last imported, or else as it has been corrected since."""
     matches, objects = Matches(np.zeros(len(sheet.table), np.intp)), schema.objects.c
-    if snapshot.connection.scalar(select(objects.object).where(objects.plant == plant).limit(1)) is None:
+    if histories.snapshot.connection.scalar(select(objects.object).where(objects.plant == plant).limit(1)) is None:
         return matches
-    query = select(objects.tag, objects.object, objects.entry, *objects[COMPARED["objects"]])
-    versions = [snapshot.current(schema.objects) & objects.source_row.is_(None), last_imported(schema.objects)]
     for batch in _slices(rows):
         tags = sheet.columns["tag"][batch].tolist()
-        known = {
-            tag: Known(number, entry, None, None, (*content, json.loads(attributes)))
-            for version in versions
-            for tag, number, entry, *content, attributes in snapshot.connection.execute(
-                query.where(objects.plant == plant, objects.tag.in_(tags), version)
-            )
-        }
-        for index, tag, content in zip(batch.tolist(), tags, sheet.rows(batch, COMPARED["objects"]), strict=True):
-            if tag in known:
-                matches.pair(index, content, known[tag])
+        found = sorted(_known(histories, objects.plant == plant, objects.tag.in_(tags)), key=lambda each: not each.void)
+        by_tag = {each.now[0]: each for each in found} | {each.imported[0]: each for each in found}
+        for index, content in zip(batch.tolist(), sheet.rows(batch, FIELDS["objects"]), strict=True):
+            if known := by_tag.get(content[0]):
+                if known.number in matches.taken:
+                    raise InputError(
+                        f"{sheet.table.name} has both {known.imported[0]!r} and {known.now[0]!r}. They are one object, "
+                        "whose tag was corrected. Remove one of the two rows, or correct the tag back."
+                    )
+                matches.pair(index, known, content != known.imported)
     return matches
 
 
 def match_typed(snapshot: Snapshot, sheet: Sheet) -> Matches:
     """One event typed by hand is new, unless the record now holds the very same."""
-    events, (content,) = schema.events.c, sheet.rows(np.arange(1), COMPARED["events"])
-    alike = (events[name] == value for name, value in zip(COMPARED["events"], content, strict=True))
+    events, (content,) = schema.events.c, sheet.rows(np.arange(1), FIELDS["events"])
+    alike = (events[name] == value for name, value in zip(FIELDS["events"], content, strict=True))
     same = snapshot.connection.scalar(select(events.event).where(snapshot.current(schema.events), *alike).limit(1))
     return Matches(np.array([same or 0], np.intp))
 
 
-def match_events(connection: Connection, sheet: Sheet, rows: Ints, plant: int, source: str) -> Matches:
+def match_events(histories: Histories, sheet: Sheet, rows: Ints, plant: int, source: str) -> Matches:
     """By id where the record has that id from this source, and otherwise by tag, date and kind."""
     matches, events = Matches(np.zeros(len(sheet.table), np.intp)), schema.events.c
-    if connection.scalar(select(events.event).where(events.plant == plant).limit(1)) is None:
+    if histories.snapshot.connection.scalar(select(events.event).where(events.plant == plant).limit(1)) is None:
         return matches
     for batch in _slices(rows[pd.notna(sheet.columns["id"][rows])]):
         ids = sheet.columns["id"][batch].tolist()
-        found = _known(connection, events.plant == plant, events.source == source, events.source_id.in_(ids))
+        found = _known(histories, events.plant == plant, events.source == source, events.source_id.in_(ids))
         by_id = {known.source_id: known for known in found}
-        for index, id_, content in zip(batch.tolist(), ids, sheet.rows(batch, COMPARED["events"]), strict=True):
-            if id_ in by_id:
-                matches.pair(index, content, by_id[id_])
+        for index, id_, content in zip(batch.tolist(), ids, sheet.rows(batch, FIELDS["events"]), strict=True):
+            if known := by_id.get(id_):
+                matches.pair(index, known, content != known.imported)
     rest = rows[matches.fact[rows] == 0]
     for batch in _whole_objects(rest, sheet.columns["object"][rest].astype(np.intp)):
-        _match_by_key(connection, sheet, batch, source, matches)
+        _match_by_key(histories, sheet, batch, source, matches)
     return matches
 
 
-def _match_by_key(connection: Connection, sheet: Sheet, rows: Ints, source: str, matches: Matches) -> None:
+def _match_by_key(histories: Histories, sheet: Sheet, rows: Ints, source: str, matches: Matches) -> None:
     objects = sorted(set(sheet.columns["object"][rows].tolist()))
-    candidates = [known for some in batches(objects) for known in _known(connection, schema.events.c.object.in_(some))]
-    ids, contents = sheet.columns["id"][rows].tolist(), sheet.rows(rows, COMPARED["events"])
+    candidates = [known for some in batches(objects) for known in _known(histories, schema.events.c.object.in_(some))]
+    own = [known for known in candidates if known.source in (source, None)]
+    ids, contents = sheet.columns["id"][rows].tolist(), sheet.rows(rows, FIELDS["events"])
+    unpaired = list(zip(rows.tolist(), ids, contents, strict=True))
 
-    def pair_by(key: Callable[[Row], Hashable], any_source: bool) -> None:
+    def pair_by(key: Callable[[Known], Hashable], length: int | None, among: Sequence[Known]) -> None:
         free = defaultdict(list)
-        for known in candidates:
-            if any_source or known.source == source:
-                free[key(known.content)].append(known)
-        for index, id_, content in zip(rows.tolist(), ids, contents, strict=True):
-            if not matches.fact[index]:
-                for known in free.get(key(content), ()):
-                    # Two different ids are two events, however alike.
-                    if known.number not in matches.taken and None in (id_, known.source_id):
-                        matches.pair(index, content, known)
-                        break
+        for known in among if unpaired else ():
+            free[key(known)].append(known)
+        for index, id_, content in unpaired:
+            for known in free.get(content[:length], ()):
+                # Two different ids are two events, however alike.
+                if known.number not in matches.taken and None in (id_, known.source_id):
+                    news = content != known.imported or id_ not in (None, known.source_id)
+                    matches.pair(index, known, news and known.source in (source, None))
+                    break
+        unpaired[:] = [each for each in unpaired if not matches.fact[each[0]]]
 
     # Equal rows pair first, so that of two defects on one day neither is taken for a change to the other.
-    pair_by(lambda content: content, any_source=True)
-    pair_by(lambda content: content[:3], any_source=False)
+    pair_by(lambda known: known.imported, None, candidates)
+    pair_by(lambda known: known.now, None, candidates)
+    pair_by(lambda known: known.imported[:3], 3, own)
+    pair_by(lambda known: known.now[:3], 3, own)
 
 
-def _known(connection: Connection, *conditions: ColumnElement[bool]) -> list[Known]:
-    events = schema.events.c
-    query = select(*events["event", "entry", "source", "source_id"], *events[COMPARED["events"]])
-    rows = connection.execute(query.where(last_imported(schema.events), *conditions))
-    return sorted((Known(row[0], row[1], row[2], row[3], row[4:]) for row in rows), key=lambda known: known.number)
+def _known(histories: Histories, *conditions: ColumnElement[bool]) -> list[Known]:
+    """The facts of which any version meets the conditions."""
+    holds, facts, found, amended = histories.holds, histories.facts.c, [], set()
+    origin = ("source", "source_id") if holds == "events" else ()
+    query = select(facts[0], facts.entry, *facts[(*origin, *FIELDS[holds])]).where(*conditions)
+    rows: Sequence[Any] = histories.snapshot.connection.execute(query).all()
+    for row in rows:
+        if row[0] in histories.amended or row[1] in histories.typed:
+            amended.add(row[0])
+        elif origin:
+            found.append(Known(row[0], row[1], row[2], row[3], content := row[4:], content))
+        else:
+            found.append(Known(row[0], row[1], None, None, content := (*row[2:-1], json.loads(row[-1])), content))
+    for number, versions in histories.of(amended).items():
+        if (last := histories.last_imported(versions)) and last.row:
+            source, source_id = last.origin[1:] if origin and last.entry not in histories.typed else (None, None)
+            contents = content_of(holds, last.row), content_of(holds, versions[-1].cells)
+            found.append(Known(number, last.entry, source, source_id, *contents, versions[-1].cells["void"]))
+    return sorted(found, key=lambda known: known.number)
 
 
 def _slices(rows: Ints) -> Iterator[Ints]:

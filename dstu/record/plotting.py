@@ -32,7 +32,10 @@ def _lives(stored: StoredAssessment) -> Lives:
 
 
 def history_picture(group: Group, assessments: Sequence[StoredAssessment]) -> Picture:
-    dated = [history.Dated(each.as_of, each.result, each.mark == "withdrawn") for each in assessments]
+    dated = [
+        history.Dated(each.as_of, each.result, each.mark == "withdrawn", each.state.role == "what-if")
+        for each in assessments
+    ]
     return history.history_picture(group.name, dated, group.definition.settings.get("require"))
 
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from dstu.core.errors import InputError
+from dstu.core.method import method
 from dstu.core.notes import Note, phrase
-from dstu.record import groups
+from dstu.record import currency, groups
 from dstu.record.as_of import choose_as_of
 from dstu.record.clocks import Contradiction
 from dstu.record.definition import Definition
@@ -25,8 +26,8 @@ _OF_METERS = ("reading", "meter-change")
 GROUP_IS_NEWER = Note("group-is-newer", "Group {group} did not exist at entry {entry}. Its first version is used.")
 LATER_EVENTS = Note(
     "events-after-as-of",
-    "The log is complete through {as_of}, so later events are not counted: {count} in all, {failures} of them "
-    "failures. To count them give --as-of, or import with a later --through.",
+    "Events after {as_of} are not counted: {count} in all, {failures} of them failures. To count them, say up to when "
+    "the log is complete, with `dstu through`.",
 )
 UNSEEN_MODE = Note("unseen-mode", "No failure in the group has mode {modes}. The modes that occur are: {seen}.")
 
@@ -105,7 +106,10 @@ def _population(snapshot: Snapshot, group: Group, as_of: Moment | None, notes: l
             f"({group.options}). Import the register, or change the group with `dstu group set`."
         )
     events = snapshot.events([position.number for position in positions])
-    chosen, about_date = choose_as_of(snapshot, {position.plant for position in positions}, as_of)
+    current = None
+    if as_of is None and method().version > 1:
+        current = currency.assessed(snapshot, currency.current_of(snapshot, group.key))
+    chosen, about_date = choose_as_of(snapshot, {position.plant for position in positions}, as_of, current)
     later = [] if as_of else [event for own in events.values() for event in own if event.date > chosen]
     if later:
         notes.append(LATER_EVENTS(as_of=chosen, count=len(later), failures=sum(e.kind in FAILURES for e in later)))
@@ -114,7 +118,7 @@ def _population(snapshot: Snapshot, group: Group, as_of: Moment | None, notes: l
 
 
 def group_known(snapshot: Snapshot, name: str) -> tuple[Group, list[Note]]:
-    every = groups.existing_versions(Snapshot.at(snapshot.connection), name)
+    every = groups.existing_versions(snapshot, name)
     if known := [group for group in every if group.entry <= snapshot.known_at]:
         return known[-1], []
     return every[0], [GROUP_IS_NEWER(group=name, entry=snapshot.known_at)]

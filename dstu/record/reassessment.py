@@ -1,20 +1,37 @@
 """Makes and stores the assessments of groups."""
 
-from collections.abc import Generator, Hashable, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Generator, Hashable, Iterable, Mapping, Sequence
+from contextlib import closing, suppress
 from typing import Any
 
 from dstu.core.errors import DstuError, InputError, PluginError
+from dstu.core.notes import Note, phrase
 from dstu.core.progress import tracked
 from dstu.core.workers import Workers
-from dstu.record import assessing, studies
+from dstu.record import assessing, currency, groups, journal, staleness, studies
 from dstu.record.database import Database
-from dstu.record.journal import Signature
+from dstu.record.journal import DamagedEntry, Signature
 from dstu.record.population import Population, group_known, load_population
 from dstu.record.snapshot import Snapshot
-from dstu.record.staleness import standing
 from dstu.record.stored import ASSESSMENT, StoredAssessment, changes
 from dstu.record.values import Moment
+
+
+class Reassessed(list[StoredAssessment]):
+    """Each group's assessment, whether it was made now or still stood."""
+
+    def __init__(self, assessments: Iterable[StoredAssessment], since: int) -> None:
+        super().__init__(assessments)
+        self.made = sum(each.document["entry"] > since for each in self)
+
+    @property
+    def in_words(self) -> Note:
+        return phrase(
+            "Groups reassessed: {made}. Unchanged: {same}. Still out of date: {stale}.",
+            made=self.made,
+            same=len(self) - self.made,
+            stale=sum(bool(each.state.reasons) for each in self),
+        )
 
 
 class GroupsFailed(InputError):  # noqa: N818
@@ -33,18 +50,21 @@ def reassess(
     signature: Signature,
     always: bool,
     workers: Workers,
-) -> list[StoredAssessment]:
+) -> Reassessed:
     """Workers get plain facts and compute without the writer's lock. Only this process stores, in order of `names`."""
     done: dict[str, StoredAssessment] = {}
     errors: dict[str, DstuError] = {}
     memo: dict[Hashable, Any] = {}
+    with database.reading() as connection:
+        since = journal.head(connection)[0]
 
     def populations() -> Generator[Population, None, None]:
         for name in tracked(names, "Reassessing", len(names)):
             try:
                 with database.reading() as connection:
                     snapshot = Snapshot(connection, known_at, memo)
-                    if not always and (last := _unchanged(snapshot, name, as_of)):
+                    groups.check_in_use(group := group_known(snapshot, name)[0])
+                    if not always and (last := _unchanged(snapshot, group, as_of)):
                         done[name] = last
                         continue
                     population = load_population(snapshot, name, as_of)
@@ -58,23 +78,40 @@ def reassess(
             if isinstance(outcome, DstuError):
                 errors[name] = outcome
             else:
-                done[name] = _store(database, *outcome, signature)
-    assessments = [done[name] for name in names if name in done]
+                done[name] = _store(database, *outcome, signature, memo)
+    with database.reading() as connection:
+        now = Snapshot(connection, journal.head(connection)[0], memo)
+        assessments = Reassessed((staleness.judged(now, done[name]) for name in names if name in done), since)
     if errors:
         raise GroupsFailed({name: errors[name] for name in names if name in errors}, assessments)
     return assessments
 
 
-def _unchanged(snapshot: Snapshot, name: str, as_of: Moment | None) -> StoredAssessment | None:
-    found = standing(snapshot, group_known(snapshot, name)[0], as_of, rewind=True)
-    last = found.assessment
-    return last if last and last.known_at <= snapshot.known_at and not found.would_change else None
+def _unchanged(snapshot: Snapshot, group: groups.Group, as_of: Moment | None) -> StoredAssessment | None:
+    """The current assessment, or with a date the latest what-if too, if a new one would be the same."""
+    made = list(currency.assessments(snapshot.then(journal.head(snapshot.connection)[0]), group.key, all=False))
+    for each in dict.fromkeys([*[each for each in made if not each.what_if][-1:], *(made[-1:] if as_of else ())]):
+        with suppress(DamagedEntry):
+            if not staleness.would_change(snapshot, group, last := studies.read(snapshot.connection, each.id), as_of):
+                return last
+    return None
 
 
 def _store(
-    database: Database, about: dict[str, Any], document: dict[str, Any], signature: Signature
+    database: Database, about: dict[str, Any], document: dict[str, Any], signature: Signature, memo: dict[Hashable, Any]
 ) -> StoredAssessment:
     with database.writing() as connection:
-        earlier = studies.ids_of(connection, ASSESSMENT, about["group"])
-        document["changes"] = changes(studies.load(connection, earlier[-1]) if earlier else None, about | document)
-        return studies.read(connection, studies.store(connection, signature, about | {"kind": ASSESSMENT}, document))
+        now = Snapshot(connection, journal.head(connection)[0])
+        made = list(currency.assessments(now, about.get("group_key", about["group"]), all=False))
+        current, before = next((each for each in reversed(made) if not each.what_if), None), None
+        with suppress(DamagedEntry):
+            before = studies.load(connection, (current or made[-1]).id) if made else None
+        document["changes"] = changes(before, about | document)
+        then = Snapshot(connection, about["known_at"], memo)
+        what_if = currency.why_what_if(then, document["plants"], about["as_of"], None, current)
+        study, written = studies.store(
+            connection, signature, about | {"kind": ASSESSMENT, "what_if": what_if}, document
+        )
+        stored = studies.read(connection, study)
+    stored.about_storing = written.warnings
+    return stored

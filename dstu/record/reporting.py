@@ -16,7 +16,8 @@ from dstu.record.derive import Life
 from dstu.record.life_table import LifeTable
 from dstu.record.snapshot import Snapshot
 from dstu.record.staleness import Standing
-from dstu.record.stored import SIGNED, StoredAssessment, minute, plugins_of, verdict_in_words
+from dstu.record.stored import SIGNED, StoredAssessment, plugins_of
+from dstu.record.values import minute
 from dstu.reports import sections
 from dstu.reports.document import Document, Words
 from dstu.studies.result import Study
@@ -33,7 +34,7 @@ def stored_report(connection: Connection, stored: StoredAssessment, pictures: Se
     kept, outcome = stored.document, stored.outcome
     title = phrase("Study of reliability") if isinstance(outcome, Study) else sections.ASSESSMENT_TITLE
     document = Document.titled(title, stored.title)
-    for note in stored.warnings:
+    for note in stored.alerts:
         document.text(note, "alert")
     if isinstance(outcome, Study):
         sections.study(document, outcome)
@@ -152,10 +153,10 @@ def _standing(standing: Standing) -> list[Words]:
     last, state = standing.assessment, standing.state
     if last is None:
         return [standing.group, "", "", "", state]
-    result = last.result
-    doubt = [phrase("The law fits badly.").message] if result.has_warning("poor-fit") else []
-    verdict = Note.from_dict(result.verdict["reason"]) if result.verdict else verdict_in_words(None)
-    if result.verdict and standing.verdict is None:
-        verdict = phrase("no longer stands")
+    verdict = (
+        Note.from_dict(last.result.verdict["reason"])
+        if standing.verdict and last.result.verdict
+        else last.verdict_in_words
+    )
     when = phrase("{as_of} (assessment {id:d})", as_of=last.as_of, id=last.id)
-    return [standing.group, when, last.answer_at_confidence, verdict, " ".join([*doubt, state])]
+    return [standing.group, when, last.answer_at_confidence, verdict, state]

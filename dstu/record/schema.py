@@ -5,7 +5,8 @@ No row is ever changed. A fact's new version is a new row that `supersedes` the 
 
 from sqlalchemy import Boolean, Column, Double, Index, Integer, LargeBinary, MetaData, Table, Text, text
 
-REVISION = "0001"
+REVISION = "0002"
+ANY_ENTRY = 2**31 - 1
 VERSION_TABLE = "dstu_schema"
 
 # Dates and tags must sort by code point in every database, whatever its locale.
@@ -88,6 +89,8 @@ objects = Table(
     Column("commissioned", SORTED_TEXT, nullable=False),
     Column("observed_from", SORTED_TEXT),
     Column("attributes", Text, nullable=False),
+    # Where an import kept a correction: the values that the file had in its place, as JSON.
+    Column("imported", Text),
     Index("objects_by_tag", "tag", "plant"),
     Index("objects_by_entry", "entry"),
     _partial_index("objects", "supersedes"),
@@ -121,6 +124,7 @@ events = Table(
     Column("mode", Text),
     Column("note", Text),
     Column("value", Double),
+    Column("imported", Text),
     Index("events_by_object", "object"),
     Index("events_by_date", "plant", "date"),
     Index("events_by_entry", "entry"),
@@ -129,6 +133,7 @@ events = Table(
     sqlite_with_rowid=False,
 )
 
+# A group's `name` here and in `studies` is its key: the first name that it had, unless that was another's key.
 groups = Table(
     "group_versions",
     metadata,
@@ -149,9 +154,32 @@ studies = Table(
     Column("group_version", Integer),
     Column("as_of", SORTED_TEXT),
     Column("known_at", Integer, nullable=False),
+    # Why an assessment is a what-if; empty if it is none; NULL where its entry does not say.
+    Column("what_if", Text),
     Index("studies_by_group", "group_name", "study"),
 )
 
-voided_imports = Table("voided_imports", metadata, _key("voided"), Column("entry", Integer, nullable=False))
+group_names = Table(
+    "group_names",
+    metadata,
+    Column("key", SORTED_TEXT, primary_key=True),
+    _key("entry"),
+    Column("name", Text, nullable=False),
+    # `in-use` or `retired`.
+    Column("mark", Text, nullable=False),
+)
+
+log_ends = Table(
+    "log_ends",
+    metadata,
+    _key("entry"),
+    Column("plant", Integer, nullable=False),
+    Column("through", SORTED_TEXT, nullable=False),
+)
+
+# `void`, or `in-force` again.
+import_marks = Table(
+    "import_marks", metadata, _key("import_entry"), _key("entry"), Column("mark", Text, nullable=False)
+)
 
 marks = Table("marks", metadata, _key("study"), _key("entry"), Column("mark", Text, nullable=False))

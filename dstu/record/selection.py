@@ -10,7 +10,9 @@ from sqlalchemy import ColumnElement, CompoundSelect, Select, bindparam, func, s
 
 from dstu.core.notes import Note
 from dstu.record import schema
+from dstu.record.database import MOST_PARAMETERS
 from dstu.record.facts import Position
+from dstu.record.projection import KEPT_OF_A_KEY, indexed
 from dstu.record.snapshot import Snapshot
 from dstu.tables.vocabulary import skeleton
 
@@ -81,8 +83,9 @@ def _is_pattern(key: str, wanted: str) -> bool:
 
 
 def _searchable(key: str, values: Sequence[str]) -> bool:
-    # An empty attribute has no row in the index, and a union has a limit on its terms.
-    return "" not in values and sum(_is_pattern(key, value) for value in values) <= _MOST_PATTERNS
+    # An empty attribute has no row in the index, and a statement has limits on its terms.
+    patterns = sum(_is_pattern(key, value) for value in values)
+    return "" not in values and patterns <= _MOST_PATTERNS and len(values) + 3 * patterns <= MOST_PARAMETERS
 
 
 def _search(snapshot: Snapshot, key: str, values: Sequence[str]) -> CompoundSelect[tuple[int]]:
@@ -90,9 +93,9 @@ def _search(snapshot: Snapshot, key: str, values: Sequence[str]) -> CompoundSele
     if key == "plant":
         values = [str(snapshot.plants[name]) for name in values if name in snapshot.plants]
     of_key: Select[tuple[int]] = select(keys.object).where(keys.name == key)
-    prefixes = [value.partition("*")[0] for value in values if _is_pattern(key, value)]
+    prefixes = [value.partition("*")[0][:KEPT_OF_A_KEY] for value in values if _is_pattern(key, value)]
     return union_all(
-        of_key.where(keys.value.in_(values)),
+        of_key.where(keys.value.in_(list(map(indexed, values)))),
         *(of_key.where(keys.value >= prefix, keys.value <= prefix + _LAST_CHARACTER) for prefix in prefixes),
     )
 

@@ -7,14 +7,13 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
-from sqlalchemy import ColumnElement, Connection, Table, and_, exists, func, select
+from sqlalchemy import ColumnElement, Connection, Select, Table, and_, exists, select
 
 from dstu.core.errors import unknown_key
 from dstu.record import schema
 from dstu.record.database import batches
 from dstu.record.facts import Event, Position
 from dstu.record.journal import KnownAt, resolve
-from dstu.record.values import Moment
 
 T = TypeVar("T")
 
@@ -29,19 +28,35 @@ def _current(facts: Table, known_at: int) -> ColumnElement[bool]:
     return and_(facts.c.entry <= known_at, ~facts.c.void, ~superseded)
 
 
+@lru_cache(maxsize=16)
+def _void_imports(known_at: int) -> Select[Any]:
+    marks, later = schema.import_marks.c, schema.import_marks.alias().c
+    marked_again = exists().where(
+        later.import_entry == marks.import_entry, later.entry > marks.entry, later.entry <= known_at
+    )
+    return select(marks.import_entry).where(marks.mark == "void", marks.entry <= known_at, ~marked_again)
+
+
 @dataclass(frozen=True)
 class Snapshot:
     connection: Connection
     known_at: int
     memo: dict[Hashable, Any] = field(default_factory=dict, compare=False, repr=False)
     """Answers that every group asks for. What was known at one entry never changes."""
+    named_at: int | None = None
+    """The entry whose names of groups apply; by default, the latest."""
 
     @classmethod
     def at(cls, connection: Connection, known_at: KnownAt = None) -> "Snapshot":
         """At an entry's number or a time; by default, now."""
         return cls(connection, resolve(connection, known_at))
 
+    def then(self, known_at: int) -> "Snapshot":
+        """At another entry, with the same memo."""
+        return Snapshot(self.connection, known_at, self.memo, self.named_at)
+
     def once(self, key: Hashable, find: Callable[[], T]) -> T:
+        key = self.known_at, key
         if key not in self.memo:
             self.memo[key] = find()
         found: T = self.memo[key]
@@ -53,8 +68,11 @@ class Snapshot:
 
     def stands(self, entry: ColumnElement[int]) -> ColumnElement[bool]:
         """Picks the entries that are not imports which have been voided."""
-        voided = schema.voided_imports.c
-        return entry.not_in(select(voided.voided).where(voided.entry <= self.known_at))
+        return entry.not_in(_void_imports(self.known_at))
+
+    @cached_property
+    def void_imports(self) -> frozenset[int]:
+        return frozenset(self.connection.scalars(_void_imports(self.known_at)))
 
     def last_number(self, facts: Table) -> int:
         """The number of the newest object or event."""
@@ -65,6 +83,12 @@ class Snapshot:
         return list(
             self.connection.scalars(select(schema.objects.c.tag).where(self.current(schema.objects)).limit(most))
         )
+
+    def tag_of(self, number: int) -> str:
+        """Of any object, even a void one."""
+        objects = schema.objects.c
+        query = select(objects.tag).where(objects.object == number, objects.entry <= self.known_at)
+        return str(self.connection.scalar(query.order_by(objects.entry.desc()).limit(1)))
 
     @cached_property
     def plants(self) -> dict[str, int]:
@@ -77,6 +101,9 @@ class Snapshot:
         if name not in self.plants:
             raise unknown_key("plant", name, self.plants)
         return self.plants[name]
+
+    def plant_name(self, number: int) -> str:
+        return next(name for name, each in self.plants.items() if each == number)
 
     def positions(self, *conditions: ColumnElement[bool]) -> Iterator[Position]:
         names, objects = {number: name for name, number in self.plants.items()}, schema.objects.c
@@ -96,17 +123,3 @@ class Snapshot:
             for row in self.connection.execute(query.where(events.object.in_(batch))).all():
                 found[row[0]].append(Event._make(row[1:]))
         return {number: sorted(own, key=Event.order) for number, own in found.items()}
-
-    def complete_through(self, plant: str) -> Moment | None:
-        imports = schema.imports.c
-        query = select(func.max(imports.through)).where(
-            imports.plant == self.plants[plant], imports.entry <= self.known_at, self.stands(imports.entry)
-        )
-        through: Moment | None = self.connection.scalar(query)
-        return through
-
-    def latest_event(self, plant: str) -> Moment | None:
-        events = schema.events.c
-        query = select(events.date).where(events.plant == self.plants[plant], self.current(schema.events))
-        latest: Moment | None = self.connection.scalar(query.order_by(events.date.desc()).limit(1))
-        return latest

@@ -1,46 +1,73 @@
-"""Whether a group's last assessment still stands, and if not, why. It derives no life and computes nothing."""
+"""How each stored result stands now: whether it is its group's answer, and what undercuts it.
+
+Every command, page and report takes that from here. It derives no life and computes nothing.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import func, select
+from sqlalchemy import case, func, select
 
 from dstu.core.errors import InputError
 from dstu.core.language import language
 from dstu.core.notes import Note, phrase
 from dstu.core.registry import registry
 from dstu.core.software import software
-from dstu.record import schema, studies
-from dstu.record.as_of import UNWATCHED, choose_as_of
+from dstu.record import currency, groups, schema, studies
+from dstu.record.as_of import UNWATCHED, Assessed, choose_as_of, unwatched
+from dstu.record.currency import WHY_WHAT_IF, Made
 from dstu.record.database import batches
 from dstu.record.facts import FAILURES
 from dstu.record.groups import Group
+from dstu.record.journal import DamagedEntry
 from dstu.record.selection import select_positions
 from dstu.record.snapshot import Snapshot
-from dstu.record.stored import ASSESSMENT, StoredAssessment, plugins_of
-from dstu.record.values import Moment
+from dstu.record.stored import ASSESSMENT, History, State, StoredAssessment, plugins_of
+from dstu.record.values import MOST_NAMED, Moment
 
 _FEW_EVENTS = 5_000
 
 NEVER = Note("never-assessed", "It has never been assessed.")
-WITHDRAWN = Note("withdrawn", "Its last assessment was withdrawn.")
-NEW_VERSION = Note("group-changed", "Its settings have changed, from version {then} to {now}.")
-CORRECTED = Note("corrections", "Facts have been corrected: {count}.")
-MEMBERS = Note("objects-changed", "Objects have joined it ({joined}) or left it ({left}).")
+ONLY_WHAT_IFS = Note("never-assessed", "Its only assessments are what-ifs. {why}")
+WHAT_IF = Note("what-if", "This assessment is a what-if, and is never the group's answer. {why}")
+SUPERSEDED = Note("superseded", "This assessment has been superseded. The group's current one is {id:d}.")
+WITHDRAWN = Note("withdrawn", "This assessment was withdrawn by {author} in entry {entry:d}: {reason}")
+RETIRED = Note("group-retired", "The group has been retired.")
+NEW_VERSION = Note("group-changed", "The group's settings have changed, from version {then} to {now}.")
+NEW_REQUIREMENT = Note("group-changed", "The group's requirement has changed, from version {then} to {now}.")
+CORRECTED = Note("corrections", "Facts of this assessment have been corrected since ({count}): {cases:cases}.")
+LATE = Note(
+    "failures-entered-since",
+    "Failures within this assessment's period have been entered since, and are not counted ({count}): {cases:cases}.",
+)
+MEMBERS = Note("objects-changed", "Objects have joined the group ({joined}) or left it ({left}).")
 NEW_EVENTS = Note("new-events", "New events: {count}, of which {failures} are failures.")
 NEW_TIME = Note("new-time", "The as-of date would be {now}, not {then}.")
+MOVED_BACK = Note("new-time", "The log now ends earlier: the as-of date would be {now}, not {then}.")
 SOFTWARE = Note("software-changed", "The software has changed: {names}.")
 UNCOUNTED = Note(
     "events-after-as-of",
-    "Failures after {as_of}, up to which the log is complete, are not counted: {failures}. "
-    "Give a later --through or --as-of.",
+    "Failures after {as_of} are known, and are not counted: {failures}. Say up to when the log is complete, with "
+    "`dstu through`, and reassess.",
 )
+UNSHOWN = Note("verdict-undercut", "So the requirement no longer counts as shown.")
+NOTHING_COUNTS = Note(
+    "verdict-undercut",
+    "The group has failures, and its --mode counts none of them. The requirement counts as shown only once the "
+    "assessment is approved.",
+)
+_EVENT = phrase("event {number:d} in entry {entry:d} ({reason})")
+_OBJECT = phrase("object {number:d} in entry {entry:d} ({reason})")
+
+_DOUBTS = ("poor-fit", "trend", "unseen-mode", "near-miss-where", "excluded-failures", "condition-removals")
+_END_ANY_VERDICT = (WITHDRAWN.code, NEW_VERSION.code, RETIRED.code)
+_NO_NEWS = (UNCOUNTED.code, UNWATCHED.code, WHAT_IF.code)
 
 
 @dataclass(frozen=True)
 class Standing:
-    """A group, its last assessment, and each reason why that is out of date."""
+    """A group, its current assessment, and each reason why that is out of date."""
 
     group: str
     assessment: StoredAssessment | None
@@ -52,19 +79,16 @@ class Standing:
 
     @property
     def verdict(self) -> str | None:
-        """None where the assessment was withdrawn, or answers a requirement or settings that have since changed."""
-        if self.assessment is None or any(each.code in (WITHDRAWN.code, NEW_VERSION.code) for each in self.reasons):
-            return None
-        return self.assessment.verdict
+        """None where the assessment's own no longer stands."""
+        return self.assessment.state.verdict if self.assessment else None
+
+    @property
+    def doubts(self) -> Sequence[Note]:
+        return self.assessment.state.doubts if self.assessment else ()
 
     @property
     def state(self) -> str:
-        return " ".join(each.message for each in self.reasons or [phrase("Up to date.")])
-
-    @property
-    def would_change(self) -> bool:
-        """Whether reassessing now would rest on anything new."""
-        return any(reason.code not in (UNCOUNTED.code, UNWATCHED.code) for reason in self.reasons)
+        return " ".join(each.message for each in [*(self.reasons or [phrase("Up to date.")]), *self.doubts])
 
     @language("en")
     def to_dict(self) -> dict[str, Any]:
@@ -73,6 +97,7 @@ class Standing:
             "group": self.group,
             "out_of_date": self.out_of_date,
             "reasons": [reason.to_dict() for reason in self.reasons],
+            "doubts": [doubt.to_dict() for doubt in self.doubts],
             "assessment": last and last.id,
             "as_of": last and last.as_of,
             "answer": last and last.answer.message,
@@ -82,65 +107,166 @@ class Standing:
         }
 
 
-def standing(snapshot: Snapshot, group: Group, as_of: Moment | None = None, rewind: bool = False) -> Standing:
-    """Against the date `as_of`; by default the log's end, which only with `rewind` may precede the assessment's."""
-    ids = studies.ids_of(snapshot.connection, ASSESSMENT, group.name)
-    if not ids:
-        return Standing(group.name, None, [NEVER])
-    last = studies.read(snapshot.connection, ids[-1])
-    return Standing(group.name, last, list(_reasons(snapshot, group, last, as_of, rewind)))
-
-
-def _reasons(
-    snapshot: Snapshot, group: Group, last: StoredAssessment, as_of: Moment | None, rewind: bool
-) -> Iterator[Note]:
-    stored = last.document
-    if last.mark == "withdrawn":
-        yield WITHDRAWN
-    if stored["group_version"] != group.version:
-        yield NEW_VERSION(then=stored["group_version"], now=group.version)
-    if last.corrections:
-        yield CORRECTED(count=len(last.corrections))
-    positions = select_positions(snapshot, group.definition.where)
-    then, now = set(stored["objects"]), {position.number for position in positions}
-    if then != now:
-        yield MEMBERS(joined=len(now - then), left=len(then - now))
+def standing(snapshot: Snapshot, group: Group) -> Standing:
+    made = list(currency.assessments(snapshot, group.key, all=False))
+    if (current := _current(made)) is None:
+        return Standing(group.name, None, [ONLY_WHAT_IFS(why=WHY_WHAT_IF[made[-1].what_if]) if made else NEVER])
     try:
-        default = choose_as_of(snapshot, {each.plant for each in positions}, None)[0] if positions else last.as_of
-    except InputError:
-        default = last.as_of
-    as_of = as_of or (default if rewind else max(default, last.as_of))
-    if as_of != last.as_of:
-        yield NEW_TIME(then=last.as_of, now=as_of)
-    if as_of > default:
-        yield from choose_as_of(snapshot, {each.plant for each in positions}, as_of)[1]
-    yield from _new_events(snapshot, sorted(now), stored, as_of)
-    if names := changed_software(stored):
-        yield SOFTWARE(names=names)
+        stored = _judged(snapshot, studies.read(snapshot.connection, current.id), group, current, current)
+    except DamagedEntry as damage:
+        return Standing(group.name, None, [damage.note])
+    return Standing(group.name, stored, stored.state.reasons)
 
 
-def _new_events(snapshot: Snapshot, members: list[int], stored: Mapping[str, Any], as_of: Moment) -> Iterator[Note]:
-    events, then = schema.events.c, Snapshot(snapshot.connection, stored["known_at"])
-    # Events are numbered as they come, so a greater number is a newer fact.
-    last = snapshot.once(("last event", then.known_at), lambda: then.last_number(schema.events))
-    since = min(as_of, stored["as_of"])
-    touched = snapshot.once(("touched", last, since), lambda: _touched(snapshot, last, since))
-    if touched is not None and not (members := sorted(touched.intersection(members))):
-        return
-    is_new = events.event > last
-    is_later, failed = events.date > as_of, events.kind.in_(FAILURES)
-    # A meter may be interpolated towards a reading after the as-of date.
-    counts = is_new if stored["definition"]["clock"] == "meter" else is_new & ~is_later
-    # An event that was known then, but lay after that as-of date, is new to the assessment too.
-    counts |= (events.date > since) & ~is_later
-    query = select(*(func.count().filter(which) for which in (counts, counts & failed, is_later & failed)))
-    query = query.where(snapshot.current(schema.events), is_new | (events.date > since))
-    found = [snapshot.connection.execute(query.where(events.object.in_(batch))).one() for batch in batches(members)]
-    count, failures, uncounted = (sum(row[place] for row in found) for place in range(3))
-    if count:
-        yield NEW_EVENTS(count=count, failures=failures)
-    if uncounted:
-        yield UNCOUNTED(as_of=as_of, failures=uncounted)
+def history(snapshot: Snapshot, group: Group) -> History:
+    made, found, damaged = list(currency.assessments(snapshot, group.key)), History(), []
+    for each in made:
+        try:
+            found.append(_judged(snapshot, studies.read(snapshot.connection, each.id), group, each, _current(made)))
+        except DamagedEntry as damage:
+            damaged.append(damage.note)
+    found.warnings = damaged
+    return found
+
+
+def judged(snapshot: Snapshot, stored: StoredAssessment) -> StoredAssessment:
+    """Any stored result, with its `state` set."""
+    if (key := studies.group_key(snapshot.connection, stored.id)) is not None:
+        group = groups.versions(snapshot, key)[-1]
+        stored.group_now = group.name
+        if stored.document["kind"] == ASSESSMENT:
+            made = list(currency.assessments(snapshot, key))
+            return _judged(snapshot, stored, group, next(each for each in made if each.id == stored.id), _current(made))
+    stored.state = State(reasons=list(_since(stored)))
+    return stored
+
+
+def would_change(snapshot: Snapshot, group: Group, stored: StoredAssessment, as_of: Moment | None) -> bool:
+    """Whether assessing the group now, as of a date or else by default, would rest on anything new."""
+    current = currency.assessed(snapshot, currency.current_of(snapshot, group.key))
+    reasons = [*_since(stored), *_Comparison(snapshot, group, stored, current, as_of).reasons]
+    return stored.known_at > snapshot.known_at or any(each.code not in _NO_NEWS for each in reasons)
+
+
+def _current(made: Sequence[Made]) -> Made | None:
+    return next((each for each in reversed(made) if not each.what_if), None)
+
+
+def _judged(
+    snapshot: Snapshot, stored: StoredAssessment, group: Group, own: Made, current: Made | None
+) -> StoredAssessment:
+    stored.group_now, reasons = group.name, list(_since(stored))
+    doubts = [Note.from_dict(each) for each in stored.document["result"]["warnings"] if each["code"] in _DOUBTS]
+    if own.what_if:
+        stored.state = State("what-if", None, [WHAT_IF(why=WHY_WHAT_IF[own.what_if]), *reasons], doubts)
+        return stored
+    if current and current != own:
+        stored.state = State("superseded", None, [SUPERSEDED(id=current.id), *reasons], doubts)
+        return stored
+    compared = _Comparison(snapshot, group, stored, currency.assessed(snapshot, own))
+    reasons, verdict = [*reasons, *compared.reasons], stored.verdict
+    if any(each.code in _END_ANY_VERDICT for each in reasons):
+        verdict = None
+    elif verdict == "shown" and (compared.undercuts or any(each["matters"] for each in stored.corrections)):
+        verdict, reasons = None, [*reasons, UNSHOWN]
+    elif verdict == "shown" and _may_be_mistyped(stored, doubts):
+        verdict, doubts = None, [*doubts, NOTHING_COUNTS]
+    stored.state = State("current", verdict, reasons, doubts)
+    return stored
+
+
+def _may_be_mistyped(stored: StoredAssessment, doubts: Sequence[Note]) -> bool:
+    """Whether a --mode counts none of the failures that there are, and nobody has approved of that."""
+    others = any(each.code == "unseen-mode" and each.values["seen"]["values"] for each in doubts)
+    approved = stored.marks and any(each["code"] == "unseen-mode" for each in stored.marks[-1]["despite"])
+    return others and not stored.document["result"]["failures"] and not approved
+
+
+def _since(stored: StoredAssessment) -> Iterator[Note]:
+    """What can be said of any stored result."""
+    if stored.mark == "withdrawn":
+        yield WITHDRAWN(**{name: stored.marks[-1][name] for name in ("author", "entry", "reason")})
+    if stored.corrections:
+        cases = [(_EVENT if each["fact"] == "event" else _OBJECT)(**each) for each in stored.corrections[:MOST_NAMED]]
+        yield CORRECTED(count=len(stored.corrections), cases=cases)
+    if stored.late:
+        cases = [phrase("event {number:d}", number=number) for number in stored.late[:MOST_NAMED]]
+        yield LATE(count=len(stored.late), cases=cases)
+
+
+class _Comparison:
+    """An assessment against what one would rest on now."""
+
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        group: Group,
+        last: StoredAssessment,
+        current: Assessed | None,
+        as_of: Moment | None = None,
+    ) -> None:
+        self.snapshot, self.group, self.stored = snapshot, group, last.document
+        self.reasons: list[Note] = [RETIRED] if group.retired else []
+        self.undercuts = False
+        """Whether something is known that could take the verdict from shown."""
+        self._settings()
+        positions = select_positions(snapshot, group.definition.where)
+        then, now = set(self.stored["objects"]), {position.number for position in positions}
+        if then != now:
+            self._add(MEMBERS(joined=len(now - then), left=len(then - now)), True)
+        as_of = self._date({position.plant for position in positions}, as_of, current)
+        self._events(sorted(now), as_of)
+        if names := changed_software(self.stored):
+            self._add(SOFTWARE(names=names), False)
+
+    def _add(self, reason: Note, undercuts: bool) -> None:
+        self.reasons.append(reason)
+        self.undercuts |= undercuts
+
+    def _settings(self) -> None:
+        if (then := self.stored["group_version"]) != self.group.version:
+            same = self.stored["definition"]["settings"].get("require") == self.group.definition.settings.get("require")
+            self._add((NEW_VERSION if same else NEW_REQUIREMENT)(then=then, now=self.group.version), True)
+
+    def _date(self, plants: set[str], given: Moment | None, current: Assessed | None) -> Moment:
+        then: Moment = self.stored["as_of"]
+        try:
+            as_of = given or (choose_as_of(self.snapshot, plants, None, current)[0] if plants else then)
+        except InputError:
+            as_of = then
+        if as_of != then:
+            self._add((NEW_TIME if as_of > then else MOVED_BACK)(then=then, now=as_of), as_of < then)
+        for note in unwatched(self.snapshot, plants, as_of):
+            self._add(note, True)
+        return as_of
+
+    def _events(self, members: list[int], as_of: Moment) -> None:
+        snapshot, events, stored = self.snapshot, schema.events.c, self.stored
+        # Events are numbered as they come, so a greater number is a newer fact.
+        then = snapshot.then(stored["known_at"])
+        last, since = then.once("last event", lambda: then.last_number(schema.events)), min(as_of, stored["as_of"])
+        touched = snapshot.once(("touched", last, since), lambda: _touched(snapshot, last, since))
+        if touched is not None and not (members := sorted(touched.intersection(members))):
+            return
+        is_new, is_later = events.event > last, events.date > as_of
+        # A meter may be interpolated towards a reading after the as-of date.
+        counts = is_new if stored["definition"]["clock"] == "meter" else is_new & ~is_later
+        # An event that was known then, but lay after that as-of date, is new to the assessment too.
+        counts |= (events.date > since) & ~is_later
+        sums = (func.sum(case((which, 1), else_=0)) for which in (counts, is_later))
+        query = select(events.kind, events.mode, *sums).group_by(events.kind, events.mode)
+        query = query.where(snapshot.current(schema.events), is_new | (events.date > since))
+        rows = [
+            row
+            for some in batches(members)
+            for row in snapshot.connection.execute(query.where(events.object.in_(some)))
+        ]
+        failures = [row for row in rows if row.kind in FAILURES and self.group.definition.counts_mode(row.mode)]
+        if count := sum(row[2] for row in rows):
+            self._add(NEW_EVENTS(count=count, failures=sum(row[2] for row in rows if row.kind in FAILURES)), False)
+        if uncounted := sum(row[3] for row in failures):
+            self._add(UNCOUNTED(as_of=as_of, failures=uncounted), True)
+        self.undercuts |= bool(failures)
 
 
 def _touched(snapshot: Snapshot, last: int, as_of: Moment) -> set[int] | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,28 +12,36 @@ from dstu.core.language import language, local_date
 from dstu.core.notes import Note, phrase, plain, styled
 from dstu.core.numbers import percent
 from dstu.core.text import paragraph, text_table
-from dstu.record.values import MOST_NAMED
+from dstu.record.values import minute
 from dstu.studies.result import Study
 
 ASSESSMENT = "assessment"
 
-CORRECTED = Note(
-    "corrected-since",
-    "Facts of this assessment have been corrected since it was made ({count}): {cases:cases}. Reassess the group.",
-)
-LATE = Note(
-    "failures-entered-since",
-    "Failures within this assessment's period have been entered since it was made ({count}), and it does not count "
-    "them: {cases:cases}. Reassess the group.",
-)
-WITHDRAWN = Note("withdrawn", "This assessment was withdrawn by {author} in entry {entry:d}: {reason}")
 APPROVED = phrase("Approved by {author} in entry {entry:d}.")
+DESPITE = phrase("Approved by {author} in entry {entry:d}, despite these warnings: {despite:sentences}")
+FALLEN = phrase("The requirement was that {label} be at least {least}. Verdict: {verdict}.")
 TITLE = phrase("Assessment {id:d} of {group} (version {version}), as of {as_of}")
 GROUP_STUDY = phrase("Result {id:d}: {kind} of {group} (version {version}), as of {as_of}")
 FILE_STUDY = phrase("Result {id:d}: {kind}")
 SIGNED = phrase("From the facts up to entry {known_at:d}. Stored as entry {entry:d} by {author}, {time} UTC.")
-_EVENT = phrase("event {number:d} in entry {entry:d} ({reason})")
-_OBJECT = phrase("object {number:d} in entry {entry:d} ({reason})")
+
+
+@dataclass(frozen=True)
+class State:
+    """How a stored result stands now. Only `staleness` makes one."""
+
+    role: str | None = None
+    """`current`, `superseded` or `what-if`. None for a study that is no assessment."""
+    verdict: str | None = None
+    """The stored verdict, if that still stands."""
+    reasons: Sequence[Note] = ()
+    """Why it is out of date, or is not the group's answer."""
+    doubts: Sequence[Note] = ()
+    """Those of the result's own warnings that bear on its verdict."""
+
+    def to_dict(self) -> dict[str, Any]:
+        notes = {name: [note.to_dict() for note in getattr(self, name)] for name in ("reasons", "doubts")}
+        return {"role": self.role, "verdict": self.verdict, **notes}
 
 
 class StoredAssessment:
@@ -43,11 +52,15 @@ class StoredAssessment:
         marks: Sequence[Mapping[str, Any]],
         late: Sequence[int] = (),
     ) -> None:
-        self.document, self.corrections, self._marks, self._late = document, corrections, marks, late
+        self.document, self.corrections, self.marks, self.late = document, corrections, marks, late
         self.id: int = document["id"]
         self.group: str = document["group"]
+        self.group_now: str = self.group
+        """The group's name, which may have changed since."""
         self.as_of: str = document["as_of"]
         self.known_at: int = document["known_at"]
+        self.state = State()
+        self.about_storing: Sequence[Note] = ()
 
     @cached_property
     def result(self) -> Assessment:
@@ -59,8 +72,13 @@ class StoredAssessment:
 
     @property
     def outcome(self) -> Assessment | Study:
-        """The result, whether this is an assessment or another study."""
-        return self.result if self.document["kind"] == ASSESSMENT else Study.from_dict(self.document["result"])
+        """The result to show, whether this is an assessment or another study. It claims no verdict that has fallen."""
+        if self.document["kind"] != ASSESSMENT:
+            return Study.from_dict(self.document["result"])
+        if (verdict := self.result.verdict) is None or self.state.verdict:
+            return self.result
+        said = FALLEN(verdict=self.verdict_in_words, **verdict["reason"]["values"])
+        return replace(self.result, verdict={**verdict, "reason": said.to_dict()})
 
     @property
     def title(self) -> Note:
@@ -80,33 +98,57 @@ class StoredAssessment:
 
     @property
     def verdict(self) -> str | None:
-        """`shown`, `not-shown` or `cannot-be-assessed`; None if the group has no requirement."""
+        """`shown`, `not-shown` or `cannot-be-assessed`; None with no requirement. `state` says if it stands."""
         verdict = self.document["result"].get("verdict")
         return str(verdict["outcome"]) if verdict and self.document["kind"] == ASSESSMENT else None
 
     @property
     def mark(self) -> str | None:
         """`approved` or `withdrawn`, whichever came last."""
-        return str(self._marks[-1]["mark"]) if self._marks else None
+        return str(self.marks[-1]["mark"]) if self.marks else None
 
     @property
     def approval(self) -> Note | None:
-        return APPROVED(**self._marks[-1]) if self.mark == "approved" else None
+        if self.mark != "approved":
+            return None
+        return (DESPITE if self.marks[-1]["despite"] else APPROVED)(**self.marks[-1])
+
+    @property
+    def verdict_in_words(self) -> Note:
+        """What every listing says of the verdict."""
+        said = verdict_in_words(self.verdict)
+        if self.verdict and self.state.role == "what-if":
+            return phrase("what-if: {verdict}", verdict=said)
+        return phrase("no longer stands (was: {verdict})", verdict=said) if self.verdict != self.state.verdict else said
 
     @property
     def warnings(self) -> list[Note]:
         """What has come to light since. The warnings of the time are the result's."""
-        cases = [(_EVENT if each["fact"] == "event" else _OBJECT)(**each) for each in self.corrections[:MOST_NAMED]]
-        notes = [CORRECTED(count=len(self.corrections), cases=cases)] if cases else []
-        if self._late:
-            named = [phrase("event {number:d}", number=number) for number in self._late[:MOST_NAMED]]
-            notes.append(LATE(count=len(self._late), cases=named))
-        return [WITHDRAWN(**self._marks[-1]), *notes] if self.mark == "withdrawn" else notes
+        # Release 1 gave this one reason two codes, and programs may look for either.
+        since = [
+            replace(each, code="corrected-since") if each.code == "corrections" else each for each in self.state.reasons
+        ]
+        return [*since, *self.about_storing]
+
+    @property
+    def alerts(self) -> list[Note]:
+        """What must be read before the result itself."""
+        doubted = self.state.role == "current" and self.state.verdict != self.verdict and not self.state.reasons
+        return [*self.warnings, *(self.state.doubts if doubted else ())]
+
+    @property
+    def against_approval(self) -> list[Note]:
+        """All that an approval now would be given despite. It lifts a withdrawal itself."""
+        return [note for note in [*self.warnings, *self.state.doubts] if note.code != "withdrawn"]
 
     def to_dict(self) -> dict[str, Any]:
         """What `dstu show --json` prints."""
-        since = {"corrections": list(self.corrections), "warnings": [note.to_dict() for note in self.warnings]}
-        return deepcopy({**self.document, "verdict": self.verdict, "mark": self.mark, "marks": self._marks, **since})
+        since: dict[str, Any] = {
+            "corrections": list(self.corrections),
+            "warnings": [note.to_dict() for note in self.warnings],
+        }
+        since |= {"state": self.state.to_dict(), "group_now": self.group_now}
+        return deepcopy({**self.document, "verdict": self.verdict, "mark": self.mark, "marks": self.marks, **since})
 
     def rows_to_save(self) -> list[dict[str, Any]]:
         return self.outcome.rows_to_save()
@@ -116,7 +158,7 @@ class StoredAssessment:
 
     def __str__(self) -> str:
         stored = self.document
-        flags = [paragraph(f"!! {note.message}") for note in self.warnings]
+        flags = [paragraph(f"!! {note.message}") for note in self.alerts]
         flags += [self.approval.message] if self.approval else []
         signed = SIGNED(
             **{**{key: stored[key] for key in ("known_at", "entry", "author")}, "time": minute(stored["time"])}
@@ -127,12 +169,14 @@ class StoredAssessment:
         )
 
 
+class History(list[StoredAssessment]):
+    """A group's assessments. `warnings` name those that cannot be read."""
+
+    warnings: Sequence[Note] = ()
+
+
 def plugins_of(stored: Mapping[str, Any]) -> list[dict[str, str]]:
     return list((stored["result"] if stored["kind"] == ASSESSMENT else stored)["plugins"])
-
-
-def minute(time: str) -> str:
-    return time[:16].replace("T", " ")
 
 
 def _answer(result: Assessment) -> Note:
@@ -214,7 +258,7 @@ def _history_row(stored: StoredAssessment) -> list[tuple[Note, Any]]:
         (phrase("failures"), styled(result.failures)),
         (phrase("confidence"), percent(result.confidence)),
         (phrase("answer"), stored.answer.message),
-        (phrase("verdict"), verdict_in_words(stored.verdict).message if stored.verdict else ""),
+        (phrase("verdict"), stored.verdict_in_words.message if stored.verdict else ""),
         (phrase("mark"), marks[stored.mark].message if stored.mark else ""),
         (phrase("warnings"), ", ".join(dict.fromkeys(note.code for note in [*stored.warnings, *result.warnings]))),
     ]

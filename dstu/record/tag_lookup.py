@@ -1,16 +1,17 @@
 """Finds the objects that a sheet's tags name."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from sqlalchemy import select
 
 from dstu.record import schema
 from dstu.record.database import batches
-from dstu.record.matching import last_imported
+from dstu.record.sheets import Sheet
 from dstu.record.snapshot import Snapshot
 from dstu.record.values import Moment
+from dstu.tables.cells import objects as cells
 from dstu.tables.tags import described
 from dstu.tables.vocabulary import skeleton
 
@@ -35,13 +36,18 @@ class Register:
 
     def _find(self, tags: Sequence[str], former: bool) -> list[str]:
         objects, seen = schema.objects.c, []
-        version = last_imported(schema.objects) if former else self.snapshot.current(schema.objects)
-        query = select(objects.tag, objects.object, objects.commissioned).where(objects.plant == self.plant, version)
+        imported = objects.source_row.is_not(None) & self.snapshot.stands(objects.entry)
+        query = select(objects.tag, objects.object, objects.commissioned).where(objects.plant == self.plant)
+        query = (
+            query.where(imported).order_by(objects.entry)
+            if former
+            else query.where(self.snapshot.current(schema.objects))
+        )
         for batch in batches(tags):
             for tag, number, since in self.snapshot.connection.execute(query.where(objects.tag.in_(batch))):
                 self.found[tag] = number, since
                 seen.append(tag)
-        return seen
+        return list(dict.fromkeys(seen))
 
     @cached_property
     def tags(self) -> list[str]:
@@ -65,4 +71,20 @@ class Register:
             return (
                 f"the register has {described(twin).english}, and this is {described(tag).english}. Correct one of them"
             )
-        return f"the plant's register has no {tag[:60]!r}. Correct it, import its object, or give --observed-from DATE"
+        return (
+            f"the plant's register has no {tag[:60]!r}. Correct it or import its object. If there is no register, give "
+            "--watch first-to-last, or --observed-from DATE"
+        )
+
+
+def as_the_record_has_them(snapshot: Snapshot, sheet: Sheet) -> Sheet:
+    """A workbook's 42 that is shown as 00042 stays 42 as a tag or an id, where the record has only that."""
+    columns = dict(sheet.columns)
+    for name, stored in (("tag", schema.objects.c.tag), ("id", schema.events.c.source_id)):
+        if sheet.table.padded and name in columns:
+            bare = {each: str(int(each)) for each in sheet.table.padded.intersection(columns[name].tolist())}
+            queries = (select(stored).where(stored.in_(batch)) for batch in batches([*bare, *bare.values()]))
+            held = {each for query in queries for each in snapshot.connection.scalars(query)}
+            bare = {shown: number for shown, number in bare.items() if number in held and shown not in held}
+            columns[name] = cells([bare.get(each, each) for each in columns[name].tolist()])
+    return replace(sheet, columns=columns)

@@ -54,6 +54,17 @@ def utc_text(time: datetime) -> str:
     return utc.isoformat(timespec="microseconds") + "Z"
 
 
+def minute(time: str) -> str:
+    """A journal's time, for people."""
+    return time[:16].replace("T", " ")
+
+
+def horizon(time: str | None = None) -> Moment:
+    """The last moment that is not in the future at a journal's time, or now. A plant's clock may be a day ahead."""
+    day = datetime.now(UTC).date() if time is None else date.fromisoformat(time[:10])
+    return f"{day + timedelta(days=1)} 23:59:59"
+
+
 def storable(text: str) -> bool:
     return not _UNSTORABLE.search(text)
 

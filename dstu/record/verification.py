@@ -87,12 +87,15 @@ def verify(database: Database, head: str | None) -> Verification:
         found = Verification(0, "", [Problem("record-changed", None, each) for each in damage])
         if unguarded := database.unguarded(connection):
             found.warnings.append(UNGUARDED(tables=unguarded))
-        tally = _Tally(connection)
+        tally, time = _Tally(connection), ""
         for link in tracked(chain.links(connection), "Verifying", journal.head(connection)[0]):
             found.entries, found.head = link.number, str(link.digest)
             if fault := link.fault or tally.expect(link.number):
                 tally.untrusted.add(link.number)
                 found.problems.append(Problem("record-changed", link.number, _FAULT(entry=link.number, fault=fault)))
+            elif journal.is_behind(time, now := chain.parse(link.body)[0].time):
+                found.warnings.append(journal.clock_behind(link.number, time, now))
+            time = time if fault else now
             if head is not None and not link.fault and link.digest.startswith(head):
                 head = None
         found.problems += tally.differences()
@@ -101,7 +104,7 @@ def verify(database: Database, head: str | None) -> Verification:
     if head is not None:
         message = phrase("No entry has the digest {head}: the record was cut short or rewritten, or is another one.")
         found.problems.insert(0, Problem("head-missing", None, message(head=head)))
-    del found.problems[MOST_PROBLEMS:]
+    del found.problems[MOST_PROBLEMS:], found.warnings[MOST_PROBLEMS:]
     return found
 
 

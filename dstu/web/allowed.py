@@ -92,6 +92,7 @@ class Importing(LogReading, Reason):
     plant: str | None = None
     source: str | None = None
     through: str | None = None
+    prefer: Literal["record", "file"] | None = None
     dry_run: bool | None = None
 
 
@@ -117,7 +118,30 @@ class Group(Settings, Reason):
     mode: Texts = None
     survivors: str | None = None
     after_failure: str | None = None
-    exclude: list[int] | None = None
+    exclude: list[int] | dict[int, str] | None = None
+    seen: int | None = None
+
+
+class GroupName(Reason):
+    name: str
+
+
+class Renaming(GroupName):
+    new: str
+
+
+class Through(Reason):
+    date: str
+    plant: str | None = None
+
+
+class Unvoiding(Reason):
+    """Of an `event` by its number, an `object` by its tag, or the import in an `entry`."""
+
+    event: int | None = None
+    object: str | None = None
+    entry: int | None = None
+    plant: str | None = None
 
 
 class Reassessing(Reason):
@@ -160,6 +184,7 @@ class Correction(_EventValues):
     object: str | None = None
     plant: str | None = None
     void: bool = False
+    seen: int | None = None
     tag: str | None = None
     kind: str | None = None
     date: str | None = None

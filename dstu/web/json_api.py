@@ -68,7 +68,7 @@ def add_plant(request: Request, author: Author, given: allowed.Plant) -> list[st
     return dstu.init(_site(request).db, plant=given.plant, author=author).plants()
 
 
-@router.get("/status", summary="Each group's last assessment, and why it is out of date")
+@router.get("/status", summary="Each group's current assessment, and what undercuts it")
 def status(record: Record) -> list[Json]:
     return [standing.to_dict() for standing in record.status()]
 
@@ -119,14 +119,39 @@ def correct(author: Author, record: Record, given: allowed.Correction) -> Json:
     return record.correct(reason=given.reason or "", author=author, **given.options("reason")).to_dict()
 
 
+@router.post("/unvoid", summary="Take back the voiding of an event, an object or an import")
+def unvoid(author: Author, record: Record, given: allowed.Unvoiding) -> Json:
+    return record.unvoid(reason=given.reason or "", author=author, **given.options("reason")).to_dict()
+
+
+@router.post("/through", summary="Say that the log is complete up to a date")
+def through(author: Author, record: Record, given: allowed.Through) -> Json:
+    return record.through(author=author, **given.options()).to_dict()
+
+
 @router.get("/groups", summary="The groups")
-def groups(record: Record) -> list[Json]:
-    return [group.to_dict() for group in record.groups()]
+def groups(record: Record, retired: bool = False) -> list[Json]:
+    return [group.to_dict() for group in record.groups(retired=retired)]
 
 
 @router.post("/groups", summary="Define or change a group")
 def set_group(author: Author, record: Record, given: allowed.Group) -> Json:
     return record.set_group(author=author, **given.options()).to_dict()
+
+
+@router.post("/groups/rename", summary="Give a group another name")
+def rename_group(author: Author, record: Record, given: allowed.Renaming) -> Json:
+    return record.rename_group(author=author, **given.options()).to_dict()
+
+
+@router.post("/groups/retire", summary="Retire a group")
+def retire_group(author: Author, record: Record, given: allowed.GroupName) -> Json:
+    return record.retire_group(author=author, **given.options()).to_dict()
+
+
+@router.post("/groups/reinstate", summary="Bring a retired group back")
+def reinstate_group(author: Author, record: Record, given: allowed.GroupName) -> Json:
+    return record.reinstate_group(author=author, **given.options()).to_dict()
 
 
 @router.get("/lives", summary="A group's lives")

@@ -2,6 +2,7 @@
 
 from dstu.core.errors import DstuError, InputError, RecordError
 from dstu.core.notes import Note
+from dstu.record.merging import ConflictError
 
 
 class RefusedError(DstuError):
@@ -13,4 +14,6 @@ class RefusedError(DstuError):
 def status_of(error: DstuError) -> int:
     if isinstance(error, RefusedError):
         return error.status
+    if isinstance(error, ConflictError):
+        return 409
     return 400 if isinstance(error, InputError) else 503 if isinstance(error, RecordError) else 500

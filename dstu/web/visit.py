@@ -10,6 +10,7 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 import dstu
 from dstu.core.notes import Note, phrase
+from dstu.record.written import Written
 from dstu.tables.reader import Content
 from dstu.web.refusal import RefusedError, status_of
 from dstu.web.rendering import address, templates
@@ -60,6 +61,14 @@ class Visit:
     def given(self, *names: str) -> dict[str, Any]:
         """Those of these fields that were filled in. Nothing else that a form sends is ever passed on."""
         return {name: value for name in names if (value := self.typed.get(name, "").strip())}
+
+    def seen(self) -> str | None:
+        """The entry of the version that the form showed."""
+        return self.typed.get("seen") or None
+
+    def signed(self) -> dict[str, Any]:
+        """For a write that needs a reason."""
+        return {"author": self.signer(), "reason": self.typed.get("reason", "")}
 
     def whole(self, name: str, default: int | None = None) -> int:
         if re.fullmatch("[1-9][0-9]{0,8}", self[name]):
@@ -115,6 +124,9 @@ class Visit:
         message = (list(said), list(cautions))
         key = self.site.messages.add(message) if any(message) else None
         return RedirectResponse(address(path, **query, said=key), 303)
+
+    def wrote(self, written: Written, path: str, /, **query: Any) -> Response:
+        return self.go(path, written.in_words, cautions=written.warnings, **query)
 
     def with_cookie(self, response: Response, name: str, value: str, seconds: int | None = None) -> Response:
         secure = "https" in (self.request.url.scheme, self.request.headers.get("x-forwarded-proto"))

@@ -5,10 +5,10 @@ from typing import Any
 
 import dstu
 from dstu.core.language import translated
-from dstu.core.notes import Note, phrase
-from dstu.record.import_report import ImportReport
+from dstu.core.notes import Note, phrase, plain, styled
+from dstu.record import listings, summaries
 
-TYPED = "(typed)"
+TYPED = summaries.TYPED
 
 KINDS = {
     "failure": phrase("Failure"),
@@ -52,6 +52,8 @@ VERDICTS = {
     "not-shown": phrase("Not shown"),
     "cannot-be-assessed": phrase("Cannot be assessed"),
 }
+ROLES_OF_RESULTS = {"superseded": phrase("Superseded"), "what-if": phrase("What-if")}
+PREFERENCES = {"record": phrase("Keep the corrections"), "file": phrase("Take the file's values")}
 MARKS = {"approved": phrase("Approved"), "withdrawn": phrase("Withdrawn")}
 CLOCKS = {
     "calendar": phrase("Calendar hours"),
@@ -82,7 +84,6 @@ WORK = {
     "Replaying": phrase("Replaying"),
     "Checking groups": phrase("Checking groups"),
 }
-_HOLDS = {"objects": phrase("{name}: objects added: {added}"), "events": phrase("{name}: events added: {added}")}
 _OTHERS = ROLES | {
     "row": phrase("Row"),
     "object": phrase("Object"),
@@ -109,33 +110,13 @@ def installed(kind: str) -> dict[str, str]:
 
 
 def origin(file: str) -> str:
-    return phrase("Entered by hand").message if file == TYPED else file
-
-
-def imported(report: ImportReport) -> Note:
-    return _HOLDS[report.holds](name=report.file, added=report.added)
+    return styled(plain(summaries.origin(file)))
 
 
 def entry_summary(entry: Mapping[str, Any]) -> str:
-    data = entry["data"]
-    match entry["kind"]:
-        case "plant":
-            return phrase("Plant {name} added", **data).message
-        case "import":
-            return _HOLDS[data["holds"]](name=origin(data["name"]), added=data["rows"]["added"]).message
-        case "correction" if data["holds"] == "events":
-            return phrase("Correction of event {number:d}", **data).message
-        case "correction":
-            return phrase("Correction of object {name}", name=data["name"].removeprefix("object ")).message
-        case "void-import":
-            return phrase("Import of {name} undone", **data).message
-        case "group":
-            return phrase("Group {name}, version {version}", **data).message
-        case "study":
-            return phrase("Result {study:d} stored", **data).message + (f": {data['group']}" if data["group"] else "")
-        case "mark":
-            return phrase("Result {study:d}: {mark}", study=data["study"], mark=MARKS[data["mark"]]).message
-    return str(entry["summary"])
+    said = listings.said(entry).message
+    # A sentence may begin with a user's own name for a file or a group.
+    return said if entry["kind"] in ("import", "group") else said[:1].upper() + said[1:]
 
 
 def same(names: Iterable[str]) -> dict[str, str]:

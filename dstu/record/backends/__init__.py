@@ -23,7 +23,12 @@ class Backend(Protocol):
     def lock(self, connection: Connection) -> None:
         """Wait to be the only writer, until the transaction ends."""
 
+    def begin_reading(self, connection: Connection) -> None: ...
+
     def freeze(self, connection: Connection) -> None: ...
+
+    def check_new(self, connection: Connection) -> None:
+        """Refuse an empty database that could not hold a record whole."""
 
     def explain(self, error: BaseException) -> str:
         """The cause and the fix."""

@@ -29,7 +29,8 @@ class PostgreSQL:
             options["connect_timeout"] = "15"
         url = url.set(drivername="postgresql+psycopg").update_query_dict(options)
         try:
-            self.engine = create_engine(url, poolclass=NullPool)
+            # PgBouncer may give each transaction another session, which lacks the statements prepared in the last.
+            self.engine = create_engine(url, poolclass=NullPool, connect_args={"prepare_threshold": None})
         except (ArgumentError, ValueError):
             raise InputError(_BAD_OPTION) from None
         except ImportError:
@@ -42,10 +43,23 @@ class PostgreSQL:
     def lock(self, connection: Connection) -> None:
         # Each later statement must see what the last holder of the lock committed.
         connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
+        self.begin_reading(connection)
         connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_LOCK})")
+
+    def begin_reading(self, connection: Connection) -> None:
+        # A server may be set to round the numbers that it sends. LOCAL leaves a pooled session as it was.
+        connection.exec_driver_sql("SET LOCAL extra_float_digits = 3")
 
     def freeze(self, connection: Connection) -> None:
         connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+        self.begin_reading(connection)
+
+    def check_new(self, connection: Connection) -> None:
+        if (encoding := connection.exec_driver_sql("SHOW server_encoding").scalar()) != "UTF8":
+            raise RecordError(
+                f"{self} has the encoding {encoding}, which cannot hold every text. Nothing was changed. "
+                "Make the database with: CREATE DATABASE NAME ENCODING 'UTF8' TEMPLATE template0"
+            )
 
     def explain(self, error: BaseException) -> str:
         state, cause = getattr(error, "sqlstate", None), str(error).strip().partition("\n")[0]

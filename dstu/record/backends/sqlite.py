@@ -43,6 +43,8 @@ class SQLite:
         try:
             # Up to 64 MiB of cache keeps the indexes of a large import in memory.
             connection.cursor().execute("PRAGMA cache_size = -65536")
+            # With a rollback journal, only this makes a commit outlast a power cut.
+            connection.cursor().execute("PRAGMA synchronous = EXTRA")
         except BaseException:
             connection.close()
             raise
@@ -51,8 +53,14 @@ class SQLite:
     def lock(self, connection: Connection) -> None:
         connection.exec_driver_sql("BEGIN IMMEDIATE")
 
+    def begin_reading(self, connection: Connection) -> None:
+        """Each statement stands alone, so that a long read never holds up a writer."""
+
     def freeze(self, connection: Connection) -> None:
         connection.exec_driver_sql("BEGIN")
+
+    def check_new(self, connection: Connection) -> None:
+        """A file holds any text."""
 
     def explain(self, error: BaseException) -> str:
         code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
@@ -66,7 +74,7 @@ class SQLite:
 
     def guarded(self, connection: Connection) -> set[str]:
         tables = connection.exec_driver_sql("SELECT tbl_name FROM sqlite_master WHERE type = 'trigger'").scalars()
-        return {name for name, triggers in Counter(tables).items() if triggers >= 2}
+        return {name for name, triggers in Counter(tables).items() if triggers >= 3}
 
     def copy_to(self, file: Path) -> None:
         if file.exists():

@@ -8,7 +8,6 @@ from typing import Any
 from starlette.responses import Response
 
 from dstu.core.notes import phrase
-from dstu.web.pages.results import WRITTEN
 from dstu.web.refusal import RefusedError
 from dstu.web.routing import page
 from dstu.web.visit import Visit, download
@@ -29,13 +28,23 @@ def _entry(visit: Visit) -> dict[str, Any]:
 
 @page("/entry")
 def entry(visit: Visit) -> Response:
-    return visit.page("entry", entry=_entry(visit))
+    return visit.page("entry", entry=_entry(visit), void_imports=visit.record.void_imports())
 
 
 @entry.action
 def void_import(visit: Visit) -> Response:
-    written = visit.record.void_import(visit["number"], reason=visit.typed.get("reason", ""), author=visit.signer())
-    return visit.go("/journal", WRITTEN(entry=written.entry), cautions=written.warnings)
+    return visit.wrote(visit.record.void_import(visit["number"], **visit.signed()), "/journal")
+
+
+@entry.action
+def unvoid(visit: Visit) -> Response:
+    """Of the import that the entry is or voided, or of the object that it voided."""
+    data = _entry(visit)["data"]
+    if data.get("holds") == "objects" and "changed" in data:
+        which = {"object": data["name"].removeprefix("object "), "plant": data.get("plant")}
+    else:
+        which = {"entry": data.get("import", visit["number"])}
+    return visit.wrote(visit.record.unvoid(**which, **visit.signed()), "/journal")
 
 
 @page("/entry/file", shows_progress=False)

@@ -1,14 +1,13 @@
 """Objects and events: their lists, an object's timeline, and corrections."""
 
-from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 from starlette.responses import Response
 
 from dstu.core.notes import phrase
+from dstu.record.written import Written
 from dstu.web import drawing, typing_in
-from dstu.web.pages.results import WRITTEN
 from dstu.web.refusal import RefusedError
 from dstu.web.routing import page
 from dstu.web.visit import Visit
@@ -61,36 +60,39 @@ def add_event(visit: Visit) -> Response:
         **visit.given("mode", "note", "through"),
         **typing_in.numbers(visit, "reading", "value"),
     )
-    said = WRITTEN(entry=report.entry) if report.entry else phrase("The record already has this event.")
+    said = report.in_words if report.entry else phrase("The record already has this event.")
     return visit.go("/object", said, cautions=report.warnings, tag=row["tag"], plant=row["plant"])
 
 
-def _changed(visit: Visit, known: Mapping[str, Any], *names: str) -> dict[str, Any]:
-    """The fields that no longer hold what the form first showed."""
-    typed = {name: visit.typed[name].replace("\r\n", "\n").strip() for name in names if name in visit.typed}
-    return {name: text for name, text in typed.items() if text != ("" if known[name] is None else str(known[name]))}
+def _typed(visit: Visit, *names: str) -> dict[str, Any]:
+    return {name: visit.typed[name].replace("\r\n", "\n").strip() for name in names if name in visit.typed}
 
 
-def _signed(visit: Visit) -> dict[str, Any]:
-    return {"author": visit.signer(), "reason": visit.typed.get("reason", "")}
+def _corrected_object(visit: Visit, **changes: Any) -> Written:
+    return visit.record.correct(
+        object=visit["tag"], plant=visit["plant"] or None, seen=visit.seen(), **visit.signed(), **changes
+    )
 
 
 @timeline.action
 def correct_object(visit: Visit) -> Response:
-    row = _named_object(visit)
-    changes = _changed(visit, row, "tag", "type", "commissioned", "observed_from")
+    changes = _typed(visit, "tag", "type", "commissioned", "observed_from")
     attributes = {name[10:]: text for name, text in visit.typed.items() if name.startswith("attribute:")}
-    if attributes != row["attributes"] and attributes:
-        changes["attribute"] = attributes
-    written = visit.record.correct(object=row["tag"], plant=row["plant"], **_signed(visit), **changes)
-    return visit.go("/object", WRITTEN(entry=written.entry), tag=changes.get("tag", row["tag"]), plant=row["plant"])
+    written = _corrected_object(visit, attribute=attributes or None, **changes)
+    # Someone else may have corrected its tag meanwhile.
+    tag = visit.record.log(limit=1, offset=written.entry - 1)[0]["data"]["name"].removeprefix("object ")
+    return visit.wrote(
+        written,
+        "/object",
+        tag=changes["tag"] if changes.get("tag", visit["tag"]) != visit["tag"] else tag,
+        plant=visit["plant"],
+    )
 
 
 @timeline.action
 def void_object(visit: Visit) -> Response:
-    row = _named_object(visit)
-    written = visit.record.correct(object=row["tag"], plant=row["plant"], void=True, **_signed(visit))
-    return visit.go("/objects", WRITTEN(entry=written.entry))
+    written = _corrected_object(visit, void=True)
+    return visit.wrote(written, "/entry", number=written.entry)
 
 
 def _versions(visit: Visit) -> list[dict[str, Any]]:
@@ -108,13 +110,18 @@ def event(visit: Visit) -> Response:
 
 @event.action
 def correct_event(visit: Visit) -> Response:
-    changes = _changed(visit, _versions(visit)[0], "tag", "date", "kind", "mode", "reading", "value", "note")
+    changes = _typed(visit, "tag", "date", "kind", "mode", "reading", "value", "note")
     changes |= {name: typing_in.numeral(changes[name]) for name in ("reading", "value") if name in changes}
-    written = visit.record.correct(visit["number"], **_signed(visit), **changes)
-    return visit.go("/event", WRITTEN(entry=written.entry), cautions=written.warnings, number=visit["number"])
+    written = visit.record.correct(visit["number"], seen=visit.seen(), **visit.signed(), **changes)
+    return visit.wrote(written, "/event", number=visit["number"])
 
 
 @event.action
 def void_event(visit: Visit) -> Response:
-    written = visit.record.correct(visit["number"], void=True, **_signed(visit))
-    return visit.go("/event", WRITTEN(entry=written.entry), number=visit["number"])
+    written = visit.record.correct(visit["number"], void=True, seen=visit.seen(), **visit.signed())
+    return visit.wrote(written, "/event", number=visit["number"])
+
+
+@event.action
+def unvoid_event(visit: Visit) -> Response:
+    return visit.wrote(visit.record.unvoid(visit["number"], **visit.signed()), "/event", number=visit["number"])

@@ -6,6 +6,7 @@ from starlette.responses import Response
 
 from dstu.core.notes import phrase
 from dstu.record.definition import Definition, parse_where
+from dstu.record.group_changes import DROPPED
 from dstu.web import typing_in
 from dstu.web.allowed import Settings
 from dstu.web.pages.groups import named_group
@@ -43,24 +44,27 @@ def _conditions(visit: Visit) -> dict[str, list[str]]:
 def save(visit: Visit) -> Response:
     name, where = visit["name"] or visit.typed.get("name", "").strip(), _conditions(visit)
     given: dict[str, Any] = typing_in.settings(visit) | typing_in.numbers(visit, "duty") | {"where": where}
-    if visit["name"]:
-        before = named_group(visit).definition
-        given |= {key: value for key, value in before.settings.items() if key not in Settings.model_fields}
-        # Stating a group anew drops its exclusions, so that is done only when it must be.
-        if where == before.where and before.settings.keys() <= given.keys() and (not before.duty or "duty" in given):
-            del given["where"]
-    elif any(group.name == name for group in visit.record.groups()):
-        raise RefusedError(400, phrase("There is already a group of this name. Choose another."))
     excluded = typing_in.several(visit.typed.get("exclude", ""))
     if not all(each.isdecimal() and len(each) < 10 for each in excluded):
         raise RefusedError(400, phrase("Name the failures to exclude by their event numbers, as in 12; 40."))
+    reasons: dict[int, Any] = dict.fromkeys(map(int, excluded), visit.given("reason").get("reason"))
+    if visit["name"]:
+        # The form states the group anew, with all that it showed and all that it has no field for.
+        before = visit.record.group(name, known_at=visit.seen()).definition
+        given |= {key: value for key, value in before.settings.items() if key not in Settings.model_fields}
+        reasons = {event: why for event, why in before.excluded.items() if not visit.given(f"include{event}")} | reasons
+    elif any(group.name == name for group in visit.record.groups(retired=True)):
+        raise RefusedError(400, phrase("There is already a group of this name. Choose another."))
     group = visit.record.set_group(
         name,
         mode=typing_in.several(visit.typed.get("mode", "")),
-        exclude=[int(each) for each in excluded],
+        exclude=reasons,
+        seen=visit.seen(),
         author=visit.signer(),
         **visit.given("clock", "survivors", "after_failure", "reason"),
         **given,
     )
     saved = phrase("Group {name}, version {version}", name=group.name, version=group.version)
-    return visit.go("/group", phrase("Saved: {what}", what=saved), cautions=group.warnings, name=group.name)
+    # Whatever the form dropped was cleared on purpose.
+    cautions = [note for note in group.warnings if note.code != DROPPED.code]
+    return visit.go("/group", phrase("Saved: {what}", what=saved), cautions=cautions, name=group.name)

@@ -6,22 +6,17 @@ from typing import Any
 from starlette.responses import Response
 
 import dstu
-from dstu.core.errors import unknown_key
 from dstu.core.notes import phrase
 from dstu.record.groups import Group
 from dstu.record.life_table import LifeTable
 from dstu.tables.writing import to_csv
 from dstu.web import drawing, typing_in
-from dstu.web.pages.plant import standings
 from dstu.web.routing import page
 from dstu.web.visit import Visit, download
 
 
 def named_group(visit: Visit) -> Group:
-    groups = {group.name: group for group in visit.record.groups()}
-    if visit["name"] not in groups:
-        raise unknown_key("group", visit["name"], groups)
-    return groups[visit["name"]]
+    return visit.record.group(visit["name"])
 
 
 @page("/group")
@@ -31,8 +26,9 @@ def overview(visit: Visit) -> Response:
     return visit.page(
         "group",
         group=group,
-        standing=next(each for each in standings(visit) if each.group == group.name),
+        standing=site.remembered(("standing", group.name), lambda: visit.record.status(group.name)[0]),
         history=visit.paged(history[::-1]),
+        damaged=history.warnings,
         ids={str(each.id): each.title.message for each in history},
         pictures=drawing.offered(site, lambda: [visit.record.history_picture(group.name)]) if history else [],
     )
@@ -41,7 +37,27 @@ def overview(visit: Visit) -> Response:
 @overview.action
 def reassess(visit: Visit) -> Response:
     stored = visit.record.reassess(visit["name"], author=visit.signer(), **visit.given("as_of", "reason"))[0]
-    return visit.go("/result", phrase("Result {study:d} stored", study=stored.id), id=stored.id)
+    return visit.go(
+        "/result", phrase("Result {study:d} stored", study=stored.id), cautions=stored.about_storing, id=stored.id
+    )
+
+
+@overview.action
+def rename(visit: Visit) -> Response:
+    new = visit.typed.get("new", "").strip()
+    written = visit.record.rename_group(visit["name"], new, author=visit.signer(), **visit.given("reason"))
+    return visit.wrote(written, "/group", name=new)
+
+
+@overview.action
+def retire(visit: Visit) -> Response:
+    return visit.wrote(visit.record.retire_group(visit["name"], author=visit.signer(), **visit.given("reason")), "/")
+
+
+@overview.action
+def reinstate(visit: Visit) -> Response:
+    written = visit.record.reinstate_group(visit["name"], author=visit.signer(), **visit.given("reason"))
+    return visit.wrote(written, "/group", name=visit["name"])
 
 
 def lives_page(visit: Visit, lives: Sequence[Mapping[str, Any]], known_at: int, **values: Any) -> Response:

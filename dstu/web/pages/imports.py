@@ -8,7 +8,7 @@ import dstu
 from dstu.core.notes import phrase
 from dstu.tables.reader import Content
 from dstu.tables.template import template_workbook
-from dstu.web import preview, typing_in, words
+from dstu.web import preview, typing_in
 from dstu.web.allowed import LogReading
 from dstu.web.refusal import RefusedError
 from dstu.web.routing import page
@@ -46,7 +46,7 @@ def _reading(visit: Visit) -> dict[str, Any]:
 
 
 def _imported(visit: Visit, dry_run: bool) -> list[Any]:
-    about = visit.given("plant", "source", "through", "reason")
+    about = visit.given("plant", "source", "through", "reason", "prefer")
     return visit.record.import_files(held(visit)[0], dry_run=dry_run, author=visit.signer(), **about, **_reading(visit))
 
 
@@ -73,7 +73,7 @@ def review(visit: Visit) -> Response:
 def import_files(visit: Visit) -> Response:
     reports = _imported(visit, dry_run=False)
     cautions = [note for report in reports for note in report.warnings]
-    return visit.go("/", *map(words.imported, reports), cautions=cautions)
+    return visit.go("/", *(report.in_words for report in reports), cautions=cautions)
 
 
 @page("/template", shows_progress=False)

@@ -2,8 +2,7 @@
 
 from starlette.responses import Response
 
-import dstu
-from dstu.core.notes import phrase
+from dstu.record.api import add_plant
 from dstu.record.staleness import Standing
 from dstu.web.routing import page
 from dstu.web.visit import Visit
@@ -33,17 +32,26 @@ def plant(visit: Visit) -> Response:
         counts={name: len(view) for name, view in views.items()},
         groups=visit.paged(found),
         has_objects=bool(visit.record.objects(limit=1)),
+        complete=visit.site.remembered("complete", visit.record.complete_through),
+        retired=visit.site.remembered(
+            "retired", lambda: [each for each in visit.record.groups(retired=True) if each.retired]
+        ),
     )
 
 
 @plant.action
 def start(visit: Visit) -> Response:
-    name = visit.typed.get("plant", "")
-    dstu.init(visit.site.db, plant=name, author=visit.signer())
-    return visit.go("/", phrase("Plant {name} added", name=name))
+    added = add_plant(visit.site.db, plant=visit.typed.get("plant", ""), author=visit.signer())
+    return visit.go("/", added.said, cautions=added.warnings)
+
+
+@plant.action
+def through(visit: Visit) -> Response:
+    date = visit.typed.get("date", "")
+    return visit.wrote(visit.record.through(date, author=visit.signer(), **visit.given("plant", "reason")), "/")
 
 
 @plant.action
 def reassess_all(visit: Visit) -> Response:
-    visit.record.reassess(all=True, author=visit.signer())
-    return visit.go("/", phrase("Every group that had changed has been reassessed."))
+    done = visit.record.reassess(all=True, author=visit.signer())
+    return visit.go("/", done.in_words, cautions=[note for each in done for note in each.about_storing])

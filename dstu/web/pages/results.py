@@ -4,14 +4,15 @@ from functools import partial
 
 from starlette.responses import Response
 
-from dstu.core.notes import phrase
+from dstu.core.notes import Note, phrase
+from dstu.record.journal import CLOCK_BEHIND
 from dstu.record.stored import ASSESSMENT, StoredAssessment
+from dstu.record.written import Written
 from dstu.web import drawing
 from dstu.web.pages.groups import lives_page
+from dstu.web.refusal import RefusedError
 from dstu.web.routing import page
 from dstu.web.visit import Visit
-
-WRITTEN = phrase("Written to the journal as entry {entry:d}.")
 
 
 def _stored(visit: Visit) -> StoredAssessment:
@@ -28,14 +29,20 @@ def result(visit: Visit) -> Response:
 
 @result.action
 def approve(visit: Visit) -> Response:
+    if visit.record.show(visit["id"]).against_approval and not visit.given("reason"):
+        raise RefusedError(400, phrase("To approve this result despite its warnings, give a reason."))
     written = visit.record.approve(visit["id"], author=visit.signer(), **visit.given("reason"))
-    return visit.go("/result", WRITTEN(entry=written.entry), id=visit["id"])
+    # The page itself shows what it was approved despite.
+    return visit.go("/result", written.in_words, cautions=_clock_alone(written), id=visit["id"])
+
+
+def _clock_alone(written: Written) -> list[Note]:
+    return [note for note in written.warnings if note.code == CLOCK_BEHIND.code]
 
 
 @result.action
 def withdraw(visit: Visit) -> Response:
-    written = visit.record.withdraw(visit["id"], author=visit.signer(), reason=visit.typed.get("reason", ""))
-    return visit.go("/result", WRITTEN(entry=written.entry), id=visit["id"])
+    return visit.wrote(visit.record.withdraw(visit["id"], **visit.signed()), "/result", id=visit["id"])
 
 
 @page("/result/lives")

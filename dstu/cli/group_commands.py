@@ -1,0 +1,103 @@
+"""The commands that define groups, and name them."""
+
+from typing import Any
+
+import click
+
+import dstu
+from dstu.cli.options import (
+    assessment_options,
+    author_option,
+    db_option,
+    example,
+    json_option,
+    known_at_option,
+    option,
+    seen_option,
+    signed_options,
+)
+from dstu.cli.output import emit, emit_result, warn
+from dstu.core.notes import phrase
+from dstu.core.text import text_table
+
+
+@click.group(epilog=example("dstu group set valves --where type=check-valve --equipment valve", "dstu group list"))
+def group() -> None:
+    """Define, list, rename and retire groups of like objects."""
+
+
+@group.command(
+    "set",
+    epilog=example(
+        "dstu group set valves --where type=check-valve --equipment valve",
+        'dstu group set valves --exclude 12 --reason "hit by a crane"',
+    ),
+)
+@click.argument("name")
+@click.option("--where", multiple=True, metavar="KEY=VALUE", help="On plant, tag (with *), type or any attribute.")
+@click.option("--clock", metavar="calendar|operating|meter", help="What ages are counted in. Default: calendar.")
+@click.option("--duty", metavar="SHARE", help="On the operating clock, the share of time that a unit runs.")
+@click.option("--mode", multiple=True, metavar="MODE", help="Count only failures of these modes; others censor.")
+@click.option("--survivors", metavar="as-of|last-inspection", help="Until when a survivor counts. Default: as-of.")
+@click.option(
+    "--after-failure",
+    metavar="left-out|repaired|replaced",
+    help="What follows a failure when the log does not say. Default: left-out.",
+)
+@click.option("--exclude", multiple=True, metavar="EVENT", help="A failure that is no part of this study.")
+@click.option("--reason", metavar="TEXT", help="Why the group changes; needed with --exclude.")
+@seen_option
+@assessment_options
+@db_option
+@author_option
+@json_option
+def set_group(
+    name: str, where: tuple[str, ...], mode: tuple[str, ...], db: str | None, as_json: bool, **options: Any
+) -> None:
+    """Define a group, or make a new version of it.
+
+    With --where the group is stated anew. Without it, an existing group keeps every setting that is not given.
+    An object must meet every key of --where, and any of the values given for one key.
+    """
+    made = dstu.open(db).set_group(name, where=where or None, mode=mode or None, **options)
+    emit(as_json, made.to_dict(), str(made))
+    warn(made.warnings)
+
+
+@group.command("list", epilog=example("dstu group list"))
+@option("--retired", None, "Also those that are retired.")
+@known_at_option
+@db_option
+@json_option
+def list_groups(db: str | None, as_json: bool, **options: Any) -> None:
+    """List the groups and their settings."""
+    groups = dstu.open(db).groups(**options)
+    rows = [[each.name_in_words, str(each.version), each.options_in_words] for each in groups]
+    headings = [each.message for each in (phrase("Group"), phrase("Version"), phrase("Settings"))]
+    text = text_table(headings, rows) if rows else phrase("No groups yet. `dstu group set` makes one.").message
+    emit(as_json, [each.to_dict() for each in groups], text)
+
+
+@group.command(epilog=example("dstu group rename valves check-valves"))
+@click.argument("name")
+@click.argument("new")
+@signed_options
+def rename(db: str | None, as_json: bool, **options: Any) -> None:
+    """Give a group another name. Its history goes with it."""
+    emit_result(as_json, dstu.open(db).rename_group(**options))
+
+
+@group.command(epilog=example('dstu group retire trial --reason "made by mistake"'))
+@click.argument("name")
+@signed_options
+def retire(db: str | None, as_json: bool, **options: Any) -> None:
+    """Take a group out of status and reassess --all. Its history stays."""
+    emit_result(as_json, dstu.open(db).retire_group(**options))
+
+
+@group.command(epilog=example("dstu group reinstate trial"))
+@click.argument("name")
+@signed_options
+def reinstate(db: str | None, as_json: bool, **options: Any) -> None:
+    """Bring a retired group back."""
+    emit_result(as_json, dstu.open(db).reinstate_group(**options))

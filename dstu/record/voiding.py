@@ -1,0 +1,173 @@
+"""Voiding a whole import, and taking back any void. Each is a new entry."""
+
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from sqlalchemy import func, select
+
+from dstu.core.errors import InputError
+from dstu.core.notes import Note
+from dstu.record import schema, versions
+from dstu.record.amending import amend, object_numbers
+from dstu.record.database import batches
+from dstu.record.journal import Signature
+from dstu.record.log_ends import log_end
+from dstu.record.merging import differing
+from dstu.record.snapshot import Snapshot
+from dstu.record.values import some
+from dstu.record.versions import FIELDS, Histories, Version
+from dstu.record.written import Written, write
+
+SHARED_ROWS = Note(
+    "later-imports-share-rows",
+    "Later imports (entries {entries}) held some of the same rows. Those that they left as they were are void too: "
+    "import those files again.",
+)
+WHAT_GOES = Note(
+    "void-with-import",
+    "Facts now void: {void}. Facts back at their earlier values: {back}. `dstu unvoid --import {entry:d}` undoes this.",
+)
+CORRECTIONS_GO = Note(
+    "corrections-go-with-it",
+    "Some of the void facts had been corrected or voided by hand ({count}): {cases}. A new import of the file will "
+    "not have those corrections.",
+)
+LOG_ENDS_EARLIER = Note("through-goes-with-it", "The log of {plant} is no longer complete through {through}.")
+
+
+def void_import(snapshot: Snapshot, entry: int, signature: Signature) -> Written:
+    """What it added becomes void, and what it corrected goes back. Corrections by hand and by later imports stay."""
+    about = _import(snapshot, entry)
+    if about is None or entry in snapshot.void_imports:
+        raise InputError(f"Entry {entry} is no import, or is void already. `dstu log` lists the entries.")
+    if about.holds == "objects":
+        _refuse_with_events(snapshot, entry)
+    histories, void = Histories(snapshot, about.holds), {entry, *snapshot.void_imports}
+    counts, corrected = {"void": 0, "back": 0}, list[int | str]()
+
+    def undone() -> Iterator[Version]:
+        for history, new in _remade(histories, entry, void):
+            if histories.last_imported(history, void) is None and histories.by_hand(history, void):
+                corrected.append(new.cells.get("tag", new.number))
+            if _differs(history[-1], new):
+                counts["void" if new.cells["void"] > history[-1].cells["void"] else "back"] += 1
+                yield new
+
+    data = {"import": entry, "name": about.name}
+    written = write(snapshot.connection, signature, "void-import", data, versions.parts(about.holds, undone()))
+    notes = [WHAT_GOES(entry=entry, **counts)]
+    if corrected:
+        notes.append(CORRECTIONS_GO(count=len(corrected), cases=some(corrected)))
+    notes += _about_the_rest(snapshot, snapshot.then(written.entry), about)
+    return Written(written.entry, written.said, [*notes, *written.warnings])
+
+
+def _about_the_rest(before: Snapshot, after: Snapshot, about: Any) -> Iterator[Note]:
+    imports = schema.imports.c
+    later = select(imports.entry).where(imports.series == about.series, imports.entry > about.entry)
+    if sharing := list(after.connection.scalars(later.where(after.stands(imports.entry)))):
+        yield SHARED_ROWS(entries=sharing)
+    plant = after.plant_name(about.plant)
+    if (through := log_end(before, plant).through) != log_end(after, plant).through:
+        yield LOG_ENDS_EARLIER(plant=plant, through=through)
+
+
+def unvoid_import(snapshot: Snapshot, entry: int, signature: Signature) -> Written:
+    about = _import(snapshot, entry)
+    if about is None or entry not in snapshot.void_imports:
+        raise InputError(f"Entry {entry} is no import that was voided. `dstu log` lists the entries.")
+    histories = Histories(snapshot, about.holds)
+    remade = list(_remade(histories, entry, snapshot.void_imports - {entry}))
+    _refuse_doubles(histories, entry, [(own, new) for own, new in remade if histories.last_imported(own) is None])
+    parts = versions.parts(about.holds, (new for history, new in remade if _differs(history[-1], new)))
+    return write(snapshot.connection, signature, "unvoid-import", {"import": entry, "name": about.name}, parts)
+
+
+def unvoid_event(snapshot: Snapshot, number: int, signature: Signature) -> Written:
+    history = Histories(snapshot, "events").of([number]).get(number)
+    if history is None or not history[-1].cells["void"]:
+        cause = "is not void" if history else "does not exist"
+        raise InputError(f"Event {number} {cause}. `dstu events --versions` lists the void events too.")
+    return _unvoid(snapshot, "events", f"event {number}", history, signature)
+
+
+def unvoid_object(snapshot: Snapshot, tag: str, plant: str | None, signature: Signature) -> Written:
+    if not (numbers := object_numbers(snapshot, tag, plant, void=True)):
+        raise InputError(f"There is no void object {tag!r}. `dstu log` lists what was voided.")
+    history = Histories(snapshot, "objects").of(numbers)[max(numbers)]
+    return _unvoid(snapshot, "objects", f"object {history[-1].cells['tag']}", history, signature)
+
+
+def _unvoid(snapshot: Snapshot, holds: str, name: str, history: list[Version], signature: Signature) -> Written:
+    if Histories(snapshot, holds).last_imported(history) is None:
+        raise InputError(
+            f"The import that brought {name} is void. Take that back with: "
+            f"dstu unvoid --import {history[0].entry} --reason TEXT"
+        )
+    return amend(snapshot, holds, name, history[-1], history[-1].cells | {"void": False}, signature, [])
+
+
+def _import(snapshot: Snapshot, entry: int) -> Any:
+    return snapshot.connection.execute(select(schema.imports).where(schema.imports.c.entry == entry)).first()
+
+
+def _remade(histories: Histories, entry: int, void: Collection[int]) -> Iterator[tuple[list[Version], Version]]:
+    """Each fact that an import touched, and what it would be were these imports `void`."""
+    facts = histories.facts.c
+    numbers = histories.snapshot.connection.scalars(
+        select(facts[0]).where(facts.entry == entry).order_by(facts[0])
+    ).all()
+    for batch in batches(numbers):
+        yield from ((history, histories.without(history, void)) for history in histories.of(batch).values())
+
+
+def _differs(latest: Version, new: Version) -> bool:
+    return latest.origin != new.origin or bool(differing(latest.cells, new.cells))
+
+
+def _refuse_with_events(snapshot: Snapshot, entry: int) -> None:
+    objects, events = schema.objects.c, schema.events.c
+    added = select(objects.object).where(objects.entry == entry, objects.supersedes.is_(None))
+    query = select(func.count(), func.min(events.entry)).where(
+        events.object.in_(added), snapshot.current(schema.events)
+    )
+    count, first = snapshot.connection.execute(query).one()
+    if count:
+        raise InputError(
+            f"The objects of entry {entry} have {count:,} events, from entry {first} on. Void those first, "
+            "or import a corrected register with --reason."
+        )
+
+
+def _refuse_doubles(histories: Histories, entry: int, revived: list[tuple[list[Version], Version]]) -> None:
+    """The same rows may have been imported again since, and would then count twice."""
+    facts, is_register = histories.facts.c, histories.holds == "objects"
+
+    def keys(version: Version) -> Iterator[tuple[Any, ...]]:
+        for cells in filter(None, (version.cells, version.row)):
+            yield (version.origin, cells["tag"]) if is_register else tuple(cells[name] for name in FIELDS["events"][:3])
+        if not is_register and version.origin[2] is not None:
+            yield version.origin
+
+    own = {key for history, _ in revived for version in history for key in keys(version)}
+    since = min((history[-1].entry for history, _ in revived), default=histories.snapshot.known_at)
+    later = histories.snapshot.connection.scalars(select(facts[0]).where(facts.entry > since).distinct()).all()
+    for batch in batches(later):
+        for history in histories.of(batch).values():
+            if (last := histories.last_imported(history)) and not own.isdisjoint([*keys(last), *keys(history[-1])]):
+                raise InputError(
+                    f"Entry {last.entry} has since brought some of the same {histories.holds}, which would then count "
+                    f"twice. To go back to entry {entry}, first run: dstu void-import {last.entry} --reason TEXT"
+                )
+    if not is_register:
+        _refuse_without_objects(histories.snapshot, entry, {new.cells["object"] for _, new in revived})
+
+
+def _refuse_without_objects(snapshot: Snapshot, entry: int, numbers: set[int]) -> None:
+    register = Histories(snapshot, "objects")
+    for history in register.of(numbers).values():
+        if register.last_imported(history) is None:
+            raise InputError(
+                f"The objects of entry {entry}'s events are void. First run: "
+                f"dstu unvoid --import {history[0].entry} --reason TEXT"
+            )
