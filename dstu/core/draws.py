@@ -41,7 +41,7 @@ class Draws(np.random.Generator):
         return np.maximum(self.random(size), 2.0**-54)
 
     def standard_exponential(self, size: Any = None) -> Any:  # type: ignore[override]
-        return -np.log(self._shares(size))
+        return -np.log1p(-self._shares(size))
 
     def standard_normal(self, size: Any = None) -> Any:  # type: ignore[override]
         return ndtri(self._shares(size))

@@ -27,8 +27,11 @@ EXACT = 1e-6
 SIMULATED = 1e-2
 """A last digit can tip one simulated table, and so move the point at which a search by simulation stops."""
 
-STREAMS = 8
-"""Release 1 drew from NumPy's distributions, which change. This many other runs show how far chance moves a figure."""
+STREAMS = (8, 32)
+"""Release 1 drew from NumPy's distributions, which change. Other runs show how far chance moves a figure.
+
+The first number of runs is usually enough. The second finds a figure that chance moves seldom, but far.
+"""
 
 _COUNTS = ("lower", "upper", "spares", "simulations")
 _OF_AN_ASSESSMENT = ("model", "plan", "estimator", "units", "failures", "log_likelihood", "parameters", "indicators")
@@ -101,12 +104,14 @@ def _differences(connection: Connection, stored: Mapping[str, Any]) -> Iterator[
         return iter(())
     if stored["method_version"] > 1:
         return iter(found)
-    others = zip(*map(made_again, range(1, STREAMS + 1)), strict=True)
-    return (
-        difference
-        for each, rest in zip(again, others, strict=True)
-        for difference in unequal(*each, others=[other.now for other in rest])
-    )
+    runs: list[list[_Compared]] = []
+    for streams in STREAMS:
+        runs += map(made_again, range(len(runs) + 1, streams + 1))
+        pairs = zip(again, zip(*runs, strict=True), strict=True)
+        found = [text for each, rest in pairs for text in unequal(*each, others=[other.now for other in rest])]
+        if not found or all(run == again for run in runs):
+            break
+    return iter(found)
 
 
 def _figures(snapshot: Snapshot, stored: Mapping[str, Any]) -> Iterator[_Compared]:
