@@ -92,7 +92,7 @@ def test_no_entry_is_unused():
         constants.update(re.findall(r'"(.*?)"', file.read_text(encoding="utf-8")))
     constants |= {name for text in constants for name in (*text.split(), text.replace("_", " "))}
     constants |= {"lower", "upper", *section("units")}
-    own = [each for name, each in entries() if name != "web.po"]
+    own = [each for name, each in entries() if name not in ("web.po", "retired.po")]
     assert [each.id for each in own if each.id not in (constants if each.context else used)] == []
 
 

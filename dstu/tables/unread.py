@@ -185,7 +185,7 @@ class _Column:
         if side in self.hints:
             return bool(in_order.mean() > 0.5)
         other_clock = unit_of(self.heading) not in (None, self.table.form.get("unit", "h"))
-        if self.hints or other_clock or not in_order.all() or len(own) < 2 or own.min() == own.max():
+        if self.hints or other_clock or not in_order.all() or own.min() == own.max() or {*own} == {0, 1}:
             return False
         # A temperature is below every age by chance of scale. An age keeps its order row by row, where the two overlap.
         if side == "end":

@@ -30,7 +30,9 @@ def test_the_next_inspection_adds_to_the_history(valves, csv):
     first = valves.reassess("valves")[0].to_dict()
     valves.import_files(csv("tag,date,kind", "V-3,2021-01-01,found-failed"), through="2021-01-01")
     (second,) = valves.reassess("valves")
-    assert [stored.to_dict() for stored in valves.history("valves")] == [first, second.to_dict()]
+    earlier, later = (stored.to_dict() for stored in valves.history("valves"))
+    assert (earlier["state"]["role"], later) == ("superseded", second.to_dict())
+    assert earlier == first | {name: earlier[name] for name in ("state", "warnings")}
     assert second.to_dict()["changes"]["failures"] == [2, 3]
     assert "as of: 2020-01-01 → 2021-01-01" in str(second)
     assert valves.reassess("valves", known_at=4)[0].to_dict()["result"] == first["result"]
@@ -76,10 +78,12 @@ def test_a_correction_flags_only_the_assessments_that_it_touches(valves, csv):
     valves.reassess("valves", "others")
     valves.reassess("valves", as_of="2015-06-01")
     valves.import_files(csv("id,tag,date,kind", "a,V-1,2016-01-02,failure"), reason="wrong day")
-    assert [bool(valves.show(number).warnings) for number in (1, 2, 3)] == [True, False, False]
+    assert [bool(valves.show(number).corrections) for number in (1, 2, 3)] == [True, False, False]
     assert "event 1 in entry 9 (wrong day)" in " ".join(str(valves.show(1)).split())
     valves.import_files(csv("tag,type,commissioned", "V-8,valve,2011-01-01"), reason="survey")
-    assert valves.show(2).to_dict()["corrections"] == [{"entry": 10, "fact": "object", "number": 8, "reason": "survey"}]
+    assert valves.show(2).to_dict()["corrections"] == [
+        {"entry": 10, "fact": "object", "number": 8, "reason": "survey", "matters": True}
+    ]
     assert not valves.reassess("valves")[0].warnings
 
 

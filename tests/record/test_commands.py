@@ -3,7 +3,10 @@ import sys
 
 import pytest
 
-from dstu.cli.record_commands import COMMANDS, group
+from dstu.cli.group_commands import group
+from dstu.cli.main import SECTIONS
+
+COMMANDS = [*SECTIONS["Keep a plant's record"], *SECTIONS["See and correct its facts"]]
 
 
 def test_the_whole_job(cli, db, csv, monkeypatch):

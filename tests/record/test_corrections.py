@@ -56,7 +56,7 @@ def test_a_voided_import_takes_its_rows_corrections_and_date_with_it(valves, csv
     valves.reassess("valves")
     valves.void_import(report.entry, reason="another unit's log")
     assert valves.lives("valves").to_list() == before
-    assert codes(valves.show(1)) == ["corrected-since"]
+    assert codes(valves.show(1)) == ["corrected-since", "new-time"]
     (again,) = valves.import_files(wrong, through="2022-01-01", reason="it was ours after all")
     assert (again.added, again.corrected) == (2, 1)
     assert [life.left for life in valves.lives("valves").rows] == [
@@ -69,7 +69,7 @@ def test_rows_that_a_later_export_shared_come_back_with_it(valves, csv):
     rows = ["id,tag,date,kind", "x,V-3,2019-01-01,defect"]
     (first,), later = valves.import_files(csv(*rows)), csv(*rows, "y,V-3,2019-02-01,defect")
     valves.import_files(later)
-    assert codes(valves.void_import(first.entry, reason="draft")) == ["later-imports-share-rows"]
+    assert codes(valves.void_import(first.entry, reason="draft")) == ["void-with-import", "later-imports-share-rows"]
     assert valves.import_files(later)[0].added == 1
 
 

@@ -25,4 +25,4 @@ def test_status_counts_new_events_whether_they_are_few_or_many(valves, monkeypat
     valves.reassess(all=True)
     valves.record("V-3", "failure", date="2019-06-01")
     reasons = [[reason.code for reason in each.reasons] for each in valves.status()]
-    assert reasons == [[], ["new-events", "events-after-as-of"]]
+    assert reasons == [[], ["failures-entered-since", "new-events", "events-after-as-of"]]

@@ -138,10 +138,8 @@ def test_plants_keep_their_own_tags_and_ids(valves, db, csv, tmp_path):
         valves.import_files(files)
     assert [report.added for report in valves.import_files(files, plant="South")] == [8, 4]
     both = csv("plant,tag,date,kind", "South,V-3,2019-06-01,failure", "North,V-3,2019-07-01,defect")
-    assert [(r.plant, r.added, r.left_out) for r in valves.import_files(both)] == [
-        ("North", 1, {"other-plant": 1}),
-        ("South", 1, {"other-plant": 1}),
-    ]
+    assert [(r.plant, r.added, r.left_out) for r in valves.import_files(both)] == [("North", 1, {}), ("South", 1, {})]
+    assert valves.import_files(both, plant="South")[0].left_out == {"other-plant": 1}
     table = valves.lives("valves")
     assert (table.as_of, "plants-differ" in [note.code for note in table.warnings]) == ("2019-06-01", True)
     assert len(set(table.to_lives().position)) == 16

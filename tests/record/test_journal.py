@@ -25,6 +25,8 @@ def busy(valves, csv, monkeypatch):
     valves.reassess("valves")
     valves.approve(1)
     valves.void_import(6, reason="another plant's")
+    valves.through("2021-01-01")
+    valves.rename_group("valves", "check-valves")
     return valves
 
 
@@ -34,15 +36,27 @@ def test_the_chain_can_be_checked_with_the_standard_library(busy, sql):
         previous = hashlib.sha256(previous.encode() + b"\n" + body).hexdigest()
         entry = json.loads(body)
         parts = sql.scalars(sa.text(f"SELECT body FROM journal_parts WHERE entry = {number} ORDER BY part")).all()
-        assert (digest, entry["entry"], entry["format"], entry["author"]) == (previous, number, 1, "engineer")
+        assert (digest, entry["entry"], entry["format"], entry["author"]) == (previous, number, 2, "engineer")
         assert [hashlib.sha256(part).hexdigest() for part in parts] == [part["sha256"] for part in entry["parts"]]
         kinds.append(entry["kind"])
-    assert kinds == ["plant", "import", "import", "group", "import", "import", "study", "mark", "void-import"]
+    assert kinds == [
+        "plant",
+        "import",
+        "import",
+        "group",
+        "import",
+        "import",
+        "study",
+        "mark",
+        "void-import",
+        "through",
+        "group-name",
+    ]
 
 
 def test_every_other_table_is_the_projection_of_the_journal(busy, sql):
     expected = {}
-    for number in range(1, 10):
+    for number in range(1, 12):
         for table, rows in project(*journal.read(sql, number)):
             expected.setdefault(table.name, set()).update(rows)
     projections = [table for table in schema.metadata.tables.values() if not table.name.startswith("journal")]
@@ -63,6 +77,15 @@ def test_the_database_refuses_to_change_any_table(busy, sql):
         for statement in (table.delete(), table.update().values(entry=99)):
             with pytest.raises(sa.exc.DBAPIError, match="append-only"):
                 sql.execute(statement)
+
+
+def test_replace_cannot_take_a_rows_place(busy, sql):
+    if sql.dialect.name != "sqlite":
+        pytest.skip("only SQLite has REPLACE")
+    statements = [f"REPLACE INTO {name} SELECT * FROM {name}" for name in schema.metadata.tables]
+    for statement in [*statements, "REPLACE INTO marks (rowid, study, entry, mark) VALUES (1, 7, 7, 'approved')"]:
+        with pytest.raises(sa.exc.DBAPIError, match="append-only"):
+            sql.exec_driver_sql(statement)
 
 
 @pytest.mark.usefixtures("server")

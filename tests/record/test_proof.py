@@ -26,6 +26,11 @@ def full(valves, csv):
     valves.reassess("valves")
     valves.approve(1)
     valves.void_import(extra.entry, reason="draft")
+    valves.correct(2, note="by hand", reason="checked")
+    register, log = "tag,type,commissioned", "id,tag,date,kind,mode"
+    valves.import_files(csv(register, "V-9,valve,2011-02-01"), csv(log, "b,V-1,2016-01-05,replacement,m"), reason="new")
+    valves.through("2020-02-01")
+    valves.retire_group("valves")
     return valves
 
 
@@ -33,8 +38,8 @@ def full(valves, csv):
 def unguarded(full, sql):
     for name in schema.metadata.tables:
         if sql.dialect.name == "sqlite":
-            sql.exec_driver_sql(f"DROP TRIGGER {name}_no_update")
-            sql.exec_driver_sql(f"DROP TRIGGER {name}_no_delete")
+            for change in ("update", "delete", "replace"):
+                sql.exec_driver_sql(f"DROP TRIGGER {name}_no_{change}")
         else:
             sql.exec_driver_sql(f"ALTER TABLE {name} DISABLE TRIGGER USER")
     return sql

@@ -40,7 +40,7 @@ def test_another_groups_events_change_nothing_and_an_uncounted_failure_is_told(v
     assert valves.reassess(all=True)[0].id == 1
     assert valves.reassess(all=True, as_of="2020-06-01")[0].result.failures == 3
     assert reasons(valves) == []
-    assert valves.reassess(all=True)[0].as_of == "2020-01-01"
+    assert valves.reassess(all=True)[0].as_of == "2020-06-01"
 
 
 def test_marks_are_new_entries(valves):

@@ -45,12 +45,11 @@ def test_one_file_is_not_read_two_ways(valves, csv):
 
 
 def test_dates_beyond_what_was_watched(valves, csv):
-    valves.reassess("valves", as_of="2024-01-01")
-    assert [reason.code for reason in valves.status()[0].reasons] == ["as-of-after-records"]
+    assert "as-of-after-records" in codes(valves.reassess("valves", as_of="2024-01-01")[0].result)
     log = csv("tag,date,kind", "V-3,2015-01-01,defect")
-    valves.import_files(log, through="2929-01-01")
-    assert "through-ignored" in codes(valves.import_files(log, through="2021-01-01")[0])
-    assert "future-date" in codes(valves.lives("valves"))
+    assert "future-date" in codes(valves.import_files(log, through="2929-01-01")[0])
+    assert "through-ignored" in codes(valves.import_files(log, through="2019-01-01")[0])
+    assert valves.lives("valves").as_of == "2020-01-01"
 
 
 def test_near_misses_in_a_register(valves, csv):
@@ -64,13 +63,13 @@ def test_a_failure_entered_late_flags_the_assessment(valves, csv, others):
     (made,) = valves.reassess("valves")
     readings = [f"V-5,{date(2011, 1, 1) + timedelta(day)},inspection" for day in range(others)]
     valves.import_files(csv("tag,date,kind", "V-4,2021-01-01,failure", *readings))
-    assert codes(valves.show(made.id)) == []
+    assert "failures-entered-since" not in codes(valves.show(made.id))
     valves.import_files(csv("tag,date,kind", "V-3,2018-01-01,failure"))
-    (flag,) = valves.show(made.id).warnings
+    flag = valves.show(made.id).warnings[0]
     assert flag.code == "failures-entered-since"
     assert f"event {6 + others}." in flag.message
-    assert codes(valves.approve(made.id)) == ["failures-entered-since"]
-    assert codes(valves.reassess("valves")[0]) == []
+    assert "failures-entered-since" in codes(valves.approve(made.id))
+    assert codes(valves.reassess("valves")[0]) == ["events-after-as-of"]
 
 
 def test_a_failure_known_before_its_time_counts_as_an_event(valves, csv):

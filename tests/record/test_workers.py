@@ -102,3 +102,15 @@ def test_a_cluster_gives_the_same_results_though_its_worker_dies(fleet, tmp_path
         monkeypatch.setattr(workers, "_version", lambda: "0.0.1")
         with pytest.raises(WorkerError, match=r"this is dstu 0\.0\.1\. Install the same"):
             list(Workers(scheduler=address).map(square, [1]))
+
+        monkeypatch.undo()
+        monkeypatch.setattr(workers, "RETURN_SECONDS", 0.1)
+        with pytest.raises(WorkerError, match="workers are all gone"):
+            list(Workers(scheduler=address).map(square, _closing_its_workers(cluster)))
+
+
+def _closing_its_workers(cluster):
+    yield 1
+    cluster.scale(0)
+    cluster.sync(cluster._correct_state)
+    yield from range(2, 9)

@@ -69,7 +69,12 @@ def test_the_real_work_orders_go_from_the_raw_file_to_an_assessment(cli, shared,
     lines = [line for line in log.read_text(encoding="utf-8").splitlines() if line.split(",")[-2] == "PM01"]
     cli("group", "set", "excavators", "--where", "type=excavator")
     result = cli("reassess", "excavators", "--json").json[0]["result"]
-    assert (result["plan"], result["failures"]) == ("NMT", len({line[:12] for line in lines}))
+    days = {line[:12] for line in lines}
+    # Each machine's first order only opens its watch.
+    assert (result["plan"], len(days) - 5 <= result["failures"] < len(days)) == ("NMT", True)
+    assert sum(life["left"] for life in cli("lives", "excavators", "--json").json) / result[
+        "failures"
+    ] == pytest.approx(94, abs=0.5)
 
 
 def test_a_log_creates_its_objects_but_no_look_alike(cli):

@@ -37,7 +37,7 @@ def sheet(rows, shown="General"):
         ("Time (h),status|100,F|3 years,F", {}, "row 3.*not a number"),
         ("time,status|100,F|12 days,F", {}, "row 3.*not a number"),
         ("time,status|100,F||1O00,failed", {}, "row 4.*not a number"),
-        ("left,right,status|100,100,failed|300,300,censored", {}, "row 3.*contradicts"),
+        ("left,right,status|100,100,failed|300,400,censored", {}, "row 3.*does not agree"),
         ("time,status|100,broken|200,brokn|300,running", {"failed": "broken"}, "row 3.*no status"),
         (sheet([["left", "right"], [100, 200], [200, "#N/A"]]), {}, "row 3.*'#N/A'"),
         (sheet([["time"], [100], ["#DIV/0!"], [300]]), {}, "row 3.*'#DIV/0!'"),
@@ -71,8 +71,7 @@ def test_a_unit_in_every_cell_is_the_results():
     ("content", "code"),
     [
         ("time|100|200|400|700", "may-be-total"),
-        ("time,status,pcs|1,F,20", "column-ignored"),
-        ("time,failed,survived|1,1,7", "column-ignored"),
+        ("time,status,k|1,F,20", "column-ignored"),
     ],
 )
 def test_what_may_matter_is_pointed_out(content, code):

@@ -100,8 +100,10 @@ def test_a_count_has_no_fraction():
 
 
 def test_rows_and_columns_that_are_not_read_are_told():
-    reading = read_lives(table_of("time;status;n\n5;F;3\nx;F;1\nTotal;;4\nChecked by the engineer", skip_bad_rows=True))
-    assert reading.table.left_out == {"total": [4], "note": [5], "bad-row": [3]}
+    reading = read_lives(
+        table_of("time;status;k\n5;F;3\n6;F;4\nx;F;1\nTotal;;4\nChecked by the engineer", skip_bad_rows=True)
+    )
+    assert reading.table.left_out == {"total": [5], "note": [6], "bad-row": [4]}
     assert {"rows-left-out", "bad-rows-skipped", "column-ignored"} == set(codes(reading))
 
 
@@ -261,7 +263,7 @@ def test_limits_refuse_at_once(monkeypatch):
         sheet.write("A1", "time")
         sheet.write("XFD1048576", 1)
     cases = {
-        sparse.getvalue(): "1,000 columns",
+        sparse.getvalue(): "XFD1048576",
         "time\n" + "x" * 40_000: "32,767 characters",
         "time,count\n5,1e10": "no count",
     }
@@ -274,9 +276,10 @@ def test_limits_refuse_at_once(monkeypatch):
             lives(content)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", " " * 5000)
+        archive.writestr("xl/worksheets/sheet1.xml", " " * 80_000_000)
+    with pytest.raises(dstu.InputError, match="bytes unpacked"):
+        lives(packed.getvalue())
     for name, content in (
-        ("UNPACKED_BYTES", packed.getvalue()),
         ("ROWS", "time\n" + "5\n" * 9),
         ("FILE_BYTES", "time\n5\n"),
     ):

@@ -77,7 +77,7 @@ def test_the_whole_job_from_an_untidy_ukrainian_workbook_to_a_pdf(browser, serve
     expect(page.get_by_role("cell", name="05.05.2021")).to_be_visible()
     assert violations(page) == []
     press("Імпортувати до бази")
-    expect(page.get_by_role("status")).to_contain_text("додано подій: 3")
+    expect(page.get_by_role("status")).to_contain_text("прочитано 4 = додано 3")
 
     follow("Нова група")
     page.get_by_label("Назва групи").fill("Клапани 1/2")

@@ -45,7 +45,7 @@ def test_the_signed_in_user_is_the_author(client_of, db, users):
     form = {"do": "sign_in", "user": "інженер"}
     assert client.post("/sign-in", data=form | {"password": "wrong"}).status_code == 403
     assert client.post("/sign-in?back=/journal", data=form | {"password": PASSWORD}).url.path == "/journal"
-    client.post("/result?id=1", data={"do": "approve"})
+    client.post("/result?id=1", data={"do": "approve", "reason": "minutes"})
     assert dstu.open(db).log()[-1]["author"] == "інженер"
     web.add_user(users, "інженер", "another password")
     assert client.get("/journal").url.path == "/sign-in"

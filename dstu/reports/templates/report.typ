@@ -52,7 +52,7 @@
   } else if item.kind == "table" {
     if item.caption != "" { block(sticky: true, above: 1.4em, below: 0.6em, caption(item.caption)) }
     // The signatures stay on one page with the provenance that they sign.
-    let signed = item == doc.blocks.at(-3)
+    let signed = item == doc.blocks.at(-3, default: none)
     let long = item.rows.flatten().any(is-long) or length-of(item.rows.flatten()) > 2000
     block(breakable: long or (item.rows.len() > 8 and not signed), sticky: signed and not long, grid-of(item))
   } else if item.kind == "picture" {
