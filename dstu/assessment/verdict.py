@@ -4,6 +4,7 @@ from typing import Any
 
 from dstu.assessment.requirement import Requirement
 from dstu.assessment.result import Assessment
+from dstu.core.blame import outside
 from dstu.core.notes import Note
 
 SHOWN = Note("shown", "Shown: {label} must be at least {least}, and its {bounds} lower bound is {bound}.")
@@ -24,7 +25,7 @@ def verdict(result: Assessment, requirement: Requirement) -> dict[str, Any]:
     lead, bound = result.lead, None
     if result.has_warning("poor-fit") or worsening:
         note = POOR_FIT
-    elif trusted is None:
+    elif trusted is None or _is_incredible(result):
         note = UNCHECKED
     else:
         bound = trusted.indicators[result.lead_index].lower or 0.0
@@ -37,3 +38,10 @@ def verdict(result: Assessment, requirement: Requirement) -> dict[str, Any]:
         bound=lead.said(bound, "down"),
     )
     return {"outcome": note.code, "requirement": dict(requirement), "bound": bound, "reason": reason.to_dict()}
+
+
+def _is_incredible(result: Assessment) -> bool:
+    """An outside method only claims to hold its level, and a lower bound above the estimate belies that."""
+    own = result.indicators[result.lead_index]
+    above = result.failures and own.estimate is not None and (own.lower or 0) > own.estimate
+    return bool(above and result.holds_level and outside("bounds", result.bounds))

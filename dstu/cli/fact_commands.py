@@ -111,7 +111,7 @@ def void_import(db: str | None, as_json: bool, **options: Any) -> None:
 )
 @click.argument("event", required=False)
 @option("--object", "TAG", "An object, in place of an event. Its events come back with it.")
-@click.option("--import", "entry", metavar="ENTRY", help="A whole import, in place of an event.")
+@click.option("--entry", "--import", "entry", metavar="ENTRY", help="A whole import, or whatever this entry voided.")
 @plant_option
 @signed_options
 def unvoid(db: str | None, as_json: bool, **options: Any) -> None:

@@ -22,24 +22,30 @@ def fault_of(plugin: Installed, what: str) -> PluginError:
 def blame(error: BaseException, named: Mapping[Kind, str | None] | None = None) -> PluginError | None:
     """`named` has the keys in use. A crash in dstu's own code then comes of what an outside one of them gave it."""
     cause = "it tried to end the program" if isinstance(error, SystemExit) else f"{type(error).__name__}: {error}"
-    modules = [(sys.modules.get(type(each.provided).__module__), each) for each in registry().outside]
-    files = {getattr(module, "__file__", None): each for module, each in modules}
-    for frame in reversed(traceback.extract_tb(error.__traceback__)):
-        if plugin := files.get(frame.filename):
-            return fault_of(plugin, f"failed in {frame.name} ({frame.filename}, line {frame.lineno}): {cause}")
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        code = frame.f_code
+        if in_file := [each for each in registry().outside if _file_of(each) == code.co_filename]:
+            plugin = next(
+                (each for each in in_file if any(each.provided is own for own in frame.f_locals.values())), in_file[0]
+            )
+            return fault_of(plugin, f"failed in {code.co_name} ({code.co_filename}, line {line}): {cause}")
     if used := [each for kind, key in (named or {}).items() for each in outside(kind, key)]:
         others = "".join(f" or {each.package} ({each.key})" for each in used[1:])
         return fault_of(used[0], f"({used[0].key}){others} seems to have given what dstu cannot use: {cause}")
     return None
 
 
+def _file_of(plugin: Installed) -> str | None:
+    return getattr(sys.modules.get(type(plugin.provided).__module__), "__file__", None)
+
+
 @contextmanager
 def blaming_plugins(named: Mapping[Kind, str | None] | None = None) -> Iterator[None]:
     try:
         yield
-    except DstuError:
+    except (DstuError, KeyboardInterrupt, GeneratorExit):
         raise
-    except (Exception, SystemExit) as error:
+    except BaseException as error:
         if fault := blame(error, named):
             raise fault from error
         raise

@@ -7,7 +7,7 @@ from sqlalchemy import select
 from dstu.core.errors import InputError, unknown_key
 from dstu.core.notes import Note, plain, styled
 from dstu.record import import_checks, schema, versions
-from dstu.record.facts import FAILURES, KINDS, Position
+from dstu.record.facts import FAILURES, KINDS, NO_EFFECT, RESTORATIONS, Position
 from dstu.record.journal import Signature
 from dstu.record.log_ends import log_end
 from dstu.record.merging import Cells, ConflictError, differing, merge
@@ -34,6 +34,12 @@ AFTER_THROUGH = Note(
 EVENTS_GO = Note(
     "events-go-with-it",
     "Its events no longer count ({count}, of which {failures} are failures). `dstu unvoid --object` brings all back.",
+)
+OBJECT_IS_VOID = Note("object-is-void", "Its object, {tag}, is void, so it does not count until that is taken back.")
+RESTORATION_STAYS = Note(
+    "restoration-stays",
+    "{tag} still has {case}, which ended this failure, and now comes to a working unit. If it belongs with the "
+    "failure, void or correct it too.",
 )
 MERGED = Note("merged", "It was also changed in entry {entry:d}, since you saw it. Those changes stay.")
 
@@ -76,7 +82,7 @@ def correct_event(snapshot: Snapshot, number: int, changes: Cells, signature: Si
         raise InputError(f"Event {number} does not exist. `dstu events` lists the events, and `dstu record` adds one.")
     plant = snapshot.plant_name(history[-1].origin[0])
     if "tag" in changes:
-        changes["object"] = find_object(snapshot.then(seen or snapshot.known_at), changes.pop("tag"), plant).number
+        changes["object"] = find_object(snapshot, changes.pop("tag"), plant).number
     name = f"event {number}"
     new, notes = _merged(name, history, changes, seen)
     if new["kind"] not in KINDS:
@@ -136,11 +142,14 @@ def amend(
     )
     changed = {column: [then[column], now[column]] for column in differing(then, now)}
     data = {"holds": holds, "number": latest.number, "name": name, "changed": changed}
-    data["plant"] = snapshot.plant_name(latest.origin[0])
+    if "object" in changed:
+        data["tags"] = list(map(snapshot.tag_of, changed["object"]))
     parts = versions.parts(holds, [latest._replace(cells=new)])
     written = write(snapshot.connection, signature, "correction", data, parts, notes)
     doubts = _about_event if holds == "events" else _about_object
-    found = doubts(snapshot.then(written.entry), latest._replace(cells=new), set(fields))
+    found = list(doubts(snapshot.then(written.entry), latest._replace(cells=new), set(fields)))
+    if holds == "events":
+        found += _left_behind(snapshot, latest, new)
     return Written(written.entry, written.said, [*found, *written.warnings])
 
 
@@ -154,7 +163,10 @@ def _about_event(snapshot: Snapshot, event: Version, changed: set[str]) -> Itera
     cells = event.cells
     if cells["void"]:
         return
-    for position in snapshot.positions(schema.objects.c.object == cells["object"]):
+    positions = list(snapshot.positions(schema.objects.c.object == cells["object"]))
+    if not positions:
+        yield OBJECT_IS_VOID(tag=snapshot.tag_of(cells["object"]))
+    for position in positions:
         if cells["date"] < position.commissioned:
             yield BEFORE_COMMISSIONING(tag=position.tag, commissioned=position.commissioned)
         through = log_end(snapshot, position.plant).through
@@ -164,6 +176,19 @@ def _about_event(snapshot: Snapshot, event: Version, changed: set[str]) -> Itera
             yield AFTER_THROUGH(through=through)
         if changed & {"date", "void", "object", "kind"}:
             yield from import_checks.duplicate_failures(snapshot, {position.number: position.tag}, {event.number})
+
+
+def _left_behind(snapshot: Snapshot, event: Version, new: Cells) -> Iterator[Note]:
+    """The repair or replacement that ended a failure, where that failure is no longer before it."""
+    then = event.cells
+    if then["kind"] in FAILURES and not then["void"]:
+        own = [each for each in snapshot.events([then["object"]])[then["object"]] if each.kind not in NO_EFFECT]
+        after = own[[each.number for each in own].index(event.number) + 1 :]
+        following = next((each for each in after if each.kind in (*FAILURES, *RESTORATIONS)), None)
+        if following and following.kind in RESTORATIONS:
+            gone = new["void"] or new["object"] != then["object"] or new["kind"] not in FAILURES
+            if gone or new["date"] > following.date:
+                yield RESTORATION_STAYS(tag=snapshot.tag_of(then["object"]), case=following.in_words)
 
 
 def _about_object(snapshot: Snapshot, position: Version, changed: set[str]) -> Iterator[Note]:

@@ -57,11 +57,6 @@ def choose_as_of(
     return end, [PLANTS_DIFFER(as_of=end, plant=plant)] if end != ends[-1][0] else []
 
 
-def end_of_logs(snapshot: Snapshot, plants: Collection[str]) -> Moment:
-    """Empty if some plant's is not known."""
-    return min((log_end(snapshot, plant).end or "" for plant in plants), default="")
-
-
 def earliest_allowed(snapshot: Snapshot, plants: Collection[str], current: Assessed | None) -> Moment:
     """The date of the current assessment, unless someone has since asked for it to move back."""
     if current is None:

@@ -10,6 +10,7 @@ from sqlalchemy import Connection, Integer, Select, Table, and_, bindparam, sele
 
 from dstu.record import schema
 from dstu.record.database import batches
+from dstu.record.definition import Definition
 from dstu.record.facts import FAILURES, NO_EFFECT, WATCHED, Position
 from dstu.record.merging import Cells, differing
 from dstu.record.selection import meets
@@ -92,14 +93,15 @@ def failures_entered_late(connection: Connection, stored: Mapping[str, Any]) -> 
     suspects = members if len(later) == _FEW_EVENTS else members.intersection(later)
     if not suspects:
         return []
-    query = select(events.event).where(
+    query = select(events.event, events.mode).where(
         Snapshot(connection, schema.ANY_ENTRY).current(schema.events),
         events.event + 0 > Snapshot(connection, stored["known_at"]).last_number(schema.events),
         events.date <= stored["as_of"],
         events.kind.in_(FAILURES),
     )
-    found = (connection.scalars(query.where(events.object.in_(batch))) for batch in batches(sorted(suspects)))
-    return sorted(number for batch in found for number in batch)
+    found = (connection.execute(query.where(events.object.in_(batch))) for batch in batches(sorted(suspects)))
+    definition = Definition(**stored["definition"] or {})
+    return sorted(number for batch in found for number, mode in batch if definition.counts_mode(mode))
 
 
 @cache

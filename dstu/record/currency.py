@@ -1,13 +1,14 @@
 """Which of a group's assessments is current: the last that is no what-if."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from sqlalchemy import select
 
 from dstu.core.notes import phrase
 from dstu.record import groups, schema
-from dstu.record.as_of import LONG_DAYS, Assessed, days_between, earliest_allowed, end_of_logs, unwatched
+from dstu.record.as_of import LONG_DAYS, Assessed, days_between, earliest_allowed, unwatched
+from dstu.record.log_ends import log_end
 from dstu.record.selection import select_positions
 from dstu.record.snapshot import Snapshot
 from dstu.record.stored import ASSESSMENT
@@ -15,7 +16,9 @@ from dstu.record.values import Moment, horizon
 
 WHY_WHAT_IF = {
     "future": phrase("Its as-of date lay in the future."),
-    "unwatched": phrase("Its as-of date is long after the log's end. If the log is complete, run `dstu through`."),
+    "unwatched": phrase(
+        "Its as-of date is long after the log's end. If the log is complete, run `dstu through` and reassess."
+    ),
     "past": phrase("Its as-of date is long before the log's end, or before that of an earlier assessment."),
     "old-facts": phrase("It rests on older facts than an earlier assessment."),
 }
@@ -40,10 +43,12 @@ def why_what_if(
         return "future"
     if current and snapshot.known_at < current.known_at:
         return "old-facts"
-    floor, end = earliest_allowed(snapshot, plants, assessed(snapshot, current)), end_of_logs(snapshot, plants)
+    floor = earliest_allowed(snapshot, plants, assessed(snapshot, current))
+    logged = [plant for plant in plants if log_end(snapshot, plant).end]
+    end = min((log_end(snapshot, plant).end or "" for plant in logged), default="")
     if as_of < floor or (end and days_between(as_of, end) > LONG_DAYS):
         return "past"
-    return "unwatched" if end and as_of > max(floor, end) and any(unwatched(snapshot, plants, as_of)) else ""
+    return "unwatched" if end and as_of > max(floor, end) and any(unwatched(snapshot, logged, as_of)) else ""
 
 
 def assessed(snapshot: Snapshot, made: Made | None) -> Assessed | None:
@@ -74,7 +79,11 @@ def assessments(snapshot: Snapshot, key: str, all: bool = True) -> Iterator[Made
 
 
 def current_of(snapshot: Snapshot, key: str) -> Made | None:
-    return next((each for each in reversed(list(assessments(snapshot, key, all=False))) if not each.what_if), None)
+    return current_among(list(assessments(snapshot, key, all=False)))
+
+
+def current_among(made: Sequence[Made]) -> Made | None:
+    return next((each for each in reversed(made) if not each.what_if), None)
 
 
 def _plants(snapshot: Snapshot, key: str, version: int) -> Collection[str]:

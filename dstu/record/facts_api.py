@@ -232,16 +232,19 @@ class Facts:
         reason: str,
         author: str | None = None,
     ) -> Written:
-        """Take back the voiding of an event by its number, an `object` by its tag, or the import in an `entry`."""
+        """Take back the voiding of an event by its number, or of an `object` by its tag.
+
+        An `entry` is that of an import which is void, or any entry that voided something.
+        """
         if [event, object, entry].count(None) != 2:
-            raise InputError("Give one of an event's number, --object TAG and --import ENTRY.")
+            raise InputError("Give one of an event's number, --object TAG and --entry ENTRY.")
         signature = self._justified(author, reason)
         with self._database.writing() as connection:
             snapshot = Snapshot.at(connection)
             if object is not None:
                 return voiding.unvoid_object(snapshot, checked_text(object, "--object"), plant, signature)
             if entry is not None:
-                return voiding.unvoid_import(snapshot, _entry_number(entry), signature)
+                return voiding.unvoid_entry(snapshot, _entry_number(entry), signature)
             return voiding.unvoid_event(snapshot, _event_number(event), signature)
 
     def through(

@@ -8,6 +8,7 @@ import numpy as np
 from dstu.core.errors import InputError
 from dstu.core.notes import Note, phrase, plain, styled
 from dstu.core.text import text_table
+from dstu.record.facts import WATCHED
 from dstu.record.matching import Matches
 from dstu.record.merging import Cells, differing, merge
 from dstu.record.sheets import Sheet
@@ -36,7 +37,7 @@ class Change(NamedTuple):
 
     @property
     def fields(self) -> list[str]:
-        """None where the source has only caught up with a correction."""
+        """Empty where the source has only caught up with a correction."""
         return differing(self.latest.cells, self.new.cells)
 
     @property
@@ -54,15 +55,16 @@ def changes_of(
     known = histories.of(matches.fact[indices].tolist())
     for index, content in zip(indices.tolist(), sheet.rows(indices, FIELDS[holds]), strict=True):
         versions = known[matches.fact[index]]
-        latest, last = versions[-1], histories.last_imported(versions)
-        base = (last and last.row) or {}
+        latest, last, in_file = versions[-1], histories.last_from(versions, source), cells_of(holds, content)
+        # Another source's event only gains this one's id, by which later changes will find it.
+        base = (last and last.row) or in_file
         # A column that the file lacks has not been emptied.
         row = {name: cell for name, cell in base.items() if not _has_column(sheet, name)}
-        row |= {name: cell for name, cell in cells_of(holds, content).items() if cell is not None}
-        origin = latest.origin
+        row |= {name: cell for name, cell in in_file.items() if cell is not None}
+        origin, known_id = latest.origin, last.origin[2:] if last else (None,)
         if holds == "events":
-            origin = (origin[0], source, sheet.columns["id"][index] or origin[2])
-        if differing(base, row) or origin[2:] != latest.origin[2:]:
+            origin = (origin[0], source, sheet.columns["id"][index] or known_id[0])
+        if differing(base, row) or origin[2:] != known_id:
             cells, conflicts = merge(base, latest.cells, row)
             cells |= {name: latest.cells.get(name) for name in conflicts if prefer != "file"}
             changes[index] = Change(base, latest, latest._replace(origin=origin, cells=cells, row=row), conflicts)
@@ -70,7 +72,8 @@ def changes_of(
 
 
 def _has_column(sheet: Sheet, name: str) -> bool:
-    return name.removeprefix(ATTRIBUTE) in sheet.table
+    # An object that was created from a log is known by its events alone only until a register has it.
+    return name.removeprefix(ATTRIBUTE) in (*sheet.table.columns, WATCHED)
 
 
 def listed(snapshot: Snapshot, sheet: Sheet, changes: Mapping[int, Change]) -> list[dict[str, Any]]:

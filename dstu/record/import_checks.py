@@ -55,6 +55,11 @@ DUPLICATE_FAILURE = Note(
     "duplicate-failure", "A failure of one tag is reported twice within a day, and may be one ({count}): {cases}."
 )
 FORMER_TAGS = Note("former-tags", "These objects have been renamed or voided, and their events follow them: {tags}.")
+TAKEN_OVER = Note(
+    "tags-taken-over",
+    "Corrections have moved these tags from one object to another: {tags}. Their rows went to the objects that have "
+    "the tags now. If the file still uses the old tags, void this import.",
+)
 CREATED = Note(
     "objects-created",
     "There is no register of these objects, so they were created from the log ({count}): {tags}. Each is taken as new "
@@ -107,6 +112,8 @@ def row_warnings(sheet: Sheet, added: Ints, register: Register, through: Moment 
         return
     if register.former:
         yield FORMER_TAGS(tags=some(register.former))
+    if taken := register.taken_over(set(sheet.columns["tag"][added].tolist())):
+        yield TAKEN_OVER(tags=some(taken))
     if sheet.other_columns and not sheet.table.options.column:
         yield IGNORED_COLUMNS(columns=[sheet.table.headings[name] for name in sheet.other_columns])
     dates = sheet.columns["date"][added]

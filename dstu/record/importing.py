@@ -257,14 +257,22 @@ class _Import:
     def _changes(self, matches: Matches, series: set[int], copy_of: int | None) -> tuple[dict[int, Change], list[int]]:
         """What the source has changed, and the facts that have vanished from it."""
         reason, prefer = self.options.signature.reason, self.options.prefer
-        if copy_of and reason is None:
+        if copy_of and reason is None and not self._lost_rows_since(copy_of):
             # A file that the record already holds adds nothing, even if a later copy has corrected it.
-            if not self.before.void_imports:
-                matches.fact[matches.fact == 0] = -1
+            matches.fact[matches.fact == 0] = -1
             return {}, []
         changes = import_changes.changes_of(self.histories, self.sheet, matches, self.options.source, prefer)
         import_changes.check_settled(self.before, self.sheet, changes, reason, prefer)
         return changes, import_checks.vanished_facts(self.histories, series, matches.taken)
+
+    def _lost_rows_since(self, entry: int) -> bool:
+        """Whether an earlier import, which may have brought some of that one's rows, has been voided since."""
+        marks, imports = schema.import_marks.c, schema.imports.c
+        query = select(imports.entry).where(
+            imports.entry == marks.import_entry, marks.entry > entry, imports.entry < entry
+        )
+        query = query.where(imports.plant == self.plant_number, imports.holds == self.sheet.holds)
+        return not self.before.void_imports.isdisjoint(self.connection.scalars(query))
 
     def _is_this_file(self, entry: int) -> bool:
         """The same bytes give other rows under another mapping, or from another sheet."""

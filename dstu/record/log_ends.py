@@ -14,7 +14,10 @@ from dstu.record.snapshot import Snapshot
 from dstu.record.values import Moment, horizon
 from dstu.record.written import Written, write
 
-LATER_FAILURES = Note("events-after-as-of", "The log also has failures after {through}: {failures}.")
+LATER_FAILURES = Note(
+    "events-after-as-of",
+    "The log also has failures after {through}: {failures}. A date with no time means the start of that day.",
+)
 
 _END_OF_TIME = "9999-12-31 23:59:59"
 

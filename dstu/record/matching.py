@@ -6,8 +6,9 @@ Then it is looked for as the fact now is, since the source may have made the sam
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,6 @@ import pandas as pd
 from sqlalchemy import ColumnElement, select
 
 from dstu.core.arrays import Bools, Ints
-from dstu.core.errors import InputError
 from dstu.record import schema
 from dstu.record.database import MOST_PARAMETERS, batches
 from dstu.record.sheets import Row, Sheet
@@ -24,23 +24,38 @@ from dstu.record.versions import FIELDS, Histories, content_of
 
 
 class Known(NamedTuple):
-    """A fact that some import in force has brought."""
+    """A fact that some import in force has brought, as one source sees it."""
 
     number: int
     entry: int
-    """The last such import."""
-    source: str | None
-    """None for an object, and for an event that was typed, which any source's export may come to hold."""
+    """The last such import, of this source if there is one."""
+    is_own: bool
+    """Whether this source has held it. An event that was typed is every source's."""
     source_id: str | None
     imported: Row
     now: Row
     void: bool = False
+    typed: bool = False
+    earlier: Sequence[Row] = ()
+    """As this source had it before that."""
+
+
+_KEY = 3
+# The ways in which a row with no known id is paired, the surest first: by how many fields, and against what.
+# Whole rows pair first, so that of two defects on one day neither is taken for a change to the other.
+_WAYS: list[tuple[int | None, Callable[[Known], Sequence[Row]]]] = [
+    (None, lambda known: () if known.typed else [known.imported]),
+    (None, lambda known: () if known.void else [known.now]),
+    (_KEY, lambda known: () if known.typed else [known.imported]),
+    (_KEY, lambda known: [known.now]),
+    (_KEY, lambda known: [known.imported, *known.earlier]),
+]
 
 
 @dataclass
 class Matches:
     fact: Ints
-    """For each row of the sheet, the number of the fact that it is; 0 where it is new."""
+    """For each row of the sheet, the number of its fact: 0 for a new one, and -1 for one that is merely known."""
     differing: list[int] = field(default_factory=list)
     """The rows that are not as they were last imported."""
     void: list[int] = field(default_factory=list)
@@ -91,19 +106,38 @@ def match_objects(histories: Histories, sheet: Sheet, rows: Ints, plant: int) ->
     matches, objects = Matches(np.zeros(len(sheet.table), np.intp)), schema.objects.c
     if histories.snapshot.connection.scalar(select(objects.object).where(objects.plant == plant).limit(1)) is None:
         return matches
+    tags = sheet.columns["tag"][rows].tolist()
+    found = [
+        known
+        for some in batches(tags)
+        for known in _known(histories, "", objects.plant == plant, objects.tag.in_(some))
+    ]
+    by_tag = _by_tag(found, set(tags))
     for batch in _slices(rows):
-        tags = sheet.columns["tag"][batch].tolist()
-        found = sorted(_known(histories, objects.plant == plant, objects.tag.in_(tags)), key=lambda each: not each.void)
-        by_tag = {each.now[0]: each for each in found} | {each.imported[0]: each for each in found}
         for index, content in zip(batch.tolist(), sheet.rows(batch, FIELDS["objects"]), strict=True):
             if known := by_tag.get(content[0]):
-                if known.number in matches.taken:
-                    raise InputError(
-                        f"{sheet.table.name} has both {known.imported[0]!r} and {known.now[0]!r}. They are one object, "
-                        "whose tag was corrected. Remove one of the two rows, or correct the tag back."
-                    )
                 matches.pair(index, known, content != known.imported)
     return matches
+
+
+def _by_tag(found: Sequence[Known], tags: set[str]) -> dict[str, Known]:
+    """An object whose tag was corrected goes by the old one, until the file has the new one for it."""
+    found = sorted(found, key=lambda each: not each.void)
+    by_old = {each.imported[0]: each for each in found}
+
+    def has_caught_up(known: Known) -> bool:
+        old, new = known.imported[0], known.now[0]
+        rival = by_old.get(new)
+        # After a swap, both tags are in a file that has not changed.
+        is_free = (
+            rival is None
+            or (rival.void and old not in tags)
+            or (rival.now[0] not in (new, old) and rival.now[0] in tags)
+        )
+        return old != new and new in tags and is_free
+
+    moved = {each.now[0]: each for each in found if has_caught_up(each)}
+    return {tag: each for tag, each in by_old.items() if moved.get(each.now[0]) != each} | moved
 
 
 def match_typed(snapshot: Snapshot, sheet: Sheet) -> Matches:
@@ -121,8 +155,8 @@ def match_events(histories: Histories, sheet: Sheet, rows: Ints, plant: int, sou
         return matches
     for batch in _slices(rows[pd.notna(sheet.columns["id"][rows])]):
         ids = sheet.columns["id"][batch].tolist()
-        found = _known(histories, events.plant == plant, events.source == source, events.source_id.in_(ids))
-        by_id = {known.source_id: known for known in found}
+        found = _known(histories, source, events.plant == plant, events.source == source, events.source_id.in_(ids))
+        by_id = {known.source_id: known for known in found if known.is_own}
         for index, id_, content in zip(batch.tolist(), ids, sheet.rows(batch, FIELDS["events"]), strict=True):
             if known := by_id.get(id_):
                 matches.pair(index, known, content != known.imported)
@@ -134,32 +168,26 @@ def match_events(histories: Histories, sheet: Sheet, rows: Ints, plant: int, sou
 
 def _match_by_key(histories: Histories, sheet: Sheet, rows: Ints, source: str, matches: Matches) -> None:
     objects = sorted(set(sheet.columns["object"][rows].tolist()))
-    candidates = [known for some in batches(objects) for known in _known(histories, schema.events.c.object.in_(some))]
-    own = [known for known in candidates if known.source in (source, None)]
+    found = (_known(histories, source, schema.events.c.object.in_(some)) for some in batches(objects))
+    candidates = sorted(chain.from_iterable(found), key=lambda known: (known.void, known.number))
     ids, contents = sheet.columns["id"][rows].tolist(), sheet.rows(rows, FIELDS["events"])
     unpaired = list(zip(rows.tolist(), ids, contents, strict=True))
-
-    def pair_by(key: Callable[[Known], Hashable], length: int | None, among: Sequence[Known]) -> None:
+    for length, wanted in _WAYS:
         free = defaultdict(list)
-        for known in among if unpaired else ():
-            free[key(known)].append(known)
+        for known in candidates if unpaired else ():
+            for content in wanted(known) if known.is_own or length is None else ():
+                free[content[:length]].append(known)
         for index, id_, content in unpaired:
             for known in free.get(content[:length], ()):
                 # Two different ids are two events, however alike.
                 if known.number not in matches.taken and None in (id_, known.source_id):
-                    news = content != known.imported or id_ not in (None, known.source_id)
-                    matches.pair(index, known, news and known.source in (source, None))
+                    is_new_id = id_ not in (None, known.source_id)
+                    matches.pair(index, known, is_new_id or (known.is_own and content != known.imported))
                     break
-        unpaired[:] = [each for each in unpaired if not matches.fact[each[0]]]
-
-    # Equal rows pair first, so that of two defects on one day neither is taken for a change to the other.
-    pair_by(lambda known: known.imported, None, candidates)
-    pair_by(lambda known: known.now, None, candidates)
-    pair_by(lambda known: known.imported[:3], 3, own)
-    pair_by(lambda known: known.now[:3], 3, own)
+        unpaired = [each for each in unpaired if not matches.fact[each[0]]]
 
 
-def _known(histories: Histories, *conditions: ColumnElement[bool]) -> list[Known]:
+def _known(histories: Histories, source: str, *conditions: ColumnElement[bool]) -> list[Known]:
     """The facts of which any version meets the conditions."""
     holds, facts, found, amended = histories.holds, histories.facts.c, [], set()
     origin = ("source", "source_id") if holds == "events" else ()
@@ -169,14 +197,17 @@ def _known(histories: Histories, *conditions: ColumnElement[bool]) -> list[Known
         if row[0] in histories.amended or row[1] in histories.typed:
             amended.add(row[0])
         elif origin:
-            found.append(Known(row[0], row[1], row[2], row[3], content := row[4:], content))
+            found.append(Known(row[0], row[1], row[2] == source, row[3], content := row[4:], content))
         else:
-            found.append(Known(row[0], row[1], None, None, content := (*row[2:-1], json.loads(row[-1])), content))
+            found.append(Known(row[0], row[1], True, None, content := (*row[2:-1], json.loads(row[-1])), content))
     for number, versions in histories.of(amended).items():
-        if (last := histories.last_imported(versions)) and last.row:
-            source, source_id = last.origin[1:] if origin and last.entry not in histories.typed else (None, None)
-            contents = content_of(holds, last.row), content_of(holds, versions[-1].cells)
-            found.append(Known(number, last.entry, source, source_id, *contents, versions[-1].cells["void"]))
+        own, cells = histories.last_from(versions, source), versions[-1].cells
+        if (last := own or histories.last_imported(versions)) and last.row:
+            before = [each for each in versions if each.entry < last.entry and each.origin == last.origin]
+            earlier = [content_of(holds, each.row) for each in before if each.row]
+            about = number, last.entry, own is not None, last.origin[2] if origin else None
+            contents = content_of(holds, last.row), content_of(holds, cells)
+            found.append(Known(*about, *contents, cells["void"], last.entry in histories.typed, earlier))
     return sorted(found, key=lambda known: known.number)
 
 

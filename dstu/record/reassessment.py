@@ -5,13 +5,14 @@ from contextlib import closing, suppress
 from typing import Any
 
 from dstu.core.errors import DstuError, InputError, PluginError
-from dstu.core.notes import Note, phrase
+from dstu.core.notes import Note, phrase, plain
 from dstu.core.progress import tracked
 from dstu.core.workers import Workers
 from dstu.record import assessing, currency, groups, journal, staleness, studies
 from dstu.record.database import Database
 from dstu.record.journal import DamagedEntry, Signature
 from dstu.record.population import Population, group_known, load_population
+from dstu.record.selection import select_positions
 from dstu.record.snapshot import Snapshot
 from dstu.record.stored import ASSESSMENT, StoredAssessment, changes
 from dstu.record.values import Moment
@@ -78,7 +79,7 @@ def reassess(
             if isinstance(outcome, DstuError):
                 errors[name] = outcome
             else:
-                done[name] = _store(database, *outcome, signature, memo)
+                done[name] = _store(database, *outcome, signature, memo, not always)
     with database.reading() as connection:
         now = Snapshot(connection, journal.head(connection)[0], memo)
         assessments = Reassessed((staleness.judged(now, done[name]) for name in names if name in done), since)
@@ -90,7 +91,11 @@ def reassess(
 def _unchanged(snapshot: Snapshot, group: groups.Group, as_of: Moment | None) -> StoredAssessment | None:
     """The current assessment, or with a date the latest what-if too, if a new one would be the same."""
     made = list(currency.assessments(snapshot.then(journal.head(snapshot.connection)[0]), group.key, all=False))
-    for each in dict.fromkeys([*[each for each in made if not each.what_if][-1:], *(made[-1:] if as_of else ())]):
+    candidates = [current := currency.current_among(made)]
+    if as_of and made and made[-1].what_if:
+        plants = {position.plant for position in select_positions(snapshot, group.definition.where)}
+        candidates += made[-1:] if currency.why_what_if(snapshot, plants, as_of, None, current) else []
+    for each in filter(None, candidates):
         with suppress(DamagedEntry):
             if not staleness.would_change(snapshot, group, last := studies.read(snapshot.connection, each.id), as_of):
                 return last
@@ -98,14 +103,21 @@ def _unchanged(snapshot: Snapshot, group: groups.Group, as_of: Moment | None) ->
 
 
 def _store(
-    database: Database, about: dict[str, Any], document: dict[str, Any], signature: Signature, memo: dict[Hashable, Any]
+    database: Database,
+    about: dict[str, Any],
+    document: dict[str, Any],
+    signature: Signature,
+    memo: dict[Hashable, Any],
+    in_a_batch: bool,
 ) -> StoredAssessment:
     with database.writing() as connection:
         now = Snapshot(connection, journal.head(connection)[0])
         made = list(currency.assessments(now, about.get("group_key", about["group"]), all=False))
-        current, before = next((each for each in reversed(made) if not each.what_if), None), None
+        current, before = currency.current_among(made), None
         with suppress(DamagedEntry):
             before = studies.load(connection, (current or made[-1]).id) if made else None
+        if in_a_batch and before and current and _repeats_withdrawn(now, current, before, document):
+            document["result"]["warnings"].append(staleness.REPEATS_WITHDRAWN(id=current.id).to_dict())
         document["changes"] = changes(before, about | document)
         then = Snapshot(connection, about["known_at"], memo)
         what_if = currency.why_what_if(then, document["plants"], about["as_of"], None, current)
@@ -115,3 +127,11 @@ def _store(
         stored = studies.read(connection, study)
     stored.about_storing = written.warnings
     return stored
+
+
+def _repeats_withdrawn(
+    now: Snapshot, current: currency.Made, before: Mapping[str, Any], new: Mapping[str, Any]
+) -> bool:
+    """A batch must not take a withdrawal back by itself."""
+    last = currency.assessed(now, current)
+    return bool(last and last.withdrawn) and all(before[key] == plain(new[key]) for key in ("lives", "settings"))

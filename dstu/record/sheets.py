@@ -12,9 +12,10 @@ from dstu.core.errors import InputError, unknown_key
 from dstu.core.notes import Note
 from dstu.record.facts import FAILURES, KINDS, RESTORATIONS
 from dstu.record.values import NAME_LENGTH, some, storable
-from dstu.tables.cells import Objects, is_unusable, objects
+from dstu.tables.cells import Objects, objects
 from dstu.tables.dates import Moments, time_of_day
 from dstu.tables.roles import candidates, in_form
+from dstu.tables.spreadsheets.sheet import is_unusable
 from dstu.tables.table import Table
 from dstu.tables.vocabulary import bare, fold, meanings, section
 

@@ -16,9 +16,9 @@ from dstu.core.registry import registry
 from dstu.core.software import software
 from dstu.record import currency, groups, schema, studies
 from dstu.record.as_of import UNWATCHED, Assessed, choose_as_of, unwatched
-from dstu.record.currency import WHY_WHAT_IF, Made
+from dstu.record.currency import WHY_WHAT_IF, Made, current_among
 from dstu.record.database import batches
-from dstu.record.facts import FAILURES
+from dstu.record.facts import FAILURES, REMOVALS
 from dstu.record.groups import Group
 from dstu.record.journal import DamagedEntry
 from dstu.record.selection import select_positions
@@ -52,15 +52,23 @@ UNCOUNTED = Note(
     "`dstu through`, and reassess.",
 )
 UNSHOWN = Note("verdict-undercut", "So the requirement no longer counts as shown.")
-NOTHING_COUNTS = Note(
-    "verdict-undercut",
-    "The group has failures, and its --mode counts none of them. The requirement counts as shown only once the "
-    "assessment is approved.",
+UNAPPROVED = Note("verdict-undercut", "So the requirement counts as shown only once the assessment is approved.")
+REPEATS_WITHDRAWN = Note(
+    "repeats-withdrawn", "This assessment has the same lives and settings as assessment {id:d}, which was withdrawn."
 )
 _EVENT = phrase("event {number:d} in entry {entry:d} ({reason})")
 _OBJECT = phrase("object {number:d} in entry {entry:d} ({reason})")
 
-_DOUBTS = ("poor-fit", "trend", "unseen-mode", "near-miss-where", "excluded-failures", "condition-removals")
+_DOUBTS = (
+    "poor-fit",
+    "trend",
+    "unseen-mode",
+    "near-miss-where",
+    "excluded-failures",
+    "condition-removals",
+    REPEATS_WITHDRAWN.code,
+)
+_SHORTEN_LIVES = (*REMOVALS, "repair", "replacement", "outage-start", "meter-change")
 _END_ANY_VERDICT = (WITHDRAWN.code, NEW_VERSION.code, RETIRED.code)
 _NO_NEWS = (UNCOUNTED.code, UNWATCHED.code, WHAT_IF.code)
 
@@ -109,7 +117,7 @@ class Standing:
 
 def standing(snapshot: Snapshot, group: Group) -> Standing:
     made = list(currency.assessments(snapshot, group.key, all=False))
-    if (current := _current(made)) is None:
+    if (current := current_among(made)) is None:
         return Standing(group.name, None, [ONLY_WHAT_IFS(why=WHY_WHAT_IF[made[-1].what_if]) if made else NEVER])
     try:
         stored = _judged(snapshot, studies.read(snapshot.connection, current.id), group, current, current)
@@ -122,7 +130,9 @@ def history(snapshot: Snapshot, group: Group) -> History:
     made, found, damaged = list(currency.assessments(snapshot, group.key)), History(), []
     for each in made:
         try:
-            found.append(_judged(snapshot, studies.read(snapshot.connection, each.id), group, each, _current(made)))
+            found.append(
+                _judged(snapshot, studies.read(snapshot.connection, each.id), group, each, current_among(made))
+            )
         except DamagedEntry as damage:
             damaged.append(damage.note)
     found.warnings = damaged
@@ -136,7 +146,9 @@ def judged(snapshot: Snapshot, stored: StoredAssessment) -> StoredAssessment:
         stored.group_now = group.name
         if stored.document["kind"] == ASSESSMENT:
             made = list(currency.assessments(snapshot, key))
-            return _judged(snapshot, stored, group, next(each for each in made if each.id == stored.id), _current(made))
+            return _judged(
+                snapshot, stored, group, next(each for each in made if each.id == stored.id), current_among(made)
+            )
     stored.state = State(reasons=list(_since(stored)))
     return stored
 
@@ -146,10 +158,6 @@ def would_change(snapshot: Snapshot, group: Group, stored: StoredAssessment, as_
     current = currency.assessed(snapshot, currency.current_of(snapshot, group.key))
     reasons = [*_since(stored), *_Comparison(snapshot, group, stored, current, as_of).reasons]
     return stored.known_at > snapshot.known_at or any(each.code not in _NO_NEWS for each in reasons)
-
-
-def _current(made: Sequence[Made]) -> Made | None:
-    return next((each for each in reversed(made) if not each.what_if), None)
 
 
 def _judged(
@@ -169,17 +177,18 @@ def _judged(
         verdict = None
     elif verdict == "shown" and (compared.undercuts or any(each["matters"] for each in stored.corrections)):
         verdict, reasons = None, [*reasons, UNSHOWN]
-    elif verdict == "shown" and _may_be_mistyped(stored, doubts):
-        verdict, doubts = None, [*doubts, NOTHING_COUNTS]
+    elif verdict == "shown" and _needs_approval(stored, doubts):
+        verdict, doubts = None, [*doubts, UNAPPROVED]
     stored.state = State("current", verdict, reasons, doubts)
     return stored
 
 
-def _may_be_mistyped(stored: StoredAssessment, doubts: Sequence[Note]) -> bool:
-    """Whether a --mode counts none of the failures that there are, and nobody has approved of that."""
-    others = any(each.code == "unseen-mode" and each.values["seen"]["values"] for each in doubts)
-    approved = stored.marks and any(each["code"] == "unseen-mode" for each in stored.marks[-1]["despite"])
-    return others and not stored.document["result"]["failures"] and not approved
+def _needs_approval(stored: StoredAssessment, doubts: Sequence[Note]) -> bool:
+    """Whether it repeats a withdrawn one, or its --mode counts none of the failures that there are."""
+    grave = {each.code for each in doubts if each.code == REPEATS_WITHDRAWN.code}
+    if not stored.document["result"]["failures"]:
+        grave |= {each.code for each in doubts if each.code == "unseen-mode" and each.values["seen"]["values"]}
+    return bool(grave - {each["code"] for mark in stored.marks[-1:] for each in mark["despite"]})
 
 
 def _since(stored: StoredAssessment) -> Iterator[Note]:
@@ -253,7 +262,7 @@ class _Comparison:
         counts = is_new if stored["definition"]["clock"] == "meter" else is_new & ~is_later
         # An event that was known then, but lay after that as-of date, is new to the assessment too.
         counts |= (events.date > since) & ~is_later
-        sums = (func.sum(case((which, 1), else_=0)) for which in (counts, is_later))
+        sums = (func.sum(case((which, 1), else_=0)) for which in (counts, is_later, is_new & (events.date <= since)))
         query = select(events.kind, events.mode, *sums).group_by(events.kind, events.mode)
         query = query.where(snapshot.current(schema.events), is_new | (events.date > since))
         rows = [
@@ -266,7 +275,7 @@ class _Comparison:
             self._add(NEW_EVENTS(count=count, failures=sum(row[2] for row in rows if row.kind in FAILURES)), False)
         if uncounted := sum(row[3] for row in failures):
             self._add(UNCOUNTED(as_of=as_of, failures=uncounted), True)
-        self.undercuts |= bool(failures)
+        self.undercuts |= bool(failures) or any(row[4] for row in rows if row.kind in _SHORTEN_LIVES)
 
 
 def _touched(snapshot: Snapshot, last: int, as_of: Moment) -> set[int] | None:

@@ -38,6 +38,8 @@ def _correction(data: Data) -> Note:
         return (
             phrase("{name} is void", name=name) if changed["void"][1] else phrase("{name} is in force again", name=name)
         )
+    if "tags" in data:
+        changed["object"] = data["tags"]
     then, now = changed.pop("attributes", ({}, {}))
     changes = [change_in_words(column, *pair) for column, pair in sorted(changed.items())]
     changes += [

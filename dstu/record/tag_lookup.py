@@ -1,6 +1,6 @@
 """Finds the objects that a sheet's tags name."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -11,6 +11,7 @@ from dstu.record.database import batches
 from dstu.record.sheets import Sheet
 from dstu.record.snapshot import Snapshot
 from dstu.record.values import Moment
+from dstu.record.versions import Histories
 from dstu.tables.cells import objects as cells
 from dstu.tables.tags import described
 from dstu.tables.vocabulary import skeleton
@@ -35,19 +36,32 @@ class Register:
                 self.found[tag] = self.found[same[0]]
 
     def _find(self, tags: Sequence[str], former: bool) -> list[str]:
-        objects, seen = schema.objects.c, []
-        imported = objects.source_row.is_not(None) & self.snapshot.stands(objects.entry)
+        objects, snapshot, found = schema.objects.c, self.snapshot, dict[str, tuple[int, Moment]]()
         query = select(objects.tag, objects.object, objects.commissioned).where(objects.plant == self.plant)
-        query = (
-            query.where(imported).order_by(objects.entry)
-            if former
-            else query.where(self.snapshot.current(schema.objects))
-        )
+        if former:
+            query = query.where(objects.source_row.is_not(None), snapshot.stands(objects.entry)).order_by(objects.entry)
+        else:
+            query = query.where(snapshot.current(schema.objects))
         for batch in batches(tags):
-            for tag, number, since in self.snapshot.connection.execute(query.where(objects.tag.in_(batch))):
-                self.found[tag] = number, since
-                seen.append(tag)
-        return list(dict.fromkeys(seen))
+            found |= {
+                row[0]: (row[1], row[2]) for row in snapshot.connection.execute(query.where(objects.tag.in_(batch)))
+            }
+        if former:
+            known = Histories(snapshot, "objects").of(number for number, _ in found.values())
+            found = {tag: (number, known[number][-1].cells["commissioned"]) for tag, (number, _) in found.items()}
+        self.found |= found
+        return list(found)
+
+    def taken_over(self, tags: Collection[str]) -> list[str]:
+        """Those that the register's file has for one object, and that a correction has given to another."""
+        histories = Histories(self.snapshot, "objects")
+        last = (
+            (number, histories.last_imported(versions)) for number, versions in histories.of(histories.amended).items()
+        )
+        in_file = {
+            each.row["tag"]: number for number, each in last if each and each.row and each.origin == (self.plant,)
+        }
+        return sorted(tag for tag, number in in_file.items() if tag in tags and self.found[tag][0] != number)
 
     @cached_property
     def tags(self) -> list[str]:

@@ -1,17 +1,27 @@
 """Brings an older record up to date: a backup first, then one transaction."""
 
 import os
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from dstu.core.errors import DstuError, RecordError
 from dstu.core.notes import Note, phrase
-from dstu.record import archive, schema
+from dstu.record import archive, currency, schema
 from dstu.record.backends.sqlite import SQLite
 from dstu.record.database import Database, Location
+from dstu.record.groups import all_groups
 from dstu.record.migrate import migrate
+from dstu.record.snapshot import Snapshot
+from dstu.record.values import some
+
+WHAT_IFS = Note(
+    "what-if",
+    "The last assessment of some groups is dated far from the log's end, so it is now a what-if and not the group's "
+    "answer ({count}): {groups}. Say up to when the log is complete with `dstu through`, and reassess them.",
+)
 
 
 @dataclass(frozen=True)
@@ -23,7 +33,7 @@ class Upgrade:
     warnings: tuple[Note, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return vars(self) | {"warnings": [note.to_dict() for note in self.warnings]}
 
     def __str__(self) -> str:
         if self.backup is None:
@@ -52,4 +62,11 @@ def upgrade(db: Location = None, *, backup: str | os.PathLike[str] | None = None
             raise RecordError(
                 f"The upgrade failed: {cause}. {database} is as it was, and its backup is {file}."
             ) from None
-    return Upgrade(str(database), previous, schema.REVISION, str(file))
+    with database.reading() as connection:
+        return Upgrade(str(database), previous, schema.REVISION, str(file), tuple(_what_ifs(Snapshot.at(connection))))
+
+
+def _what_ifs(snapshot: Snapshot) -> Iterator[Note]:
+    every = ((group.name, list(currency.assessments(snapshot, group.key, all=False))) for group in all_groups(snapshot))
+    if names := [name for name, made in every if made and made[-1].what_if]:
+        yield WHAT_IFS(count=len(names), groups=some(names))

@@ -94,6 +94,12 @@ class Histories:
         void = self.snapshot.void_imports if void is None else void
         return next((each for each in reversed(versions) if each.row and each.entry not in void), None)
 
+    def last_from(self, versions: Sequence[Version], source: str) -> Version | None:
+        """That of one source's last import. What was typed, and any register, counts as every source's."""
+        return self.last_imported(
+            [each for each in versions if each.entry in self.typed or each.origin[1:2] in ((), (source,))]
+        )
+
     def by_hand(self, versions: Sequence[Version], void: Collection[int]) -> Cells:
         """The engineer's values that no import has overridden since, were these imports `void`."""
         own: Cells = {}

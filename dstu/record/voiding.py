@@ -7,7 +7,7 @@ from sqlalchemy import func, select
 
 from dstu.core.errors import InputError
 from dstu.core.notes import Note
-from dstu.record import schema, versions
+from dstu.record import journal, schema, versions
 from dstu.record.amending import amend, object_numbers
 from dstu.record.database import batches
 from dstu.record.journal import Signature
@@ -72,7 +72,15 @@ def _about_the_rest(before: Snapshot, after: Snapshot, about: Any) -> Iterator[N
         yield LOG_ENDS_EARLIER(plant=plant, through=through)
 
 
-def unvoid_import(snapshot: Snapshot, entry: int, signature: Signature) -> Written:
+def unvoid_entry(snapshot: Snapshot, entry: int, signature: Signature) -> Written:
+    """Of an import that is void, or of whatever the entry voided."""
+    data = journal.read(snapshot.connection, entry)[0].data if 1 <= entry <= snapshot.known_at else {}
+    if data.get("changed", {}).get("void") != [False, True]:
+        return _unvoid_import(snapshot, data.get("import", entry), signature)
+    return _unvoid(snapshot, data["holds"], data["number"], signature)
+
+
+def _unvoid_import(snapshot: Snapshot, entry: int, signature: Signature) -> Written:
     about = _import(snapshot, entry)
     if about is None or entry not in snapshot.void_imports:
         raise InputError(f"Entry {entry} is no import that was voided. `dstu log` lists the entries.")
@@ -84,21 +92,23 @@ def unvoid_import(snapshot: Snapshot, entry: int, signature: Signature) -> Writt
 
 
 def unvoid_event(snapshot: Snapshot, number: int, signature: Signature) -> Written:
-    history = Histories(snapshot, "events").of([number]).get(number)
-    if history is None or not history[-1].cells["void"]:
-        cause = "is not void" if history else "does not exist"
-        raise InputError(f"Event {number} {cause}. `dstu events --versions` lists the void events too.")
-    return _unvoid(snapshot, "events", f"event {number}", history, signature)
+    return _unvoid(snapshot, "events", number, signature)
 
 
 def unvoid_object(snapshot: Snapshot, tag: str, plant: str | None, signature: Signature) -> Written:
-    if not (numbers := object_numbers(snapshot, tag, plant, void=True)):
-        raise InputError(f"There is no void object {tag!r}. `dstu log` lists what was voided.")
-    history = Histories(snapshot, "objects").of(numbers)[max(numbers)]
-    return _unvoid(snapshot, "objects", f"object {history[-1].cells['tag']}", history, signature)
+    numbers = object_numbers(snapshot, tag, plant, void=True)
+    if len(numbers) != 1:
+        cause = "are several void objects" if numbers else "is no void object"
+        raise InputError(f"There {cause} {tag!r}. Give --entry the entry that voided it, which `dstu log` shows.")
+    return _unvoid(snapshot, "objects", numbers[0], signature)
 
 
-def _unvoid(snapshot: Snapshot, holds: str, name: str, history: list[Version], signature: Signature) -> Written:
+def _unvoid(snapshot: Snapshot, holds: str, number: int, signature: Signature) -> Written:
+    history = Histories(snapshot, holds).of([number]).get(number)
+    name = f"object {history[-1].cells['tag']}" if history and holds == "objects" else f"event {number}"
+    if history is None or not history[-1].cells["void"]:
+        cause = "is not void" if history else "does not exist"
+        raise InputError(f"The {name} {cause}. `dstu log` lists what was voided.")
     if Histories(snapshot, holds).last_imported(history) is None:
         raise InputError(
             f"The import that brought {name} is void. Take that back with: "

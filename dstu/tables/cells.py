@@ -1,6 +1,5 @@
 """A column of cells, kept as its distinct values so that each is parsed once."""
 
-import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -13,18 +12,11 @@ from numpy.typing import NDArray
 
 from dstu.core.arrays import Bools, Floats, Ints
 from dstu.tables import limits
-from dstu.tables.spreadsheets.sheet import NOT_COMPUTED
 from dstu.tables.vocabulary import tidy
 
 Objects = NDArray[np.object_]
 
 _FEW = 100_000
-_ERROR = re.compile(r"#(N/A|Н/Д|#+|[^\W\d][\w/]*[!?]|GETTING_DATA)|Err:\d{3}")
-
-
-def is_unusable(cell: str) -> bool:
-    """Whether a spreadsheet failed to give the cell a value, in a workbook or in text that was saved from one."""
-    return cell[:1] in ("#", "E") and (cell == NOT_COMPUTED or _ERROR.fullmatch(cell) is not None)
 
 
 def objects(values: Sequence[Any]) -> Objects:

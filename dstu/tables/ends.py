@@ -6,14 +6,19 @@ import numpy as np
 
 from dstu.core.arrays import Floats, Ints
 from dstu.core.errors import InputError
-from dstu.core.method import method
+from dstu.core.notes import Note
 from dstu.tables import limits
 from dstu.tables.cells import Cells, objects
+from dstu.tables.options import IGNORE, option
 from dstu.tables.status import Status, has_codes_of_r, read_status
+from dstu.tables.suspects import numbers_in
 from dstu.tables.table import Table
-from dstu.tables.unread import is_numeric, option
 from dstu.tables.vocabulary import is_listed, split_unit
 
+INSPECTED_ONCE = Note(
+    "layout-recognised", "Each row was read as {column} units that were inspected once, of which {failed} had failed."
+)
+_YEARS = (1950, 2100)
 _AT_ONCE = "a failure needs an age above 0. If it failed at once, write <T, with the least age T that could be told"
 _SINCE_NEW = "Both are ages since new"
 
@@ -48,9 +53,14 @@ def exact(table: Table, time: Floats, status: Status | None, count: Floats, entr
     return Ages(left, np.maximum(time, np.array([np.inf, -np.inf])[failed.view(np.uint8)]), count, entry)
 
 
-def _open_ended(table: Table, column: str) -> Floats:
-    """NaN where an interval has no such end."""
+def _take_open_ends(table: Table, column: str) -> Floats:
+    """NaN where an interval has no such end. Other tools' marks for that are taken off the table's column."""
     cells, missing = table.columns[column], table.missing(column)
+    endless = ("inf", "+inf", "infinity", "∞") if column == "left" else ("-inf", "-infinity")
+    wrong = (
+        cells.where(lambda text: text.casefold() in endless) if isinstance(cells, Cells) else cells == float(endless[0])
+    )
+    table.reject(wrong, column, "{cell} cannot be this end of an interval. Check the order of the columns")
     if isinstance(cells, Cells):
         values = cells.values.copy()
         values[cells.codes[missing]] = ""
@@ -65,7 +75,7 @@ def intervals(table: Table, entry: Floats) -> tuple[Floats, Floats]:
     _check_columns(table)
     last = "right" if "right" in table else "time"
     status = None if table.options.column.get("status") == "" else read_status(table)
-    left, right = _open_ended(table, "left"), _open_ended(table, last)
+    left, right = _take_open_ends(table, "left"), _take_open_ends(table, last)
     if last == "time":
         left, right = _since_last_inspection(table, left, right, status)
     elif status is not None:
@@ -93,7 +103,7 @@ def _check_columns(table: Table) -> None:
             )
         raise InputError(
             f"{table.name} has two ages in a row, {time!r} and {right!r}. If failures lie between them, give "
-            f"{option('left', time)}. If {right!r} means something else, give {option('right')}"
+            f"{option('left', time)}. If {right!r} means something else, give {option(IGNORE, right)}"
         )
 
 
@@ -121,12 +131,13 @@ def _since_last_inspection(table: Table, left: Floats, time: Floats, status: Sta
     """Weibull++ gives each row a time, and a failure also the age at which it was last seen working."""
     first, named = table.headings["left"], "left" in table.options.column
     failed = np.ones(len(table), bool) if status is None else status.failed
-    sure = named or is_listed(split_unit(first)[0], "pairs", "inspection")
-    if not (sure or (status is not None and not (left < time)[~failed].any() and not failed.all())):
+    survivors_agree = status is not None and not (left < time)[~failed].any() and not failed.all()
+    are_years = bool(((left >= _YEARS[0]) & (left <= _YEARS[1]) & (left % 1 == 0))[np.isfinite(left)].all())
+    if not (named or survivors_agree or (is_listed(split_unit(first)[0], "pairs", "inspection") and not are_years)):
         raise InputError(
             f"{table.name} has two ages in a row, {first!r} and {table.headings['time']!r}. If failures lie between "
             f"them, give {option('left', first)}. If observation began at the first, give {option('entry', first)}. "
-            f"If it means something else, give {option('left')}"
+            f"If it means something else, give {option(IGNORE, first)}"
         )
     if status is None and "status" not in table.options.column:
         raise InputError(
@@ -142,13 +153,6 @@ def _since_last_inspection(table: Table, left: Floats, time: Floats, status: Sta
     return np.where(failed, left, time), np.where(failed, time, np.nan)
 
 
-def is_counted(table: Table) -> bool:
-    """Whether the column `inspected` is a number of units, as it is unless it holds ages or words."""
-    if "inspected" in table.options.column:
-        return True
-    return method().version > 1 and "time" in table and "count" not in table and is_numeric(table, "inspected")
-
-
 def inspected_once(table: Table, entry: Floats) -> tuple[Ages, Ints]:
     """Rows of units that each had one inspection, at `time`, with the number that were found failed."""
     headed = (key for key, name in table.headings.items() if is_listed(name, "pairs", "found"))
@@ -157,13 +161,13 @@ def inspected_once(table: Table, entry: Floats) -> tuple[Ages, Ints]:
     if (
         column is None
         or "time" not in table
-        or not is_numeric(table, column)
+        or numbers_in(table, column) is None
         or table.columns.keys() & {"left", "count"}
     ):
         raise InputError(
             f"{table.name} has {heading!r}, which needs a time and the number found failed, and no count. Name that "
             f"number with {option('status', 'HEADING')}. If {heading!r} is the age at the last inspection, give "
-            f"{option('left', heading)}. If it means something else, give {option('inspected')}"
+            f"{option('left', heading)}. If it means something else, give {option(IGNORE, heading)}"
         )
     time, units, failures = table.numbers("time"), counts(table, "inspected"), counts(table, column)
     table.reject((time <= entry) & (failures > 0), "time", "a failure needs an age above 0, and above any entry")
@@ -171,19 +175,25 @@ def inspected_once(table: Table, entry: Floats) -> tuple[Ages, Ints]:
     table.reject(failures > units, column, f"{{cell}} is more than {heading!r}. Check both")
     table.raise_faults()
     if "inspected" not in table.options.column:
-        _check_not_one_cohort(table, time, units, failures)
+        _check_counts_are_meant(table, time, units, failures)
+    table.log.warn(INSPECTED_ONCE(column=heading, failed=table.headings[column]))
     rows = np.repeat(np.arange(len(table)), 2)
     pairs = ((entry, time), (time, np.full(len(time), np.inf)), (failures, units - failures), (entry, entry))
     return Ages(*(np.column_stack(pair).ravel() for pair in pairs)), rows
 
 
-def _check_not_one_cohort(table: Table, time: Floats, units: Floats, failures: Floats) -> None:
-    """The same units, seen again and again, would be counted once for each inspection."""
-    order = np.argsort(time)
+def _check_counts_are_meant(table: Table, time: Floats, units: Floats, failures: Floats) -> None:
+    heading, order = table.headings["inspected"], np.argsort(time)
+    if failures.max() <= 1:
+        raise InputError(
+            f"{table.name}: if {heading!r} is how many units were inspected at that time, each only once, give "
+            f"{option('inspected', heading)}. If it is the age at the last inspection, give {option('left', heading)}. "
+            f"If it means something else, give {option(IGNORE, heading)}"
+        )
+    # The same units, seen again and again, would be counted once for each inspection.
     units, failures = units[order], failures[order]
     dwindling = (units[1:] <= (units - failures)[:-1]).all()
     if len(time) > 1 and (dwindling or ((units == units[0]).all() and (np.diff(failures) >= 0).all())):
-        heading = table.headings["inspected"]
         raise InputError(
             f"{table.name}: the rows could be the same units, inspected again and again. If so, write each failure as "
             "lying between two inspections, in the columns left, right and count, with a row for the survivors. If "

@@ -9,6 +9,7 @@ from dstu.core.notes import Note
 from dstu.tables import tags
 from dstu.tables.cells import factorized
 from dstu.tables.status import Status
+from dstu.tables.suspects import units_follow_on
 from dstu.tables.table import Table
 
 ZERO_GAPS = Note(
@@ -40,7 +41,7 @@ def read_histories(table: Table, time: Floats, status: Status | None, by: str | 
     if by is not None and by in table:
         units = factorized(units + len(table) * factorized(table.text(by))[0])[0]
     if not (times or has_ends):
-        if units.max() + 1 == len(table):
+        if units.max() + 1 == len(table) or ("entry" in table and units_follow_on(table)):
             return None
         raise InputError(
             f"{table.name} repeats a unit but has no 'end' rows, so its times could be cumulative or gaps between "

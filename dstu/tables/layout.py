@@ -9,9 +9,10 @@ import numpy as np
 from dstu.core.arrays import Bools, Ints
 from dstu.core.errors import InputError
 from dstu.core.notes import Note
-from dstu.tables.cells import Grid, is_unusable
+from dstu.tables.cells import Grid
 from dstu.tables.headings import SEARCHED_ROWS, find_heading, joined, looks_like_data
 from dstu.tables.options import ReadOptions
+from dstu.tables.spreadsheets.sheet import is_unusable
 from dstu.tables.table import Table, listed
 from dstu.tables.vocabulary import bare, fold, is_listed, meanings
 

@@ -1,7 +1,6 @@
 """Reads a table as lives, whichever form it has."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,8 +15,9 @@ from dstu.tables.histories import read_histories
 from dstu.tables.other_tools import with_layout
 from dstu.tables.roles import column_headed, in_form
 from dstu.tables.status import read_status
+from dstu.tables.suspects import AsRead
 from dstu.tables.table import Table
-from dstu.tables.unread import AsRead, ask_about_unread, is_from_a_record
+from dstu.tables.unread import ask_about_unread
 from dstu.tables.vocabulary import unit_of
 
 ALL_FAILED = Note("all-failed", "The table has no status column, so all {units} lives were taken as failures.")
@@ -80,19 +80,29 @@ def _read(table: Table, by: str | None, also: str | None) -> Reading:
         table.reject_unusable(by)
         table.reject(cells.blank, by, "the cell is empty, so the row is in no group. Fill it in")
         table.log.warnings += tags.doubts(filter(None, cells.texts))
-    ask = partial(ask_about_unread, table, used=[also and column_headed(table, also)])
-    if "inspected" in table and ends.is_counted(table):
+    # A result that release 1 stored is made again from what release 1 read.
+    as_of_old = method().version == 1
+
+    def ask(read: AsRead) -> None:
+        if not (as_of_old or _is_from_a_record(table)):
+            ask_about_unread(table, read, [also and column_headed(table, also)])
+
+    if "inspected" in table and not as_of_old:
         lives, rows = ends.inspected_once(table, _entries(table))
         ask(AsRead(table.numbers("time"), np.ones(len(table), bool), True, by))
         return _reading(table, lives, rows)
-    if (all if method().version == 1 else any)(end in table for end in ("left", "right")):
+    if ("left" in table and "right" in table) or (table.columns.keys() & {"left", "right"} and not as_of_old):
         entry = _entries(table)
         left, right = ends.intervals(table, entry)
-        ask(AsRead(np.where(np.isinf(right), left, right), np.isfinite(right), True, by))
+        follow = len(left) > 2 and bool((left[1:] == right[:-1]).all())
+        ask(AsRead(np.where(np.isinf(right), left, right), np.isfinite(right), True, by, follow))
         return _reading(table, ends.Ages(left, right, _counts(table), entry), np.arange(len(table)))
     status = read_status(table)
     if status is None and "value" in table and "unit" in table:
-        raise InputError(f"{table.name} holds measurements ('value'), not lives. `dstu degradation` reads those.")
+        raise InputError(
+            f"{table.name} holds measurements ('value'), not lives. `dstu degradation` reads those. "
+            "If that column says which units failed, give --column status=value."
+        )
     time, count, entry = table.numbers("time"), _counts(table), _entries(table)
     table.reject(time < 0, "time", "{cell} is negative. A time must be above 0")
     ask(AsRead(time, np.ones(len(table), bool) if status is None else status.failed, status is not None, by))
@@ -105,6 +115,11 @@ def _read(table: Table, by: str | None, also: str | None) -> Reading:
         if len(time) > 3 and abs(time[:-1].sum() - time[-1]) < 1e-9 * time[-1]:
             table.log.warn(MAY_BE_TOTAL(row=int(table.rows[-1])))
     return reading
+
+
+def _is_from_a_record(table: Table) -> bool:
+    """Whether it is the output of `dstu lives`, which also says how each life was watched."""
+    return all(column in table for column in ("tag", "sequence", "window", "inspections", "after_repair"))
 
 
 def _note_unit(table: Table) -> None:
@@ -128,7 +143,7 @@ def _entries(table: Table) -> Floats:
 
 def _reading(table: Table, ages: ends.Ages, rows: Ints) -> Reading:
     """Rows that tell nothing are left out, and counted: those of no units, and survivors that were never watched."""
-    watched = _how_watched(table) if is_from_a_record(table) else {}
+    watched = _how_watched(table) if _is_from_a_record(table) else {}
     table.raise_faults()
     empty, unwatched = ages.units == 0, (ages.left == ages.entry) & (ages.right == np.inf)
     if not (empty.any() or unwatched.any()):

@@ -13,6 +13,8 @@ from typing import Any
 from dstu.core.errors import InputError, unknown_key
 from dstu.tables import vocabulary
 
+IGNORE = "ignore"
+"""The role of any number of columns that have none."""
 FIRST_TO_LAST = "first-to-last"
 FORMS = ("lives", "objects", "events")
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "bar": "|"}
@@ -60,6 +62,9 @@ class ReadOptions:
     def to_dict(self) -> dict[str, Any]:
         return {each.name: value for each in fields(self) if (value := getattr(self, each.name))}
 
+    def ignores(self, heading: str) -> bool:
+        return vocabulary.fold(heading) in map(vocabulary.fold, headings_in(self.column.get(IGNORE, [])))
+
     def named_headings(self) -> set[str]:
         return {vocabulary.bare(name) for named in self.column.values() for name in headings_in(named)} - {""}
 
@@ -67,9 +72,16 @@ class ReadOptions:
 NAMES = ("mapping", *(each.name for each in fields(ReadOptions)))
 
 
-def dismissals(options: Mapping[str, Any]) -> dict[str, str]:
-    """The roles that `--column ROLE=` says no column has. They also hold for a study's second table."""
-    return {role: "" for role, named in ReadOptions.of(column=options.get("column")).column.items() if named == ""}
+def dismissals(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Of `--column`, the columns to ignore and the roles that none has. They also hold for a study's second table."""
+    named = ReadOptions.of(column=options.get("column")).column
+    return {role: each for role, each in named.items() if each == "" or role == IGNORE}
+
+
+def option(role: str, heading: str = "") -> str:
+    """As it is typed in a shell."""
+    named = f"{role}={heading}"
+    return f"--column {named}" if all(each.isalnum() or each in "=_-" for each in named) else f'--column "{named}"'
 
 
 def headings_in(named: Any) -> list[str]:
@@ -154,8 +166,9 @@ def _columns(value: Any, name: str) -> dict[str, Any]:
         pairs = [str(each).partition("=") for each in (value if isinstance(value, list | tuple) else [value])]
         if not all(equals for _, equals, _ in pairs):
             raise InputError("--column needs the form ROLE=HEADING, such as time=Hours.")
-        value = {role.strip(): heading.strip() for role, _, heading in pairs}
-    roles = {role for form in FORMS for role in vocabulary.section("headings", form)}
+        ignored = [heading.strip() for role, _, heading in pairs if role.strip() == IGNORE]
+        value = {role.strip(): heading.strip() for role, _, heading in pairs} | ({IGNORE: ignored} if ignored else {})
+    roles = {IGNORE, *(role for form in FORMS for role in vocabulary.section("headings", form))}
     for role, named in value.items():
         if role not in roles:
             raise unknown_key("role of a column called", role, roles)

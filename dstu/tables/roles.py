@@ -39,6 +39,7 @@ def candidates(table: Table, form: str) -> dict[str, list[str]]:
         if (
             role
             and key not in taken
+            and not table.options.ignores(heading)
             and (role not in named or (isinstance(named[role], list) and not _named(table, role, named[role])))
         ):
             found.setdefault(role, []).append(key)

@@ -12,6 +12,7 @@ from dstu.tables.table import Table
 from dstu.tables.vocabulary import bare, fold, is_listed, meanings
 
 _MARKS = {"censored": re.compile(r"(?:>=?|≥)\s*(.+)|(.+?)\s*\+"), "left": re.compile(r"(?:<=?|≤)\s*(.+)|(.*\d)\s*-")}
+_PADDED = re.compile(r"^0+(?=\d$)")
 _FAILED = ("failed", "exact", "left", "interval")
 WORDS = (*_FAILED, "censored", "end")
 _CODES_OF_R = {"0": "censored", "1": "exact", "2": "left", "3": "interval", "": ""}
@@ -72,13 +73,13 @@ def _take_marks(table: Table) -> Status | None:
 
 def meaning(text: str) -> str:
     # Bare words lose their signs, and -1 is not 1.
-    return "" if re.match(r"[-−]\s*\d|#", text) else meanings("statuses").get(bare(text), "")
+    return "" if re.match(r"[-−]\s*\d|#", text) else meanings("statuses").get(bare(_PADDED.sub("", text)), "")
 
 
 def has_codes_of_r(table: Table, column: str) -> bool:
-    """R's codes for interval data. Only the 3, for an interval, tells them from other uses of 0, 1 and 2."""
+    """R's codes for interval data, where they are not just 0 and 1, or R's other pair, 1 and 2."""
     texts = set(table.cells(column).texts.tolist())
-    return "3" in texts and texts <= _CODES_OF_R.keys() and table.options.failed is None
+    return ("3" in texts or {"0", "2"} <= texts) and texts <= _CODES_OF_R.keys() and table.options.failed is None
 
 
 def _column(table: Table, column: str) -> Status:

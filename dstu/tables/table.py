@@ -11,10 +11,10 @@ from dstu.core.arrays import Bools, Floats, Ints
 from dstu.core.errors import InputError
 from dstu.core.notes import Log, Note, phrase
 from dstu.tables import dates, numerals
-from dstu.tables.cells import Cells, Objects, as_cells, is_unusable
+from dstu.tables.cells import Cells, Objects, as_cells
 from dstu.tables.dates import Moments, Readings
 from dstu.tables.options import ReadOptions
-from dstu.tables.spreadsheets.sheet import NOT_COMPUTED
+from dstu.tables.spreadsheets.sheet import NOT_COMPUTED, is_unusable
 from dstu.tables.vocabulary import bare, meanings
 
 T = TypeVar("T")

@@ -65,11 +65,12 @@ def is_listed(word: str, name: str, key: str) -> bool:
 def hints_in(heading: str) -> frozenset[str]:
     """The keys of the section `hints` that have a word of this heading. `MachineID` is two words."""
     words = f" {bare(re.sub(r'(?<=[a-z])(?=[A-Z])', ' ', heading))} "
-    return frozenset(
+    found = {
         key
         for key, listed in section("hints").items()
         if any((f" {word[:-1]}" if word.endswith("*") else f" {word} ") in words for word in listed.split("|"))
-    )
+    }
+    return frozenset(found - (set() if is_listed(heading, "hints", "count_alone") else {"count_alone"}))
 
 
 @lru_cache(maxsize=4096)

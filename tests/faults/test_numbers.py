@@ -97,6 +97,13 @@ def test_a_plugins_bad_answer_is_an_error_that_names_it_and_stops_no_other_group
     assert "Group a was not assessed. The plugin odd.py" in done.err
 
 
+def test_a_plugins_bound_above_the_estimate_shows_nothing(examples, tmp_path):
+    (tmp_path / "odd.py").write_text(BAD_BOUNDS.format(answer="np.full(count, 15 + side)"), encoding="utf-8")
+    dstu.load_plugin(tmp_path / "odd.py")
+    result = dstu.assess(examples / "motors.csv", model="weibull", bounds="bad", require="90%=100000")
+    assert result.verdict["outcome"] == "cannot-be-assessed"
+
+
 def test_comparing_laws_takes_memory_by_the_rows_and_not_the_counts(inputs):
     tracemalloc.start()
     try:

@@ -48,7 +48,7 @@ def peer_fit(lives):
     [
         ("last-inspected.csv", None, 49.31, 1.933),
         ("start-stop.csv", None, 12.21, 1.468),
-        ("inspected-counts.csv", None, 349.5, 1.314),
+        ("inspected-counts.csv", "--column inspected=inspected", 349.5, 1.314),
         ("unknown-status.csv", "--column status=dead", 5025.4, 1.554),
         ("status-words.csv", None, 15.49, 1.432),
         ("left-na.csv", None, 24.12, 1.755),
@@ -84,13 +84,22 @@ def test_histories_are_never_read_as_separate_lives(cli, inputs, tmp_path, headi
         ("time,status,x|50,F,20|70,S,0|90,F,60", "entry=x"),
         ("time,status,Wt|5,F,2|7,S,40", "count=Wt"),
         ("time,status,pcs|1,F,20", "count=pcs"),
-        ("time,failed,survived|1,1,7", "count=survived"),
+        ("time,status,batch qty|10,F,1|20,F,2|30,S,40", "count=batch qty"),
+        ("time,status,n|10,F,|20,F,|30,S,40", "count=n"),
+        ("lower,upper,x|.,6,6|6,12,8|12,24,12|24,.,15", "count=x"),
+        ("time,still running|1,no|2,no|5,yes", "censored=still running"),
+        ("time,cause|1,leak|2,none|5,crack", "status=cause"),
+        ("time,status,ok at|100,F,50|200,F,150|400,S,400", "left=ok at"),
+        ("turbine,time|A,100|A,250|B,300", "unit=turbine"),
+        ("plant tag,time,status|A,100,F|A,250,S|B,300,S", "unit=plant tag"),
+        ("time,status,inspected|100,1,2019|200,1,2021|300,0,2020", "inspected=inspected"),
+        ("time,status,last inspection|9000,1,2019|8000,1,2021|7000,0,2020", "left=last inspection"),
     ],
 )
 def test_an_unread_column_is_asked_about_until_it_is_named_or_dismissed(content, role):
     with pytest.raises(dstu.InputError, match=re.escape(role)):
         read(content)
-    assert read(content, column=role.partition("=")[0] + "=").lives.units == content.count("|")
+    assert read(content, column="ignore=" + role.partition("=")[2]).lives.units == content.count("|")
 
 
 @pytest.mark.parametrize(
@@ -98,6 +107,9 @@ def test_an_unread_column_is_asked_about_until_it_is_named_or_dismissed(content,
     [
         "no,time,status|1,5,F|2,7,S|3,9,F",
         "serial,time,status,temperature|a,500,F,40|b,700,S,60|c,900,F,40",
+        "N,time,status,weight (kg),rpm|1,5000,F,12,1500|2,7000,S,14,3000|3,9000,F,12,1500",
+        "time,status,last inspection,inspected|5,F,2020-01-01,yes|7,S,2021-01-01,no|9,F,,yes",
+        "time,failure type|5,wear|9,crack",
         "time,status,supplier,note|5,F,A,leak|7,S,A,|9,F,B,",
     ],
 )
@@ -118,6 +130,21 @@ def test_harmless_columns_are_passed_over(content):
 )
 def test_other_tools_layouts_give_the_same_lives(content):
     assert rows(read(content)) == [(0, 4, 4, 1), (0, 6, INF, 1), (0, 0, 3, 1), (0, 5, 8, 1)]
+
+
+def test_every_doubtful_column_is_named_at_once_and_ignoring_one_hides_no_other():
+    content = "time,status,installed,start age,n|5000,F,2001,100,1|6000,F,2002,0,2|9000,S,2003,900,40"
+    with pytest.raises(dstu.InputError, match=r"(?s)entry=installed.*entry=start age.*count=n"):
+        read(content)
+    with pytest.raises(dstu.InputError, match="entry=start age"):
+        read(content, column=["ignore=installed", "ignore=n"])
+    assert rows(read(content, column=["ignore=installed", "entry=start age", "count=n"]))[2] == (900, 9000, INF, 40)
+
+
+def test_one_telling_row_of_a_long_table_is_seen():
+    frame = pd.DataFrame({"time": np.arange(1.0, 10_002), "status": "F", "n": [1] * 9999 + [500_000, 1]})
+    with pytest.raises(dstu.InputError, match="count=n"):
+        read(frame)
 
 
 def test_a_heading_may_hold_a_space(inputs):
@@ -174,6 +201,8 @@ def test_a_cell_with_no_usable_value_is_bad_and_never_empty(inputs):
         (inputs / "formulas-not-computed.xlsx", "no saved value"),
         (inputs / "error-cells.xlsx", "#DIV/0!"),
         (xls(["left", "right"], [1, 2], [3, "#DIV/0!"]), "row 3.*#DIV/0!"),
+        (xls(["left", "right"], [1, 2], [3, xlwt.Formula("A3+5")]), "row 3.*no saved value"),
+        (xls(["time", "status", "n"], [1, "F", xlwt.Formula("2*2")]), "'n' has cells that the spreadsheet did not"),
         (ods(inputs, ["left", "right"], [1, 2], [3, error]), "row 3.*#DIV/0!"),
         (ods(inputs, ["left", "right"], [1, 2], [3, '<table:table-cell table:formula="of:=2*2"/>']), "no saved value"),
     ]

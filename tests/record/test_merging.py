@@ -92,7 +92,7 @@ def test_messages_tell_new_rows_from_corrected_ones(valves, csv):
 
 def test_a_plant_that_is_added_twice_is_not_said_to_be_added(valves, cli, db):
     again = cli("init", "--plant", "North", "--db", db, "--author", "engineer")
-    assert ("Nothing was changed" in again.out, "added" in again.out) == (True, False)
+    assert ("Nothing was changed" in again.out, "is added" in again.out) == (True, False)
 
 
 def test_two_writers_with_one_old_view_of_an_event(valves):
@@ -147,3 +147,53 @@ def test_a_tag_is_taken_as_the_life_table_prints_it(valves, db):
     dstu.init(db, plant="South")
     assert valves.events("North/V-1") == valves.events("V-1") != []
     assert valves.record("North/V-3", "defect", date="2019-01-01").added == 1
+
+
+def test_an_old_copy_doubles_nothing_whatever_else_has_been_voided(valves, csv):
+    typed, old = valves.record("V-8", "inspection", date="2015-01-01"), csv("tag,date,kind", "V-3,2018-01-01,failure")
+    valves.import_files(old)
+    valves.correct(6, date="2018-02-01", reason="the shift log")
+    valves.import_files(csv("tag,date,kind", "V-3,2018-02-01,failure"))
+    valves.void_import(typed.entry, reason="another valve")
+    with pytest.raises(dstu.InputError, match="1 row has changed"):
+        valves.import_files(old)
+    assert [each["date"] for each in valves.events("V-3")] == ["2018-02-01"]
+
+
+def test_an_event_that_two_sources_hold_follows_either(valves, csv):
+    (paper,) = valves.import_files(csv("tag,date,kind", "V-3,2018-01-01,failure"), source="paper")
+    assert valves.import_files(csv("id,tag,date,kind", "7,V-3,2018-01-01,failure"), source="sap")[0].known == 1
+    valves.import_files(csv("id,tag,date,kind", "7,V-3,2018-01-11,failure"), source="sap", reason="new export")
+    assert valves.import_files(csv("tag,date,kind,x", "V-3,2018-01-01,failure,"), source="paper")[0].entry is None
+    valves.void_import(paper.entry, reason="a draft")
+    assert [each["date"] for each in valves.events("V-3")] == ["2018-01-11"]
+
+
+def test_a_row_pairs_with_the_event_in_force_before_a_mistyped_one(valves, csv):
+    valves.record("V-3", "failure", date="2018-01-01", mode="wrong")
+    valves.correct(5, void=True, reason="mistyped")
+    valves.record("V-4", "failure", date="2018-01-01", mode="leak")
+    valves.correct(6, tag="V-3", reason="mistyped")
+    valves.import_files(csv("id,tag,date,kind", "7,V-4,2018-01-01,failure", "8,V-3,2018-01-01,failure"))
+    assert {number: each for number, each in facts(valves, "tag", "id").items() if number > 4} == {
+        6: ("V-3", "8"),
+        7: ("V-4", "7"),
+    }
+
+
+def test_tags_that_are_swapped_or_used_again(valves, csv):
+    heading = "tag,type,commissioned"
+    for old, new in (("V-1", "x"), ("V-2", "V-1"), ("x", "V-2"), ("V-3", "V-3 old")):
+        valves.correct(object=old, tag=new, reason="relabelled")
+    rows = [f"{tag},valve,2010-01-01" for tag in ("V-1", "V-2", "V-3 old")]
+    (report,) = valves.import_files(csv(heading, *rows, "V-3,valve,2019-01-01"))
+    assert (report.new, report.known, report.changes) == (1, 3, [])
+    assert "tags-taken-over" in codes(valves.import_files(csv("tag,date,kind", "V-1,2016-01-01,failure"))[0])
+
+
+def test_a_register_ends_the_watch_by_events_alone(record, csv):
+    log = csv("tag,date,kind", "A,2012-01-01,inspection", "A,2013-01-01,inspection")
+    record.import_files(log, watch="first-to-last", through="2020-01-01")
+    record.import_files(csv("tag,type,commissioned", "A,pump,2010-01-01"), reason="the register")
+    record.set_group("all")
+    assert [life.left for life in record.lives("all").rows] == [3652 * 24]

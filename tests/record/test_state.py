@@ -86,6 +86,7 @@ def test_a_recent_round_date_is_no_what_if(valves):
 UNDERCUTS = {
     "events-after-as-of": lambda record: record.record("V-3", "failure", date="2020-02-01"),
     "failures-entered-since": lambda record: record.record("V-3", "failure", date="2018-01-01"),
+    "new-events": lambda record: record.record("V-3", "removal", date="2011-01-01"),
     "corrections": lambda record: record.correct(1, date="2011-01-01", reason="the shift log"),
     "group-changed": lambda record: record.set_group("valves", require="mean=900000"),
     "withdrawn": lambda record: record.withdraw(1, reason="the wrong clock"),
@@ -176,3 +177,24 @@ def test_a_damaged_entry_is_named_and_the_rest_is_shown(shown, sql, cli, db, bod
         assert (done.status, rest in done.out) == (status, True)
         assert f"Entry {entry} has been changed or damaged" in " ".join((done.out + done.err).split())
     assert [each.id for each in shown.reassess(all=True)] == [2, 3]
+
+
+def test_a_what_if_is_made_anew_once_the_log_reaches_its_date(shown):
+    assert [shown.reassess(all=True, as_of="2024-01-01")[0].id for _ in range(2)] == [2, 2]
+    shown.through("2024-01-01")
+    assert shown.reassess(all=True, as_of="2024-01-01")[0].state.role == "current"
+
+
+def test_a_batch_does_not_take_a_withdrawal_back(shown):
+    shown.withdraw(1, reason="the data are wrong")
+    (again,) = shown.reassess(all=True)
+    assert (again.state.verdict, again.state.doubts[0].code) == (None, "repeats-withdrawn")
+    shown.approve(again.id, reason="they were right")
+    assert shown.status()[0].verdict == "shown"
+
+
+def test_a_failure_of_another_mode_undercuts_nothing(shown):
+    shown.set_group("valves", mode="leak")
+    shown.reassess("valves")
+    shown.record("V-3", "failure", date="2021-01-01", mode="wear")
+    assert (shown.status()[0].verdict, reasons(shown)) == ("shown", [])

@@ -94,3 +94,31 @@ def test_a_retired_group_leaves_the_status_and_can_come_back(valves, cli, db):
             refused("mistake")
     valves.reinstate_group("mistake")
     assert [each.name for each in valves.groups()] == ["mistake", "valves"]
+
+
+def test_a_later_export_brings_back_the_change_that_a_voided_one_made(valves, csv):
+    heading, row = "id,tag,date,kind", "x,V-3,2018-01-01,"
+    valves.import_files(csv(heading, row + "defect"))
+    (second,), third = (
+        valves.import_files(csv(heading, row + "failure"), reason="new"),
+        csv(heading, row + "failure", "y,V-4,2018-01-01,defect"),
+    )
+    valves.import_files(third)
+    valves.void_import(second.entry, reason="a draft")
+    with pytest.raises(dstu.InputError, match=r"defect +failure"):
+        valves.import_files(third)
+
+
+@pytest.mark.parametrize("change", [{"void": True}, {"tag": "V-3"}, {"kind": "defect"}, {"date": "2016-02-01"}])
+def test_the_replacement_that_a_failure_leaves_behind_is_named(valves, change):
+    assert "restoration-stays" in codes(valves.correct(1, **change, reason="the shift log"))
+
+
+def test_the_entry_of_a_void_says_which_object_comes_back(valves):
+    first = valves.correct(object="V-1", void=True, reason="never was")
+    valves.correct(object="V-2", tag="V-1", reason="relabelled")
+    valves.correct(object="V-1", void=True, reason="never was")
+    with pytest.raises(dstu.InputError, match="several void objects"):
+        valves.unvoid(object="V-1", reason="it was")
+    valves.unvoid(entry=first.entry, reason="it was")
+    assert [each["event"] for each in valves.events("V-1")] == [1, 2]

@@ -101,7 +101,7 @@ def test_a_count_has_no_fraction():
 
 def test_rows_and_columns_that_are_not_read_are_told():
     reading = read_lives(
-        table_of("time;status;k\n5;F;3\n6;F;4\nx;F;1\nTotal;;4\nChecked by the engineer", skip_bad_rows=True)
+        table_of("time;status;k\n5;F;30\n6;F;4\nx;F;1\nTotal;;4\nChecked by the engineer", skip_bad_rows=True)
     )
     assert reading.table.left_out == {"total": [5], "note": [6], "bad-row": [4]}
     assert {"rows-left-out", "bad-rows-skipped", "column-ignored"} == set(codes(reading))

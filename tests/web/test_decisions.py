@@ -25,7 +25,7 @@ def form_in(page, name):
 @pytest.mark.parametrize(
     ("address", "form", "do", "first", "second"),
     [
-        ("/event?number=1", "correct", "correct_event", ("date", "2016-02-10", "2016-02-11"), ("note", "weeping")),
+        ("/event?number=1", "correct", "correct_event", ("date", "2016-02-10", "2016-02-20"), ("note", "weeping")),
         ("/object?tag=KV-101", "correct", "correct_object", ("type", "gate", "globe"), ("commissioned", "2004-01-01")),
         (f"/group/settings?name={GROUP}", "group", "save", ("confidence", "0.95", "0.8"), ("gamma", "0.99")),
     ],
@@ -107,3 +107,13 @@ def test_a_group_is_renamed_retired_and_brought_back(client):
         == "group valves is in use again"
     )
     assert "already has the plant" in client.post("/", data={"do": "start", "plant": "Made-up plant"}).text
+
+
+def test_an_events_form_leaves_it_with_its_object_whatever_becomes_of_the_tag(client, db):
+    record, shown = dstu.open(db, author="engineer"), form_in(client.get("/event?number=1"), "correct")
+    record.correct(object=shown["tag"], tag="relabelled", reason="survey")
+    record.correct(object="KV-112", tag=shown["tag"], reason="survey")
+    for form, note in ((shown, "from the old tab"), (None, "from a new one")):
+        form = form or form_in(client.get("/event?number=1"), "correct")
+        client.post("/event?number=1", data=form | {"do": "correct_event", "note": note, "reason": "checked"})
+        assert [(each["tag"], each["note"]) for each in record.numbered_events([1])] == [("relabelled", note)]

@@ -11,13 +11,12 @@ from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
 from dstu.tables import limits
-from dstu.tables.spreadsheets.sheet import NOT_COMPUTED, Extent, Sheet, chosen, local
+from dstu.tables.spreadsheets.sheet import NOT_COMPUTED, Extent, Sheet, chosen, is_unusable, local
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
 )
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?)?")
-_ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 _SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
 
 
@@ -27,7 +26,8 @@ class _Block(NamedTuple):
     rows: range
     columns: range
     value: Any
-    spanned: int
+    spanned: tuple[int, int]
+    """How many rows and columns it is merged over."""
     digits: int
 
 
@@ -69,7 +69,11 @@ def _sheet(table: _Table, title: str, name: str) -> Sheet:
                 sheet.put(row, column, block.value)
                 if block.digits:
                     sheet.pad(row, column, block.digits)
-    sheet.merge_down((each.rows[0], each.rows[0] + each.spanned - 1, each.columns[0]) for each in table.blocks)
+    sheet.merge(
+        (rows[0], rows[0] + down - 1, columns[0], columns[0] + across - 1)
+        for rows, columns, _, (down, across), _ in table.blocks
+        if down * across > 1
+    )
     sheet.hidden = [row for rows in table.hidden for row in rows]
     return sheet
 
@@ -86,7 +90,8 @@ def _blocks(cells: Element, rows: range) -> Iterator[_Block]:
             shown = "\n".join("".join(_words(each)) for each in cell.iterfind(f"{_TEXT}p"))
             if (value := _value(cell, shown)) != "":
                 digits = len(shown) if re.fullmatch(r"0\d+", shown) else 0
-                yield _Block(rows, columns, value, _count(cell, "number-rows-spanned"), digits)
+                spanned = _count(cell, "number-rows-spanned"), _count(cell, "number-columns-spanned")
+                yield _Block(rows, columns, value, spanned, digits)
 
 
 def _words(element: Element) -> Iterator[str]:
@@ -102,10 +107,12 @@ def _words(element: Element) -> Iterator[str]:
 def _value(cell: Element, shown: str) -> Any:
     kind, is_formula = cell.get(f"{_OFFICE}value-type"), f"{_TABLE}formula" in cell.attrib
     marked = any(local(key) == "value-type" and value == "error" for key, value in cell.items())
-    if marked or (is_formula and _ERROR.fullmatch(shown)):
-        return shown if _ERROR.fullmatch(shown) else "#N/A"
+    if marked or (is_formula and is_unusable(shown)):
+        return shown if is_unusable(shown) else "#N/A"
     if kind in (None, "void", "string"):
-        unsaved = is_formula and kind != "string" and cell.find(f"{_TEXT}p") is None
+        # LibreOffice saves an empty result with no type either, so that counts where the formula can give one.
+        may_be_empty = cell.find(f"{_TEXT}p") is not None and '""' in cell.get(f"{_TABLE}formula", "")
+        unsaved = is_formula and kind != "string" and not (shown or may_be_empty)
         return NOT_COMPUTED if unsaved else cell.get(f"{_OFFICE}string-value") or shown
     own = cell.get(f"{_OFFICE}{kind}-value", cell.get(f"{_OFFICE}value"))
     if own is None:

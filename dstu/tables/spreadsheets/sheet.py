@@ -1,14 +1,23 @@
 """A sheet as any format gives it."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
 from dstu.core.errors import InputError, unknown_key
 from dstu.tables import limits
 
+_ROW_AS_CELLS = 8
 NOT_COMPUTED = "#(a formula with no saved value)"
 """It stands in the cell, as an error such as #N/A does, since an empty cell can mean a survivor."""
+_ERROR = re.compile(r"#(N/A|Н/Д|#+|[^\W\d][\w/]*[!?]|GETTING_DATA)|Err:\d{3}")
+
+
+def is_unusable(cell: str) -> bool:
+    """Whether a spreadsheet failed to give the cell a value, in a workbook or in text that was saved from one."""
+    return cell[:1] in ("#", "E") and (cell == NOT_COMPUTED or _ERROR.fullmatch(cell) is not None)
 
 
 @dataclass
@@ -37,11 +46,15 @@ class Sheet:
             self.padded.add(shown := f"{int(value):0{digits}d}")
             self.put(row, column, shown)
 
-    def merge_down(self, spans: Iterable[tuple[int, int, int]]) -> None:
-        """Each span has a first and a last row, and a column. A merged cell holds for each of its rows."""
-        for top, bottom, column in spans:
-            if (value := self.at(top, column)) != "":
-                for row in range(top + 1, min(bottom + 1, len(self.rows))):
+    def merge(self, spans: Iterable[tuple[int, int, int, int]]) -> None:
+        """Each span has a first and a last row, and a first and a last column. A cell holds for each of its rows.
+
+        Across, only a number holds, and only for a pair: both ends of an interval. Text across columns is a title.
+        """
+        for top, bottom, left, right in spans:
+            if (value := self.at(top, left)) != "":
+                columns = (left, right) if right == left + 1 and type(value) in (int, float) else (left,)
+                for row, column in product(range(top, min(bottom + 1, len(self.rows))), columns):
                     self.put(row, column, value)
 
 
@@ -63,7 +76,8 @@ class Extent:
 
     def check(self) -> None:
         rows, columns = self.lowest[0] + 1, self.rightmost[1] + 1
-        if limits.is_sparse(rows * columns, self.filled) or columns > limits.COLUMNS:
+        # An empty row takes as much room as a few cells.
+        if limits.is_sparse(rows * (columns + _ROW_AS_CELLS), self.filled) or columns > limits.COLUMNS:
             cells = " and ".join(dict.fromkeys(cell_name(*each) for each in (self.lowest, self.rightmost)))
             raise InputError(
                 f"{self.place} reaches as far as {cells}: {rows:,} rows by {columns:,} columns, with only "

@@ -2,14 +2,16 @@
 
 import io
 import re
+import struct
 from datetime import datetime, time, timedelta
 from typing import Any
 
 import xlrd
 
-from dstu.tables.spreadsheets.sheet import Extent, Sheet, chosen, digits_of
+from dstu.tables.spreadsheets.sheet import NOT_COMPUTED, Extent, Sheet, chosen, digits_of
 
 _ELAPSED = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)
+_FORMULA, _START_OF_SHEET = 0x0006, 0x0809
 _EMPTY = (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK)
 
 
@@ -20,10 +22,30 @@ def read(content: bytes, name: str, wanted: str | None) -> list[Sheet]:
     formats = [getattr(book.format_map.get(each.format_key), "format_str", None) or "" for each in book.xf_list]
     names = book.sheet_names()
     visible = [] if wanted else [each for each in names if not book.sheet_by_name(each).visibility]
-    return [_sheet(book.sheet_by_name(each), formats, name) for each in chosen(wanted, names, visible)]
+    unsaved = _unsaved_formulas(book)
+    return [
+        _sheet(book.sheet_by_name(each), formats, name, unsaved.get(book._sh_abs_posn[names.index(each)], set()))
+        for each in chosen(wanted, names, visible)
+    ]
 
 
-def _sheet(found: Any, formats: list[str], name: str) -> Sheet:
+def _unsaved_formulas(book: Any) -> dict[int, set[tuple[int, int]]]:
+    """By the place where a sheet begins. A program that cannot compute saves an empty text for every formula."""
+    place, sheet, found = book.base, 0, dict[int, set[tuple[int, int]]]()
+    while place + 4 <= book.base + book.stream_len:
+        code, length = struct.unpack_from("<HH", book.mem, place)
+        if code == _START_OF_SHEET:
+            sheet = place
+        elif code == _FORMULA:
+            row, column, _, saved = struct.unpack_from("<HHH8s", book.mem, place + 4)
+            if (saved[:1], saved[6:]) != (b"\x03", b"\xff\xff"):
+                return {}
+            found.setdefault(sheet, set()).add((row, column))
+        place += 4 + length
+    return found
+
+
+def _sheet(found: Any, formats: list[str], name: str, unsaved: set[tuple[int, int]]) -> Sheet:
     hidden = [row for row, about in found.rowinfo_map.items() if about.hidden]
     sheet, extent = Sheet(found.name, {"format": "xls"}, hidden=hidden), Extent(f"{name}, sheet {found.name!r},")
     for row in range(found.nrows):
@@ -31,11 +53,12 @@ def _sheet(found: Any, formats: list[str], name: str) -> Sheet:
             if cell.ctype not in _EMPTY:
                 shown = formats[cell.xf_index] if cell.xf_index < len(formats) else ""
                 extent.add(row, column)
-                sheet.put(row, column, _value(cell.ctype, cell.value, shown, found.book.datemode))
+                value = _value(cell.ctype, cell.value, shown, found.book.datemode)
+                sheet.put(row, column, NOT_COMPUTED if (row, column) in unsaved else value)
                 if digits := digits_of(shown):
                     sheet.pad(row, column, digits)
     extent.check()
-    sheet.merge_down((top, past - 1, left) for top, past, left, _ in found.merged_cells)
+    sheet.merge((top, below - 1, left, beyond - 1) for top, below, left, beyond in found.merged_cells)
     return sheet
 
 

@@ -39,7 +39,8 @@ def read(content: bytes, archive: ZipFile, name: str, wanted: str | None) -> lis
             sheet.put(row, column, text)
         for row, column, digits in survey.padded:
             sheet.pad(row, column, digits)
-        sheet.merge_down((top, bottom, left) for (top, left), (bottom, _) in found.merged_cell_ranges or ())
+        merged = found.merged_cell_ranges or ()
+        sheet.merge((top, bottom, left, right) for (top, left), (bottom, right) in merged)
     return sheets
 
 
@@ -95,8 +96,9 @@ class _Package:
                     element.clear()
         survey.extent.check()
         # Some programs write 0 for every formula, and leave it to the spreadsheet to compute them on opening.
-        if self._computed_on_opening and set(survey.formulas.values()) <= {"0"}:
-            survey.unusable |= dict.fromkeys(survey.formulas, NOT_COMPUTED)
+        if self._computed_on_opening:
+            computed = {column for (_, column), value in survey.formulas.items() if value != "0"}
+            survey.unusable |= {cell: NOT_COMPUTED for cell in survey.formulas if cell[1] not in computed}
 
     def _survey_row(self, cells: ElementTree.Element, row: int, survey: _Survey) -> None:
         column = -1

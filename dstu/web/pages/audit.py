@@ -28,7 +28,10 @@ def _entry(visit: Visit) -> dict[str, Any]:
 
 @page("/entry")
 def entry(visit: Visit) -> Response:
-    return visit.page("entry", entry=_entry(visit), void_imports=visit.record.void_imports())
+    row = _entry(visit)
+    key = row["data"].get("key", row["data"]["name"]) if row["kind"] in ("group", "group-name") else None
+    group = key and next(each for each in visit.record.groups(retired=True) if each.key == key)
+    return visit.page("entry", entry=row, group=group, void_imports=visit.record.void_imports())
 
 
 @entry.action
@@ -38,13 +41,7 @@ def void_import(visit: Visit) -> Response:
 
 @entry.action
 def unvoid(visit: Visit) -> Response:
-    """Of the import that the entry is or voided, or of the object that it voided."""
-    data = _entry(visit)["data"]
-    if data.get("holds") == "objects" and "changed" in data:
-        which = {"object": data["name"].removeprefix("object "), "plant": data.get("plant")}
-    else:
-        which = {"entry": data.get("import", visit["number"])}
-    return visit.wrote(visit.record.unvoid(**which, **visit.signed()), "/journal")
+    return visit.wrote(visit.record.unvoid(entry=visit["number"], **visit.signed()), "/journal")
 
 
 @page("/entry/file", shows_progress=False)

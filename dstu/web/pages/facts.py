@@ -6,6 +6,7 @@ from typing import Any
 from starlette.responses import Response
 
 from dstu.core.notes import phrase
+from dstu.record.amending import MERGED
 from dstu.record.written import Written
 from dstu.web import drawing, typing_in
 from dstu.web.refusal import RefusedError
@@ -79,14 +80,10 @@ def correct_object(visit: Visit) -> Response:
     changes = _typed(visit, "tag", "type", "commissioned", "observed_from")
     attributes = {name[10:]: text for name, text in visit.typed.items() if name.startswith("attribute:")}
     written = _corrected_object(visit, attribute=attributes or None, **changes)
-    # Someone else may have corrected its tag meanwhile.
-    tag = visit.record.log(limit=1, offset=written.entry - 1)[0]["data"]["name"].removeprefix("object ")
-    return visit.wrote(
-        written,
-        "/object",
-        tag=changes["tag"] if changes.get("tag", visit["tag"]) != visit["tag"] else tag,
-        plant=visit["plant"],
-    )
+    if any(note.code == MERGED.code for note in written.warnings):
+        # The other change may have been to its tag.
+        return visit.wrote(written, "/entry", number=written.entry)
+    return visit.wrote(written, "/object", tag=changes.get("tag", visit["tag"]), plant=visit["plant"])
 
 
 @timeline.action
@@ -111,6 +108,9 @@ def event(visit: Visit) -> Response:
 @event.action
 def correct_event(visit: Visit) -> Response:
     changes = _typed(visit, "tag", "date", "kind", "mode", "reading", "value", "note")
+    # The tag is the object's, and may have been corrected since the form showed it.
+    if changes.get("tag") == visit.typed.get("tag_shown"):
+        changes.pop("tag", None)
     changes |= {name: typing_in.numeral(changes[name]) for name in ("reading", "value") if name in changes}
     written = visit.record.correct(visit["number"], seen=visit.seen(), **visit.signed(), **changes)
     return visit.wrote(written, "/event", number=visit["number"])
