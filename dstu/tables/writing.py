@@ -52,7 +52,10 @@ def to_xlsx(sheets: Mapping[str, Rows]) -> bytes:
             sheet, (headings, lines) = book.add_worksheet(title), _lines(rows)
             for number, line in enumerate([headings, *lines]):
                 for place, cell in enumerate(line):
-                    if isinstance(cell, str):
+                    if isinstance(cell, str) and cell.startswith("<r>"):
+                        # Before 3.3.5, XlsxWriter takes such a text for XML of its own, unless it comes in pieces.
+                        sheet.write_rich_string(number, place, cell[:1], cell[1:2], cell[2 : limits.CELL_LENGTH])
+                    elif isinstance(cell, str):
                         sheet.write_string(number, place, cell[: limits.CELL_LENGTH], None if number else bold)
                     elif cell is not None:
                         sheet.write(number, place, cell)

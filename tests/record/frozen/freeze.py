@@ -3,6 +3,8 @@
 import shutil
 from pathlib import Path
 
+import pandas as pd
+
 import dstu
 from dstu.record.schema import REVISION
 
@@ -19,5 +21,15 @@ record.approve(record.reassess("check-valves")[0].id)
 record.withdraw(1, reason="superseded")
 record.study("forecast", "check-valves", horizon=8760, store=True)
 record.study("empirical", data=Path(__file__).parents[3] / "examples/pumps.csv", store=True)
+record.unvoid(entry=mistake.entry, reason="ours after all")
+log = pd.DataFrame([{"id": "made-up-1", "tag": "KV-105", "date": "2024-03-01", "kind": "defect", "note": "noise"}])
+record.import_files(log)
+record.correct(max(each["event"] for each in record.events()), date="2024-03-02", reason="by the shift log")
+record.import_files(log.assign(note="vibration"), reason="a new export")
+record.through("2025-01-01")
+record.rename_group("check-valves", "valves")
+record.set_group("check-valves", where="tag=KV-10*", model="exponential")
+record.approve(record.reassess("check-valves", as_of="2015-01-01")[0].id)
+record.retire_group("check-valves", reason="a trial")
 record.export(folder / "archive.txt")
 shutil.move(folder / "building.sqlite", folder / "record.sqlite")
