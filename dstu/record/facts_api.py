@@ -1,13 +1,12 @@
 """The half of `Record` that takes in facts, lists them and corrects them."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
 import pandas as pd
 
-from dstu.assessment import options as read
 from dstu.core.errors import InputError, unknown_key
 from dstu.core.garbage import collector_paused
 from dstu.record import amending, journal, listings, log_ends, schema, voiding
@@ -20,13 +19,13 @@ from dstu.record.journal import KnownAt, Signature
 from dstu.record.listings import Page, Rows
 from dstu.record.selection import select_positions
 from dstu.record.snapshot import Snapshot
+from dstu.record.typed_values import OF_AN_EVENT, OF_AN_OBJECT, parsed
 from dstu.record.values import checked_name, checked_text, moment, number_of
 from dstu.record.written import Written
 from dstu.tables.options import ReadOptions
 from dstu.tables.reader import OTHER_SHEETS, Content, Source, read_table, read_tables
 from dstu.tables.roles import candidates
 from dstu.tables.table import Table
-from dstu.tables.vocabulary import section
 
 When = str | date
 
@@ -99,10 +98,10 @@ class Facts:
     ) -> ImportReport:
         """Add one event. It is kept as an import of one row, and gets the same checks."""
         cells = {"kind": kind, "date": date, "reading": reading, "mode": mode, "value": value, "note": note}
-        parsed, until = _parsed(cells, _EVENT), None if through is None else moment(through, "--through")
+        values, until = parsed(cells, OF_AN_EVENT), None if through is None else moment(through, "--through")
         with self._database.writing() as connection:
             owner = amending.find_object(Snapshot.at(connection), checked_text(tag, "The tag"), plant)
-            table = read_table(pd.DataFrame([{"tag": owner.tag, **parsed}]))
+            table = read_table(pd.DataFrame([{"tag": owner.tag, **values}]))
             table.name = "The event"
             options = ImportOptions(self._signature(author, reason), owner.plant, "", until, dry_run=False, typed=True)
             return import_tables(connection, [table], options)[0]
@@ -205,7 +204,10 @@ class Facts:
         """
         if (event is None) == (object is None):
             raise InputError("Give an event's number or --object TAG, and not both.")
-        signature, changes = self._justified(author, reason), _parsed(values, _EVENT if object is None else _OBJECT)
+        signature, changes = (
+            self._justified(author, reason),
+            parsed(values, OF_AN_EVENT if object is None else OF_AN_OBJECT),
+        )
         if void and changes:
             raise InputError("--void takes no new values. Void the fact, or correct it.")
         changes |= {"void": True} if void else {}
@@ -305,51 +307,6 @@ def _for_the_record(tables: list[Table]) -> list[Table]:
     if others := [table.form["sheet"] for table in tables if not any(table is each for each in tagged)]:
         tagged[0].log.warn(OTHER_SHEETS(sheets=others))
     return tagged
-
-
-def _reading(given: Any, option: str) -> float:
-    if (reading := read.number(given, "reading")) < 0:
-        raise InputError(f"{option} {given} is below 0, which no meter shows.")
-    return reading + 0.0
-
-
-def _attributes(given: Any, option: str) -> dict[str, str]:
-    found = {
-        key.casefold(): str(value).strip() for key, value in read.assignments(given, "attribute", "KEY=VALUE").items()
-    }
-    for key, value in found.items():
-        checked_name(key, option)
-        checked_text(value or key, option)
-    if own := [key for key in found if key in section("headings", "objects")]:
-        raise InputError(f"{own[0]} is no attribute. Correct it with its own option.")
-    return found
-
-
-Parsers = Mapping[str, Callable[[Any, str], Any]]
-
-_EVENT: Parsers = {
-    **dict.fromkeys(("tag", "kind", "mode", "note"), checked_text),
-    "date": moment,
-    "reading": _reading,
-    "value": lambda given, _: read.number(given, "value") + 0.0,
-}
-_OBJECT: Parsers = {
-    "tag": checked_name,
-    "type": checked_text,
-    **dict.fromkeys(("commissioned", "observed_from"), moment),
-    "attribute": _attributes,
-}
-_MAY_BE_EMPTY = ("mode", "note", "reading", "value", "observed_from")
-
-
-def _parsed(given: Mapping[str, Any], parsers: Parsers) -> dict[str, Any]:
-    parsed = {}
-    for name, value in given.items():
-        if value is not None:
-            if name not in parsers:
-                raise InputError(f"{read.flag(name)} does not apply here. Give {', '.join(map(read.flag, parsers))}.")
-            parsed[name] = None if value == "" and name in _MAY_BE_EMPTY else parsers[name](value, read.flag(name))
-    return parsed
 
 
 def flat(arguments: Iterable[Any]) -> list[Any]:

@@ -262,7 +262,8 @@ class _Comparison:
         counts = is_new if stored["definition"]["clock"] == "meter" else is_new & ~is_later
         # An event that was known then, but lay after that as-of date, is new to the assessment too.
         counts |= (events.date > since) & ~is_later
-        sums = (func.sum(case((which, 1), else_=0)) for which in (counts, is_later, is_new & (events.date <= since)))
+        kinds = {"new": counts, "later": is_later, "within": is_new & (events.date <= since)}
+        sums = (func.sum(case((which, 1), else_=0)).label(name) for name, which in kinds.items())
         query = select(events.kind, events.mode, *sums).group_by(events.kind, events.mode)
         query = query.where(snapshot.current(schema.events), is_new | (events.date > since))
         rows = [
@@ -271,11 +272,11 @@ class _Comparison:
             for row in snapshot.connection.execute(query.where(events.object.in_(some)))
         ]
         failures = [row for row in rows if row.kind in FAILURES and self.group.definition.counts_mode(row.mode)]
-        if count := sum(row[2] for row in rows):
-            self._add(NEW_EVENTS(count=count, failures=sum(row[2] for row in rows if row.kind in FAILURES)), False)
-        if uncounted := sum(row[3] for row in failures):
+        if count := sum(row.new for row in rows):
+            self._add(NEW_EVENTS(count=count, failures=sum(row.new for row in rows if row.kind in FAILURES)), False)
+        if uncounted := sum(row.later for row in failures):
             self._add(UNCOUNTED(as_of=as_of, failures=uncounted), True)
-        self.undercuts |= bool(failures) or any(row[4] for row in rows if row.kind in _SHORTEN_LIVES)
+        self.undercuts |= bool(failures) or any(row.within for row in rows if row.kind in _SHORTEN_LIVES)
 
 
 def _touched(snapshot: Snapshot, last: int, as_of: Moment) -> set[int] | None:

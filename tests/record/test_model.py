@@ -72,7 +72,9 @@ class Plant(RuleBasedStateMachine):
         super().__init__()
         self.record = dstu.init(path, plant="North")
         register = pd.DataFrame({"tag": TAGS, "type": "valve", "commissioned": BEGAN.isoformat()})
-        self.through = self.as_of = "2010-01-01"
+        self.through = "2010-01-01"
+        self.assessed = self.through, self.through, False
+        """The current assessment's date, the log's end then, and whether that end has been stated since."""
         self.record.import_files(register, through=self.through)
         # With so low a requirement, only the state can keep a group from being shown.
         self.record.set_group("all", after_failure="replaced", model="exponential", require="mean=1")
@@ -88,6 +90,13 @@ class Plant(RuleBasedStateMachine):
         return {
             id_: as_typed(id_, {name: each[name] for name in VALUES}) for id_, each in now.items() if not each["void"]
         }
+
+    def as_of(self):
+        """It stays at the current assessment's date, unless the log's end was stated anew and cannot bear that."""
+        then, through_then, stated = self.assessed
+        reach = max([self.through, *(each["date"] for each in self.in_force().values())])
+        kept = self.through if self.through < through_then else min(then, reach) if stated else then
+        return max(self.through, kept)
 
     def failures(self):
         return sorted((each["tag"], each["date"]) for each in self.in_force().values() if each["kind"] == "failure")
@@ -186,17 +195,21 @@ class Plant(RuleBasedStateMachine):
     def move_the_end_of_the_log(self, year):
         through = f"{year}-01-01"
         self.record.through(through, reason="checked" if through < self.through else None)
-        self.through, self.as_of = through, min(self.as_of, through)
+        self.through, self.assessed = through, (*self.assessed[:2], True)
 
-    @rule(as_of=st.sampled_from([None, None, None, "2002-01-01", "2142-01-01"]))
+    @rule(as_of=st.sampled_from([None, None, "just after the log's end", "2002-01-01", "2142-01-01"]))
     def reassess(self, as_of):
+        what_if, expected = as_of in ("2002-01-01", "2142-01-01"), self.as_of()
+        if as_of and not what_if:
+            as_of = max(f"{self.through[:4]}-01-10", expected)
         (stored,) = self.record.reassess(all=True, as_of=as_of)
-        assert (stored.as_of, stored.state.role) == ((as_of, "what-if") if as_of else (self.through, "current"))
+        assert (stored.as_of, stored.state.role) == (as_of or expected, "what-if" if what_if else "current")
         counted = [each for each in self.failures() if each[1] <= stored.as_of]
         assert stored.result.failures == len(counted)
+        is_new = stored.id not in (1, *self.results)
         self.results[stored.id] = stored.to_dict()["result"]
-        if not as_of:
-            self.counted, self.as_of = counted, stored.as_of
+        if not what_if and is_new:
+            self.counted, self.assessed = counted, (stored.as_of, self.through, False)
 
     @invariant()
     def no_correction_is_lost_and_no_failure_is_passed_over(self):
@@ -204,8 +217,8 @@ class Plant(RuleBasedStateMachine):
         (standing,) = self.record.status()
         assert standing.verdict != "shown" or self.failures() == self.counted
         assert self.record.show(standing.assessment.id).state.verdict == standing.verdict
-        assert self.as_of <= standing.assessment.as_of <= "2020-01-01"
-        self.states[self.record.head()["entries"]] = deepcopy(self.in_force()), self.through
+        assert standing.assessment.as_of == self.assessed[0]
+        self.states[self.record.head()["entries"]] = deepcopy(self.in_force()), self.as_of()
 
     def listed(self, known_at):
         events = self.record.events(known_at=known_at)
@@ -213,12 +226,10 @@ class Plant(RuleBasedStateMachine):
         return {int(each["id"]): {name: each[name] for name in ("tag", "date", "kind", "note")} for each in events}
 
     def teardown(self):
-        for known_at, (facts, through) in self.states.items():
+        for known_at, (facts, as_of) in self.states.items():
             assert self.listed(known_at) == facts
             lives = self.record.lives("all", known_at=known_at).rows
-            assert [(life.tag, life.left, life.right is not None) for life in lives] == lives_of(
-                facts.values(), through
-            )
+            assert [(life.tag, life.left, life.right is not None) for life in lives] == lives_of(facts.values(), as_of)
         assert {number: self.record.show(number).to_dict()["result"] for number in self.results} == self.results
         assert self.record.verify(replay=True).problems == []
 
