@@ -2,7 +2,6 @@
 
 import glob
 import os
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -26,6 +25,7 @@ from dstu.cli.output import emit, emit_rows, save, warn
 from dstu.core.notes import phrase
 
 if TYPE_CHECKING:
+    from dstu.record.reassessment import Reassessed
     from dstu.record.stored import StoredAssessment
 
 
@@ -114,19 +114,20 @@ def reassess(names: tuple[str, ...], db: str | None, as_json: bool, **options: A
     from dstu.record.reassessment import GroupsFailed
 
     try:
-        _emit_assessments(as_json, dstu.open(db).reassess(*names, **options))
+        done = dstu.open(db).reassess(*names, **options)
     except GroupsFailed as error:
         if error.assessments:
             _emit_assessments(as_json, error.assessments)
         raise
+    _emit_assessments(as_json, done)
 
 
-def _emit_assessments(as_json: bool, assessments: Sequence["StoredAssessment"]) -> None:
+def _emit_assessments(as_json: bool, assessments: "Reassessed") -> None:
     # A fleet's results are long, so only the form that is printed is made.
     if as_json:
         emit(True, [each.to_dict() for each in assessments], "")
     else:
-        emit(False, None, "\n\n\n".join(map(str, assessments)))
+        emit(False, None, str(assessments))
 
 
 @click.command(epilog=example("dstu history valves"))

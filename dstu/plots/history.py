@@ -29,7 +29,10 @@ def history_picture(group: str, assessments: Sequence[Dated], requirement: Requi
     if not assessments:
         nothing = phrase("The group has no assessments yet.")
         return Picture("history", nothing, lambda ax: style.say(ax, nothing))
-    last = ([each for each in assessments if not each.what_if] or assessments)[-1].result
+    # One what-if for a far year would squeeze all the real assessments into a point.
+    what_ifs, real = sum(each.what_if for each in assessments), [each for each in assessments if not each.what_if]
+    assessments = real or assessments
+    last = assessments[-1].result
     required = [each for each in last.indicators if requirement and is_about(requirement, each.name, each.arguments)]
     lead = required[0] if required else last.lead
     alike = [
@@ -41,6 +44,8 @@ def history_picture(group: str, assessments: Sequence[Dated], requirement: Requi
     alike.sort(key=lambda pair: pair[0].as_of)
     about = phrase("Group {group}: {label} at each assessment, with bounds one-sided at {confidence:percent}.")
     said = [about(group=group, label=lead.name_in_words, confidence=last.confidence)]
+    if what_ifs:
+        said.append(phrase("What-ifs are left out: {count}.", count=what_ifs) if real else phrase("All are what-ifs."))
     if others := len(assessments) - len(alike):
         said.append(phrase("Assessments of another indicator, unit or confidence are left out: {count}.", count=others))
     if requirement and not required:
@@ -60,8 +65,7 @@ def _decisive(result: Assessment, index: int) -> float | None:
 
 def _draw(group: str, alike: Sequence[tuple[Dated, int]], lead: Indicator, least: float | None, ax: "Axes") -> None:
     days = np.array([style.day(each.as_of) for each, _ in alike])
-    withdrawn, what_if = np.array([(each.withdrawn, each.what_if) for each, _ in alike]).T
-    stands = ~withdrawn & ~what_if
+    stands = np.array([not each.withdrawn for each, _ in alike])
     doubted = stands & [each.result.has_warning("poor-fit") for each, _ in alike]
     lower = np.array([each.result.defensible(index).lower or 0 for each, index in alike], float)
     decisive = np.array([_decisive(each.result, index) for each, index in alike], float)
@@ -77,8 +81,7 @@ def _draw(group: str, alike: Sequence[tuple[Dated, int]], lead: Indicator, least
         ),
         (estimate, stands, phrase("estimate"), style.like(style.HOLLOW, color=style.GREY, linestyle=":", linewidth=1)),
         (lower, doubted, phrase("the law fits badly"), ring),
-        (lower, what_if & ~withdrawn, phrase("what-if"), style.like(style.HOLLOW, marker="D", color=style.GREY)),
-        (lower, withdrawn, phrase("withdrawn"), style.like(style.FAILURE, color=style.GREY)),
+        (lower, ~stands, phrase("withdrawn"), style.like(style.FAILURE, color=style.GREY)),
     ]:
         if np.isfinite(values[shown]).any():
             ax.plot(days[shown], values[shown], **look, label=style.words(name))

@@ -14,7 +14,8 @@ LONG_DAYS = 90
 UNWATCHED = Note(
     "as-of-after-records",
     "The as-of date {as_of} is {days} days after the last that the log of {plant} covers ({last}). That time counts "
-    "as free of failures. Say up to when the log is complete, with `dstu through`.",
+    "as free of failures. Say up to when the log is really complete, with `dstu through`, even if that date has not "
+    "changed.",
 )
 NO_LOG = Note(
     "as-of-after-records",

@@ -134,8 +134,10 @@ def insert_rows(connection: Connection, into: Table, rows: Sequence[Sequence[Any
 
 @cache
 def _insert(into: Table, paramstyle: str) -> str:
-    names, mark = ", ".join(f'"{name}"' for name in into.c.keys()), "?" if paramstyle == "qmark" else "%s"  # noqa: SIM118
-    return f"INSERT INTO {into.name} ({names}) VALUES ({', '.join([mark] * len(into.c))})"
+    # A failure undoes the whole transaction, so SQLite need not be ready to undo each statement by itself.
+    insert, mark = ("INSERT OR FAIL", "?") if paramstyle == "qmark" else ("INSERT", "%s")
+    names = ", ".join(f'"{column.name}"' for column in into.c)
+    return f"{insert} INTO {into.name} ({names}) VALUES ({', '.join([mark] * len(into.c))})"
 
 
 def batches(items: Sequence[T], size: int = MOST_PARAMETERS) -> Iterator[Sequence[T]]:

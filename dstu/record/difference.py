@@ -43,6 +43,9 @@ MOVED_BACK = Note(
     "not-comparable", "The as-of date goes back, from {then} to {now}, so the change says nothing of the equipment."
 )
 WHAT_IF = Note("not-comparable", "One of the two is a what-if, so the change says nothing of the equipment.")
+ONLY_SOFTWARE = Note(
+    "not-comparable", "Only the software moves the calibrated bound, which says nothing of the equipment."
+)
 ORDER = Note(
     "order-of-steps",
     "Each step makes one more change and assesses again. Another order would share out the same total differently.",
@@ -91,13 +94,14 @@ def difference(connection: Connection, first: StoredAssessment, second: StoredAs
     judgement = None
     if second.as_of < first.as_of or "what-if" in (first.state.role, second.state.role):
         answer.append((MOVED_BACK if second.as_of < first.as_of else WHAT_IF)(then=first.as_of, now=second.as_of))
+    elif [step["cause"] for step in steps if step["calibrated"]] == ["software"]:
+        answer.append(ONLY_SOFTWARE)
     elif (gain := total["calibrated"]) is not None:
         then, now = (lead.said(each["calibrated"], "down") for each in (start, end))
         answer.append((BETTER if gain > 0 else WORSE if gain < 0 else SAME)(then=then, now=now))
         judgement = answer[-1].code
-    for note in second.warnings:
-        if note.code != "superseded":
-            log.warn(Note(note.code, "{title}. {warning}")(title=second.title, warning=note))
+    if since := [note for note in second.warnings if note.code != "superseded"]:
+        log.warn(Note(since[0].code, "{title}. {warnings:sentences}")(title=second.title, warnings=since))
     return Study.of(
         "diff",
         answer,

@@ -14,6 +14,7 @@ from dstu.core.notes import Note, phrase
 from dstu.record import schema
 from dstu.record.database import batches
 from dstu.record.facts import FAILURES, Event
+from dstu.record.matching import Matches
 from dstu.record.sheets import Sheet
 from dstu.record.snapshot import Snapshot
 from dstu.record.tag_lookup import Register
@@ -73,7 +74,7 @@ WATCHED = Note(
     "shorter: import a register if you can.",
 )
 VOID_ROWS = Note(
-    "void-rows", "Rows of facts that were voided stay void, until `dstu unvoid` takes that back ({count}): {rows}."
+    "void-rows", "Rows of facts that were voided stay void, until `dstu unvoid` takes that back ({count}): {cases}."
 )
 OLDER_COPY = Note(
     "older-copy", "Entry {entry:d} has this very file, so its changes put back what later imports had corrected."
@@ -89,7 +90,8 @@ RETIRED = Note(
 )
 VANISHED = Note(
     "vanished-rows",
-    "Rows of an earlier copy of this export are missing from it. They stay in the record ({count}): {cases}.",
+    "Rows of an earlier copy of this export are missing from it ({count}): {cases}. They stay in the record. If one "
+    "was wrong, or has come again under another date, void it with `dstu correct --void`.",
 )
 
 
@@ -122,6 +124,15 @@ def row_warnings(sheet: Sheet, added: Ints, register: Register, through: Moment 
     yield from about_rows(FUTURE_DATE, sheet, added[dates > tomorrow])
     if through is not None:
         yield from about_rows(AFTER_THROUGH, sheet, added[dates > through], through=through)
+
+
+def void_rows(sheet: Sheet, matches: Matches) -> Iterator[Note]:
+    def said(index: int) -> Note | str:
+        tag = str(sheet.columns["tag"][index])
+        return tag if sheet.holds == "objects" else phrase("{tag}, event {event:d}", tag=tag, event=matches.fact[index])
+
+    if matches.void:
+        yield VOID_ROWS(count=len(matches.void), cases=some(sorted(matches.void), said))
 
 
 def duplicate_failures(snapshot: Snapshot, tags: Mapping[int, str], added: set[int]) -> Iterator[Note]:

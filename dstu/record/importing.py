@@ -202,7 +202,7 @@ class _Import:
             changes=import_changes.listed(self.before, sheet, changes),
         )
         notes += import_checks.row_warnings(sheet, added, self.register, options.through)
-        notes += import_checks.about_rows(import_checks.VOID_ROWS, sheet, np.array(sorted(matches.void), np.intp))
+        notes += import_checks.void_rows(sheet, matches)
         notes += import_changes.warnings(sheet, changes, options.prefer)
         if copy_of and report.changes:
             notes.append(import_checks.OLDER_COPY(entry=copy_of))

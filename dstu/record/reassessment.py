@@ -23,7 +23,13 @@ class Reassessed(list[StoredAssessment]):
 
     def __init__(self, assessments: Iterable[StoredAssessment], since: int) -> None:
         super().__init__(assessments)
+        self._since = since
         self.made = sum(each.document["entry"] > since for each in self)
+
+    def __str__(self) -> str:
+        same = phrase("Nothing new was stored, since a new assessment would be the same as this one.").message
+        shown = [str(each) if each.document["entry"] > self._since else f"{same}\n\n{each}" for each in self]
+        return "\n\n\n".join([*shown, self.in_words.message] if len(self) > 1 else shown)
 
     @property
     def in_words(self) -> Note:
@@ -38,7 +44,7 @@ class Reassessed(list[StoredAssessment]):
 class GroupsFailed(InputError):  # noqa: N818
     """Some groups could not be assessed. The assessments of the others were stored, and are in `assessments`."""
 
-    def __init__(self, errors: Mapping[str, DstuError], assessments: list[StoredAssessment]) -> None:
+    def __init__(self, errors: Mapping[str, DstuError], assessments: Reassessed) -> None:
         super().__init__("\n".join(f"Group {name} was not assessed. {error}" for name, error in errors.items()))
         self.assessments = assessments
 

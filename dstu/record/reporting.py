@@ -34,8 +34,8 @@ def stored_report(connection: Connection, stored: StoredAssessment, pictures: Se
     kept, outcome = stored.document, stored.outcome
     title = phrase("Study of reliability") if isinstance(outcome, Study) else sections.ASSESSMENT_TITLE
     document = Document.titled(title, stored.title)
-    for note in stored.alerts:
-        document.text(note, "alert")
+    if stored.alerts:
+        document.text(" ".join(note.message for note in stored.alerts), "alert")
     if isinstance(outcome, Study):
         sections.study(document, outcome)
     else:

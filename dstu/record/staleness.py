@@ -9,6 +9,7 @@ from typing import Any
 
 from sqlalchemy import case, func, select
 
+from dstu.assessment import requirement
 from dstu.core.errors import InputError
 from dstu.core.language import language
 from dstu.core.notes import Note, phrase
@@ -35,7 +36,7 @@ SUPERSEDED = Note("superseded", "This assessment has been superseded. The group'
 WITHDRAWN = Note("withdrawn", "This assessment was withdrawn by {author} in entry {entry:d}: {reason}")
 RETIRED = Note("group-retired", "The group has been retired.")
 NEW_VERSION = Note("group-changed", "The group's settings have changed, from version {then} to {now}.")
-NEW_REQUIREMENT = Note("group-changed", "The group's requirement has changed, from version {then} to {now}.")
+NEW_REQUIREMENT = Note("group-changed", "The group's requirement has changed, from {old} to {new}.")
 CORRECTED = Note("corrections", "Facts of this assessment have been corrected since ({count}): {cases:cases}.")
 LATE = Note(
     "failures-entered-since",
@@ -48,8 +49,8 @@ MOVED_BACK = Note("new-time", "The log now ends earlier: the as-of date would be
 SOFTWARE = Note("software-changed", "The software has changed: {names}.")
 UNCOUNTED = Note(
     "events-after-as-of",
-    "Failures after {as_of} are known, and are not counted: {failures}. Say up to when the log is complete, with "
-    "`dstu through`, and reassess.",
+    "Failures after {as_of} are known, and are not counted: {failures}, the last on {last}. If that date is right, say "
+    "up to when the log is complete, with `dstu through`, and reassess.",
 )
 UNSHOWN = Note("verdict-undercut", "So the requirement no longer counts as shown.")
 UNAPPROVED = Note("verdict-undercut", "So the requirement counts as shown only once the assessment is approved.")
@@ -234,8 +235,12 @@ class _Comparison:
 
     def _settings(self) -> None:
         if (then := self.stored["group_version"]) != self.group.version:
-            same = self.stored["definition"]["settings"].get("require") == self.group.definition.settings.get("require")
-            self._add((NEW_VERSION if same else NEW_REQUIREMENT)(then=then, now=self.group.version), True)
+            settings = self.stored["definition"]["settings"], self.group.definition.settings
+            old, new = (
+                requirement.typed(each["require"]) if "require" in each else phrase("none") for each in settings
+            )
+            changed = NEW_VERSION if old == new else NEW_REQUIREMENT
+            self._add(changed(then=then, now=self.group.version, old=old, new=new), True)
 
     def _date(self, plants: set[str], given: Moment | None, current: Assessed | None) -> Moment:
         then: Moment = self.stored["as_of"]
@@ -258,13 +263,16 @@ class _Comparison:
         if touched is not None and not (members := sorted(touched.intersection(members))):
             return
         is_new, is_later = events.event > last, events.date > as_of
+        passed = max(as_of, stored["as_of"])
         # A meter may be interpolated towards a reading after the as-of date.
         counts = is_new if stored["definition"]["clock"] == "meter" else is_new & ~is_later
         # An event that was known then, but lay after that as-of date, is new to the assessment too.
         counts |= (events.date > since) & ~is_later
-        kinds = {"new": counts, "later": is_later, "within": is_new & (events.date <= since)}
+        kinds = {"new": counts, "later": events.date > passed, "within": is_new & (events.date <= since)}
         sums = (func.sum(case((which, 1), else_=0)).label(name) for name, which in kinds.items())
-        query = select(events.kind, events.mode, *sums).group_by(events.kind, events.mode)
+        query = select(events.kind, events.mode, func.max(events.date).label("last"), *sums).group_by(
+            events.kind, events.mode
+        )
         query = query.where(snapshot.current(schema.events), is_new | (events.date > since))
         rows = [
             row
@@ -275,7 +283,7 @@ class _Comparison:
         if count := sum(row.new for row in rows):
             self._add(NEW_EVENTS(count=count, failures=sum(row.new for row in rows if row.kind in FAILURES)), False)
         if uncounted := sum(row.later for row in failures):
-            self._add(UNCOUNTED(as_of=as_of, failures=uncounted), True)
+            self._add(UNCOUNTED(as_of=passed, failures=uncounted, last=max(row.last for row in failures)), True)
         self.undercuts |= bool(failures) or any(row.within for row in rows if row.kind in _SHORTEN_LIVES)
 
 

@@ -88,7 +88,7 @@ def _mark(data: Data) -> Note:
 
 
 def _about_import(said: Note) -> Callable[[Data], Note]:
-    return lambda data: said(name=origin(data["name"]), entry=data["import"])
+    return lambda data: said(name=data["name"], entry=data["import"])
 
 
 _SUMMARIES: dict[str, Callable[[Data], Note]] = {

@@ -20,7 +20,7 @@ from dstu.record.values import some
 WHAT_IFS = Note(
     "what-if",
     "The last assessment of some groups is dated far from the log's end, so it is now a what-if and not the group's "
-    "answer ({count}): {groups}. Say up to when the log is complete with `dstu through`, and reassess them.",
+    "answer ({count}): {groups}. `dstu status` shows what each now rests on.",
 )
 
 

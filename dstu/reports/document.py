@@ -25,7 +25,7 @@ def _said(words: Words) -> str:
 
 def _width(column: Sequence[str], heading: str) -> float:
     longest_word = max(map(len, " ".join([*column, heading]).split(" ")))
-    return 2 + max(min(max(map(len, column)), 90), min(longest_word * 1.4, 18))
+    return 2 + max(min(max(map(len, column)), 45), min(longest_word * 1.4, 18))
 
 
 @dataclass

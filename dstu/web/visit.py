@@ -10,6 +10,7 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 import dstu
 from dstu.core.notes import Note, phrase
+from dstu.record.merging import ConflictError
 from dstu.record.written import Written
 from dstu.tables.reader import Content
 from dstu.web.refusal import RefusedError, status_of
@@ -54,6 +55,10 @@ class Visit:
     @property
     def record(self) -> dstu.Record:
         return self.site.record
+
+    @property
+    def is_stale(self) -> bool:
+        return isinstance(self.error, ConflictError)
 
     def signer(self) -> str | None:
         return self.site.signer(self.user)

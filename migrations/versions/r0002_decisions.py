@@ -100,7 +100,8 @@ def _refuse_replacing(name: str) -> None:
     if name not in ("events", "object_keys"):
         keys.append("rowid = NEW.rowid")
     taken = " OR ".join(f"EXISTS (SELECT 1 FROM {name} WHERE {key})" for key in keys)
+    # With ABORT, SQLite would keep a journal of every single insert, which doubles the time of a large import.
     op.execute(
         f"CREATE TRIGGER {name}_no_replace BEFORE INSERT ON {name} WHEN {taken} "
-        f"BEGIN SELECT RAISE(ABORT, '{_REFUSAL}'); END"
+        f"BEGIN SELECT RAISE(FAIL, '{_REFUSAL}'); END"
     )

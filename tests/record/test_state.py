@@ -198,3 +198,8 @@ def test_a_failure_of_another_mode_undercuts_nothing(shown):
     shown.reassess("valves")
     shown.record("V-3", "failure", date="2021-01-01", mode="wear")
     assert (shown.status()[0].verdict, reasons(shown)) == ("shown", [])
+
+
+def test_a_failure_that_the_assessment_counts_is_not_called_uncounted(shown):
+    shown.through("2018-01-01", reason="the last years' log is in doubt")
+    assert reasons(shown) == ["new-time", "verdict-undercut"]

@@ -3,7 +3,8 @@
 from starlette.responses import Response
 
 from dstu.record.api import add_plant
-from dstu.record.staleness import Standing
+from dstu.record.as_of import UNWATCHED
+from dstu.record.staleness import UNCOUNTED, Standing
 from dstu.web.routing import page
 from dstu.web.visit import Visit
 
@@ -32,6 +33,7 @@ def plant(visit: Visit) -> Response:
         counts={name: len(view) for name, view in views.items()},
         groups=visit.paged(found),
         has_objects=bool(visit.record.objects(limit=1)),
+        log_is_behind=any(note.code in (UNCOUNTED.code, UNWATCHED.code) for each in every for note in each.reasons),
         complete=visit.site.remembered("complete", visit.record.complete_through),
         retired=visit.site.remembered(
             "retired", lambda: [each for each in visit.record.groups(retired=True) if each.retired]
