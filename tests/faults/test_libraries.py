@@ -98,9 +98,9 @@ def test_a_cell_taller_than_a_page_is_printed_whole():
     document = Document.titled("Title", "Subject")
     document.table(["Group", "State"], [["valves", " ".join(f"word{number}" for number in range(3000))]])
     pages = pypdf.PdfReader(io.BytesIO(written(document, None, "pdf"))).pages
-    # Text that runs off a page is still in the file, so the pages are counted.
-    assert len(pages) > 1
-    assert ["word2999" in page.extract_text() for page in pages] == [False] * (len(pages) - 1) + [True]
+    # Text that runs off a page is still in the file. A page of this table has room for under 700 words.
+    counts = [page.extract_text().count("word") for page in pages]
+    assert (sum(counts), max(counts) < 700) == (3000, True)
 
 
 def test_a_plugins_file_loads_as_a_whole_module(inputs):

@@ -30,7 +30,8 @@
     inset: (x, _) => (left: if x > 0 and item.numeric.at(x - 1) and not item.numeric.at(x) { 16pt } else { 3pt }, right: 3pt, y: 3.6pt),
     stroke: (_, _) => (bottom: 0.4pt + luma(190)),
     ..header,
-    ..item.rows.flatten().map(cell => table.cell(breakable: is-long(cell), cell)),
+    // One cell that may not break holds its whole row together.
+    ..item.rows.map(row => row.map(cell => table.cell(breakable: row.any(is-long), cell))).flatten(),
   )
 }
 
