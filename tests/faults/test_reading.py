@@ -211,6 +211,10 @@ def test_a_cell_with_no_usable_value_is_bad_and_never_empty(inputs):
             read(file)
 
 
+def test_a_formula_may_rightly_give_an_empty_text():
+    assert rows(read(xls(["left", "right"], [1, 2], [3, xlwt.Formula('IF(A3>2;"";4)')])))[1] == (0, 3, INF, 1)
+
+
 def test_merged_cells_and_durations_read_in_ods_as_in_xlsx(inputs):
     assert read(inputs / "merged.ods").lives.failures == 4
     assert read(inputs / "durations.ods").lives.left.tolist() == [10, 30, 1000, 37000.5]

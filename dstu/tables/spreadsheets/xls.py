@@ -12,6 +12,8 @@ from dstu.tables.spreadsheets.sheet import NOT_COMPUTED, Extent, Sheet, chosen, 
 
 _ELAPSED = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)
 _FORMULA, _START_OF_SHEET = 0x0006, 0x0809
+# The token for "" in a formula, which may then rightly give an empty text.
+_EMPTY_TEXT = re.compile(rb"\x17\x00[\x00\x01]")
 _EMPTY = (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK)
 
 
@@ -40,7 +42,8 @@ def _unsaved_formulas(book: Any) -> dict[int, set[tuple[int, int]]]:
             row, column, _, saved = struct.unpack_from("<HHH8s", book.mem, place + 4)
             if (saved[:1], saved[6:]) != (b"\x03", b"\xff\xff"):
                 return {}
-            found.setdefault(sheet, set()).add((row, column))
+            if not _EMPTY_TEXT.search(book.mem[place + 26 : place + 4 + length]):
+                found.setdefault(sheet, set()).add((row, column))
         place += 4 + length
     return found
 
