@@ -24,7 +24,7 @@ def figure(result, path):
     return result
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
+@pytest.mark.parametrize("case", CASES, ids=[case["id"] for case in CASES])
 def test_a_published_case_agrees(case):
     result = getattr(dstu, case["command"])(case["file"] and FOLDER / case["file"], **case["options"]).to_dict()
     assert {path: figure(result, path) for path in case["expected"]} == pytest.approx(
