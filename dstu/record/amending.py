@@ -7,7 +7,7 @@ from sqlalchemy import select
 from dstu.core.errors import InputError, unknown_key
 from dstu.core.notes import Note, plain, styled
 from dstu.record import import_checks, schema, versions
-from dstu.record.facts import FAILURES, KINDS, NO_EFFECT, RESTORATIONS, Position
+from dstu.record.facts import FAILURES, KINDS, RESTORATIONS, Position
 from dstu.record.journal import Signature
 from dstu.record.log_ends import log_end
 from dstu.record.merging import Cells, ConflictError, differing, merge
@@ -182,7 +182,7 @@ def _left_behind(snapshot: Snapshot, event: Version, new: Cells) -> Iterator[Not
     """The repair or replacement that ended a failure, where that failure is no longer before it."""
     then = event.cells
     if then["kind"] in FAILURES and not then["void"]:
-        own = [each for each in snapshot.events([then["object"]])[then["object"]] if each.kind not in NO_EFFECT]
+        own = snapshot.events([then["object"]])[then["object"]]
         after = own[[each.number for each in own].index(event.number) + 1 :]
         following = next((each for each in after if each.kind in (*FAILURES, *RESTORATIONS)), None)
         if following and following.kind in RESTORATIONS:

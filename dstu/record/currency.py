@@ -1,6 +1,6 @@
 """Which of a group's assessments is current: the last that is no what-if."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from sqlalchemy import select
@@ -28,7 +28,6 @@ class Made(NamedTuple):
     """An assessment, as far as the table of studies tells of it."""
 
     id: int
-    entry: int
     as_of: Moment
     known_at: int
     what_if: str
@@ -60,26 +59,26 @@ def assessed(snapshot: Snapshot, made: Made | None) -> Assessed | None:
     return Assessed(made.as_of, made.known_at, withdrawn)
 
 
-def assessments(snapshot: Snapshot, key: str, all: bool = True) -> Iterator[Made]:
+def assessments(snapshot: Snapshot, key: str, all: bool = True) -> list[Made]:
     """A group's, oldest first. Without `all`, those before the current one may be left out."""
     studies, entries = schema.studies.c, schema.entries.c
-    query = select(*studies["study", "entry", "as_of", "known_at", "what_if", "group_version"], entries.time).where(
+    query = select(*studies["study", "as_of", "known_at", "what_if", "group_version"], entries.time).where(
         studies.group_name == key, studies.kind == ASSESSMENT, studies.entry + 0 <= snapshot.known_at
     )
     rows = snapshot.connection.execute(query.where(entries.entry == studies.entry).order_by(studies.study)).all()
     first = 0 if all else max((place for place, row in enumerate(rows) if row.what_if == ""), default=0)
-    current = None
+    made: list[Made] = []
     for row in rows[first:]:
         # Release 1 did not say which are what-ifs, so its assessments are judged as they would have been.
         if (what_if := row.what_if) is None:
             then = snapshot.then(row.known_at)
-            what_if = why_what_if(then, _plants(then, key, row.group_version), row.as_of, row.time, current)
-        yield (made := Made(row.study, row.entry, row.as_of, row.known_at, what_if))
-        current = current if what_if else made
+            what_if = why_what_if(then, _plants(then, key, row.group_version), row.as_of, row.time, current_among(made))
+        made.append(Made(row.study, row.as_of, row.known_at, what_if))
+    return made
 
 
 def current_of(snapshot: Snapshot, key: str) -> Made | None:
-    return current_among(list(assessments(snapshot, key, all=False)))
+    return current_among(assessments(snapshot, key, all=False))
 
 
 def current_among(made: Sequence[Made]) -> Made | None:

@@ -96,7 +96,7 @@ def reassess(
 
 def _unchanged(snapshot: Snapshot, group: groups.Group, as_of: Moment | None) -> StoredAssessment | None:
     """The current assessment, or with a date the latest what-if too, if a new one would be the same."""
-    made = list(currency.assessments(snapshot.then(journal.head(snapshot.connection)[0]), group.key, all=False))
+    made = currency.assessments(snapshot.then(journal.head(snapshot.connection)[0]), group.key, all=False)
     candidates = [current := currency.current_among(made)]
     if as_of and made and made[-1].what_if:
         plants = {position.plant for position in select_positions(snapshot, group.definition.where)}
@@ -118,7 +118,7 @@ def _store(
 ) -> StoredAssessment:
     with database.writing() as connection:
         now = Snapshot(connection, journal.head(connection)[0])
-        made = list(currency.assessments(now, about.get("group_key", about["group"]), all=False))
+        made = currency.assessments(now, about.get("group_key", about["group"]), all=False)
         current, before = currency.current_among(made), None
         with suppress(DamagedEntry):
             before = studies.load(connection, (current or made[-1]).id) if made else None

@@ -71,7 +71,7 @@ _DOUBTS = (
 )
 _SHORTEN_LIVES = (*REMOVALS, "repair", "replacement", "outage-start", "meter-change")
 _END_ANY_VERDICT = (WITHDRAWN.code, NEW_VERSION.code, RETIRED.code)
-_NO_NEWS = (UNCOUNTED.code, UNWATCHED.code, WHAT_IF.code)
+_NO_NEWS = (UNCOUNTED.code, UNWATCHED.code)
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ class Standing:
 
 
 def standing(snapshot: Snapshot, group: Group) -> Standing:
-    made = list(currency.assessments(snapshot, group.key, all=False))
+    made = currency.assessments(snapshot, group.key, all=False)
     if (current := current_among(made)) is None:
         return Standing(group.name, None, [ONLY_WHAT_IFS(why=WHY_WHAT_IF[made[-1].what_if]) if made else NEVER])
     try:
@@ -128,7 +128,7 @@ def standing(snapshot: Snapshot, group: Group) -> Standing:
 
 
 def history(snapshot: Snapshot, group: Group) -> History:
-    made, found, damaged = list(currency.assessments(snapshot, group.key)), History(), []
+    made, found, damaged = currency.assessments(snapshot, group.key), History(), []
     for each in made:
         try:
             found.append(
@@ -146,7 +146,7 @@ def judged(snapshot: Snapshot, stored: StoredAssessment) -> StoredAssessment:
         group = groups.versions(snapshot, key)[-1]
         stored.group_now = group.name
         if stored.document["kind"] == ASSESSMENT:
-            made = list(currency.assessments(snapshot, key))
+            made = currency.assessments(snapshot, key)
             return _judged(
                 snapshot, stored, group, next(each for each in made if each.id == stored.id), current_among(made)
             )

@@ -5,6 +5,7 @@ from typing import Any
 
 from dstu.core.notes import Note, phrase
 from dstu.record.definition import Definition
+from dstu.record.merging import differing
 
 Data = Mapping[str, Any]
 
@@ -44,8 +45,7 @@ def _correction(data: Data) -> Note:
     changes = [change_in_words(column, *pair) for column, pair in sorted(changed.items())]
     changes += [
         phrase("{name} {old} → {new}", name=key, old=cell_in_words(then.get(key)), new=cell_in_words(now.get(key)))
-        for key in sorted(then | now)
-        if then.get(key) != now.get(key)
+        for key in sorted(differing(then, now))
     ]
     return phrase("{name}: {changes:cases}", name=name, changes=changes)
 

@@ -67,6 +67,6 @@ def upgrade(db: Location = None, *, backup: str | os.PathLike[str] | None = None
 
 
 def _what_ifs(snapshot: Snapshot) -> Iterator[Note]:
-    every = ((group.name, list(currency.assessments(snapshot, group.key, all=False))) for group in all_groups(snapshot))
+    every = ((group.name, currency.assessments(snapshot, group.key, all=False)) for group in all_groups(snapshot))
     if names := [name for name, made in every if made and made[-1].what_if]:
         yield WHAT_IFS(count=len(names), groups=some(names))

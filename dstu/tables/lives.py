@@ -81,17 +81,17 @@ def _read(table: Table, by: str | None, also: str | None) -> Reading:
         table.reject(cells.blank, by, "the cell is empty, so the row is in no group. Fill it in")
         table.log.warnings += tags.doubts(filter(None, cells.texts))
     # A result that release 1 stored is made again from what release 1 read.
-    as_of_old = method().version == 1
+    as_release_1 = method().version == 1
 
     def ask(read: AsRead) -> None:
-        if not (as_of_old or _is_from_a_record(table)):
+        if not (as_release_1 or _is_from_a_record(table)):
             ask_about_unread(table, read, [also and column_headed(table, also)])
 
-    if "inspected" in table and not as_of_old:
+    if "inspected" in table and not as_release_1:
         lives, rows = ends.inspected_once(table, _entries(table))
         ask(AsRead(table.numbers("time"), np.ones(len(table), bool), True, by))
         return _reading(table, lives, rows)
-    if ("left" in table and "right" in table) or (table.columns.keys() & {"left", "right"} and not as_of_old):
+    if ("left" in table and "right" in table) or (table.columns.keys() & {"left", "right"} and not as_release_1):
         entry = _entries(table)
         left, right = ends.intervals(table, entry)
         follow = len(left) > 2 and bool((left[1:] == right[:-1]).all())

@@ -29,7 +29,8 @@ def numbers_in(table: Table, key: str) -> Floats | None:
     if not isinstance(cells, Cells):
         return cells if np.isfinite(cells).any() else None
     # A long column of text is told by a sample, since reading all of it as numbers is slow.
-    for values in (cells.values[:: len(cells.values) // _SAMPLE + 1].tolist(), cells.values.tolist()):
+    for step in dict.fromkeys((len(cells.values) // _SAMPLE + 1, 1)):
+        values = cells.values[::step].tolist()
         found = numerals.readings(values, numerals.written_unit(values)[0])
         numbers = np.where(np.isnan(found.point), found.comma, found.point)
         if not np.isfinite(numbers).any():
