@@ -15,10 +15,10 @@ from pathlib import Path
 import numpy as np
 from coverage_samples import MU, Cell, every_cell
 
-from dstu.assessment.indicators import gamma_life, parameter_quantity, reliability
-from dstu.assessment.pipeline import pose
-from dstu.assessment.selection import choose_bounds, choose_estimator
-from dstu.assessment.settings import Settings
+from dstu.inference.estimands import gamma_life, parameter_quantity, reliability
+from dstu.inference.pipeline import build_problem
+from dstu.inference.selection import choose_bounds, choose_estimator
+from dstu.inference.settings import Settings
 from dstu.plugin import Log, Request, Side
 
 METHODS = ("calibrated", "likelihood", "standard")
@@ -34,7 +34,7 @@ def lower_bounds(lives, cell, seed, age):
     about_nu = {"free_nu": lives.failures > 0} if cell.estimated else {"nu": cell.nu}
     named = {"plan": cell.plan} if cell.plan == "NRT" else {}
     log = Log()
-    problem, _ = pose(lives, Settings.of(model=cell.model, **about_nu, **named), log)
+    problem, _ = build_problem(lives, Settings.of(model=cell.model, **about_nu, **named), log)
     request = Request(choose_estimator(problem, None)[0].estimate(problem, log), seed, log)
     problem = request.problem
     quantities = [parameter_quantity(problem, 0), gamma_life(0.9).quantity(problem), reliability(age).quantity(problem)]

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import stats
 
 import dstu
-from dstu.assessment.pipeline import pose
-from dstu.assessment.settings import Settings
+from dstu.inference.pipeline import build_problem
+from dstu.inference.settings import Settings
 from dstu.plugin import Log
 from dstu.studies.prediction import Period, predict
 
@@ -31,7 +31,7 @@ def coverage(law, options, units, share, length, samples):
         lives = law.rvs((units, 30), random_state=rng)
         running = lives[:, 0] > stop
         ahead = (lives[running].cumsum(axis=1) <= stop * (1 + length)).sum()
-        problem = pose(
+        problem = build_problem(
             dstu.Lives.from_times(np.minimum(lives[:, 0], stop), ~running), Settings.of(**options).resolved(), Log()
         )[0]
         found = predict(problem, Period(np.array([stop]), np.array([running.sum()]), stop * length, True), 0.95, seed)

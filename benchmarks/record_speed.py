@@ -63,13 +63,13 @@ def write_fleet(folder, groups):
 
 
 def _open(folder):
-    from dstu.record import api
+    from dstu.api import record as api
 
     return api.open(folder / "record.sqlite", author="benchmark")
 
 
 def start(folder):
-    from dstu.record import api
+    from dstu.api import record as api
 
     return lambda: api.init(folder / "record.sqlite", plant="Fleet", author="benchmark")
 

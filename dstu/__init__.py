@@ -4,20 +4,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from dstu.api import assess, catalogue, examples, load_plugin, model, plugins
-    from dstu.assessment.groups import Assessments
-    from dstu.assessment.result import Assessment
-    from dstu.core.errors import DstuError, InputError, PluginError, RecordError
-    from dstu.core.language import language
+    from dstu.api.assessing import assess, catalogue, examples, load_plugin, model, plugins
+    from dstu.api.demo import demo
+    from dstu.api.inspection import inspect
+    from dstu.api.record import Record, init, open, restore
+    from dstu.api.saving import save, template
+    from dstu.api.selftest import selftest
     from dstu.core.lives import Lives
-    from dstu.plots import plot
-    from dstu.record.api import Record, init, open, restore
-    from dstu.record.demonstration import demo
-    from dstu.record.inspection import inspect
-    from dstu.record.upgrading import upgrade
-    from dstu.record.validation import selftest
+    from dstu.messages.errors import DstuError, InputError, PluginError, RecordError
+    from dstu.messages.language import language
+    from dstu.plots.api import plot
+    from dstu.record.audit.upgrading import upgrade
     from dstu.reports import report
-    from dstu.saving import save, template
+    from dstu.results.assessment import Assessment
+    from dstu.results.assessments import Assessments
+    from dstu.results.study import Study
     from dstu.studies.accelerated import accelerated
     from dstu.studies.availability import availability
     from dstu.studies.comparison import compare
@@ -29,27 +30,26 @@ if TYPE_CHECKING:
     from dstu.studies.grouped import grouped
     from dstu.studies.hazard import hazard
     from dstu.studies.planning import plan
-    from dstu.studies.result import Study
     from dstu.studies.simulation import simulate
     from dstu.studies.standard_tables import table
     from dstu.studies.systems import system
-    from dstu.testing import check_plugin
+    from dstu.testing.kit import check_plugin
     from dstu.web import serve
 
     __version__: str
 
 # Names load on first use, so that `dstu --help` needs no NumPy and `dstu.assess` no SQLAlchemy.
 _HOMES = {
-    "dstu.api": ("assess", "catalogue", "examples", "load_plugin", "model", "plugins"),
-    "dstu.assessment.groups": ("Assessments",),
-    "dstu.assessment.result": ("Assessment",),
-    "dstu.core.errors": ("DstuError", "InputError", "PluginError", "RecordError"),
+    "dstu.api.assessing": ("assess", "catalogue", "examples", "load_plugin", "model", "plugins"),
+    "dstu.results.assessments": ("Assessments",),
+    "dstu.results.assessment": ("Assessment",),
+    "dstu.messages.errors": ("DstuError", "InputError", "PluginError", "RecordError"),
     "dstu.core.lives": ("Lives",),
-    "dstu.record.api": ("Record", "init", "open", "restore"),
-    "dstu.record.upgrading": ("upgrade",),
-    "dstu.record.demonstration": ("demo",),
-    "dstu.record.inspection": ("inspect",),
-    "dstu.saving": ("save", "template"),
+    "dstu.api.record": ("Record", "init", "open", "restore"),
+    "dstu.record.audit.upgrading": ("upgrade",),
+    "dstu.api.demo": ("demo",),
+    "dstu.api.inspection": ("inspect",),
+    "dstu.api.saving": ("save", "template"),
     "dstu.studies.comparison": ("compare",),
     "dstu.studies.empirical": ("empirical",),
     "dstu.studies.planning": ("plan",),
@@ -64,12 +64,12 @@ _HOMES = {
     "dstu.studies.availability": ("availability",),
     "dstu.studies.grouped": ("grouped",),
     "dstu.studies.hazard": ("hazard",),
-    "dstu.core.language": ("language",),
+    "dstu.messages.language": ("language",),
     "dstu.plots": ("plot",),
     "dstu.reports": ("report",),
-    "dstu.record.validation": ("selftest",),
+    "dstu.api.selftest": ("selftest",),
     "dstu.web": ("serve",),
-    "dstu.studies.result": ("Study",),
+    "dstu.results.study": ("Study",),
     "dstu.testing": ("check_plugin",),
 }
 

@@ -12,9 +12,9 @@ import pytest
 from babel.messages.pofile import read_po
 
 import dstu
-from dstu.core.language import catalogue, word
-from dstu.core.notes import phrase
-from dstu.record.facts import KINDS
+from dstu.messages.language import catalogue, word
+from dstu.messages.notes import phrase
+from dstu.record.facts.kinds import KINDS
 from dstu.tables.vocabulary import section
 
 ROOT = Path(__file__).parents[1]

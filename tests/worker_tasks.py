@@ -4,8 +4,8 @@ import os
 import time
 from pathlib import Path
 
-from dstu.core.errors import InputError
-from dstu.core.registry import registry
+from dstu.messages.errors import InputError
+from dstu.runtime.registry import registry
 
 
 class PickyError(InputError):

@@ -9,8 +9,9 @@ from itertools import count
 import pandas as pd
 import sqlalchemy as sa
 
-from dstu.core.errors import RecordError
-from dstu.record import api, importing
+from dstu.api import record as api
+from dstu.messages.errors import RecordError
+from dstu.record.importing import importing
 
 ROWS = 50
 TASKS = "import", "reassessment"
@@ -20,7 +21,7 @@ if "forkserver" in multiprocessing.get_all_start_methods():
     processes = multiprocessing.get_context("forkserver")
     dialects = "sqlalchemy.dialects.sqlite", "sqlalchemy.dialects.postgresql", "psycopg"
     plugins = [each.module for each in entry_points(group="dstu")]
-    processes.set_forkserver_preload(["pytest", "dstu.record.api", "pandas.io.formats.csvs", *dialects, *plugins])
+    processes.set_forkserver_preload(["pytest", "dstu.api.record", "pandas.io.formats.csvs", *dialects, *plugins])
 else:
     processes = multiprocessing.get_context("spawn")
 
@@ -105,7 +106,7 @@ def import_with_files_limited(db, size, pipe):
 
 def write_and_say_when_waiting(db, pipe):
     from dstu.cli.main import run
-    from dstu.record.backends import waiting
+    from dstu.record.storage.backends import waiting
 
     def sleep(seconds):
         pipe.send("waiting")

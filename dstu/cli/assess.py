@@ -38,7 +38,7 @@ def assess(file: str | None, by: str | None, steps: bool, output: str | None, as
       dstu assess check-valves.csv --equipment valve --gamma 95
       dstu assess --total-time 280320 --failures 15 --units 4 --model dn --nu 0.75
     """
-    from dstu.assessment.wording import readable
+    from dstu.results.wording import readable
 
     if by is None:
         result = dstu.assess(file, **options)

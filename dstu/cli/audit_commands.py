@@ -7,7 +7,7 @@ import click
 import dstu
 from dstu.cli.options import db_option, example, json_option, known_at_option, option, plugin_option, signed_options
 from dstu.cli.output import emit, emit_result, emit_rows
-from dstu.core.notes import phrase
+from dstu.messages.notes import phrase
 
 CHECK_FAILED = 1
 
@@ -18,7 +18,7 @@ CHECK_FAILED = 1
 @json_option
 def log(db: str | None, as_json: bool, **options: Any) -> None:
     """List the journal's entries."""
-    from dstu.record.listings import said
+    from dstu.record.facts.listings import said
 
     rows = dstu.open(db).log(**options)
     shown = [row | {"time": row["time"][:19].replace("T", " "), "summary": said(row).message} for row in rows]

@@ -17,8 +17,8 @@ from dstu.cli.options import (
     signed_options,
 )
 from dstu.cli.output import emit, emit_result, warn
-from dstu.core.notes import phrase
-from dstu.core.text import text_table
+from dstu.messages.notes import phrase
+from dstu.messages.text import text_table
 
 
 @click.group(epilog=example("dstu group set valves --where type=check-valve --equipment valve", "dstu group list"))

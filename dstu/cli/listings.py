@@ -5,9 +5,9 @@ import click
 import dstu
 from dstu.cli.options import catalogue_option, json_option, plugin_option
 from dstu.cli.output import emit, headings, warn
-from dstu.core.language import word
-from dstu.core.notes import phrase
-from dstu.core.text import text_table
+from dstu.messages.language import word
+from dstu.messages.notes import phrase
+from dstu.messages.text import text_table
 
 
 @click.group(invoke_without_command=True)
@@ -22,7 +22,7 @@ def plugins(context: click.Context, as_json: bool) -> None:
       dstu plugins --plugin my_law.py
     """
     if context.invoked_subcommand is None:
-        from dstu.core.registry import registry
+        from dstu.runtime.registry import registry
 
         warn(registry().failures)
         listed, columns = dstu.plugins(), ["kind", "key", "package", "version", "title"]
@@ -43,7 +43,7 @@ def check(context: click.Context, key: str, kind: str | None, as_json: bool) -> 
     Example:
       dstu plugins check my-law --plugin my_law.py
     """
-    from dstu.core.registry import registry
+    from dstu.runtime.registry import registry
 
     report = dstu.check_plugin(key, kind)
     warn(registry().failures)

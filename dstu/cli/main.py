@@ -28,10 +28,10 @@ from dstu.cli import (
 )
 from dstu.cli.options import lang_option
 from dstu.cli.progress_bar import ProgressBar
-from dstu.core.errors import DstuError, unknown_key
-from dstu.core.language import language
-from dstu.core.progress import reporting_to
-from dstu.core.text import printable
+from dstu.messages.errors import DstuError, unknown_key
+from dstu.messages.language import language
+from dstu.messages.text import printable
+from dstu.runtime.progress import reporting_to
 
 BAD_INPUT = 2
 OWN_FAULT = 3
@@ -120,7 +120,7 @@ def _guarded() -> int:
     try:
         return run()
     except (Exception, SystemExit) as error:
-        from dstu.core.blame import blame
+        from dstu.runtime.blame import blame
 
         if os.environ.get("DSTU_TRACEBACK"):
             traceback.print_exception(error)

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import click
 
 import dstu
-from dstu.core.language import language
+from dstu.messages.language import language
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

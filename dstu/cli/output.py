@@ -9,9 +9,9 @@ from typing import Any
 import click
 
 import dstu
-from dstu.core.language import local_date, local_number, word
-from dstu.core.notes import Note, phrase
-from dstu.core.text import paragraph, printable, text_table
+from dstu.messages.language import local_date, local_number, word
+from dstu.messages.notes import Note, phrase
+from dstu.messages.text import paragraph, printable, text_table
 
 Rows = list[dict[str, Any]]
 

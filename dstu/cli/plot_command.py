@@ -19,7 +19,7 @@ from dstu.cli.options import (
 )
 from dstu.cli.output import emit
 from dstu.cli.study_options import names_a_group
-from dstu.core.text import paragraph
+from dstu.messages.text import paragraph
 
 _ONLY_FOR = {
     **dict.fromkeys(("limit", "start"), ("degradation",)),

@@ -22,11 +22,11 @@ from dstu.cli.options import (
     worker_options,
 )
 from dstu.cli.output import emit, emit_rows, save, warn
-from dstu.core.notes import phrase
+from dstu.messages.notes import phrase
 
 if TYPE_CHECKING:
-    from dstu.record.reassessment import Reassessed
-    from dstu.record.stored import StoredAssessment
+    from dstu.record.results.reassessment import Reassessed
+    from dstu.record.results.stored import StoredAssessment
 
 
 @click.command(epilog=example('dstu init --plant "Unit 1"'))
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 @json_option
 def init(plant: str, db: str | None, author: str | None, as_json: bool) -> None:
     """Start a record, or add a plant to one."""
-    from dstu.record.api import add_plant
+    from dstu.api.record import add_plant
 
     added, record = add_plant(db, plant=plant, author=author), dstu.open(db)
     plants = record.plants()
@@ -111,7 +111,7 @@ def reassess(names: tuple[str, ...], db: str | None, as_json: bool, **options: A
 
     It says what has changed since each group's last assessment.
     """
-    from dstu.record.reassessment import GroupsFailed
+    from dstu.record.results.reassessment import GroupsFailed
 
     try:
         done = dstu.open(db).reassess(*names, **options)
@@ -136,7 +136,7 @@ def _emit_assessments(as_json: bool, assessments: "Reassessed") -> None:
 @json_option
 def history(name: str, db: str | None, as_json: bool) -> None:
     """List a group's assessments in order."""
-    from dstu.record.stored import history_text
+    from dstu.record.results.stored import history_text
 
     assessments = dstu.open(db).history(name)
     emit(as_json, [each.to_dict() for each in assessments], history_text(name, assessments))

@@ -9,10 +9,10 @@ import click
 import dstu
 from dstu.cli.options import as_of_option, known_at_option, option, output_option, signed_options, together
 from dstu.cli.output import emit, save
-from dstu.core.notes import phrase
+from dstu.messages.notes import phrase
 
 if TYPE_CHECKING:
-    from dstu.studies.result import Study
+    from dstu.results.study import Study
 
 result_options: Callable[[Any], Any] = together(
     output_option, option("--store", None, "Keep the result in the record, where it can be replayed."), signed_options

@@ -1,1 +1,1 @@
-"""Value types, the four plugin protocols and the registry."""
+"""Data, laws, parameters, the plugin protocols and their hook specs."""

@@ -10,11 +10,11 @@ from typing import Literal
 
 import numpy as np
 
-from dstu.core.arrays import Bools, Floats, Ints, Values
 from dstu.core.lives import Lives
 from dstu.core.model import Model
-from dstu.core.newton import Summit, maximise
-from dstu.core.slopes import Slopes, differentiate
+from dstu.numerics.arrays import Bools, Floats, Ints, Values
+from dstu.numerics.derivatives import Slopes, differentiate
+from dstu.numerics.newton import Optimum, maximise
 
 # Arrays of this many elements stay in the processor's cache, and bound the memory of a large table.
 _BLOCK = 1 << 14
@@ -109,7 +109,7 @@ class Batch:
         hessian = sums[_hessian_rows(count, tuple(free))].transpose(2, 0, 1) if order > 1 else np.zeros((size, k, k))
         return reduce(Slopes.plus, differenced, Slopes(sums[0], gradient, hessian))
 
-    def fit(self, starts: Floats, free: Sequence[int]) -> Summit:
+    def fit(self, starts: Floats, free: Sequence[int]) -> Optimum:
         """Maximise every table's likelihood at once, each from its own row of `starts`."""
         return maximise(lambda points, tables: self.take(tables).slopes(points, free, 2), starts, free)
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dstu.core.arrays import Bools, Floats, Ints
-from dstu.core.errors import InputError
-from dstu.core.notes import Note
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Note
+from dstu.numerics.arrays import Bools, Floats, Ints
 
 # A look-up is several times quicker than a choice, where failures and survivors alternate at random.
 _UNTIL = np.array([np.inf, -np.inf])

@@ -7,11 +7,11 @@ from typing import Literal, Protocol, runtime_checkable
 
 import numpy as np
 
-from dstu.core.arrays import Floats, Values
-from dstu.core.errors import InputError
-from dstu.core.notes import Note
 from dstu.core.parameter import Parameter
-from dstu.core.roots import find_root
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Note
+from dstu.numerics.arrays import Floats, Values
+from dstu.numerics.roots import find_root
 
 # The mean is integrated between the ages at which the cumulative hazard takes these values.
 _MEAN_HAZARDS = np.concatenate([np.geomspace(1e-16, 0.02, 16), np.linspace(0.05, 3, 24), np.geomspace(4, 600, 24)])
@@ -48,7 +48,7 @@ class Model(Protocol):
         """Rough parameters for lives near `typical`, with a coefficient of variation near `spread`."""
 
     def guesses(self, typical: float, spread: float) -> Sequence[Sequence[float]]:
-        """Several first guesses, for a law whose likelihood can have several summits."""
+        """Several first guesses, for a law whose likelihood can have several optima."""
         return [self.guess(typical, spread)]
 
     def log_cdf(self, t: Values, /, *theta: Values) -> Values:

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from dstu.core.arrays import Values
+from dstu.numerics.arrays import Values
 
 Domain = Literal["positive", "real", "share"]
 

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
-from dstu.core.arrays import Floats, Values
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Data
 from dstu.core.model import Model
-from dstu.core.newton import Summit, maximise
-from dstu.core.notes import Note
 from dstu.core.parameter import Parameter, Prior
-from dstu.core.slopes import Slopes
+from dstu.messages.notes import Note
+from dstu.numerics.arrays import Floats, Values
+from dstu.numerics.derivatives import Slopes
+from dstu.numerics.newton import Optimum, maximise
 
 if TYPE_CHECKING:
     from dstu.core.protocols import Plan
@@ -138,11 +138,11 @@ class Problem(ABC):
         points[:, self.ranged] = np.linspace(parameter.working(prior.low), parameter.working(prior.high), nodes)
         return points
 
-    def climb(self, starts: Floats) -> Summit:
+    def climb(self, starts: Floats) -> Optimum:
         """Maximise the likelihood over the free parameters, from each of `starts` (n, p)."""
         if not self.free:
             values = self.log_likelihood(starts)
-            return Summit(starts, values, np.zeros((len(starts), 0, 0)), np.isfinite(values))
+            return Optimum(starts, values, np.zeros((len(starts), 0, 0)), np.isfinite(values))
         return maximise(lambda points, _: self.slopes(points, 2), starts, self.free)
 
     @cached_property
@@ -150,12 +150,12 @@ class Problem(ABC):
         """The maximum of the likelihood, or None if it has none at finite parameters."""
         if self.no_likelihood or (self.free and not self.failures):
             return None
-        summits = self.climb(self.starts)
-        best = int(np.argmax(np.where(summits.found, summits.value, -np.inf)))
-        # A climb that found no summit and yet ended higher shows that the best summit is only a local one.
-        if not summits.found[best] or summits.value.max() > summits.value[best] + 1e-7:
+        optima = self.climb(self.starts)
+        best = int(np.argmax(np.where(optima.found, optima.value, -np.inf)))
+        # A climb that found no optimum and yet ended higher shows that the best optimum is only a local one.
+        if not optima.found[best] or optima.value.max() > optima.value[best] + 1e-7:
             return None
-        return Maximum(summits.point[best], float(summits.value[best]), summits.hessian[best])
+        return Maximum(optima.point[best], float(optima.value[best]), optima.hessian[best])
 
     def pooled(self) -> Self:
         """Nearly the same problem, with far fewer rows if it has very many. Simulation needs no more exactness."""

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, Literal, Protocol, runtime_checkable
 
-from dstu.core.arrays import Floats, Values
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Data, Lives
 from dstu.core.model import Model
-from dstu.core.notes import Log, Note
 from dstu.core.problem import Problem
+from dstu.messages.notes import Log, Note
+from dstu.numerics.arrays import Floats, Values
 
 
 class Scheme(Protocol):

@@ -6,23 +6,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dstu.api import Given, observe, split_options
-from dstu.assessment.pipeline import assess_data
-from dstu.assessment.result import Assessment
-from dstu.assessment.settings import DEFAULT_UNIT, Settings
-from dstu.core.errors import InputError, unknown_key
+from dstu.api.assessing import Given, observe, split_options
 from dstu.core.lives import Lives, Observed
+from dstu.drawing.hazard import hazard_picture
+from dstu.drawing.paper import paper_picture
+from dstu.drawing.picture import Output, Picture, format_of
+from dstu.drawing.scene import Scene
+from dstu.drawing.survival import survival_picture
+from dstu.drawing.timeline import timeline_of
+from dstu.inference.pipeline import assess_data
+from dstu.inference.settings import DEFAULT_UNIT, Settings
+from dstu.messages.errors import InputError, unknown_key
 from dstu.plots.comparison import comparison_pictures
 from dstu.plots.degradation import degradation_pictures
 from dstu.plots.empirical import empirical_pictures
-from dstu.plots.fit import Fit
 from dstu.plots.forecast import forecast_pictures
-from dstu.plots.hazard import hazard_picture
-from dstu.plots.paper import paper_picture
-from dstu.plots.picture import Output, Picture, format_of
-from dstu.plots.survival import survival_picture
-from dstu.plots.timeline import timeline_of
-from dstu.studies.result import Study
+from dstu.results.assessment import Assessment
+from dstu.results.study import Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,18 +40,18 @@ KINDS = ("survival", "paper", "hazard", "timeline", *_OF_A_STUDY, *_SECOND, "his
 @np.errstate(all="ignore")
 def assessment_pictures(lives: Lives | None, result: Assessment, settings: Settings) -> list[Picture]:
     """Those that make sense, from the result's own parameters. `lives` is None for totals."""
-    fit = Fit(lives, result, settings)
-    pictures = [survival_picture(fit)]
-    if fit.law and fit.law.estimated and result.failures:
-        pictures += [paper_picture(fit, fit.law)] if lives else []
-        pictures.append(hazard_picture(fit, fit.law))
+    scene = Scene(lives, result, settings)
+    pictures = [survival_picture(scene)]
+    if scene.law and scene.law.estimated and result.failures:
+        pictures += [paper_picture(scene, scene.law)] if lives else []
+        pictures.append(hazard_picture(scene, scene.law))
     return [*pictures, timeline_of(lives, result.unit)] if lives and len(lives) > 1 else pictures
 
 
 def table_pictures(data: Given = None, **options: Any) -> list[Picture]:
     """Assess with the options of `dstu.assess`, and give the pictures."""
-    fit = _assessed(data, options)
-    return assessment_pictures(fit.lives, fit.result, fit.settings)
+    scene = _assessed(data, options)
+    return assessment_pictures(scene.lives, scene.result, scene.settings)
 
 
 @np.errstate(all="ignore")
@@ -93,17 +93,17 @@ def picture(kind: str, data: "Given | Study" = None, **options: Any) -> Picture:
         if not isinstance(lives, Lives):
             raise InputError("Totals hold no ages. Give a table of lives.")
         return timeline_of(lives, settings.unit or DEFAULT_UNIT)
-    fit = _assessed(data, options)
+    scene = _assessed(data, options)
     if kind == "survival":
-        return survival_picture(fit)
-    if fit.law is None:
-        raise InputError(f"These data give the law {fit.result.model} no parameters to draw. Hold some with --fix.")
-    return (paper_picture if kind == "paper" else hazard_picture)(fit, fit.law)
+        return survival_picture(scene)
+    if scene.law is None:
+        raise InputError(f"These data give the law {scene.result.model} no parameters to draw. Hold some with --fix.")
+    return (paper_picture if kind == "paper" else hazard_picture)(scene, scene.law)
 
 
-def _assessed(data: Given, options: dict[str, Any]) -> Fit:
+def _assessed(data: Given, options: dict[str, Any]) -> Scene:
     observed, settings, warnings = observe(data, *split_options(options))
-    return Fit(observed if isinstance(observed, Lives) else None, assess_data(observed, settings, warnings), settings)
+    return Scene(observed if isinstance(observed, Lives) else None, assess_data(observed, settings, warnings), settings)
 
 
 def _of_study(kind: str, data: "Given | Study", options: dict[str, Any]) -> Picture:

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dstu.core.lives import Lives
-from dstu.core.notes import Note, phrase, styled
-from dstu.plots import style
-from dstu.plots.fit import caption
-from dstu.plots.law import Law
-from dstu.plots.picture import Picture
-from dstu.plots.steps import Steps
-from dstu.plots.survival import chance_axes
-from dstu.studies.result import Study
+from dstu.drawing import style
+from dstu.drawing.law import Law
+from dstu.drawing.picture import Picture
+from dstu.drawing.scene import caption
+from dstu.drawing.steps import Steps
+from dstu.drawing.survival import chance_axes
+from dstu.messages.notes import Note, phrase, styled
+from dstu.results.study import Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dstu.core.notes import phrase
-from dstu.plots import style
-from dstu.plots.fit import caption
-from dstu.plots.picture import Picture
-from dstu.studies.result import Study
+from dstu.drawing import style
+from dstu.drawing.picture import Picture
+from dstu.drawing.scene import caption
+from dstu.messages.notes import phrase
+from dstu.results.study import Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

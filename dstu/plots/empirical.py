@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dstu.core.arrays import Floats
-from dstu.core.notes import Note, phrase
-from dstu.plots import style
-from dstu.plots.picture import Picture
-from dstu.plots.steps import MOST_ROWS, Steps
-from dstu.plots.survival import chance_axes
-from dstu.studies.result import Study
-from dstu.studies.survival_curves import thinned
+from dstu.drawing import style
+from dstu.drawing.picture import Picture
+from dstu.drawing.steps import MOST_ROWS, Steps
+from dstu.drawing.survival import chance_axes
+from dstu.messages.notes import Note, phrase
+from dstu.numerics.arrays import Floats
+from dstu.problems.survival_curves import thinned
+from dstu.results.study import Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

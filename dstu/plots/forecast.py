@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dstu.core.notes import Note, phrase, styled
-from dstu.plots import style
-from dstu.plots.fit import caption
-from dstu.plots.picture import Picture
-from dstu.studies.result import Study
-from dstu.studies.survival_curves import thinned
+from dstu.drawing import style
+from dstu.drawing.picture import Picture
+from dstu.drawing.scene import caption
+from dstu.messages.notes import Note, phrase, styled
+from dstu.problems.survival_curves import thinned
+from dstu.results.study import Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

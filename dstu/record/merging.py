@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from dstu.core.errors import InputError
+from dstu.messages.errors import InputError
 
 Cells: TypeAlias = dict[str, Any]
 """Values by name. One that is absent is None."""

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from datetime import UTC, date, datetime, timedelta
 from typing import TypeAlias, TypeVar
 
-from dstu.core.errors import InputError
-from dstu.core.notes import Note, phrase
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Note, phrase
 from dstu.tables.limits import CELL_LENGTH
 
 Moment: TypeAlias = str

@@ -5,12 +5,12 @@ from datetime import date
 from pathlib import PurePath
 from typing import Any
 
-from dstu.api import Given, observe, split_options
-from dstu.assessment.pipeline import assess_data
-from dstu.core.language import language, local_date
+from dstu.api.assessing import Given, observe, split_options
 from dstu.core.lives import Lives
-from dstu.core.notes import phrase, styled
-from dstu.core.software import software
+from dstu.inference.pipeline import assess_data
+from dstu.messages.language import language, local_date
+from dstu.messages.notes import phrase, styled
+from dstu.provenance.software import software
 from dstu.reports import sections
 from dstu.reports.document import Document, Words
 from dstu.reports.formats import File, format_of, written
@@ -21,7 +21,7 @@ def report(
     data: Given = None, file: File = None, *, format: str | None = None, lang: str | None = None, **options: Any
 ) -> bytes:
     """Assess as `dstu.assess` does, and give the report. The name of `file`, if there is one, tells its format."""
-    from dstu.plots import assessment_pictures
+    from dstu.plots.api import assessment_pictures
 
     form, (about_data, settings) = format_of(file, format), split_options(options)
     source = load(data) if isinstance(data, str | PurePath | Content) else None

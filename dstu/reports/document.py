@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from dstu.core.language import current_language
-from dstu.core.notes import Note, phrase
-from dstu.core.text import is_numeric, printable
+from dstu.messages.language import current_language
+from dstu.messages.notes import Note, phrase
+from dstu.messages.text import is_numeric, printable
 
 if TYPE_CHECKING:
-    from dstu.plots import Picture
+    from dstu.drawing.picture import Picture
 
 Words = Note | str
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from dstu.core.errors import InputError
-from dstu.core.files import new_file
+from dstu.messages.errors import InputError
 from dstu.reports.document import Document
+from dstu.runtime.files import new_file
 
 File = str | os.PathLike[str] | None
 

@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from dstu.assessment import wording
-from dstu.assessment.result import Assessment, Figures
 from dstu.core.lives import Lives
-from dstu.core.notes import Note, phrase, styled
+from dstu.messages.notes import Note, phrase, styled
 from dstu.reports.document import Document, Words
-from dstu.studies.result import Study
+from dstu.results import wording
+from dstu.results.assessment import Assessment, Figures
+from dstu.results.study import Study
 
 if TYPE_CHECKING:
-    from dstu.plots import Picture
+    from dstu.drawing.picture import Picture
 
 Pairs = Sequence[tuple[Words, Words]]
 

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from dstu.core.arrays import Floats
 from dstu.core.model import Model, split_scale
+from dstu.numerics.arrays import Floats
 
 _FIRST, _LAST, _NODES = -14.0, 4.0, 1024
 

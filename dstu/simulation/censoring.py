@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dstu.core.arrays import Floats, Ints
 from dstu.core.lives import Lives
+from dstu.numerics.arrays import Floats, Ints
 
 
 def weight_below(ages: Floats, counts: Floats, limits: Floats, inclusive: bool) -> Floats:

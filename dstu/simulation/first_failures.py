@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dstu.core.arrays import Floats
-from dstu.core.draws import generator
 from dstu.core.likelihood import Batch, Terms
 from dstu.core.model import Model
-from dstu.core.notes import Note
+from dstu.messages.notes import Note
+from dstu.numerics.arrays import Floats
+from dstu.numerics.draws import generator
 from dstu.simulation.ages import age_finder
 
 _LEFT_OUT = Note("scheme", "Simulations run {units} new units until {failures} have failed.")

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from dstu.core.arrays import Floats, Ints
-from dstu.core.draws import generator
-from dstu.core.errors import InputError
 from dstu.core.likelihood import Batch, Terms
 from dstu.core.model import Model
+from dstu.messages.errors import InputError
+from dstu.numerics.arrays import Floats, Ints
+from dstu.numerics.draws import generator
 from dstu.simulation.ages import age_finder
 
 if TYPE_CHECKING:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dstu.core.arrays import Bools, Floats
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives
 from dstu.core.model import Model
-from dstu.core.notes import Note
+from dstu.messages.notes import Note
+from dstu.numerics.arrays import Bools, Floats
 from dstu.simulation.censoring import Censoring
 from dstu.simulation.inspections import Inspections, inspected_once
 from dstu.simulation.window_simulator import WindowSimulator

@@ -7,23 +7,23 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc
 
-from dstu.api import Given, observe, split_options, with_unit
-from dstu.assessment import options as read
-from dstu.assessment.indicators import questions
-from dstu.assessment.life_problem import LifeProblem
-from dstu.assessment.pipeline import LIVES, assess_data
-from dstu.assessment.priors import knowledge
-from dstu.assessment.result import Figures, Interval
-from dstu.assessment.selection import choose_plan
-from dstu.assessment.settings import DEFAULT_CONFIDENCE, Settings
-from dstu.core.arrays import Floats
-from dstu.core.blame import blaming_plugins
-from dstu.core.errors import InputError
+from dstu.api.assessing import Given, observe, split_options, with_unit
 from dstu.core.lives import Data, Lives
-from dstu.core.notes import Log, Note, phrase
-from dstu.core.registry import registry
+from dstu.inference.estimands import questions
+from dstu.inference.pipeline import LIVES, assess_data
+from dstu.inference.selection import choose_plan
+from dstu.inference.settings import DEFAULT_CONFIDENCE, Settings
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.numerics.arrays import Floats
+from dstu.options import values as read
+from dstu.problems.lives import LifeProblem
+from dstu.results.assessment import Figures, Interval
+from dstu.results.study import Study, listing
+from dstu.runtime.blame import blaming_plugins
+from dstu.runtime.registry import registry
+from dstu.standard.priors import priors_of
 from dstu.studies.bounding import bounded, claim, summary, summary_listing, with_default_bounds
-from dstu.studies.result import Study, listing
 from dstu.studies.stress_problem import InService, StressProblem
 from dstu.studies.stresses import Relation
 
@@ -169,7 +169,7 @@ def _fitted(
             f"If the {relation.slope} is known, give --fix {relation.slope}=VALUE."
         )
     model, confidence = InService(law, relation.slope), settings.confidence or DEFAULT_CONFIDENCE
-    known, levels = knowledge(model, settings), []
+    known, levels = priors_of(model, settings), []
     free = known.free(lives.failures)
     for level in np.unique(stress):
         own = lives.take(stress == level)

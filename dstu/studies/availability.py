@@ -4,14 +4,14 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from dstu.api import Given, observe, split_options
-from dstu.assessment.pipeline import assess_data
-from dstu.assessment.result import Assessment, Indicator, Interval
-from dstu.assessment.settings import Settings
-from dstu.core.errors import InputError
-from dstu.core.notes import Log, Note, phrase
+from dstu.api.assessing import Given, observe, split_options
+from dstu.inference.pipeline import assess_data
+from dstu.inference.settings import Settings
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.results.assessment import Assessment, Indicator, Interval
+from dstu.results.study import Study, listing
 from dstu.studies.group_data import GroupData
-from dstu.studies.result import Study, listing
 from dstu.tables.options import dismissals
 
 ANSWER = Note(

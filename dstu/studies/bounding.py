@@ -4,19 +4,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from dstu.assessment.best_fit import values_at_maximum
-from dstu.assessment.figures import figures
-from dstu.assessment.indicators import Question
-from dstu.assessment.pipeline import BOUNDS
-from dstu.assessment.result import Figures, Indicator, Interval
-from dstu.assessment.selection import choose_bounds, choose_cross_check
-from dstu.assessment.settings import Settings
-from dstu.assessment.wording import symbol
-from dstu.core.errors import InputError
-from dstu.core.notes import Log, Note, phrase
 from dstu.core.problem import Problem
 from dstu.core.protocols import Estimate, Request
-from dstu.studies.result import listing
+from dstu.inference.estimands import Estimand
+from dstu.inference.figures import figures
+from dstu.inference.pipeline import BOUNDS
+from dstu.inference.selection import choose_bounds, choose_cross_check
+from dstu.inference.settings import Settings
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.problems.best_fit import values_at_maximum
+from dstu.results.assessment import Figures, Indicator, Interval
+from dstu.results.study import listing
+from dstu.results.wording import symbol
 
 AT_LEAST = Note("lower-bound", "With {confidence:percent} confidence, the {label} is at least {lower}.")
 CHANCE = Note("lower-bound", "With {confidence:percent} confidence, {label} is at least {lower}.")
@@ -29,7 +29,7 @@ def with_default_bounds(settings: Settings) -> Settings:
     return settings if method is None else replace(settings, bounds=method.key)
 
 
-def bounded(problem: Problem, asked: Sequence[Question], settings: Settings, log: Log) -> Figures:
+def bounded(problem: Problem, asked: Sequence[Estimand], settings: Settings, log: Log) -> Figures:
     """The figures at the likelihood's maximum, or only their bounds where nothing has failed."""
     method = choose_bounds(problem, with_default_bounds(settings).bounds, by_likelihood=True)
     if method.follows_standard:

@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from dstu.api import Given, observe, split_options
-from dstu.assessment.options import several, text
-from dstu.assessment.pipeline import assess_data, pose
-from dstu.assessment.result import Assessment, Indicator
-from dstu.assessment.settings import Settings
-from dstu.core.blame import blaming_plugins
-from dstu.core.draws import generator
-from dstu.core.errors import InputError, PluginError
+from dstu.api.assessing import Given, observe, split_options
 from dstu.core.lives import Lives
-from dstu.core.method import method
 from dstu.core.model import Model
-from dstu.core.notes import Log, Note, phrase
 from dstu.core.problem import FEW_FAILURES
-from dstu.core.registry import registry
+from dstu.inference.pipeline import assess_data, build_problem
+from dstu.inference.settings import Settings
+from dstu.messages.errors import InputError, PluginError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.numerics.draws import generator
+from dstu.options.values import several, text
+from dstu.provenance.method import method
+from dstu.results.assessment import Assessment, Indicator
+from dstu.results.study import Study, listing
+from dstu.runtime.blame import blaming_plugins
+from dstu.runtime.registry import registry
 from dstu.studies.goodness import FitTest, judge_fit
-from dstu.studies.result import Study, listing
 
 CLOSE = 2.0
 """Laws within this much of the best AICc fit about as well."""
@@ -124,12 +124,12 @@ def _fit(law: Model, lives: Lives, tested: Lives, settings: Settings) -> tuple[d
         own = _for_law(settings, law, lives.failures)
         result = assess_data(lives, own, by_likelihood=True)
         with blaming_plugins(own.plugin_keys()):
-            problem = pose(lives, own, Log())[0]
+            problem = build_problem(lives, own, Log())[0]
             if problem.maximum is not None:
                 free, top = len(problem.free), problem.maximum.value
                 spare = lives.units - free - 1
                 aicc = -2 * top + 2 * free + 2 * free * (free + 1) / spare if spare > 0 else None
-                sample = problem if tested is lives else pose(tested, replace(own, plan=None), Log())[0]
+                sample = problem if tested is lives else build_problem(tested, replace(own, plan=None), Log())[0]
                 row |= {"log_likelihood": top, "aicc": aicc, "free_parameters": free}
                 row |= judge_fit(sample, result.seed)._asdict()
     except (InputError, PluginError) as error:

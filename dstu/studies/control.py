@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 from scipy.special import betaincinv
 
-from dstu.api import Given, observe, split_options
-from dstu.assessment import options as read
-from dstu.core.errors import InputError
+from dstu.api.assessing import Given, observe, split_options
 from dstu.core.lives import Data, Lives
-from dstu.core.notes import Log, Note, phrase
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.options import values as read
+from dstu.results.study import Study, listing, rows_of
 from dstu.studies import decision_rules as rules
 from dstu.studies.decision_rules import Fixed, Risks, Sequential
 from dstu.studies.known_law import taken
 from dstu.studies.required_law import RequiredLaw
-from dstu.studies.result import Study, listing, rows_of
 
 FIXED = Note("fixed-plan", "Run {units} units for {duration:upper6} {unit} each. Accept if at most {allowed} fail.")
 SEQUENTIAL = Note(

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from dstu.core.arrays import Floats
 from dstu.core.lives import Lives
-from dstu.studies.survival_curves import thinned
+from dstu.numerics.arrays import Floats
+from dstu.problems.survival_curves import thinned
 
 _MOST_AGES = 1000
 _BLOCK = 2000

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import bdtr, bdtrik
 
-from dstu.core.arrays import Floats, Ints
+from dstu.numerics.arrays import Floats, Ints
 
 MOST_UNITS = 20_000
 

@@ -6,27 +6,27 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtrc
 
-from dstu.api import Given, observe, split_options
-from dstu.assessment import options as read
-from dstu.assessment.indicators import questions
-from dstu.assessment.life_problem import LifeProblem
-from dstu.assessment.pipeline import pose
-from dstu.assessment.priors import ESTIMATE_OUTSIDE, knowledge
-from dstu.assessment.settings import DEFAULT_CONFIDENCE, DEFAULT_GAMMA, Settings
-from dstu.core.blame import blaming_plugins
-from dstu.core.errors import InputError
+from dstu.api.assessing import Given, observe, split_options
 from dstu.core.lives import Lives, Totals
 from dstu.core.model import Model
-from dstu.core.notes import Log, Note, phrase
 from dstu.core.parameter import Prior
 from dstu.core.problem import Problem
-from dstu.core.registry import registry
+from dstu.inference.estimands import questions
+from dstu.inference.pipeline import build_problem
+from dstu.inference.settings import DEFAULT_CONFIDENCE, DEFAULT_GAMMA, Settings
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.options import values as read
+from dstu.problems.lives import LifeProblem
+from dstu.results.study import Study
+from dstu.runtime.blame import blaming_plugins
+from dstu.runtime.registry import registry
+from dstu.standard.priors import ESTIMATE_OUTSIDE, priors_of
 from dstu.studies.bounding import bounded, claim, summary, summary_listing
 from dstu.studies.path_checks import LEVEL, doubts
 from dstu.studies.path_problem import PathBatch, PathProblem
 from dstu.studies.paths import Path, Steps, read_paths, steps_of
 from dstu.studies.residual_paths import Residuals
-from dstu.studies.result import Study
 from dstu.tables.options import dismissals
 
 # The columns of one table say nothing of another's, but both come from one office.
@@ -168,7 +168,7 @@ def _law(steps: Steps, settings: Settings, log: Log) -> Model:
 
 def _pose(steps: Steps, distance: float, settings: Settings, log: Log) -> PathProblem:
     law = settings.law()
-    known = knowledge(law, settings)
+    known = priors_of(law, settings)
     held, name = set(known.held), law.parameters[1].name
     nu = float(np.sqrt(steps.scatter / len(steps.owner) / (steps.drift * distance)))
     if name not in held and nu < 1e-6:
@@ -198,7 +198,7 @@ def _pose(steps: Steps, distance: float, settings: Settings, log: Log) -> PathPr
 def _lives(source: Given, reading: dict[str, Any], settings: Settings, log: Log) -> LifeProblem:
     lives, _, warnings = observe(source, {} if isinstance(source, Lives) else reading, settings)
     log.warnings += warnings
-    problem = pose(lives, settings, Log())[0]
+    problem = build_problem(lives, settings, Log())[0]
     assert isinstance(problem, LifeProblem)
     return problem
 

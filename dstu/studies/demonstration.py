@@ -5,15 +5,15 @@ from typing import Any
 
 from scipy.special import bdtr, betaincinv
 
-from dstu.api import Given, observe, split_options
-from dstu.assessment import options as read
-from dstu.assessment.pipeline import assess_data
-from dstu.assessment.settings import DEFAULT_CONFIDENCE
-from dstu.core.errors import InputError
-from dstu.core.notes import Log, Note, phrase
+from dstu.api.assessing import Given, observe, split_options
+from dstu.inference.pipeline import assess_data
+from dstu.inference.settings import DEFAULT_CONFIDENCE
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.options import values as read
+from dstu.results.study import Study, listing
 from dstu.studies.known_law import taken
 from dstu.studies.required_law import RequiredLaw
-from dstu.studies.result import Study, listing
 
 PLAN = Note(
     "demonstration",

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from dstu.api import Given, observe, split_options
-from dstu.assessment.settings import DEFAULT_CONFIDENCE, DEFAULT_UNIT
-from dstu.assessment.trend import trend_warning
-from dstu.core.errors import InputError
+from dstu.api.assessing import Given, observe, split_options
 from dstu.core.lives import Lives
-from dstu.core.notes import Log, Note, phrase
+from dstu.inference.settings import DEFAULT_CONFIDENCE, DEFAULT_UNIT
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.problems.survival_curves import kaplan_meier, turnbull
+from dstu.problems.trend import trend_warning
+from dstu.results.study import Study, listing, rows_of
 from dstu.studies.cumulative_failures import mean_cumulative
-from dstu.studies.result import Study, listing, rows_of
-from dstu.studies.survival_curves import kaplan_meier, turnbull
 
 KAPLAN_MEIER = Note(
     "kaplan-meier",

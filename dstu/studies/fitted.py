@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dstu.assessment.indicators import Question
-from dstu.assessment.limits import limits_by
-from dstu.assessment.pipeline import assess_data, pose
-from dstu.assessment.result import Assessment
-from dstu.assessment.selection import choose_bounds, choose_estimator
-from dstu.assessment.settings import Settings
-from dstu.core.arrays import Floats
 from dstu.core.lives import Data
-from dstu.core.notes import Log, Note
 from dstu.core.problem import Problem
 from dstu.core.protocols import Request, Side
+from dstu.inference.estimands import Estimand
+from dstu.inference.limits import limits_by
+from dstu.inference.pipeline import assess_data, build_problem
+from dstu.inference.selection import choose_bounds, choose_estimator
+from dstu.inference.settings import Settings
+from dstu.messages.notes import Log, Note
+from dstu.numerics.arrays import Floats
+from dstu.results.assessment import Assessment
 
 LOWEST = Note(
     "lowest-bound", "Each lower bound is the lowest of these: {methods}. It is one-sided, at {confidence:percent}."
@@ -34,7 +34,7 @@ class Fitted:
     def of(cls, data: Data, settings: Settings, warnings: Sequence[Note], log: Log) -> "Fitted":
         """How it was fitted, and what to beware of, go to `log`."""
         settings = settings.resolved()
-        result, problem = assess_data(data, settings, warnings), pose(data, settings, Log())[0]
+        result, problem = assess_data(data, settings, warnings), build_problem(data, settings, Log())[0]
         estimate = choose_estimator(problem, settings.estimator)[0].estimate(problem, Log())
         fitted = cls(result, Request(estimate, result.seed, Log(), settings.prior or {}))
         log.steps += [note for note in result.reasons if note.code not in _NOT_PASSED_ON]
@@ -50,13 +50,13 @@ class Fitted:
     def methods(self) -> list[str]:
         return [each.bounds for each in (self.result, self.result.cross_check) if each]
 
-    def estimates(self, asked: Sequence[Question]) -> Floats:
+    def estimates(self, asked: Sequence[Estimand]) -> Floats:
         if (values := self.request.estimate.values) is None:
             return np.full(len(asked), np.nan)
         quantities, point = [each.quantity(self.problem) for each in asked], self.problem.point(values)
         return np.array([each.natural(each.working(point)) for each in quantities], float)
 
-    def lower_bounds(self, asked: Sequence[Question]) -> Floats:
+    def lower_bounds(self, asked: Sequence[Estimand]) -> Floats:
         """Like an assessment's first sentence, they claim no more than the cross-check does."""
         quantities = [each.quantity(self.problem) for each in asked]
         limits = [

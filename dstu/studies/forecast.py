@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from dstu.api import Given, observe, split_options
-from dstu.assessment import options as read
-from dstu.assessment.indicators import Question, interval_reliability
-from dstu.assessment.life_problem import LifeProblem
-from dstu.assessment.settings import DEFAULT_GAMMA
-from dstu.core.arrays import Floats
-from dstu.core.blame import blaming_plugins
-from dstu.core.errors import InputError
+from dstu.api.assessing import Given, observe, split_options
 from dstu.core.lives import Data, Lives
-from dstu.core.notes import Log, Note, phrase
+from dstu.inference.estimands import Estimand, interval_reliability
+from dstu.inference.settings import DEFAULT_GAMMA
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.numerics.arrays import Floats
+from dstu.options import values as read
+from dstu.problems.lives import LifeProblem
+from dstu.results.study import Study, listing
+from dstu.runtime.blame import blaming_plugins
 from dstu.studies import prediction
 from dstu.studies.fitted import Fitted
 from dstu.studies.group_data import GroupData, Running
 from dstu.studies.replacement import best_replacement
 from dstu.studies.residual_life import gamma_residual_life, mean_residual_life
-from dstu.studies.result import Study, listing
 
 MOST_AGES = 33
 DEFAULT_SERVICE_LEVEL = 0.95
@@ -157,7 +157,7 @@ def _horizon(data: Given, horizon: Any, until: str | None) -> float | None:
 
 
 def _at_ages(
-    fitted: Fitted, ask: Callable[[float], Question], ages: Floats, log: Log
+    fitted: Fitted, ask: Callable[[float], Estimand], ages: Floats, log: Log
 ) -> tuple[list[float], list[float]]:
     nodes = np.unique(ages)
     if len(nodes) > MOST_AGES:

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dstu.assessment.ledger import Ledger
-from dstu.core.arrays import Floats
-from dstu.core.draws import generator
 from dstu.core.likelihood import Batch, Terms
 from dstu.core.lives import Lives, resolution
 from dstu.core.problem import Problem
+from dstu.numerics.arrays import Floats
+from dstu.numerics.draws import generator
+from dstu.problems.expected_failures import ExpectedFailures
 
 _SHARES = np.sin(np.linspace(0, np.pi / 2, 26)[1:-1]) ** 2
 _SUMMANDS = 150_000
@@ -92,8 +92,8 @@ def _statistic(batch: Batch, points: Floats, levels: Floats) -> Floats:
     return np.asarray(terms.sum(axis=1))
 
 
-def _accounts(batch: Batch, points: Floats, levels: Floats) -> Ledger:
-    ledger, model = Ledger(levels, batch.size), batch.model
+def _accounts(batch: Batch, points: Floats, levels: Floats) -> ExpectedFailures:
+    ledger, model = ExpectedFailures(levels, batch.size), batch.model
     values = [each.natural(column) for each, column in zip(model.parameters, points.T, strict=True)]
     owned = (_owned(whole, batch.size) for whole in batch.terms)
     for terms in (

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, NamedTuple
 
 from dstu.core.lives import Observed
-from dstu.core.notes import Log
+from dstu.messages.notes import Log
 
 if TYPE_CHECKING:
     import pandas as pd

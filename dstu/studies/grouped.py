@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from dstu.api import Given, observe, split_options, with_unit
-from dstu.assessment import options as read
-from dstu.assessment.settings import DEFAULT_UNIT, Settings
-from dstu.core.arrays import Floats, Ints
-from dstu.core.errors import InputError
+from dstu.api.assessing import Given, observe, split_options, with_unit
 from dstu.core.lives import Lives, Observed
-from dstu.core.notes import Log, Note, phrase
+from dstu.inference.settings import DEFAULT_UNIT, Settings
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.numerics.arrays import Floats, Ints
+from dstu.options import values as read
+from dstu.results.study import Study, listing, rows_of
 from dstu.studies.known_law import taken
-from dstu.studies.result import Study, listing, rows_of
 from dstu.studies.tabulated import by_age, has_column, open_table
 from dstu.tables.lives import read_lives
 

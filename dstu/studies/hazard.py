@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from dstu.api import Given, split_options
-from dstu.assessment import options as read
-from dstu.assessment.settings import DEFAULT_GAMMA, DEFAULT_UNIT
-from dstu.core.arrays import Floats, Values
-from dstu.core.errors import InputError
+from dstu.api.assessing import Given, split_options
 from dstu.core.lives import Lives, Observed
-from dstu.core.notes import Log, Note, phrase
-from dstu.core.roots import find_root
+from dstu.inference.settings import DEFAULT_GAMMA, DEFAULT_UNIT
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.numerics.arrays import Floats, Values
+from dstu.numerics.roots import find_root
+from dstu.options import values as read
+from dstu.results.study import Study, listing, rows_of
 from dstu.studies.known_law import KnownLaw, expected_law, taken
-from dstu.studies.result import Study, listing, rows_of
 from dstu.studies.tabulated import by_age, open_table
 
 MEAN = Note("mean-life", "The mean life is {mean:rough4} {unit}.")

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from dstu.api import Given, observe
-from dstu.assessment import options as read
-from dstu.assessment.pipeline import assess_data
-from dstu.assessment.priors import knowledge
-from dstu.assessment.settings import Settings
-from dstu.core.arrays import Floats
-from dstu.core.errors import InputError
+from dstu.api.assessing import Given, observe
 from dstu.core.lives import Data
 from dstu.core.model import Model
-from dstu.core.notes import Log, Note
+from dstu.inference.pipeline import assess_data
+from dstu.inference.settings import Settings
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note
+from dstu.numerics.arrays import Floats
+from dstu.options import values as read
+from dstu.standard.priors import priors_of
 
 LAW = Note("known-law", "The law is {model}, with {parameters}.")
 FITTED = Note("law-from-data", "The law is the estimate from the data, in which {failures} failed.")
@@ -76,7 +76,7 @@ class KnownLaw:
 def given_law(settings: Settings, log: Log) -> KnownLaw:
     """The law as the options give it. Only its scale may be left out."""
     model = settings.law()
-    known = knowledge(model, settings)
+    known = priors_of(model, settings)
     if missing := [each.name for each in model.parameters if not each.scales_time and each.name not in known.priors]:
         raise InputError(f"The law {model.key} needs its {missing[0]} beforehand. Give --fix {missing[0]}=VALUE.")
     for source in (known.always, known.if_nu_held):

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import fdtrc
 
-from dstu.core.notes import Note
+from dstu.messages.notes import Note
 from dstu.studies.paths import Steps
 
 LEVEL = 0.01

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dstu.core.arrays import Floats, Ints
-from dstu.core.draws import generator
 from dstu.core.likelihood import Batch
 from dstu.core.model import Model
-from dstu.core.notes import Note
 from dstu.core.problem import Problem, Simulator
-from dstu.core.slopes import Slopes
+from dstu.messages.notes import Note
+from dstu.numerics.arrays import Floats, Ints
+from dstu.numerics.derivatives import Slopes
+from dstu.numerics.draws import generator
 from dstu.studies.paths import Steps
 
 SCHEME = Note("scheme", "Simulations repeat the paths' steps, each as long as in the data.")

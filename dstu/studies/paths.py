@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dstu.api import table_from, with_unit
-from dstu.assessment.settings import Settings
-from dstu.core.arrays import Floats, Ints
-from dstu.core.errors import InputError
+from dstu.api.assessing import table_from, with_unit
 from dstu.core.lives import Lives, Observed
-from dstu.core.notes import Log, Note
+from dstu.inference.settings import Settings
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note
+from dstu.numerics.arrays import Floats, Ints
 from dstu.studies.group_data import GroupData
 from dstu.tables.roles import in_form
 from dstu.tables.table import Table

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy.special import betaincinv, ndtri
 
-from dstu.core.draws import generator
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives
-from dstu.core.newton import maximise
+from dstu.numerics.draws import generator
+from dstu.numerics.newton import maximise
 from dstu.studies.known_law import KnownLaw
 from dstu.studies.trial import Trial
 

@@ -4,15 +4,15 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from dstu.api import Given, split_options
-from dstu.assessment import options as read
-from dstu.assessment.settings import DEFAULT_CONFIDENCE, Settings
-from dstu.core.errors import InputError, unknown_key
-from dstu.core.notes import Log, Note, phrase
+from dstu.api.assessing import Given, split_options
 from dstu.core.protocols import Plan
+from dstu.inference.settings import DEFAULT_CONFIDENCE, Settings
+from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.notes import Log, Note, phrase
+from dstu.options import values as read
+from dstu.results.study import Study, listing
 from dstu.studies import plan_check, sizing
 from dstu.studies.known_law import KnownLaw, expected_law, taken
-from dstu.studies.result import Study, listing
 from dstu.studies.trial import TooLarge, Trial, plan_for, sized
 
 TEST = Note(

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dstu.assessment.life_problem import LifeProblem
-from dstu.core.arrays import Floats, Ints
-from dstu.core.draws import generator
-from dstu.core.errors import InputError
 from dstu.core.likelihood import Batch, Terms
 from dstu.core.model import Model
+from dstu.messages.errors import InputError
+from dstu.numerics.arrays import Floats, Ints
+from dstu.numerics.draws import generator
+from dstu.problems.lives import LifeProblem
 
 _NODES, _SHAPES, _NARROWINGS = 49, 21, 3
 _WIDEST, _WIDEST_SHAPE, _NEGLIGIBLE = 14.0, 2.5, 13.0

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dstu.assessment.requirement import Requirement
-from dstu.assessment.settings import Settings
-from dstu.core.arrays import Floats
-from dstu.core.errors import InputError
-from dstu.core.notes import Log, Note, phrase
+from dstu.inference.settings import Settings
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.numerics.arrays import Floats
+from dstu.options.requirement import Requirement
 from dstu.studies.known_law import KnownLaw, given_law
 
 WORST_NU = Note("worst-nu", "The plan holds at the worst ν from {low:rough} to {high:rough}.")

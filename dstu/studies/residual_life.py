@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dstu.assessment.indicators import Question
-from dstu.core.arrays import Values
 from dstu.core.model import Model
+from dstu.inference.estimands import Estimand
+from dstu.numerics.arrays import Values
 
 # Whatever its age and law, the hazard that a unit has yet to meet is exponential. In the logarithm of that
 # hazard the integrand is smooth and dies away at both ends, where the trapezoid rule is as good as exact.
@@ -20,16 +20,16 @@ def _left_after(model: Model, age: float, hazard: Values, theta: Sequence[Values
     return np.maximum(reached - age, 0)
 
 
-def mean_residual_life(age: float) -> Question:
+def mean_residual_life(age: float) -> Estimand:
     def formula(model: Model, theta: Sequence[Values]) -> Values:
         left = _left_after(model, age, _HAZARDS, [np.asarray(each)[..., None] for each in theta])
         return np.where(np.isinf(model.mean(*theta)), np.inf, np.log(left @ _WEIGHTS))
 
-    return Question("mean_residual_life", {"age": age}, formula)
+    return Estimand("mean_residual_life", {"age": age}, formula)
 
 
-def gamma_residual_life(age: float, gamma: float) -> Question:
+def gamma_residual_life(age: float, gamma: float) -> Estimand:
     def formula(model: Model, theta: Sequence[Values]) -> Values:
         return np.log(_left_after(model, age, -np.log(gamma), theta))
 
-    return Question("gamma_residual_life", {"age": age, "gamma": gamma}, formula)
+    return Estimand("gamma_residual_life", {"age": age, "gamma": gamma}, formula)

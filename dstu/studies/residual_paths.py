@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from dstu.assessment.indicators import Question, gamma_life, mean_life, reliability
-from dstu.assessment.result import Indicator
-from dstu.core.notes import Note, phrase
+from dstu.inference.estimands import Estimand, gamma_life, mean_life, reliability
+from dstu.messages.notes import Note, phrase
+from dstu.results.assessment import Indicator
+from dstu.results.study import listing
 from dstu.studies.paths import Path
-from dstu.studies.result import listing
 
 WORST = Note(
     "worst-unit",
@@ -33,7 +33,7 @@ class Residuals:
             self._asked["reliability"] = reliability(horizon)
         self._keys = [(left, name) for left in sorted(set(self._left) - {0.0}) for name in self._asked]
 
-    def questions(self) -> list[Question]:
+    def questions(self) -> list[Estimand]:
         return [_onward(self._asked[name], left) for left, name in self._keys]
 
     def rows(self, answers: Sequence[Indicator]) -> list[dict[str, Any]]:
@@ -75,7 +75,7 @@ class Residuals:
         return listing("residual", phrase("Residual life from the last measurement, {unit}", unit=unit), **columns)
 
 
-def _onward(question: Question, left: float) -> Question:
+def _onward(question: Estimand, left: float) -> Estimand:
     return replace(
         question, formula=lambda law, theta: question.formula(law, (theta[0] * left, theta[1] / np.sqrt(left)))
     )

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from dstu.api import Given, split_options
-from dstu.assessment import options as read
-from dstu.core.draws import generator
-from dstu.core.errors import InputError
+from dstu.api.assessing import Given, split_options
 from dstu.core.lives import Lives
-from dstu.core.notes import Log, Note, phrase
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.numerics.draws import generator
+from dstu.options import values as read
+from dstu.results.study import Study, listing, rows_of
 from dstu.studies.known_law import expected_law, taken
-from dstu.studies.result import Study, listing, rows_of
 from dstu.studies.trial import Runs, plan_for, sized
 
 DRAWN = Note("simulated", "Simulated by the plan {plan}: {units} units, {failures} failures, the seed {seed}.")

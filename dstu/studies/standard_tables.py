@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from scipy.special import ndtri
 
-from dstu.assessment.settings import Settings
-from dstu.core.errors import InputError, unknown_key
-from dstu.core.notes import Log, Note, phrase
-from dstu.studies.result import Study, listing
+from dstu.inference.settings import Settings
+from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.notes import Log, Note, phrase
+from dstu.results.study import Study, listing
 from dstu.studies.sizing import failures_needed
 
 TABLE = Note("table", "Table {name} of the draft standard, computed afresh.")

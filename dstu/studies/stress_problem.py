@@ -6,14 +6,14 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from dstu.assessment.life_problem import LifeProblem, typical_logs
-from dstu.core.arrays import Floats, Ints, Values
 from dstu.core.likelihood import Batch
 from dstu.core.model import Model
-from dstu.core.notes import Note
 from dstu.core.parameter import Parameter
 from dstu.core.problem import Problem, Simulator
-from dstu.core.slopes import Slopes
+from dstu.messages.notes import Note
+from dstu.numerics.arrays import Floats, Ints, Values
+from dstu.numerics.derivatives import Slopes
+from dstu.problems.lives import LifeProblem, typical_logs
 
 SCHEME = Note("scheme", "Simulations repeat the test at each stress, with the same units and ages.")
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from dstu.api import table_from
-from dstu.assessment import options as read
-from dstu.core.arrays import Floats, Values
-from dstu.core.errors import InputError, unknown_key
+from dstu.api.assessing import table_from
 from dstu.core.lives import Lives, Observed
-from dstu.core.notes import Note
+from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.notes import Note
+from dstu.numerics.arrays import Floats, Values
+from dstu.options import values as read
 from dstu.tables.lives import Reading, read_lives
 from dstu.tables.roles import column_headed
 from dstu.tables.table import Table

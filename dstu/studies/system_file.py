@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dstu.core.errors import InputError, unknown_key
+from dstu.messages.errors import InputError, unknown_key
 from dstu.tables.reader import Content, load
 
 _MOST_MEMBERS = 10_000

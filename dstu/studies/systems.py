@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln, xlog1py, xlogy
 
-from dstu.api import observe, split_options
-from dstu.assessment import options as read
-from dstu.assessment.indicators import reliability
-from dstu.assessment.settings import Settings
-from dstu.core.arrays import Floats
-from dstu.core.errors import InputError
+from dstu.api.assessing import observe, split_options
 from dstu.core.lives import Observed
-from dstu.core.notes import Log, Note, phrase
+from dstu.inference.estimands import reliability
+from dstu.inference.settings import Settings
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.numerics.arrays import Floats
+from dstu.options import values as read
+from dstu.results.study import Study, listing
 from dstu.studies.fitted import Fitted
-from dstu.studies.result import Study, listing
 from dstu.studies.system_file import Block, blocks_of, read_system
 
 Groups = Callable[[str], tuple[Observed, dict[str, Any]]]

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from dstu.api import table_from
-from dstu.assessment import options as read
-from dstu.core.arrays import Floats
-from dstu.core.errors import InputError
-from dstu.core.notes import Log, Note
+from dstu.api.assessing import table_from
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note
+from dstu.numerics.arrays import Floats
+from dstu.options import values as read
 from dstu.tables.reader import Source
 from dstu.tables.roles import in_form
 from dstu.tables.table import Table

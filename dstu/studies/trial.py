@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dstu.core.arrays import Bools, Floats, Ints
-from dstu.core.errors import InputError
 from dstu.core.protocols import Plan
-from dstu.core.registry import registry
+from dstu.messages.errors import InputError
+from dstu.numerics.arrays import Bools, Floats, Ints
+from dstu.runtime.registry import registry
 from dstu.studies.known_law import KnownLaw
 
 MOST_LIVES = 5_000_000

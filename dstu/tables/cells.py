@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dstu.core.arrays import Bools, Floats, Ints
+from dstu.numerics.arrays import Bools, Floats, Ints
 from dstu.tables import limits
 from dstu.tables.vocabulary import tidy
 

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from dstu.core.errors import InputError
+from dstu.messages.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dstu.core.arrays import Floats, Ints
-from dstu.core.errors import InputError
-from dstu.core.notes import Note
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Note
+from dstu.numerics.arrays import Floats, Ints
 from dstu.tables import limits
 from dstu.tables.cells import Cells, objects
 from dstu.tables.options import IGNORE, option

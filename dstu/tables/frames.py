@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dstu.core.arrays import Floats
-from dstu.core.errors import InputError
+from dstu.messages.errors import InputError
+from dstu.numerics.arrays import Floats
 from dstu.tables import limits
 from dstu.tables.cells import Cells, objects
 from dstu.tables.layout import keyed

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dstu.core.arrays import Bools, Floats, Ints
-from dstu.core.errors import InputError
 from dstu.core.lives import Lives, resolution
-from dstu.core.notes import Note
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Note
+from dstu.numerics.arrays import Bools, Floats, Ints
 from dstu.tables import tags
 from dstu.tables.cells import factorized
 from dstu.tables.status import Status

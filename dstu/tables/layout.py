@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dstu.core.arrays import Bools, Ints
-from dstu.core.errors import InputError
-from dstu.core.notes import Note
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Note
+from dstu.numerics.arrays import Bools, Ints
 from dstu.tables.cells import Grid
 from dstu.tables.headings import SEARCHED_ROWS, find_heading, joined, looks_like_data
 from dstu.tables.options import ReadOptions

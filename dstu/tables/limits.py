@@ -1,6 +1,6 @@
 """Limits far above real use. They turn a file that would exhaust the machine into a message."""
 
-from dstu.core.errors import InputError
+from dstu.messages.errors import InputError
 
 FILE_BYTES = 1 << 30
 UNPACKED_BYTES = 2 << 30

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from dstu.core.arrays import Floats, Ints
-from dstu.core.errors import InputError, unknown_key
 from dstu.core.lives import Lives
-from dstu.core.method import method
-from dstu.core.notes import Note
+from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.notes import Note
+from dstu.numerics.arrays import Floats, Ints
+from dstu.provenance.method import method
 from dstu.tables import ends, tags
 from dstu.tables.histories import read_histories
 from dstu.tables.other_tools import with_layout

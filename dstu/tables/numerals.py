@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dstu.core.arrays import Floats
+from dstu.numerics.arrays import Floats
 from dstu.tables.vocabulary import bare, meanings
 
 _SPACES = r"\s'’"

@@ -10,7 +10,7 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from dstu.core.errors import InputError, unknown_key
+from dstu.messages.errors import InputError, unknown_key
 from dstu.tables import vocabulary
 
 IGNORE = "ignore"

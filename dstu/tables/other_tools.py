@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from dstu.core.errors import InputError
-from dstu.core.method import method
-from dstu.core.notes import Note
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Note
+from dstu.provenance.method import method
 from dstu.tables.options import IGNORE, headings_in, option
 from dstu.tables.roles import candidates
 from dstu.tables.spreadsheets.sheet import is_unusable

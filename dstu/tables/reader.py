@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from dstu.core.errors import InputError
-from dstu.core.notes import Note
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Note
 from dstu.tables import limits
 from dstu.tables.decoding import decode
 from dstu.tables.layout import heading_score, table_in

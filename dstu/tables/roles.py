@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from dstu.core.errors import InputError, unknown_key
-from dstu.core.notes import Note
+from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.notes import Note
 from dstu.tables.cells import Cells, objects
 from dstu.tables.options import headings_in
 from dstu.tables.table import Table

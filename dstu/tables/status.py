@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dstu.core.arrays import Bools, Ints
-from dstu.core.errors import InputError
+from dstu.messages.errors import InputError
+from dstu.numerics.arrays import Bools, Ints
 from dstu.tables.cells import Cells, objects
 from dstu.tables.table import Table
 from dstu.tables.vocabulary import bare, fold, is_listed, meanings

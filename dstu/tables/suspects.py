@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dstu.core.arrays import Bools, Floats, Ints
+from dstu.numerics.arrays import Bools, Floats, Ints
 from dstu.tables import numerals
 from dstu.tables.cells import Cells, factorized
 from dstu.tables.spreadsheets.sheet import is_unusable

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from dstu.core.arrays import Bools, Floats, Ints
-from dstu.core.errors import InputError
-from dstu.core.notes import Log, Note, phrase
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.numerics.arrays import Bools, Floats, Ints
 from dstu.tables import dates, numerals
 from dstu.tables.cells import Cells, Objects, as_cells
 from dstu.tables.dates import Moments, Readings

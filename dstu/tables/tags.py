@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from dstu.core.notes import Note, phrase
+from dstu.messages.notes import Note, phrase
 from dstu.tables.vocabulary import cyrillic_twins, skeleton
 
 LOOK_ALIKE = Note("look-alike-tags", "These names look alike and count as different. Check the typing: {cases:cases}.")

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from html.parser import HTMLParser
 from itertools import islice, pairwise, zip_longest
 
-from dstu.core.errors import InputError
-from dstu.core.garbage import collector_paused
+from dstu.messages.errors import InputError
+from dstu.runtime.garbage import collector_paused
 from dstu.tables import limits
 from dstu.tables.cells import Cells, Grid, objects
 from dstu.tables.headings import SEARCHED_ROWS, find_heading, looks_like_data

@@ -5,8 +5,8 @@ One message names every such column with all that it could be, so that settling 
 
 from collections.abc import Collection, Iterator
 
-from dstu.core.errors import InputError
-from dstu.core.notes import Note
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Note
 from dstu.tables.options import IGNORE, option
 from dstu.tables.suspects import AsRead, Suspect, numbers_in
 from dstu.tables.table import Table

@@ -6,8 +6,8 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from dstu.core.errors import InputError
-from dstu.core.notes import plain
+from dstu.messages.errors import InputError
+from dstu.messages.notes import plain
 from dstu.tables import limits
 
 Rows = Sequence[Mapping[str, Any]]

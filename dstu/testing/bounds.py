@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from dstu.assessment.indicators import parameter_quantity
-from dstu.assessment.selection import choose_estimator
-from dstu.core.arrays import Floats
-from dstu.core.notes import Log
 from dstu.core.problem import Problem
 from dstu.core.protocols import BoundMethod, Quantity, Request, Side
+from dstu.inference.estimands import parameter_quantity
+from dstu.inference.selection import choose_estimator
+from dstu.messages.notes import Log
+from dstu.numerics.arrays import Floats
 from dstu.testing.checks import Check, NotApplicableError, agree, require
 from dstu.testing.samples import (
     SEED,

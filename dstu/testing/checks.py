@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dstu.core.arrays import Values
+from dstu.numerics.arrays import Values
 from dstu.testing.report import Finding
 
 _LIBRARIES = (Path(__file__).parents[1], Path(np.__file__).parent)

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from dstu.core.notes import Log, Note
 from dstu.core.protocols import Estimate, Estimator
+from dstu.messages.notes import Log, Note
 from dstu.testing.checks import Check, NotApplicableError, agree, require
 from dstu.testing.samples import TABLES, Case, accepted, complete, describe, repaired, rescaled, some, to_time
 

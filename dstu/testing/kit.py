@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dstu.core.errors import InputError, unknown_key
-from dstu.core.registry import KINDS, Kind, registry
+from dstu.messages.errors import InputError, unknown_key
+from dstu.runtime.registry import KINDS, Kind, registry
 from dstu.testing import bounds, estimators, models, plans
 from dstu.testing.checks import Check, run
 from dstu.testing.report import Conformance

@@ -6,10 +6,10 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from dstu.core.arrays import Floats, Values
 from dstu.core.model import Model
 from dstu.core.parameter import Parameter
-from dstu.core.slopes import differentiate
+from dstu.numerics.arrays import Floats, Values
+from dstu.numerics.derivatives import differentiate
 from dstu.testing.checks import Check, NotApplicableError, agree, require
 from dstu.testing.samples import TYPICAL, Case, complete, describe, draw, rescaled
 

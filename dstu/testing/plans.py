@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dstu.core.arrays import Floats
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Data, Lives, Totals
 from dstu.core.model import Model
-from dstu.core.notes import Note
 from dstu.core.protocols import Plan, Scheme
-from dstu.core.registry import registry
+from dstu.messages.notes import Note
+from dstu.numerics.arrays import Floats
+from dstu.runtime.registry import registry
 from dstu.testing.checks import Check, NotApplicableError, agree, require
 from dstu.testing.samples import SEED, TABLES, TYPICAL, draw, rescaled
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
-from dstu.core.registry import KINDS, Kind
-from dstu.core.text import paragraph
+from dstu.messages.text import paragraph
+from dstu.runtime.registry import KINDS, Kind
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dstu.assessment.life_problem import LifeProblem
-from dstu.assessment.selection import choose_plan
-from dstu.core.arrays import Floats
-from dstu.core.draws import generator
 from dstu.core.lives import Lives
 from dstu.core.model import Model
-from dstu.core.notes import Log
 from dstu.core.parameter import Prior
 from dstu.core.problem import Problem
-from dstu.core.registry import registry
+from dstu.inference.selection import choose_plan
+from dstu.messages.notes import Log
+from dstu.numerics.arrays import Floats
+from dstu.numerics.draws import generator
+from dstu.problems.lives import LifeProblem
+from dstu.runtime.registry import registry
 from dstu.testing.checks import BrokenError
 
 SEED = 2860

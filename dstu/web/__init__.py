@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from importlib.util import find_spec
 
-from dstu.core.errors import InputError
+from dstu.messages.errors import InputError
 from dstu.web.accounts import add_user
 
 __all__ = ["add_user", "serve"]

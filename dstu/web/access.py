@@ -10,8 +10,8 @@ from urllib.parse import urlsplit
 
 from starlette.requests import Request
 
-from dstu.core.errors import InputError
-from dstu.core.notes import phrase
+from dstu.messages.errors import InputError
+from dstu.messages.notes import phrase
 from dstu.web.accounts import password_fits, read_users
 from dstu.web.refusal import RefusedError
 from dstu.web.shelf import Shelf

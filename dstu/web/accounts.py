@@ -7,7 +7,7 @@ import re
 import secrets
 from pathlib import Path
 
-from dstu.core.errors import InputError
+from dstu.messages.errors import InputError
 
 SHORTEST_PASSWORD = 10
 _LINE = re.compile(r"([^:]+):scrypt:([0-9a-f]{32}):([0-9a-f]{64})")

@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from dstu.core.errors import InputError
+from dstu.messages.errors import InputError
 
 Number = float | str | None
 Numbers = float | str | list[float | str] | None

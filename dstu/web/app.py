@@ -10,7 +10,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 import dstu
-from dstu.core.notes import Note, phrase
+from dstu.messages.notes import Note, phrase
 from dstu.web import json_api, pages
 from dstu.web.allowed import complaint
 from dstu.web.guard import Guard, refusal

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Literal
 
 from starlette.responses import Response
 
-from dstu.core.errors import DstuError, unknown_key
+from dstu.messages.errors import DstuError, unknown_key
 from dstu.web.rendering import address
 from dstu.web.site import Site
 from dstu.web.visit import download
 
 if TYPE_CHECKING:
-    from dstu.plots import Picture
+    from dstu.drawing.picture import Picture
 
 Format = Literal["pdf", "docx", "html"]
 _MEDIA_TYPES = {

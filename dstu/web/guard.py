@@ -6,9 +6,9 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from dstu.core.errors import DstuError
-from dstu.core.language import LANGUAGES, language
-from dstu.core.notes import phrase
+from dstu.messages.errors import DstuError
+from dstu.messages.language import LANGUAGES, language
+from dstu.messages.notes import phrase
 from dstu.web.refusal import RefusedError, status_of
 from dstu.web.rendering import address
 from dstu.web.site import MEGABYTE, Site

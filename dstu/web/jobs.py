@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from starlette.responses import Response
 
-from dstu.core.progress import reporting_to
+from dstu.runtime.progress import reporting_to
 
 
 class Job:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import dstu
-from dstu.record.sheets import REQUIRED
+from dstu.record.importing.sheets import REQUIRED
 from dstu.tables.options import ReadOptions
 from dstu.tables.reader import Content, read_tables
 from dstu.tables.roles import candidates

@@ -1,7 +1,7 @@
 """An error that has its own HTTP status."""
 
-from dstu.core.errors import DstuError, InputError, RecordError
-from dstu.core.notes import Note
+from dstu.messages.errors import DstuError, InputError, RecordError
+from dstu.messages.notes import Note
 from dstu.record.merging import ConflictError
 
 

@@ -6,9 +6,9 @@ from urllib.parse import urlencode
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from dstu.assessment import wording
-from dstu.core.language import current_language, local_date, translated
-from dstu.core.notes import Note, phrase, styled
+from dstu.messages.language import current_language, local_date, translated
+from dstu.messages.notes import Note, phrase, styled
+from dstu.results import wording
 from dstu.web import words
 
 

@@ -7,8 +7,8 @@ from contextlib import suppress
 
 import uvicorn
 
-from dstu.core.errors import InputError
-from dstu.core.progress import reporting_to
+from dstu.messages.errors import InputError
+from dstu.runtime.progress import reporting_to
 from dstu.web.access import is_loopback
 from dstu.web.app import create_app
 from dstu.web.site import Site

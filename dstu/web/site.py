@@ -5,8 +5,8 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 import dstu
-from dstu.core.language import current_language, language
-from dstu.core.notes import Note, phrase
+from dstu.messages.language import current_language, language
+from dstu.messages.notes import Note, phrase
 from dstu.tables.reader import Content
 from dstu.web.access import Access
 from dstu.web.jobs import Job

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from dstu.assessment import requirement
-from dstu.core.language import local_number
+from dstu.messages.language import local_number
+from dstu.options import requirement
 from dstu.web.allowed import Settings
 from dstu.web.visit import Visit
 

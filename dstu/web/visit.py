@@ -9,9 +9,9 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 import dstu
-from dstu.core.notes import Note, phrase
+from dstu.messages.notes import Note, phrase
+from dstu.record.facts.written import Written
 from dstu.record.merging import ConflictError
-from dstu.record.written import Written
 from dstu.tables.reader import Content
 from dstu.web.refusal import RefusedError, status_of
 from dstu.web.rendering import address, templates

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import dstu
-from dstu.core.language import translated
-from dstu.core.notes import Note, phrase, plain, styled
-from dstu.record import listings, summaries
+from dstu.messages.language import translated
+from dstu.messages.notes import Note, phrase, plain, styled
+from dstu.record.facts import listings, summaries
 
 TYPED = summaries.TYPED
 

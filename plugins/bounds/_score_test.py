@@ -13,7 +13,7 @@ from scipy.special import ndtri
 
 from dstu.plugin import Floats, Note, Problem, Quantity, Request, Side, find_root
 
-from ._strip import Strip
+from ._intervals import ProfileIntervals
 
 _DRAWS = 60_000
 _FEWEST_TABLES, _MOST_TABLES = 2000, 8000
@@ -40,9 +40,9 @@ ALL_ALIKE = Note(
 
 
 class ScoreCalibration:
-    """Moves the ends of a likelihood strip to where simulation puts them. Each end is found when first needed."""
+    """Moves the ends of a likelihood intervals to where simulation puts them. Each end is found when first needed."""
 
-    def __init__(self, request: Request, strip: Strip) -> None:
+    def __init__(self, request: Request, intervals: ProfileIntervals) -> None:
         problem, beyond = request.problem, 1 - request.confidence
         draws = problem.failures + 3
         tables = int(np.clip(_DRAWS // draws, _FEWEST_TABLES, _MOST_TABLES))
@@ -51,37 +51,37 @@ class ScoreCalibration:
             request.log.warn(THIN_TAIL(count=max(round(tables * beyond), 1)))
         self._problem: Problem = problem
         self._log = request.log
-        self._strip, self._root, self._free = strip, float(ndtri(request.confidence)), problem.free[0]
+        self._intervals, self._root, self._free = intervals, float(ndtri(request.confidence)), problem.free[0]
         self._test = problem.score_test(request.seed, tables)
         self._end = cache(self._find_end)
         request.log.step(problem.scheme_note)
         request.log.step(SCORE_TEST(target=problem.parameters[self._free].name, tables=tables, seed=request.seed))
 
     def limits(self, quantities: Sequence[Quantity], side: Side) -> list[float]:
-        strip, needed = self._strip, set()
+        intervals, needed = self._intervals, set()
         for quantity in quantities:
-            rises = side * np.diff(strip.values(quantity), axis=1)
+            rises = side * np.diff(intervals.values(quantity), axis=1)
             needed |= {end for end in Side if (end * rises > 0).any()}
-        low = self._end(Side.LOWER) if Side.LOWER in needed else strip.low
-        high = self._end(Side.UPPER) if Side.UPPER in needed else strip.high
+        low = self._end(Side.LOWER) if Side.LOWER in needed else intervals.low
+        high = self._end(Side.UPPER) if Side.UPPER in needed else intervals.high
         # An end that no quantity reaches need only stay on its own side of the other.
         low, high = (np.minimum(low, high), high) if Side.LOWER not in needed else (low, np.maximum(low, high))
-        return replace(strip, low=low, high=high).limits(quantities, side)
+        return replace(intervals, low=low, high=high).limits(quantities, side)
 
     def _find_end(self, side: Side) -> Floats:
         """The shift from the likelihood bound varies little with ν, so three nodes of the range give it everywhere."""
-        ends = self._strip.low if side is Side.LOWER else self._strip.high
+        ends = self._intervals.low if side is Side.LOWER else self._intervals.high
         nodes = sorted({round(share * (len(ends) - 1)) for share in _NODES})
         shifts = [self._solve(node, ends[node], side) - ends[node] if np.isfinite(ends[node]) else 0 for node in nodes]
         if not np.isfinite(shifts).all():
             return np.full(len(ends), side * np.inf)
-        moved, centres = ends + np.interp(np.arange(len(ends)), nodes, shifts), self._strip.nodes[:, self._free]
+        moved, centres = ends + np.interp(np.arange(len(ends)), nodes, shifts), self._intervals.nodes[:, self._free]
         # Each end stays on its own side of the estimate, so that the two can never cross.
         kept: Floats = np.where(side * (ends - centres) > 0, side * np.maximum(side * moved, side * centres), moved)
         return kept
 
     def _solve(self, node: int, start: float, side: Side) -> float:
-        problem, point = self._problem, self._strip.nodes[node].copy()
+        problem, point = self._problem, self._intervals.nodes[node].copy()
         centre = float(point[self._free])
         error = min(abs(start - centre) / self._root, 1.0) or 0.1
         pivotal = problem.pivotal and [each.scales_time for each in problem.parameters] == [

@@ -8,8 +8,8 @@ from scipy.special import ndtri
 from dstu.plugin import BoundMethod, Note, Quantity, Request, Side, hookimpl
 
 from ._higher_order import RootCalibration
+from ._intervals import profile_intervals
 from ._score_test import ScoreCalibration
-from ._strip import likelihood_strip
 from .likelihood import Likelihood
 
 MANY_FAILURES = 200
@@ -41,11 +41,11 @@ class Calibrated(BoundMethod):
             if self.key not in request.memo:
                 request.memo[self.key] = RootCalibration(request)
         else:
-            strip = likelihood_strip(request, float(ndtri(request.confidence)), self.key)
+            intervals = profile_intervals(request, float(ndtri(request.confidence)), self.key)
             if not (problem.free and problem.failures):
-                return strip.limits(quantities, side)
+                return intervals.limits(quantities, side)
             if self.key not in request.memo:
-                request.memo[self.key] = ScoreCalibration(request, strip)
+                request.memo[self.key] = ScoreCalibration(request, intervals)
         calibration: RootCalibration | ScoreCalibration = request.memo[self.key]
         return calibration.limits(quantities, side)
 

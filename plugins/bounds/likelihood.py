@@ -7,8 +7,8 @@ from scipy.special import ndtri
 
 from dstu.plugin import BoundMethod, Note, Quantity, Request, Side, hookimpl
 
+from ._intervals import profile_intervals
 from ._profile import Profile
-from ._strip import likelihood_strip
 
 PROFILE = Note(
     "likelihood-bounds",
@@ -26,7 +26,7 @@ class Likelihood(BoundMethod):
         if problem.failures:
             request.log.step(PROFILE(root=root))
         if len(problem.free) < 2:
-            return likelihood_strip(request, root, self.key).limits(quantities, side)
+            return profile_intervals(request, root, self.key).limits(quantities, side)
         return list(Profile(problem, quantities, side).extremes(np.full(len(quantities), root)).limits)
 
 

@@ -88,7 +88,7 @@ class Mixture(Model):
             width = law.quantile(0.75, *own) / law.quantile(0.25, *own)
             slopes[0] = np.where(width < NARROWEST, np.nan, slopes[0])
             if order > 1:
-                # A climb that stalls against that wall must not pass for a summit, so its foot is never concave.
+                # A climb that stalls against that wall must not pass for an optimum, so its foot is never concave.
                 slopes[-1] = np.where(width < NARROWEST + 1e-4, _CONVEX, slopes[-1])
         return slopes
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import dstu
-from dstu.core import numbers
+from dstu.messages import numbers
 from support import codes, table
 
 

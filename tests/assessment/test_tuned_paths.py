@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import dstu
-from dstu.assessment import life_problem
+from dstu.problems import lives as life_problem
 from support import PEERS, censored_sample, codes, numbers_of, peer_log_likelihood, table
 
 

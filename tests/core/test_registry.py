@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import dstu
-from dstu.core.registry import registry
+from dstu.runtime.registry import registry
 from support import codes, table
 
 FRECHET = """

@@ -6,9 +6,9 @@ import sys
 import pytest
 from worker_tasks import square
 
-from dstu.core import workers
-from dstu.core.errors import InputError
-from dstu.core.workers import WorkerError, Workers
+from dstu.messages.errors import InputError
+from dstu.runtime import workers
+from dstu.runtime.workers import WorkerError, Workers
 
 
 @pytest.fixture

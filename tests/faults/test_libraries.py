@@ -15,7 +15,7 @@ from scipy import stats
 
 import dstu
 from dstu.cli import main
-from dstu.core.draws import Draws, generator
+from dstu.numerics.draws import Draws, generator
 from dstu.reports.document import Document
 from dstu.reports.formats import written
 
@@ -81,7 +81,7 @@ def test_release_1s_results_replay_though_numpy_changes_every_distribution(tmp_p
 
 
 def test_that_tolerance_covers_counts_and_is_no_blind_eye():
-    from dstu.record.replay import unequal
+    from dstu.record.audit.replay import unequal
 
     def differs(name, then, now, others):
         return bool(list(unequal("result", {name: then}, {name: now}, 0.01, others=[{name: each} for each in others])))

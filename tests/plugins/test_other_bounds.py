@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import dstu
-from dstu.core.errors import InputError
+from dstu.messages.errors import InputError
 from support import PEERS, codes, table
 
 

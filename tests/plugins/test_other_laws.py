@@ -6,8 +6,8 @@ import pytest
 from scipy import optimize, stats
 
 import dstu
-from dstu.core.errors import InputError
-from dstu.core.registry import registry
+from dstu.messages.errors import InputError
+from dstu.runtime.registry import registry
 from support import table
 
 SURVIVAL = {

@@ -4,7 +4,7 @@ from uuid import uuid4
 import pytest
 import sqlalchemy as sa
 
-from dstu.record import api
+from dstu.api import record as api
 
 SERVER = os.environ.get("DSTU_TEST_POSTGRESQL")
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import dstu
-from dstu.core.errors import InputError
+from dstu.messages.errors import InputError
 
 
 def mu(result):

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import dstu
-from dstu.record import migrate, schema
-from dstu.record.backends.sqlite import SQLite
-from dstu.record.database import Database
+from dstu.record.storage import migrate, schema
+from dstu.record.storage.backends.sqlite import SQLite
+from dstu.record.storage.database import Database
 
 OLD = Path(__file__).parents[1] / "releases/release_1"
 

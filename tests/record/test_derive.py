@@ -4,11 +4,11 @@ import random
 
 import pytest
 
-from dstu.record.clocks import Contradiction
-from dstu.record.definition import Definition
-from dstu.record.derive import Rules, lives_of
-from dstu.record.facts import Event, Position
-from dstu.record.warnings import Findings
+from dstu.record.facts.definition import Definition
+from dstu.record.facts.kinds import Event, Position
+from dstu.record.lives.clocks import Contradiction
+from dstu.record.lives.derive import Rules, lives_of
+from dstu.record.lives.warnings import Findings
 
 
 def day(number):

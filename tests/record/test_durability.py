@@ -12,10 +12,10 @@ import sqlalchemy as sa
 import writers
 from writers import ROWS, STAGES, TASKS, processes
 
-from dstu.core.errors import RecordError
-from dstu.record import api
-from dstu.record.backends import waiting
-from dstu.record.database import Database
+from dstu.api import record as api
+from dstu.messages.errors import RecordError
+from dstu.record.storage.backends import waiting
+from dstu.record.storage.database import Database
 
 IN_CI = os.environ.get("CI") == "true"
 # Each seed has a record of its own, which stays small enough to verify after every kill.

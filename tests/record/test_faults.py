@@ -10,9 +10,10 @@ import pytest
 import sqlalchemy as sa
 import writers
 
-from dstu.core.errors import RecordError
-from dstu.record import api, importing
-from dstu.record.backends.sqlite import SQLite
+from dstu.api import record as api
+from dstu.messages.errors import RecordError
+from dstu.record.importing import importing
+from dstu.record.storage.backends.sqlite import SQLite
 
 
 def filled(path):

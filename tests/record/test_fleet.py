@@ -2,7 +2,8 @@
 
 import pytest
 
-from dstu.record import api, staleness
+from dstu.api import record as api
+from dstu.record.results import staleness
 
 
 def test_a_page_of_events_is_a_slice_of_all_of_them(valves, db, csv):

@@ -4,7 +4,7 @@ import shlex
 
 import pytest
 
-from dstu.core.errors import InputError
+from dstu.messages.errors import InputError
 
 REGISTER = [
     "tag,type,commissioned,System",

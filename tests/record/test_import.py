@@ -1,8 +1,9 @@
 import pandas as pd
 import pytest
 
-from dstu.core.errors import InputError
-from dstu.record import api, matching
+from dstu.api import record as api
+from dstu.messages.errors import InputError
+from dstu.record.importing import matching
 
 WITH_ID, NO_ID = "id,tag,date,kind", "tag,date,kind,note"
 KNOWN = ["a,V-1,2016-01-01,failure", "b,V-1,2016-01-05,replacement", "c,V-2,2019-01-01,failure"]

@@ -9,9 +9,12 @@ import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from dstu.core.errors import DstuError, InputError, RecordError
-from dstu.record import api, canonical, importing, journal, schema
-from dstu.record.projection import project
+from dstu.api import record as api
+from dstu.messages.errors import DstuError, InputError, RecordError
+from dstu.record.importing import importing
+from dstu.record.journal import canonical, journal
+from dstu.record.journal.projection import project
+from dstu.record.storage import schema
 
 
 @pytest.fixture

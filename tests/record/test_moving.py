@@ -7,8 +7,9 @@ import pytest
 import sqlalchemy as sa
 
 import dstu_migrations
-from dstu.core.errors import RecordError
-from dstu.record import api, schema
+from dstu.api import record as api
+from dstu.messages.errors import RecordError
+from dstu.record.storage import schema
 
 MIGRATION = """
 import sqlalchemy as sa

@@ -6,8 +6,8 @@ from uuid import uuid4
 import pytest
 import sqlalchemy as sa
 
-from dstu.core.errors import DstuError
-from dstu.record import api
+from dstu.api import record as api
+from dstu.messages.errors import DstuError
 
 ODD = "xyzzy @:/?#&=%+'é plugh"
 

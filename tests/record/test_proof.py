@@ -9,8 +9,9 @@ import pytest
 import sqlalchemy as sa
 
 import dstu
-from dstu.core.registry import registry
-from dstu.record import assessing, schema, staleness
+from dstu.record.results import assessing, staleness
+from dstu.record.storage import schema
+from dstu.runtime.registry import registry
 
 FROZEN = sorted(folder for folder in (Path(__file__).parent / "frozen").iterdir() if folder.name.isdecimal())
 

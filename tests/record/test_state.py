@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 import dstu
-from dstu.record import journal
+from dstu.record.journal import journal
 from support import codes
 
 

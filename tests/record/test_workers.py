@@ -6,11 +6,11 @@ import pytest
 from worker_tasks import packages, square
 
 import dstu
-from dstu.core import workers
-from dstu.core.registry import registry
-from dstu.core.workers import WorkerError, Workers
-from dstu.record import reassessment
-from dstu.record.reassessment import GroupsFailed
+from dstu.record.results import reassessment
+from dstu.record.results.reassessment import GroupsFailed
+from dstu.runtime import workers
+from dstu.runtime.registry import registry
+from dstu.runtime.workers import WorkerError, Workers
 
 # The first worker that loads it dies.
 PLUGIN = """

@@ -10,8 +10,8 @@ import pytest
 from pypdf import PdfReader
 
 import dstu
-from dstu.core.registry import registry
-from dstu.record import validation
+from dstu.api import selftest as validation
+from dstu.runtime.registry import registry
 
 FORMATS = ("html", "pdf", "docx")
 HOSTILE = '<b>"x"</b> #raw $a$ *b* =1+1 {0} &amp; \\'

@@ -4,7 +4,7 @@ import pytest
 from scipy import optimize, stats
 
 import dstu
-from dstu.studies.survival_curves import kaplan_meier, turnbull
+from dstu.problems.survival_curves import kaplan_meier, turnbull
 from support import codes, table
 
 

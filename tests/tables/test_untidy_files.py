@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dstu
-from dstu.record.sheets import holds_of, read_sheet
+from dstu.record.importing.sheets import holds_of, read_sheet
 from dstu.tables import limits
 from dstu.tables.lives import read_lives
 from dstu.tables.options import ReadOptions

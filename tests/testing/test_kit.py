@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import dstu
-from dstu.core.registry import registry
 from dstu.plugin import BoundMethod, Estimate, Estimator, FirstFailures, Model, Note, Parameter, Plan, Windows
+from dstu.runtime.registry import registry
 from dstu.testing import assert_conforms
 
 

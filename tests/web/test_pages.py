@@ -9,8 +9,8 @@ import pytest
 from starlette.responses import PlainTextResponse
 
 import dstu
-from dstu.core.language import catalogue
-from dstu.core.progress import tracked
+from dstu.messages.language import catalogue
+from dstu.runtime.progress import tracked
 from dstu.web import routing
 
 MARKUP = "<script>'\"&=1 a/../b?c#d%2F{x}"

@@ -10,7 +10,7 @@ import sys
 from contextlib import suppress
 from zipfile import ZipFile
 
-from dstu.core.errors import InputError
+from dstu.messages.errors import InputError
 from dstu.tables import limits
 from dstu.tables.spreadsheets.sheet import Sheet
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
-from dstu.core.errors import InputError, unknown_key
+from dstu.messages.errors import InputError, unknown_key
 from dstu.tables import limits
 
 _ROW_AS_CELLS = 8

@@ -7,7 +7,7 @@ from typing import Any
 
 from starlette.responses import Response
 
-from dstu.core.notes import phrase
+from dstu.messages.notes import phrase
 from dstu.web.refusal import RefusedError
 from dstu.web.routing import page
 from dstu.web.visit import Visit, download

@@ -5,9 +5,9 @@ from typing import Any
 
 from starlette.responses import Response
 
-from dstu.core.notes import phrase
-from dstu.record.amending import MERGED
-from dstu.record.written import Written
+from dstu.messages.notes import phrase
+from dstu.record.correcting.amending import MERGED
+from dstu.record.facts.written import Written
 from dstu.web import drawing, typing_in
 from dstu.web.refusal import RefusedError
 from dstu.web.routing import page
@@ -40,7 +40,7 @@ def _named_object(visit: Visit) -> dict[str, Any]:
 
 @page("/object")
 def timeline(visit: Visit) -> Response:
-    from dstu.plots import timeline_picture
+    from dstu.drawing.events import timeline_picture
 
     row = _named_object(visit)
     fetch = partial(visit.record.events, row["tag"], plant=row["plant"])

@@ -4,9 +4,9 @@ from typing import Any
 
 from starlette.responses import Response
 
-from dstu.core.notes import phrase
-from dstu.record.definition import Definition, parse_where
-from dstu.record.group_changes import DROPPED
+from dstu.messages.notes import phrase
+from dstu.record.facts.definition import Definition, parse_where
+from dstu.record.groups.group_changes import DROPPED
 from dstu.web import typing_in
 from dstu.web.allowed import Settings
 from dstu.web.pages.groups import named_group

@@ -6,9 +6,9 @@ from typing import Any
 from starlette.responses import Response
 
 import dstu
-from dstu.core.notes import phrase
-from dstu.record.groups import Group
-from dstu.record.life_table import LifeTable
+from dstu.messages.notes import phrase
+from dstu.record.groups.groups import Group
+from dstu.record.lives.life_table import LifeTable
 from dstu.tables.writing import to_csv
 from dstu.web import drawing, typing_in
 from dstu.web.routing import page
@@ -91,7 +91,7 @@ def _forecast_options(visit: Visit) -> dict[str, Any]:
 
 
 def _study_page(visit: Visit, kind: str, **options: Any) -> Response:
-    from dstu.plots import study_pictures
+    from dstu.plots.api import study_pictures
 
     group, study = named_group(visit), None
     try:

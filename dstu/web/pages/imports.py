@@ -5,7 +5,7 @@ from typing import Any
 from starlette.responses import Response
 
 import dstu
-from dstu.core.notes import phrase
+from dstu.messages.notes import phrase
 from dstu.tables.reader import Content
 from dstu.tables.template import template_workbook
 from dstu.web import preview, typing_in

@@ -2,9 +2,9 @@
 
 from starlette.responses import Response
 
-from dstu.record.api import add_plant
-from dstu.record.as_of import UNWATCHED
-from dstu.record.staleness import UNCOUNTED, Standing
+from dstu.api.record import add_plant
+from dstu.record.groups.as_of import UNWATCHED
+from dstu.record.results.staleness import UNCOUNTED, Standing
 from dstu.web.routing import page
 from dstu.web.visit import Visit
 

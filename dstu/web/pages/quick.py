@@ -6,7 +6,7 @@ from typing import Any
 from starlette.responses import Response
 
 import dstu
-from dstu.core.notes import phrase
+from dstu.messages.notes import phrase
 from dstu.tables.reader import Content
 from dstu.web import drawing, typing_in
 from dstu.web.pages.imports import held
@@ -33,7 +33,7 @@ def _question(visit: Visit) -> tuple[Content | None, dict[str, Any]]:
 
 @page("/quick")
 def quick(visit: Visit) -> Response:
-    from dstu.plots import table_pictures
+    from dstu.plots.api import table_pictures
 
     result, pictures, files = None, [], []
     try:

@@ -4,10 +4,11 @@ from functools import partial
 
 from starlette.responses import Response
 
-from dstu.core.notes import Note, phrase
-from dstu.record.journal import CLOCK_BEHIND
-from dstu.record.stored import ASSESSMENT, StoredAssessment
-from dstu.record.written import Written
+from dstu.messages.notes import Note, phrase
+from dstu.record.facts.written import Written
+from dstu.record.journal.journal import CLOCK_BEHIND
+from dstu.record.results.stored import StoredAssessment
+from dstu.record.storage.schema import ASSESSMENT
 from dstu.web import drawing
 from dstu.web.pages.groups import lives_page
 from dstu.web.refusal import RefusedError

@@ -2,7 +2,7 @@
 
 from starlette.responses import RedirectResponse, Response
 
-from dstu.core.notes import phrase
+from dstu.messages.notes import phrase
 from dstu.web import drawing
 from dstu.web.access import SESSION_COOKIE
 from dstu.web.guard import LANGUAGE_COOKIE

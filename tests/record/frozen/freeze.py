@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 import dstu
-from dstu.record.schema import REVISION
+from dstu.record.storage.schema import REVISION
 
 folder = Path(__file__).parent / REVISION
 folder.mkdir()

@@ -1,0 +1,92 @@
+"""The whole job on a made-up plant: import, assess, import the next inspection, reassess, see the history."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from dstu.api import record as api
+from dstu.messages.errors import InputError
+from dstu.messages.language import language
+from dstu.messages.notes import phrase
+from dstu.record.results.stored import StoredAssessment, history_text
+
+_PLANT, _GROUP = "Made-up plant", "check-valves"
+
+Printed = Callable[[], str]
+"""A command's output, worded when it is shown."""
+
+
+@dataclass(frozen=True)
+class Demo:
+    db: str | None
+    """Where the record was kept, if it was."""
+    shown: list[tuple[str, Printed]]
+    history: list[StoredAssessment]
+
+    @property
+    def steps(self) -> list[tuple[str, str]]:
+        """Each command, and what it printed."""
+        return [(command, printed()) for command, printed in self.shown]
+
+    @language("en")
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "db": self.db,
+            "steps": [{"command": command, "output": output} for command, output in self.steps],
+            "history": [assessment.to_dict() for assessment in self.history],
+        }
+
+    def __str__(self) -> str:
+        ending = (
+            phrase("The record was not kept. To keep one and explore it: dstu demo --db demo.sqlite")
+            if self.db is None
+            else phrase('The record is kept. Try: dstu lives {group} --db "{db}"', group=_GROUP, db=self.db)
+        )
+        steps = [f"$ {command}\n{output}" for command, output in self.steps]
+        opening = phrase("This plant and all its data are made up. Its files are in {folder}", folder=str(_folder()))
+        return "\n\n".join([opening.message, *steps, ending.message])
+
+
+def demo(db: str | os.PathLike[str] | None = None) -> Demo:
+    """Run the demo in a temporary record, or in the new file `db`. DSTU_DB and existing files are never touched."""
+    if db is None:
+        with TemporaryDirectory() as folder:
+            return Demo(None, *_run(Path(folder) / "demo.sqlite"))
+    path = Path(db)
+    try:
+        path.touch(exist_ok=False)
+    except FileExistsError:
+        raise InputError(f"{path} exists, and the demo never writes to an existing file. Give another name.") from None
+    except OSError as error:
+        raise InputError(f"Cannot create {path}: {error.strerror}. Give --db a new file's path.") from None
+    return Demo(str(path), *_run(path))
+
+
+def _folder() -> Path:
+    return Path(str(files("dstu_examples") / "plant"))
+
+
+def _run(path: Path) -> tuple[list[tuple[str, Printed]], list[StoredAssessment]]:
+    record = api.init(path, plant=_PLANT, author="demo")
+    steps: list[tuple[str, Printed]] = [
+        (f'dstu init --plant "{_PLANT}"', lambda: phrase("The record is started.").message)
+    ]
+
+    def import_files(*names: str, through: str) -> None:
+        reports = record.import_files([_folder() / name for name in names], through=through)
+        steps.append((f"dstu import {' '.join(names)} --through {through}", lambda: "\n".join(map(str, reports))))
+
+    import_files("objects.csv", "events-2023.csv", through="2024-01-01")
+    group = record.set_group(_GROUP, where="type=check-valve", equipment="valve")
+    steps.append((f"dstu group set {_GROUP} {group.options}", group.__str__))
+    first = record.reassess(_GROUP)[0]
+    steps.append((f"dstu reassess {_GROUP}", lambda: f"{first.result.headline}\n…"))
+    import_files("inspection-2024.csv", through="2024-10-01")
+    steps.append((f"dstu reassess {_GROUP}", record.reassess(_GROUP)[0].__str__))
+    history = record.history(_GROUP)
+    steps.append((f"dstu history {_GROUP}", lambda: history_text(_GROUP, history)))
+    return steps, history

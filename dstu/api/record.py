@@ -1,0 +1,338 @@
+"""The record in Python. Each command is one method of `Record`, with the same option names."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from sqlalchemy import Connection
+
+from dstu.api.facts import Facts, entry_seen, flat
+from dstu.inference.pipeline import check_settings
+from dstu.inference.settings import Settings
+from dstu.messages.errors import InputError
+from dstu.messages.language import language
+from dstu.messages.notes import Note, phrase, plain
+from dstu.record.audit import archive, verification
+from dstu.record.audit import replay as replaying
+from dstu.record.audit.verification import Verification
+from dstu.record.facts.definition import Definition, parse_duty, parse_exclusions, parse_modes, parse_where
+from dstu.record.facts.snapshot import Snapshot
+from dstu.record.facts.written import Written, write
+from dstu.record.groups import group_changes, groups
+from dstu.record.groups.groups import Group
+from dstu.record.journal.journal import KnownAt, Signature
+from dstu.record.lives.life_table import LifeTable
+from dstu.record.lives.population import Population, group_known, load_population
+from dstu.record.results import group_studies, reassessment, staleness, studies
+from dstu.record.results.assessing import check_unit
+from dstu.record.results.difference import difference
+from dstu.record.results.reassessment import Reassessed
+from dstu.record.results.staleness import Standing
+from dstu.record.results.stored import History, StoredAssessment
+from dstu.record.storage.database import Database, Location
+from dstu.record.values import checked_name, checked_text, moment, number_of
+from dstu.results.study import Study
+from dstu.runtime.garbage import collector_paused
+from dstu.runtime.progress import tracked
+from dstu.runtime.workers import Workers
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from dstu.drawing.picture import Picture
+
+__all__ = ["Record", "init", "open", "restore"]
+
+
+def init(db: Location = None, *, plant: str, author: str | None = None) -> "Record":
+    """Start a record, or add a plant to one. A plant that is already there is left as it is."""
+    add_plant(db, plant=plant, author=author)
+    return Record(db, author=author)
+
+
+class PlantAdded(NamedTuple):
+    is_new: bool
+    said: Note
+    warnings: Sequence[Note] = ()
+
+
+def add_plant(db: Location, *, plant: str, author: str | None) -> PlantAdded:
+    """`init`, which also says what happened."""
+    name, signature = checked_text(plant, "--plant"), Signature.of(author)
+    with Database(db, create=True).creating() as connection:
+        if name in (plants := Snapshot.at(connection).plants):
+            return PlantAdded(False, phrase("The record already has the plant {name}. Nothing was changed.", name=name))
+        written = write(connection, signature, "plant", {"plant": len(plants) + 1, "name": name})
+    return PlantAdded(True, written.in_words, written.warnings)
+
+
+def restore(file: str | os.PathLike[str], db: Location = None, *, author: str | None = None) -> "Record":
+    """Make a new record from an archive that `export` wrote."""
+    archive.restore(Database(db, create=True), file)
+    return Record(db, author=author)
+
+
+def open(db: Location = None, *, author: str | None = None) -> "Record":
+    """The record at a path or URL; else at DSTU_DB; else dstu.sqlite here. `author` signs what is written to it."""
+    return Record(db, author=author)
+
+
+class Record(Facts):
+    """A plant's record. It holds no connection open, so there is nothing to close."""
+
+    def set_group(
+        self,
+        name: str,
+        *,
+        where: str | Iterable[str] | Mapping[str, Any] | None = None,
+        clock: str | None = None,
+        duty: float | str | None = None,
+        mode: str | Iterable[str] | None = None,
+        survivors: str | None = None,
+        after_failure: str | None = None,
+        exclude: int | Iterable[int] | Mapping[int, str] | None = None,
+        seen: int | str | None = None,
+        reason: str | None = None,
+        author: str | None = None,
+        **settings: Any,
+    ) -> Group:
+        """Define a group, with any option of `dstu.assess`.
+
+        With `where` the group is stated anew. Without it, an existing group keeps whatever is not given.
+        `seen` is the `entry` of the version that you read: what others have changed since then stays, and a change to
+        the same option is refused.
+        """
+        name, signature = checked_name(name, "The group's name"), self._signature(author, reason)
+        parsed = {
+            "where": None if where is None else parse_where(where),
+            "clock": clock,
+            "duty": None if duty is None else parse_duty(duty),
+            "mode": None if mode is None else parse_modes(mode),
+            "survivors": survivors,
+            "after_failure": after_failure,
+        }
+        rules: dict[str, Any] = {option: value for option, value in parsed.items() if value is not None}
+        excluded = parse_exclusions(exclude, signature.reason)
+        given = {option: value for option, value in settings.items() if value is not None}
+        with self._database.writing() as connection:
+            snapshot = Snapshot.at(connection)
+            then, latest = group_changes.to_change(snapshot, name, entry_seen(snapshot, seen), where is not None)
+            base = Definition() if then is None or where is not None else then.definition
+            rules["settings"] = plain(Settings.of(**{**base.settings, **given}).to_dict())
+            definition, notes = group_changes.amended(base, rules, excluded), []
+            if then and latest and then != latest:
+                definition = group_changes.merged(then, latest, definition)
+                notes.append(group_changes.MERGED(entry=latest.entry))
+            check_settings(checked := Settings.of(**definition.settings))
+            check_unit(definition, checked.unit)
+            group = group_changes.set_group(snapshot, name, definition, latest, signature, [*rules, *given])
+        return replace(group, warnings=[*notes, *group.warnings])
+
+    def rename_group(self, name: str, new: str, *, reason: str | None = None, author: str | None = None) -> Written:
+        """Its versions and its assessments go with it."""
+        new, signature = checked_name(new, "The new name"), self._signature(author, reason)
+        with self._database.writing() as connection:
+            return group_changes.rename(Snapshot.at(connection), _name(name), new, signature)
+
+    def retire_group(self, name: str, *, reason: str | None = None, author: str | None = None) -> Written:
+        """Take a group out of `status` and of `reassess(all=True)`. Its history stays."""
+        with self._database.writing() as connection:
+            return group_changes.retire(Snapshot.at(connection), _name(name), True, self._signature(author, reason))
+
+    def reinstate_group(self, name: str, *, reason: str | None = None, author: str | None = None) -> Written:
+        """Take back `retire_group`."""
+        with self._database.writing() as connection:
+            return group_changes.retire(Snapshot.at(connection), _name(name), False, self._signature(author, reason))
+
+    def group(self, name: str, *, known_at: KnownAt = None) -> Group:
+        """The latest version of one group, even a retired one."""
+        with self._database.reading() as connection:
+            return group_known(Snapshot.at(connection, known_at), _name(name))[0]
+
+    def groups(self, *, known_at: KnownAt = None, retired: bool = False) -> list[Group]:
+        """The latest version of each group in use, by name. With `retired`, the others too."""
+        with self._database.reading() as connection:
+            snapshot = Snapshot.at(connection, known_at)
+            every = groups.all_groups(replace(snapshot, named_at=snapshot.known_at))
+        return [group for group in every if retired or not group.retired]
+
+    def lives(self, group: str, *, as_of: str | date | None = None, known_at: KnownAt = None) -> LifeTable:
+        """A group's lives at the plant's date `as_of`, from what the record knew at the entry or time `known_at`."""
+        return self._population(group, as_of, known_at).life_table()
+
+    def reassess(
+        self,
+        *groups: str | Iterable[str],
+        all: bool = False,
+        as_of: str | date | None = None,
+        known_at: KnownAt = None,
+        reason: str | None = None,
+        author: str | None = None,
+        jobs: int | str | None = None,
+        scheduler: str | None = None,
+    ) -> Reassessed:
+        """Assess groups and store the results. With `all`, a group in which nothing has changed gives its last one.
+
+        A group that cannot be assessed does not stop the rest: the InputError comes last, and has their `assessments`.
+        `jobs` local processes, or the Dask cluster at `scheduler`, share the work and give the same results.
+        """
+        workers = Workers(jobs, scheduler)
+        signature, names = self._signature(author, reason), list(dict.fromkeys(flat(groups)))
+        if bool(names) == all:
+            raise InputError("Name the groups to reassess, or give --all, but not both.")
+        as_of = None if as_of is None else moment(as_of, "--as-of")
+        with self._database.reading() as connection:
+            snapshot = Snapshot.at(connection, known_at)
+            names, known_at = names or [group.name for group in _in_use(snapshot)], snapshot.known_at
+        if not names:
+            raise InputError("The record has no groups. `dstu group set NAME --where KEY=VALUE` makes one.")
+        return reassessment.reassess(self._database, names, as_of, known_at, signature, not all, workers)
+
+    @collector_paused()
+    def status(self, *names: str) -> list[Standing]:
+        """Each group in use, or each that is named, with its current assessment and what undercuts that."""
+        with self._database.reading() as connection:
+            snapshot = Snapshot.at(connection)
+            every = [groups.existing_versions(snapshot, _name(each))[-1] for each in names] or _in_use(snapshot)
+            return [staleness.standing(snapshot, group) for group in tracked(every, "Checking groups", len(every))]
+
+    def study(
+        self,
+        kind: str,
+        group: str | None = None,
+        *,
+        as_of: str | date | None = None,
+        known_at: KnownAt = None,
+        store: bool = False,
+        reason: str | None = None,
+        author: str | None = None,
+        **options: Any,
+    ) -> Study:
+        """A study such as `forecast`, of a group or of `data`. A group's settings apply unless `options` differ.
+
+        With `store` it is kept, and its `id` serves `show` and `report`.
+        """
+        given, when = group_studies.pinned(kind, options), None if as_of is None else moment(as_of, "--as-of")
+        with self._database.reading() as connection:
+            heading, document = group_studies.run(Snapshot.at(connection, known_at), kind, group, when, given)
+        stored = {}
+        if store:
+            with self._database.writing() as connection:
+                study, written = studies.store(connection, self._signature(author, reason), heading, document)
+            warnings = [*document["result"]["warnings"], *(note.to_dict() for note in written.warnings)]
+            stored = {"id": study, "warnings": warnings}
+        return Study.from_dict(document["result"] | {"group": group, "as_of": heading["as_of"], **stored})
+
+    def history(self, group: str) -> History:
+        """A group's assessments, in the order in which they were made."""
+        with self._database.reading() as connection:
+            snapshot = Snapshot.at(connection)
+            return staleness.history(snapshot, groups.existing_versions(snapshot, _name(group))[-1])
+
+    def show(self, id: int | str) -> StoredAssessment:
+        with self._database.reading() as connection:
+            return _stored(connection, id)
+
+    def pictures(self, id: int | str) -> "list[Picture]":
+        """Those of a stored assessment or study."""
+        from dstu.plots import stored as plotting
+
+        return plotting.stored_pictures(self.show(id))
+
+    def history_picture(self, group: str) -> "Picture":
+        """A group's bounds over its history, against its requirement."""
+        from dstu.plots import stored as plotting
+
+        assessments = self.history(group)
+        with self._database.reading() as connection:
+            versions = groups.existing_versions(Snapshot.at(connection), _name(group))
+        return plotting.history_picture(versions[-1], assessments)
+
+    def plot(
+        self,
+        kind: str,
+        group: str,
+        *,
+        ax: "Axes | None" = None,
+        output: str | os.PathLike[str] | None = None,
+        as_of: str | date | None = None,
+        known_at: KnownAt = None,
+        **options: Any,
+    ) -> "Axes":
+        """`dstu.plot` for a group, which also has a `history`. The group's settings apply unless `options` differ."""
+        from dstu.plots import stored as plotting
+
+        plotting.check_request(kind, output, {"as_of": as_of, "known_at": known_at, **options})
+        if kind == "history":
+            return self.history_picture(group).draw(ax, output)
+        name, when = _name(group), None if as_of is None else moment(as_of, "--as-of")
+        with self._database.reading() as connection:
+            picture = plotting.group_picture(Snapshot.at(connection, known_at), kind, name, when, options)
+        return picture.draw(ax, output)
+
+    def diff(self, first: int | str, second: int | str) -> Study:
+        """How much of the change between two assessments is due to each cause, from the earlier to the later."""
+        with self._database.reading() as connection:
+            return difference(connection, *(_stored(connection, each) for each in (first, second)))
+
+    def report(
+        self,
+        id: int | str | None = None,
+        file: str | os.PathLike[str] | None = None,
+        *,
+        format: str | None = None,
+        lang: str | None = None,
+    ) -> bytes:
+        """The report on a stored result or, with no `id`, on every group. The name of `file` tells its format."""
+        from dstu.reports import stored as reporting
+        from dstu.reports.formats import format_of, written
+
+        form = format_of(file, format)
+        with language(lang), self._database.reading() as connection:
+            if id is None:
+                return written(reporting.plant_report(connection, self.status()), file, form)
+            return written(reporting.stored_report(connection, self.show(id), self.pictures(id)), file, form)
+
+    def approve(self, id: int | str, *, reason: str | None = None, author: str | None = None) -> Written:
+        """Its `warnings` say what undercuts the assessment, and the entry keeps them."""
+        with self._database.writing() as connection:
+            return studies.mark(connection, _stored(connection, id), "approved", self._signature(author, reason))
+
+    def withdraw(self, id: int | str, *, reason: str, author: str | None = None) -> Written:
+        with self._database.writing() as connection:
+            return studies.mark(connection, _stored(connection, id), "withdrawn", self._justified(author, reason))
+
+    def verify(self, *, replay: bool = False, head: str | None = None) -> Verification:
+        """Check the chain and every table. `head` is a digest that was kept elsewhere, or its start."""
+        if head is not None and not re.fullmatch("[0-9a-f]{16,64}", head := head.strip().lower()):
+            raise InputError("--head needs a digest as a report prints it: 64 hexadecimal digits, or the first 16.")
+        found = verification.verify(self._database, head)
+        if replay:
+            replaying.replay(self._database, found)
+        return found
+
+    def export(self, file: str | os.PathLike[str]) -> dict[str, Any]:
+        """Write the archive to a new file."""
+        with self._database.frozen() as connection:
+            return dict(zip(("file", "entries", "head"), (str(file), *archive.export(connection, file)), strict=True))
+
+    def _population(self, group: str, as_of: str | date | None, known_at: KnownAt) -> Population:
+        name, when = _name(group), None if as_of is None else moment(as_of, "--as-of")
+        with self._database.reading() as connection:
+            return load_population(Snapshot.at(connection, known_at), name, when)
+
+
+def _name(group: str) -> str:
+    return checked_text(group, "The group's name")
+
+
+def _in_use(snapshot: Snapshot) -> list[Group]:
+    return [group for group in groups.all_groups(snapshot) if not group.retired]
+
+
+def _stored(connection: Connection, id: int | str) -> StoredAssessment:
+    stored = studies.read(connection, number_of(id, "assessment's id", "dstu history GROUP"))
+    return staleness.judged(Snapshot.at(connection), stored)

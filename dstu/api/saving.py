@@ -1,0 +1,50 @@
+"""The public functions that write a table to a file."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from dstu.messages.errors import InputError, unknown_key
+from dstu.runtime.files import new_file
+from dstu.tables.options import shipped_mappings
+from dstu.tables.template import template_workbook
+from dstu.tables.writing import to_csv, to_xlsx
+
+
+def save(result: Any, file: str | os.PathLike[str]) -> Path:
+    """Write a result, a life table or a list of rows as CSV or xlsx. A workbook also gets the answer and warnings."""
+    path, rows = Path(file), result.rows_to_save() if hasattr(result, "rows_to_save") else result
+    if path.suffix.lower() not in (".csv", ".xlsx"):
+        raise InputError(f"Cannot tell how to write {path}. End its name with .csv or .xlsx.")
+    if not isinstance(rows, list) or not all(isinstance(row, Mapping) for row in rows):
+        raise InputError(f"A {type(result).__name__} cannot be saved. Give a result, a life table or a list of rows.")
+    as_csv = path.suffix.lower() == ".csv"
+    notes = (
+        []
+        if as_csv
+        else [row for each in (result if isinstance(result, Sequence) else [result]) for row in _notes(each)]
+    )
+    sheets = {"Table": rows, **({"Notes": notes} if notes else {})}
+    # Without the mark, Excel takes UTF-8 for the local code page.
+    content = to_csv(rows).encode("utf-8-sig", "replace") if as_csv else to_xlsx(sheets)
+    with new_file(path) as out:
+        out.write(content)
+    return path
+
+
+def _notes(result: Any) -> list[dict[str, Any]]:
+    said = [("answer", result.headline)] if hasattr(result, "headline") else []
+    said += [(note.code, note.message) for note in getattr(result, "warnings", ())]
+    about = {"about": result.group} if getattr(result, "group", None) else {}
+    return [{**about, "code": code, "message": message} for code, message in said]
+
+
+def template(file: str | os.PathLike[str] | None = None, *, mapping: str | None = None) -> Path:
+    """Write a workbook to fill in, or a copy of a shipped `mapping` to edit. No file is overwritten."""
+    if mapping is not None and mapping not in shipped_mappings():
+        raise unknown_key("mapping", mapping, shipped_mappings())
+    path = Path(file or (f"{mapping}.toml" if mapping else "dstu-template.xlsx"))
+    with new_file(path, replace=False) as out:
+        out.write(shipped_mappings()[mapping].encode() if mapping else template_workbook())
+    return path

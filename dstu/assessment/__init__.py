@@ -1,1 +1,0 @@
-"""From data and settings to an assessment."""

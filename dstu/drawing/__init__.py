@@ -1,0 +1,1 @@
+"""Pictures, drawn from results. Nothing here fits a law."""

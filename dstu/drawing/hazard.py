@@ -1,0 +1,68 @@
+"""The law's failure rate, beside the rate that was seen."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dstu.core.lives import Lives
+from dstu.drawing import style
+from dstu.drawing.law import Law
+from dstu.drawing.picture import Picture
+from dstu.drawing.scene import Scene, caption
+from dstu.drawing.steps import MOST_ROWS, condensed
+from dstu.messages.notes import phrase
+from dstu.numerics.arrays import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_FEWEST_FAILURES = 10
+_MOST_CLASSES = 20
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def hazard_picture(scene: Scene, law: Law) -> Picture:
+    said = [phrase("The failure rate by the {model} law. It has no bounds.", model=scene.result.model)]
+    seen = _seen(scene.lives) if scene.lives else None
+    if seen:
+        said.append(phrase("Each step is the number of failures over the operating time at those ages."))
+    return Picture("hazard", caption(*said, *scene.remarks()), partial(_draw, scene, law, seen))
+
+
+def _seen(lives: Lives) -> tuple[Floats, Floats] | None:
+    """Rates between ages that part the failures evenly. It needs each failure's age."""
+    if lives.failures < _FEWEST_FAILURES or lives.interval.any():
+        return None
+    lives = lives if len(lives) <= 10 * MOST_ROWS else condensed(lives, MOST_ROWS)
+    failed, counts = lives.left[lives.failed], lives.count[lives.failed]
+    levels = np.linspace(0, 1, min(int(np.sqrt(lives.failures / 2)), _MOST_CLASSES) + 1)[1:-1]
+    inner = np.quantile(failed, levels, weights=counts, method="inverted_cdf")
+    edges = np.unique([lives.entry.min(), *inner, lives.oldest])
+    worked = [lives.count @ (np.minimum(lives.left, age) - np.minimum(lives.entry, age)) for age in edges]
+    return np.bincount(np.searchsorted(edges, failed) - 1, counts, len(edges) - 1) / np.diff(worked), edges
+
+
+def _draw(scene: Scene, law: Law, seen: tuple[Floats, Floats] | None, ax: "Axes") -> None:
+    ages = np.append(np.geomspace(scene.ages[0] / 100, scene.ages[0], 20)[:-1], scene.ages)
+    oldest = scene.lives.oldest if scene.lives else scene.ages[-1]
+    rates = law.hazard(ages)
+    # A rate that is infinite at age 0 would flatten all the rest.
+    body = rates[(ages > ages[-1] / 50) & np.isfinite(rates)]
+    highest = max(body.max(initial=0), seen[0].max() if seen else 0) or 1.0
+    digits = min(max(0, 3 * int(np.ceil(-np.log10(highest) / 3 - 1 / 3))), 300)
+    power = 10.0**digits
+    dashes = "-" if scene.result.failures else "--"
+    ax.plot(ages, rates * power, **style.LAW, linestyle=dashes, label=style.words(scene.law_name), gid="law")
+    if seen:
+        heights, label = np.append(seen[0], seen[0][-1]) * power, style.words(phrase("rate seen"))
+        ax.step(seen[1], heights, where="post", **style.DATA, label=label, gid="seen")
+    if oldest < ages[-1]:
+        label = style.words(phrase("beyond the oldest age seen"))
+        ax.axvspan(oldest, ages[-1], facecolor="#ececec", zorder=0, label=label)
+    ax.set(xlim=(0, ages[-1]), ylim=(0, 1.08 * highest * power))
+    style.numbered(ax.xaxis)
+    style.numbered(ax.yaxis)
+    span = power if digits <= 3 else "10" + str(digits).translate(_RAISED)
+    rate = phrase("failures per {span} {unit}", span=span, unit=scene.result.unit)
+    style.finish(ax, style.age_in(scene.result.unit), rate, scene.alarm)

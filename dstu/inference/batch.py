@@ -1,0 +1,146 @@
+"""Assesses the groups of one table. Those that one formula serves are fitted and bounded as single arrays."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from dstu.core.likelihood import Batch
+from dstu.core.lives import Lives
+from dstu.core.problem import Maximum, Problem
+from dstu.core.protocols import BoundMethod
+from dstu.inference.estimands import questions
+from dstu.inference.figures import indicator_rows
+from dstu.inference.pipeline import assess_data, build_problem
+from dstu.inference.selection import choose_bounds, choose_estimator
+from dstu.inference.settings import Settings
+from dstu.messages.errors import InputError, PluginError
+from dstu.messages.notes import Log, Note
+from dstu.numerics.arrays import Ints
+from dstu.numerics.newton import Optimum
+from dstu.problems.lives import first_look, typical_logs
+from dstu.results.assessment import Assessment
+from dstu.results.assessments import Assessments
+from dstu.runtime.blame import blaming_plugins, outside
+from dstu.runtime.garbage import collector_paused
+from dstu.runtime.progress import tracked
+from dstu.runtime.workers import Workers
+
+Task = tuple[str, Lives, Maximum | None]
+
+_GROUPS_A_TASK = 8
+
+
+@dataclass
+class Fleet:
+    """Lives, each with the place of its group among `names`."""
+
+    lives: Lives
+    names: Sequence[str]
+    owner: Ints
+    settings: Settings
+    warnings: Sequence[Note]
+
+    def __post_init__(self) -> None:
+        self._fits: dict[int, tuple[Optimum, int]] = {}
+
+    @cached_property
+    def _order(self) -> tuple[Ints, Ints]:
+        order = np.argsort(self.owner, kind="stable")
+        return order, np.searchsorted(self.owner[order], np.arange(len(self.names) + 1))
+
+    def task(self, group: int) -> Task:
+        order, starts = self._order
+        optimum, row = self._fits.get(group, (None, 0))
+        top = None if optimum is None else Maximum(optimum.point[row], float(optimum.value[row]), optimum.hessian[row])
+        return self.names[group], self.lives.take(order[starts[group] : starts[group + 1]]), top
+
+    def assess(self, workers: Workers) -> Assessments:
+        rows: dict[int, list[dict[str, Any]]] = {}
+        keys = self.settings.plugin_keys()
+        # An outside plugin's fault may be one group's alone. Then each goes by itself, and that one reports it.
+        with suppress(PluginError), blaming_plugins(keys), collector_paused(), np.errstate(all="ignore"):
+            rows = {group: own for kind in self._kinds() for group, own in self._solve(*kind)}
+        rest = [group for group in range(len(self.names)) if group not in rows]
+        work = partial(_assess_each, self.settings, self.warnings)
+        chunks = [rest[start : start + _GROUPS_A_TASK] for start in range(0, len(rest), _GROUPS_A_TASK)]
+        done = workers.map(work, (list(map(self.task, chunk)) for chunk in chunks))
+        made = dict(
+            zip(rest, (each for chunk in tracked(done, "Assessing", len(chunks)) for each in chunk), strict=True)
+        )
+        errors = {self.names[group]: each for group, each in made.items() if isinstance(each, str)}
+        groups = [group for group, name in enumerate(self.names) if name not in errors]
+
+        def result(place: int) -> Any:
+            group = groups[place]
+            return made[group] if group in made else _assess_one(self.settings, self.warnings, self.task(group))
+
+        return Assessments(result, [rows.get(group) for group in groups], errors)
+
+    def _total(self, values: Any) -> Any:
+        return np.bincount(self.owner, values, len(self.names))
+
+    def _kinds(self) -> Iterator[tuple[Problem, BoundMethod, Ints]]:
+        """Sets of groups whose estimate is the maximum over the same parameters, with a problem like theirs."""
+        lives = self.lives
+        if self.settings.plan or lives.repaired:
+            return
+        # Late entry needs several climbs for each group.
+        failures = np.where(self._total(lives.entry) > 0, 0, self._total(lives.count * lives.failed))
+        alike, examples = defaultdict(list), {}
+        for count in np.unique(failures[failures > 0]).tolist():
+            groups = np.flatnonzero(failures == count)
+            try:
+                problem = build_problem(self.task(int(groups[0]))[1], self.settings, Log())[0]
+                estimator, method = (
+                    choose_estimator(problem, self.settings.estimator)[0],
+                    choose_bounds(problem, self.settings.bounds),
+                )
+            except InputError:
+                continue
+            if estimator.maximises and problem.free and len(problem.model.guesses(1.0, 0.5)) == 1:
+                examples[problem.free, method.key] = problem, method
+                alike[problem.free, method.key].append(groups)
+        yield from ((*examples[key], np.sort(np.concatenate(groups))) for key, groups in alike.items())
+
+    def _solve(self, problem: Problem, method: BoundMethod, groups: Ints) -> Iterator[tuple[int, list[dict[str, Any]]]]:
+        """Fits them all. Where the bound method can, it also gives each group's rows of figures."""
+        lives, logs = self.lives, typical_logs(self.lives)
+        units, failures = self._total(lives.count), self._total(lives.count * lives.failed)
+        centre = self._total(lives.count * logs) / units
+        spread = np.sqrt(self._total(lives.count * (logs - centre[self.owner]) ** 2) / units)
+        looks = (each[groups].tolist() for each in first_look(centre, spread, failures, units))
+        starts = problem.as_starts(list(map(problem.model.guess, *looks)))
+        optimum = Batch.of(problem.model, lives, self.owner, len(self.names)).take(groups).fit(starts, problem.free)
+        found = np.flatnonzero(optimum.found)
+        self._fits |= {group: (optimum, row) for group, row in zip(groups[found].tolist(), found.tolist(), strict=True)}
+        asked, points, series = questions(self.settings), optimum.point[found], self.settings.series or 1
+        quantities = [each.quantity(problem, series, method.follows_standard) for each in asked]
+        # What an outside plugin gives is checked group by group.
+        own_only = not any(outside(*named) for named in self.settings.plugin_keys().items())
+        if self.settings.no_check and not self.settings.prior and len(found) and own_only:
+            limits = method.limits_of_many(problem, points, failures[groups[found]], quantities)
+            if limits is not None:
+                rows = indicator_rows(problem, points, limits, asked, self.settings)
+                for group, *own in zip(groups[found].tolist(), *rows, strict=True):
+                    yield group, [{"group": self.names[group], **row} for row in own]
+
+
+def _assess_one(settings: Settings, warnings: Sequence[Note], task: Task) -> Assessment:
+    name, lives, maximum = task
+    return replace(assess_data(lives, settings, warnings, maximum=maximum), group=name)
+
+
+def _assess_each(settings: Settings, warnings: Sequence[Note], tasks: list[Task]) -> list[Assessment | str]:
+    """A group that cannot be assessed gives the reason, and stops no other."""
+    results: list[Assessment | str] = []
+    for task in tasks:
+        try:
+            results.append(_assess_one(settings, warnings, task))
+        except (InputError, PluginError) as error:
+            results.append(str(error))
+    return results

@@ -1,0 +1,66 @@
+"""Sets bounds that hold their level beside those that may not, and says how they differ."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dstu.core.protocols import Request
+from dstu.inference.estimands import Estimand
+from dstu.inference.figures import figures
+from dstu.inference.selection import choose_cross_check
+from dstu.inference.settings import Settings
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.problems.best_fit import values_at_maximum
+from dstu.results.assessment import Figures, Indicator
+
+TOLERANCE = 0.05
+
+CLAIMS_MORE = Note(
+    "claims-more",
+    "The {bounds} lower bound claims more than the data prove: {cases:cases}. Rely on the {check} bound.",
+)
+PROVE_MORE = Note("data-prove-more", "The data prove more than the {bounds} lower bound says: {cases:cases}.")
+NOT_CHECKED = Note("no-cross-check", "The {bounds} bounds could not be cross-checked, and may claim too much: {cause}.")
+NO_METHOD = phrase("no bound method that holds its level is installed")
+
+
+def cross_check(found: Figures, request: Request, asked: Sequence[Estimand], settings: Settings) -> Figures | None:
+    """Its estimates are those of maximum likelihood, for the exact law of units in series."""
+    method, problem = choose_cross_check(), request.problem
+    cause = NO_METHOD if method is None else method.objection(problem)
+    if method is not None and cause is None:
+        best = values_at_maximum(problem)
+        try:
+            return figures(method, replace(request, beliefs={}), best, asked, settings, shortcut=False)
+        except InputError as error:
+            cause = str(error).removesuffix(".")
+    request.log.warn(NOT_CHECKED(bounds=found.bounds, cause=cause))
+    return None
+
+
+def compare_bounds(found: Figures, check: Figures) -> Log:
+    """A warning where the main bounds claim more than the check, and a remark where they claim less."""
+    log, more, less = Log(), [], []
+    for own, checked in zip(found.indicators, check.indicators, strict=True):
+        if own.lower is None or checked.lower is None:
+            continue
+        ours, theirs = own.said(own.lower, "down"), own.said(checked.lower, "down")
+        case = phrase("{label} {ours} against {theirs}", label=own.name_in_words, ours=ours, theirs=theirs)
+        if _better(own, own.lower, checked.lower):
+            more.append(case)
+        elif _better(own, checked.lower, own.lower):
+            if own.lower and not own.is_probability:
+                case = phrase("{case} ({gain:.0%} more)", case=case, gain=checked.lower / own.lower - 1)
+            less.append(case)
+    if more:
+        note = CLAIMS_MORE(bounds=found.bounds, check=check.bounds, cases=more)
+        log.warn(replace(note, code=f"{found.bounds}-{note.code}"))
+    if less:
+        log.step(PROVE_MORE(bounds=found.bounds, cases=less))
+    return log
+
+
+def _better(indicator: Indicator, claimed: float, proved: float) -> bool:
+    if indicator.is_probability:
+        return 1 - claimed < (1 - TOLERANCE) * (1 - proved) - 1e-15
+    return claimed > (1 + TOLERANCE) * proved

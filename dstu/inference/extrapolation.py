@@ -1,0 +1,127 @@
+"""Warns of an answer that rests on the law's shape where no data bear it out, and sets another law beside it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from dstu.core.lives import Data, Lives
+from dstu.core.model import Model
+from dstu.core.problem import Problem
+from dstu.core.protocols import Estimate, Request, Side
+from dstu.inference.estimands import Estimand
+from dstu.inference.limits import limits_by
+from dstu.inference.selection import choose_bounds
+from dstu.inference.settings import Settings
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.problems.best_fit import values_at_maximum
+from dstu.results.assessment import Figures, Indicator
+from dstu.runtime.registry import registry
+
+WELL_PAST = 1.5
+_SHARES = np.append(np.geomspace(1e-5, 0.999, 127), 1)
+
+PAST_PEAK = phrase(
+    "{label} reaches the age of {age} {unit}, past the peak of the {model} hazard near {peak:rough} {unit}. "
+    "From there on the law makes an older unit look better, which worn plant is not."
+)
+PAST_DATA = phrase(
+    "{label} reaches the age of {age:rough} {unit}, and no unit was seen beyond {oldest} {unit}. "
+    "The figure rests on the shape of the law {model}, not on the data."
+)
+BOTH = phrase("For {asked}, the law {other} gives {estimate}, with a {bounds} lower bound of {lower}: {options}.")
+BOUND = phrase("For {asked}, the law {other} gives a {bounds} lower bound of {lower}: {options}.")
+NO_FIGURE = phrase("The law {other} keeps ageing, but gave no figure to set beside it: {cause}")
+EXTRAPOLATION = Note("extrapolation", "{sentences:sentences}")
+
+Pose = Callable[[Settings], Problem]
+
+
+def extrapolation(
+    estimate: Estimate, asked: Sequence[Estimand], shown: Sequence[Figures], settings: Settings, build_problem: Pose
+) -> Note | None:
+    """One warning, for the indicator that reaches furthest. `build_problem` poses the same data anew."""
+    problem, oldest = estimate.problem, _oldest(estimate.problem.data)
+    for age, index in sorted(_ages(shown), reverse=True):
+        indicator = shown[0].indicators[index]
+        peak = _peak(problem.model, estimate.values, age) if estimate.values and indicator.is_probability else None
+        if peak is None and age <= WELL_PAST * oldest:
+            continue
+        name = indicator.name_in_words
+        label = name if indicator.is_probability else phrase("The lower bound of the {label}", label=name)
+        about = {"age": age, "peak": peak, "oldest": oldest, "model": problem.model.key, "unit": indicator.unit}
+        sentences = [(PAST_PEAK if peak else PAST_DATA)(label=label, **about)]
+        if beside := _beside(estimate, asked[index], indicator, settings, build_problem):
+            sentences.append(beside)
+            about |= {key: value for key, value in beside.values.items() if not isinstance(value, dict)}
+        return EXTRAPOLATION(sentences=sentences, **about)
+    return None
+
+
+def _oldest(data: Data) -> float:
+    return data.oldest if isinstance(data, Lives) else data.total_time / (data.units or 1)
+
+
+def _ages(shown: Sequence[Figures]) -> Iterator[tuple[float, int]]:
+    for index, indicator in enumerate(shown[0].indicators):
+        if indicator.is_probability:
+            yield indicator.arguments["time"] + indicator.arguments.get("duration", 0), index
+        elif "gamma" in indicator.arguments:
+            yield max(each.indicators[index].lower or 0 for each in shown), index
+
+
+def _peak(model: Model, theta: Sequence[float], age: float) -> float | None:
+    """The age at which the hazard peaked, if it rose and has fallen again by `age`."""
+    ages = age * _SHARES
+    hazards = np.nan_to_num(model.hazard(ages, *theta))
+    top = int(np.argmax(hazards))
+    if not hazards[top] > max(hazards[0], hazards[-1]) * (1 + 1e-7):
+        return None
+    ages = np.linspace(ages[top - 1], ages[top + 1], 256)
+    return float(ages[np.argmax(model.hazard(ages, *theta))])
+
+
+def _beside(
+    estimate: Estimate, question: Estimand, indicator: Indicator, settings: Settings, build_problem: Pose
+) -> Note | None:
+    """The same indicator under the law's alternative."""
+    key = estimate.problem.model.alternative
+    if key is None:
+        return None
+    plain = Settings(model=key, confidence=settings.confidence, plan=settings.plan, unit=settings.unit)
+    try:
+        problem, fix = build_problem(plain), {}
+        if len(estimate.problem.free) < len(estimate.problem.parameters) or problem.maximum is None:
+            fix = _like_shape(estimate, registry().model(key))
+            problem = build_problem(replace(plain, fix=fix))
+        if problem.maximum is None and (problem.failures or len(problem.free) > 1):
+            raise InputError("its likelihood has no maximum.")
+        values = values_at_maximum(problem)
+        method, quantity = choose_bounds(problem, None), question.quantity(problem, settings.series or 1)
+        request = Request(Estimate(values, problem), settings.seed or 0, Log())
+        lower = float(quantity.natural(limits_by(method, request, [quantity], Side.LOWER)[0]))
+    except InputError as error:
+        return NO_FIGURE(other=key, cause=str(error))
+    middle = None if values is None else float(quantity.natural(quantity.working(problem.point(values))))
+    name = indicator.name_in_words
+    return (BOUND if middle is None else BOTH)(
+        other=key,
+        asked=name if indicator.is_probability else phrase("the {label}", label=name),
+        bounds=method.key,
+        other_estimate=middle,
+        other_lower=lower,
+        estimate=indicator.said(middle),
+        lower=indicator.said(lower, "down"),
+        options=" ".join([f"--model {key}", *(f"--fix {name}={value:g}" for name, value in fix.items())]),
+    )
+
+
+def _like_shape(estimate: Estimate, other: Model) -> dict[str, float]:
+    """Where the data cannot tell the other law's shape, the one that has about the same ν."""
+    parameters = estimate.problem.parameters
+    nus = [value for each, value in zip(parameters, estimate.values or (), strict=False) if each.takes_prior]
+    if not nus:
+        return {}
+    guessed = zip(other.parameters, other.guess(1.0, nus[0]), strict=True)
+    return {each.name: float(f"{value:.2g}") for each, value in guessed if not each.scales_time}

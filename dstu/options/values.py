@@ -1,0 +1,110 @@
+"""Reads one option's value, as typed on the command line or passed from Python."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from dstu.messages.errors import InputError
+
+LARGEST = 1e60
+"""Products of a few such numbers are still finite."""
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def number(value: Any, name: str) -> float:
+    try:
+        parsed = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        parsed = math.nan
+    if not math.isfinite(parsed):
+        raise InputError(f"{flag(name)} needs a number such as 5000 or 0.5, not {value!r}.")
+    if parsed and not 1 / LARGEST <= abs(parsed) <= LARGEST:
+        raise InputError(
+            f"{flag(name)} {parsed:g} is beyond what dstu computes with: from {1 / LARGEST:g} to {LARGEST:g}."
+        )
+    return parsed
+
+
+def positive(value: Any, name: str) -> float:
+    if (parsed := number(value, name)) <= 0:
+        raise InputError(f"{flag(name)} must be above 0, not {value}.")
+    return parsed
+
+
+def whole(value: Any, name: str, least: int = 1) -> int:
+    parsed = value if type(value) is int else number(value, name)
+    if parsed < least or parsed != int(parsed):
+        raise InputError(f"{flag(name)} must be a whole number of at least {least}, not {value}.")
+    if parsed >= 2**63:
+        raise InputError(f"{flag(name)} is too large: {value}. Give a number of at most 18 digits.")
+    return int(parsed)
+
+
+def share(value: Any, name: str) -> float:
+    """0.9, 90 or "90%"."""
+    marked = isinstance(value, str) and value.strip().endswith("%")
+    parsed = number(value.strip().removesuffix("%") if marked else value, name)
+    return float(f"{parsed / 100:.15g}") if marked or parsed > 1 else parsed
+
+
+def probability(value: Any, name: str) -> float:
+    if not 0 < (parsed := share(value, name)) < 1:
+        raise InputError(f"{flag(name)} must lie strictly between 0 and 1, not {value}. Write 0.9, 90 or 90%.")
+    return parsed
+
+
+def several(value: Any) -> list[Any]:
+    """A repeatable option given once or many times."""
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def pair(value: Any, name: str) -> tuple[float, float]:
+    items = value.split(":") if isinstance(value, str) else several(value)
+    if len(items) != 2:
+        raise InputError(f"{flag(name)} needs two numbers, not {value!r}.")
+    return number(items[0], name), number(items[1], name)
+
+
+def span(value: Any, name: str) -> tuple[float, float]:
+    low, high = pair(value, name)
+    if not 0 < low <= high:
+        raise InputError(f"{flag(name)} needs two numbers above 0, the lower first, not {low:g} and {high:g}.")
+    return low, high
+
+
+def assignments(value: Any, name: str, example: str) -> dict[str, Any]:
+    """A mapping, or texts of the form KEY=VALUE."""
+    if isinstance(value, Mapping):
+        return {str(key): item for key, item in value.items()}
+    found: dict[str, Any] = {}
+    for text in several(value):
+        key, equals, item = (part.strip() for part in str(text).partition("="))
+        if not (key and equals):
+            raise InputError(f"{flag(name)} needs the form {example}, not {text!r}.")
+        if key in found:
+            raise InputError(f"{flag(name)} names {key!r} twice. Give it once.")
+        found[key] = item
+    return found
+
+
+def text(value: Any, name: str) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{flag(name)} needs a word, not {value!r}.")
+    return value.strip()
+
+
+def switch(value: Any, name: str) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def pairs(value: Any, name: str) -> list[tuple[float, float]]:
+    """One pair of numbers, or several."""
+    items = several(value)
+    if items and len(several(items[0])) == 1:
+        items = [items]
+    return [pair(item, name) for item in items]

@@ -1,0 +1,1 @@
+"""What a result depends on besides its data: the version of the method, the defaults and the software."""

@@ -1,0 +1,106 @@
+"""The whole record as lines of plain text, from which any database gets the same digests."""
+
+import base64
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from sqlalchemy import Connection, select
+
+from dstu.messages.errors import InputError, RecordError
+from dstu.record.journal import chain, journal
+from dstu.record.journal.canonical import NO_DIGEST, Part, sha256
+from dstu.record.journal.projection import project
+from dstu.record.storage import schema
+from dstu.record.storage.database import Database, insert_rows
+from dstu.runtime.files import new_file
+from dstu.runtime.progress import tracked
+
+HEADING = b"dstu-archive 1"
+_LONGEST_LINE = 1 << 30
+
+
+def export(connection: Connection, file: str | os.PathLike[str]) -> tuple[int, str]:
+    """Returns the number of entries and the head digest."""
+    last, head = journal.head(connection)
+    with new_file(file, replace=False) as out:
+        out.write(HEADING + b"\n")
+        for link in tracked(chain.links(connection), "Exporting", last):
+            if link.fault:
+                raise RecordError(f"Entry {link.number} cannot be exported: {link.fault}. Run `dstu verify`.")
+            out.write(b"entry %s %s\n" % (link.digest.encode(), link.body))
+            for part in journal.read(connection, link.number)[1]:
+                out.write(_line_of(part.body))
+        out.write(b"end %d %s\n" % (last, head.encode()))
+    return last, head
+
+
+def _line_of(content: bytes) -> bytes:
+    try:
+        readable = content.decode("utf-8").isprintable() and content == content.strip()
+    except UnicodeDecodeError:
+        readable = False
+    return b"text %s\n" % content if readable else b"base64 %s\n" % base64.b64encode(content)
+
+
+def restore(database: Database, file: str | os.PathLike[str]) -> None:
+    try:
+        source = Path(file).open("rb")  # noqa: SIM115
+    except OSError as error:
+        raise InputError(f"Cannot read {file}: {error.strerror}. Check the path.") from None
+    with source, database.creating() as connection:
+        if connection.scalar(select(schema.journal.c.entry).limit(1)) is not None:
+            raise RecordError(f"{database} already holds a record. Restore into a new one, with --db.")
+        _Reader(source, str(file)).copy_to(connection)
+
+
+class _Reader:
+    def __init__(self, source: BinaryIO, name: str) -> None:
+        self._source, self._name, self._line = source, name, 0
+
+    def copy_to(self, connection: Connection) -> None:
+        heading = self._source.readline(100).strip()
+        if heading != HEADING:
+            newer = heading.startswith(HEADING[:-1])
+            raise InputError(f"{self._name} {'needs a newer dstu' if newer else 'is not a dstu archive'}.")
+        self._line, number, previous = 1, 0, NO_DIGEST
+        for word, rest in tracked(iter(self._next, None), "Restoring"):
+            if word != b"entry":
+                if (word, rest) != (b"end", b"%d %s" % (number, previous.encode())) or not number:
+                    raise self._damaged(f"after entry {number} comes neither an entry nor the right ending")
+                if self._source.read(100).strip():
+                    raise self._damaged("there is more after the ending")
+                return
+            number, (digest, _, body) = number + 1, rest.partition(b" ")
+            if fault := chain.fault_in(number, body, digest.decode("ascii", "replace"), previous):
+                raise self._damaged(f"entry {number}: {fault}")
+            previous = digest.decode()
+            self._copy_entry(connection, body)
+            insert_rows(connection, schema.journal, [(number, body, previous)])
+
+    def _copy_entry(self, connection: Connection, body: bytes) -> None:
+        entry, listed = chain.parse(body)
+
+        def parts() -> Iterator[Part]:
+            for place, about in enumerate(listed, 1):
+                word, rest = self._next()
+                content = base64.b64decode(rest) if word == b"base64" else rest
+                if sha256(content) != about["sha256"]:
+                    raise ValueError
+                insert_rows(connection, schema.journal_parts, [(entry.entry, place, content)])
+                yield Part(about["kind"], content)
+
+        try:
+            for table, rows in project(entry, parts()):
+                insert_rows(connection, table, rows)
+        except (ValueError, TypeError, LookupError):
+            raise self._damaged(f"a part of entry {entry.entry} is changed or missing") from None
+
+    def _next(self) -> tuple[bytes, bytes]:
+        self._line += 1
+        word, _, rest = self._source.readline(_LONGEST_LINE).rstrip(b"\r\n").partition(b" ")
+        return word, rest
+
+    def _damaged(self, cause: str) -> InputError:
+        return InputError(f"{self._name}, line {self._line}: {cause}. Nothing was restored. Use another copy.")

@@ -1,0 +1,206 @@
+"""Corrections by hand. Each is a new entry with a new version of one fact."""
+
+from collections.abc import Iterator
+
+from sqlalchemy import select
+
+from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.notes import Note, plain, styled
+from dstu.record.facts import versions
+from dstu.record.facts.kinds import FAILURES, KINDS, RESTORATIONS, Position
+from dstu.record.facts.log_ends import log_end
+from dstu.record.facts.snapshot import Snapshot
+from dstu.record.facts.summaries import cell_in_words
+from dstu.record.facts.versions import ATTRIBUTE, FIELDS, Histories, Version
+from dstu.record.facts.written import Written, write
+from dstu.record.importing import checks as import_checks
+from dstu.record.journal.journal import Signature
+from dstu.record.merging import Cells, ConflictError, differing, merge
+from dstu.record.storage import schema
+from dstu.record.values import horizon
+
+BEFORE_COMMISSIONING = Note(
+    "before-commissioning", "The event is now dated before the commissioning of {tag}, on {commissioned}."
+)
+EVENTS_BEFORE = Note(
+    "before-commissioning",
+    "Events of {tag} are now dated before its commissioning ({count}), and its lives cannot be derived until they are "
+    "corrected.",
+)
+FUTURE = Note("future-date", "The date {date} is in the future. Check the year.")
+AFTER_THROUGH = Note(
+    "after-through",
+    "The event is now later than {through}, up to which the log is complete. It is not counted until `dstu through` "
+    "moves that date.",
+)
+EVENTS_GO = Note(
+    "events-go-with-it",
+    "Its events no longer count ({count}, of which {failures} are failures). `dstu unvoid --object` brings all back.",
+)
+OBJECT_IS_VOID = Note("object-is-void", "Its object, {tag}, is void, so it does not count until that is taken back.")
+RESTORATION_STAYS = Note(
+    "restoration-stays",
+    "{tag} still has {case}, which ended this failure, and now comes to a working unit. If it belongs with the "
+    "failure, void or correct it too.",
+)
+MERGED = Note("merged", "It was also changed in entry {entry:d}, since you saw it. Those changes stay.")
+
+
+def object_numbers(snapshot: Snapshot, tag: str, plant: str | None, void: bool = False) -> list[int]:
+    """Of the objects in force, or of the `void` ones, that have a tag. It may be written PLANT/TAG."""
+    objects = schema.objects.c
+    asked = [(tag, None if plant is None else snapshot.plant_number(plant))]
+    asked += [
+        (tag.removeprefix(f"{name}/"), number)
+        for name, number in snapshot.plants.items()
+        if tag.startswith(f"{name}/") and plant in (None, name)
+    ]
+    for own, of_plant in asked:
+        ever = Histories(snapshot, "objects").of(
+            set(snapshot.connection.scalars(select(objects.object).where(objects.tag == own)))
+        )
+        latest = [each[-1] for each in ever.values() if of_plant in (None, each[-1].origin[0])]
+        if found := [each for each in latest if (each.cells["tag"], each.cells["void"]) == (own, void)]:
+            plants = {each.origin[0] for each in found}
+            if len(plants) > 1:
+                names = "|".join(name for name, number in snapshot.plants.items() if number in plants)
+                raise InputError(f"Several plants have {tag!r}. Say which: --plant {names}.")
+            return [each.number for each in found]
+    return []
+
+
+def find_object(snapshot: Snapshot, tag: str, plant: str | None) -> Position:
+    if numbers := object_numbers(snapshot, tag, plant):
+        return next(snapshot.positions(schema.objects.c.object == numbers[0]))
+    if object_numbers(snapshot, tag, plant, void=True):
+        raise InputError(f"The object {tag!r} is void, with its events. `dstu unvoid --object TAG` takes that back.")
+    raise unknown_key("object", tag, snapshot.tags(most=5000))
+
+
+def correct_event(snapshot: Snapshot, number: int, changes: Cells, signature: Signature, seen: int | None) -> Written:
+    """`changes` has new values by column; `tag` moves the event to another object of its plant."""
+    history = Histories(snapshot, "events").of([number]).get(number)
+    if history is None:
+        raise InputError(f"Event {number} does not exist. `dstu events` lists the events, and `dstu record` adds one.")
+    plant = snapshot.plant_name(history[-1].origin[0])
+    if "tag" in changes:
+        changes["object"] = find_object(snapshot, changes.pop("tag"), plant).number
+    name = f"event {number}"
+    new, notes = _merged(name, history, changes, seen)
+    if new["kind"] not in KINDS:
+        raise unknown_key("kind of event", new["kind"], KINDS)
+    needed = {"reading": "reading", "meter-change": "reading", "measurement": "value"}.get(new["kind"])
+    if needed and new[needed] is None:
+        raise InputError(f"An event of kind {new['kind']} needs --{needed}.")
+    return amend(snapshot, "events", name, history[-1], new, signature, notes)
+
+
+def correct_object(
+    snapshot: Snapshot, tag: str, plant: str | None, changes: Cells, signature: Signature, seen: int | None
+) -> Written:
+    """The tag is the one that the object had when it was `seen`."""
+    number = find_object(snapshot.then(seen or snapshot.known_at), tag, plant).number
+    history = Histories(snapshot, "objects").of([number])[number]
+    changes |= {ATTRIBUTE + name: value or None for name, value in changes.pop("attribute", {}).items()}
+    name = f"object {history[-1].cells['tag']}"
+    new, notes = _merged(name, history, changes, seen)
+    return amend(snapshot, "objects", name, history[-1], new, signature, notes)
+
+
+def _merged(name: str, history: list[Version], changes: Cells, seen: int | None) -> tuple[Cells, list[Note]]:
+    """The changes, made to the version that was `seen`, with whatever has been changed since."""
+    latest = history[-1]
+    then = next((each for each in reversed(history) if seen is None or each.entry <= seen), None)
+    if then is None:
+        raise InputError(f"--seen {seen}: {name} was added only in entry {history[0].entry}.")
+    if then.cells["void"]:
+        raise InputError(f"{name.capitalize()} is void. `dstu unvoid` takes that back.")
+    cells, conflicts = merge(then.cells, latest.cells, then.cells | changes)
+    since = differing(then.cells, latest.cells)
+    # Whether a fact should be void is judged on the whole of it.
+    if conflicts := since if cells["void"] else conflicts:
+        now = [
+            "it is void" if key == "void" else f"{key} is {styled(plain(cell_in_words(latest.cells.get(key))))}"
+            for key in conflicts
+        ]
+        raise ConflictError(
+            f"Entry {latest.entry} has changed {name} since you saw it: now {', and '.join(now)}. Nothing was written. "
+            "Look at it again, and repeat what is still needed."
+        )
+    return cells, [MERGED(entry=latest.entry)] if since else []
+
+
+def amend(
+    snapshot: Snapshot, holds: str, name: str, latest: Version, new: Cells, signature: Signature, notes: list[Note]
+) -> Written:
+    """Supersedes a fact's `latest` version. It gets the checks that an import makes."""
+    if not (fields := differing(latest.cells, new)):
+        raise InputError(f"That would leave {name} as it is. Give a new value, or --void.")
+    if holds == "objects" and not new["void"]:
+        _check_tag_is_free(snapshot, latest, new["tag"])
+    then, now = (
+        dict(zip(FIELDS[holds], versions.content_of(holds, cells), strict=True), void=cells["void"])
+        for cells in (latest.cells, new)
+    )
+    changed = {column: [then[column], now[column]] for column in differing(then, now)}
+    data = {"holds": holds, "number": latest.number, "name": name, "changed": changed}
+    if "object" in changed:
+        data["tags"] = list(map(snapshot.tag_of, changed["object"]))
+    parts = versions.parts(holds, [latest._replace(cells=new)])
+    written = write(snapshot.connection, signature, "correction", data, parts, notes)
+    doubts = _about_event if holds == "events" else _about_object
+    found = list(doubts(snapshot.then(written.entry), latest._replace(cells=new), set(fields)))
+    if holds == "events":
+        found += _left_behind(snapshot, latest, new)
+    return Written(written.entry, written.said, [*found, *written.warnings])
+
+
+def _check_tag_is_free(snapshot: Snapshot, latest: Version, tag: str) -> None:
+    rivals = snapshot.positions(schema.objects.c.tag == tag, schema.objects.c.plant == latest.origin[0])
+    if any(rival.number != latest.number for rival in rivals):
+        raise InputError(f"The plant already has an object {tag!r}. One of the two needs another tag.")
+
+
+def _about_event(snapshot: Snapshot, event: Version, changed: set[str]) -> Iterator[Note]:
+    cells = event.cells
+    if cells["void"]:
+        return
+    positions = list(snapshot.positions(schema.objects.c.object == cells["object"]))
+    if not positions:
+        yield OBJECT_IS_VOID(tag=snapshot.tag_of(cells["object"]))
+    for position in positions:
+        if cells["date"] < position.commissioned:
+            yield BEFORE_COMMISSIONING(tag=position.tag, commissioned=position.commissioned)
+        through = log_end(snapshot, position.plant).through
+        if changed & {"date", "void"} and cells["date"] > horizon():
+            yield FUTURE(date=cells["date"])
+        if changed & {"date", "void"} and through and cells["date"] > through:
+            yield AFTER_THROUGH(through=through)
+        if changed & {"date", "void", "object", "kind"}:
+            yield from import_checks.duplicate_failures(snapshot, {position.number: position.tag}, {event.number})
+
+
+def _left_behind(snapshot: Snapshot, event: Version, new: Cells) -> Iterator[Note]:
+    """The repair or replacement that ended a failure, where that failure is no longer before it."""
+    then = event.cells
+    if then["kind"] in FAILURES and not then["void"]:
+        own = snapshot.events([then["object"]])[then["object"]]
+        after = own[[each.number for each in own].index(event.number) + 1 :]
+        following = next((each for each in after if each.kind in (*FAILURES, *RESTORATIONS)), None)
+        if following and following.kind in RESTORATIONS:
+            gone = new["void"] or new["object"] != then["object"] or new["kind"] not in FAILURES
+            if gone or new["date"] > following.date:
+                yield RESTORATION_STAYS(tag=snapshot.tag_of(then["object"]), case=following.in_words)
+
+
+def _about_object(snapshot: Snapshot, position: Version, changed: set[str]) -> Iterator[Note]:
+    cells, events = position.cells, snapshot.events([position.number]).get(position.number, [])
+    if cells["void"]:
+        if events:
+            yield EVENTS_GO(count=len(events), failures=sum(each.kind in FAILURES for each in events))
+        return
+    if early := sum(each.date < cells["commissioned"] for each in events):
+        yield EVENTS_BEFORE(tag=cells["tag"], count=early)
+    for name in sorted(changed & {"commissioned", "observed_from"}):
+        if (cells[name] or "") > horizon():
+            yield FUTURE(date=cells[name])

@@ -1,0 +1,54 @@
+"""The values of a fact as they are given by hand, checked and put in the record's form."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from dstu.messages.errors import InputError
+from dstu.options import values as read
+from dstu.record.values import checked_name, checked_text, moment
+from dstu.tables.vocabulary import section
+
+
+def _reading(given: Any, option: str) -> float:
+    if (reading := read.number(given, "reading")) < 0:
+        raise InputError(f"{option} {given} is below 0, which no meter shows.")
+    return reading + 0.0
+
+
+def _attributes(given: Any, option: str) -> dict[str, str]:
+    found = {
+        key.casefold(): str(value).strip() for key, value in read.assignments(given, "attribute", "KEY=VALUE").items()
+    }
+    for key, value in found.items():
+        checked_name(key, option)
+        checked_text(value or key, option)
+    if own := [key for key in found if key in section("headings", "objects")]:
+        raise InputError(f"{own[0]} is no attribute. Correct it with its own option.")
+    return found
+
+
+Parsers = Mapping[str, Callable[[Any, str], Any]]
+
+OF_AN_EVENT: Parsers = {
+    **dict.fromkeys(("tag", "kind", "mode", "note"), checked_text),
+    "date": moment,
+    "reading": _reading,
+    "value": lambda given, _: read.number(given, "value") + 0.0,
+}
+OF_AN_OBJECT: Parsers = {
+    "tag": checked_name,
+    "type": checked_text,
+    **dict.fromkeys(("commissioned", "observed_from"), moment),
+    "attribute": _attributes,
+}
+_MAY_BE_EMPTY = ("mode", "note", "reading", "value", "observed_from")
+
+
+def parsed(given: Mapping[str, Any], parsers: Parsers) -> dict[str, Any]:
+    found = {}
+    for name, value in given.items():
+        if value is not None:
+            if name not in parsers:
+                raise InputError(f"{read.flag(name)} does not apply here. Give {', '.join(map(read.flag, parsers))}.")
+            found[name] = None if value == "" and name in _MAY_BE_EMPTY else parsers[name](value, read.flag(name))
+    return found

@@ -1,0 +1,1 @@
+"""Objects and events as the record knew them after any entry."""

@@ -1,0 +1,104 @@
+"""Which objects a group's `--where` picks: any of the values given for one key, and every key."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from itertools import islice
+from typing import TypeAlias
+
+from sqlalchemy import ColumnElement, CompoundSelect, Select, bindparam, func, select, union_all
+
+from dstu.messages.notes import Note
+from dstu.record.facts.kinds import Position
+from dstu.record.facts.snapshot import Snapshot
+from dstu.record.journal.projection import KEPT_OF_A_KEY, indexed
+from dstu.record.storage import schema
+from dstu.record.storage.database import MOST_PARAMETERS
+from dstu.tables.vocabulary import skeleton
+
+Where: TypeAlias = Mapping[str, Sequence[str]]
+
+NEAR_MISS = Note(
+    "near-miss-where", "Objects with {conditions} are not in the group. Add that to --where, or correct them."
+)
+
+_MANY = 2_000
+_LAST_CHARACTER = "\U0010ffff"
+_MOST_PATTERNS = 100
+
+
+def select_positions(snapshot: Snapshot, where: Where) -> list[Position]:
+    """The index finds the objects that meet the narrowest condition, and only those are tried on the rest."""
+    searches = [_search(snapshot, key, values) for key, values in where.items() if _searchable(key, values)]
+    if len(searches) > 1:
+        searches.sort(key=lambda search: _rough_count(snapshot, search))
+    candidates = snapshot.positions(*(schema.objects.c.object.in_(search) for search in searches[:1]))
+    chosen = [position for position in candidates if meets(position, where)]
+    return sorted(chosen, key=lambda position: (position.plant, position.tag))
+
+
+def meets(position: Position, where: Where) -> bool:
+    keys = position.keys
+    return all(any(value_meets(key, keys.get(key, ""), wanted) for wanted in values) for key, values in where.items())
+
+
+def value_meets(key: str, value: str, wanted: str) -> bool:
+    if _is_pattern(key, wanted):
+        return re.fullmatch(".*".join(map(re.escape, re.split(r"\*+", wanted))), value, re.DOTALL) is not None
+    return value == wanted
+
+
+def known_keys(snapshot: Snapshot) -> list[str]:
+    return list(_distinct(snapshot, schema.object_keys.c.name))
+
+
+def near_misses(snapshot: Snapshot, where: Where) -> list[Note]:
+    """Values in the register that differ from a wanted one only in letter case, alphabet or spaces."""
+    found = []
+    for key in sorted(where.keys() - {"plant", "tag"}):
+        spellings = snapshot.once(("spellings", key), partial(_spellings, snapshot, key))
+        alike = {value for wanted in where[key] for value in spellings.get(skeleton(wanted), ())} - {*where[key]}
+        found += [f"{key}={value}" for value in sorted(alike) if select_positions(snapshot, {**where, key: [value]})]
+    return [NEAR_MISS(conditions=found)] if found else []
+
+
+def _spellings(snapshot: Snapshot, key: str) -> dict[str, list[str]]:
+    keys, found = schema.object_keys.c, dict[str, list[str]]()
+    # A key with very many values is no type or system, and stepping through them all would be slow.
+    for value in islice(_distinct(snapshot, keys.value, keys.name == key), _MOST_PATTERNS):
+        found.setdefault(skeleton(value), []).append(value)
+    return found
+
+
+def _distinct(snapshot: Snapshot, column: ColumnElement[str], *conditions: ColumnElement[bool]) -> Iterator[str]:
+    """Steps through the index from one value to the next, without reading the rows between."""
+    following = select(func.min(column)).where(*conditions, column > bindparam("after"))
+    value: str | None = ""
+    while (value := snapshot.connection.scalar(following, {"after": value})) is not None:
+        yield value
+
+
+def _is_pattern(key: str, wanted: str) -> bool:
+    return key == "tag" and "*" in wanted
+
+
+def _searchable(key: str, values: Sequence[str]) -> bool:
+    # An empty attribute has no row in the index, and a statement has limits on its terms.
+    patterns = sum(_is_pattern(key, value) for value in values)
+    return "" not in values and patterns <= _MOST_PATTERNS and len(values) + 3 * patterns <= MOST_PARAMETERS
+
+
+def _search(snapshot: Snapshot, key: str, values: Sequence[str]) -> CompoundSelect[tuple[int]]:
+    keys = schema.object_keys.c
+    if key == "plant":
+        values = [str(snapshot.plants[name]) for name in values if name in snapshot.plants]
+    of_key: Select[tuple[int]] = select(keys.object).where(keys.name == key)
+    prefixes = [value.partition("*")[0][:KEPT_OF_A_KEY] for value in values if _is_pattern(key, value)]
+    return union_all(
+        of_key.where(keys.value.in_(list(map(indexed, values)))),
+        *(of_key.where(keys.value >= prefix, keys.value <= prefix + _LAST_CHARACTER) for prefix in prefixes),
+    )
+
+
+def _rough_count(snapshot: Snapshot, search: CompoundSelect[tuple[int]]) -> int:
+    return snapshot.connection.scalar(select(func.count()).select_from(search.limit(_MANY).subquery())) or 0

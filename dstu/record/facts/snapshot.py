@@ -1,0 +1,125 @@
+"""The facts as the record knew them after one entry."""
+
+import json
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any, TypeVar
+
+from sqlalchemy import ColumnElement, Connection, Select, Table, and_, exists, select
+
+from dstu.messages.errors import unknown_key
+from dstu.record.facts.kinds import Event, Position
+from dstu.record.journal.journal import KnownAt, resolve
+from dstu.record.storage import schema
+from dstu.record.storage.database import batches
+
+T = TypeVar("T")
+
+
+@lru_cache(maxsize=16)
+def _current(facts: Table, known_at: int) -> ColumnElement[bool]:
+    """Kept, since building it takes longer than most queries that use it."""
+    number, later = facts.columns.keys()[0], facts.alias()
+    superseded = exists().where(
+        later.c[number] == facts.c[number], later.c.entry > facts.c.entry, later.c.entry <= known_at
+    )
+    return and_(facts.c.entry <= known_at, ~facts.c.void, ~superseded)
+
+
+@lru_cache(maxsize=16)
+def _void_imports(known_at: int) -> Select[Any]:
+    marks, later = schema.import_marks.c, schema.import_marks.alias().c
+    marked_again = exists().where(
+        later.import_entry == marks.import_entry, later.entry > marks.entry, later.entry <= known_at
+    )
+    return select(marks.import_entry).where(marks.mark == "void", marks.entry <= known_at, ~marked_again)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    connection: Connection
+    known_at: int
+    memo: dict[Hashable, Any] = field(default_factory=dict, compare=False, repr=False)
+    """Answers that every group asks for. What was known at one entry never changes."""
+    named_at: int | None = None
+    """The entry whose names of groups apply; by default, the latest."""
+
+    @classmethod
+    def at(cls, connection: Connection, known_at: KnownAt = None) -> "Snapshot":
+        """At an entry's number or a time; by default, now."""
+        return cls(connection, resolve(connection, known_at))
+
+    def then(self, known_at: int) -> "Snapshot":
+        """At another entry, with the same memo."""
+        return Snapshot(self.connection, known_at, self.memo, self.named_at)
+
+    def once(self, key: Hashable, find: Callable[[], T]) -> T:
+        key = self.known_at, key
+        if key not in self.memo:
+            self.memo[key] = find()
+        found: T = self.memo[key]
+        return found
+
+    def current(self, facts: Table) -> ColumnElement[bool]:
+        """Picks each fact's latest version, unless that voids it."""
+        return _current(facts, self.known_at)
+
+    def stands(self, entry: ColumnElement[int]) -> ColumnElement[bool]:
+        """Picks the entries that are not imports which have been voided."""
+        return entry.not_in(_void_imports(self.known_at))
+
+    @cached_property
+    def void_imports(self) -> frozenset[int]:
+        return frozenset(self.connection.scalars(_void_imports(self.known_at)))
+
+    def last_number(self, facts: Table) -> int:
+        """The number of the newest object or event."""
+        query = select(facts.c[0]).where(facts.c.entry + 0 <= self.known_at).order_by(facts.c[0].desc()).limit(1)
+        return self.connection.scalar(query) or 0
+
+    def tags(self, most: int | None = None) -> list[str]:
+        return list(
+            self.connection.scalars(select(schema.objects.c.tag).where(self.current(schema.objects)).limit(most))
+        )
+
+    def tag_of(self, number: int) -> str:
+        """Of any object, even a void one."""
+        objects = schema.objects.c
+        query = select(objects.tag).where(objects.object == number, objects.entry <= self.known_at)
+        return str(self.connection.scalar(query.order_by(objects.entry.desc()).limit(1)))
+
+    @cached_property
+    def plants(self) -> dict[str, int]:
+        """Each plant's number by its name, oldest first."""
+        plants = schema.plants.c
+        query = select(plants.name, plants.plant).where(plants.entry <= self.known_at).order_by(plants.plant)
+        return {row.name: row.plant for row in self.connection.execute(query)}
+
+    def plant_number(self, name: str) -> int:
+        if name not in self.plants:
+            raise unknown_key("plant", name, self.plants)
+        return self.plants[name]
+
+    def plant_name(self, number: int) -> str:
+        return next(name for name, each in self.plants.items() if each == number)
+
+    def positions(self, *conditions: ColumnElement[bool]) -> Iterator[Position]:
+        names, objects = {number: name for name, number in self.plants.items()}, schema.objects.c
+        columns = objects["object", "plant", "tag", "type", "commissioned", "observed_from", "attributes"]
+        rows: Sequence[Any] = self.connection.execute(
+            select(*columns).where(self.current(schema.objects), *conditions)
+        ).all()
+        for number, plant, tag, type_, commissioned, observed_from, attributes in rows:
+            yield Position(number, names[plant], tag, type_, commissioned, observed_from, json.loads(attributes))
+
+    def events(self, objects: Sequence[int], *conditions: ColumnElement[bool]) -> dict[int, list[Event]]:
+        """The events of some objects, each object's in the order in which they apply."""
+        events, found = schema.events.c, defaultdict(list)
+        query = select(*events["object", "event", "date", "kind", "reading", "mode"])
+        query = query.where(self.current(schema.events), *conditions)
+        for batch in batches(objects):
+            for row in self.connection.execute(query.where(events.object.in_(batch))).all():
+                found[row[0]].append(Event._make(row[1:]))
+        return {number: sorted(own, key=Event.order) for number, own in found.items()}

@@ -1,0 +1,1 @@
+"""Groups of like objects, and the dates as of which they are assessed."""

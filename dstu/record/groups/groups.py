@@ -1,0 +1,123 @@
+"""Groups: named selections of like objects, with their versions and their names."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, NamedTuple
+
+from sqlalchemy import select
+
+from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.notes import Note, phrase
+from dstu.record.facts.definition import Definition
+from dstu.record.facts.snapshot import Snapshot
+from dstu.record.storage import schema
+from dstu.record.storage.schema import ANY_ENTRY
+
+_EVERY = phrase("every object")
+
+
+@dataclass(frozen=True)
+class Group:
+    name: str
+    version: int
+    entry: int
+    definition: Definition
+    warnings: Sequence[Note] = ()
+    key: str = ""
+    """What the record knows it by, whatever it is called."""
+    retired: bool = False
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "version": self.version,
+            "entry": self.entry,
+            "retired": self.retired,
+            **asdict(self.definition),
+            "warnings": [note.to_dict() for note in self.warnings],
+        }
+
+    @property
+    def name_in_words(self) -> str:
+        return phrase("{name} (retired)", name=self.name).message if self.retired else self.name
+
+    @property
+    def options(self) -> str:
+        """The group's settings as they are typed."""
+        return " ".join(self.definition.options().values()) or _EVERY.english
+
+    @property
+    def options_in_words(self) -> str:
+        return self.options if self.definition.options() else _EVERY.message
+
+    def __str__(self) -> str:
+        said = phrase("Group {name}, version {version:d}: {options}")
+        return said(name=self.name, version=self.version, options=self.options_in_words).message
+
+
+class Name(NamedTuple):
+    name: str
+    retired: bool = False
+
+
+def names_by_key(snapshot: Snapshot) -> dict[str, Name]:
+    """By key, of the groups that were ever renamed or retired."""
+
+    def read() -> dict[str, Name]:
+        names = schema.group_names.c
+        query = select(names.key, names.name, names.mark).order_by(names.entry)
+        rows = snapshot.connection.execute(query.where(names.entry <= (snapshot.named_at or ANY_ENTRY)))
+        return {row.key: Name(row.name, row.mark == "retired") for row in rows}
+
+    return snapshot.once(("names of groups", snapshot.named_at), read)
+
+
+def name_of(snapshot: Snapshot, key: str) -> str:
+    return names_by_key(snapshot).get(key, Name(key)).name
+
+
+def versions(snapshot: Snapshot, key: str | None = None) -> list[Group]:
+    """Of one group or of all, oldest first, whenever they were written."""
+    groups, names, found = schema.groups.c, names_by_key(snapshot), []
+    query = select(schema.groups).order_by(groups.name, groups.version)
+    for row in snapshot.connection.execute(query if key is None else query.where(groups.name == key)):
+        name, retired = names.get(row.name, Name(row.name))
+        definition = Definition(**json.loads(row.definition))
+        found.append(Group(name, row.version, row.entry, definition, (), row.name, retired))
+    return found
+
+
+def all_groups(snapshot: Snapshot) -> list[Group]:
+    """The version of each that was the latest at the snapshot's entry, by name."""
+    latest = {group.key: group for group in versions(snapshot) if group.entry <= snapshot.known_at}
+    return sorted(latest.values(), key=lambda group: group.name)
+
+
+def versions_named(snapshot: Snapshot, name: str) -> list[Group]:
+    names = names_by_key(snapshot)
+    key = next((key for key, each in names.items() if each.name == name), None if name in names else name)
+    return [] if key is None else versions(snapshot, key)
+
+
+def existing_versions(snapshot: Snapshot, name: str) -> list[Group]:
+    if found := versions_named(snapshot, name):
+        return found
+    refuse_former_name(snapshot, name)
+    names = {group.name for group in versions(snapshot) if not group.retired}
+    raise InputError(f"{unknown_key('group', name, names)} `dstu group set NAME --where KEY=VALUE` makes one.")
+
+
+def refuse_former_name(snapshot: Snapshot, name: str) -> None:
+    names = schema.group_names.c
+    query = select(names.key).where((names.name == name) | (names.key == name)).order_by(names.entry.desc())
+    if (key := snapshot.connection.scalar(query.limit(1))) is not None:
+        raise InputError(f"The group {name!r} is now called {name_of(snapshot, key)!r}. Give that name.")
+
+
+def check_in_use(group: Group) -> None:
+    if group.retired:
+        raise InputError(
+            f"The group {group.name!r} is retired. `dstu group reinstate` brings it back, and `dstu group rename` "
+            "frees its name."
+        )

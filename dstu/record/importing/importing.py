@@ -1,0 +1,344 @@
+"""Imports: each file becomes one entry for each plant that it adds to, and all of them one transaction."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection, func, select
+
+from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.notes import Log, Note, plain
+from dstu.numerics.arrays import Bools, Ints
+from dstu.record.facts import versions
+from dstu.record.facts.kinds import FAILURES, WATCHED
+from dstu.record.facts.log_ends import log_end
+from dstu.record.facts.snapshot import Snapshot
+from dstu.record.facts.summaries import TYPED
+from dstu.record.facts.versions import FIELDS, Histories
+from dstu.record.importing import changes as import_changes
+from dstu.record.importing import checks as import_checks
+from dstu.record.importing.changes import Change
+from dstu.record.importing.matching import Matches, match_events, match_objects, match_typed, repeated_rows, same_day
+from dstu.record.importing.report import ImportReport
+from dstu.record.importing.sheets import Sheet, holds_of, read_sheet
+from dstu.record.importing.tag_lookup import Register, as_the_record_has_them
+from dstu.record.journal import journal
+from dstu.record.journal.canonical import PART_ROWS, Part, sha256, split
+from dstu.record.journal.journal import Signature
+from dstu.record.storage import schema
+from dstu.record.values import Moment, moment, some
+from dstu.runtime.progress import tracked
+from dstu.tables.cells import Objects, objects
+from dstu.tables.reader import read_table
+from dstu.tables.table import Table
+from dstu.tables.tags import twins_among
+
+_ORIGINS = {"typed": TYPED, "dataframe": "(DataFrame)", "created": "(created from a log)"}
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    signature: Signature
+    plant: str | None
+    source: str
+    through: Moment | None
+    dry_run: bool
+    prefer: str | None = None
+    """`record` or `file`: which stands where both have changed one field."""
+    typed: bool = False
+    """Whether the one row was typed by hand, and so is no part of any export."""
+
+
+def import_tables(connection: Connection, tables: Sequence[Table], options: ImportOptions) -> list[ImportReport]:
+    """Registers go first, since events need their objects."""
+    reports = []
+    for holds, table in sorted(((holds_of(table), table) for table in tables), key=lambda pair: pair[0] != "objects"):
+        if holds == "events" and (table.options.observed_from or table.options.watch):
+            reports += _create_objects(connection, table, options)
+        for each in table.settled(partial(_prepared, Snapshot.at(connection), holds, options)):
+            reports.append(replace(each, before=Snapshot.at(connection)).run())
+    return reports
+
+
+def _prepared(snapshot: Snapshot, holds: str, options: ImportOptions, table: Table) -> list["_Import"]:
+    """Every check that can fault a row comes before anything is written."""
+    sheet = as_the_record_has_them(snapshot, read_sheet(table, holds))
+    registers = {
+        plant: Register(snapshot, snapshot.plants[plant]) for plant, _ in _rows_by_plant(snapshot, sheet, options.plant)
+    }
+    if holds == "events":
+        numbers = np.full(len(sheet.table), None, object)
+        for plant, rows in _rows_by_plant(snapshot, sheet, options.plant):
+            numbers[rows] = _object_numbers(sheet, rows, registers[plant])
+        sheet = replace(sheet, columns={**sheet.columns, "object": numbers})
+    sheet.table.raise_faults()
+    sheet = sheet.with_restorations()
+    imports = [
+        _Import(snapshot, sheet, plant, rows, options, registers[plant], repeated_rows(sheet, rows), not place)
+        for place, (plant, rows) in enumerate(_rows_by_plant(snapshot, sheet, options.plant))
+    ]
+    sheet.table.raise_faults()
+    return imports
+
+
+def _object_numbers(sheet: Sheet, rows: Ints, register: Register) -> Objects:
+    codes, distinct = pd.factorize(sheet.columns["tag"][rows])
+    register.look_up(distinct.tolist(), sheet.table.options.padded_tags)
+    numbers = objects([*(register.found.get(tag, (0,))[0] for tag in distinct), None])[codes]
+    unknown = np.zeros(len(sheet.table), bool)
+    unknown[rows] = numbers == 0
+    sheet.table.reject(unknown, "tag", lambda index: register.why_unknown(sheet.columns["tag"][index]))
+    return numbers
+
+
+def _create_objects(connection: Connection, table: Table, options: ImportOptions) -> list[ImportReport]:
+    """Those that the log names and the register lacks. A tag that only looks new is left to be reported."""
+
+    def checked(each: Table) -> Sheet:
+        sheet = as_the_record_has_them(Snapshot.at(connection), read_sheet(each, "events"))
+        sheet.table.raise_faults()
+        return sheet
+
+    snapshot, sheet, reports = Snapshot.at(connection), table.settled(checked), []
+    for plant, rows in _rows_by_plant(snapshot, sheet, options.plant):
+        register, named = Register(snapshot, snapshot.plants[plant]), sorted(set(sheet.columns["tag"][rows].tolist()))
+        register.look_up(named, table.options.padded_tags)
+        doubles = {tag for alike in twins_among(named) for tag in alike[1:]}
+        if new := [
+            tag for tag in named if tag not in register.found and tag not in doubles and not register.twin_of(tag)
+        ]:
+            made = _register_of(new, sheet, rows)
+            reports += import_tables(connection, [made], replace(options, plant=plant, through=None))
+    return reports
+
+
+def _register_of(tags: list[str], log: Sheet, rows: Ints) -> Table:
+    options = log.table.options
+    columns: dict[str, Any] = {"tag": tags, "type": options.type or "unknown"}
+    if options.observed_from:
+        columns["commissioned"] = since = moment(options.observed_from, "--observed-from")
+        note = import_checks.CREATED(count=len(tags), since=since, tags=some(tags))
+    else:
+        first: dict[str, Moment] = dict(sorted(log.rows(rows, ("tag", "date")), reverse=True))
+        columns |= {"commissioned": [first[tag] for tag in tags], WATCHED: options.watch}
+        note = import_checks.WATCHED(count=len(tags), tags=some(tags))
+    register = read_table(pd.DataFrame(columns))
+    register.form["format"] = "created"
+    register.log.warn(note)
+    return register
+
+
+def _rows_by_plant(snapshot: Snapshot, sheet: Sheet, named: str | None) -> list[tuple[str, Ints]]:
+    plants, table, column = snapshot.plants, sheet.table, sheet.columns["plant"]
+    if named is not None and named not in plants:
+        raise InputError(f"{unknown_key('plant', named, plants)} `dstu init --plant NAME` adds one.")
+    if "plant" not in table:
+        if named is None and len(plants) > 1:
+            raise InputError(f"The record has several plants. Say whose {table.name} is: --plant {'|'.join(plants)}.")
+        return [(named or next(iter(plants)), np.arange(len(table)))]
+    if named is None:
+        unknown = ~pd.Series(column).isin(list(plants)).to_numpy()
+        table.reject(unknown, "plant", "the record has no plant {cell}. Add it with `dstu init --plant NAME`")
+    elif not (column == named).any():
+        raise InputError(f"No row of {table.name} has {named!r} under 'plant'. Check --plant, or give --column plant=")
+    found = [(name, np.flatnonzero(column == name)) for name in plants if named in (None, name)]
+    return [(name, rows) for name, rows in found if len(rows)]
+
+
+@dataclass
+class _Import:
+    """One sheet's rows of one plant."""
+
+    before: Snapshot
+    sheet: Sheet
+    plant: str
+    rows: Ints
+    options: ImportOptions
+    register: Register
+    repeats: Bools
+    leads: bool
+    """Whether it is the sheet's first, which reports what concerns the whole file."""
+
+    def __post_init__(self) -> None:
+        table = self.sheet.table
+        self.connection, self.plant_number = self.before.connection, self.before.plants[self.plant]
+        self.histories = Histories(self.before, self.sheet.holds)
+        origin = "typed" if self.options.typed else table.form["format"] if table.content is None else "file"
+        self.name = _ORIGINS.get(origin) or re.split(r"[/\\](?![^[]*\]$)", table.name)[-1]
+        self.reading = plain({"from": origin, "options": table.options.to_dict(), "found": table.form})
+
+    @cached_property
+    def content(self) -> bytes:
+        return _as_csv(self.sheet) if self.sheet.table.content is None else self.sheet.table.content
+
+    @cached_property
+    def digest(self) -> str:
+        return sha256(self.content)
+
+    def run(self) -> ImportReport:
+        sheet, options, own = self.sheet, self.options, ~self.sheet.implied
+        rows, left_out, notes = self._rows_read()
+        matches = self._match(rows)
+        series, copy_of = self._earlier_copies(matches)
+        changes, vanished = self._changes(matches, series, copy_of)
+        is_added = matches.fact == 0
+        is_added[[index for index, change in changes.items() if change.fields]] = True
+        added = rows[is_added[rows]]
+        report = ImportReport(
+            file=self.name,
+            digest=self.digest,
+            plant=self.plant,
+            holds=sheet.holds,
+            read=int(own[rows].sum()) + sum(left_out.values()),
+            added=int(own[added].sum()),
+            corrected=int((own & (matches.fact != 0))[added].sum()),
+            known=int(own[rows].sum() - own[added].sum()),
+            left_out=left_out,
+            restorations=int((sheet.implied & (matches.fact == 0))[added].sum()),
+            vanished=vanished,
+            through=options.through,
+            dry_run=options.dry_run,
+            changes=import_changes.listed(self.before, sheet, changes),
+        )
+        notes += import_checks.row_warnings(sheet, added, self.register, options.through)
+        notes += import_checks.void_rows(sheet, matches)
+        notes += import_changes.warnings(sheet, changes, options.prefer)
+        if copy_of and report.changes:
+            notes.append(import_checks.OLDER_COPY(entry=copy_of))
+        if vanished:
+            notes.append(import_checks.vanished_warning(self.histories, vanished))
+        complete = log_end(self.before, self.plant).through or ""
+        if options.through and options.through < complete:
+            notes.append(import_checks.EARLIER_THROUGH(through=options.through, last=complete))
+        if not len(added) and not changes and (options.through or "") <= complete:
+            return replace(report, warnings=notes)
+        entry = self._write(report, matches, np.union1d(added, np.array(list(changes), np.intp)), changes, series)
+        notes += [*self._duplicate_failures(entry, matches, added), *journal.clock_warnings(self.connection, entry)]
+        return replace(report, entry=None if options.dry_run else entry, warnings=notes)
+
+    def _rows_read(self) -> tuple[Ints, dict[str, int], list[Note]]:
+        """The rows to import, how many were left out for each reason, and the warnings of the reading."""
+        sheet, own = self.sheet, ~self.sheet.implied
+        table = sheet.table.copy() if self.leads else replace(sheet.table, left_out={}, log=Log())
+        rows, repeated = self.rows[~self.repeats], self.rows[self.repeats & own[self.rows]]
+        if table.options.one_a_day and sheet.holds == "events":
+            again = same_day(sheet, rows)
+            table.leave_out_numbers("same-day", table.rows[rows[again & own[rows]]].tolist())
+            rows = rows[~again]
+        left_out = {reason: len(numbers) for reason, numbers in table.left_out.items()} | {
+            "repeated-row": len(repeated)
+        }
+        # With no plant named, the other plants' rows are imported too.
+        if self.options.plant is not None:
+            left_out["other-plant"] = int(own.sum() - own[self.rows].sum())
+        notes = [*table.warnings, *import_checks.about_rows(import_checks.REPEATED_ROWS, sheet, repeated)]
+        return rows, {reason: count for reason, count in left_out.items() if count}, notes
+
+    def _match(self, rows: Ints) -> Matches:
+        if self.options.typed:
+            return match_typed(self.before, self.sheet)
+        if self.sheet.holds == "objects":
+            return match_objects(self.histories, self.sheet, rows, self.plant_number)
+        return match_events(self.histories, self.sheet, rows, self.plant_number, self.options.source)
+
+    def _earlier_copies(self, matches: Matches) -> tuple[set[int], int | None]:
+        """The cumulative exports that this one continues, and the entry that holds this very file, if any does."""
+        if self.options.typed:
+            return set(), None
+        imports = schema.imports.c
+        alike = select(imports.entry, imports.series, imports.digest).where(
+            imports.plant == self.plant_number, imports.source == self.options.source, self.before.stands(imports.entry)
+        )
+        earlier = self.connection.execute(alike.order_by(imports.entry)).all()
+        same = (row.entry for row in earlier if row.digest == self.digest and self._is_this_file(row.entry))
+        return {row.series for row in earlier if row.entry in matches.entries}, next(same, None)
+
+    def _changes(self, matches: Matches, series: set[int], copy_of: int | None) -> tuple[dict[int, Change], list[int]]:
+        """What the source has changed, and the facts that have vanished from it."""
+        reason, prefer = self.options.signature.reason, self.options.prefer
+        if copy_of and reason is None and not self._lost_rows_since(copy_of):
+            # A file that the record already holds adds nothing, even if a later copy has corrected it.
+            matches.fact[matches.fact == 0] = -1
+            return {}, []
+        changes = import_changes.changes_of(self.histories, self.sheet, matches, self.options.source, prefer)
+        import_changes.check_settled(self.before, self.sheet, changes, reason, prefer)
+        return changes, import_checks.vanished_facts(self.histories, series, matches.taken)
+
+    def _lost_rows_since(self, entry: int) -> bool:
+        """Whether an earlier import, which may have brought some of that one's rows, has been voided since."""
+        marks, imports = schema.import_marks.c, schema.imports.c
+        query = select(imports.entry).where(
+            imports.entry == marks.import_entry, marks.entry > entry, imports.entry < entry
+        )
+        query = query.where(imports.plant == self.plant_number, imports.holds == self.sheet.holds)
+        return not self.before.void_imports.isdisjoint(self.connection.scalars(query))
+
+    def _is_this_file(self, entry: int) -> bool:
+        """The same bytes give other rows under another mapping, or from another sheet."""
+        earlier = journal.read(self.connection, entry)[0].data["reading"]
+        then, now = earlier["found"], self.reading["found"]
+        if then.get("sheet") == now.get("sheet") and any(then.get(key) != now.get(key) for key in ("dates", "decimal")):
+            raise InputError(
+                f"Entry {entry} has {self.name}, read with another order of dates or decimal mark. "
+                f"If that was wrong, first run: dstu void-import {entry} --reason TEXT"
+            )
+        return bool(earlier == self.reading)
+
+    def _write(
+        self, report: ImportReport, matches: Matches, rows: Ints, changes: Mapping[int, Change], series: set[int]
+    ) -> int:
+        new = rows[matches.fact[rows] == 0]
+        last = self.connection.scalar(select(func.max(self.histories.facts.c[0]))) or 0
+        matches.fact[new] = np.arange(last + 1, last + 1 + len(new))
+        data = {
+            "plant": self.plant_number,
+            "source": self.options.source,
+            "holds": self.sheet.holds,
+            "name": self.name.encode("utf-8", "replace").decode("utf-8"),
+            "digest": self.digest,
+            "through": self.options.through,
+            "series": min(series, default=self.before.known_at + 1),
+            "prefer": self.options.prefer,
+            "reading": self.reading,
+            "rows": {
+                name: getattr(report, name)
+                for name in ("read", "added", "corrected", "known", "left_out", "restorations")
+            },
+        }
+        parts = chain(split("file", self.content), self._fact_parts(matches, rows, changes))
+        return journal.append(self.connection, self.options.signature, "import", data, parts)
+
+    def _fact_parts(self, matches: Matches, indices: Ints, changes: Mapping[int, Change]) -> Iterator[Part]:
+        holds = self.sheet.holds
+        names = FIELDS[holds] if holds == "objects" else ("id", *FIELDS[holds])
+        origin: list[Any] = [self.plant_number] if holds == "objects" else [self.plant_number, self.options.source]
+        starts = range(0, len(indices), PART_ROWS)
+        for start in tracked(starts, "Importing", len(starts)):
+            batch = indices[start : start + PART_ROWS]
+            numbers, source_rows = matches.fact[batch].tolist(), self.sheet.table.rows[batch].tolist()
+            rows = [
+                (number, None, False, source_row, *origin, *content)
+                for number, source_row, content in zip(numbers, source_rows, self.sheet.rows(batch, names), strict=True)
+            ]
+            changed = {place: changes[index] for place, index in enumerate(batch.tolist()) if index in changes}
+            for place, change in changed.items():
+                rows[place] = versions.as_row(holds, change.new, source_rows[place])
+            yield versions.part(holds, rows, {each.new.number: each.kept for each in changed.values() if each.kept})
+
+    def _duplicate_failures(self, entry: int, matches: Matches, added: Ints) -> Iterator[Note]:
+        if self.sheet.holds == "events":
+            failures = added[np.isin(self.sheet.columns["kind"][added], FAILURES)]
+            tags: dict[int, str] = dict(self.sheet.rows(failures, ("object", "tag")))
+            numbers = set(matches.fact[failures].tolist())
+            yield from import_checks.duplicate_failures(Snapshot(self.connection, entry), tags, numbers)
+
+
+def _as_csv(sheet: Sheet) -> bytes:
+    """What is stored of a DataFrame, which has no bytes of its own."""
+    text = pd.DataFrame({heading: sheet.table.text(name) for name, heading in sheet.table.headings.items()})
+    return text.to_csv(index=False, lineterminator="\n").encode("utf-8", "replace")

@@ -1,0 +1,146 @@
+"""The append-only, hash-chained journal: the only way by which anything enters the record."""
+
+import getpass
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass
+from datetime import UTC, date, datetime, timedelta
+from typing import Any, TypeAlias
+
+from sqlalchemy import Connection, func, select
+
+from dstu.messages.errors import InputError, RecordError
+from dstu.messages.notes import Note
+from dstu.record.journal import chain
+from dstu.record.journal.canonical import FORMAT, NO_DIGEST, Entry, Part, chained, sha256, to_bytes
+from dstu.record.journal.projection import project
+from dstu.record.storage import schema
+from dstu.record.storage.database import insert_rows, raw
+from dstu.record.values import checked_text, minute, utc_text
+
+KnownAt: TypeAlias = int | str | date | None
+
+_CLOCKS_DIFFER_BY = timedelta(minutes=1)
+
+CLOCK_BEHIND = Note(
+    "clock-behind",
+    "Entry {entry:d} is dated {time} UTC, and the entry before it {last}, so one computer's clock was wrong. "
+    "Check it. Near these entries, give --known-at a number and not a time.",
+)
+DAMAGED = Note("entry-damaged", "Entry {entry:d} has been changed or damaged outside dstu. Go back to a backup.")
+
+
+class DamagedEntry(RecordError):  # noqa: N818
+    def __init__(self, entry: int) -> None:
+        self.note = DAMAGED(entry=entry)
+        super().__init__(self.note.english)
+
+
+@dataclass(frozen=True)
+class Signature:
+    """Who says that they made a change, and why."""
+
+    author: str
+    reason: str | None
+
+    @classmethod
+    def of(cls, author: str | None, reason: str | None = None) -> "Signature":
+        author = (os.environ.get("DSTU_AUTHOR") or _login()) if author is None else author
+        return cls(checked_text(author, "--author"), None if reason is None else checked_text(reason, "--reason"))
+
+
+def _login() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError, ImportError):
+        raise InputError("Your login is not known. Say who you are with --author or DSTU_AUTHOR.") from None
+
+
+def head(connection: Connection) -> tuple[int, str]:
+    """The last entry's number and digest."""
+    journal = schema.journal.c
+    last = connection.execute(select(journal.entry, journal.digest).order_by(journal.entry.desc()).limit(1)).first()
+    return (0, NO_DIGEST) if last is None else (last.entry, last.digest)
+
+
+def append(
+    connection: Connection, signature: Signature, kind: str, data: Mapping[str, Any], parts: Iterable[Part] = ()
+) -> int:
+    """Add one entry and its projections, inside `Database.writing`. Returns the entry's number."""
+    last, previous = head(connection)
+    time = utc_text(datetime.now(UTC))
+    # The tables are filled from what the bytes say, never from the objects that the bytes were made of.
+    entry = Entry(last + 1, time, signature.author, signature.reason, kind, json.loads(to_bytes(data)))
+    listed: list[dict[str, str]] = []
+
+    def stored_parts() -> Iterator[Part]:
+        for number, part in enumerate(parts, 1):
+            insert_rows(connection, schema.journal_parts, [(entry.entry, number, part.body)])
+            listed.append({"kind": part.kind, "sha256": sha256(part.body)})
+            yield part
+
+    for table, rows in project(entry, stored_parts()):
+        insert_rows(connection, table, rows)
+    body = to_bytes({"format": FORMAT, **asdict(entry), "parts": listed})
+    insert_rows(connection, schema.journal, [(entry.entry, body, chained(previous, body))])
+    return entry.entry
+
+
+def clock_warnings(connection: Connection, entry: int) -> list[Note]:
+    """Of an entry that has just been written."""
+    entries = schema.entries.c
+    query = select(entries.time).where(entries.entry.between(entry - 1, entry)).order_by(entries.entry)
+    times = connection.scalars(query).all()
+    return [clock_behind(entry, *times)] if len(times) == 2 and is_behind(*times) else []
+
+
+def is_behind(previous: str, time: str) -> bool:
+    try:
+        return datetime.fromisoformat(time) < datetime.fromisoformat(previous) - _CLOCKS_DIFFER_BY
+    except (TypeError, ValueError):
+        return False
+
+
+def clock_behind(entry: int, previous: str, time: str) -> Note:
+    return CLOCK_BEHIND(entry=entry, time=minute(time), last=minute(previous))
+
+
+def read(connection: Connection, number: int) -> tuple[Entry, Iterator[Part]]:
+    """An entry, checked against its digest, and its parts one at a time, each checked against the entry."""
+    entry = next(chain.links(connection, number, number), None)
+    if entry is None or entry.fault:
+        raise DamagedEntry(number)
+    found, listed = chain.parse(entry.body)
+    return found, (_part(connection, number, place, about) for place, about in enumerate(listed, 1))
+
+
+def _part(connection: Connection, entry: int, place: int, about: Mapping[str, str]) -> Part:
+    parts = schema.journal_parts.c
+    body = connection.scalar(select(raw(parts.body)).where(parts.entry == entry, parts.part == place))
+    if not isinstance(body, bytes) or sha256(body) != about["sha256"]:
+        raise DamagedEntry(entry)
+    return Part(about["kind"], body)
+
+
+def resolve(connection: Connection, known_at: KnownAt) -> int:
+    """The last entry known at an entry's number or a time (UTC unless it has a zone); None means now."""
+    last, _ = head(connection)
+    if known_at is None:
+        return last
+    text = str(known_at).strip()
+    if text.isdecimal():
+        if len(text) > 18 or not 1 <= int(text) <= last:
+            raise InputError(f"--known-at: there is no entry {text}. The record has entries 1 to {last}.")
+        return int(text)
+    try:
+        time = utc_text(datetime.fromisoformat(text))
+    except (ValueError, OverflowError):
+        raise InputError(
+            f"--known-at: {text!r} is no entry's number and no time. Write it like 12 or 2024-06-01 14:30 (UTC)."
+        ) from None
+    # An entry from a clock that was behind must not bring in all those before it.
+    later = connection.scalar(select(func.min(schema.entries.c.entry)).where(schema.entries.c.time > time))
+    if not (entry := last if later is None else later - 1):
+        raise InputError(f"--known-at: the record did not exist at {text} (UTC). Give a later time.")
+    return int(entry)

@@ -1,0 +1,1 @@
+"""From a group's events to its lives."""

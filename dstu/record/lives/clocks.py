@@ -1,0 +1,207 @@
+"""How old a unit grows between two moments: by the calendar, in operation, or on a meter."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import groupby
+
+from dstu.messages.errors import InputError
+from dstu.record.facts.definition import Definition
+from dstu.record.facts.kinds import Event, Position
+from dstu.record.lives import warnings
+from dstu.record.lives.warnings import Findings
+from dstu.record.values import Moment, resolution, seconds
+
+_HOUR = 3600
+
+
+class Contradiction(InputError):  # noqa: N818
+    """Events of one position that cannot all be true."""
+
+
+class Clock:
+    """Calendar hours. A clock counts ticks from any origin, and `age` turns a number of ticks into the user's unit."""
+
+    runs_while_failed = True
+    """Whether it shows how old a failed unit would have grown."""
+
+    def at(self, when: Moment) -> float:
+        return seconds(when)
+
+    def at_event(self, event: Event) -> float:
+        return self.at(event.date)
+
+    def at_failure(self, event: Event) -> float:
+        return self.at_event(event)
+
+    def at_start_of_observation(self, when: Moment) -> float:
+        return self.at(when)
+
+    def at_end(self, as_of: Moment) -> float:
+        return self.at(as_of)
+
+    def age(self, ticks: float) -> float:
+        return ticks / _HOUR
+
+    def step(self, *moments: Moment) -> float:
+        """The least age that can be told from none between these moments."""
+        return self.age(max(map(resolution, moments)))
+
+
+class OperatingClock(Clock):
+    """Hours outside outages, times the duty."""
+
+    def __init__(self, events: Sequence[Event], duty: float, findings: Findings) -> None:
+        self._duty, self._findings = duty, findings
+        self._starts: list[float] = []
+        self._ends: list[float] = []
+        self._lost_before = [0.0]
+        for start, end in _outages(events):
+            self._starts.append(seconds(start))
+            self._ends.append(float("inf") if end is None else seconds(end))
+            self._lost_before.append(self._lost_before[-1] + self._ends[-1] - self._starts[-1])
+
+    def at(self, when: Moment) -> float:
+        time = seconds(when)
+        last = bisect_right(self._starts, time) - 1
+        if last < 0:
+            return time
+        return time - self._lost_before[last] - (min(time, self._ends[last]) - self._starts[last])
+
+    def at_failure(self, event: Event) -> float:
+        time = seconds(event.date)
+        last = bisect_right(self._starts, time) - 1
+        if event.kind == "failure" and last >= 0 and self._starts[last] < time < self._ends[last]:
+            self._findings.add(warnings.FAILURE_IN_OUTAGE, event)
+        return self.at(event.date)
+
+    def age(self, ticks: float) -> float:
+        return ticks / _HOUR * self._duty
+
+
+def _outages(events: Sequence[Event]) -> list[tuple[Moment, Moment | None]]:
+    outages: list[tuple[Moment, Moment | None]] = []
+    begun: Event | None = None
+    for _, at_once in groupby((e for e in events if e.kind.startswith("outage-")), key=lambda event: event.date):
+        waiting = list(at_once)
+        while waiting:
+            # At one moment an outage may end and the next begin, or one may begin and end.
+            event = waiting.pop(0 if begun is None else -1)
+            if begun is None and event.kind == "outage-end":
+                raise Contradiction(f"{event} ends an outage that never began. Import its outage-start.")
+            if begun is not None and event.kind == "outage-start":
+                raise Contradiction(f"{event} comes while the outage of {begun} goes on. Import the outage-end.")
+            if begun is not None:
+                outages.append((begun.date, event.date))
+            begun = event if begun is None else None
+    return outages if begun is None else [*outages, (begun.date, None)]
+
+
+class MeterClock(Clock):
+    """The position's meter, added up over its changes. Decimals keep 0.3 - 0.1 equal to 0.2."""
+
+    runs_while_failed = False
+
+    def __init__(self, position: Position, events: Sequence[Event], as_of: Moment, findings: Findings) -> None:
+        self._findings = findings
+        self._times: list[int] = [seconds(position.commissioned)]
+        totals: dict[int, Decimal] = {}
+        for event, total in _totals(events, as_of, findings):
+            self._times.append(seconds(event.date))
+            totals[event.number] = total
+        decimals = max([0, *(-int(total.normalize().as_tuple().exponent) for total in totals.values())])
+        self._ticks_per_unit = 10.0 ** min(decimals, 9)
+        self._read = {number: float(total.scaleb(min(decimals, 9))) for number, total in totals.items()}
+        self._ticks = [0.0, *self._read.values()]
+        self._placed = _between_readings_of_one_moment(events, self._read)
+
+    def at(self, when: Moment) -> float:
+        time = seconds(when)
+        after = bisect_right(self._times, time)
+        if after == len(self._times):
+            return self._ticks[-1]
+        share = (time - self._times[after - 1]) / (self._times[after] - self._times[after - 1])
+        return self._ticks[after - 1] + share * (self._ticks[after] - self._ticks[after - 1])
+
+    def at_event(self, event: Event) -> float:
+        if event.number in self._placed:
+            return self._placed[event.number]
+        return self._estimated(event.date, event)
+
+    def at_failure(self, event: Event) -> float:
+        if seconds(event.date) > self._times[-1]:
+            raise Contradiction(
+                f"{event} has no meter reading, and none follows it, so the age at failure is unknown. "
+                "Import a reading of that date or a later one, or use another --clock."
+            )
+        return self.at_event(event)
+
+    def at_start_of_observation(self, when: Moment) -> float:
+        # The first reading of that moment, since the events of that moment are already observed.
+        time = seconds(when)
+        return self._ticks[self._times.index(time)] if time in self._times else self._estimated(when, "observed_from")
+
+    def at_end(self, as_of: Moment) -> float:
+        return self._ticks[bisect_right(self._times, seconds(as_of)) - 1]
+
+    def age(self, ticks: float) -> float:
+        return ticks / self._ticks_per_unit
+
+    def step(self, *moments: Moment) -> float:
+        return self.age(1)
+
+    def _estimated(self, when: Moment, what: Event | str) -> float:
+        if seconds(when) > self._times[-1]:
+            self._findings.add(warnings.AFTER_LAST_READING, what)
+        elif seconds(when) != self._times[0]:
+            self._findings.add(warnings.INTERPOLATED_READING, what)
+        return self.at(when)
+
+
+def _totals(events: Sequence[Event], as_of: Moment, findings: Findings) -> list[tuple[Event, Decimal]]:
+    """Readings since commissioning. The first one after `as_of` is kept, to interpolate towards."""
+    totals: list[tuple[Event, Decimal]] = []
+    old_meters, change = Decimal(0), None
+    for event in events:
+        if event.reading is None:
+            continue
+        total = old_meters + Decimal(repr(event.reading))
+        backwards = bool(totals) and total < totals[-1][1]
+        if event.date > as_of:
+            return totals if backwards else [*totals, (event, total)]
+        if backwards:
+            raise Contradiction(
+                f"the meter runs backwards, from {totals[-1][0].reading:.15g} at {totals[-1][0]} to "
+                f"{event.reading:.15g} at {event}. Correct the reading, or import a meter-change between them."
+            )
+        if change == event.date and event.reading > 0:
+            findings.add(warnings.READING_AT_METER_CHANGE, event)
+        totals.append((event, total))
+        if event.kind == "meter-change":
+            old_meters, change = total, event.date
+    return totals
+
+
+def _between_readings_of_one_moment(events: Sequence[Event], read: dict[int, float]) -> dict[int, float]:
+    """`read`, and for an event that shares its moment with readings the last one before it, else the first."""
+    placed = dict(read)
+    of_moment = defaultdict(list)
+    for event in events:
+        of_moment[event.date].append(event.number)
+    for numbers in of_moment.values():
+        ticks = next((read[number] for number in numbers if number in read), None)
+        if ticks is not None:
+            for number in numbers:
+                ticks = placed.setdefault(number, ticks)
+    return placed
+
+
+def clock_of(
+    position: Position, events: Sequence[Event], definition: Definition, as_of: Moment, findings: Findings
+) -> Clock:
+    if definition.clock == "meter":
+        return MeterClock(position, events, as_of, findings)
+    if definition.clock == "operating":
+        return OperatingClock([event for event in events if event.date <= as_of], definition.duty or 1.0, findings)
+    return Clock()

@@ -1,0 +1,124 @@
+"""A group's objects and events at one as-of date and one entry, from which its lives are derived."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Note, phrase
+from dstu.provenance.method import method
+from dstu.record.facts.definition import Definition
+from dstu.record.facts.kinds import FAILURES, Event, Position
+from dstu.record.facts.selection import near_misses, select_positions
+from dstu.record.facts.snapshot import Snapshot
+from dstu.record.groups import currency, groups
+from dstu.record.groups.as_of import choose_as_of
+from dstu.record.groups.groups import Group
+from dstu.record.lives.clocks import Contradiction
+from dstu.record.lives.derive import Life, Rules, lives_of
+from dstu.record.lives.life_table import LifeTable
+from dstu.record.lives.warnings import Findings
+from dstu.record.values import Moment, some
+from dstu.tables.table import MOST_FAULTS_SHOWN
+
+_OF_METERS = ("reading", "meter-change")
+
+GROUP_IS_NEWER = Note("group-is-newer", "Group {group} did not exist at entry {entry}. Its first version is used.")
+LATER_EVENTS = Note(
+    "events-after-as-of",
+    "Events after {as_of} are not counted: {count} in all, {failures} of them failures. To count them, say up to when "
+    "the log is complete, with `dstu through`.",
+)
+UNSEEN_MODE = Note("unseen-mode", "No failure in the group has mode {modes}. The modes that occur are: {seen}.")
+
+
+@dataclass(frozen=True)
+class Population:
+    group: Group
+    as_of: Moment
+    known_at: int
+    positions: Sequence[Position]
+    events: Mapping[int, Sequence[Event]]
+    warnings: Sequence[Note]
+
+    def life_table(self, count_excluded: bool = False, count_condition_removals: bool = False) -> LifeTable:
+        rules = Rules(self.group.definition, self.as_of, count_excluded, count_condition_removals)
+        findings, contradictions = Findings(), []
+        lives: list[Life] = []
+        several_plants = len({position.plant for position in self.positions}) > 1
+        for position in self.positions:
+            findings.tag = f"{position.plant}/{position.tag}" if several_plants else position.tag
+            try:
+                lives += lives_of(position, self.events.get(position.number, ()), rules, findings)
+            except Contradiction as contradiction:
+                contradictions.append(f"{findings.tag}: {contradiction}")
+        if contradictions:
+            lines = contradictions[:MOST_FAULTS_SHOWN]
+            if len(contradictions) > len(lines):
+                lines.append(f"and {len(contradictions) - len(lines):,} more.")
+            raise InputError("\n  ".join([f"The lives of group {self.group.name} cannot be derived:", *lines]))
+        notes = [*self.warnings, *self._unseen_modes(), *findings.notes()]
+        return LifeTable(self.group.name, self.as_of, self.known_at, lives, notes)
+
+    def known_up_to(self, last_object: int, last_event: int) -> "Population":
+        """Without the objects and events that were added later."""
+        events = {number: [each for each in own if each.number <= last_event] for number, own in self.events.items()}
+        return replace(self, positions=[each for each in self.positions if each.number <= last_object], events=events)
+
+    def aged_to(self, as_of: Moment) -> "Population":
+        """At another date, as if nothing had happened after this one but that meters ran."""
+        events = {
+            number: [each for each in own if each.date <= self.as_of or each.kind in _OF_METERS]
+            for number, own in self.events.items()
+        }
+        return replace(self, as_of=as_of, events=events)
+
+    def observed(self, *kinds: str) -> Iterator[tuple[Position, Event]]:
+        """The events of some kinds between each object's start of observation and the as-of date."""
+        for position in self.positions:
+            for event in self.events.get(position.number, ()):
+                if event.kind in kinds and position.watched_from <= event.date <= self.as_of:
+                    yield position, event
+
+    def _unseen_modes(self) -> Iterator[Note]:
+        if self.group.definition.mode:
+            seen = {event.mode.casefold() for _, event in self.observed(*FAILURES) if event.mode}
+            if unseen := [mode for mode in self.group.definition.mode if mode.casefold() not in seen]:
+                yield UNSEEN_MODE(modes=unseen, seen=some(sorted(seen)) if seen else phrase("none"))
+
+
+def population_behind(snapshot: Snapshot, stored: Mapping[str, Any]) -> Population:
+    """That of a stored result's group and as-of date, from the facts of `snapshot`."""
+    group = Group(stored["group"], stored["group_version"], 0, Definition(**stored["definition"]))
+    return _population(snapshot, group, stored["as_of"], [])
+
+
+def load_population(snapshot: Snapshot, name: str, as_of: Moment | None) -> Population:
+    group, notes = group_known(snapshot, name)
+    return _population(snapshot, group, as_of, notes)
+
+
+def _population(snapshot: Snapshot, group: Group, as_of: Moment | None, notes: list[Note]) -> Population:
+    positions = select_positions(snapshot, group.definition.where)
+    if not positions:
+        raise InputError(
+            f"Group {group.name} has no objects at entry {snapshot.known_at}: none meets its --where "
+            f"({group.options}). Import the register, or change the group with `dstu group set`."
+        )
+    events = snapshot.events([position.number for position in positions])
+    current = None
+    if as_of is None and method().version > 1:
+        current = currency.assessed(snapshot, currency.current_of(snapshot, group.key))
+    chosen, about_date = choose_as_of(snapshot, {position.plant for position in positions}, as_of, current)
+    later = [] if as_of else [event for own in events.values() for event in own if event.date > chosen]
+    if later:
+        notes.append(LATER_EVENTS(as_of=chosen, count=len(later), failures=sum(e.kind in FAILURES for e in later)))
+    notes += near_misses(snapshot, group.definition.where)
+    return Population(group, chosen, snapshot.known_at, positions, events, [*notes, *about_date])
+
+
+def group_known(snapshot: Snapshot, name: str) -> tuple[Group, list[Note]]:
+    every = groups.existing_versions(snapshot, name)
+    if known := [group for group in every if group.entry <= snapshot.known_at]:
+        return known[-1], []
+    return every[0], [GROUP_IS_NEWER(group=name, entry=snapshot.known_at)]

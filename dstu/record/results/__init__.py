@@ -1,0 +1,1 @@
+"""Stored results, and how each stands now."""

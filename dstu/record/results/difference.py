@@ -1,0 +1,218 @@
+"""Explains the change between two assessments by making one change at a time. The steps add up to the whole."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection
+
+from dstu.core.lives import Observed
+from dstu.inference.pipeline import assess_data
+from dstu.inference.settings import Settings
+from dstu.messages.errors import InputError, PluginError
+from dstu.messages.notes import Log, Note, phrase
+from dstu.record.facts.snapshot import Snapshot
+from dstu.record.lives.life_table import observed
+from dstu.record.lives.population import Population, population_behind
+from dstu.record.results.stored import StoredAssessment, changes
+from dstu.record.storage import schema
+from dstu.results.assessment import Assessment, Indicator
+from dstu.results.study import Study, listing
+
+FIGURES = ("estimate", "lower", "calibrated")
+_DUST = 1e-9
+
+CAUSES = {
+    "software": phrase("software"),
+    "corrections": phrase("corrections"),
+    "time": phrase("new time in service"),
+    "events": phrase("new events"),
+    "settings": phrase("settings"),
+    "formula": phrase("change of formula"),
+    "unexplained": phrase("unexplained"),
+}
+MOVED = Note(
+    "difference",
+    "From assessment {first} to {second}, the lower bound of {label} goes from {then} to {now} (bounds: {methods}).",
+)
+OTHER_GROUPS = Note("groups-differ", "These assessments are of different groups: {first} and {second}.")
+BETTER = Note("better", "By the calibrated bound, that is better: from {then} to {now}.")
+WORSE = Note("worse", "By the calibrated bound, that is worse: from {then} to {now}.")
+SAME = Note("same", "The calibrated bound is the same.")
+MOVED_BACK = Note(
+    "not-comparable", "The as-of date goes back, from {then} to {now}, so the change says nothing of the equipment."
+)
+WHAT_IF = Note("not-comparable", "One of the two is a what-if, so the change says nothing of the equipment.")
+ONLY_SOFTWARE = Note(
+    "not-comparable", "Only the software moves the calibrated bound, which says nothing of the equipment."
+)
+ORDER = Note(
+    "order-of-steps",
+    "Each step makes one more change and assesses again. Another order would share out the same total differently.",
+)
+FORMULA = Note(
+    "formula-changed",
+    "With the {cause}, the standard's formula changes from {then} to {now}. That moves its figures by itself, and "
+    "says nothing of the equipment. A group's --plan keeps the formula fixed.",
+)
+MERGED = Note("step-merged", "The {cause} cannot be assessed alone, so the next step includes that change. {error}")
+STUCK = Note("not-recomputed", "The assessments cannot be made again, so the change is not explained. {error}")
+
+Figures = dict[str, float | None]
+
+
+class _Stage(NamedTuple):
+    cause: str
+    population: Population
+    settings: Settings
+
+
+def difference(connection: Connection, first: StoredAssessment, second: StoredAssessment) -> Study:
+    first, second = sorted((first, second), key=lambda each: (each.known_at, each.id))
+    lead, log = _shared_indicator(first.result, second.result), Log(steps=[ORDER])
+    if first.result.unit != second.result.unit:
+        raise InputError(
+            f"Assessment {first.id} is in {first.result.unit} and assessment {second.id} in {second.result.unit}, "
+            "so their figures cannot be compared. Give two assessments in one unit."
+        )
+    if first.group != second.group:
+        log.warn(OTHER_GROUPS(first=first.group, second=second.group))
+    start, end = (_figures(each.result, lead) for each in (first, second))
+    try:
+        path = list(_path(_stages(connection, first, second), lead, log))
+        # An assessment that was stored with no cross-check takes its calibrated bound from today's.
+        start, end = (_filled(own, again) for own, (_, again) in ((start, path[0]), (end, path[-1])))
+        path.append(("software", end))
+    except (InputError, PluginError) as error:
+        log.warn(STUCK(error=str(error)))
+        path = [("unexplained", end)]
+    steps = _steps(start, path)
+    total = {name: _change(start[name], end[name]) for name in FIGURES}
+    then, now = (lead.said(each["lower"], "down") for each in (start, end))
+    methods = " → ".join(dict.fromkeys(each.result.bounds for each in (first, second)))
+    answer = [MOVED(first=first.id, second=second.id, label=lead.name_in_words, then=then, now=now, methods=methods)]
+    judgement = None
+    if second.as_of < first.as_of or "what-if" in (first.state.role, second.state.role):
+        answer.append((MOVED_BACK if second.as_of < first.as_of else WHAT_IF)(then=first.as_of, now=second.as_of))
+    elif [step["cause"] for step in steps if step["calibrated"]] == ["software"]:
+        answer.append(ONLY_SOFTWARE)
+    elif (gain := total["calibrated"]) is not None:
+        then, now = (lead.said(each["calibrated"], "down") for each in (start, end))
+        answer.append((BETTER if gain > 0 else WORSE if gain < 0 else SAME)(then=then, now=now))
+        judgement = answer[-1].code
+    if since := [note for note in second.warnings if note.code != "superseded"]:
+        log.warn(Note(since[0].code, "{title}. {warnings:sentences}")(title=second.title, warnings=since))
+    return Study.of(
+        "diff",
+        answer,
+        log,
+        [_layout(lead)],
+        **{"from": {"id": first.id, **start}, "to": {"id": second.id, **end}},
+        indicator={"name": lead.name, **lead.arguments},
+        total=total,
+        judgement=judgement,
+        causes=steps,
+        differs=changes(first.document, second.document),
+    )
+
+
+def _shared_indicator(first: Assessment, second: Assessment) -> Indicator:
+    held = [(each.name, each.arguments) for each in first.indicators]
+    return next(each for each in (second.lead, *reversed(second.indicators)) if (each.name, each.arguments) in held)
+
+
+def _figures(result: Assessment, lead: Indicator) -> Figures:
+    place = [(each.name, each.arguments) for each in result.indicators].index((lead.name, lead.arguments))
+    own, trusted = result.indicators[place], result if result.holds_level else result.cross_check
+    return {
+        "estimate": own.estimate,
+        "lower": own.lower,
+        "calibrated": trusted.indicators[place].lower if trusted else None,
+    }
+
+
+def _filled(stored: Figures, again: Figures) -> Figures:
+    return stored | ({"calibrated": again["calibrated"]} if stored["calibrated"] is None else {})
+
+
+def _stages(connection: Connection, first: StoredAssessment, second: StoredAssessment) -> list[_Stage]:
+    old, new = (replace(Settings.of(**each.document["settings"]), no_check=None) for each in (first, second))
+    then, now = Snapshot(connection, first.known_at), Snapshot(connection, second.known_at)
+    everything = population_behind(now, first.document)
+    corrected = everything.known_up_to(then.last_number(schema.objects), then.last_number(schema.events))
+    return [
+        _Stage("software", population_behind(then, first.document), old),
+        _Stage("corrections", corrected, old),
+        _Stage("time", corrected.aged_to(second.as_of), old),
+        _Stage("events", replace(everything, as_of=second.as_of), old),
+        _Stage("settings", population_behind(now, second.document), new),
+    ]
+
+
+def _path(stages: list[_Stage], lead: Indicator, log: Log) -> Iterator[tuple[str, Figures]]:
+    """The figures after each cause."""
+    before: Assessment | None = None
+    for cause, population, settings in stages:
+        try:
+            lives = observed(population.life_table())
+            result = assess_data(lives.lives, settings)
+        except InputError as error:
+            if before is None or cause == stages[-1].cause:
+                raise
+            log.warn(MERGED(cause=CAUSES[cause], error=str(error)))
+            continue
+        if before is not None and cause != "settings" and _formula(before) != _formula(result):
+            log.warn(FORMULA(cause=CAUSES[cause], then=_named(before, result), now=_named(result, before)))
+            if (pinned := _by_formula_of(before, lives, settings)) is not None:
+                yield cause, _figures(pinned, lead) | {"calibrated": _figures(result, lead)["calibrated"]}
+                cause = "formula"
+        yield cause, _figures(before := result, lead)
+
+
+def _formula(result: Assessment) -> tuple[str, set[str]]:
+    return result.estimator, {note.formula for note in result.steps if note.formula}
+
+
+def _named(result: Assessment, other: Assessment) -> str:
+    numbers = "; ".join(sorted(_formula(result)[1] - _formula(other)[1]))
+    return f"{result.estimator}, {result.plan}" + (f" [{numbers}]" if numbers else "")
+
+
+def _by_formula_of(earlier: Assessment, lives: Observed, settings: Settings) -> Assessment | None:
+    """The new lives by the old formula, where it can take them."""
+    try:
+        result = assess_data(
+            lives.lives, replace(settings, plan=earlier.plan, estimator=earlier.estimator, no_check=True)
+        )
+    except InputError:
+        return None
+    return result if _formula(result) == _formula(earlier) else None
+
+
+def _change(before: float | None, after: float | None) -> float | None:
+    if before is None or after is None:
+        return None
+    return after - before if abs(after - before) > _DUST * abs(before) else 0.0
+
+
+def _steps(start: Figures, path: list[tuple[str, Figures]]) -> list[dict[str, Any]]:
+    """One row a cause. Where a figure does not exist at some step, its change falls to the next that has it."""
+    rows: dict[str, dict[str, Any]] = {}
+    last = dict(start)
+    for cause, figures in path:
+        row = rows.setdefault(cause, {"cause": cause, "title": CAUSES[cause], **dict.fromkeys(FIGURES)})
+        for name in FIGURES:
+            if (change := _change(last[name], figures[name])) is not None:
+                row[name], last[name] = (row[name] or 0.0) + change, figures[name]
+    return list(rows.values())
+
+
+def _layout(lead: Indicator) -> Mapping[str, Any]:
+    return listing(
+        "causes",
+        phrase("Change in {label}", label=lead.heading),
+        title=(phrase("cause"), ""),
+        estimate=(phrase("estimate"), "signed"),
+        lower=(phrase("lower"), "signed"),
+        calibrated=(phrase("calibrated lower"), "signed"),
+    )

@@ -1,0 +1,311 @@
+"""How each stored result stands now: whether it is its group's answer, and what undercuts it.
+
+Every command, page and report takes that from here. It derives no life and computes nothing.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import case, func, select
+
+from dstu.messages.errors import InputError
+from dstu.messages.language import language
+from dstu.messages.notes import Note, phrase
+from dstu.options import requirement
+from dstu.provenance.software import software
+from dstu.record.facts.kinds import FAILURES, REMOVALS
+from dstu.record.facts.selection import select_positions
+from dstu.record.facts.snapshot import Snapshot
+from dstu.record.groups import currency, groups
+from dstu.record.groups.as_of import UNWATCHED, Assessed, choose_as_of, unwatched
+from dstu.record.groups.currency import WHY_WHAT_IF, Made, current_among
+from dstu.record.groups.groups import Group
+from dstu.record.journal.journal import DamagedEntry
+from dstu.record.results import studies
+from dstu.record.results.stored import History, State, StoredAssessment, plugins_of
+from dstu.record.storage import schema
+from dstu.record.storage.database import batches
+from dstu.record.storage.schema import ASSESSMENT
+from dstu.record.values import MOST_NAMED, Moment
+from dstu.runtime.registry import registry
+
+_FEW_EVENTS = 5_000
+
+NEVER = Note("never-assessed", "It has never been assessed.")
+ONLY_WHAT_IFS = Note("never-assessed", "Its only assessments are what-ifs. {why}")
+WHAT_IF = Note("what-if", "This assessment is a what-if, and is never the group's answer. {why}")
+SUPERSEDED = Note("superseded", "This assessment has been superseded. The group's current one is {id:d}.")
+WITHDRAWN = Note("withdrawn", "This assessment was withdrawn by {author} in entry {entry:d}: {reason}")
+RETIRED = Note("group-retired", "The group has been retired.")
+NEW_VERSION = Note("group-changed", "The group's settings have changed, from version {then} to {now}.")
+NEW_REQUIREMENT = Note("group-changed", "The group's requirement has changed, from {old} to {new}.")
+CORRECTED = Note("corrections", "Facts of this assessment have been corrected since ({count}): {cases:cases}.")
+LATE = Note(
+    "failures-entered-since",
+    "Failures within this assessment's period have been entered since, and are not counted ({count}): {cases:cases}.",
+)
+MEMBERS = Note("objects-changed", "Objects have joined the group ({joined}) or left it ({left}).")
+NEW_EVENTS = Note("new-events", "New events: {count}, of which {failures} are failures.")
+NEW_TIME = Note("new-time", "The as-of date would be {now}, not {then}.")
+MOVED_BACK = Note("new-time", "The log now ends earlier: the as-of date would be {now}, not {then}.")
+SOFTWARE = Note("software-changed", "The software has changed: {names}.")
+UNCOUNTED = Note(
+    "events-after-as-of",
+    "Failures after {as_of} are known, and are not counted: {failures}, the last on {last}. If that date is right, say "
+    "up to when the log is complete, with `dstu through`, and reassess.",
+)
+UNSHOWN = Note("verdict-undercut", "So the requirement no longer counts as shown.")
+UNAPPROVED = Note("verdict-undercut", "So the requirement counts as shown only once the assessment is approved.")
+REPEATS_WITHDRAWN = Note(
+    "repeats-withdrawn", "This assessment has the same lives and settings as assessment {id:d}, which was withdrawn."
+)
+_EVENT = phrase("event {number:d} in entry {entry:d} ({reason})")
+_OBJECT = phrase("object {number:d} in entry {entry:d} ({reason})")
+
+_DOUBTS = (
+    "poor-fit",
+    "trend",
+    "unseen-mode",
+    "near-miss-where",
+    "excluded-failures",
+    "condition-removals",
+    REPEATS_WITHDRAWN.code,
+)
+_SHORTEN_LIVES = (*REMOVALS, "repair", "replacement", "outage-start", "meter-change")
+_END_ANY_VERDICT = (WITHDRAWN.code, NEW_VERSION.code, RETIRED.code)
+_NO_NEWS = (UNCOUNTED.code, UNWATCHED.code)
+
+
+@dataclass(frozen=True)
+class Standing:
+    """A group, its current assessment, and each reason why that is out of date."""
+
+    group: str
+    assessment: StoredAssessment | None
+    reasons: Sequence[Note]
+
+    @property
+    def out_of_date(self) -> bool:
+        return bool(self.reasons)
+
+    @property
+    def verdict(self) -> str | None:
+        """None where the assessment's own no longer stands."""
+        return self.assessment.state.verdict if self.assessment else None
+
+    @property
+    def doubts(self) -> Sequence[Note]:
+        return self.assessment.state.doubts if self.assessment else ()
+
+    @property
+    def state(self) -> str:
+        return " ".join(each.message for each in [*(self.reasons or [phrase("Up to date.")]), *self.doubts])
+
+    @language("en")
+    def to_dict(self) -> dict[str, Any]:
+        last = self.assessment
+        return {
+            "group": self.group,
+            "out_of_date": self.out_of_date,
+            "reasons": [reason.to_dict() for reason in self.reasons],
+            "doubts": [doubt.to_dict() for doubt in self.doubts],
+            "assessment": last and last.id,
+            "as_of": last and last.as_of,
+            "answer": last and last.answer.message,
+            "confidence": last and last.document["result"]["confidence"],
+            "verdict": self.verdict,
+            "mark": last and last.mark,
+        }
+
+
+def standing(snapshot: Snapshot, group: Group) -> Standing:
+    made = currency.assessments(snapshot, group.key, all=False)
+    if (current := current_among(made)) is None:
+        return Standing(group.name, None, [ONLY_WHAT_IFS(why=WHY_WHAT_IF[made[-1].what_if]) if made else NEVER])
+    try:
+        stored = _judged(snapshot, studies.read(snapshot.connection, current.id), group, current, current)
+    except DamagedEntry as damage:
+        return Standing(group.name, None, [damage.note])
+    return Standing(group.name, stored, stored.state.reasons)
+
+
+def history(snapshot: Snapshot, group: Group) -> History:
+    made, found, damaged = currency.assessments(snapshot, group.key), History(), []
+    for each in made:
+        try:
+            found.append(
+                _judged(snapshot, studies.read(snapshot.connection, each.id), group, each, current_among(made))
+            )
+        except DamagedEntry as damage:
+            damaged.append(damage.note)
+    found.warnings = damaged
+    return found
+
+
+def judged(snapshot: Snapshot, stored: StoredAssessment) -> StoredAssessment:
+    """Any stored result, with its `state` set."""
+    if (key := studies.group_key(snapshot.connection, stored.id)) is not None:
+        group = groups.versions(snapshot, key)[-1]
+        stored.group_now = group.name
+        if stored.document["kind"] == ASSESSMENT:
+            made = currency.assessments(snapshot, key)
+            return _judged(
+                snapshot, stored, group, next(each for each in made if each.id == stored.id), current_among(made)
+            )
+    stored.state = State(reasons=list(_since(stored)))
+    return stored
+
+
+def would_change(snapshot: Snapshot, group: Group, stored: StoredAssessment, as_of: Moment | None) -> bool:
+    """Whether assessing the group now, as of a date or else by default, would rest on anything new."""
+    current = currency.assessed(snapshot, currency.current_of(snapshot, group.key))
+    reasons = [*_since(stored), *_Comparison(snapshot, group, stored, current, as_of).reasons]
+    return stored.known_at > snapshot.known_at or any(each.code not in _NO_NEWS for each in reasons)
+
+
+def _judged(
+    snapshot: Snapshot, stored: StoredAssessment, group: Group, own: Made, current: Made | None
+) -> StoredAssessment:
+    stored.group_now, reasons = group.name, list(_since(stored))
+    doubts = [Note.from_dict(each) for each in stored.document["result"]["warnings"] if each["code"] in _DOUBTS]
+    if own.what_if:
+        stored.state = State("what-if", None, [WHAT_IF(why=WHY_WHAT_IF[own.what_if]), *reasons], doubts)
+        return stored
+    if current and current != own:
+        stored.state = State("superseded", None, [SUPERSEDED(id=current.id), *reasons], doubts)
+        return stored
+    compared = _Comparison(snapshot, group, stored, currency.assessed(snapshot, own))
+    reasons, verdict = [*reasons, *compared.reasons], stored.verdict
+    if any(each.code in _END_ANY_VERDICT for each in reasons):
+        verdict = None
+    elif verdict == "shown" and (compared.undercuts or any(each["matters"] for each in stored.corrections)):
+        verdict, reasons = None, [*reasons, UNSHOWN]
+    elif verdict == "shown" and _needs_approval(stored, doubts):
+        verdict, doubts = None, [*doubts, UNAPPROVED]
+    stored.state = State("current", verdict, reasons, doubts)
+    return stored
+
+
+def _needs_approval(stored: StoredAssessment, doubts: Sequence[Note]) -> bool:
+    """Whether it repeats a withdrawn one, or its --mode counts none of the failures that there are."""
+    grave = {each.code for each in doubts if each.code == REPEATS_WITHDRAWN.code}
+    if not stored.document["result"]["failures"]:
+        grave |= {each.code for each in doubts if each.code == "unseen-mode" and each.values["seen"]["values"]}
+    return bool(grave - {each["code"] for mark in stored.marks[-1:] for each in mark["despite"]})
+
+
+def _since(stored: StoredAssessment) -> Iterator[Note]:
+    """What can be said of any stored result."""
+    if stored.mark == "withdrawn":
+        yield WITHDRAWN(**{name: stored.marks[-1][name] for name in ("author", "entry", "reason")})
+    if stored.corrections:
+        cases = [(_EVENT if each["fact"] == "event" else _OBJECT)(**each) for each in stored.corrections[:MOST_NAMED]]
+        yield CORRECTED(count=len(stored.corrections), cases=cases)
+    if stored.late:
+        cases = [phrase("event {number:d}", number=number) for number in stored.late[:MOST_NAMED]]
+        yield LATE(count=len(stored.late), cases=cases)
+
+
+class _Comparison:
+    """An assessment against what one would rest on now."""
+
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        group: Group,
+        last: StoredAssessment,
+        current: Assessed | None,
+        as_of: Moment | None = None,
+    ) -> None:
+        self.snapshot, self.group, self.stored = snapshot, group, last.document
+        self.reasons: list[Note] = [RETIRED] if group.retired else []
+        self.undercuts = False
+        """Whether something is known that could take the verdict from shown."""
+        self._settings()
+        positions = select_positions(snapshot, group.definition.where)
+        then, now = set(self.stored["objects"]), {position.number for position in positions}
+        if then != now:
+            self._add(MEMBERS(joined=len(now - then), left=len(then - now)), True)
+        as_of = self._date({position.plant for position in positions}, as_of, current)
+        self._events(sorted(now), as_of)
+        if names := changed_software(self.stored):
+            self._add(SOFTWARE(names=names), False)
+
+    def _add(self, reason: Note, undercuts: bool) -> None:
+        self.reasons.append(reason)
+        self.undercuts |= undercuts
+
+    def _settings(self) -> None:
+        if (then := self.stored["group_version"]) != self.group.version:
+            settings = self.stored["definition"]["settings"], self.group.definition.settings
+            old, new = (
+                requirement.typed(each["require"]) if "require" in each else phrase("none") for each in settings
+            )
+            changed = NEW_VERSION if old == new else NEW_REQUIREMENT
+            self._add(changed(then=then, now=self.group.version, old=old, new=new), True)
+
+    def _date(self, plants: set[str], given: Moment | None, current: Assessed | None) -> Moment:
+        then: Moment = self.stored["as_of"]
+        try:
+            as_of = given or (choose_as_of(self.snapshot, plants, None, current)[0] if plants else then)
+        except InputError:
+            as_of = then
+        if as_of != then:
+            self._add((NEW_TIME if as_of > then else MOVED_BACK)(then=then, now=as_of), as_of < then)
+        for note in unwatched(self.snapshot, plants, as_of):
+            self._add(note, True)
+        return as_of
+
+    def _events(self, members: list[int], as_of: Moment) -> None:
+        snapshot, events, stored = self.snapshot, schema.events.c, self.stored
+        # Events are numbered as they come, so a greater number is a newer fact.
+        then = snapshot.then(stored["known_at"])
+        last, since = then.once("last event", lambda: then.last_number(schema.events)), min(as_of, stored["as_of"])
+        touched = snapshot.once(("touched", last, since), lambda: _touched(snapshot, last, since))
+        if touched is not None and not (members := sorted(touched.intersection(members))):
+            return
+        is_new, is_later = events.event > last, events.date > as_of
+        passed = max(as_of, stored["as_of"])
+        # A meter may be interpolated towards a reading after the as-of date.
+        counts = is_new if stored["definition"]["clock"] == "meter" else is_new & ~is_later
+        # An event that was known then, but lay after that as-of date, is new to the assessment too.
+        counts |= (events.date > since) & ~is_later
+        kinds = {"new": counts, "later": events.date > passed, "within": is_new & (events.date <= since)}
+        sums = (func.sum(case((which, 1), else_=0)).label(name) for name, which in kinds.items())
+        query = select(events.kind, events.mode, func.max(events.date).label("last"), *sums).group_by(
+            events.kind, events.mode
+        )
+        query = query.where(snapshot.current(schema.events), is_new | (events.date > since))
+        rows = [
+            row
+            for some in batches(members)
+            for row in snapshot.connection.execute(query.where(events.object.in_(some)))
+        ]
+        failures = [row for row in rows if row.kind in FAILURES and self.group.definition.counts_mode(row.mode)]
+        if count := sum(row.new for row in rows):
+            self._add(NEW_EVENTS(count=count, failures=sum(row.new for row in rows if row.kind in FAILURES)), False)
+        if uncounted := sum(row.later for row in failures):
+            self._add(UNCOUNTED(as_of=passed, failures=uncounted, last=max(row.last for row in failures)), True)
+        self.undercuts |= bool(failures) or any(row.within for row in rows if row.kind in _SHORTEN_LIVES)
+
+
+def _touched(snapshot: Snapshot, last: int, as_of: Moment) -> set[int] | None:
+    """The objects with an event numbered after `last` or dated after `as_of`; None if there are too many to list."""
+    events, found = schema.events.c, set[int]()
+    for which in (events.event > last, events.plant.in_(snapshot.plants.values()) & (events.date > as_of)):
+        objects = snapshot.connection.scalars(select(events.object).where(which).limit(_FEW_EVENTS)).all()
+        if len(objects) == _FEW_EVENTS:
+            return None
+        found.update(objects)
+    return found
+
+
+def changed_software(stored: Mapping[str, Any]) -> list[str]:
+    """The libraries and plugins of a stored result that are now absent or of another version."""
+    installed = [plugin.to_dict() for plugin in registry().installed]
+    names = {name for name, version in software().items() if stored["software"].get(name) != version}
+    # A plugin from a file is absent unless this command loaded it, which is no change.
+    present = {(plugin["kind"], plugin["key"]) for plugin in installed}
+    used = [plugin for plugin in plugins_of(stored) if (plugin["kind"], plugin["key"]) in present]
+    return sorted(names | {plugin["package"] for plugin in used if plugin not in installed})

@@ -1,0 +1,1 @@
+"""The registry of plugins, workers, progress and files."""

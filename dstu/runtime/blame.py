@@ -1,0 +1,51 @@
+"""Turns a crash inside an outside plugin, or an answer that breaks its protocol, into an error that names it."""
+
+import sys
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from dstu.messages.errors import DstuError, PluginError
+from dstu.runtime.registry import Installed, Kind, registry
+
+
+def outside(kind: Kind, key: str | None) -> list[Installed]:
+    """The plugins behind a key that are not dstu's own. A variant such as `KEY:A,B` has several."""
+    keys = (key or "").casefold().replace(":", ",").replace(" ", "").split(",")
+    return [each for each in registry().outside if each.kind == kind and each.key.casefold() in keys]
+
+
+def fault_of(plugin: Installed, what: str) -> PluginError:
+    return PluginError(f"The plugin {plugin.package} {what}. Run `dstu plugins check {plugin.key}`.")
+
+
+def blame(error: BaseException, named: Mapping[Kind, str | None] | None = None) -> PluginError | None:
+    """`named` has the keys in use. A crash in dstu's own code then comes of what an outside one of them gave it."""
+    cause = "it tried to end the program" if isinstance(error, SystemExit) else f"{type(error).__name__}: {error}"
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        code = frame.f_code
+        if in_file := [each for each in registry().outside if _file_of(each) == code.co_filename]:
+            plugin = next(
+                (each for each in in_file if any(each.provided is own for own in frame.f_locals.values())), in_file[0]
+            )
+            return fault_of(plugin, f"failed in {code.co_name} ({code.co_filename}, line {line}): {cause}")
+    if used := [each for kind, key in (named or {}).items() for each in outside(kind, key)]:
+        others = "".join(f" or {each.package} ({each.key})" for each in used[1:])
+        return fault_of(used[0], f"({used[0].key}){others} seems to have given what dstu cannot use: {cause}")
+    return None
+
+
+def _file_of(plugin: Installed) -> str | None:
+    return getattr(sys.modules.get(type(plugin.provided).__module__), "__file__", None)
+
+
+@contextmanager
+def blaming_plugins(named: Mapping[Kind, str | None] | None = None) -> Iterator[None]:
+    try:
+        yield
+    except (DstuError, KeyboardInterrupt, GeneratorExit):
+        raise
+    except BaseException as error:
+        if fault := blame(error, named):
+            raise fault from error
+        raise

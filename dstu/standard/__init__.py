@@ -1,0 +1,1 @@
+"""The standard's catalogue, and its rules for ν."""

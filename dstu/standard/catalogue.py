@@ -1,0 +1,127 @@
+"""The catalogue of prior ν: the standard's entries and a user's own."""
+
+import math
+import os
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from dstu.messages.errors import InputError, unknown_key
+
+Entries = Mapping[str, Mapping[str, Mapping[str, Any]]]
+"""Section, then key, then an entry's fields: the shape of a catalogue file."""
+
+_FIELDS = {"equipment": {"nu", "law", "title", "source", "general"}, "process": {"nu", "title", "source"}}
+STANDARD = "the draft standard, 7.5 and annex В"
+
+
+@dataclass(frozen=True)
+class Entry:
+    kind: str
+    key: str
+    low: float
+    high: float
+    law: str | None
+    title: str
+    source: str
+    general: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind,
+            "key": self.key,
+            "law": self.law,
+            "nu_lower": self.low,
+            "nu_upper": self.high,
+            "title": self.title,
+            "source": self.source,
+        }
+
+    def as_written(self) -> dict[str, Any]:
+        """The entry as a catalogue file would hold it."""
+        law = {"law": self.law, "general": self.general} if self.kind == "equipment" else {}
+        return {"nu": [self.low, self.high], "title": self.title, "source": self.source, **law}
+
+
+class Catalogue:
+    """The standard's entries, with a user's own in front of them."""
+
+    def __init__(self, own: Entries | None = None) -> None:
+        self._entries = {**_standard(), **_entries(own, "your catalogue")} if own else _standard()
+
+    def entries(self) -> list[Entry]:
+        return sorted(self._entries.values(), key=lambda entry: entry.kind)
+
+    def find(self, kind: str, key: str) -> Entry:
+        if (kind, key.casefold()) not in self._entries:
+            raise unknown_key(kind, key, (entry.key for entry in self._entries.values() if entry.kind == kind))
+        return self._entries[kind, key.casefold()]
+
+    def general(self, law: str) -> Entry | None:
+        return next((entry for entry in reversed(self._entries.values()) if entry.general and entry.law == law), None)
+
+
+def mix(nus: list[float], shares: list[float]) -> float:
+    """ν of several processes that act together."""
+    return math.hypot(*(nu * share for nu, share in zip(nus, shares, strict=True))) / math.hypot(*shares)
+
+
+def read_entries(source: str | os.PathLike[str] | Entries) -> Entries:
+    """A user's entries, checked, from a TOML file or a mapping of the same shape."""
+    if isinstance(source, Mapping):
+        written, name = source, "your catalogue"
+    else:
+        name = str(source)
+        try:
+            written = tomllib.loads(Path(source).read_text(encoding="utf-8-sig"))
+        except OSError as error:
+            raise InputError(f"Cannot read the catalogue {name}: {error.strerror}. Check the path.") from None
+        except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
+            raise InputError(f"The catalogue {name} is not TOML in UTF-8: {error}.") from None
+    checked: dict[str, dict[str, Any]] = {}
+    for entry in _entries(written, name).values():
+        source_text = written[entry.kind][entry.key].get("source", Path(name).name)
+        checked.setdefault(entry.kind, {})[entry.key] = {**entry.as_written(), "source": str(source_text)}
+    return checked
+
+
+@cache
+def _standard() -> dict[tuple[str, str], Entry]:
+    text = resources.files(__package__).joinpath("catalogue.toml").read_text(encoding="utf-8")
+    return _entries(tomllib.loads(text), STANDARD)
+
+
+def _entries(written: Entries, source: str) -> dict[tuple[str, str], Entry]:
+    entries = {}
+    for kind, section in written.items():
+        if kind not in _FIELDS or not isinstance(section, Mapping):
+            raise InputError(f"In {source}, {kind!r} is no section. Use [equipment.KEY] or [process.KEY].")
+        for key, fields in section.items():
+            entries[kind, key.casefold()] = _entry(kind, key, fields, source)
+    return entries
+
+
+def _entry(kind: str, key: str, fields: Any, source: str) -> Entry:
+    place = f"In {source}, [{kind}.{key}]"
+    ends = fields.get("nu") if isinstance(fields, Mapping) else None
+    numeric = isinstance(ends, list | tuple) and len(ends) == 2 and all(type(end) in (int, float) for end in ends)
+    if not (ends and numeric and 0 < ends[0] <= ends[1] < math.inf):
+        raise InputError(f"{place} needs a range such as nu = [0.3, 0.6], above 0 and with the lower end first.")
+    if unknown := sorted(fields.keys() - _FIELDS[kind]):
+        raise InputError(f"{place} has the unknown field {unknown[0]!r}. Use {', '.join(sorted(_FIELDS[kind]))}.")
+    if kind == "equipment" and not isinstance(fields.get("law"), str):
+        raise InputError(f'{place} needs the key of a law, as law = "KEY". `dstu plugins` lists them.')
+    return Entry(
+        kind,
+        key,
+        float(ends[0]),
+        float(ends[1]),
+        fields.get("law"),
+        str(fields.get("title", key)),
+        str(fields.get("source", source)),
+        bool(fields.get("general")),
+    )
