@@ -6,7 +6,7 @@ from dstu.core.model import Model, invert
 from dstu.core.parameter import Parameter, Prior
 from dstu.core.problem import FEW_FAILURES, Problem
 from dstu.core.protocols import BoundMethod, Estimate, Estimator, Plan, Quantity, Request, Scheme, Side
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, words
 from dstu.messages.notes import Log, Note, phrase
 from dstu.numerics.arrays import Floats, Values
 from dstu.numerics.derivatives import Slopes, differentiate
@@ -46,4 +46,5 @@ __all__ = [
     "invert",
     "maximise",
     "phrase",
+    "words",
 ]

@@ -12,8 +12,8 @@ import pytest
 from babel.messages.pofile import read_po
 
 import dstu
-from dstu.messages.language import catalogue, word
 from dstu.messages.notes import phrase
+from dstu.messages.translation import catalogue, word
 from dstu.record.facts.kinds import KINDS
 from dstu.tables.vocabulary import section
 

@@ -84,7 +84,9 @@ def observe(data: Given, about: dict[str, Any], settings: Settings) -> tuple[Dat
     allowed = _TOTALS if data is None else () if isinstance(data, Lives | Observed) else _READING
     if stray := [read.flag(name) for name in about if name not in allowed]:
         raise InputError(
-            f"{stray[0]} does not go with {'totals' if data is None else 'a table'}. Give one or the other."
+            "{stray} does not go with {what}. Give one or the other.",
+            stray=stray[0],
+            what="totals" if data is None else "a table",
         )
     if isinstance(data, Lives):
         return data, settings, []
@@ -160,11 +162,13 @@ def examples(folder: PathLike = "dstu-examples") -> list[Path]:
     ]
     try:
         if target.exists() and any(target.iterdir()):
-            raise InputError(f"{target} is not empty. Name a new folder.")
+            raise InputError("{target} is not empty. Name a new folder.", target=target)
         copies = [target / file.relative_to(source) for file in files]
         for file, copy in zip(files, copies, strict=True):
             copy.parent.mkdir(parents=True, exist_ok=True)
             copy.write_bytes(file.read_bytes())
     except OSError as error:
-        raise InputError(f"Cannot write to {target}: {error.strerror}. Name another folder.") from None
+        raise InputError(
+            "Cannot write to {target}: {cause}. Name another folder.", target=target, cause=error.strerror
+        ) from None
     return copies

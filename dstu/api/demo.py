@@ -60,9 +60,13 @@ def demo(db: str | os.PathLike[str] | None = None) -> Demo:
     try:
         path.touch(exist_ok=False)
     except FileExistsError:
-        raise InputError(f"{path} exists, and the demo never writes to an existing file. Give another name.") from None
+        raise InputError(
+            "{path} exists, and the demo never writes to an existing file. Give another name.", path=path
+        ) from None
     except OSError as error:
-        raise InputError(f"Cannot create {path}: {error.strerror}. Give --db a new file's path.") from None
+        raise InputError(
+            "Cannot create {path}: {cause}. Give --db a new file's path.", path=path, cause=error.strerror
+        ) from None
     return Demo(str(path), *_run(path))
 
 

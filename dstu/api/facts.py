@@ -183,7 +183,9 @@ class Facts:
                 found, parts = journal.read(connection, number)
                 if found.kind == "import":
                     return Content(found.data["name"], b"".join(part.body for part in parts if part.kind == "file"))
-        raise InputError(f"Entry {number} is no import, so it has no file. The journal lists the imports.")
+        raise InputError(
+            "Entry {number} is no import, so it has no file. The journal lists the imports.", number=number
+        )
 
     def correct(
         self,
@@ -300,7 +302,11 @@ def _event_number(given: object) -> int:
 
 def entry_seen(snapshot: Snapshot, seen: int | str | None) -> int | None:
     if seen is not None and not 1 <= _entry_number(seen) <= snapshot.known_at:
-        raise InputError(f"--seen: there is no entry {seen}. The record has entries 1 to {snapshot.known_at}.")
+        raise InputError(
+            "--seen: there is no entry {seen}. The record has entries 1 to {known_at}.",
+            seen=seen,
+            known_at=snapshot.known_at,
+        )
     return None if seen is None else int(seen)
 
 

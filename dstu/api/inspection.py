@@ -47,7 +47,7 @@ def inspect(data: Source, **options: Any) -> Study:
     try:
         holds, table, first = table.settled(lambda each: _read(each, holds))
     except InputError as fault:
-        error = str(fault)
+        error = fault.note.english
     layout = [
         listing(
             "columns",

@@ -16,9 +16,11 @@ def save(result: Any, file: str | os.PathLike[str]) -> Path:
     """Write a result, a life table or a list of rows as CSV or xlsx. A workbook also gets the answer and warnings."""
     path, rows = Path(file), result.rows_to_save() if hasattr(result, "rows_to_save") else result
     if path.suffix.lower() not in (".csv", ".xlsx"):
-        raise InputError(f"Cannot tell how to write {path}. End its name with .csv or .xlsx.")
+        raise InputError("Cannot tell how to write {path}. End its name with .csv or .xlsx.", path=path)
     if not isinstance(rows, list) or not all(isinstance(row, Mapping) for row in rows):
-        raise InputError(f"A {type(result).__name__} cannot be saved. Give a result, a life table or a list of rows.")
+        raise InputError(
+            "A {name} cannot be saved. Give a result, a life table or a list of rows.", name=type(result).__name__
+        )
     as_csv = path.suffix.lower() == ".csv"
     notes = (
         []

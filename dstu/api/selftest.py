@@ -15,8 +15,9 @@ from dstu.api import record as api
 from dstu.api.assessing import assess
 from dstu.api.demo import demo
 from dstu.messages.errors import DstuError
-from dstu.messages.language import language, local_date
+from dstu.messages.language import language
 from dstu.messages.notes import Log, Note, phrase
+from dstu.messages.translation import local_date
 from dstu.provenance.software import software
 from dstu.reports import sections
 from dstu.reports.document import Document
@@ -74,7 +75,7 @@ def _checks(name: str, example: Mapping[str, Any], folder: Path, log: Log) -> It
         result = assess(folder / example["file"] if "file" in example else None, **example["options"]).to_dict()
     except DstuError as error:
         result = {}
-        log.warn(STOPPED(name=name, error=str(error)))
+        log.warn(STOPPED(name=name, error=error.note))
     for path, expected in example["expect"].items():
         value, tolerance = expected if isinstance(expected, list) else (expected, TOLERANCE)
         found = reduce(_step, path.split("."), result) if result else None
@@ -105,5 +106,5 @@ def _record_problems(log: Log) -> int | None:
         with TemporaryDirectory() as folder:
             return len(api.open(demo(Path(folder) / "demo.sqlite").db).verify(replay=True).problems)
     except DstuError as error:
-        log.warn(STOPPED(name="demo", error=str(error)))
+        log.warn(STOPPED(name="demo", error=error.note))
         return None

@@ -5,9 +5,9 @@ import click
 import dstu
 from dstu.cli.options import catalogue_option, json_option, plugin_option
 from dstu.cli.output import emit, headings, warn
-from dstu.messages.language import word
 from dstu.messages.notes import phrase
 from dstu.messages.text import text_table
+from dstu.messages.translation import word
 
 
 @click.group(invoke_without_command=True)

@@ -30,6 +30,7 @@ from dstu.cli.options import lang_option
 from dstu.cli.progress_bar import ProgressBar
 from dstu.messages.errors import DstuError, unknown_key
 from dstu.messages.language import language
+from dstu.messages.naming import as_flag, naming_options
 from dstu.messages.text import printable
 from dstu.runtime.progress import reporting_to
 
@@ -92,12 +93,13 @@ def run(arguments: Sequence[str] | None = None) -> int:
     try:
         with (
             language(os.environ.get("DSTU_LANG") or None),
+            naming_options(as_flag),
             reporting_to(ProgressBar() if sys.stderr.isatty() else None),
         ):
             # On Windows, Click would turn a note such as "~200 h" into a path.
             status = root.main(arguments, prog_name="dstu", standalone_mode=False, windows_expand_args=False)
     except DstuError as error:
-        return _failed(str(error), BAD_INPUT)
+        return _failed(error.note.english, BAD_INPUT)
     except MemoryError:
         return _failed("There is not enough memory for this. Give less data, or a smaller number.", BAD_INPUT)
     except click.ClickException as error:
@@ -125,7 +127,7 @@ def _guarded() -> int:
         if os.environ.get("DSTU_TRACEBACK"):
             traceback.print_exception(error)
         if fault := blame(error):
-            return _failed(str(fault), BAD_INPUT)
+            return _failed(fault.note.english, BAD_INPUT)
         if isinstance(error, OSError):
             return _failed(f"The system refused: {error}. Check the disk, its free space and your rights.", BAD_INPUT)
         return _failed(

@@ -9,9 +9,9 @@ from typing import Any
 import click
 
 import dstu
-from dstu.messages.language import local_date, local_number, word
 from dstu.messages.notes import Note, phrase
 from dstu.messages.text import paragraph, printable, text_table
+from dstu.messages.translation import local_date, local_number, word
 
 Rows = list[dict[str, Any]]
 

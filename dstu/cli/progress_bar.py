@@ -3,7 +3,7 @@
 import sys
 import time
 
-from dstu.messages.language import local_number, word
+from dstu.messages.translation import local_number, word
 
 _QUIET_SECONDS, _REDRAW_SECONDS = 1.0, 0.1
 _CELLS = 30

@@ -94,9 +94,13 @@ class Lives:
         if not sound.all():
             row = int(np.argmin(sound))
             raise InputError(
-                f"Life {row + 1} has entry {self.entry[row]:g}, left {self.left[row]:g}, right {self.right[row]:g} "
-                f"and count {self.count[row]:g}. It needs 0 ≤ entry ≤ left ≤ right, some time under observation "
-                "and a count above 0."
+                "Life {number} has entry {entry:g}, left {left:g}, right {right:g} and count {count:g}. It needs 0 ≤ "
+                "entry ≤ left ≤ right, some time under observation and a count above 0.",
+                number=row + 1,
+                entry=self.entry[row],
+                left=self.left[row],
+                right=self.right[row],
+                count=self.count[row],
             )
 
     def __len__(self) -> int:
@@ -191,7 +195,11 @@ class Lives:
 
 def _fitting(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
     if array.shape != shape and array.size != 1:
-        raise InputError(f"The columns of the lives differ in length: {shape[0] if shape else 1} and {array.size}.")
+        raise InputError(
+            "The columns of the lives differ in length: {what} and {size}.",
+            what=shape[0] if shape else 1,
+            size=array.size,
+        )
     return array if array.shape == shape else np.broadcast_to(array.reshape(()), shape)
 
 
@@ -201,7 +209,9 @@ def _numbers(values: ArrayLike, name: str) -> Floats:
     if array.dtype.kind not in "mM":
         with suppress(TypeError, ValueError):
             return array.astype(float, copy=False)
-    raise InputError(f"`{name}` must hold plain numbers. For text or durations, give the DataFrame to dstu.assess.")
+    raise InputError(
+        "`{name}` must hold plain numbers. For text or durations, give the DataFrame to dstu.assess.", name=name
+    )
 
 
 def _failed(statuses: ArrayLike) -> Bools:
@@ -217,8 +227,10 @@ def _failed(statuses: ArrayLike) -> Bools:
     if not known.all():
         row = int(np.argmin(known))
         raise InputError(
-            f"Life {row + 1} has the status {array.ravel().tolist()[row]!r}. `failed` takes True or False, 1 or 0, "
-            '"failed" or "censored". For other words, give the DataFrame to dstu.assess.'
+            'Life {number} has the status {tolist!r}. `failed` takes True or False, 1 or 0, "failed" or '
+            '"censored". For other words, give the DataFrame to dstu.assess.',
+            number=row + 1,
+            tolist=array.ravel().tolist()[row],
         )
     return np.asarray(failed)
 

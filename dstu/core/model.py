@@ -100,7 +100,7 @@ class Model(Protocol):
 
     def variant(self, arguments: Sequence[str], find: "Callable[[str], Model]") -> "Model":
         """The law that the key `KEY:A,B` names. `find` gives any installed law by its key."""
-        raise InputError(f"The law {self.key!r} takes nothing after a colon. Write --model {self.key}.")
+        raise InputError("The law {key!r} takes nothing after a colon. Write --model {key}.", key=self.key)
 
     @np.errstate(all="ignore")
     def density(self, t: Values, /, *theta: Values) -> Values:

@@ -51,7 +51,9 @@ def _own_style() -> Iterator[None]:
 
 def format_of(output: str | os.PathLike[str]) -> str:
     if (form := Path(output).suffix.lower().removeprefix(".")) not in _METADATA:
-        raise InputError(f"Cannot tell a plot's format from the name {output}. End it with .svg, .png or .pdf.")
+        raise InputError(
+            "Cannot tell a plot's format from the name {output}. End it with .svg, .png or .pdf.", output=output
+        )
     return form
 
 

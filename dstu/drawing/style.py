@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dstu.messages import numbers
-from dstu.messages.language import current_language, language, local_date
+from dstu.messages.language import language
 from dstu.messages.notes import Note, phrase
+from dstu.messages.translation import current_language, local_date
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

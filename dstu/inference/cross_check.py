@@ -20,7 +20,11 @@ CLAIMS_MORE = Note(
     "The {bounds} lower bound claims more than the data prove: {cases:cases}. Rely on the {check} bound.",
 )
 PROVE_MORE = Note("data-prove-more", "The data prove more than the {bounds} lower bound says: {cases:cases}.")
-NOT_CHECKED = Note("no-cross-check", "The {bounds} bounds could not be cross-checked, and may claim too much: {cause}.")
+NOT_CHECKED = Note(
+    "no-cross-check",
+    "The {bounds} bounds could not be cross-checked, and may claim too much: {cause}.",
+    severity="limits",
+)
 NO_METHOD = phrase("no bound method that holds its level is installed")
 
 

@@ -33,7 +33,7 @@ PAST_DATA = phrase(
 BOTH = phrase("For {asked}, the law {other} gives {estimate}, with a {bounds} lower bound of {lower}: {options}.")
 BOUND = phrase("For {asked}, the law {other} gives a {bounds} lower bound of {lower}: {options}.")
 NO_FIGURE = phrase("The law {other} keeps ageing, but gave no figure to set beside it: {cause}")
-EXTRAPOLATION = Note("extrapolation", "{sentences:sentences}")
+EXTRAPOLATION = Note("extrapolation", "{sentences:sentences}", severity="limits")
 
 Pose = Callable[[Settings], Problem]
 

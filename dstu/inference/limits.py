@@ -40,8 +40,11 @@ def _across_range(request: Request) -> list[Request]:
         held = problem.holding(name, Prior.exactly(value))
         if held.maximum is None:
             raise InputError(
-                f"The likelihood of {problem.model.key} has no maximum at {name} = {value:g} (no-finite-mle), so it "
-                "gives no bounds over the whole range. Narrow the range, or hold another parameter with --fix."
+                "The likelihood of {key} has no maximum at {name} = {value:g} (no-finite-mle), so it gives no bounds "
+                "over the whole range. Narrow the range, or hold another parameter with --fix.",
+                key=problem.model.key,
+                name=name,
+                value=value,
             )
         requests.append(replace(request, estimate=Estimate(values_at_maximum(held), held), memo={}, lower_at=[]))
     return requests

@@ -148,7 +148,9 @@ def _request(method: BoundMethod, estimate: Estimate, settings: Settings, log: L
     if settings.prior and not method.takes_beliefs:
         takers = [each.key for each in registry().defaults("bounds") if each.takes_beliefs]
         raise InputError(
-            f"The {method.key} bounds use no --prior. Leave it out, or add --bounds {' or '.join(takers)}."
+            "The {key} bounds use no --prior. Leave it out, or add --bounds {listed}.",
+            key=method.key,
+            listed=" or ".join(takers),
         )
     return Request(estimate, settings.seed or 0, log, settings.prior or {})
 

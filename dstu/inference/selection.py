@@ -46,7 +46,9 @@ def choose_estimator(problem: Problem, named: str | None, by_likelihood: bool = 
                 objections.append(objection)
                 continue
             return _unrivalled("estimator", estimator), reason
-    raise InputError(f"These data cannot be assessed so: {objections[0] if objections else 'no estimator applies'}.")
+    raise InputError(
+        "These data cannot be assessed so: {what}.", what=objections[0] if objections else "no estimator applies"
+    )
 
 
 def choose_bounds(problem: Problem, named: str | None, by_likelihood: bool = False) -> BoundMethod:
@@ -60,7 +62,7 @@ def choose_bounds(problem: Problem, named: str | None, by_likelihood: bool = Fal
             continue
         if not (objection := method.objection(problem)):
             return _unrivalled("bounds", method)
-    raise InputError(f"These data cannot be bounded: {objection}.")
+    raise InputError("These data cannot be bounded: {objection}.", objection=objection)
 
 
 def choose_cross_check() -> BoundMethod | None:
@@ -71,7 +73,10 @@ def choose_cross_check() -> BoundMethod | None:
 def _refuse(option: str, key: str, objection: str | None) -> None:
     if objection:
         raise InputError(
-            f"{option} {key} does not suit these data: {objection}. Leave out {option} to have one chosen."
+            "{option} {key} does not suit these data: {objection}. Leave out {option} to have one chosen.",
+            option=option,
+            key=key,
+            objection=objection,
         )
 
 

@@ -61,7 +61,8 @@ class Settings:
             raise InputError("--nu holds ν and --free-nu estimates it. Give one of them.")
         if len(settings.asked()) > MOST_INDICATORS:
             raise InputError(
-                f"Over {MOST_INDICATORS} indicators were asked for. Give fewer --gamma, --at and --interval."
+                "Over {most_indicators} indicators were asked for. Give fewer --gamma, --at and --interval.",
+                most_indicators=MOST_INDICATORS,
             )
         if settings.require is None:
             return settings
@@ -111,7 +112,9 @@ class Settings:
 
 def _confidence(value: Any, name: str) -> float:
     if not 0.5 < (level := options.probability(value, name)) <= 0.9999:
-        raise InputError(f"--confidence is the level of a one-sided bound: above 0.5 and up to 0.9999, not {value}.")
+        raise InputError(
+            "--confidence is the level of a one-sided bound: above 0.5 and up to 0.9999, not {value}.", value=value
+        )
     return level
 
 
@@ -120,7 +123,8 @@ def _processes(value: Any, name: str) -> dict[str, float]:
     shares = {key: options.share(share, name) for key, share in written.items()}
     if shares and (min(shares.values()) <= 0 or abs(sum(shares.values()) - 1) > 0.011):
         raise InputError(
-            f"The shares of --process add up to {sum(shares.values()):g}. Each must be above 0, and together 1."
+            "The shares of --process add up to {total:g}. Each must be above 0, and together 1.",
+            total=sum(shares.values()),
         )
     return shares
 
@@ -142,7 +146,9 @@ def _requirement(value: Any, name: str) -> Any:
 def _nu(value: Any, name: str) -> float:
     if not 0.001 <= (nu := options.number(value, name)) <= 10:
         raise InputError(
-            f"{options.flag(name)} is a coefficient of variation from 0.001 to 10, usually near 0.5, not {value}."
+            "{option:option} is a coefficient of variation from 0.001 to 10, usually near 0.5, not {value}.",
+            option=name,
+            value=value,
         )
     return nu
 

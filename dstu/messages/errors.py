@@ -1,11 +1,55 @@
-"""Errors that a user can act on. Each message names the place, the cause and the fix."""
+"""Errors that a user can act on. Each is a note that names the place, the cause and the fix."""
 
+import string
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
+
+from dstu.messages.notes import Note
+from dstu.messages.translation import current_language, speaking, translated
+
+
+def words(template: str, /, **values: Any) -> Note:
+    """An error's words, or a part of them. Unlike a warning's, its values show as `str.format` would show them."""
+    if not values:
+        return Note("", template.replace("{", "{{").replace("}", "}}"))
+    shown = {}
+    for _, name, style, conversion in string.Formatter().parse(template):
+        if name is not None:
+            value = values[name].note if isinstance(values[name], DstuError) else values[name]
+            kept = isinstance(value, Note | list) or style == "option"
+            shown[name] = repr(value) if conversion else value if kept else format(value, style or "")
+    return Note("", template)(**shown)
 
 
 class DstuError(Exception):
-    """The base of every error that dstu raises on purpose."""
+    """The base of every error that dstu raises on purpose. `str(error)` names options as the front end in use does.
+
+    Args:
+        why: A `Note`, or a template that refers to options as a note does. With no values, braces in it are text.
+        **values: What the template's placeholders stand for. A user's text belongs here.
+
+    Example:
+        >>> error = dstu.InputError("--nu must be above 0, not {value}.", value=-1)
+        >>> str(error), error.note.options
+        ('`nu` must be above 0, not -1.', ['nu'])
+    """
+
+    note: Note
+
+    def __init__(self, why: object = "", /, *more: object, **values: Any) -> None:
+        self.note = why if isinstance(why, Note) else words(str(why), **values)
+        super().__init__(self.note.english, *more)
+
+    def __str__(self) -> str:
+        # An error that has no translation is wholly English, so that no number or word in it is in another language.
+        is_translated = translated(self.note.template) != self.note.template
+        with speaking(current_language() if is_translated else "en"):
+            return self.note.message
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A subclass may take other arguments, so the copy is made without them.
+        return type(self).__new__, (type(self), *self.args), vars(self)
 
 
 class InputError(DstuError, ValueError):
@@ -20,13 +64,22 @@ class RecordError(DstuError):
     """The record cannot be opened, read or written."""
 
 
-def unknown_key(what: str, key: str, known: Iterable[str]) -> InputError:
-    """An error for a mistyped key, with the nearest ones."""
+def sentences(*parts: Note | DstuError | str) -> Note:
+    return words("{parts:sentences}", parts=[each.note if isinstance(each, DstuError) else each for each in parts])
+
+
+def unknown_key(what: str | Note, key: str, known: Iterable[str]) -> InputError:
+    """An error for a mistyped key, with the nearest ones.
+
+    Example:
+        >>> from dstu.plugin import unknown_key
+        >>> str(unknown_key("law", "wiebull", ["dm", "weibull"]))
+        "There is no law 'wiebull'. Did you mean weibull? Choose from: dm, weibull."
+    """
     by_folded = {name.casefold(): name for name in sorted(known)}
-    nearest = [by_folded[name] for name in get_close_matches(key.casefold(), by_folded, n=3)]
-    message = f"There is no {what} {key!r}."
-    if nearest:
-        message += f" Did you mean {' or '.join(nearest)}?"
+    said = [words("There is no {what} {key!r}.", what=what if isinstance(what, Note) else words(what), key=key)]
+    if nearest := [by_folded[name] for name in get_close_matches(key.casefold(), by_folded, n=3)]:
+        said.append(words("Did you mean {nearest:or}?", nearest=nearest))
     if 0 < len(by_folded) <= 24:
-        message += f" Choose from: {', '.join(by_folded.values())}."
-    return InputError(message)
+        said.append(words("Choose from: {known}.", known=list(by_folded.values())))
+    return InputError(sentences(*said))

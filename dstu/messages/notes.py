@@ -3,16 +3,19 @@
 import math
 import re
 import string
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal
 
 from dstu.messages import numbers
-from dstu.messages.language import current_language, language, local_date, local_number, translated, word
+from dstu.messages.naming import as_flag, naming_options, option_name
+from dstu.messages.release_1 import severity_in_release_1
+from dstu.messages.translation import current_language, local_date, local_number, speaking, translated, word
 
 _ROUNDING: dict[str, numbers.Rounding] = {"rough": "nearest", "lower": "down", "upper": "up"}
 
+_JOINTS = {"cases": "; ", "sentences": " ", "or": " or ", "lines": "\n", "indented": "\n  "}
 _AS_THEY_ARE = frozenset({str, int, bool, type(None)})
 
 
@@ -43,17 +46,25 @@ _WORDS |= {"check": "bounds", "methods": "bounds", "cause": "fault", "target": "
 _DATES = ("as_of", "date", "time", "then", "now", "last", "since", "through", "commissioned")
 
 
+# A flag inside a whole command, such as `dstu verify --head`, is typed in a shell whatever the front end.
+_OPTION = re.compile(r"`[^`]*`|(?<=: )dstu .*|(?<![\w-])--([a-z]+(?:-[a-z]+)*)")
+
+
 @lru_cache(maxsize=4096)
 def _pieces(template: str) -> list[tuple[str, str | None, str]]:
-    return [(text, name, style or "") for text, name, style, _ in string.Formatter().parse(template)]
+    """Each stretch of text, with the name and the style of what follows it. An option's style is `--`."""
+    marked = _OPTION.sub(lambda found: f"{{{found[1].replace('-', '_')}:--}}" if found[1] else found[0], template)
+    return [(text, name, style or "") for text, name, style, _ in string.Formatter().parse(marked)]
 
 
 def _filled(template: str, values: Mapping[str, Any]) -> str:
     """A placeholder is only a name, so a stored template can reach nothing but its own values."""
-    pieces = _pieces(translated(template))
-    return "".join(
-        [text if name is None else text + styled(_local(name, values[name]), style) for text, name, style in pieces]
-    )
+    parts = []
+    for text, name, style in _pieces(translated(template)):
+        parts.append(text)
+        if name is not None:
+            parts.append(option_name(name) if style == "--" else styled(_local(name, values[name]), style))
+    return "".join(parts)
 
 
 def _local(name: str, value: Any) -> Any:
@@ -84,37 +95,60 @@ def _number(value: float, style: str) -> str:
 def styled(value: Any, style: str = "") -> str:
     """One plain value as a note would show it."""
     if isinstance(value, str | bool):
-        return str(value)
+        return option_name(str(value)) if style == "option" else str(value)
     if isinstance(value, dict):
         return _filled(value["template"], value["values"])
     if isinstance(value, list):
-        joint = {"cases": "; ", "sentences": " "}.get(style)
+        joint = _JOINTS.get(style)
         # Where the decimal mark is a comma, a comma cannot part numbers.
         parting = "; " if local_number(".") == "," and any(isinstance(item, float) for item in value) else ", "
         return (joint or parting).join([styled(item, "" if joint else style) for item in value])
     return numbers.ABSENT if value is None else _number(value, style)
 
 
+Severity = Literal["blocks", "limits", "notes"]
+SEVERITIES: tuple[Severity, ...] = ("blocks", "limits", "notes")
+
+
 @dataclass(frozen=True)
 class Note:
-    """A step or a warning: a stable code, a template, its named values and the standard's formula number.
+    """A step or a warning, kept as data and put into words when it is shown. Call it to fill in its values.
 
     A placeholder shows six digits, or takes a style: `rough`, `lower` (rounded down), `upper`, `chance`,
-    `lower-chance`, `upper-chance`, `given` or `percent`; for a list, `cases` or `sentences`.
-    A user's text goes in the values, never in the template. Your own words go in the template, or in a `phrase`.
+    `lower-chance`, `upper-chance`, `given` or `percent`; for a list, `cases` or `sentences`. Write an option as
+    `--nu-range`, or give its keyword the style `option`, and each front end names it in its own way.
+
+    Args:
+        code: A name that stays the same, for programs to look for.
+        template: Your own words. A user's text goes in the values, and never here.
+        values: What the placeholders stand for.
+        formula: The number of the standard's formula.
+        severity: For a warning. `blocks`: the data contradict the model, so there is no verdict. `limits`: the answer
+            stands, and must not be quoted without this. `notes`: good to know.
+
+    Example:
+        >>> from dstu.plugin import Note
+        >>> YOUNG = Note("young", "No unit is older than {age:rough} h. Give --nu.", severity="limits")
+        >>> YOUNG(age=1234.5).message
+        'No unit is older than 1,230 h. Give `nu`.'
     """
 
     code: str
     template: str
     values: Mapping[str, Any] = field(default_factory=dict)
     formula: str | None = None
+    severity: Severity = "notes"
 
     def __call__(self, /, **values: Any) -> "Note":
         """This note with its values filled in."""
-        return Note(self.code, self.template, plain(values), self.formula)
+        return Note(self.code, self.template, plain(values), self.formula, self.severity)
 
     def citing(self, formula: str | None) -> "Note":
-        return Note(self.code, self.template, self.values, formula)
+        return Note(self.code, self.template, self.values, formula, self.severity)
+
+    def within(self, outer: "Note", /, **values: Any) -> "Note":
+        """This note as the value `note` of another, with its own code and severity."""
+        return Note(self.code, outer.template, plain({**values, "note": self}), None, self.severity)
 
     @property
     def formula_in_words(self) -> str:
@@ -126,16 +160,25 @@ class Note:
 
     @property
     def english(self) -> str:
-        """The message for JSON, the record or an error."""
-        if current_language() == "en":
+        """The message as JSON and the record hold it, whatever the language and the front end."""
+        if current_language() == "en" and not _names_options(self.template, self.values):
             return self.message
-        with language("en"):
+        with speaking("en"), naming_options(as_flag):
             return self.message
+
+    @property
+    def options(self) -> list[str]:
+        """The keywords of the options that it refers to."""
+        found: dict[str, str] = {}
+        with naming_options(lambda name: found.setdefault(name, name)):
+            _filled(self.template, self.values)
+        return list(found)
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "code": self.code,
             "message": self.english,
+            "severity": self.severity,
             "formula": self.formula,
             "values": dict(self.values),
             "template": self.template,
@@ -143,11 +186,34 @@ class Note:
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> "Note":
-        return cls(stored["code"], stored["template"], stored["values"], stored["formula"])
+        severity = stored.get("severity") or severity_in_release_1(stored["code"], stored["values"])
+        return cls(stored["code"], stored["template"], stored["values"], stored["formula"], severity)
+
+
+def _names_options(template: str, values: Mapping[str, Any]) -> bool:
+    """A quick look that errs towards yes."""
+    return "--" in template or ":option" in template or any(type(each) in (dict, list) for each in values.values())
+
+
+def blocking(notes: Iterable[Note]) -> bool:
+    """Whether any of these warnings rules out a verdict."""
+    return any(note.severity == "blocks" for note in notes)
+
+
+def by_severity(notes: Iterable[Note]) -> list[Note]:
+    """The gravest first, each once."""
+    ordered = sorted(notes, key=lambda note: SEVERITIES.index(note.severity))
+    return [note for place, note in enumerate(ordered) if note not in ordered[:place]]
 
 
 def phrase(template: str, /, **values: Any) -> Note:
-    """Words to be a value of another note. They stay a template, and so can be translated."""
+    """Words to be a value of another note. They stay a template, and so can be translated.
+
+    Example:
+        >>> from dstu.plugin import phrase
+        >>> phrase("after {age} h", age=5000).message
+        'after 5,000 h'
+    """
     return Note("", template)(**values)
 
 
@@ -162,6 +228,7 @@ class Log:
         if not any(note.code == each.code and note == each for each in self.steps):
             self.steps.append(note)
 
-    def warn(self, note: Note) -> None:
-        if note not in self.warnings:
-            self.warnings.append(note)
+    def warn(self, *notes: Note) -> None:
+        for note in notes:
+            if note not in self.warnings:
+                self.warnings.append(note)

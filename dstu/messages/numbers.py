@@ -4,7 +4,7 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import Literal
 
-from dstu.messages.language import local_number
+from dstu.messages.translation import local_number
 
 Rounding = Literal["nearest", "down", "up"]
 

@@ -27,7 +27,11 @@ def read_requirement(given: Any, asked: Sequence[Mapping[str, Any]]) -> dict[str
     about, named, least = str(given).rpartition("=")
     if not named:
         if len(asked) != 1:
-            raise InputError(f"--require {given} does not say which indicator it is about. Write it like {_FORMS}.")
+            raise InputError(
+                "--require {given} does not say which indicator it is about. Write it like {forms}.",
+                given=given,
+                forms=_FORMS,
+            )
         return read_requirement({**asked[0], "least": least}, asked)
     word, *arguments = about.strip().split(":")
     return _checked(_TYPED[word], arguments, least) if word in _TYPED else _checked("gamma_life", [about], least)
@@ -35,11 +39,11 @@ def read_requirement(given: Any, asked: Sequence[Mapping[str, Any]]) -> dict[str
 
 def _checked(name: str, arguments: Sequence[Any], least: Any) -> dict[str, Any]:
     if name not in _ARGUMENTS or len(arguments) != len(_ARGUMENTS[name]):
-        raise InputError(f"--require needs a form such as {_FORMS}.")
+        raise InputError("--require needs a form such as {forms}.", forms=_FORMS)
     read = {"gamma": options.probability, "time": options.number, "duration": options.positive}
     found = {key: read[key](value, "require") for key, value in zip(_ARGUMENTS[name], arguments, strict=True)}
     if "time" in found and (found["time"] < 0 or found["time"] + found.get("duration", 0) <= 0):
-        raise InputError(f"--require needs an age above 0, not {found['time']:g}.")
+        raise InputError("--require needs an age above 0, not {time:g}.", time=found["time"])
     return {
         "name": name,
         **found,

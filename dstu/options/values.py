@@ -20,26 +20,37 @@ def number(value: Any, name: str) -> float:
     except (TypeError, ValueError, OverflowError):
         parsed = math.nan
     if not math.isfinite(parsed):
-        raise InputError(f"{flag(name)} needs a number such as 5000 or 0.5, not {value!r}.")
+        raise InputError("{option:option} needs a number such as 5000 or 0.5, not {value!r}.", option=name, value=value)
     if parsed and not 1 / LARGEST <= abs(parsed) <= LARGEST:
         raise InputError(
-            f"{flag(name)} {parsed:g} is beyond what dstu computes with: from {1 / LARGEST:g} to {LARGEST:g}."
+            "{option:option} {parsed:g} is beyond what dstu computes with: from {number:g} to {largest:g}.",
+            option=name,
+            parsed=parsed,
+            number=1 / LARGEST,
+            largest=LARGEST,
         )
     return parsed
 
 
 def positive(value: Any, name: str) -> float:
     if (parsed := number(value, name)) <= 0:
-        raise InputError(f"{flag(name)} must be above 0, not {value}.")
+        raise InputError("{option:option} must be above 0, not {value}.", option=name, value=value)
     return parsed
 
 
 def whole(value: Any, name: str, least: int = 1) -> int:
     parsed = value if type(value) is int else number(value, name)
     if parsed < least or parsed != int(parsed):
-        raise InputError(f"{flag(name)} must be a whole number of at least {least}, not {value}.")
+        raise InputError(
+            "{option:option} must be a whole number of at least {least}, not {value}.",
+            option=name,
+            least=least,
+            value=value,
+        )
     if parsed >= 2**63:
-        raise InputError(f"{flag(name)} is too large: {value}. Give a number of at most 18 digits.")
+        raise InputError(
+            "{option:option} is too large: {value}. Give a number of at most 18 digits.", option=name, value=value
+        )
     return int(parsed)
 
 
@@ -52,7 +63,11 @@ def share(value: Any, name: str) -> float:
 
 def probability(value: Any, name: str) -> float:
     if not 0 < (parsed := share(value, name)) < 1:
-        raise InputError(f"{flag(name)} must lie strictly between 0 and 1, not {value}. Write 0.9, 90 or 90%.")
+        raise InputError(
+            "{option:option} must lie strictly between 0 and 1, not {value}. Write 0.9, 90 or 90%.",
+            option=name,
+            value=value,
+        )
     return parsed
 
 
@@ -64,14 +79,19 @@ def several(value: Any) -> list[Any]:
 def pair(value: Any, name: str) -> tuple[float, float]:
     items = value.split(":") if isinstance(value, str) else several(value)
     if len(items) != 2:
-        raise InputError(f"{flag(name)} needs two numbers, not {value!r}.")
+        raise InputError("{option:option} needs two numbers, not {value!r}.", option=name, value=value)
     return number(items[0], name), number(items[1], name)
 
 
 def span(value: Any, name: str) -> tuple[float, float]:
     low, high = pair(value, name)
     if not 0 < low <= high:
-        raise InputError(f"{flag(name)} needs two numbers above 0, the lower first, not {low:g} and {high:g}.")
+        raise InputError(
+            "{option:option} needs two numbers above 0, the lower first, not {low:g} and {high:g}.",
+            option=name,
+            low=low,
+            high=high,
+        )
     return low, high
 
 
@@ -83,22 +103,24 @@ def assignments(value: Any, name: str, example: str) -> dict[str, Any]:
     for text in several(value):
         key, equals, item = (part.strip() for part in str(text).partition("="))
         if not (key and equals):
-            raise InputError(f"{flag(name)} needs the form {example}, not {text!r}.")
+            raise InputError(
+                "{option:option} needs the form {example}, not {text!r}.", option=name, example=example, text=text
+            )
         if key in found:
-            raise InputError(f"{flag(name)} names {key!r} twice. Give it once.")
+            raise InputError("{option:option} names {key!r} twice. Give it once.", option=name, key=key)
         found[key] = item
     return found
 
 
 def text(value: Any, name: str) -> str:
     if not isinstance(value, str) or not value.strip():
-        raise InputError(f"{flag(name)} needs a word, not {value!r}.")
+        raise InputError("{option:option} needs a word, not {value!r}.", option=name, value=value)
     return value.strip()
 
 
 def switch(value: Any, name: str) -> bool:
     if value not in (True, False):
-        raise InputError(f"{name} must be True or False, not {value!r}.")
+        raise InputError("{name} must be True or False, not {value!r}.", name=name, value=value)
     return bool(value)
 
 

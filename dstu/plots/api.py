@@ -97,7 +97,9 @@ def picture(kind: str, data: "Given | Study" = None, **options: Any) -> Picture:
     if kind == "survival":
         return survival_picture(scene)
     if scene.law is None:
-        raise InputError(f"These data give the law {scene.result.model} no parameters to draw. Hold some with --fix.")
+        raise InputError(
+            "These data give the law {model} no parameters to draw. Hold some with --fix.", model=scene.result.model
+        )
     return (paper_picture if kind == "paper" else hazard_picture)(scene, scene.law)
 
 
@@ -110,7 +112,9 @@ def _of_study(kind: str, data: "Given | Study", options: dict[str, Any]) -> Pict
     name, package = _SECOND.get(kind, kind), import_module("dstu")
     if isinstance(data, Study):
         if data.kind != name or options or name not in _OF_A_STUDY:
-            raise InputError(f"This is a finished {data.kind} study. Give its own kind and no options, or the data.")
+            raise InputError(
+                "This is a finished {kind} study. Give its own kind and no options, or the data.", kind=data.kind
+            )
         pictures = study_pictures(data)
     elif name == "compare":
         laws = options.pop("model", None)

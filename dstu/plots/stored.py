@@ -46,7 +46,7 @@ def check_request(kind: str, output: Any, options: Mapping[str, Any]) -> None:
     api.check_request(kind, output)
     if kind == "history" and (given := [name for name, value in options.items() if value is not None]):
         flag = given[0].replace("_", "-")
-        raise InputError(f"A history shows the assessments as they were stored. Leave out --{flag}.")
+        raise InputError("A history shows the assessments as they were stored. Leave out --{flag}.", flag=flag)
 
 
 def group_picture(snapshot: Snapshot, kind: str, name: str, as_of: Moment | None, options: dict[str, Any]) -> Picture:

@@ -32,6 +32,7 @@ MISFIT = Note(
     "poor-fit",
     "The law {model} fits these data badly, even at its best: {seen} {stretch}, where it expects {about}. "
     "Check that these are like units failing in one way, and try other laws with `dstu compare`.",
+    severity="blocks",
 )
 YOUNG = phrase("by {end} {unit}")
 OLD = phrase("after {start} {unit}")
@@ -42,11 +43,13 @@ LONE = Note(
     "The law {model} fits these data badly, even at its best: {failure} {when} {end} {unit} drives the result. "
     "The law expects {expected:.2g} failures by then, and the other lives do not contradict it. "
     "Find out whether this failure had a cause of its own, such as a fitting error.",
+    severity="blocks",
 )
 OUTLIVED = Note(
     "poor-fit",
     "The law {model} fits these data badly, even at its best: it expects {expected:.2g} units to reach {age} {unit}, "
     "and {count} did. Check that these are like units failing in one way, and try other laws with `dstu compare`.",
+    severity="blocks",
 )
 
 

@@ -16,11 +16,13 @@ SPEED_UP = Note(
     "trend",
     "The failures of repaired units speed up (z = {z:.1f}, from {gaps} gaps), so a repair does not leave a unit as "
     "good as new. These figures average the past, and overstate the life to come. See `dstu empirical`.",
+    severity="blocks",
 )
 SLOW_DOWN = Note(
     "trend",
     "The failures of repaired units slow down (z = {z:.1f}, from {gaps} gaps), so the gaps are not alike. "
     "These figures average the past, and understate the life to come. See `dstu empirical`.",
+    severity="limits",
 )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from datetime import UTC, date, datetime, timedelta
 from typing import TypeAlias, TypeVar
 
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, words
 from dstu.messages.notes import Note, phrase
 from dstu.tables.limits import CELL_LENGTH
 
@@ -36,7 +36,11 @@ def moment(given: str | date, option: str) -> Moment:
             return shortest(datetime.fromisoformat(text).isoformat())
     except ValueError:
         pass
-    raise InputError(f"{option}: {text!r} is not a date. Write it like 2024-06-01 or 2024-06-01 14:30, with no zone.")
+    raise InputError(
+        "{option}: {text!r} is not a date. Write it like 2024-06-01 or 2024-06-01 14:30, with no zone.",
+        option=words(option),
+        text=text,
+    )
 
 
 def seconds(when: Moment) -> int:
@@ -72,18 +76,28 @@ def storable(text: str) -> bool:
 def checked_text(given: object, what: str) -> str:
     text = str(given).strip()
     if not text:
-        raise InputError(f"{what} is empty. Give some text.")
+        raise InputError("{what} is empty. Give some text.", what=words(what))
     if not storable(text):
-        raise InputError(f"{what} holds a character that is not text. Type it again.")
+        raise InputError("{what} holds a character that is not text. Type it again.", what=words(what))
     if len(text) > CELL_LENGTH:
-        raise InputError(f"{what} has {len(text):,} characters, and the most is {CELL_LENGTH:,}. Shorten it.")
+        raise InputError(
+            "{what} has {count:,} characters, and the most is {cell_length:,}. Shorten it.",
+            what=words(what),
+            count=len(text),
+            cell_length=CELL_LENGTH,
+        )
     return text
 
 
 def checked_name(given: object, what: str) -> str:
     """Text by which the record finds things."""
     if len(text := checked_text(given, what)) > NAME_LENGTH:
-        raise InputError(f"{what} has {len(text):,} characters, and the most is {NAME_LENGTH}. Shorten it.")
+        raise InputError(
+            "{what} has {count:,} characters, and the most is {name_length}. Shorten it.",
+            what=words(what),
+            count=len(text),
+            name_length=NAME_LENGTH,
+        )
     return text
 
 
@@ -97,5 +111,7 @@ def some(names: Sequence[T], said: Callable[[T], Note | str] = str) -> Note:
 
 def number_of(given: object, what: str, listing: str) -> int:
     if not (str(given).isascii() and str(given).isdecimal()) or len(str(given)) > 9:
-        raise InputError(f"{given!r} is no {what}. `{listing}` lists them.")
+        raise InputError(
+            "{given!r} is no {what}. `{listing}` lists them.", given=given, what=words(what), listing=listing
+        )
     return int(str(given))

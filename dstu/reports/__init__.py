@@ -8,8 +8,9 @@ from typing import Any
 from dstu.api.assessing import Given, observe, split_options
 from dstu.core.lives import Lives
 from dstu.inference.pipeline import assess_data
-from dstu.messages.language import language, local_date
+from dstu.messages.language import language
 from dstu.messages.notes import phrase, styled
+from dstu.messages.translation import local_date
 from dstu.provenance.software import software
 from dstu.reports import sections
 from dstu.reports.document import Document, Words

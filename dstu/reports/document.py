@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from dstu.messages.language import current_language
 from dstu.messages.notes import Note, phrase
 from dstu.messages.text import is_numeric, printable
+from dstu.messages.translation import current_language
 
 if TYPE_CHECKING:
     from dstu.drawing.picture import Picture

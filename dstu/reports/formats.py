@@ -21,7 +21,9 @@ FORMATS = ("html", "pdf", "docx")
 def format_of(file: File, named: str | None) -> str:
     chosen = named or (Path(file).suffix.lower().removeprefix(".") if file else "html")
     if chosen not in FORMATS:
-        raise InputError(f"Cannot write a report as {chosen!r}. End the file's name with .html, .pdf or .docx.")
+        raise InputError(
+            "Cannot write a report as {chosen!r}. End the file's name with .html, .pdf or .docx.", chosen=chosen
+        )
     return chosen
 
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection, select
 
-from dstu.messages.language import local_date
 from dstu.messages.notes import Note, phrase, styled
+from dstu.messages.translation import local_date
 from dstu.provenance.software import software
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.snapshot import Snapshot

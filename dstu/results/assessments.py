@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any, overload
 
-from dstu.messages.language import word
 from dstu.messages.notes import phrase
 from dstu.messages.text import bullet, paragraph, text_table
+from dstu.messages.translation import word
 from dstu.results.assessment import Assessment, frame
 from dstu.runtime.garbage import collector_paused
 from dstu.runtime.progress import tracked

@@ -16,7 +16,12 @@ def outside(kind: Kind, key: str | None) -> list[Installed]:
 
 
 def fault_of(plugin: Installed, what: str) -> PluginError:
-    return PluginError(f"The plugin {plugin.package} {what}. Run `dstu plugins check {plugin.key}`.")
+    return PluginError(
+        "The plugin {package} {what}. Run `dstu plugins check {key}`.",
+        package=plugin.package,
+        what=what,
+        key=plugin.key,
+    )
 
 
 def blame(error: BaseException, named: Mapping[Kind, str | None] | None = None) -> PluginError | None:

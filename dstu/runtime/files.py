@@ -16,7 +16,7 @@ def new_file(name: str | os.PathLike[str], replace: bool = True) -> Iterator[Bin
     draft = path.parent / f".{secrets.token_hex(6)}.part"
     try:
         if path.exists() and not (replace and path.is_file()):
-            raise InputError(f"{path} exists already. Give another name.")
+            raise InputError("{path} exists already. Give another name.", path=path)
         try:
             with draft.open("xb") as out:
                 yield out
@@ -27,5 +27,7 @@ def new_file(name: str | os.PathLike[str], replace: bool = True) -> Iterator[Bin
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(
-            f"Cannot write {path}: {error.strerror}. Check the folder, its free space, and that the file is closed."
+            "Cannot write {path}: {cause}. Check the folder, its free space, and that the file is closed.",
+            path=path,
+            cause=error.strerror,
         ) from None

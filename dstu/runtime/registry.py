@@ -74,7 +74,9 @@ class Registry:
         try:
             code = file.read_bytes()
         except OSError as error:
-            raise InputError(f"Cannot read the plugin {file}: {error.strerror}. Check the path.") from None
+            raise InputError(
+                "Cannot read the plugin {file}: {cause}. Check the path.", file=file, cause=error.strerror
+            ) from None
         digest = hashlib.sha256(code).hexdigest()[:12]
         if (file.resolve(), digest) not in self._files:
             self._files.add((file.resolve(), digest))
@@ -110,7 +112,12 @@ class Registry:
         matches = self._by_key.get((kind, key.casefold()), [])
         if len(matches) > 1:
             owners = " and ".join(f"{each.package} {each.version}" for each in matches)
-            raise PluginError(f"The {KINDS[kind][2]} {key!r} is provided by both {owners}. Remove or rename one.")
+            raise PluginError(
+                "The {kinds} {key!r} is provided by both {owners}. Remove or rename one.",
+                kinds=KINDS[kind][2],
+                key=key,
+                owners=owners,
+            )
         if not matches:
             error = unknown_key(KINDS[kind][2], key, (each.key for each in self.installed if each.kind == kind))
             raise InputError(" ".join([str(error), *(failure.message for failure in self.failures)]))
@@ -126,7 +133,7 @@ class Registry:
         """What may be chosen without being named, best first. An outside plugin never changes a default."""
         own = [each.provided for each in self.installed if each.kind == kind and each.package == "dstu"]
         if not own:
-            raise PluginError(f"No {KINDS[kind][2]} of dstu's own was found. Install dstu again with pip.")
+            raise PluginError("No {kinds} of dstu's own was found. Install dstu again with pip.", kinds=KINDS[kind][2])
         return sorted(own, key=lambda provided: -provided.priority)
 
     def check_keys(self) -> None:
@@ -146,15 +153,17 @@ def _run(file: Path, code: bytes, name: str) -> ModuleType:
 def _checked(kind: Kind, provided: Any) -> Any:
     protocol = KINDS[kind][1]
     if isinstance(provided, type):
-        raise PluginError(f"its hook gives the class {provided.__name__}; give an instance, {provided.__name__}()")
+        raise PluginError("its hook gives the class {name}; give an instance, {name}()", name=provided.__name__)
     name = type(provided).__name__
     if protocol not in type(provided).__mro__ and not isinstance(provided, protocol):
-        raise PluginError(f"{name} must be a subclass of dstu.plugin.{protocol.__name__}")
+        raise PluginError(
+            "{name} must be a subclass of dstu.plugin.{other_name}", name=name, other_name=protocol.__name__
+        )
     key = getattr(provided, "key", None)
     if not isinstance(key, str) or not re.fullmatch(r"\w[\w.-]*", key):
-        raise PluginError(f"{name} needs a key made of letters, digits and hyphens")
+        raise PluginError("{name} needs a key made of letters, digits and hyphens", name=name)
     if kind == "model" and not getattr(provided, "parameters", None):
-        raise PluginError(f"{name} needs a list of parameters")
+        raise PluginError("{name} needs a list of parameters", name=name)
     return provided
 
 

@@ -53,7 +53,11 @@ class Workers:
             raise InputError("--jobs is for this computer, and --scheduler for a cluster. Give one or the other.")
         count = "1" if jobs is None else str(jobs).strip()
         if not (count.isdecimal() and len(count) < 9 and 1 <= int(count) <= MOST_JOBS):
-            raise InputError(f"--jobs {jobs} is no number of processes. Give a whole number from 1 to {MOST_JOBS}.")
+            raise InputError(
+                "--jobs {jobs} is no number of processes. Give a whole number from 1 to {most_jobs}.",
+                jobs=jobs,
+                most_jobs=MOST_JOBS,
+            )
         if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
             raise InputError("--scheduler needs the address that `dask scheduler` prints, like tcp://HOST:8786.")
         self.jobs, self.scheduler = int(count), scheduler and scheduler.strip()
@@ -137,7 +141,9 @@ class _Processes:
                     creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
                 )
             except OSError as error:
-                raise WorkerError(f"Cannot start a worker: {error.strerror}. Give a smaller --jobs.") from None
+                raise WorkerError(
+                    "Cannot start a worker: {cause}. Give a smaller --jobs.", cause=error.strerror
+                ) from None
             self._started.append(process)
             return process
 
@@ -156,7 +162,8 @@ class _Cluster:
             self._client = self._dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError):
             raise WorkerError(
-                f"Cannot reach a Dask scheduler at {address}. Check that it runs, and give the address that it prints."
+                "Cannot reach a Dask scheduler at {address}. Check that it runs, and give the address that it prints.",
+                address=address,
             ) from None
         try:
             self.size = self._checked_size()
@@ -168,7 +175,9 @@ class _Cluster:
         try:
             self._client.wait_for_workers(1, timeout=CONNECT_SECONDS)
         except TimeoutError:
-            raise WorkerError(f"The cluster has no workers. Start some: dask worker {self._address}") from None
+            raise WorkerError(
+                "The cluster has no workers. Start some: dask worker {address}", address=self._address
+            ) from None
         # Asked without importing dstu, which a worker may lack.
         for worker, found in self._client.run(metadata.version, "dstu", on_error="return").items():
             if isinstance(found, str | ImportError) and found != _version():
@@ -188,11 +197,15 @@ class _Cluster:
                 if self._client.nthreads():
                     last_seen = monotonic()
                 elif monotonic() - last_seen > RETURN_SECONDS:
-                    raise WorkerError(f"The cluster's workers are all gone. Start some: dask worker {self._address}")
+                    raise WorkerError(
+                        "The cluster's workers are all gone. Start some: dask worker {address}", address=self._address
+                    )
             except self._dask.KilledWorker:
                 raise WorkerError(_DIED) from None
             except (CancelledError, OSError):
-                raise WorkerError(f"The scheduler at {self._address} was lost. Start it, and try again.") from None
+                raise WorkerError(
+                    "The scheduler at {address} was lost. Start it, and try again.", address=self._address
+                ) from None
 
     def close(self) -> None:
         self._client.close()
@@ -205,7 +218,12 @@ def _version() -> str:
 
 def _other_version(worker: str, found: str | None, wanted: str) -> WorkerError:
     has = f"dstu {found}" if found else "no dstu"
-    return WorkerError(f"{worker} has {has}, and this is dstu {wanted}. Install the same version on every worker.")
+    return WorkerError(
+        "{worker} has {has}, and this is dstu {wanted}. Install the same version on every worker.",
+        worker=worker,
+        has=has,
+        wanted=wanted,
+    )
 
 
 def _loaded() -> dict[tuple[str, str], Path]:
@@ -221,7 +239,7 @@ def _plugin_files() -> Plugins:
         with suppress(OSError):
             code = file.read_bytes()
         if not hashlib.sha256(code).hexdigest().startswith(digest):
-            raise InputError(f"The plugin {file} has changed or gone since it was loaded. Start dstu again.")
+            raise InputError("The plugin {file} has changed or gone since it was loaded. Start dstu again.", file=file)
         plugins[name, digest] = code
     return plugins
 
@@ -235,7 +253,7 @@ def _adopt(plugins: Plugins, failures: list[Note]) -> None:
                 Path(folder, name).write_bytes(code)
                 registry().load_file(Path(folder, name))
         if _loaded().keys() != plugins.keys():
-            raise WorkerError(f"In a worker: {registry().failures[-1].message}")
+            raise WorkerError("In a worker: {message}", message=registry().failures[-1].message)
     # Results warn of plugins that failed, and must not depend on where they were made.
     registry().failures = failures
 

@@ -88,7 +88,9 @@ class WindowSimulator:
         rows = np.flatnonzero(np.isinf(self._ceiling))
         rows = rows[np.argsort(~windows.open_ended[rows], kind="stable")]
         if (windows.count * np.minimum(self._ceiling, 1)).sum() * size > _MOST_DRAWS:
-            raise InputError(f"Simulating these data under this law would take over {_MOST_DRAWS:,} lives.")
+            raise InputError(
+                "Simulating these data under this law would take over {most_draws:,} lives.", most_draws=_MOST_DRAWS
+            )
         row = np.repeat(rows, counts[rows] * size)
         table, hazard, end = np.arange(len(row)) % size, rng.standard_exponential(len(row)), row.copy()
         open_ended = int(counts[windows.open_ended].sum()) * size
@@ -158,5 +160,6 @@ class WindowSimulator:
                     Terms("survival", length[~fails], owner=table[~fails]),
                 ]
         raise InputError(
-            f"Under this law a unit fails over {_MOST_RENEWALS:,} times, too often to simulate. Choose another law."
+            "Under this law a unit fails over {most_renewals:,} times, too often to simulate. Choose another law.",
+            most_renewals=_MOST_RENEWALS,
         )

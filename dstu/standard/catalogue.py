@@ -79,9 +79,11 @@ def read_entries(source: str | os.PathLike[str] | Entries) -> Entries:
         try:
             written = tomllib.loads(Path(source).read_text(encoding="utf-8-sig"))
         except OSError as error:
-            raise InputError(f"Cannot read the catalogue {name}: {error.strerror}. Check the path.") from None
+            raise InputError(
+                "Cannot read the catalogue {name}: {cause}. Check the path.", name=name, cause=error.strerror
+            ) from None
         except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
-            raise InputError(f"The catalogue {name} is not TOML in UTF-8: {error}.") from None
+            raise InputError("The catalogue {name} is not TOML in UTF-8: {error}.", name=name, error=error) from None
     checked: dict[str, dict[str, Any]] = {}
     for entry in _entries(written, name).values():
         source_text = written[entry.kind][entry.key].get("source", Path(name).name)
@@ -99,7 +101,9 @@ def _entries(written: Entries, source: str) -> dict[tuple[str, str], Entry]:
     entries = {}
     for kind, section in written.items():
         if kind not in _FIELDS or not isinstance(section, Mapping):
-            raise InputError(f"In {source}, {kind!r} is no section. Use [equipment.KEY] or [process.KEY].")
+            raise InputError(
+                "In {source}, {kind!r} is no section. Use [equipment.KEY] or [process.KEY].", source=source, kind=kind
+            )
         for key, fields in section.items():
             entries[kind, key.casefold()] = _entry(kind, key, fields, source)
     return entries
@@ -110,11 +114,18 @@ def _entry(kind: str, key: str, fields: Any, source: str) -> Entry:
     ends = fields.get("nu") if isinstance(fields, Mapping) else None
     numeric = isinstance(ends, list | tuple) and len(ends) == 2 and all(type(end) in (int, float) for end in ends)
     if not (ends and numeric and 0 < ends[0] <= ends[1] < math.inf):
-        raise InputError(f"{place} needs a range such as nu = [0.3, 0.6], above 0 and with the lower end first.")
+        raise InputError(
+            "{place} needs a range such as nu = [0.3, 0.6], above 0 and with the lower end first.", place=place
+        )
     if unknown := sorted(fields.keys() - _FIELDS[kind]):
-        raise InputError(f"{place} has the unknown field {unknown[0]!r}. Use {', '.join(sorted(_FIELDS[kind]))}.")
+        raise InputError(
+            "{place} has the unknown field {unknown!r}. Use {listed}.",
+            place=place,
+            unknown=unknown[0],
+            listed=", ".join(sorted(_FIELDS[kind])),
+        )
     if kind == "equipment" and not isinstance(fields.get("law"), str):
-        raise InputError(f'{place} needs the key of a law, as law = "KEY". `dstu plugins` lists them.')
+        raise InputError('{place} needs the key of a law, as law = "KEY". `dstu plugins` lists them.', place=place)
     return Entry(
         kind,
         key,

@@ -6,9 +6,8 @@ from dstu.core.model import Model
 from dstu.core.parameter import Prior
 from dstu.core.problem import FEW_FAILURES, Problem
 from dstu.inference.settings import Settings
-from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.errors import InputError, unknown_key, words
 from dstu.messages.notes import Log, Note
-from dstu.options.values import flag
 from dstu.standard.catalogue import Catalogue, mix
 
 GIVEN = Note("nu-given", "ν = {nu}, as given, is taken as exact.")
@@ -54,7 +53,9 @@ class Priors:
     def free(self, failures: int) -> tuple[int, ...]:
         held = self.held if self.free_nu or failures > FEW_FAILURES else {*self.held, self.nu}
         if self.nu in held and self.nu is not None and self.nu not in self.priors:
-            raise InputError(f"With so few failures the law {self.model.key} needs a ν. Give --nu or --nu-range.")
+            raise InputError(
+                "With so few failures the law {key} needs a ν. Give --nu or --nu-range.", key=self.model.key
+            )
         return tuple(index for index, each in enumerate(self.model.parameters) if each.name not in held)
 
     def explain(self, problem: Problem, values: dict[str, float]) -> Log:
@@ -74,11 +75,13 @@ def priors_of(model: Model, settings: Settings) -> Priors:
     parameters = {parameter.name: parameter for parameter in model.parameters}
     for name in [*(settings.fix or {}), *(settings.prior or {})]:
         if name not in parameters:
-            raise unknown_key(f"parameter of {model.key} called", name, parameters)
+            raise unknown_key(words("parameter of {key} called", key=model.key), name, parameters)
     for name, value in (settings.fix or {}).items():
         if not parameters[name].admits(value):
             domain = {"positive": "above 0", "share": "between 0 and 1", "real": "finite"}[parameters[name].domain]
-            raise InputError(f"--fix {name}={value:g} is impossible: {name} must be {domain}.")
+            raise InputError(
+                "--fix {name}={value:g} is impossible: {name} must be {domain}.", name=name, value=value, domain=domain
+            )
         known.priors[name] = Prior.exactly(value)
         known.held.add(name)
         known.always.step(FIXED(name=name, value=value))
@@ -89,15 +92,20 @@ def priors_of(model: Model, settings: Settings) -> Priors:
         # Every parameter of such a law is free already, so --free-nu asks for nothing untrue.
         if about_nu and about_nu != ["free_nu"]:
             raise InputError(
-                f"The law {model.key} has no ν, so {flag(about_nu[0])} does not apply. "
-                f"Hold one of its parameters ({', '.join(parameters)}) with --fix NAME=VALUE."
+                "The law {key} has no ν, so {option:option} does not apply. Hold one of its parameters ({listed}) "
+                "with --fix NAME=VALUE.",
+                key=model.key,
+                option=about_nu[0],
+                listed=", ".join(parameters),
             )
         if settings.equipment:
             key = Catalogue(settings.catalogue).find("equipment", settings.equipment).key
             known.always.warn(UNUSED_EQUIPMENT(model=model.key, key=key))
     elif known.nu in known.held:
         if about_nu:
-            raise InputError(f"--fix {known.nu} and {flag(about_nu[0])} both speak of ν. Give one of them.")
+            raise InputError(
+                "--fix {nu} and {option:option} both speak of ν. Give one of them.", nu=known.nu, option=about_nu[0]
+            )
     elif prior := _prior_nu(model, settings, known.if_nu_held):
         known.priors[known.nu] = prior
         if settings.nu is not None:

@@ -33,7 +33,7 @@ _FEWEST_TO_CHECK = 5
 BY_FACTOR = Note("in-service", "In service, life is taken as exactly {factor:given} times that in the test.")
 AT_SERVICE = Note("in-service", "In service, {column} is {service:given}.")
 KNOWN_SLOPE = Note("slope-fixed", "Each age is carried to service with {name} = {value:given}, taken as exact.")
-UNRELIABLE = Note("poor-fit", "The model fits these data badly, so do not rely on this figure.")
+UNRELIABLE = Note("poor-fit", "The model fits these data badly, so do not rely on this figure.", severity="blocks")
 SLOWER = Note(
     "factor-below-one", "A factor below 1 makes service harsher than the test. Check that it is not inverted."
 )
@@ -41,13 +41,19 @@ BEYOND = Note(
     "stress-extrapolation",
     "Failures were seen only from {low} to {high}. The bounds assume that the relation and the way of failing "
     "stay the same as far as {service:given}.",
+    severity="limits",
 )
-LENGTHENS = Note("stress-lengthens-life", "In these data a higher stress gives a longer life. Check the column.")
+LENGTHENS = Note(
+    "stress-lengthens-life", "In these data a higher stress gives a longer life. Check the column.", severity="limits"
+)
 DISAGREE = Note(
     "levels-disagree",
     "The stresses do not share one shape and this relation. The way of failing may change between them.",
+    severity="blocks",
 )
-NO_MAXIMUM = Note("no-finite-mle", "The likelihood has no maximum with ν free. The prior ν is used instead.")
+NO_MAXIMUM = Note(
+    "no-finite-mle", "The likelihood has no maximum with ν free. The prior ν is used instead.", severity="limits"
+)
 
 
 @np.errstate(all="ignore")
@@ -162,11 +168,15 @@ def _fitted(
 ) -> tuple[Figures, dict[str, Any]]:
     law, failing = settings.law(), np.unique(stress[lives.failed])
     if {each.domain for each in law.parameters if each.scales_time} != {"positive"}:
-        raise InputError(f"The law {law.key} has no positive scale for a stress to act on. Name another --model.")
+        raise InputError(
+            "The law {key} has no positive scale for a stress to act on. Name another --model.", key=law.key
+        )
     if len(failing) < 2:
         raise InputError(
-            f"The fit needs failures at two stresses or more, and there are {len(failing)} such. "
-            f"If the {relation.slope} is known, give --fix {relation.slope}=VALUE."
+            "The fit needs failures at two stresses or more, and there are {count} such. If the {slope} is "
+            "known, give --fix {slope}=VALUE.",
+            count=len(failing),
+            slope=relation.slope,
         )
     model, confidence = InService(law, relation.slope), settings.confidence or DEFAULT_CONFIDENCE
     known, levels = priors_of(model, settings), []
@@ -182,7 +192,8 @@ def _fitted(
         log.warn(NO_MAXIMUM)
     if problem.maximum is None:
         raise InputError(
-            f"The likelihood of {law.key} has no maximum for these data (no-finite-mle). Hold a parameter with --fix."
+            "The likelihood of {key} has no maximum for these data (no-finite-mle). Hold a parameter with --fix.",
+            key=law.key,
         )
     names = (each.name for each in model.parameters)
     origins = known.explain(problem, dict(zip(names, map(float, problem.values(problem.maximum.point)), strict=True)))

@@ -19,7 +19,7 @@ ANSWER = Note(
     "With {confidence:percent} confidence, a unit is available at least {lower:lower-chance} of the time, and the "
     "mean time to restore it is at most {longest:upper} {unit}.",
 )
-POOR_FIT = Note("poor-fit", "A law fits these data badly, so do not rely on these figures.")
+POOR_FIT = Note("poor-fit", "A law fits these data badly, so do not rely on these figures.", severity="blocks")
 METHOD = Note(
     "availability-method",
     "Availability = mean life/(mean life + mean time to restore), in the steady state. The two bounds are each at "
@@ -58,8 +58,10 @@ def availability(
         times, own, doubts = observe(repairs, {"column": dismissals(options)}, own)
     if (own.unit or ("h" if repairs is None else asked.unit)) != asked.unit:
         raise InputError(
-            f"Lives are in {asked.unit} and times to restore in {own.unit or 'h'}. Availability needs one unit: "
-            "use a group with the calendar clock, or give both tables in the same unit."
+            "Lives are in {unit} and times to restore in {other_unit}. Availability needs one unit: use a group "
+            "with the calendar clock, or give both tables in the same unit.",
+            unit=asked.unit,
+            other_unit=own.unit or "h",
         )
     # A catalogue of wear says nothing of how repairs scatter, so their own ν serves wherever there is one.
     own = replace(own, unit=asked.unit, free_nu=times.failures > 2)

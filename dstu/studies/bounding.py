@@ -33,9 +33,11 @@ def bounded(problem: Problem, asked: Sequence[Estimand], settings: Settings, log
     """The figures at the likelihood's maximum, or only their bounds where nothing has failed."""
     method = choose_bounds(problem, with_default_bounds(settings).bounds, by_likelihood=True)
     if method.follows_standard:
-        raise InputError(f"--bounds {method.key} has formulas only for one table of lives. Name other --bounds.")
+        raise InputError(
+            "--bounds {key} has formulas only for one table of lives. Name other --bounds.", key=method.key
+        )
     if settings.prior and not method.takes_beliefs:
-        raise InputError(f"The {method.key} bounds use no --prior. Leave it out, or name other --bounds.")
+        raise InputError("The {key} bounds use no --prior. Leave it out, or name other --bounds.", key=method.key)
     log.step(BOUNDS(key=method.key, title=method.title, confidence=problem.confidence))
     values = values_at_maximum(problem)
     request = Request(Estimate(values, problem), settings.seed or 0, log, settings.prior or {})

@@ -34,7 +34,7 @@ MOST_LIVES_TESTED = 4000
 TOO_FEW = Note("cannot-choose", "With so few failures ({failures}), the data cannot choose between laws.")
 TIED = Note("cannot-choose", "The data cannot choose between {models}: their AICc differ by less than 2.")
 FAVOURED = Note("favoured", "The data favour {model}.")
-NONE_FITS = Note("poor-fit", "Even the best of these laws, {model}, fits badly (p = {p:.2g}).")
+NONE_FITS = Note("poor-fit", "Even the best of these laws, {model}, fits badly (p = {p:.2g}).", severity="blocks")
 SPREAD = Note("dependence", "Under the laws that the data allow, the lower bound of {label} runs from {low} to {high}.")
 RANKING = Note(
     "aicc",
@@ -49,6 +49,7 @@ SAMPLED = Note("fit-test-sampled", "The tests of fit use {tested} lives, drawn a
 UNRANKED = Note(
     "no-finite-mle",
     "The likelihood of {models} has no maximum, so there is no AICc. Any figure shown for it rests on the prior ν.",
+    severity="limits",
 )
 
 
@@ -63,13 +64,13 @@ def compare(data: Given, *, model: str | Sequence[str] | None = None, **options:
         raise InputError("Totals cannot tell one law from another. Give a table of lives.")
     laws = _laws(model)
     if stray := sorted({*(settings.fix or ())} - {each.name for law in laws for each in law.parameters}):
-        raise InputError(f"--fix {stray[0]}: none of these laws has that parameter.")
+        raise InputError("--fix {stray}: none of these laws has that parameter.", stray=stray[0])
     log, tested = Log(warnings=list(warnings)), _tested(lives)
     fits = [_fit(law, lives, tested, settings) for law in laws]
     fits.sort(key=lambda fit: math.inf if fit[0]["aicc"] is None else fit[0]["aicc"])
     rows, results = [row for row, _ in fits], [result for _, result in fits if result]
     if not results:
-        raise InputError(f"No law could be fitted. {rows[0]['error']}")
+        raise InputError("No law could be fitted. {error}", error=rows[0]["error"])
     _weigh(rows)
     lead = results[0].lead
     log.step(RANKING(units=lives.units))

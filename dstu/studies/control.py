@@ -85,7 +85,7 @@ def control(data: Given = None, **options: Any) -> Study:
 
 def _risk(value: Any, name: str) -> float:
     if (risk := read.probability(value, name)) >= 0.5:
-        raise InputError(f"{read.flag(name)} must be below 0.5, such as 0.1, not {value}.")
+        raise InputError("{option:option} must be below 0.5, such as 0.1, not {value}.", option=name, value=value)
     return risk
 
 
@@ -93,7 +93,9 @@ def _good(given: Any, law: RequiredLaw) -> float:
     reader = read.probability if law.is_probability else read.positive
     if given is not None and (good := reader(given, "good")) > law.least:
         return good
-    raise InputError(f"Give --good: the level, above the required {law.least:g}, at which a lot should pass.")
+    raise InputError(
+        "Give --good: the level, above the required {least:g}, at which a lot should pass.", least=law.least
+    )
 
 
 def _shares(law: RequiredLaw, good: float, duration: float) -> tuple[float, float]:
@@ -105,21 +107,29 @@ def _fixed(
     law: RequiredLaw, good: float, asked: Risks, units: int | None, duration: float | None, least: int
 ) -> tuple[Fixed, float]:
     if units and units > rules.MOST_UNITS:
-        raise InputError(f"A control test takes at most {rules.MOST_UNITS:,} units. Give fewer --units.")
+        raise InputError(
+            "A control test takes at most {most_units:,} units. Give fewer --units.", most_units=rules.MOST_UNITS
+        )
     if duration is None:
         assert units
         for allowed in range(units):
             time = law.time_to_fail(betaincinv(allowed + 1, units - allowed, 1 - asked.customer)) * (1 + 1e-9)
             if rules.risks_of(Fixed(units, allowed), *_shares(law, good, time)).supplier <= asked.supplier:
                 return Fixed(units, allowed), time
-        raise InputError(f"No duration holds both risks with {units} units. Leave out --units to see how many do.")
+        raise InputError(
+            "No duration holds both risks with {units} units. Leave out --units to see how many do.", units=units
+        )
     shares = _shares(law, good, duration)
     if shares[0] < shares[1]:
         if units is None and (found := rules.smallest_fixed(*shares, asked, least)):
             return found, duration
         if units and (allowed := int(rules.most_allowed(np.array([units]), shares[1], asked.customer)[0])) >= 0:
             return Fixed(units, allowed), duration
-    raise InputError(f"A test of duration {duration:g} cannot tell the two levels apart at these risks. {_APART}")
+    raise InputError(
+        "A test of duration {duration:g} cannot tell the two levels apart at these risks. {apart}",
+        duration=duration,
+        apart=_APART,
+    )
 
 
 def _curve(rule: Fixed | Sequential, law: RequiredLaw, good: float, duration: float) -> list[dict[str, Any]]:
@@ -157,7 +167,11 @@ def _tested(seen: Data, in_turn: bool, units: int | None) -> Lives:
     if in_turn and ((seen.count != 1).any() or seen.sequence is not None):
         raise InputError("A sequential test needs a file with one row for each unit, in the order of testing.")
     if units and seen.units > units:
-        raise InputError(f"The data hold {seen.units} lives, and --units is {units}. Leave out --units.")
+        raise InputError(
+            "The data hold {units} lives, and --units is {other_units}. Leave out --units.",
+            units=seen.units,
+            other_units=units,
+        )
     return seen
 
 

@@ -43,7 +43,7 @@ TURNING = Note("law-from-paths", "The law is {model}, since some paths turn back
 COUNTED = Note("steps-as-failures", "For the bounds, each step counts as one failure.")
 JOINED = Note("lives-joined", "The likelihood also has {units} lives of other units, of which {failures} failed.")
 NU_ONLY = Note("nu-from-paths", "The paths give ν = {nu:rough}, within {low:lower} to {high:upper}; the lives give μ.")
-UNRELIABLE = Note("poor-fit", "The paths do not follow the model, so do not rely on these figures.")
+UNRELIABLE = Note("poor-fit", "The paths do not follow the model, so do not rely on these figures.", severity="blocks")
 START = Note(
     "start-estimated",
     "No unit was measured at age 0. The drift puts a new unit at {start}, which is taken as exact. Give --start.",
@@ -52,10 +52,13 @@ STARTS_ELSEWHERE = Note("starts-differ", "--start is {start}, though new units m
 STARTS = Note(
     "starts-differ", "New units start from {low} to {high}. The law is for one that starts at their mean, {start}."
 )
-NO_SCATTER = Note("no-finite-mle", "The paths show no scatter, so they cannot tell ν. The prior ν is used instead.")
+NO_SCATTER = Note(
+    "no-finite-mle", "The paths show no scatter, so they cannot tell ν. The prior ν is used instead.", severity="limits"
+)
 CONFLICT = Note(
     "paths-and-lives-differ",
     "The lives and the paths disagree about μ. Check the limit, or give --nu-only to take μ from the lives alone.",
+    severity="limits",
 )
 
 
@@ -147,8 +150,11 @@ def _steps(paths: list[Path], start: float | None, limit: float, log: Log) -> tu
         log.warn(STARTS_ELSEWHERE(start=start, found=new.mean()))
     if not 1e-100 < abs(limit - start) < 1e100 or steps.drift * (limit - start) <= 0:
         raise InputError(
-            f"The paths start at {start:g} and drift by {steps.drift:.3g} per unit of time, so they do not approach "
-            f"the limit {limit:g}. Check --limit and --start."
+            "The paths start at {start:g} and drift by {drift:.3g} per unit of time, so they do not approach the "
+            "limit {limit:g}. Check --limit and --start.",
+            start=start,
+            drift=steps.drift,
+            limit=limit,
         )
     return steps, start
 
@@ -158,7 +164,9 @@ def _law(steps: Steps, settings: Settings, log: Log) -> Model:
     if settings.model:
         if (law := settings.law()).paths is None:
             keys = " or ".join(sorted(each.key for each in laws.values()))
-            raise InputError(f"The law {law.key} is not that of a path to a limit. Give --model {keys}.")
+            raise InputError(
+                "The law {key} is not that of a path to a limit. Give --model {keys}.", key=law.key, keys=keys
+            )
         return law
     monotone = bool(np.all(steps.change * steps.drift >= 0))
     law = laws["monotone" if monotone else "any"]

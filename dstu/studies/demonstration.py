@@ -35,7 +35,11 @@ def demonstrate(data: Given = None, **options: Any) -> Study:
     units, duration = taken(options, "units", read.whole), taken(options, "duration", read.positive)
     allowed = taken(options, "allowed", lambda value, name: read.whole(value, name, least=0)) or 0
     if units is not None and not allowed < units <= _MOST_UNITS:
-        raise InputError(f"--units must be above --allowed, which is {allowed}, and at most {_MOST_UNITS:,}.")
+        raise InputError(
+            "--units must be above --allowed, which is {allowed}, and at most {most_units:,}.",
+            allowed=allowed,
+            most_units=_MOST_UNITS,
+        )
     about, settings = split_options(options)
     log, answer, verdict, seen = Log(), [], None, None
     if data is not None or about:
@@ -80,5 +84,7 @@ def _units_for(share: float, allowed: int, confidence: float) -> int:
     counts = range(allowed + 1, _MOST_UNITS)
     place = bisect_left(counts, True, key=lambda units: bool(bdtr(allowed, units, share) <= 1 - confidence + 1e-12))
     if place == len(counts):
-        raise InputError(f"So short a test would need over {_MOST_UNITS:,} units. Give a longer --duration.")
+        raise InputError(
+            "So short a test would need over {most_units:,} units. Give a longer --duration.", most_units=_MOST_UNITS
+        )
     return counts[place]

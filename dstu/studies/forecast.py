@@ -27,7 +27,9 @@ from dstu.studies.residual_life import gamma_residual_life, mean_residual_life
 MOST_AGES = 33
 DEFAULT_SERVICE_LEVEL = 0.95
 
-POOR_FIT = Note("poor-fit", "The law {model} fits these data badly, so do not rely on these figures.")
+POOR_FIT = Note(
+    "poor-fit", "The law {model} fits these data badly, so do not rely on these figures.", severity="blocks"
+)
 WORST = Note(
     "residual-life",
     "With {confidence:percent} confidence, the worst unit (age {age} {unit}) has a {gamma:percent} chance or better "
@@ -90,7 +92,9 @@ def forecast(
     gamma, ages = (settings.gamma or [DEFAULT_GAMMA])[0], np.array([each.age for each in running])
     if ahead and ahead < 1e-10 * ages.max():
         raise InputError(
-            f"A period of {ahead:g} is lost in rounding beside the age {ages.max():g}. Check --horizon and --age."
+            "A period of {ahead:g} is lost in rounding beside the age {most:g}. Check --horizon and --age.",
+            ahead=ahead,
+            most=ages.max(),
         )
     # The assessment's warning of extrapolation then speaks of the oldest unit.
     oldest = ((float(ages.max()), ahead or max(float(ages.max()), 1) / 10),)

@@ -55,7 +55,9 @@ def _read(data: Given, about: dict[str, Any], settings: Settings, units: int | N
     elif has_column(table := open_table(data, about), "failures"):
         ends, counts, unit = by_age(table, "failures", log)
         if units is None or units < counts.sum():
-            raise InputError(f"Give --units: the number at the start, at least the {counts.sum():g} that failed.")
+            raise InputError(
+                "Give --units: the number at the start, at least the {total:g} that failed.", total=counts.sum()
+            )
         # Steps with no failure are kept for their edges, so these lives are not built by `Lives.of`.
         left, right = np.append(0, ends), np.append(ends, np.inf)
         lives = Lives(left, right, np.append(counts, units - counts.sum()), np.zeros_like(left))
@@ -65,7 +67,11 @@ def _read(data: Given, about: dict[str, Any], settings: Settings, units: int | N
         lives, settings = reading.lives, with_unit(settings, reading.table)
         log.warnings += reading.warnings
     if units not in (None, lives.units):
-        raise InputError(f"The table holds {lives.units} lives, not {units}. Add the survivors, or leave out --units.")
+        raise InputError(
+            "The table holds {units} lives, not {other_units}. Add the survivors, or leave out --units.",
+            units=lives.units,
+            other_units=units,
+        )
     return lives, settings.unit or DEFAULT_UNIT
 
 
@@ -75,7 +81,9 @@ def _edges(lives: Lives, step: float | None) -> Floats:
             raise InputError("These lives are not in intervals. Give the width of a step, with --step.")
         return np.unique([0, *lives.left[lives.failed], *lives.right[lives.failed], lives.oldest])
     if lives.oldest / step > _MOST_STEPS:
-        raise InputError(f"--step {step:g} makes over {_MOST_STEPS:,} steps. Give a longer one.")
+        raise InputError(
+            "--step {step:g} makes over {most_steps:,} steps. Give a longer one.", step=step, most_steps=_MOST_STEPS
+        )
     # The last step ends where observation did, or its hazard would be spread over time that nobody saw.
     end = lives.oldest if (lives.left[~lives.failed] == lives.oldest).any() else np.inf
     count = max(int(np.ceil(lives.oldest / step - 1e-9)), 1)

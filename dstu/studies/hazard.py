@@ -23,7 +23,11 @@ NO_MEAN = Note("no-finite-mean", "This hazard gives no finite mean life.")
 LINEAR = Note("hazard-linear", "The hazard runs straight from each row to the next.")
 STEPWISE = Note("hazard-stepwise", "Each row's hazard holds from the age before up to its own.")
 BEFORE = Note("hazard-before-table", "The table starts at {age}. Its first hazard is taken to hold from 0.")
-BEYOND = Note("extrapolation", "The table ends at {age}, where P is {left:rough}. Its last hazard is taken to go on.")
+BEYOND = Note(
+    "extrapolation",
+    "The table ends at {age}, where P is {left:rough}. Its last hazard is taken to go on.",
+    severity="limits",
+)
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _LEVELS = np.concatenate([np.geomspace(1e-12, 1, 80), np.geomspace(1.2, 600, 60)])

@@ -39,7 +39,11 @@ class KnownLaw:
     def scale_index(self) -> int:
         scales = [index for index, each in enumerate(self.model.parameters) if each.scales_time]
         if len(scales) != 1:
-            raise InputError(f"This needs a law with one scale, and {self.model.key} has {len(scales)}. Name another.")
+            raise InputError(
+                "This needs a law with one scale, and {key} has {count}. Name another.",
+                key=self.model.key,
+                count=len(scales),
+            )
         return scales[0]
 
     @property
@@ -50,7 +54,7 @@ class KnownLaw:
     def with_mean(self, mean: float) -> "KnownLaw":
         factor = mean / float(self.model.mean(*self.theta))
         if not factor > 0:
-            raise InputError(f"This {self.model.key} law has no finite mean. Give its scale with --fix.")
+            raise InputError("This {key} law has no finite mean. Give its scale with --fix.", key=self.model.key)
         pairs = zip(self.model.parameters, self.theta, strict=True)
         theta = tuple(value * factor if each.scales_time else value for each, value in pairs)
         return replace(self, theta=theta, scaled=True)
@@ -66,7 +70,7 @@ class KnownLaw:
     def need_scale(self) -> None:
         if not self.scaled:
             names = " ".join(f"--fix {each.name}=VALUE" for each in self.model.parameters if each.scales_time)
-            raise InputError(f"This needs the expected life. Give --mean, or {names}.")
+            raise InputError("This needs the expected life. Give --mean, or {names}.", names=names)
 
     def explain(self, log: Log) -> None:
         if named := [_PARAMETER(name=name, value=value) for name, value in self.named.items()]:
@@ -78,7 +82,11 @@ def given_law(settings: Settings, log: Log) -> KnownLaw:
     model = settings.law()
     known = priors_of(model, settings)
     if missing := [each.name for each in model.parameters if not each.scales_time and each.name not in known.priors]:
-        raise InputError(f"The law {model.key} needs its {missing[0]} beforehand. Give --fix {missing[0]}=VALUE.")
+        raise InputError(
+            "The law {key} needs its {missing} beforehand. Give --fix {missing}=VALUE.",
+            key=model.key,
+            missing=missing[0],
+        )
     for source in (known.always, known.if_nu_held):
         log.steps += source.steps
         log.warnings += source.warnings
@@ -95,7 +103,7 @@ def expected_law(
     seen = None
     if data is None:
         if about:
-            raise InputError(f"{read.flag(next(iter(about)))} is for a file. Give one, or leave it out.")
+            raise InputError("{option:option} is for a file. Give one, or leave it out.", option=next(iter(about)))
         law = given_law(settings, log)
         if mean is not None and law.scaled:
             raise InputError("--mean and --fix both set the scale. Give one of them.")

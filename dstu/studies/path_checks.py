@@ -12,16 +12,19 @@ UNITS_DIFFER = Note(
     "units-differ",
     "The units' own drifts, from {low:rough} to {high:rough}, differ more than the model allows. The bounds claim "
     "too much, above all for the fast units: see each unit's time to the limit at its own drift.",
+    severity="blocks",
 )
 SPEEDS_UP = Note(
     "drift-changes",
     "The drift speeds up with age, and the model takes it as steady, so the residual lives are too long. "
     "Transform the values and the limit so that the paths are straight.",
+    severity="blocks",
 )
 SLOWS_DOWN = Note(
     "drift-changes",
     "The drift slows down with age, and the model takes it as steady, so the residual lives are too short. "
     "Transform the values and the limit so that the paths are straight.",
+    severity="blocks",
 )
 
 

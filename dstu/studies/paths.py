@@ -79,8 +79,11 @@ def _columns(table: Table) -> tuple[Table, Floats, Floats]:
     for role in ("time", "value"):
         if role not in table:
             raise InputError(
-                f"{table.name} has no column {role!r}; paths need unit, time and value. Its headings are "
-                f"{', '.join(map(repr, list(table.headings.values())[:12]))}. Name it with --column {role}=HEADING."
+                "{name} has no column {role!r}; paths need unit, time and value. Its headings are {listed}. Name it "
+                "with --column {role}=HEADING.",
+                name=table.name,
+                role=role,
+                listed=", ".join(map(repr, list(table.headings.values())[:12])),
             )
     table.begin()
     time, value = table.numbers("time"), table.numbers("value")

@@ -39,7 +39,9 @@ SHORT = Note(
     "The error {error} needs {needed} failures. With {failures}, it holds at a confidence of {reached:lower-chance}.",
 )
 FALLS_SHORT = Note("plan-falls-short", "The simulated error is above the formula's. Plan for a smaller --error.")
-NO_ESTIMATE = Note("no-finite-mle", "A share of {share:rough2} of the simulated tests gave no estimate.")
+NO_ESTIMATE = Note(
+    "no-finite-mle", "A share of {share:rough2} of the simulated tests gave no estimate.", severity="limits"
+)
 UNCHECKED = Note("plan-unchecked", "The test is too large to simulate, so its precision was not checked.")
 RANGE = Note("nu-range-matters", "At the top of its range, ν = {nu:rough}, the test needs {needed} failures.")
 AGREEMENT = Note(
@@ -114,7 +116,9 @@ def plan(data: Given = None, **options: Any) -> Study:
 
 def _error(value: Any, name: str) -> float:
     if (error := read.probability(value, name)) < 0.001:
-        raise InputError(f"--error is a share of the estimate, at least 0.001 and usually near 0.2, not {value}.")
+        raise InputError(
+            "--error is a share of the estimate, at least 0.001 and usually near 0.2, not {value}.", value=value
+        )
     return error
 
 
@@ -140,7 +144,7 @@ def _trial(chosen: Plan, law: KnownLaw, asked: _Asked, needed: int | None, seed:
         if not (wanted := wanted or asked.units):
             raise InputError("Give the --error to reach, such as 0.2, or the --units or --failures of the test.")
         if asked.units and chosen.renews and not (asked.failures or needed):
-            raise InputError(f"The plan {chosen.key} needs an end. Give --error, --failures or --duration.")
+            raise InputError("The plan {key} needs an end. Give --error, --failures or --duration.", key=chosen.key)
         return sized(chosen, wanted, asked.units, exactly=bool(asked.failures))
     law.need_scale()
     each = plan_check.failures_of_one(law, asked.duration, chosen.renews, seed)

@@ -141,6 +141,9 @@ def _simulate(model: Model, theta: list[Floats], period: Period, rng: np.random.
     # A position that has failed so often is in its steady state, with one failure to each mean life.
     rest = left / model.mean(*(each[draw] for each in theta))
     if np.median(rest) > _MOST_EACH:
-        raise InputError(f"In this period each unit would fail over {_MOST_EACH:,} times. Give a shorter --horizon.")
+        raise InputError(
+            "In this period each unit would fail over {most_each:,} times. Give a shorter --horizon.",
+            most_each=_MOST_EACH,
+        )
     rest = np.minimum(rest, 1e12)
     return counts + np.bincount(draw, rest, len(counts)).round().astype(np.intp)

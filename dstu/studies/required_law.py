@@ -28,12 +28,14 @@ class RequiredLaw:
         shape = given_law(settings, log)
         name = shape.model.parameters[shape.scale_index].name
         if shape.scaled:
-            raise InputError(f"The test is to judge the scale, so leave out --fix {name}.")
+            raise InputError("The test is to judge the scale, so leave out --fix {name}.", name=name)
         if shape.nu_range:
             log.step(WORST_NU(low=shape.nu_range[0], high=shape.nu_range[1]))
         law = cls(shape, settings.require)
         if not (law.at(law.least)[shape.scale_index] > 0).all():
-            raise InputError(f"This {shape.model.key} law has no finite mean. Require a γ-percent life instead.")
+            raise InputError(
+                "This {key} law has no finite mean. Require a γ-percent life instead.", key=shape.model.key
+            )
         return law
 
     @property

@@ -34,7 +34,9 @@ def simulate(data: Given = None, **options: Any) -> Study:
         raise InputError("--duration and --failures both end the test. Give one of them.")
     plan = plan_for(named, duration is not None, failures is None)
     if not (duration if plan.timed else failures or plan.censoring == "none"):
-        raise InputError(f"The plan {plan.key} needs an end. Give {'--duration' if plan.timed else '--failures'}.")
+        raise InputError(
+            "The plan {key} needs an end. Give {what}.", key=plan.key, what="--duration" if plan.timed else "--failures"
+        )
     trial = replace(sized(plan, failures or units, units, exactly=bool(failures)), duration=duration)
     runs = trial.draw(law, generator(settings.seed), 1)
     rows = _histories(runs, units) if plan.repairs else _lives(runs)

@@ -76,7 +76,7 @@ def table(data: Any = None, **options: Any) -> Study:
         listed = [{"name": key, "title": each.title} for key, each in tables.items()]
         return Study.of("table", [TABLES], Log(), [layout], tables=listed)
     if not isinstance(name, str | int):
-        raise InputError(f"A table takes no data, only its name: {', '.join(tables)}.")
+        raise InputError("A table takes no data, only its name: {listed}.", listed=", ".join(tables))
     key = str(name).upper().replace(".", "").replace("G", "Г").replace("Г", "Г.")
     if key not in tables:
         raise unknown_key("table", str(name), tables)

@@ -7,7 +7,7 @@ import numpy as np
 
 from dstu.api.assessing import table_from
 from dstu.core.lives import Lives, Observed
-from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.errors import InputError, unknown_key, words
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Floats, Values
 from dstu.options import values as read
@@ -46,7 +46,7 @@ class Relation:
                 raise unknown_key("scale of --degrees called", degrees, _SCALES)
         relation = cls(column, read.number(service, "service"), degrees)
         if relation.service <= relation.zero:
-            raise InputError(f"--service must be above {relation.zero:g}, not {service}.")
+            raise InputError("--service must be above {zero:g}, not {service}.", zero=relation.zero, service=service)
         return relation
 
     @property
@@ -76,13 +76,17 @@ class Relation:
     def read(self, data: Any, about: dict[str, Any]) -> tuple[Reading, Floats]:
         """The lives, and the stress of each."""
         if data is None or isinstance(data, Lives | Observed):
-            raise InputError(f"--{self.key} needs a table with the column {self.column!r}. For a group, give --factor.")
+            raise InputError(
+                "--{key} needs a table with the column {column!r}. For a group, give --factor.",
+                key=self.key,
+                column=self.column,
+            )
         reading = read_lives(table_from(data, about).settled(self._checked), also=self.column)
         return reading, reading.table.numbers(self._key_in(reading.table))[reading.rows]
 
     def _key_in(self, table: Table) -> str:
         if (key := column_headed(table, self.column)) is None:
-            raise unknown_key(f"column in {table.name} headed", self.column, table.headings.values())
+            raise unknown_key(words("column in {name} headed", name=table.name), self.column, table.headings.values())
         return key
 
     def _checked(self, table: Table) -> Table:

@@ -31,17 +31,17 @@ def read_system(source: Any) -> dict[str, Any]:
         try:
             folder, source = Path(name).parent, tomllib.loads(content.decode("utf-8-sig"))
         except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
-            raise InputError(f"{name} is not TOML in UTF-8: {error}.") from None
+            raise InputError("{name} is not TOML in UTF-8: {error}.", name=name, error=error) from None
     if stray := [key for key in source if key not in _KEYS]:
         raise unknown_key("key of a system called", stray[0], _KEYS)
     for section in ("units", "blocks"):
         found = source.get(section)
         if not (isinstance(found, Mapping) and found and all(isinstance(each, Mapping) for each in found.values())):
-            raise InputError(f"A system needs at least one section [{section}.NAME].")
+            raise InputError("A system needs at least one section [{section}.NAME].", section=section)
     units = {name: dict(unit) for name, unit in source["units"].items()}
     for name, unit in units.items():
         if "plugin" in unit or name in source["blocks"]:
-            raise InputError(f"[units.{name}] must not name a plugin, or share its name with a block.")
+            raise InputError("[units.{name}] must not name a plugin, or share its name with a block.", name=name)
         if "file" in unit and not isinstance(unit["file"], Content):
             unit["file"] = load(folder / str(unit["file"]))
     return {"top": list(source["blocks"])[-1], **source, "units": units}
@@ -53,9 +53,15 @@ def blocks_of(system: Mapping[str, Any]) -> dict[str, Block]:
 
     def visit(name: str, above: tuple[str, ...]) -> None:
         if name in above:
-            raise InputError(f"The block {name} is a member of itself. Take it out of [blocks.{above[-1]}].")
+            raise InputError(
+                "The block {name} is a member of itself. Take it out of [blocks.{above}].", name=name, above=above[-1]
+            )
         if len(above) > _DEEPEST:
-            raise InputError(f"Blocks are nested over {_DEEPEST} deep, at {name}. List more members in each block.")
+            raise InputError(
+                "Blocks are nested over {deepest} deep, at {name}. List more members in each block.",
+                deepest=_DEEPEST,
+                name=name,
+            )
         if name not in system["units"] and name not in ordered:
             if name not in system["blocks"]:
                 raise unknown_key("unit or block", name, [*system["units"], *system["blocks"]])
@@ -73,10 +79,14 @@ def blocks_of(system: Mapping[str, Any]) -> dict[str, Block]:
 def _block(name: str, written: Mapping[str, Any]) -> Block:
     listed = next((written[key] for key in ("series", "parallel", "of") if key in written), None)
     if set(written) not in ({"series"}, {"parallel"}, {"k", "of"}) or not isinstance(listed, list) or not listed:
-        raise InputError(f"[blocks.{name}] needs series = [...], parallel = [...], or k = 2 with of = [...].")
+        raise InputError("[blocks.{name}] needs series = [...], parallel = [...], or k = 2 with of = [...].", name=name)
     counted = [re.fullmatch(r"(?:(\d{1,4})\s*\*\s*)?(.*)", str(each), re.DOTALL) for each in listed]
     members = [found[2] for found in counted if found for _ in range(int(found[1] or 1))]
     needed = len(members) if "series" in written else written.get("k", 1)
     if type(needed) is not int or not 1 <= needed <= len(members) <= _MOST_MEMBERS:
-        raise InputError(f"[blocks.{name}] needs 1 to {_MOST_MEMBERS:,} members, and a whole k from 1 to their number.")
+        raise InputError(
+            "[blocks.{name}] needs 1 to {most_members:,} members, and a whole k from 1 to their number.",
+            name=name,
+            most_members=_MOST_MEMBERS,
+        )
     return Block(members, needed)

@@ -30,7 +30,7 @@ ANSWER = Note(
     "With {confidence:percent} confidence, {top} lasts {time:given} {unit} with a probability of at least "
     "{lower:lower-chance}.",
 )
-POOR_FIT = Note("poor-fit", "The law of {name} fits its data badly, so do not rely on this figure.")
+POOR_FIT = Note("poor-fit", "The law of {name} fits its data badly, so do not rely on this figure.", severity="blocks")
 JOINT = Note(
     "joint-bound",
     "Units are taken to be new, independent and not repaired. The bound for each kind of unit ({count}) is at "
@@ -57,7 +57,9 @@ def system(data: Any, *, at: Any = None, confidence: Any = None, groups: Groups 
         log.step(BLOCK(name=name, needed=block.needed, count=len(block.members), members=members))
     fits = {name: _fit(name, written["units"][name], each, groups, log) for name in names}
     if len(units := {fit.result.unit for fit in fits.values()}) > 1:
-        raise InputError(f"The units' times are in {' and '.join(sorted(units))}. A system needs one unit of time.")
+        raise InputError(
+            "The units' times are in {listed}. A system needs one unit of time.", listed=" and ".join(sorted(units))
+        )
     questions, unit, top = list(map(reliability, asked.at)), units.pop(), written["top"]
     estimates = _joined(blocks, {name: fit.estimates(questions) for name, fit in fits.items()})
     lowers = _joined(blocks, {name: fit.lower_bounds(questions) for name, fit in fits.items()})
@@ -89,7 +91,8 @@ def _fit(name: str, written: Mapping[str, Any], asked: Settings, groups: Groups 
     try:
         if shared := [key for key in _OF_THE_SYSTEM if key in options]:
             raise InputError(
-                f"A unit takes no {shared[0]}. Remove it. The system's own at and confidence go at the top."
+                "A unit takes no {shared}. Remove it. The system's own at and confidence go at the top.",
+                shared=shared[0],
             )
         if "group" in options:
             if groups is None or data is not None:
@@ -98,14 +101,16 @@ def _fit(name: str, written: Mapping[str, Any], asked: Settings, groups: Groups 
             options = settings | options
         about_data, given = split_options(options)
         if given.series and given.series > 1:
-            raise InputError(f'A unit takes no series. Write "{given.series} * {name}" in a block.')
+            raise InputError(
+                'A unit takes no series. Write "{series} * {name}" in a block.', series=given.series, name=name
+            )
         observed, given, warnings = observe(data, about_data, given)
         given = replace(
             given, at=asked.at, confidence=asked.confidence, gamma=None, interval=None, require=None, series=None
         )
         fitted = Fitted.of(observed, given, warnings, own)
     except InputError as error:
-        raise InputError(f"[units.{name}]: {error}") from None
+        raise InputError("[units.{name}]: {error}", name=name, error=error) from None
     model, values = fitted.problem.model, fitted.request.estimate.values
     parameters = [
         Note("", "{name} = {value:rough4}")(name=each.name, value=value)

@@ -40,7 +40,11 @@ def by_age(table: Table, role: str, log: Log) -> tuple[Floats, Floats, str | Non
     def columns(raw: Table) -> tuple[Floats, Floats, str | None]:
         found, counts = in_form(raw, "tabulated"), role == "failures"
         if missing := [each for each in ("time", role) if each not in found]:
-            raise InputError(f"{found.name} has no column {missing[0]!r}. Give --column {missing[0]}=HEADING.")
+            raise InputError(
+                "{name} has no column {missing!r}. Give --column {missing}=HEADING.",
+                name=found.name,
+                missing=missing[0],
+            )
         found.begin()
         time, values = found.numbers("time"), found.numbers(role, whole=counts)
         found.reject(time < 0, "time", "{cell} is below 0. Correct it")
@@ -51,7 +55,7 @@ def by_age(table: Table, role: str, log: Log) -> tuple[Floats, Floats, str | Non
             found.reject((time == 0) & (values > 0), "time", "no step ends at 0. Give the end of each step")
         found.raise_faults()
         if not time[-1] > 0:
-            raise InputError(f"{found.name} has no age above 0. Add a row.")
+            raise InputError("{name} has no age above 0. Add a row.", name=found.name)
         log.warnings += found.warnings
         if unread := [heading for key, heading in found.headings.items() if key not in ("time", role)]:
             log.warn(UNREAD(columns=unread))

@@ -71,9 +71,9 @@ def plan_for(named: str | None, timed: bool, complete: bool) -> Plan:
     plan: Plan = registry().find("plan", named).provided
     if not plan.size(1, 1):
         keys = ", ".join(each.key for each in plans)
-        raise InputError(f"The plan {plan.key} does not say when a test stops. Choose from: {keys}.")
+        raise InputError("The plan {key} does not say when a test stops. Choose from: {keys}.", key=plan.key, keys=keys)
     if timed and not plan.timed:
-        raise InputError(f"The plan {plan.key} stops at a failure. Leave out --duration, or name another plan.")
+        raise InputError("The plan {key} stops at a failure. Leave out --duration, or name another plan.", key=plan.key)
     return plan
 
 
@@ -81,7 +81,9 @@ def sized(plan: Plan, needed: int, units: int | None, exactly: bool = False) -> 
     size = plan.size(needed, units)
     if size is None or (exactly and size[1] != needed):
         raise InputError(
-            f"The plan {plan.key} cannot stop at {needed} failures of {units or needed} units. "
-            "Change --failures, --units or --plan."
+            "The plan {key} cannot stop at {needed} failures of {units} units. Change --failures, --units or --plan.",
+            key=plan.key,
+            needed=needed,
+            units=units or needed,
         )
     return Trial(*size, plan.renews)

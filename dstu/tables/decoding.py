@@ -24,11 +24,14 @@ def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, str]:
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
-            f"{name}, line {line}: this is not text in {encoding}. Name the encoding with --encoding, "
-            "or save the file as xlsx or 'CSV UTF-8'."
+            "{name}, line {line}: this is not text in {encoding}. Name the encoding with --encoding, or save the "
+            "file as xlsx or 'CSV UTF-8'.",
+            name=name,
+            line=line,
+            encoding=encoding,
         ) from None
     if len(_BINARY.findall(text, 0, 4096)) > 1 or text.startswith("%PDF"):
-        raise InputError(f"{name} is neither text nor a workbook. Save the table as xlsx or CSV.")
+        raise InputError("{name} is neither text nor a workbook. Save the table as xlsx or CSV.", name=name)
     return text, encoding
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, words
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Floats, Ints
 from dstu.tables import limits
@@ -93,17 +93,26 @@ def intervals(table: Table, entry: Floats) -> tuple[Floats, Floats]:
 
 def _check_columns(table: Table) -> None:
     if table.options.times:
-        raise InputError(f"{table.name} has intervals of age, so --times does not apply.")
+        raise InputError("{name} has intervals of age, so --times does not apply.", name=table.name)
     if "time" in table and "right" in table:
         time, right = table.headings["time"], table.headings["right"]
         if "left" in table:
             raise InputError(
-                f"{table.name} has both {time!r} and the intervals {table.headings['left']!r}, {right!r}. "
-                f"To read the intervals, give {option('time')}"
+                "{name} has both {time!r} and the intervals {left!r}, {right!r}. To read the intervals, give {as_time}",
+                name=table.name,
+                time=time,
+                left=table.headings["left"],
+                right=right,
+                as_time=option("time"),
             )
         raise InputError(
-            f"{table.name} has two ages in a row, {time!r} and {right!r}. If failures lie between them, give "
-            f"{option('left', time)}. If {right!r} means something else, give {option(IGNORE, right)}"
+            "{name} has two ages in a row, {time!r} and {right!r}. If failures lie between them, give {as_left}. "
+            "If {right!r} means something else, give {as_ignored}",
+            name=table.name,
+            time=time,
+            right=right,
+            as_left=option("left", time),
+            as_ignored=option(IGNORE, right),
         )
 
 
@@ -118,9 +127,14 @@ def _as_said(table: Table, left: Floats, right: Floats, status: Status) -> tuple
     contradicts = np.where(said_of_one, ~single & ~(status.by_then & from_new), np.isnan(right))
     contradicts |= status.between & (left == right)
     first, second = table.headings["left"], table.headings["right"]
-    cause = (
-        f"{{cell}} does not agree with {first!r} and {second!r}. Correct the row. If each unit was watched from the "
-        f"first age to the second, give {option('entry', first)} {option('time', second)}"
+    cause = words(
+        "{cell} does not agree with {first!r} and {second!r}. Correct the row. If each unit was watched from the "
+        "first age to the second, give {as_entry} {as_time}",
+        cell="",
+        first=first,
+        second=second,
+        as_entry=option("entry", first),
+        as_time=option("time", second),
     )
     table.reject(contradicts, column, cause)
     left = np.where(said_of_one, np.where(status.by_then, 0, age), left)
@@ -135,14 +149,23 @@ def _since_last_inspection(table: Table, left: Floats, time: Floats, status: Sta
     are_years = bool(((left >= _YEARS[0]) & (left <= _YEARS[1]) & (left % 1 == 0))[np.isfinite(left)].all())
     if not (named or survivors_agree or (is_listed(split_unit(first)[0], "pairs", "inspection") and not are_years)):
         raise InputError(
-            f"{table.name} has two ages in a row, {first!r} and {table.headings['time']!r}. If failures lie between "
-            f"them, give {option('left', first)}. If observation began at the first, give {option('entry', first)}. "
-            f"If it means something else, give {option(IGNORE, first)}"
+            "{name} has two ages in a row, {first!r} and {time!r}. If failures lie between them, give {as_left}. "
+            "If observation began at the first, give {as_entry}. If it means something else, give {as_ignored}",
+            name=table.name,
+            first=first,
+            time=table.headings["time"],
+            as_left=option("left", first),
+            as_entry=option("entry", first),
+            as_ignored=option(IGNORE, first),
         )
     if status is None and "status" not in table.options.column:
         raise InputError(
-            f"{table.name} has {first!r} and a time, and nothing says which units failed. Name that column with "
-            f"{option('status', 'HEADING')}. If every unit did fail, give {option('status')}"
+            "{name} has {first!r} and a time, and nothing says which units failed. Name that column with "
+            "{as_status}. If every unit did fail, give {other_as_status}",
+            name=table.name,
+            first=first,
+            as_status=option("status", "HEADING"),
+            other_as_status=option("status"),
         )
     if status is not None:
         left = np.where(status.by_then, 0, np.where(status.exact, time, left))
@@ -165,9 +188,14 @@ def inspected_once(table: Table, entry: Floats) -> tuple[Ages, Ints]:
         or table.columns.keys() & {"left", "count"}
     ):
         raise InputError(
-            f"{table.name} has {heading!r}, which needs a time and the number found failed, and no count. Name that "
-            f"number with {option('status', 'HEADING')}. If {heading!r} is the age at the last inspection, give "
-            f"{option('left', heading)}. If it means something else, give {option(IGNORE, heading)}"
+            "{name} has {heading!r}, which needs a time and the number found failed, and no count. Name that "
+            "number with {as_status}. If {heading!r} is the age at the last inspection, give {as_left}. If it "
+            "means something else, give {as_ignored}",
+            name=table.name,
+            heading=heading,
+            as_status=option("status", "HEADING"),
+            as_left=option("left", heading),
+            as_ignored=option(IGNORE, heading),
         )
     time, units, failures = table.numbers("time"), counts(table, "inspected"), counts(table, column)
     table.reject((time <= entry) & (failures > 0), "time", "a failure needs an age above 0, and above any entry")
@@ -186,16 +214,23 @@ def _check_counts_are_meant(table: Table, time: Floats, units: Floats, failures:
     heading, order = table.headings["inspected"], np.argsort(time)
     if failures.max() <= 1:
         raise InputError(
-            f"{table.name}: if {heading!r} is how many units were inspected at that time, each only once, give "
-            f"{option('inspected', heading)}. If it is the age at the last inspection, give {option('left', heading)}. "
-            f"If it means something else, give {option(IGNORE, heading)}"
+            "{name}: if {heading!r} is how many units were inspected at that time, each only once, give "
+            "{as_inspected}. If it is the age at the last inspection, give {as_left}. If it means something "
+            "else, give {as_ignored}",
+            name=table.name,
+            heading=heading,
+            as_inspected=option("inspected", heading),
+            as_left=option("left", heading),
+            as_ignored=option(IGNORE, heading),
         )
     # The same units, seen again and again, would be counted once for each inspection.
     units, failures = units[order], failures[order]
     dwindling = (units[1:] <= (units - failures)[:-1]).all()
     if len(time) > 1 and (dwindling or ((units == units[0]).all() and (np.diff(failures) >= 0).all())):
         raise InputError(
-            f"{table.name}: the rows could be the same units, inspected again and again. If so, write each failure as "
-            "lying between two inspections, in the columns left, right and count, with a row for the survivors. If "
-            f"each row is of other units, inspected once, give {option('inspected', heading)}"
+            "{name}: the rows could be the same units, inspected again and again. If so, write each failure as "
+            "lying between two inspections, in the columns left, right and count, with a row for the survivors. "
+            "If each row is of other units, inspected once, give {as_inspected}",
+            name=table.name,
+            as_inspected=option("inspected", heading),
         )

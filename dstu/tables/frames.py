@@ -23,7 +23,7 @@ NAME = "The DataFrame"
 def frame_table(frame: pd.DataFrame, options: ReadOptions) -> Table:
     """A named index counts as a column."""
     if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"The data must be a file's path or a DataFrame, not a {type(frame).__name__}.")
+        raise InputError("The data must be a file's path or a DataFrame, not a {name}.", name=type(frame).__name__)
     limits.check_shape(NAME, *frame.shape)
     named = _named(frame)
     written = keyed([heading for heading, _ in named], range(len(named)))
@@ -54,7 +54,9 @@ def _column(series: "pd.Series | pd.Index", heading: str) -> Cells | Floats:
         try:
             return Cells.of(np.array([str(each) for each in series], object))
         except Exception:
-            raise InputError(f"{NAME}'s column {heading!r} cannot be read. Drop it.") from None
+            raise InputError(
+                "{name}'s column {heading!r} cannot be read. Drop it.", name=NAME, heading=heading
+            ) from None
 
 
 def as_json(frame: pd.DataFrame) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dstu.core.lives import Lives, resolution
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, words
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Bools, Floats, Ints
 from dstu.tables import tags
@@ -30,10 +30,12 @@ def read_histories(table: Table, time: Floats, status: Status | None, by: str | 
     has_ends = status is not None and bool(status.end.any())
     if "unit" not in table:
         if times or has_ends:
-            cause = "--times" if times else "The status 'end'"
+            cause = words("--times" if times else "The status 'end'")
             raise InputError(
-                f"{cause} is for histories of repaired units, but {table.name} has no column 'unit'. "
-                "Give --column unit=HEADING."
+                "{cause} is for histories of repaired units, but {name} has no column 'unit'. Give --column "
+                "unit=HEADING.",
+                cause=cause,
+                name=table.name,
             )
         return None
     names = table.text("unit")
@@ -44,8 +46,9 @@ def read_histories(table: Table, time: Floats, status: Status | None, by: str | 
         if units.max() + 1 == len(table) or ("entry" in table and units_follow_on(table)):
             return None
         raise InputError(
-            f"{table.name} repeats a unit but has no 'end' rows, so its times could be cumulative or gaps between "
-            "failures. Give --times cumulative or --times gaps, or --column unit= if that column names no unit."
+            "{name} repeats a unit but has no 'end' rows, so its times could be cumulative or gaps between "
+            "failures. Give --times cumulative or --times gaps, or --column unit= if that column names no unit.",
+            name=table.name,
         )
     log.warnings += tags.doubts(names)
     if status is not None:
@@ -84,6 +87,9 @@ def _check(table: Table, time: Floats, units: Ints, failed: Bools, cumulative: b
         table.reject(
             failed & (time > end[units]),
             "time",
-            "{cell} is after this unit's end. Times must be cumulative; if they are gaps, give --times gaps",
+            words(
+                "{cell} is after this unit's end. Times must be cumulative; if they are gaps, give --times gaps",
+                cell="",
+            ),
         )
     table.raise_faults()

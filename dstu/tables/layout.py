@@ -32,11 +32,11 @@ def table_in(grid: Grid, name: str, content: bytes, options: ReadOptions) -> Tab
     blanks = [column.blank for column in grid.columns]
     filled = np.flatnonzero(~np.all(blanks, axis=0)) if blanks else np.zeros(0, np.intp)
     if not len(filled):
-        raise InputError(f"{name} is empty. It needs a row of headings and at least one row of data.")
+        raise InputError("{name} is empty. It needs a row of headings and at least one row of data.", name=name)
     top = [grid.row(index) for index in filled[:SEARCHED_ROWS]]
     place, score = find_heading(top, options)
     if not score and any(map(looks_like_data, top[place])):
-        raise InputError(f"{name} has no row of headings. Add one, such as: time,status")
+        raise InputError("{name} has no row of headings. Add one, such as: time,status", name=name)
     nothing = [""] * len(grid.columns)
     above, below = (top[each] if 0 <= each < len(top) else nothing for each in (place - 1, place + 1))
     headings, two_rows = joined(above, top[place], below)

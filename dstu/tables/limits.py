@@ -34,7 +34,12 @@ def is_sparse(cells: int, filled: int) -> bool:
 
 def check(name: str, amount: int, limit: int, what: str) -> None:
     if amount > limit:
-        raise InputError(f"{name} has over {limit:,} {what}, the most that dstu reads. Split it, or trim it.")
+        raise InputError(
+            "{name} has over {limit:,} {what}, the most that dstu reads. Split it, or trim it.",
+            name=name,
+            limit=limit,
+            what=what,
+        )
 
 
 def check_shape(name: str, rows: int, columns: int) -> None:

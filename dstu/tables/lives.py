@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dstu.core.lives import Lives
-from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.errors import InputError, unknown_key, words
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Floats, Ints
 from dstu.provenance.method import method
@@ -54,7 +54,7 @@ class Reading:
 
 def _key_of(table: Table, heading: str) -> str:
     if (key := column_headed(table, heading)) is None:
-        raise unknown_key(f"column in {table.name} headed", heading, table.headings.values())
+        raise unknown_key(words("column in {name} headed", name=table.name), heading, table.headings.values())
     return key
 
 
@@ -70,8 +70,10 @@ def read_lives(table: Table, by: str | None = None, also: str | None = None) -> 
 def _read(table: Table, by: str | None, also: str | None) -> Reading:
     if "time" not in table and not ("left" in table and "right" in table):
         raise InputError(
-            f"{table.name} has no column 'time', nor 'left' and 'right'. Its headings are "
-            f"{', '.join(map(repr, list(table.headings.values())[:12]))}. Name the lives with --column time=HEADING."
+            "{name} has no column 'time', nor 'left' and 'right'. Its headings are {listed}. Name the lives with "
+            "--column time=HEADING.",
+            name=table.name,
+            listed=", ".join(map(repr, list(table.headings.values())[:12])),
         )
     table.begin()
     _note_unit(table)
@@ -100,8 +102,9 @@ def _read(table: Table, by: str | None, also: str | None) -> Reading:
     status = read_status(table)
     if status is None and "value" in table and "unit" in table:
         raise InputError(
-            f"{table.name} holds measurements ('value'), not lives. `dstu degradation` reads those. "
-            "If that column says which units failed, give --column status=value."
+            "{name} holds measurements ('value'), not lives. `dstu degradation` reads those. If that column says "
+            "which units failed, give --column status=value.",
+            name=table.name,
         )
     time, count, entry = table.numbers("time"), _counts(table), _entries(table)
     table.reject(time < 0, "time", "{cell} is negative. A time must be above 0")
@@ -126,7 +129,9 @@ def _note_unit(table: Table) -> None:
     ages = [table.headings[role] for role in ("time", "left", "right", "entry") if role in table]
     units = set(filter(None, map(unit_of, ages)))
     if len(units) > 1:
-        raise InputError(f"{table.name} has ages in different units: {', '.join(map(repr, ages))}. Use one.")
+        raise InputError(
+            "{name} has ages in different units: {listed}. Use one.", name=table.name, listed=", ".join(map(repr, ages))
+        )
     if units:
         table.form.setdefault("unit", units.pop())
 
@@ -152,7 +157,9 @@ def _reading(table: Table, ages: ends.Ages, rows: Ints) -> Reading:
     for reason, chosen in {NO_UNITS: empty, NO_TIME: unwatched & ~empty}.items():
         table.leave_out_numbers(reason, table.rows[np.setdiff1d(rows[chosen], rows[kept])].tolist())
     if not len(kept):
-        raise InputError(f"{table.name} has no unit that was watched for any time. Check its times and counts.")
+        raise InputError(
+            "{name} has no unit that was watched for any time. Check its times and counts.", name=table.name
+        )
     watched = {name: [column[row] for row in kept] for name, column in watched.items()}
     return Reading(table, Lives.of(*(column[kept] for column in ages), **watched), rows[kept])
 

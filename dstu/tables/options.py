@@ -10,7 +10,8 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.errors import InputError, unknown_key, words
+from dstu.messages.notes import Note
 from dstu.tables import vocabulary
 
 IGNORE = "ignore"
@@ -78,10 +79,12 @@ def dismissals(options: Mapping[str, Any]) -> dict[str, Any]:
     return {role: each for role, each in named.items() if each == "" or role == IGNORE}
 
 
-def option(role: str, heading: str = "") -> str:
+def option(role: str, heading: str = "") -> Note:
     """As it is typed in a shell."""
     named = f"{role}={heading}"
-    return f"--column {named}" if all(each.isalnum() or each in "=_-" for each in named) else f'--column "{named}"'
+    return words(
+        "--column {named}", named=named if all(each.isalnum() or each in "=_-" for each in named) else f'"{named}"'
+    )
 
 
 def headings_in(named: Any) -> list[str]:
@@ -101,9 +104,14 @@ def _load(mapping: Any) -> tuple[Mapping[str, Any], str]:
         return tomllib.loads(text), f"In {mapping}, "
     except OSError as error:
         names = " or ".join(shipped_mappings())
-        raise InputError(f"Cannot read the mapping {mapping}: {error.strerror}. Give a file, or {names}.") from None
+        raise InputError(
+            "Cannot read the mapping {mapping}: {cause}. Give a file, or {names}.",
+            mapping=mapping,
+            cause=error.strerror,
+            names=names,
+        ) from None
     except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
-        raise InputError(f"The mapping {mapping} is not TOML in UTF-8: {error}.") from None
+        raise InputError("The mapping {mapping} is not TOML in UTF-8: {error}.", mapping=mapping, error=error) from None
 
 
 def _merged(saved: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
@@ -122,7 +130,7 @@ def _checked(given: Mapping[str, Any], place: str) -> dict[str, Any]:
             if value is not None:
                 checked[name] = _READERS.get(name, _word)(value, name)
         except InputError as error:
-            raise InputError(f"{place}{error}") from None
+            raise InputError("{place}{error}", place=place, error=error) from None
     return checked
 
 
@@ -130,20 +138,22 @@ def _word(value: Any, name: str) -> Any:
     flag = f"--{name.replace('_', '-')}"
     if name in _SWITCHES:
         if not isinstance(value, bool):
-            raise InputError(f"{name} must be true or false.")
+            raise InputError("{name} must be true or false.", name=name)
         return value
     if not isinstance(value, str | int | float | date) or value == "":
-        raise InputError(f"{flag} needs one word, not {value!r}.")
+        raise InputError("{flag} needs one word, not {value!r}.", flag=flag, value=value)
     word = {".": "point", ",": "comma"}.get(str(value), str(value)) if name == "decimal" else str(value)
     if name in _CHOICES and word not in _CHOICES[name]:
-        raise InputError(f"{flag} is {' or '.join(map(repr, _CHOICES[name]))}, not {value!r}.")
+        raise InputError(
+            "{flag} is {listed}, not {value!r}.", flag=flag, listed=" or ".join(map(repr, _CHOICES[name])), value=value
+        )
     return word
 
 
 def _separator(value: Any, name: str) -> str:
     separator = _SEPARATORS.get(str(value), str(value))
     if len(separator) != 1 or separator in '"\r\n':
-        raise InputError(f"--separator needs one character, or a name such as tab, not {value!r}.")
+        raise InputError("--separator needs one character, or a name such as tab, not {value!r}.", value=value)
     return separator
 
 
@@ -151,7 +161,7 @@ def _encoding(value: Any, name: str) -> str:
     try:
         "".encode(codecs.lookup(str(value)).name)
     except (LookupError, ValueError):
-        raise InputError(f"--encoding {value} is not known. Try utf-8, utf-16, cp1251 or cp1252.") from None
+        raise InputError("--encoding {value} is not known. Try utf-8, utf-16, cp1251 or cp1252.", value=value) from None
     return str(value)
 
 
@@ -175,7 +185,9 @@ def _columns(value: Any, name: str) -> dict[str, Any]:
         if not _texts(
             named.get("join") if isinstance(named, Mapping) and isinstance(named.get("join"), list) else named
         ):
-            raise InputError(f"the column {role} needs a heading, a list of headings, or {{join = [headings]}}.")
+            raise InputError(
+                "the column {role} needs a heading, a list of headings, or {{join = [headings]}}.", role=role
+            )
     return dict(value)
 
 

@@ -101,8 +101,14 @@ def _is_interval(table: Table, first: str, second: str, status: str | None) -> b
         return False
     one, other = table.headings[first], table.headings[second]
     raise InputError(
-        f"{table.name} has two ages in a row, {one!r} and {other!r}. If failures lie between them, give "
-        f"{option('left', one)} {option('right', other)}. If each unit was watched from the first age to the second, "
-        f"give {option('entry', one)} {option('time', other)}. If they are readings of a clock and no ages, add a "
-        "column time with their difference."
+        "{name} has two ages in a row, {one!r} and {other!r}. If failures lie between them, give {as_left} "
+        "{as_right}. If each unit was watched from the first age to the second, give {as_entry} {as_time}. "
+        "If they are readings of a clock and no ages, add a column time with their difference.",
+        name=table.name,
+        one=one,
+        other=other,
+        as_left=option("left", one),
+        as_right=option("right", other),
+        as_entry=option("entry", one),
+        as_time=option("time", other),
     )

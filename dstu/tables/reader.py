@@ -36,7 +36,7 @@ def read_table(source: Source, options: ReadOptions | None = None) -> Table:
     tables = read_tables(source, options)
     if len(tables) > 1:
         sheets = ", ".join(repr(table.form["sheet"]) for table in tables)
-        raise InputError(f"Several sheets hold a table: {sheets}. Name one with --sheet.")
+        raise InputError("Several sheets hold a table: {sheets}. Name one with --sheet.", sheets=sheets)
     return tables[0]
 
 
@@ -51,7 +51,7 @@ def read_tables(source: Source, options: ReadOptions | None = None) -> list[Tabl
     if is_workbook(content):
         return [filtered(table) for table in _sheets(content, name, options)]
     if options.sheet is not None:
-        raise InputError(f"{name} is text and has no sheets. Leave out --sheet.")
+        raise InputError("{name} is text and has no sheets. Leave out --sheet.", name=name)
     text, encoding = decode(content, name, options.encoding)
     grid = text_grid(text, name, options)
     grid.form["encoding"] = encoding
@@ -60,7 +60,7 @@ def read_tables(source: Source, options: ReadOptions | None = None) -> list[Tabl
 
 def load(source: Source) -> Content:
     if not isinstance(source, str | os.PathLike | Content):
-        raise InputError(f"The data must be a file's path or a DataFrame, not a {type(source).__name__}.")
+        raise InputError("The data must be a file's path or a DataFrame, not a {name}.", name=type(source).__name__)
     try:
         if source == "-":
             source = Content("standard input", sys.stdin.buffer.read(limits.FILE_BYTES + 1))
@@ -73,7 +73,9 @@ def load(source: Source) -> Content:
     except (OSError, ValueError) as error:
         if isinstance(error, InputError):
             raise
-        raise InputError(f"Cannot read {source}: {getattr(error, 'strerror', error)}. Check the path.") from None
+        raise InputError(
+            "Cannot read {source}: {cause}. Check the path.", source=source, cause=getattr(error, "strerror", error)
+        ) from None
     limits.check(source.name, len(source.content), limits.FILE_BYTES, "bytes")
     return source
 
@@ -81,7 +83,7 @@ def load(source: Source) -> Content:
 def _sheets(content: bytes, name: str, options: ReadOptions) -> list[Table]:
     grids = [grid for grid in workbook_grids(content, name, options.sheet) if len(grid)]
     if not grids:
-        raise InputError(f"{name} is empty. It needs a row of headings and at least one row of data.")
+        raise InputError("{name} is empty. It needs a row of headings and at least one row of data.", name=name)
     scores = [heading_score(grid, options) for grid in grids]
     chosen = [grid for grid, score in zip(grids, scores, strict=True) if score >= min(max(scores), 2)]
     if not max(scores):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.errors import InputError, unknown_key, words
 from dstu.messages.notes import Note
 from dstu.tables.cells import Cells, objects
 from dstu.tables.options import headings_in
@@ -52,7 +52,11 @@ def _named(table: Table, role: str, named: Any) -> list[str]:
         return [key for key in keys if key][:1]
     if named and None in keys:
         missing = headings_in(named)[keys.index(None)]
-        raise unknown_key(f"column for the {role} in {table.name} headed", missing, table.headings.values())
+        raise unknown_key(
+            words("column for the {role} in {name} headed", role=role, name=table.name),
+            missing,
+            table.headings.values(),
+        )
     return [key for key in keys if key]
 
 
@@ -80,8 +84,10 @@ def _one_of(table: Table, role: str, keys: list[str]) -> str:
     if len(exact or keys) == 1 or role == "note":
         return (exact or keys)[0]
     raise InputError(
-        f"{table.name} has more than one column that could be the {role}: "
-        f"{', '.join(repr(table.headings[key]) for key in keys)}. Name one with --column {role}=HEADING."
+        "{name} has more than one column that could be the {role}: {listed}. Name one with --column {role}=HEADING.",
+        name=table.name,
+        role=role,
+        listed=", ".join(repr(table.headings[key]) for key in keys),
     )
 
 

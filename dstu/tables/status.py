@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, words
 from dstu.numerics.arrays import Bools, Ints
 from dstu.tables.cells import Cells, objects
 from dstu.tables.table import Table
@@ -42,7 +42,7 @@ def read_status(table: Table) -> Status | None:
     if not found:
         if table.options.failed is not None:
             raise InputError(
-                f"--failed names a status, but {table.name} has no such column. Give --column status=HEADING."
+                "--failed names a status, but {name} has no such column. Give --column status=HEADING.", name=table.name
             )
         return marked
     if len(found) > 1:
@@ -100,7 +100,9 @@ def _column(table: Table, column: str) -> Status:
     table.reject_unusable(column)
     if (unknown := (np.array(kinds) == "")[cells.codes]).any():
         table.reject(cells.blank, column, "the cell is empty. Write failed or censored")
-        table.reject(unknown, column, "{cell} is no status. Write failed or censored, or give --failed VALUE")
+        table.reject(
+            unknown, column, words("{cell} is no status. Write failed or censored, or give --failed VALUE", cell="")
+        )
     return Status.of(kinds, cells.codes)
 
 
@@ -111,15 +113,18 @@ def _by_habit(table: Table, column: str, texts: list[str]) -> list[str]:
         table.raise_faults()
         place = f"{table.name}, column {table.headings[column]!r}: the values {', '.join(filled[:6])}"
         if len(filled) > 2 or (coded and not set(filled) <= {"-1", "0", "1", "2"}):
-            advice = "If they are codes, give --failed VALUE. " if len(filled) <= 2 else ""
+            advice = words("If they are codes, give --failed VALUE. " if len(filled) <= 2 else "")
             raise InputError(
-                f"{place} are no statuses. {advice}If they count failures among units that were each inspected once, "
-                "name the number inspected with --column inspected=HEADING. Otherwise write failed or censored there, "
-                "and give failures and survivors rows of their own, with a column count."
+                "{place} are no statuses. {advice}If they count failures among units that were each inspected once, "
+                "name the number inspected with --column inspected=HEADING. Otherwise write failed or censored "
+                "there, and give failures and survivors rows of their own, with a column count.",
+                place=place,
+                advice=advice,
             )
         raise InputError(
-            f"{place} could be read more than one way. If they are codes and not counts, say which one means a "
-            "failure with --failed VALUE."
+            "{place} could be read more than one way. If they are codes and not counts, say which one means a "
+            "failure with --failed VALUE.",
+            place=place,
         )
     yes, no = ("censored", "failed") if column == "censored" else ("failed", "censored")
     return [{"yes": yes, "no": no}.get(each, each) for each in said]
@@ -130,8 +135,12 @@ def _as_named(table: Table, column: str, texts: list[str]) -> list[str]:
     others = {value for value in values if value not in (wanted, "") and meaning(value) not in WORDS}
     if (wanted not in values and not wanted.isdecimal()) or len(others) > 1:
         raise InputError(
-            f"{table.name}, column {table.headings[column]!r}: --failed {table.options.failed} needs that value and "
-            f"at most one other, but the column has {', '.join(sorted(set(values) - {''})[:8])}."
+            "{name}, column {heading!r}: --failed {failed} needs that value and at most one other, but the "
+            "column has {listed}.",
+            name=table.name,
+            heading=table.headings[column],
+            failed=table.options.failed,
+            listed=", ".join(sorted(set(values) - {""})[:8]),
         )
     # Where survivors have a word of their own, any other word is a slip.
     other = "" if any(meaning(value) == "censored" for value in values if value != wanted) else "censored"

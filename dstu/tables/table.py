@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, words
 from dstu.messages.notes import Log, Note, phrase
 from dstu.numerics.arrays import Bools, Floats, Ints
 from dstu.tables import dates, numerals
@@ -29,6 +29,7 @@ LEFT_OUT = Note("rows-left-out", "Rows left out ({why}: {count}): {rows}.")
 SKIPPED = Note(
     "bad-rows-skipped",
     "Bad rows were left out, as asked. If they are failures, the answer is too good: {faults:sentences}",
+    severity="limits",
 )
 SHORT_YEARS = Note(
     "two-digit-years", "The column {column} has years of two digits. They were read as lying from {first} to {last}."
@@ -53,7 +54,7 @@ def listed(rows: Sequence[int]) -> list[str] | Note:
 
 
 class BadRows(InputError):  # noqa: N818
-    def __init__(self, message: str, rows: Ints, lines: list[str]) -> None:
+    def __init__(self, message: Note, rows: Ints, lines: list[Note]) -> None:
         super().__init__(message)
         self.rows, self.lines = rows, lines
 
@@ -80,7 +81,7 @@ class Table:
     """The rows that have more cells than there are headings."""
     padded: frozenset[str] = frozenset()
     """The cells of a workbook that are numbers, shown with leading zeros."""
-    _faults: list[tuple[int, str]] = field(default_factory=list, init=False)
+    _faults: list[tuple[int, Note]] = field(default_factory=list, init=False)
     _faulty: dict[str, Bools] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
@@ -195,12 +196,18 @@ class Table:
             # Where commas part the cells, a point is a decimal point.
             if self.form.get("separator") != "," or any("," in each for each in cells.texts):
                 raise InputError(
-                    f"{self._place(column, cells, doubt)}: {cells.texts[doubt]!r} may be {found.point[doubt]:,.10g} "
-                    f"or {found.comma[doubt]:,.10g}. Give --decimal point for the first, or --decimal comma."
+                    "{place}: {cell!r} may be {point:,.10g} or {comma:,.10g}. Give --decimal point for the first, or "
+                    "--decimal comma.",
+                    place=self._place(column, cells, doubt),
+                    cell=cells.texts[doubt],
+                    point=found.point[doubt],
+                    comma=found.comma[doubt],
                 )
         elif mark is None and all(votes.values()) and self.options.skip_bad_rows:
             raise InputError(
-                f"{self.name}: {self.headings[column]!r} has both decimal marks. Give --decimal point or comma."
+                "{name}: {heading!r} has both decimal marks. Give --decimal point or comma.",
+                name=self.name,
+                heading=self.headings[column],
             )
         mark = mark or max(votes, key=votes.__getitem__)
         values, other = (found.point, found.comma) if mark == "point" else (found.comma, found.point)
@@ -242,10 +249,13 @@ class Table:
         if self.form.get("dates") in [dates.ORDERS[each] for each in orders]:
             orders = [dates.ORDERS.index(self.form["dates"])]
         if (doubt := found.ambiguous(orders)) is not None:
-            choices = " or ".join(f"--dates {dates.ORDERS[each]}" for each in orders)
+            choices = [words("--dates {order}", order=dates.ORDERS[each]) for each in orders]
             raise InputError(
-                f"{self._place(column, cells, doubt)}: {cells.texts[doubt]!r} can be read with the day or the month "
-                f"first, and no other date settles it. Give {choices}."
+                "{place}: {cell!r} can be read with the day or the month first, and no other date settles it. Give "
+                "{choices:or}.",
+                place=self._place(column, cells, doubt),
+                cell=cells.texts[doubt],
+                choices=choices,
             )
         if found.ambiguous(range(len(dates.ORDERS))) is not None and len(orders) == 1:
             self.form["dates"] = dates.ORDERS[orders[0]]
@@ -263,7 +273,7 @@ class Table:
     def _place(self, column: str, cells: Cells, value: int) -> str:
         return f"{self.name}, row {self.rows[np.argmax(cells.codes == value)]}, column {self.headings[column]!r}"
 
-    def reject(self, bad: Bools, column: str, cause: str | Callable[[int], str]) -> None:
+    def reject(self, bad: Bools, column: str, cause: Note | str | Callable[[int], Note | str]) -> None:
         """Note a fault in each cell of `column` where `bad`, unless it has one. `{cell}` in `cause` is the cell."""
         if not bad.any():
             return
@@ -271,9 +281,14 @@ class Table:
         fresh = bad & ~already & ~self._faulty.get("", np.zeros(len(self), bool))
         self._faulty[column] = already | fresh
         for index in np.flatnonzero(fresh)[:MOST_FAULTS_SHOWN].tolist():
-            why = cause(index) if callable(cause) else cause.replace("{cell}", repr(cells.at(index)[:60]))
+            cell = repr(cells.at(index)[:60])
+            if isinstance(cause, Note):
+                why: Note | str = cause(**{**cause.values, "cell": cell})
+            else:
+                why = cause.replace("{cell}", cell) if isinstance(cause, str) else cause(index)
             place = f"row {self.rows[index]}" + (f", column {self.headings.get(column, column)!r}" if column else "")
-            self._faults.append((index, f"{place}: {why.removesuffix('.')}" + ("" if why.endswith("?") else ".")))
+            stop = "" if isinstance(why, str) and why.endswith((".", "?")) else "."
+            self._faults.append((index, words("{place}: {why}{stop}", place=place, why=why, stop=stop)))
 
     def reject_unusable(self, column: str) -> None:
         """A cell that a spreadsheet could not compute is no text, and no empty cell."""
@@ -286,7 +301,9 @@ class Table:
         """The checks that every table needs, whatever it holds."""
         if not len(self):
             why = "".join(f" {note.english}" for note in self.warnings)
-            raise InputError(f"{self.name} has no rows of data. Add at least one under the headings.{why}")
+            raise InputError(
+                "{name} has no rows of data. Add at least one under the headings.{why}", name=self.name, why=why
+            )
         if self.overflows is not None:
             cause = (
                 f"there are more cells than the {len(self.headings)} headings. Quote any cell that holds the separator"
@@ -299,7 +316,8 @@ class Table:
         total = sum(int(bad.sum()) for bad in self._faulty.values())
         lines = [line for _, line in sorted(self._faults, key=lambda fault: fault[0])[:MOST_FAULTS_SHOWN]]
         if total > len(lines):
-            lines.append(f"and {total - len(lines):,} more.")
+            lines.append(words("and {count:,} more.", count=total - len(lines)))
         # --skip-bad-rows is not advised, since rows are seldom bad at random: they are often the failures.
-        said = f", {lines[0]}" if total == 1 else "\n  ".join([f" has {total:,} bad cells:", *lines])
-        raise BadRows(f"{self.name}{said}", self.rows[np.any(list(self._faulty.values()), axis=0)], lines)
+        template = "{name}, {lines}" if total == 1 else "{name} has {total:,} bad cells:\n  {lines:indented}"
+        said = words(template, name=self.name, total=total, lines=lines)
+        raise BadRows(said, self.rows[np.any(list(self._faulty.values()), axis=0)], lines)

@@ -69,8 +69,11 @@ def _split(text: str, separator: str, name: str, strict: bool = True) -> Iterato
     except csv.Error:
         if strict:
             raise _QuoteError(
-                f"{name}, line {line + 1}: a cell opens a quotation mark and does not close it properly, or is over "
-                f"{limits.CELL_LENGTH:,} characters long. Correct it, or save the file as xlsx."
+                "{name}, line {number}: a cell opens a quotation mark and does not close it properly, or is over "
+                "{cell_length:,} characters long. Correct it, or save the file as xlsx.",
+                name=name,
+                number=line + 1,
+                cell_length=limits.CELL_LENGTH,
             ) from None
 
 
@@ -162,7 +165,8 @@ class _Html(HTMLParser):
         self._written += 1
         if limits.is_sparse(self._cells, self._written):
             raise InputError(
-                f"Row {len(self.rows)} of the HTML table: its cells span far too many others. Save it as CSV."
+                "Row {count} of the HTML table: its cells span far too many others. Save it as CSV.",
+                count=len(self.rows),
             )
         self._spans += [0] * (len(row) - len(self._spans))
         self._spans[self._cell : len(row)] = [numbers.get("rowspan", 1)] * width
@@ -191,7 +195,9 @@ def _grid(rows: Rows, name: str, form: dict[str, str]) -> Grid:
         if width > len(columns):
             widest = height + next(place for place, row in enumerate(chunk, 1) if len(row) == width)
         if limits.is_sparse((height + len(chunk)) * max(width, len(columns)), given):
-            raise InputError(f"{name}, row {widest}: it has far more cells than the other rows. Shorten it.")
+            raise InputError(
+                "{name}, row {widest}: it has far more cells than the other rows. Shorten it.", name=name, widest=widest
+            )
         columns += [[""] * height for _ in range(width - len(columns))]
         for column, cells in zip_longest(columns, zip_longest(*chunk, fillvalue=""), fillvalue=[""] * len(chunk)):
             shared: dict[str, str] = {}

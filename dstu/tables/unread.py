@@ -5,7 +5,7 @@ One message names every such column with all that it could be, so that settling 
 
 from collections.abc import Collection, Iterator
 
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, sentences, words
 from dstu.messages.notes import Note
 from dstu.tables.options import IGNORE, option
 from dstu.tables.suspects import AsRead, Suspect, numbers_in
@@ -27,16 +27,22 @@ def ask_about_unread(table: Table, read: AsRead, used: Collection[str | None]) -
     columns, lines = [Suspect(table, key, read) for key in unread], []
     for column in columns:
         if likely := list(_likely(column)):
-            advice = dict.fromkeys([*(each for _, each in likely), *_possible(column)])
-            lines.append(
-                f"{column.heading!r} {likely[0][0]}. {' '.join(advice)} "
-                f"If it means something else, give {option(IGNORE, column.heading)}"
+            every = [*(each for _, each in likely), *_possible(column)]
+            said = words(
+                "{heading!r} {looks}. {advice:sentences} If it means something else, give {as_ignored}",
+                heading=column.heading,
+                looks=likely[0][0],
+                advice=[each for place, each in enumerate(every) if each not in every[:place]],
+                as_ignored=option(IGNORE, column.heading),
             )
+            lines.append(said)
     if len(lines) == 1:
-        raise InputError(f"{table.name}: the column {lines[0]}")
+        raise InputError("{name}: the column {lines}", name=table.name, lines=lines[0])
     if lines:
         raise InputError(
-            "\n  ".join([f"{table.name} has columns that were not read, and may change its meaning:", *lines])
+            "{name} has columns that were not read, and may change its meaning:\n  {lines:indented}",
+            name=table.name,
+            lines=lines,
         )
     for column in columns:
         is_weight = "count_alone" in column.hints and column.numbers is not None and bool((column.numbers != 1).any())
@@ -50,7 +56,7 @@ def _is_open(table: Table, *roles: str) -> bool:
     return not any(role in table or role in table.options.column for role in roles)
 
 
-def _likely(column: Suspect) -> Iterator[tuple[str, str]]:
+def _likely(column: Suspect) -> Iterator[tuple[str, Note | str]]:
     """What it looks like, each with what to do about that."""
     table, read, timed = column.table, column.read, "time" in column.table
     if column.key != read.by:
@@ -73,7 +79,7 @@ def _likely(column: Suspect) -> Iterator[tuple[str, str]]:
         yield "repeats its names, so a unit seems to have several rows", _as_unit(column)
 
 
-def _possible(column: Suspect) -> Iterator[str]:
+def _possible(column: Suspect) -> Iterator[Note]:
     """The other roles that its values allow, since the likeliest may be the wrong one."""
     if column.key != column.read.by and not column.hints & {"unit", "identifier", "kind_of_unit", "survival"}:
         if _is_open(column.table, "count", "inspected") and column.could_be_count():
@@ -82,56 +88,75 @@ def _possible(column: Suspect) -> Iterator[str]:
             yield _as_start(column)
 
 
-def _as_status(column: Suspect) -> str:
+def _as_status(column: Suspect) -> Note:
     if column.is_flag:
         said = [
-            f"If yes or 1 marks a failure, give {option('status', column.heading)}.",
-            f"If yes or 1 marks a survivor, give {option('censored', column.heading)}.",
+            words("If yes or 1 marks a failure, give {as_status}.", as_status=option("status", column.heading)),
+            words("If yes or 1 marks a survivor, give {as_censored}.", as_censored=option("censored", column.heading)),
         ]
-        return " ".join(reversed(said) if "survival" in column.hints else said)
-    return f"Give {option('status', column.heading)}, or add a column status with failed or censored."
+        return sentences(*(reversed(said) if "survival" in column.hints else said))
+    return words(
+        "Give {as_status}, or add a column status with failed or censored.", as_status=option("status", column.heading)
+    )
 
 
-def _as_count(column: Suspect) -> str:
+def _as_count(column: Suspect) -> Note:
     table, heading = column.table, column.heading
     if "survival" in column.hints:
-        return f"If it counts survivors, {_OWN_ROWS}."
+        return words("If it counts survivors, {own_rows}.", own_rows=_OWN_ROWS)
     if "status" in column.hints:
-        return (
-            f"If it counts failures, {_OWN_ROWS}. If they were found among units that were each inspected once, give "
-            f"{option('status', heading)} {option('inspected', 'HEADING')}."
+        return words(
+            "If it counts failures, {own_rows}. If they were found among units that were each inspected once, "
+            "give {as_status} {as_inspected}.",
+            own_rows=_OWN_ROWS,
+            as_status=option("status", heading),
+            as_inspected=option("inspected", "HEADING"),
         )
-    advice = f"If each row stands for that many like lives, give {option('count', heading)}."
+    advice = words("If each row stands for that many like lives, give {as_count}.", as_count=option("count", heading))
     if "status" in table and numbers_in(table, "status") is not None:
         failed = table.headings["status"]
-        advice += (
-            f" If it is how many were inspected, of which {failed!r} had failed, give {option('inspected', heading)}."
+        advice = sentences(
+            advice,
+            words(
+                " If it is how many were inspected, of which {failed!r} had failed, give {as_inspected}.",
+                failed=failed,
+                as_inspected=option("inspected", heading),
+            ),
         )
     return advice
 
 
-def _as_start(column: Suspect) -> str:
+def _as_start(column: Suspect) -> Note:
     table, heading, said = column.table, column.heading, []
     if "entry" not in table:
-        said.append(f"If observation began at that age, give {option('entry', heading)}.")
+        said.append(words("If observation began at that age, give {as_entry}.", as_entry=option("entry", heading)))
     if not column.could_be_age("start"):
-        said.append("The time must then be the age at the end, and not the time that was watched.")
+        said.append(words("The time must then be the age at the end, and not the time that was watched."))
     if "time" in table and "left" not in table:
-        said.append(f"If each failure lies between it and the time, give {option('left', heading)}.")
-    return " ".join(said)
+        said.append(
+            words("If each failure lies between it and the time, give {as_left}.", as_left=option("left", heading))
+        )
+    return sentences(*said)
 
 
-def _as_end(column: Suspect) -> str:
+def _as_end(column: Suspect) -> Note:
     time, heading = column.table.headings["time"], column.heading
-    return (
-        f"If each unit was watched from {time!r} to it, give {option('entry', time)} {option('time', heading)}. "
-        f"If failures lie between the two, give {option('left', time)} {option('right', heading)}."
+    return words(
+        "If each unit was watched from {time!r} to it, give {as_entry} {as_time}. If failures lie between "
+        "the two, give {as_left} {as_right}.",
+        time=time,
+        as_entry=option("entry", time),
+        as_time=option("time", heading),
+        as_left=option("left", time),
+        as_right=option("right", heading),
     )
 
 
-def _as_unit(column: Suspect) -> str:
+def _as_unit(column: Suspect) -> Note:
     advice = "If a unit has a row for each time that it was seen working, keep only its last."
     if "time" not in column.table or "left" in column.table:
-        return f"Each row must be a whole life, in ages since that life began. {advice}"
-    histories = f"{option('unit', column.heading)} with --times cumulative or --times gaps"
-    return f"If they are histories of repaired units, give {histories}. {advice}"
+        return words("Each row must be a whole life, in ages since that life began. {advice}", advice=advice)
+    histories = words("{as_unit} with --times cumulative or --times gaps", as_unit=option("unit", column.heading))
+    return words(
+        "If they are histories of repaired units, give {histories}. {advice}", histories=histories, advice=advice
+    )

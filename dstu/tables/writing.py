@@ -48,7 +48,11 @@ def to_xlsx(sheets: Mapping[str, Rows]) -> bytes:
         bold = book.add_format({"bold": True, "bottom": 1})
         for title, rows in sheets.items():
             if len(rows) > _SHEET_ROWS:
-                raise InputError(f"A sheet holds at most {_SHEET_ROWS:,} rows, and there are {len(rows):,}. Write CSV.")
+                raise InputError(
+                    "A sheet holds at most {sheet_rows:,} rows, and there are {count:,}. Write CSV.",
+                    sheet_rows=_SHEET_ROWS,
+                    count=len(rows),
+                )
             sheet, (headings, lines) = book.add_worksheet(title), _lines(rows)
             for number, line in enumerate([headings, *lines]):
                 for place, cell in enumerate(line):

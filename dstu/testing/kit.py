@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.errors import InputError, sentences, unknown_key, words
 from dstu.runtime.registry import KINDS, Kind, registry
 from dstu.testing import bounds, estimators, models, plans
 from dstu.testing.checks import Check, run
@@ -42,21 +42,27 @@ def _named(key: str, kind: str | None) -> tuple[Kind, Any]:
     kinds = sorted({each.kind for each in installed if each.key.casefold() == name.casefold()})
     if not kinds:
         error = unknown_key("plugin", name, (each.key for each in installed))
-        advice = "If it is in a file, add --plugin FILE.py."
-        raise InputError(" ".join([str(error), *([each.message for each in registry().failures] or [advice])]))
+        advice = words("If it is in a file, add --plugin FILE.py.")
+        raise InputError(sentences(error, *(registry().failures or [advice])))
     if len(kinds) > 1:
-        raise InputError(f"Plugins of several kinds have the key {name!r}. Add --kind {' or '.join(kinds)}.")
+        raise InputError(
+            "Plugins of several kinds have the key {name!r}. Add --kind {listed}.", name=name, listed=" or ".join(kinds)
+        )
     return kinds[0], registry().model(key) if kinds[0] == "model" else registry().find(kinds[0], key).provided
 
 
 def _given(provided: object) -> tuple[Kind, Any]:
     if isinstance(provided, type):
-        raise InputError(f"{provided.__name__} is a class. Give an instance, {provided.__name__}().")
+        raise InputError("{name} is a class. Give an instance, {name}().", name=provided.__name__)
     name = type(provided).__name__
     for kind, (_, protocol, _) in KINDS.items():
         if protocol in type(provided).__mro__ or isinstance(provided, protocol):
             if not isinstance(getattr(provided, "key", None), str):
-                raise InputError(f"{name} has no key. Give it one made of letters, digits and hyphens.")
+                raise InputError("{name} has no key. Give it one made of letters, digits and hyphens.", name=name)
             return kind, provided
     protocols = ", ".join(protocol.__name__ for _, protocol, _ in KINDS.values())
-    raise InputError(f"A {name} is no plugin. Give a key, or an instance of one of dstu.plugin's {protocols}.")
+    raise InputError(
+        "A {name} is no plugin. Give a key, or an instance of one of dstu.plugin's {protocols}.",
+        name=name,
+        protocols=protocols,
+    )

@@ -28,7 +28,7 @@ def serve(
 ) -> None:
     """Serve the record until interrupted. The options are those of `dstu serve`; `max_upload` is in megabytes."""
     if missing := [name for name in ("fastapi", "python_multipart", "uvicorn") if find_spec(name) is None]:
-        raise InputError(f'The pages need {", ".join(missing)}. In a clone of dstu: pip install ".[web]"')
+        raise InputError('The pages need {listed}. In a clone of dstu: pip install ".[web]"', listed=", ".join(missing))
     from dstu.web.access import Access
     from dstu.web.server import run
     from dstu.web.site import Site

@@ -44,7 +44,9 @@ class Access:
         try:
             self._proxies = [ipaddress.ip_network(each, strict=False) for each in _several(trusted_proxy)]
         except ValueError as error:
-            raise InputError(f"--trusted-proxy needs an address such as 10.0.0.5 or 10.0.0.0/24: {error}.") from None
+            raise InputError(
+                "--trusted-proxy needs an address such as 10.0.0.5 or 10.0.0.0/24: {error}.", error=error
+            ) from None
         if bool(proxy_header) != bool(self._proxies):
             raise InputError("--proxy-header and --trusted-proxy go together: the header, and who may send it.")
         if users and proxy_header:
@@ -55,7 +57,7 @@ class Access:
                 "makes it), or --proxy-header and --trusted-proxy."
             )
         if users and not read_users(users):
-            raise InputError(f"The users file {users} has no accounts. Add one with --add-user NAME.")
+            raise InputError("The users file {users} has no accounts. Add one with --add-user NAME.", users=users)
         own = [socket.gethostname()] if host in ("0.0.0.0", "::") else []
         self._names = {name.lower() for name in ("localhost", "127.0.0.1", "::1", *names, *own)}
         self._sessions: Shelf[tuple[str, tuple[str, str]]] = Shelf(10_000)

@@ -24,22 +24,29 @@ def read_users(file: str | os.PathLike[str]) -> dict[str, tuple[str, str]]:
     try:
         lines = Path(file).read_text(encoding="utf-8-sig", errors="replace").splitlines()
     except OSError as error:
-        raise InputError(f"Cannot read the users file {file}: {error.strerror}. {fix}") from None
+        raise InputError(
+            "Cannot read the users file {file}: {cause}. {fix}", file=file, cause=error.strerror, fix=fix
+        ) from None
     users = {}
     for number, line in enumerate(lines, 1):
         if account := _LINE.fullmatch(line.strip()):
             users[account[1]] = (account[2], account[3])
         elif line.strip():
-            raise InputError(f"Line {number} of the users file {file} is no account. {fix}")
+            raise InputError(
+                "Line {number} of the users file {file} is no account. {fix}", number=number, file=file, fix=fix
+            )
     return users
 
 
 def add_user(file: str | os.PathLike[str], name: str, password: str) -> None:
     """Add an account to a users file, or give one a new password."""
     if not name or name != name.strip() or ":" in name or not name.isprintable():
-        raise InputError(f"{name!r} cannot be a user's name. Use printable characters, and no colon.")
+        raise InputError("{name!r} cannot be a user's name. Use printable characters, and no colon.", name=name)
     if len(password) < SHORTEST_PASSWORD:
-        raise InputError(f"The password is too short. Use at least {SHORTEST_PASSWORD} characters.")
+        raise InputError(
+            "The password is too short. Use at least {shortest_password} characters.",
+            shortest_password=SHORTEST_PASSWORD,
+        )
     users, salt = read_users(file) if Path(file).exists() else {}, secrets.token_hex(16)
     users[name] = (salt, _hash(password, salt))
     try:
@@ -47,7 +54,9 @@ def add_user(file: str | os.PathLike[str], name: str, password: str) -> None:
         lines = (f"{user}:scrypt:{':'.join(secret)}\n" for user, secret in users.items())
         Path(file).write_text("".join(lines), encoding="utf-8")
     except OSError as error:
-        raise InputError(f"Cannot write the users file {file}: {error.strerror}. Name another file.") from None
+        raise InputError(
+            "Cannot write the users file {file}: {cause}. Name another file.", file=file, cause=error.strerror
+        ) from None
 
 
 def password_fits(account: tuple[str, str] | None, password: str) -> bool:

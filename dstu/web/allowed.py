@@ -18,7 +18,7 @@ def complaint(faults: Iterable[Any]) -> InputError:
         + ("a request may not pass this" if fault["type"] == "extra_forbidden" else fault["msg"])
         for fault in faults
     ]
-    return InputError(f"{'; '.join(said[:5])}. /api/openapi.json lists what may be passed.")
+    return InputError("{listed}. /api/openapi.json lists what may be passed.", listed="; ".join(said[:5]))
 
 
 class Allowed(BaseModel):

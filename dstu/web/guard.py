@@ -7,8 +7,9 @@ from starlette.responses import JSONResponse, PlainTextResponse, RedirectRespons
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from dstu.messages.errors import DstuError
-from dstu.messages.language import LANGUAGES, language
+from dstu.messages.language import language
 from dstu.messages.notes import phrase
+from dstu.messages.translation import LANGUAGES
 from dstu.web.refusal import RefusedError, status_of
 from dstu.web.rendering import address
 from dstu.web.site import MEGABYTE, Site

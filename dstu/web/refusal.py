@@ -7,7 +7,7 @@ from dstu.record.merging import ConflictError
 
 class RefusedError(DstuError):
     def __init__(self, status: int, why: Note) -> None:
-        super().__init__(why.message)
+        super().__init__(why)
         self.status = status
 
 

@@ -6,8 +6,8 @@ from urllib.parse import urlencode
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from dstu.messages.language import current_language, local_date, translated
 from dstu.messages.notes import Note, phrase, styled
+from dstu.messages.translation import current_language, local_date, translated
 from dstu.results import wording
 from dstu.web import words
 

@@ -9,8 +9,8 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from dstu.messages.errors import DstuError
-from dstu.messages.language import current_language
 from dstu.messages.notes import phrase
+from dstu.messages.translation import current_language
 from dstu.tables.reader import Content
 from dstu.web.jobs import Job
 from dstu.web.refusal import RefusedError

@@ -31,7 +31,9 @@ def server_for(site: Site, certificate: str | os.PathLike[str] | None = None) ->
         config.load()
     except OSError as error:
         raise InputError(
-            f"Cannot use {certificate}: {error}. Give one PEM file with the certificate and its key."
+            "Cannot use {certificate}: {error}. Give one PEM file with the certificate and its key.",
+            certificate=certificate,
+            error=error,
         ) from None
     return uvicorn.Server(config)
 
@@ -41,7 +43,12 @@ def run(site: Site, host: str, port: int, certificate: str | os.PathLike[str] | 
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, OverflowError) as error:
-        raise InputError(f"Cannot listen on {host}, port {port}: {error}. Give another --port or --host.") from None
+        raise InputError(
+            "Cannot listen on {host}, port {port}: {error}. Give another --port or --host.",
+            host=host,
+            port=port,
+            error=error,
+        ) from None
     name = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
     address = f"{'https' if certificate else 'http'}://{name}:{listener.getsockname()[1]}/"
     print(f"The pages are at {address}{' (read-only)' * site.read_only}. Ctrl+C stops them.", flush=True)

@@ -5,8 +5,9 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 import dstu
-from dstu.messages.language import current_language, language
+from dstu.messages.language import language
 from dstu.messages.notes import Note, phrase
+from dstu.messages.translation import current_language
 from dstu.tables.reader import Content
 from dstu.web.access import Access
 from dstu.web.jobs import Job
@@ -51,7 +52,7 @@ class Site:
             try:
                 self._record = dstu.open(self.db)
             except dstu.RecordError as error:
-                raise NoRecordError(str(error)) from None
+                raise NoRecordError(error.note) from None
         return self._record
 
     def head(self) -> str | None:

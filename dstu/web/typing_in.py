@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from dstu.messages.language import local_number
+from dstu.messages.translation import local_number
 from dstu.options import requirement
 from dstu.web.allowed import Settings
 from dstu.web.visit import Visit

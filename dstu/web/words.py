@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import dstu
-from dstu.messages.language import translated
 from dstu.messages.notes import Note, phrase, plain, styled
+from dstu.messages.translation import translated
 from dstu.record.facts import listings, summaries
 
 TYPED = summaries.TYPED

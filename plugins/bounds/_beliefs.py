@@ -45,8 +45,9 @@ def beliefs(request: Request) -> list[Belief]:
     for name in request.beliefs:
         if not problem.is_free(name):
             raise InputError(
-                f"--prior {name} does not apply, since {name} is held. Leave out one of the two; "
-                "for ν, give its range with --nu-range."
+                "--prior {name} does not apply, since {name} is held. Leave out one of the two; for ν, give its "
+                "range with --nu-range.",
+                name=name,
             )
     free = sorted(problem.free, key=lambda index: not problem.parameters[index].scales_time)
     found = [_of_free(request, index) for index in free]
@@ -70,7 +71,9 @@ def _of_free(request: Request, index: int) -> Belief:
     if name in request.beliefs:
         low, high = request.beliefs[name]
         if not (low < high and parameter.admits(low) and parameter.admits(high)):
-            raise InputError(f"--prior {name} needs two different values that {name} can take. To hold it, use --fix.")
+            raise InputError(
+                "--prior {name} needs two different values that {name} can take. To hold it, use --fix.", name=name
+            )
         return _bell(index, parameter, GIVEN, low, high)
     if prior and prior.ranged:
         # Data enough to estimate ν may overrule its range, so the prior must not stop at the ends.

@@ -30,11 +30,13 @@ CORRECTED = Note(
 UNCORRECTED = Note(
     "calibration-fallback",
     "The {side} bound of {target} lies where the likelihood is too flat to calibrate, so it is the likelihood bound.",
+    severity="limits",
 )
 APPROXIMATE = Note(
     "approximate-calibration",
     "With {free} parameters estimated from {failures} failures, the calibrated bounds hold only roughly. "
     "Hold the shape with --nu or --fix for bounds that keep their level.",
+    severity="limits",
 )
 
 

@@ -81,7 +81,9 @@ def _solve(problem: Problem, root: float) -> ProfileIntervals:
 
     optima = problem.climb(nodes)
     if not np.isfinite(optima.value).all():
-        raise InputError(f"The law {problem.model.key} gives these data no chance at all. Try another law or ν.")
+        raise InputError(
+            "The law {key} gives these data no chance at all. Try another law or ν.", key=problem.model.key
+        )
     # Where the climb ran off, the supremum still sets the level, and that end of the interval is open.
     centre, top = np.tile(optima.point, (2, 1)), np.tile(optima.value, 2)
     sides = np.repeat([-1.0, 1.0], len(nodes))
@@ -98,8 +100,10 @@ def _solve(problem: Problem, root: float) -> ProfileIntervals:
     points[:, free] = np.where(np.isfinite(ends), ends + sides * 1e-6, centre[:, free])
     if np.isnan(problem.log_likelihood(points)).any():
         raise InputError(
-            f"The law {problem.model.key} gives no number for values of {problem.parameters[free].name} that these "
-            f"data allow, so there are no bounds. Run `dstu plugins check {problem.model.key}`."
+            "The law {key} gives no number for values of {name} that these data allow, so there are no bounds. "
+            "Run `dstu plugins check {key}`.",
+            key=problem.model.key,
+            name=problem.parameters[free].name,
         )
     low, high = ends.reshape(2, -1)
     optima.point[:, free] = np.where(optima.found, optima.point[:, free], start[free])

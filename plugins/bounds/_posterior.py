@@ -129,6 +129,8 @@ class Posterior:
     def _improper(self, belief: Belief) -> InputError:
         name = self._problem.parameters[belief.parameter].name
         return InputError(
-            f"These data do not confine {name}: its posterior is improper, or too wide to integrate "
-            f"(improper-posterior). Give a narrower prior with --prior {name}=LOW:HIGH, or hold a parameter with --fix."
+            "These data do not confine {name}: its posterior is improper, or too wide to integrate "
+            "(improper-posterior). Give a narrower prior with --prior {name}=LOW:HIGH, or hold a parameter with "
+            "--fix.",
+            name=name,
         )

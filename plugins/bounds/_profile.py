@@ -32,8 +32,9 @@ class Profile:
     def __init__(self, problem: Problem, quantities: Sequence[Quantity], side: Side) -> None:
         if problem.maximum is None:
             raise InputError(
-                f"The likelihood of {problem.model.key} has no maximum for these data (no-finite-mle), so it gives "
-                "no bounds. Hold a parameter with --nu or --fix."
+                "The likelihood of {key} has no maximum for these data (no-finite-mle), so it gives no bounds. Hold "
+                "a parameter with --nu or --fix.",
+                key=problem.model.key,
             )
         self._problem, self._quantities, self._side = problem, quantities, side
         self._top, self._free = problem.maximum, list(problem.free)

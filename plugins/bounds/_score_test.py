@@ -36,6 +36,7 @@ ALL_ALIKE = Note(
     "calibration-fallback",
     "Tables simulated from this law hardly differ, so the {side} bound of {target} cannot be calibrated. "
     "It is the likelihood bound.",
+    severity="limits",
 )
 
 

@@ -14,11 +14,13 @@ CONFLICT = Note(
     "prior-conflict",
     "The data move the median of {name} to {median:rough}, outside the prior's {low} to {high}. "
     "Check that the prior describes these units.",
+    severity="limits",
 )
 DECIDES = Note(
     "prior-decides",
     "The data hardly confine {name}, which may lie from {low:rough} to {high:rough}, so the bounds depend on its "
     "default prior. Give --prior {name}=LOW:HIGH, or hold it with --fix.",
+    severity="limits",
 )
 _VAGUE = np.log(30)
 

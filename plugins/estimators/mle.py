@@ -1,6 +1,6 @@
 """Maximum likelihood, for any law and any kind of censoring."""
 
-from dstu.plugin import FEW_FAILURES, Estimate, Estimator, InputError, Log, Note, Problem, Totals, hookimpl
+from dstu.plugin import FEW_FAILURES, Estimate, Estimator, InputError, Log, Note, Problem, Totals, hookimpl, words
 
 from .._standard_law import is_standard, nu_is_free, nu_name
 
@@ -11,6 +11,7 @@ NO_MAXIMUM = Note(
     "no-finite-mle",
     "The likelihood has no maximum at any finite μ and ν, so these data cannot tell ν. "
     "The prior ν = {nu:rough} is used instead, and the result depends on it.",
+    severity="limits",
 )
 
 
@@ -28,13 +29,16 @@ def maximum_likelihood(problem: Problem, log: Log) -> Estimate:
     free = [problem.parameters[index].name for index in problem.free]
     if problem.maximum is None:
         advice = (
-            f"Hold a parameter with --fix {free[-1]}=VALUE"
+            words("Hold a parameter with --fix {name}=VALUE", name=free[-1])
             if len(free) > 1
-            else "Try another law, or other --fix values"
+            else words("Try another law, or other --fix values")
         )
         raise InputError(
-            f"The likelihood of {problem.model.key} has no maximum for these data (no-finite-mle), "
-            f"or one too sharp to find, so they cannot tell {' and '.join(free) or 'anything'}. {advice}."
+            "The likelihood of {key} has no maximum for these data (no-finite-mle), or one too sharp to find, so "
+            "they cannot tell {listed}. {advice}.",
+            key=problem.model.key,
+            listed=" and ".join(free) or "anything",
+            advice=advice,
         )
     values = [
         float(value) if index in problem.free else problem.priors[parameter.name].value

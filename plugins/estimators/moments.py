@@ -37,8 +37,11 @@ class Moments(Estimator):
         values = model.by_moments(mean, variance)
         if values is None:
             raise InputError(
-                f"No {model.key} law is known with the mean {mean:g} and the variance {variance:g}. "
-                "Leave out --estimator, or give --nu."
+                "No {key} law is known with the mean {mean:g} and the variance {variance:g}. Leave out --estimator, "
+                "or give --nu.",
+                key=model.key,
+                mean=mean,
+                variance=variance,
             )
         log.step(BOTH(mean=mean, variance=variance, mu=values[0], nu=values[1]).citing(model.formulas.get("moments")))
         return Estimate(values, problem)

@@ -9,7 +9,7 @@ import pytest
 from starlette.responses import PlainTextResponse
 
 import dstu
-from dstu.messages.language import catalogue
+from dstu.messages.translation import catalogue
 from dstu.runtime.progress import tracked
 from dstu.web import routing
 

@@ -28,7 +28,11 @@ def export(connection: Connection, file: str | os.PathLike[str]) -> tuple[int, s
         out.write(HEADING + b"\n")
         for link in tracked(chain.links(connection), "Exporting", last):
             if link.fault:
-                raise RecordError(f"Entry {link.number} cannot be exported: {link.fault}. Run `dstu verify`.")
+                raise RecordError(
+                    "Entry {number} cannot be exported: {fault}. Run `dstu verify`.",
+                    number=link.number,
+                    fault=link.fault,
+                )
             out.write(b"entry %s %s\n" % (link.digest.encode(), link.body))
             for part in journal.read(connection, link.number)[1]:
                 out.write(_line_of(part.body))
@@ -48,10 +52,12 @@ def restore(database: Database, file: str | os.PathLike[str]) -> None:
     try:
         source = Path(file).open("rb")  # noqa: SIM115
     except OSError as error:
-        raise InputError(f"Cannot read {file}: {error.strerror}. Check the path.") from None
+        raise InputError("Cannot read {file}: {cause}. Check the path.", file=file, cause=error.strerror) from None
     with source, database.creating() as connection:
         if connection.scalar(select(schema.journal.c.entry).limit(1)) is not None:
-            raise RecordError(f"{database} already holds a record. Restore into a new one, with --db.")
+            raise RecordError(
+                "{database} already holds a record. Restore into a new one, with --db.", database=database
+            )
         _Reader(source, str(file)).copy_to(connection)
 
 
@@ -63,7 +69,9 @@ class _Reader:
         heading = self._source.readline(100).strip()
         if heading != HEADING:
             newer = heading.startswith(HEADING[:-1])
-            raise InputError(f"{self._name} {'needs a newer dstu' if newer else 'is not a dstu archive'}.")
+            raise InputError(
+                "{name} {what}.", name=self._name, what="needs a newer dstu" if newer else "is not a dstu archive"
+            )
         self._line, number, previous = 1, 0, NO_DIGEST
         for word, rest in tracked(iter(self._next, None), "Restoring"):
             if word != b"entry":
@@ -103,4 +111,9 @@ class _Reader:
         return word, rest
 
     def _damaged(self, cause: str) -> InputError:
-        return InputError(f"{self._name}, line {self._line}: {cause}. Nothing was restored. Use another copy.")
+        return InputError(
+            "{name}, line {line}: {cause}. Nothing was restored. Use another copy.",
+            name=self._name,
+            line=self._line,
+            cause=cause,
+        )

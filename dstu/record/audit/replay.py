@@ -66,7 +66,7 @@ def _cause(connection: Connection, study: int, touched: bool) -> tuple[str, Note
             return "software-changed", phrase("it was made by a method that needs a newer dstu")
         difference = next(_differences(connection, stored), None)
     except DstuError as error:
-        difference = phrase("it cannot be made again ({error})", error=str(error).removesuffix("."))
+        difference = phrase("it cannot be made again ({error})", error=error.note.english.removesuffix("."))
     except Exception:
         # Rows that were edited behind dstu's back can hold anything.
         if not touched:

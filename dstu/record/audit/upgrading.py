@@ -62,7 +62,10 @@ def upgrade(db: Location = None, *, backup: str | os.PathLike[str] | None = None
         except Exception as error:
             cause = error if isinstance(error, DstuError) else str(getattr(error, "orig", error)).partition("\n")[0]
             raise RecordError(
-                f"The upgrade failed: {cause}. {database} is as it was, and its backup is {file}."
+                "The upgrade failed: {cause}. {database} is as it was, and its backup is {file}.",
+                cause=cause,
+                database=database,
+                file=file,
             ) from None
     with database.reading() as connection:
         return Upgrade(str(database), previous, schema.REVISION, str(file), tuple(_what_ifs(Snapshot.at(connection))))

@@ -64,7 +64,7 @@ def object_numbers(snapshot: Snapshot, tag: str, plant: str | None, void: bool =
             plants = {each.origin[0] for each in found}
             if len(plants) > 1:
                 names = "|".join(name for name, number in snapshot.plants.items() if number in plants)
-                raise InputError(f"Several plants have {tag!r}. Say which: --plant {names}.")
+                raise InputError("Several plants have {tag!r}. Say which: --plant {names}.", tag=tag, names=names)
             return [each.number for each in found]
     return []
 
@@ -73,7 +73,9 @@ def find_object(snapshot: Snapshot, tag: str, plant: str | None) -> Position:
     if numbers := object_numbers(snapshot, tag, plant):
         return next(snapshot.positions(schema.objects.c.object == numbers[0]))
     if object_numbers(snapshot, tag, plant, void=True):
-        raise InputError(f"The object {tag!r} is void, with its events. `dstu unvoid --object TAG` takes that back.")
+        raise InputError(
+            "The object {tag!r} is void, with its events. `dstu unvoid --object TAG` takes that back.", tag=tag
+        )
     raise unknown_key("object", tag, snapshot.tags(most=5000))
 
 
@@ -81,7 +83,9 @@ def correct_event(snapshot: Snapshot, number: int, changes: Cells, signature: Si
     """`changes` has new values by column; `tag` moves the event to another object of its plant."""
     history = Histories(snapshot, "events").of([number]).get(number)
     if history is None:
-        raise InputError(f"Event {number} does not exist. `dstu events` lists the events, and `dstu record` adds one.")
+        raise InputError(
+            "Event {number} does not exist. `dstu events` lists the events, and `dstu record` adds one.", number=number
+        )
     plant = snapshot.plant_name(history[-1].origin[0])
     if "tag" in changes:
         changes["object"] = find_object(snapshot, changes.pop("tag"), plant).number
@@ -91,7 +95,7 @@ def correct_event(snapshot: Snapshot, number: int, changes: Cells, signature: Si
         raise unknown_key("kind of event", new["kind"], KINDS)
     needed = {"reading": "reading", "meter-change": "reading", "measurement": "value"}.get(new["kind"])
     if needed and new[needed] is None:
-        raise InputError(f"An event of kind {new['kind']} needs --{needed}.")
+        raise InputError("An event of kind {kind} needs --{needed}.", kind=new["kind"], needed=needed)
     return amend(snapshot, "events", name, history[-1], new, signature, notes)
 
 
@@ -112,9 +116,11 @@ def _merged(name: str, history: list[Version], changes: Cells, seen: int | None)
     latest = history[-1]
     then = next((each for each in reversed(history) if seen is None or each.entry <= seen), None)
     if then is None:
-        raise InputError(f"--seen {seen}: {name} was added only in entry {history[0].entry}.")
+        raise InputError(
+            "--seen {seen}: {name} was added only in entry {entry}.", seen=seen, name=name, entry=history[0].entry
+        )
     if then.cells["void"]:
-        raise InputError(f"{name.capitalize()} is void. `dstu unvoid` takes that back.")
+        raise InputError("{capitalize} is void. `dstu unvoid` takes that back.", capitalize=name.capitalize())
     cells, conflicts = merge(then.cells, latest.cells, then.cells | changes)
     since = differing(then.cells, latest.cells)
     # Whether a fact should be void is judged on the whole of it.
@@ -124,8 +130,11 @@ def _merged(name: str, history: list[Version], changes: Cells, seen: int | None)
             for key in conflicts
         ]
         raise ConflictError(
-            f"Entry {latest.entry} has changed {name} since you saw it: now {', and '.join(now)}. Nothing was written. "
-            "Look at it again, and repeat what is still needed."
+            "Entry {entry} has changed {name} since you saw it: now {listed}. Nothing was written. Look at it "
+            "again, and repeat what is still needed.",
+            entry=latest.entry,
+            name=name,
+            listed=", and ".join(now),
         )
     return cells, [MERGED(entry=latest.entry)] if since else []
 
@@ -135,7 +144,7 @@ def amend(
 ) -> Written:
     """Supersedes a fact's `latest` version. It gets the checks that an import makes."""
     if not (fields := differing(latest.cells, new)):
-        raise InputError(f"That would leave {name} as it is. Give a new value, or --void.")
+        raise InputError("That would leave {name} as it is. Give a new value, or --void.", name=name)
     if holds == "objects" and not new["void"]:
         _check_tag_is_free(snapshot, latest, new["tag"])
     then, now = (
@@ -158,7 +167,7 @@ def amend(
 def _check_tag_is_free(snapshot: Snapshot, latest: Version, tag: str) -> None:
     rivals = snapshot.positions(schema.objects.c.tag == tag, schema.objects.c.plant == latest.origin[0])
     if any(rival.number != latest.number for rival in rivals):
-        raise InputError(f"The plant already has an object {tag!r}. One of the two needs another tag.")
+        raise InputError("The plant already has an object {tag!r}. One of the two needs another tag.", tag=tag)
 
 
 def _about_event(snapshot: Snapshot, event: Version, changed: set[str]) -> Iterator[Note]:

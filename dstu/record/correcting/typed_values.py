@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, words
+from dstu.messages.naming import as_flag
 from dstu.options import values as read
 from dstu.record.values import checked_name, checked_text, moment
 from dstu.tables.vocabulary import section
@@ -11,7 +12,7 @@ from dstu.tables.vocabulary import section
 
 def _reading(given: Any, option: str) -> float:
     if (reading := read.number(given, "reading")) < 0:
-        raise InputError(f"{option} {given} is below 0, which no meter shows.")
+        raise InputError("{option} {given} is below 0, which no meter shows.", option=words(option), given=given)
     return reading + 0.0
 
 
@@ -23,7 +24,7 @@ def _attributes(given: Any, option: str) -> dict[str, str]:
         checked_name(key, option)
         checked_text(value or key, option)
     if own := [key for key in found if key in section("headings", "objects")]:
-        raise InputError(f"{own[0]} is no attribute. Correct it with its own option.")
+        raise InputError("{own} is no attribute. Correct it with its own option.", own=own[0])
     return found
 
 
@@ -49,6 +50,10 @@ def parsed(given: Mapping[str, Any], parsers: Parsers) -> dict[str, Any]:
     for name, value in given.items():
         if value is not None:
             if name not in parsers:
-                raise InputError(f"{read.flag(name)} does not apply here. Give {', '.join(map(read.flag, parsers))}.")
-            found[name] = None if value == "" and name in _MAY_BE_EMPTY else parsers[name](value, read.flag(name))
+                raise InputError(
+                    "{option:option} does not apply here. Give {listed}.",
+                    option=name,
+                    listed=[words(as_flag(each)) for each in parsers],
+                )
+            found[name] = None if value == "" and name in _MAY_BE_EMPTY else parsers[name](value, as_flag(name))
     return found

@@ -41,7 +41,7 @@ def void_import(snapshot: Snapshot, entry: int, signature: Signature) -> Written
     """What it added becomes void, and what it corrected goes back. Corrections by hand and by later imports stay."""
     about = _import(snapshot, entry)
     if about is None or entry in snapshot.void_imports:
-        raise InputError(f"Entry {entry} is no import, or is void already. `dstu log` lists the entries.")
+        raise InputError("Entry {entry} is no import, or is void already. `dstu log` lists the entries.", entry=entry)
     if about.holds == "objects":
         _refuse_with_events(snapshot, entry)
     histories, void = Histories(snapshot, about.holds), {entry, *snapshot.void_imports}
@@ -85,7 +85,7 @@ def unvoid_entry(snapshot: Snapshot, entry: int, signature: Signature) -> Writte
 def _unvoid_import(snapshot: Snapshot, entry: int, signature: Signature) -> Written:
     about = _import(snapshot, entry)
     if about is None or entry not in snapshot.void_imports:
-        raise InputError(f"Entry {entry} is no import that was voided. `dstu log` lists the entries.")
+        raise InputError("Entry {entry} is no import that was voided. `dstu log` lists the entries.", entry=entry)
     histories = Histories(snapshot, about.holds)
     remade = list(_remade(histories, entry, snapshot.void_imports - {entry}))
     _refuse_doubles(histories, entry, [(own, new) for own, new in remade if histories.last_imported(own) is None])
@@ -101,7 +101,11 @@ def unvoid_object(snapshot: Snapshot, tag: str, plant: str | None, signature: Si
     numbers = object_numbers(snapshot, tag, plant, void=True)
     if len(numbers) != 1:
         cause = "are several void objects" if numbers else "is no void object"
-        raise InputError(f"There {cause} {tag!r}. Give --entry the entry that voided it, which `dstu log` shows.")
+        raise InputError(
+            "There {cause} {tag!r}. Give --entry the entry that voided it, which `dstu log` shows.",
+            cause=cause,
+            tag=tag,
+        )
     return _unvoid(snapshot, "objects", numbers[0], signature)
 
 
@@ -110,11 +114,12 @@ def _unvoid(snapshot: Snapshot, holds: str, number: int, signature: Signature) -
     name = f"object {history[-1].cells['tag']}" if history and holds == "objects" else f"event {number}"
     if history is None or not history[-1].cells["void"]:
         cause = "is not void" if history else "does not exist"
-        raise InputError(f"The {name} {cause}. `dstu log` lists what was voided.")
+        raise InputError("The {name} {cause}. `dstu log` lists what was voided.", name=name, cause=cause)
     if Histories(snapshot, holds).last_imported(history) is None:
         raise InputError(
-            f"The import that brought {name} is void. Take that back with: "
-            f"dstu unvoid --import {history[0].entry} --reason TEXT"
+            "The import that brought {name} is void. Take that back with: dstu unvoid --import {entry} --reason TEXT",
+            name=name,
+            entry=history[0].entry,
         )
     return amend(snapshot, holds, name, history[-1], history[-1].cells | {"void": False}, signature, [])
 
@@ -146,8 +151,11 @@ def _refuse_with_events(snapshot: Snapshot, entry: int) -> None:
     count, first = snapshot.connection.execute(query).one()
     if count:
         raise InputError(
-            f"The objects of entry {entry} have {count:,} events, from entry {first} on. Void those first, "
-            "or import a corrected register with --reason."
+            "The objects of entry {entry} have {count:,} events, from entry {first} on. Void those first, or "
+            "import a corrected register with --reason.",
+            entry=entry,
+            count=count,
+            first=first,
         )
 
 
@@ -168,8 +176,11 @@ def _refuse_doubles(histories: Histories, entry: int, revived: list[tuple[list[V
         for history in histories.of(batch).values():
             if (last := histories.last_imported(history)) and not own.isdisjoint([*keys(last), *keys(history[-1])]):
                 raise InputError(
-                    f"Entry {last.entry} has since brought some of the same {histories.holds}, which would then count "
-                    f"twice. To go back to entry {entry}, first run: dstu void-import {last.entry} --reason TEXT"
+                    "Entry {entry} has since brought some of the same {holds}, which would then count twice. To go back "
+                    "to entry {other_entry}, first run: dstu void-import {entry} --reason TEXT",
+                    entry=last.entry,
+                    holds=histories.holds,
+                    other_entry=entry,
                 )
     if not is_register:
         _refuse_without_objects(histories.snapshot, entry, {new.cells["object"] for _, new in revived})
@@ -180,6 +191,8 @@ def _refuse_without_objects(snapshot: Snapshot, entry: int, numbers: set[int]) -
     for history in register.of(numbers).values():
         if register.last_imported(history) is None:
             raise InputError(
-                f"The objects of entry {entry}'s events are void. First run: "
-                f"dstu unvoid --import {history[0].entry} --reason TEXT"
+                "The objects of entry {entry}'s events are void. First run: dstu unvoid --import {other_entry} "
+                "--reason TEXT",
+                entry=entry,
+                other_entry=history[0].entry,
             )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.errors import InputError, unknown_key, words
 from dstu.options import requirement
 from dstu.record.values import checked_text, storable
 
@@ -32,9 +32,13 @@ class Definition:
     def __post_init__(self) -> None:
         for option, choices in CHOICES.items():
             if getattr(self, option) not in choices:
-                raise unknown_key(f"--{option.replace('_', '-')}", str(getattr(self, option)), choices)
+                raise unknown_key(
+                    words("--{replace}", replace=option.replace("_", "-")), str(getattr(self, option)), choices
+                )
         if self.duty is not None and self.clock != "operating":
-            raise InputError(f"--duty does not apply to the {self.clock} clock. Give --clock operating, or no --duty.")
+            raise InputError(
+                "--duty does not apply to the {clock} clock. Give --clock operating, or no --duty.", clock=self.clock
+            )
 
     @cached_property
     def modes(self) -> frozenset[str]:
@@ -93,13 +97,15 @@ def parse_where(given: Any) -> dict[str, list[str]]:
     """From `KEY=VALUE` texts, or a mapping from keys to one value or several."""
     if isinstance(given, Mapping):
         if empty := [key for key, values in given.items() if not listed(values)]:
-            raise InputError(f"--where has no value for {empty[0]!r}. Give at least one.")
+            raise InputError("--where has no value for {empty!r}. Give at least one.", empty=empty[0])
         given = [f"{key}={value}" for key, values in given.items() for value in listed(values)]
     where: dict[str, set[str]] = {}
     for condition in map(str, listed(given)):
         key, equals, value = condition.partition("=")
         if not equals or not key.strip() or not storable(condition):
-            raise InputError(f"--where {condition!r} is not KEY=VALUE. Write it like --where type=check-valve.")
+            raise InputError(
+                "--where {condition!r} is not KEY=VALUE. Write it like --where type=check-valve.", condition=condition
+            )
         where.setdefault(key.strip().casefold(), set()).add(value.strip())
     return {key: sorted(values) for key, values in sorted(where.items())}
 
@@ -115,7 +121,9 @@ def parse_duty(given: float | str) -> float:
     except ValueError:
         duty = 0.0
     if not 0 < duty <= 1:
-        raise InputError(f"--duty {text} is no share of the time, above 0 and up to 1. Write it like 0.5 or 50%.")
+        raise InputError(
+            "--duty {text} is no share of the time, above 0 and up to 1. Write it like 0.5 or 50%.", text=text
+        )
     return duty
 
 
@@ -123,7 +131,9 @@ def parse_exclusions(given: Any, reason: str | None) -> dict[int, str]:
     """From events' numbers, or a mapping that gives each its own reason."""
     reasons = {str(event): given[event] if isinstance(given, Mapping) else reason for event in listed(given)}
     if bad := [number for number in reasons if not number.isdecimal() or len(number) > 9]:
-        raise InputError(f"--exclude {bad[0]} is no event's number. `dstu lives` shows the events behind each life.")
+        raise InputError(
+            "--exclude {bad} is no event's number. `dstu lives` shows the events behind each life.", bad=bad[0]
+        )
     if None in reasons.values():
         raise InputError("--exclude needs --reason: say why the failure is no part of this study.")
     return {int(number): checked_text(why, "--reason") for number, why in reasons.items()}

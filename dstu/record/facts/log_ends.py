@@ -67,13 +67,21 @@ def _horizon(time: str | None) -> Moment:
 
 def state_end(snapshot: Snapshot, plant: str | None, through: Moment, signature: Signature) -> Written:
     if plant is None and len(snapshot.plants) > 1:
-        raise InputError(f"The record has several plants. Say whose log it is: --plant {'|'.join(snapshot.plants)}.")
+        raise InputError(
+            "The record has several plants. Say whose log it is: --plant {listed}.", listed="|".join(snapshot.plants)
+        )
     number = snapshot.plant_number(plant := plant or next(iter(snapshot.plants)))
     if through > horizon():
-        raise InputError(f"{through} is in the future, and nobody has watched that time. Give today's date at most.")
+        raise InputError(
+            "{through} is in the future, and nobody has watched that time. Give today's date at most.", through=through
+        )
     was = log_end(snapshot, plant).through
     if was and through < was and signature.reason is None:
-        raise InputError(f"The log of {plant} is complete through {was}. To move that date back, give --reason TEXT.")
+        raise InputError(
+            "The log of {plant} is complete through {was}. To move that date back, give --reason TEXT.",
+            plant=plant,
+            was=was,
+        )
     events = schema.events.c
     later = select(events.event).where(events.plant == number, events.date > through, events.kind.in_(FAILURES))
     failures = len(snapshot.connection.scalars(later.where(snapshot.current(schema.events))).all())

@@ -19,7 +19,9 @@ from dstu.tables.vocabulary import skeleton
 Where: TypeAlias = Mapping[str, Sequence[str]]
 
 NEAR_MISS = Note(
-    "near-miss-where", "Objects with {conditions} are not in the group. Add that to --where, or correct them."
+    "near-miss-where",
+    "Objects with {conditions} are not in the group. Add that to --where, or correct them.",
+    severity="limits",
 )
 
 _MANY = 2_000

@@ -52,8 +52,9 @@ def choose_as_of(
         return floor, list(unwatched(snapshot, plants, floor)) or [KEPT(as_of=floor, through=end)]
     if not end:
         raise InputError(
-            f"The record has no events of {plant}, so it is not known until when its units were watched. "
-            "Say so with `dstu through DATE`, or give --as-of DATE."
+            "The record has no events of {plant}, so it is not known until when its units were watched. Say so "
+            "with `dstu through DATE`, or give --as-of DATE.",
+            plant=plant,
         )
     return end, [PLANTS_DIFFER(as_of=end, plant=plant)] if end != ends[-1][0] else []
 

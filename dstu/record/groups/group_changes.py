@@ -40,14 +40,16 @@ MERGED = Note("merged", "The group was also changed in entry {entry:d}, since yo
 def rename(snapshot: Snapshot, name: str, new: str, signature: Signature) -> Written:
     group = existing_versions(snapshot, name)[-1]
     if versions_named(snapshot, new):
-        raise InputError(f"There is already a group {new!r}, in use or retired. Give another name.")
+        raise InputError("There is already a group {new!r}, in use or retired. Give another name.", new=new)
     return _named(snapshot, group, Name(new, group.retired), signature)
 
 
 def retire(snapshot: Snapshot, name: str, retired: bool, signature: Signature) -> Written:
     group = existing_versions(snapshot, name)[-1]
     if group.retired == retired:
-        raise InputError(f"The group {name!r} is {'retired already' if retired else 'not retired'}.")
+        raise InputError(
+            "The group {name!r} is {what}.", name=name, what="retired already" if retired else "not retired"
+        )
     return _named(snapshot, group, Name(name, retired), signature)
 
 
@@ -70,8 +72,9 @@ def to_change(snapshot: Snapshot, name: str, seen: int | None, is_stated: bool) 
     ]
     if not then or then[-1].key != every[-1].key:
         raise ConflictError(
-            f"The group that is now called {name!r} is not one that you saw by that name. Nothing was written. "
-            "Look at it first."
+            "The group that is now called {name!r} is not one that you saw by that name. Nothing was written. "
+            "Look at it first.",
+            name=name,
         )
     return then[-1], every[-1]
 
@@ -80,12 +83,13 @@ def merged(then: Group, latest: Group, wanted: Definition) -> Definition:
     """The changes from the version that was seen to the `wanted` one, with whatever has been changed since."""
     cells, conflicts = merge(_cells(then.definition), _cells(latest.definition), _cells(wanted))
     if conflicts:
-        options = ", ".join(
-            dict.fromkeys(f"--{name.split()[-1 if name.startswith('settings') else 0]}" for name in conflicts)
-        )
+        options = dict.fromkeys(name.split()[-1 if name.startswith("settings") else 0] for name in conflicts)
         raise ConflictError(
-            f"Entry {latest.entry} has changed {options.replace('_', '-')} of the group since you saw it. It is now: "
-            f"{latest.options}. Nothing was written. Look at it again, and repeat what is still needed."
+            "Entry {entry} has changed {changed:option} of the group since you saw it. It is now: {options}. Nothing "
+            "was written. Look at it again, and repeat what is still needed.",
+            entry=latest.entry,
+            changed=list(options),
+            options=latest.options,
         )
     parted: dict[str, dict[str, Any]] = {"": {}, "settings": {}, "exclude": {}}
     for name, cell in cells.items():
@@ -158,8 +162,10 @@ def _check_exclusions(
         else:
             continue
         raise InputError(
-            f"--exclude {number}: {cause}. Give the event's number in the record, which `dstu lives` shows last "
-            "for a failed life, and not its id in the file."
+            "--exclude {number}: {cause}. Give the event's number in the record, which `dstu lives` shows last "
+            "for a failed life, and not its id in the file.",
+            number=number,
+            cause=cause,
         )
 
 

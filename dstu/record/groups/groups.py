@@ -105,19 +105,24 @@ def existing_versions(snapshot: Snapshot, name: str) -> list[Group]:
         return found
     refuse_former_name(snapshot, name)
     names = {group.name for group in versions(snapshot) if not group.retired}
-    raise InputError(f"{unknown_key('group', name, names)} `dstu group set NAME --where KEY=VALUE` makes one.")
+    raise InputError(
+        "{unknown} `dstu group set NAME --where KEY=VALUE` makes one.", unknown=unknown_key("group", name, names)
+    )
 
 
 def refuse_former_name(snapshot: Snapshot, name: str) -> None:
     names = schema.group_names.c
     query = select(names.key).where((names.name == name) | (names.key == name)).order_by(names.entry.desc())
     if (key := snapshot.connection.scalar(query.limit(1))) is not None:
-        raise InputError(f"The group {name!r} is now called {name_of(snapshot, key)!r}. Give that name.")
+        raise InputError(
+            "The group {name!r} is now called {name_of!r}. Give that name.", name=name, name_of=name_of(snapshot, key)
+        )
 
 
 def check_in_use(group: Group) -> None:
     if group.retired:
         raise InputError(
-            f"The group {group.name!r} is retired. `dstu group reinstate` brings it back, and `dstu group rename` "
-            "frees its name."
+            "The group {name!r} is retired. `dstu group reinstate` brings it back, and `dstu group rename` frees "
+            "its name.",
+            name=group.name,
         )

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, words
 from dstu.messages.notes import Note, phrase, plain, styled
 from dstu.messages.text import text_table
 from dstu.record.facts.kinds import WATCHED
@@ -105,19 +105,24 @@ def check_settled(
     """A change needs a reason, and a conflict needs a choice."""
     if prefer is None and (clashing := {index: each.conflicts for index, each in changes.items() if each.conflicts}):
         raise InputError(
-            f"{sheet.table.name} conflicts with the record: its source has changed what was also corrected by hand. "
-            f"Rows: {len(clashing):,}.\n{_table(snapshot, sheet, changes, clashing, with_base=True)}\n"
-            "Nothing was imported. Give --reason TEXT, with --prefer record to keep these corrections or --prefer file "
-            "to replace them. To choose row by row, first `dstu correct` those in which the file is right."
+            "{name} conflicts with the record: its source has changed what was also corrected by hand. Rows: "
+            "{count:,}.\n{table}\nNothing was imported. Give --reason TEXT, with --prefer record to keep these "
+            "corrections or --prefer file to replace them. To choose row by row, first `dstu correct` those in "
+            "which the file is right.",
+            name=sheet.table.name,
+            count=len(clashing),
+            table=_table(snapshot, sheet, changes, clashing, with_base=True),
         )
     changed = {index: fields for index, each in changes.items() if (fields := each.fields or each.conflicts)}
     if changed and reason is None:
         raise InputError(
-            f"{sheet.table.name} conflicts with the record: {len(changed):,} "
-            f"{'row has' if len(changed) == 1 else 'rows have'} changed since the last import.\n"
-            f"{_table(snapshot, sheet, changes, changed, with_base=False)}\n"
-            "Nothing was imported. To accept the changes as corrections, give --reason TEXT."
-            + (" If the ids are another system's, give --source NAME." if "id" in sheet.table else "")
+            "{name} conflicts with the record: {count:,} {rows} changed since the last import.\n{table}\n"
+            "Nothing was imported. To accept the changes as corrections, give --reason TEXT.{other}",
+            name=sheet.table.name,
+            count=len(changed),
+            rows=words("row has" if len(changed) == 1 else "rows have"),
+            table=_table(snapshot, sheet, changes, changed, with_base=False),
+            other=words(" If the ids are another system's, give --source NAME." if "id" in sheet.table else ""),
         )
 
 

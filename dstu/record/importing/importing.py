@@ -136,16 +136,24 @@ def _register_of(tags: list[str], log: Sheet, rows: Ints) -> Table:
 def _rows_by_plant(snapshot: Snapshot, sheet: Sheet, named: str | None) -> list[tuple[str, Ints]]:
     plants, table, column = snapshot.plants, sheet.table, sheet.columns["plant"]
     if named is not None and named not in plants:
-        raise InputError(f"{unknown_key('plant', named, plants)} `dstu init --plant NAME` adds one.")
+        raise InputError("{unknown} `dstu init --plant NAME` adds one.", unknown=unknown_key("plant", named, plants))
     if "plant" not in table:
         if named is None and len(plants) > 1:
-            raise InputError(f"The record has several plants. Say whose {table.name} is: --plant {'|'.join(plants)}.")
+            raise InputError(
+                "The record has several plants. Say whose {name} is: --plant {listed}.",
+                name=table.name,
+                listed="|".join(plants),
+            )
         return [(named or next(iter(plants)), np.arange(len(table)))]
     if named is None:
         unknown = ~pd.Series(column).isin(list(plants)).to_numpy()
         table.reject(unknown, "plant", "the record has no plant {cell}. Add it with `dstu init --plant NAME`")
     elif not (column == named).any():
-        raise InputError(f"No row of {table.name} has {named!r} under 'plant'. Check --plant, or give --column plant=")
+        raise InputError(
+            "No row of {name} has {named!r} under 'plant'. Check --plant, or give --column plant=",
+            name=table.name,
+            named=named,
+        )
     found = [(name, np.flatnonzero(column == name)) for name in plants if named in (None, name)]
     return [(name, rows) for name, rows in found if len(rows)]
 
@@ -284,8 +292,10 @@ class _Import:
         then, now = earlier["found"], self.reading["found"]
         if then.get("sheet") == now.get("sheet") and any(then.get(key) != now.get(key) for key in ("dates", "decimal")):
             raise InputError(
-                f"Entry {entry} has {self.name}, read with another order of dates or decimal mark. "
-                f"If that was wrong, first run: dstu void-import {entry} --reason TEXT"
+                "Entry {entry} has {name}, read with another order of dates or decimal mark. If that was wrong, "
+                "first run: dstu void-import {entry} --reason TEXT",
+                entry=entry,
+                name=self.name,
             )
         return bool(earlier == self.reading)
 

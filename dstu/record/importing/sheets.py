@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.errors import InputError, unknown_key, words
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Bools, Floats, Ints
 from dstu.record.facts.kinds import FAILURES, KINDS, RESTORATIONS
@@ -69,16 +69,21 @@ def holds_of(table: Table) -> str:
     }
     if not any(missing.values()):
         raise InputError(
-            f"{table.name} has the columns of both a register and a log of events. "
-            "Give --column commissioned= if it holds events, or --column date= if it is a register."
+            "{name} has the columns of both a register and a log of events. Give --column commissioned= if it "
+            "holds events, or --column date= if it is a register.",
+            name=table.name,
         )
     nearest = min(missing, key=lambda holds: (len(missing[holds]), holds == "objects"))
     if lacking := missing[nearest]:
-        constant = f", or give every row one with --{lacking[0]}" if lacking[0] in given else ""
+        constant = words(", or give every row one with {name:option}", name=lacking[0]) if lacking[0] in given else ""
         raise InputError(
-            f"{table.name} has no column {' or '.join(map(repr, lacking))}. A register needs tag, type and "
-            f"commissioned; events need tag, date and kind. Its columns are: {', '.join(table.headings.values())}. "
-            f"Name one with --column {lacking[0]}=HEADING{constant}."
+            "{name} has no column {listed}. A register needs tag, type and commissioned; events need tag, date "
+            "and kind. Its columns are: {headings}. Name one with --column {lacking}=HEADING{constant}.",
+            name=table.name,
+            listed=" or ".join(map(repr, lacking)),
+            headings=", ".join(table.headings.values()),
+            lacking=lacking[0],
+            constant=constant,
         )
     return nearest
 
@@ -101,9 +106,16 @@ def _other_columns(table: Table, holds: str) -> list[str]:
 def _object_columns(table: Table) -> dict[str, Objects]:
     others = {name: _text(table, name).tolist() for name in _other_columns(table, "objects")}
     if not all(map(storable, others)):
-        raise InputError(f"A heading of {table.name} holds a character that is not text. Save it as 'CSV UTF-8'.")
+        raise InputError(
+            "A heading of {name} holds a character that is not text. Save it as 'CSV UTF-8'.", name=table.name
+        )
     if long := [name for name in others if len(name) > NAME_LENGTH]:
-        raise InputError(f"{table.name}: the heading {long[0][:60]!r}… has over {NAME_LENGTH} characters. Shorten it.")
+        raise InputError(
+            "{name}: the heading {long!r}… has over {name_length} characters. Shorten it.",
+            name=table.name,
+            long=long[0][:60],
+            name_length=NAME_LENGTH,
+        )
     return {
         "type": _text(table, "type", True) if "type" in table else np.full(len(table), table.options.type, object),
         "commissioned": _moments(table.dates("commissioned")),
@@ -176,7 +188,9 @@ def _meanings(table: Table) -> list[str | None]:
     options, known = table.options, meanings("kinds")
     mapped = {fold(word): kind for word, kind in options.kinds.items()}
     if options.kind and "kind" in table:
-        raise InputError(f"{table.name} has a column of kinds. Leave out --kind, or set it aside with --column kind=")
+        raise InputError(
+            "{name} has a column of kinds. Leave out --kind, or set it aside with --column kind=", name=table.name
+        )
     for kind in filter(None, [*mapped.values(), options.kind]):
         first, plus, then = kind.partition("+")
         if kind != LEAVE_OUT and (first not in KINDS or (plus and then not in RESTORATIONS)):

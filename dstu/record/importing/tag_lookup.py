@@ -6,6 +6,8 @@ from functools import cached_property
 
 from sqlalchemy import select
 
+from dstu.messages.errors import words
+from dstu.messages.notes import Note
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.versions import Histories
 from dstu.record.importing.sheets import Sheet
@@ -80,14 +82,15 @@ class Register:
         """A tag of the register that differs only in alphabet, letter case, spaces or leading zeros."""
         return next(iter(self._by_look.get(skeleton(tag).lstrip("0"), [])), None)
 
-    def why_unknown(self, tag: str) -> str:
+    def why_unknown(self, tag: str) -> Note | str:
         if twin := self.twin_of(tag):
             return (
                 f"the register has {described(twin).english}, and this is {described(tag).english}. Correct one of them"
             )
-        return (
-            f"the plant's register has no {tag[:60]!r}. Correct it or import its object. If there is no register, give "
-            "--watch first-to-last, or --observed-from DATE"
+        return words(
+            "the plant's register has no {tag!r}. Correct it or import its object. If there is no register, give "
+            "--watch first-to-last, or --observed-from DATE",
+            tag=tag[:60],
         )
 
 

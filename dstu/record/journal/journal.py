@@ -33,8 +33,7 @@ DAMAGED = Note("entry-damaged", "Entry {entry:d} has been changed or damaged out
 
 class DamagedEntry(RecordError):  # noqa: N818
     def __init__(self, entry: int) -> None:
-        self.note = DAMAGED(entry=entry)
-        super().__init__(self.note.english)
+        super().__init__(DAMAGED(entry=entry))
 
 
 @dataclass(frozen=True)
@@ -131,16 +130,19 @@ def resolve(connection: Connection, known_at: KnownAt) -> int:
     text = str(known_at).strip()
     if text.isdecimal():
         if len(text) > 18 or not 1 <= int(text) <= last:
-            raise InputError(f"--known-at: there is no entry {text}. The record has entries 1 to {last}.")
+            raise InputError(
+                "--known-at: there is no entry {text}. The record has entries 1 to {last}.", text=text, last=last
+            )
         return int(text)
     try:
         time = utc_text(datetime.fromisoformat(text))
     except (ValueError, OverflowError):
         raise InputError(
-            f"--known-at: {text!r} is no entry's number and no time. Write it like 12 or 2024-06-01 14:30 (UTC)."
+            "--known-at: {text!r} is no entry's number and no time. Write it like 12 or 2024-06-01 14:30 (UTC).",
+            text=text,
         ) from None
     # An entry from a clock that was behind must not bring in all those before it.
     later = connection.scalar(select(func.min(schema.entries.c.entry)).where(schema.entries.c.time > time))
     if not (entry := last if later is None else later - 1):
-        raise InputError(f"--known-at: the record did not exist at {text} (UTC). Give a later time.")
+        raise InputError("--known-at: the record did not exist at {text} (UTC). Give a later time.", text=text)
     return int(entry)

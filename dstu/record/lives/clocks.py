@@ -89,9 +89,13 @@ def _outages(events: Sequence[Event]) -> list[tuple[Moment, Moment | None]]:
             # At one moment an outage may end and the next begin, or one may begin and end.
             event = waiting.pop(0 if begun is None else -1)
             if begun is None and event.kind == "outage-end":
-                raise Contradiction(f"{event} ends an outage that never began. Import its outage-start.")
+                raise Contradiction("{event} ends an outage that never began. Import its outage-start.", event=event)
             if begun is not None and event.kind == "outage-start":
-                raise Contradiction(f"{event} comes while the outage of {begun} goes on. Import the outage-end.")
+                raise Contradiction(
+                    "{event} comes while the outage of {begun} goes on. Import the outage-end.",
+                    event=event,
+                    begun=begun,
+                )
             if begun is not None:
                 outages.append((begun.date, event.date))
             begun = event if begun is None else None
@@ -132,8 +136,9 @@ class MeterClock(Clock):
     def at_failure(self, event: Event) -> float:
         if seconds(event.date) > self._times[-1]:
             raise Contradiction(
-                f"{event} has no meter reading, and none follows it, so the age at failure is unknown. "
-                "Import a reading of that date or a later one, or use another --clock."
+                "{event} has no meter reading, and none follows it, so the age at failure is unknown. Import a "
+                "reading of that date or a later one, or use another --clock.",
+                event=event,
             )
         return self.at_event(event)
 
@@ -172,8 +177,12 @@ def _totals(events: Sequence[Event], as_of: Moment, findings: Findings) -> list[
             return totals if backwards else [*totals, (event, total)]
         if backwards:
             raise Contradiction(
-                f"the meter runs backwards, from {totals[-1][0].reading:.15g} at {totals[-1][0]} to "
-                f"{event.reading:.15g} at {event}. Correct the reading, or import a meter-change between them."
+                "the meter runs backwards, from {reading:.15g} at {totals} to {other_reading:.15g} at {event}. "
+                "Correct the reading, or import a meter-change between them.",
+                reading=totals[-1][0].reading,
+                totals=totals[-1][0],
+                other_reading=event.reading,
+                event=event,
             )
         if change == event.date and event.reading > 0:
             findings.add(warnings.READING_AT_METER_CHANGE, event)

@@ -40,8 +40,10 @@ def lives_of(position: Position, events: Sequence[Event], rules: Rules, findings
     """`events` are in the order in which they apply, and may go on after the as-of date."""
     if events and events[0].date < position.commissioned and events[0].date <= rules.as_of:
         raise Contradiction(
-            f"{events[0]} is before commissioning on {position.commissioned}. Correct the event's date, or the "
-            "register's `commissioned`: import the corrected file with --reason."
+            "{events} is before commissioning on {commissioned}. Correct the event's date, or the register's "
+            "`commissioned`: import the corrected file with --reason.",
+            events=events[0],
+            commissioned=position.commissioned,
         )
     if position.watched_from > rules.as_of:
         return []

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from dstu.core.lives import Lives, Observed
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, sentences, words
 from dstu.messages.notes import Note
 from dstu.record.lives.derive import Life
 from dstu.tables.writing import to_csv
@@ -79,8 +79,6 @@ def _written(age: float) -> str:
 
 def observed(table: LifeTable) -> Observed:
     if not table.rows:
-        why = " ".join(note.english for note in table.warnings)
-        raise InputError(
-            f"There are no lives as of {table.as_of}. Check --as-of and the group's settings. {why}".strip()
-        )
+        none = words("There are no lives as of {as_of}. Check --as-of and the group's settings.", as_of=table.as_of)
+        raise InputError(sentences(none, *table.warnings))
     return Observed(table.to_lives(), table.warnings)

@@ -76,7 +76,9 @@ class GroupObservations(GroupData):
             raise InputError("A meter does not follow the calendar. Give --horizon, in the meter's unit.")
         hours = (seconds(moment(date, "--until")) - seconds(self._population.as_of)) / _HOUR
         if hours <= 0:
-            raise InputError(f"--until {date} is not after the as-of date, {self._population.as_of}.")
+            raise InputError(
+                "--until {date} is not after the as-of date, {as_of}.", date=date, as_of=self._population.as_of
+            )
         return hours * (self._definition.duty or 1.0)
 
     def measurements(self, log: Log) -> pd.DataFrame:
@@ -117,7 +119,9 @@ class GroupObservations(GroupData):
                 )
             )
         if not rows:
-            raise InputError(f"Group {self._population.group.name} has no events of the kind measurement. Import some.")
+            raise InputError(
+                "Group {name} has no events of the kind measurement. Import some.", name=self._population.group.name
+            )
         return pd.DataFrame(rows, columns=["unit", "time", "value", "in_service"])
 
     def restorations(self) -> Observed:
@@ -136,7 +140,7 @@ class GroupObservations(GroupData):
                     ends.append(((seconds(self._population.as_of) - seconds(failure.date)) / _HOUR, np.inf))
         if not ends:
             raise InputError(
-                f"In group {self._population.group.name} no failure is followed by a repair or replacement."
+                "In group {name} no failure is followed by a repair or replacement.", name=self._population.group.name
             )
         lives = Lives.of(*np.transpose(ends))
         return Observed(lives, [QUICK(count=int(lives.interval.sum()))] if lives.interval.any() else [])

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, words
 from dstu.messages.notes import Note, phrase
 from dstu.provenance.method import method
 from dstu.record.facts.definition import Definition
@@ -29,7 +29,9 @@ LATER_EVENTS = Note(
     "Events after {as_of} are not counted: {count} in all, {failures} of them failures. To count them, say up to when "
     "the log is complete, with `dstu through`.",
 )
-UNSEEN_MODE = Note("unseen-mode", "No failure in the group has mode {modes}. The modes that occur are: {seen}.")
+UNSEEN_MODE = Note(
+    "unseen-mode", "No failure in the group has mode {modes}. The modes that occur are: {seen}.", severity="limits"
+)
 
 
 @dataclass(frozen=True)
@@ -51,12 +53,14 @@ class Population:
             try:
                 lives += lives_of(position, self.events.get(position.number, ()), rules, findings)
             except Contradiction as contradiction:
-                contradictions.append(f"{findings.tag}: {contradiction}")
+                contradictions.append(words("{tag}: {cause}", tag=findings.tag, cause=contradiction))
         if contradictions:
             lines = contradictions[:MOST_FAULTS_SHOWN]
             if len(contradictions) > len(lines):
-                lines.append(f"and {len(contradictions) - len(lines):,} more.")
-            raise InputError("\n  ".join([f"The lives of group {self.group.name} cannot be derived:", *lines]))
+                lines.append(words("and {count:,} more.", count=len(contradictions) - len(lines)))
+            raise InputError(
+                "The lives of group {name} cannot be derived:\n  {lines:indented}", name=self.group.name, lines=lines
+            )
         notes = [*self.warnings, *self._unseen_modes(), *findings.notes()]
         return LifeTable(self.group.name, self.as_of, self.known_at, lives, notes)
 
@@ -102,8 +106,11 @@ def _population(snapshot: Snapshot, group: Group, as_of: Moment | None, notes: l
     positions = select_positions(snapshot, group.definition.where)
     if not positions:
         raise InputError(
-            f"Group {group.name} has no objects at entry {snapshot.known_at}: none meets its --where "
-            f"({group.options}). Import the register, or change the group with `dstu group set`."
+            "Group {name} has no objects at entry {known_at}: none meets its --where ({options}). Import the "
+            "register, or change the group with `dstu group set`.",
+            name=group.name,
+            known_at=snapshot.known_at,
+            options=group.options,
         )
     events = snapshot.events([position.number for position in positions])
     current = None

@@ -56,12 +56,16 @@ def _check_out_of_service(event: Event, ended_by: Event, findings: Findings) -> 
         findings.add(warnings.WORKING_OUT_OF_SERVICE, event)
     elif event.kind in FAILURES and ended_by.kind in FAILURES:
         raise Contradiction(
-            f"{event} is a failure of a unit that is already failed, since {ended_by}. If they are one failure, void "
-            "the wrong one with `dstu correct EVENT --void`. Otherwise import the repair or replacement between them. "
-            "If the log lists only failures, set --after-failure repaired or replaced."
+            "{event} is a failure of a unit that is already failed, since {ended_by}. If they are one failure, "
+            "void the wrong one with `dstu correct EVENT --void`. Otherwise import the repair or replacement "
+            "between them. If the log lists only failures, set --after-failure repaired or replaced.",
+            event=event,
+            ended_by=ended_by,
         )
     elif event.kind in FAILURES:
         raise Contradiction(
-            f"{event} is a failure of a unit that is out of service, since {ended_by}. "
-            "Import the repair or replacement between them, or correct the date."
+            "{event} is a failure of a unit that is out of service, since {ended_by}. Import the repair or "
+            "replacement between them, or correct the date.",
+            event=event,
+            ended_by=ended_by,
         )

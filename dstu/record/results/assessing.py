@@ -26,18 +26,22 @@ METER_UNIT = "meter units"
 EXCLUDED = Note(
     "excluded-failures",
     "Failures that are excluded count as survivors ({count}): {cases}. Counted as failures: {answer}",
+    severity="limits",
 )
 CONDITION_REMOVALS = Note(
     "condition-removals",
     "Units removed because they were about to fail count as survivors, which overstates the life ({count}): {cases}. "
     "Counted as failures: {answer}",
+    severity="limits",
 )
 
 
 def check_unit(definition: Definition, unit: object) -> None:
     if unit is not None and definition.clock != "meter" and meanings("units").get(bare(str(unit))) not in ("h", "год"):
         raise InputError(
-            f"The {definition.clock} clock counts hours, and --unit {unit} would only mislabel them. Give --unit h."
+            "The {clock} clock counts hours, and --unit {unit} would only mislabel them. Give --unit h.",
+            clock=definition.clock,
+            unit=unit,
         )
 
 
@@ -115,8 +119,7 @@ def attempt(population: Population) -> tuple[str, tuple[dict[str, Any], dict[str
     try:
         return population.group.name, assessed(population)
     except (InputError, PluginError) as error:
-        # A subclass may not survive pickling.
-        return population.group.name, DstuError(str(error))
+        return population.group.name, error
 
 
 def _assess(table: LifeTable, settings: Settings) -> Assessment:
@@ -129,8 +132,8 @@ def _alternative(derive: Callable[[], LifeTable], settings: Settings) -> tuple[d
         table = derive()
         result = _assess(table, settings)
     except InputError as error:
-        none = phrase("there is no answer. {error}", error=str(error))
-        return {"lives": None, "result": None, "error": str(error)}, none
+        none = phrase("there is no answer. {error}", error=error.note)
+        return {"lives": None, "result": None, "error": error.note.english}, none
     return {"lives": table.to_list(), "result": result.to_dict(), "error": None}, wording.answer(result)
 
 

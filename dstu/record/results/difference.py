@@ -72,8 +72,12 @@ def difference(connection: Connection, first: StoredAssessment, second: StoredAs
     lead, log = _shared_indicator(first.result, second.result), Log(steps=[ORDER])
     if first.result.unit != second.result.unit:
         raise InputError(
-            f"Assessment {first.id} is in {first.result.unit} and assessment {second.id} in {second.result.unit}, "
-            "so their figures cannot be compared. Give two assessments in one unit."
+            "Assessment {id} is in {unit} and assessment {other_id} in {other_unit}, so their figures cannot be "
+            "compared. Give two assessments in one unit.",
+            id=first.id,
+            unit=first.result.unit,
+            other_id=second.id,
+            other_unit=second.result.unit,
         )
     if first.group != second.group:
         log.warn(OTHER_GROUPS(first=first.group, second=second.group))
@@ -84,7 +88,7 @@ def difference(connection: Connection, first: StoredAssessment, second: StoredAs
         start, end = (_filled(own, again) for own, (_, again) in ((start, path[0]), (end, path[-1])))
         path.append(("software", end))
     except (InputError, PluginError) as error:
-        log.warn(STUCK(error=str(error)))
+        log.warn(STUCK(error=error.note))
         path = [("unexplained", end)]
     steps = _steps(start, path)
     total = {name: _change(start[name], end[name]) for name in FIGURES}
@@ -159,7 +163,7 @@ def _path(stages: list[_Stage], lead: Indicator, log: Log) -> Iterator[tuple[str
         except InputError as error:
             if before is None or cause == stages[-1].cause:
                 raise
-            log.warn(MERGED(cause=CAUSES[cause], error=str(error)))
+            log.warn(MERGED(cause=CAUSES[cause], error=error.note))
             continue
         if before is not None and cause != "settings" and _formula(before) != _formula(result):
             log.warn(FORMULA(cause=CAUSES[cause], then=_named(before, result), now=_named(result, before)))

@@ -4,7 +4,7 @@ from collections.abc import Generator, Hashable, Iterable, Mapping, Sequence
 from contextlib import closing, suppress
 from typing import Any
 
-from dstu.messages.errors import DstuError, InputError, PluginError
+from dstu.messages.errors import DstuError, InputError, PluginError, words
 from dstu.messages.notes import Note, phrase, plain
 from dstu.record.facts.selection import select_positions
 from dstu.record.facts.snapshot import Snapshot
@@ -48,7 +48,10 @@ class GroupsFailed(InputError):  # noqa: N818
     """Some groups could not be assessed. The assessments of the others were stored, and are in `assessments`."""
 
     def __init__(self, errors: Mapping[str, DstuError], assessments: Reassessed) -> None:
-        super().__init__("\n".join(f"Group {name} was not assessed. {error}" for name, error in errors.items()))
+        lines = [
+            words("Group {name} was not assessed. {error}", name=name, error=each) for name, each in errors.items()
+        ]
+        super().__init__("{lines:lines}", lines=lines)
         self.assessments = assessments
 
 

@@ -36,10 +36,14 @@ NEVER = Note("never-assessed", "It has never been assessed.")
 ONLY_WHAT_IFS = Note("never-assessed", "Its only assessments are what-ifs. {why}")
 WHAT_IF = Note("what-if", "This assessment is a what-if, and is never the group's answer. {why}")
 SUPERSEDED = Note("superseded", "This assessment has been superseded. The group's current one is {id:d}.")
-WITHDRAWN = Note("withdrawn", "This assessment was withdrawn by {author} in entry {entry:d}: {reason}")
-RETIRED = Note("group-retired", "The group has been retired.")
-NEW_VERSION = Note("group-changed", "The group's settings have changed, from version {then} to {now}.")
-NEW_REQUIREMENT = Note("group-changed", "The group's requirement has changed, from {old} to {new}.")
+WITHDRAWN = Note(
+    "withdrawn", "This assessment was withdrawn by {author} in entry {entry:d}: {reason}", severity="blocks"
+)
+RETIRED = Note("group-retired", "The group has been retired.", severity="blocks")
+NEW_VERSION = Note(
+    "group-changed", "The group's settings have changed, from version {then} to {now}.", severity="blocks"
+)
+NEW_REQUIREMENT = Note("group-changed", "The group's requirement has changed, from {old} to {new}.", severity="blocks")
 CORRECTED = Note("corrections", "Facts of this assessment have been corrected since ({count}): {cases:cases}.")
 LATE = Note(
     "failures-entered-since",
@@ -58,7 +62,9 @@ UNCOUNTED = Note(
 UNSHOWN = Note("verdict-undercut", "So the requirement no longer counts as shown.")
 UNAPPROVED = Note("verdict-undercut", "So the requirement counts as shown only once the assessment is approved.")
 REPEATS_WITHDRAWN = Note(
-    "repeats-withdrawn", "This assessment has the same lives and settings as assessment {id:d}, which was withdrawn."
+    "repeats-withdrawn",
+    "This assessment has the same lives and settings as assessment {id:d}, which was withdrawn.",
+    severity="limits",
 )
 _EVENT = phrase("event {number:d} in entry {entry:d} ({reason})")
 _OBJECT = phrase("object {number:d} in entry {entry:d} ({reason})")

@@ -7,10 +7,11 @@ from functools import cached_property
 from typing import Any
 
 from dstu.messages.errors import InputError
-from dstu.messages.language import language, local_date
+from dstu.messages.language import language
 from dstu.messages.notes import Note, phrase, plain, styled
 from dstu.messages.numbers import percent
 from dstu.messages.text import paragraph, text_table
+from dstu.messages.translation import local_date
 from dstu.record.storage.schema import ASSESSMENT
 from dstu.record.values import minute
 from dstu.results.assessment import Assessment
@@ -65,7 +66,9 @@ class StoredAssessment:
     def result(self) -> Assessment:
         if self.document["kind"] != ASSESSMENT:
             raise InputError(
-                f"Result {self.id} is a {self.document['kind']}, not an assessment. Give an assessment's id."
+                "Result {id} is a {kind}, not an assessment. Give an assessment's id.",
+                id=self.id,
+                kind=self.document["kind"],
             )
         return Assessment.from_dict(self.document["result"])
 

@@ -56,7 +56,9 @@ def read(connection: Connection, study: int) -> StoredAssessment:
     """A stored result, with what has been written of it since. `staleness` says how it stands."""
     stored = load(connection, study)
     if stored is None:
-        raise InputError(f"There is no assessment {study}. `dstu history GROUP` lists a group's assessments.")
+        raise InputError(
+            "There is no assessment {study}. `dstu history GROUP` lists a group's assessments.", study=study
+        )
     marks, entries = schema.marks.c, schema.entries.c
     query = select(marks.mark, *entries["entry", "time", "author", "reason"]).order_by(marks.entry)
     rows = connection.execute(query.where(marks.study == study, entries.entry == marks.entry)).all()
@@ -75,9 +77,9 @@ def _despite(connection: Connection, entry: int) -> list[dict[str, Any]]:
 def mark(connection: Connection, stored: StoredAssessment, word: str, signature: Signature) -> Written:
     """An approval keeps the warnings that it was given despite."""
     if stored.mark == word:
-        raise InputError(f"Assessment {stored.id} is {word} already.")
+        raise InputError("Assessment {id} is {word} already.", id=stored.id, word=word)
     if stored.mark == "withdrawn" and signature.reason is None:
-        raise InputError(f"Assessment {stored.id} was withdrawn. To approve it all the same, give --reason TEXT.")
+        raise InputError("Assessment {id} was withdrawn. To approve it all the same, give --reason TEXT.", id=stored.id)
     despite = stored.against_approval if word == "approved" else []
     kept = {"despite": [{"code": note.code, **plain(note)} for note in despite]} if despite else {}
     return write(connection, signature, "mark", {"study": stored.id, "mark": word, **kept}, warnings=despite)

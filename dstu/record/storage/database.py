@@ -85,18 +85,23 @@ class Database:
 
     def revision(self, connection: Connection) -> str:
         if not inspect(connection).has_table(schema.VERSION_TABLE):
-            raise RecordError(f"{self} is not a dstu record. Check --db, or start a record with `dstu init`.")
+            raise RecordError("{self} is not a dstu record. Check --db, or start a record with `dstu init`.", self=self)
         found = str(connection.scalar(select(column("version_num")).select_from(table(schema.VERSION_TABLE))))
         if found > schema.REVISION:
             raise RecordError(
-                f"{self} has format {found}, and this dstu knows only up to {schema.REVISION}. Install a newer dstu."
+                "{self} has format {found}, and this dstu knows only up to {revision}. Install a newer dstu.",
+                self=self,
+                found=found,
+                revision=schema.REVISION,
             )
         return found
 
     def check_schema(self, connection: Connection) -> None:
         if (found := self.revision(connection)) != schema.REVISION:
             raise RecordError(
-                f"{self} has the older format {found}. `dstu upgrade` backs it up and brings it up to date."
+                "{self} has the older format {found}. `dstu upgrade` backs it up and brings it up to date.",
+                self=self,
+                found=found,
             )
 
     def damage(self, connection: Connection) -> list[str]:
@@ -111,7 +116,12 @@ class Database:
         try:
             yield
         except DBAPIError as error:
-            explained = RecordError(f"Cannot {action} {self}: {self.backend.explain(error.orig or error)}")
+            explained = RecordError(
+                "Cannot {action} {self}: {cause}",
+                action=action,
+                self=self,
+                cause=self.backend.explain(error.orig or error),
+            )
             try:
                 raise explained from None
             finally:

@@ -30,11 +30,17 @@ def read_sheets(content: bytes, name: str, wanted: str | None) -> list[Sheet]:
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
     except subprocess.TimeoutExpired:
-        raise InputError(f"{name} takes far longer to read than a workbook of its size should. {_FIX}") from None
+        raise InputError(
+            "{name} takes far longer to read than a workbook of its size should. {fix}", name=name, fix=_FIX
+        ) from None
     except OSError as error:
-        raise InputError(f"Cannot start the process that reads {name}: {error.strerror}. Save it as CSV.") from None
+        raise InputError(
+            "Cannot start the process that reads {name}: {cause}. Save it as CSV.", name=name, cause=error.strerror
+        ) from None
     if done.returncode:
-        raise InputError(f"{name} cannot be read: its reader stopped, as it does when memory runs out. {_FIX}")
+        raise InputError(
+            "{name} cannot be read: its reader stopped, as it does when memory runs out. {fix}", name=name, fix=_FIX
+        )
     found: list[Sheet] | str = pickle.loads(done.stdout)
     if isinstance(found, str):
         raise InputError(found)

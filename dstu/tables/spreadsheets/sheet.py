@@ -80,8 +80,13 @@ class Extent:
         if limits.is_sparse(rows * (columns + _ROW_AS_CELLS), self.filled) or columns > limits.COLUMNS:
             cells = " and ".join(dict.fromkeys(cell_name(*each) for each in (self.lowest, self.rightmost)))
             raise InputError(
-                f"{self.place} reaches as far as {cells}: {rows:,} rows by {columns:,} columns, with only "
-                f"{self.filled:,} cells filled. Delete what lies outside the table, or copy the table to a new sheet."
+                "{place} reaches as far as {cells}: {rows:,} rows by {columns:,} columns, with only {filled:,} cells "
+                "filled. Delete what lies outside the table, or copy the table to a new sheet.",
+                place=self.place,
+                cells=cells,
+                rows=rows,
+                columns=columns,
+                filled=self.filled,
             )
         limits.check(self.place, rows * columns, limits.SHEET_CELLS, "cells")
 

@@ -57,8 +57,10 @@ class PostgreSQL:
     def check_new(self, connection: Connection) -> None:
         if (encoding := connection.exec_driver_sql("SHOW server_encoding").scalar()) != "UTF8":
             raise RecordError(
-                f"{self} has the encoding {encoding}, which cannot hold every text. Nothing was changed. "
-                "Make the database with: CREATE DATABASE NAME ENCODING 'UTF8' TEMPLATE template0"
+                "{self} has the encoding {encoding}, which cannot hold every text. Nothing was changed. Make the "
+                "database with: CREATE DATABASE NAME ENCODING 'UTF8' TEMPLATE template0",
+                self=self,
+                encoding=encoding,
             )
 
     def explain(self, error: BaseException) -> str:

@@ -27,8 +27,9 @@ class SQLite:
         self.path, self._new = path, not path.exists()
         if not create and not path.is_file():
             raise RecordError(
-                f"There is no record at {path}. Start one with `dstu init --plant NAME`, "
-                "or point to yours with --db or DSTU_DB."
+                "There is no record at {path}. Start one with `dstu init --plant NAME`, or point to yours with --db "
+                "or DSTU_DB.",
+                path=path,
             )
         # The empty authority keeps a Windows share's server in the path, where SQLite wants it.
         posix = path.as_posix() if path.as_posix().startswith("/") else f"/{path.as_posix()}"
@@ -78,14 +79,14 @@ class SQLite:
 
     def copy_to(self, file: Path) -> None:
         if file.exists():
-            raise InputError(f"{file} exists already. Give another name.")
+            raise InputError("{file} exists already. Give another name.", file=file)
         try:
             with closing(self._connect()) as source, closing(sqlite3.connect(file)) as copy:
                 source.backup(copy)
         except sqlite3.Error as error:
             with suppress(OSError):
                 file.unlink()
-            raise RecordError(f"Cannot write the backup {file}: {self.explain(error)}") from None
+            raise RecordError("Cannot write the backup {file}: {cause}", file=file, cause=self.explain(error)) from None
 
     def discard_if_new(self) -> None:
         with suppress(OSError):

@@ -1,0 +1,32 @@
+"""How a message names an option. A template writes `--nu-range`, and each front end puts in its own name for that."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Namer = Callable[[str], str]
+"""From an option's keyword, such as `nu_range`, to what the reader knows it by."""
+
+
+def as_flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def as_keyword(name: str) -> str:
+    return f"`{name}`"
+
+
+_namer: ContextVar[Namer] = ContextVar("namer", default=as_keyword)
+
+
+@contextmanager
+def naming_options(namer: Namer) -> Iterator[None]:
+    token = _namer.set(namer)
+    try:
+        yield
+    finally:
+        _namer.reset(token)
+
+
+def option_name(name: str) -> str:
+    return _namer.get()(name)
