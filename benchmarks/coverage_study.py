@@ -15,10 +15,10 @@ from pathlib import Path
 import numpy as np
 from coverage_samples import MU, Cell, every_cell
 
-from dstu.inference.estimands import gamma_life, parameter_quantity, reliability
-from dstu.inference.pipeline import build_problem
+from dstu.inference.estimands import Estimand, parameter_quantity
+from dstu.inference.resolving import build_problem
 from dstu.inference.selection import choose_bounds, choose_estimator
-from dstu.inference.settings import Settings
+from dstu.options.settings import Settings
 from dstu.plugin import Log, Request, Side
 
 METHODS = ("calibrated", "likelihood", "standard")
@@ -37,7 +37,11 @@ def lower_bounds(lives, cell, seed, age):
     problem, _ = build_problem(lives, Settings.of(model=cell.model, **about_nu, **named), log)
     request = Request(choose_estimator(problem, None)[0].estimate(problem, log), seed, log)
     problem = request.problem
-    quantities = [parameter_quantity(problem, 0), gamma_life(0.9).quantity(problem), reliability(age).quantity(problem)]
+    quantities = [
+        parameter_quantity(problem, 0),
+        Estimand.gamma_life(0.9).quantity(problem),
+        Estimand.reliability(age).quantity(problem),
+    ]
     limits = [choose_bounds(problem, method).limits(request, quantities, Side.LOWER) for method in METHODS]
     bounds = [[each.natural(limit) for each, limit in zip(quantities, row, strict=True)] for row in limits]
     return bounds, any(warning.code in FALLBACKS for warning in log.warnings)

@@ -13,12 +13,12 @@ import numpy as np
 from scipy import special, stats
 
 import dstu
-from dstu.inference.pipeline import build_problem
-from dstu.inference.settings import Settings
+from dstu.inference.resolving import build_problem, resolved
 from dstu.messages.notes import Log
+from dstu.options.settings import Settings
 from dstu.problems.fit_check import poor_fit
+from dstu.problems.goodness import judge_fit
 from dstu.problems.trend import CRITICAL, trend_score
-from dstu.studies.goodness import judge_fit
 
 # For each: the truth, and the settings under which it is judged.
 LAWS = {
@@ -111,7 +111,7 @@ def generator(*cell):
 
 @np.errstate(all="ignore")
 def poor_fit_rate(law, options, plan, failures, samples):
-    rng, settings = generator(sorted(options.items()), plan.__name__, failures), Settings.of(**options).resolved()
+    rng, settings = generator(sorted(options.items()), plan.__name__, failures), resolved(Settings.of(**options))
     problems = (build_problem(plan(law, rng, failures), settings, Log())[0] for _ in range(samples))
     return np.mean([poor_fit(problem, "h") is not None for problem in problems])
 
@@ -181,7 +181,7 @@ def trends(samples):
 
 @np.errstate(all="ignore")
 def bootstrap_rate(law, options, plan, failures, samples):
-    rng, settings = generator("bootstrap", plan.__name__, failures), Settings.of(**options).resolved()
+    rng, settings = generator("bootstrap", plan.__name__, failures), resolved(Settings.of(**options))
     problems = (build_problem(plan(law, rng, failures), settings, Log())[0] for _ in range(samples))
     tests = [judge_fit(problem, seed) for seed, problem in enumerate(problems) if problem.maximum is not None]
     return np.mean([test.p_value is not None and test.p_value <= 0.05 for test in tests])

@@ -9,10 +9,10 @@ import numpy as np
 from scipy import stats
 
 import dstu
-from dstu.inference.pipeline import build_problem
-from dstu.inference.settings import Settings
+from dstu.inference.resolving import build_problem, resolved
+from dstu.options.settings import Settings
 from dstu.plugin import Log
-from dstu.studies.prediction import Period, predict
+from dstu_plugins.studies.forecast.prediction import Period, predict
 
 # The law and its settings, the units, the share that has failed so far, and the period in such ages.
 CASES = {
@@ -32,7 +32,7 @@ def coverage(law, options, units, share, length, samples):
         running = lives[:, 0] > stop
         ahead = (lives[running].cumsum(axis=1) <= stop * (1 + length)).sum()
         problem = build_problem(
-            dstu.Lives.from_times(np.minimum(lives[:, 0], stop), ~running), Settings.of(**options).resolved(), Log()
+            dstu.Lives.from_times(np.minimum(lives[:, 0], stop), ~running), resolved(Settings.of(**options)), Log()
         )[0]
         found = predict(problem, Period(np.array([stop]), np.array([running.sum()]), stop * length, True), 0.95, seed)
         held.append((ahead >= found.lower, ahead <= found.upper, ahead <= found.spares))

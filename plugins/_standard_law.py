@@ -9,6 +9,8 @@ def is_standard(model: Model) -> bool:
 
 
 def standard_objection(problem: Problem) -> str | None:
+    if not problem.standard_applies:
+        return "the standard's formulas are for one table of lives, or for totals"
     if not is_standard(problem.model):
         return f"the standard's formulas need a law with μ and ν, and {problem.model.key} is not one"
     if 0 not in problem.free:

@@ -52,7 +52,15 @@ class Demo:
 
 
 def demo(db: str | os.PathLike[str] | None = None) -> Demo:
-    """Run the demo in a temporary record, or in the new file `db`. DSTU_DB and existing files are never touched."""
+    """Do the whole job on a made-up plant. DSTU_DB and existing files are never touched.
+
+    Args:
+        db: A new file in which to keep the record. Default: it is not kept.
+
+    Example:
+        >>> len(dstu.demo().history)
+        2
+    """
     if db is None:
         with TemporaryDirectory() as folder:
             return Demo(None, *_run(Path(folder) / "demo.sqlite"))

@@ -7,12 +7,15 @@ from typing import Any
 
 import pandas as pd
 
+from dstu.core.question import Shared
 from dstu.messages.errors import InputError, unknown_key
+from dstu.options.content import Content
+from dstu.options.signatures import takes
 from dstu.record.correcting import amending, voiding
 from dstu.record.correcting.typed_values import OF_AN_EVENT, OF_AN_OBJECT, parsed
 from dstu.record.facts import listings, log_ends
-from dstu.record.facts.definition import parse_where
 from dstu.record.facts.listings import Page, Rows
+from dstu.record.facts.rules import parse_where
 from dstu.record.facts.selection import select_positions
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.written import Written
@@ -25,8 +28,8 @@ from dstu.record.storage import schema
 from dstu.record.storage.database import Database, Location, batches
 from dstu.record.values import checked_name, checked_text, moment, number_of
 from dstu.runtime.garbage import collector_paused
-from dstu.tables.options import ReadOptions
-from dstu.tables.reader import OTHER_SHEETS, Content, Source, read_table, read_tables
+from dstu.tables.options import OF_LOGS, ReadOptions
+from dstu.tables.reader import OTHER_SHEETS, Source, read_table, read_tables
 from dstu.tables.roles import candidates
 from dstu.tables.table import Table
 
@@ -49,6 +52,7 @@ class Facts:
         with self._database.reading() as connection:
             return list(Snapshot.at(connection).plants)
 
+    @takes({name: ReadOptions.declared[name] for name in (*Shared.FILE, *OF_LOGS)})
     @collector_paused()
     def import_files(
         self,
@@ -62,10 +66,20 @@ class Facts:
         author: str | None = None,
         **reading: Any,
     ) -> list[ImportReport]:
-        """Import registers and events from paths or DataFrames: all, or nothing. `reading` is `mapping`, etc.
+        """Import registers and events from paths or DataFrames: all, or nothing.
 
         Only what the source has changed since the last import changes. Where that was also corrected by hand,
         `prefer` must say `record` or `file`.
+
+        Args:
+            *files: Paths or DataFrames.
+            plant: Whose rows these are, when the record has several plants.
+            source: The system that the ids come from, when a plant has several.
+            through: Up to when the log is complete.
+            reason: Accept rows that have changed as corrections, for this reason.
+            prefer: Which stands, where a changed field was also corrected by hand.
+            dry_run: Show what would happen, and write nothing.
+            author: Who makes the entry.
         """
         if prefer not in (None, *PREFERENCES):
             raise unknown_key("--prefer", str(prefer), PREFERENCES)

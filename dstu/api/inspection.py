@@ -7,6 +7,7 @@ import numpy as np
 
 from dstu.messages.errors import InputError
 from dstu.messages.notes import Log, Note, phrase, plain
+from dstu.options.signatures import takes
 from dstu.record.importing.sheets import REQUIRED, Sheet, holds_of, read_sheet
 from dstu.results.study import Study, listing, rows_of
 from dstu.tables.lives import read_lives
@@ -31,8 +32,20 @@ READ = {
 UNREAD = Note("not-read", "{name} cannot be read as it is.")
 
 
+@takes(ReadOptions.declared)
 def inspect(data: Source, **options: Any) -> Study:
-    """The format, each column's role and the first rows as read. What stops the reading is under `error`."""
+    """Show how a file would be read: its format, each column's role and the first rows.
+
+    Args:
+        data: A path or a DataFrame.
+
+    Returns:
+        A study. Whatever would stop the reading is under its key `error`.
+
+    Example:
+        >>> dstu.inspect("plant/objects.csv")["holds"]
+        'objects'
+    """
     table = read_table(data, ReadOptions.of(**options))
     # The reading itself reports a layout that it cannot settle.
     with suppress(InputError):

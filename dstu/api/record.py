@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -10,15 +10,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from sqlalchemy import Connection
 
 from dstu.api.facts import Facts, entry_seen, flat
-from dstu.inference.pipeline import check_settings
-from dstu.inference.settings import Settings
+from dstu.inference.resolving import check_settings
 from dstu.messages.errors import InputError
 from dstu.messages.language import language
 from dstu.messages.notes import Note, phrase, plain
+from dstu.options.settings import Settings
+from dstu.options.signatures import takes
 from dstu.record.audit import archive, verification
 from dstu.record.audit import replay as replaying
 from dstu.record.audit.verification import Verification
-from dstu.record.facts.definition import Definition, parse_duty, parse_exclusions, parse_modes, parse_where
+from dstu.record.facts.definition import Definition
+from dstu.record.facts.rules import GroupRules, parse_exclusions
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.written import Written, write
 from dstu.record.groups import group_changes, groups
@@ -38,6 +40,8 @@ from dstu.results.study import Study
 from dstu.runtime.garbage import collector_paused
 from dstu.runtime.progress import tracked
 from dstu.runtime.workers import Workers
+from dstu.studies.declaration import load_plugins
+from dstu.studies.plot_kinds import HISTORY
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,7 +52,17 @@ __all__ = ["Record", "init", "open", "restore"]
 
 
 def init(db: Location = None, *, plant: str, author: str | None = None) -> "Record":
-    """Start a record, or add a plant to one. A plant that is already there is left as it is."""
+    """Start a record, or add a plant to one. A plant that is already there is left as it is.
+
+    Args:
+        db: A path or a database's URL. Default: DSTU_DB, else dstu.sqlite here.
+        plant: The plant's name.
+        author: Who signs what is written. Default: DSTU_AUTHOR, else the login.
+
+    Example:
+        >>> dstu.init("new.sqlite", plant="North").plants()
+        ['North']
+    """
     add_plant(db, plant=plant, author=author)
     return Record(db, author=author)
 
@@ -70,57 +84,77 @@ def add_plant(db: Location, *, plant: str, author: str | None) -> PlantAdded:
 
 
 def restore(file: str | os.PathLike[str], db: Location = None, *, author: str | None = None) -> "Record":
-    """Make a new record from an archive that `export` wrote."""
+    """Make a new record from an archive that `Record.export` wrote.
+
+    Args:
+        file: The archive.
+        db: A new path, or the URL of an empty database.
+        author: Who signs what is written to it later.
+
+    Example:
+        >>> _ = dstu.init("old.sqlite", plant="North").export("old.txt")
+        >>> dstu.restore("old.txt", "copy.sqlite").verify().ok
+        True
+    """
     archive.restore(Database(db, create=True), file)
     return Record(db, author=author)
 
 
 def open(db: Location = None, *, author: str | None = None) -> "Record":
-    """The record at a path or URL; else at DSTU_DB; else dstu.sqlite here. `author` signs what is written to it."""
+    """Open a record.
+
+    Args:
+        db: A path or a database's URL. Default: DSTU_DB, else dstu.sqlite here.
+        author: Who signs what is written. Default: DSTU_AUTHOR, else the login.
+
+    Example:
+        >>> _ = dstu.init("north.sqlite", plant="North")
+        >>> dstu.open("north.sqlite").plants()
+        ['North']
+    """
     return Record(db, author=author)
 
 
 class Record(Facts):
-    """A plant's record. It holds no connection open, so there is nothing to close."""
+    """A plant's record. It holds no connection open, so there is nothing to close.
 
+    Example:
+        >>> record = dstu.init("plant.sqlite", plant="North")
+        >>> _ = record.import_files("plant/objects.csv", "plant/events-2023.csv", through="2024-01-01")
+        >>> _ = record.set_group("valves", where={"type": "check-valve"}, equipment="valve")
+        >>> record.reassess("valves")[0].as_of
+        '2024-01-01'
+    """
+
+    @takes({**GroupRules.declared, **Settings.declared})
     def set_group(
         self,
         name: str,
         *,
-        where: str | Iterable[str] | Mapping[str, Any] | None = None,
-        clock: str | None = None,
-        duty: float | str | None = None,
-        mode: str | Iterable[str] | None = None,
-        survivors: str | None = None,
-        after_failure: str | None = None,
-        exclude: int | Iterable[int] | Mapping[int, str] | None = None,
         seen: int | str | None = None,
         reason: str | None = None,
         author: str | None = None,
-        **settings: Any,
+        **options: Any,
     ) -> Group:
-        """Define a group, with any option of `dstu.assess`.
+        """Define a group, or make a new version of it.
 
         With `where` the group is stated anew. Without it, an existing group keeps whatever is not given.
-        `seen` is the `entry` of the version that you read: what others have changed since then stays, and a change to
-        the same option is refused.
+
+        Args:
+            name: The group's name.
+            seen: The `entry` of the version that you read. What others have changed since then stays, and a change
+                to the same option is refused.
+            reason: Why the group changes.
+            author: Who makes the entry.
         """
         name, signature = checked_name(name, "The group's name"), self._signature(author, reason)
-        parsed = {
-            "where": None if where is None else parse_where(where),
-            "clock": clock,
-            "duty": None if duty is None else parse_duty(duty),
-            "mode": None if mode is None else parse_modes(mode),
-            "survivors": survivors,
-            "after_failure": after_failure,
-        }
-        rules: dict[str, Any] = {option: value for option, value in parsed.items() if value is not None}
-        excluded = parse_exclusions(exclude, signature.reason)
-        given = {option: value for option, value in settings.items() if value is not None}
+        given = {option: value for option, value in options.items() if value is not None}
+        rules = GroupRules.parsed({option: given.pop(option) for option in GroupRules.declared if option in given})
+        excluded, is_stated = parse_exclusions(rules.pop("exclude", None), signature.reason), "where" in rules
         with self._database.writing() as connection:
             snapshot = Snapshot.at(connection)
-            then, latest = group_changes.to_change(snapshot, name, entry_seen(snapshot, seen), where is not None)
-            base = Definition() if then is None or where is not None else then.definition
+            then, latest = group_changes.to_change(snapshot, name, entry_seen(snapshot, seen), is_stated)
+            base = Definition() if then is None or is_stated else then.definition
             rules["settings"] = plain(Settings.of(**{**base.settings, **given}).to_dict())
             definition, notes = group_changes.amended(base, rules, excluded), []
             if then and latest and then != latest:
@@ -264,9 +298,16 @@ class Record(Facts):
     ) -> "Axes":
         """`dstu.plot` for a group, which also has a `history`. The group's settings apply unless `options` differ."""
         from dstu.plots import stored as plotting
+        from dstu.plots.plotting import check_request
 
-        plotting.check_request(kind, output, {"as_of": as_of, "known_at": known_at, **options})
-        if kind == "history":
+        load_plugins(options)
+        check_request(kind, output)
+        if kind == HISTORY:
+            for option, value in {"as_of": as_of, "known_at": known_at, **options}.items():
+                if value is not None:
+                    raise InputError(
+                        "A history shows the assessments as they were stored. Leave out {option:option}.", option=option
+                    )
             return self.history_picture(group).draw(ax, output)
         name, when = _name(group), None if as_of is None else moment(as_of, "--as-of")
         with self._database.reading() as connection:

@@ -13,7 +13,16 @@ from dstu.tables.writing import to_csv, to_xlsx
 
 
 def save(result: Any, file: str | os.PathLike[str]) -> Path:
-    """Write a result, a life table or a list of rows as CSV or xlsx. A workbook also gets the answer and warnings."""
+    """Write a result, a life table or a list of rows as CSV or xlsx. A workbook also gets the answer and warnings.
+
+    Args:
+        result: What to write.
+        file: Its name ends with .csv or .xlsx.
+
+    Example:
+        >>> dstu.save(dstu.table("2"), "table.xlsx").name
+        'table.xlsx'
+    """
     path, rows = Path(file), result.rows_to_save() if hasattr(result, "rows_to_save") else result
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError("Cannot tell how to write {path}. End its name with .csv or .xlsx.", path=path)
@@ -43,7 +52,16 @@ def _notes(result: Any) -> list[dict[str, Any]]:
 
 
 def template(file: str | os.PathLike[str] | None = None, *, mapping: str | None = None) -> Path:
-    """Write a workbook to fill in, or a copy of a shipped `mapping` to edit. No file is overwritten."""
+    """Write a workbook to fill in, or a mapping to edit. No file is overwritten.
+
+    Args:
+        file: Where to write it.
+        mapping: `sap` or `maximo`, for a copy of that mapping.
+
+    Example:
+        >>> dstu.template(mapping="sap").name
+        'sap.toml'
+    """
     if mapping is not None and mapping not in shipped_mappings():
         raise unknown_key("mapping", mapping, shipped_mappings())
     path = Path(file or (f"{mapping}.toml" if mapping else "dstu-template.xlsx"))

@@ -38,7 +38,16 @@ STOPPED = Note("check-stopped", "{name} could not be run: {error}")
 
 
 def selftest(file: File = None, *, lang: str | None = None) -> Study:
-    """`study["ok"]` says whether all passed. `file` is the validation sheet to write."""
+    """Check this installation against the standard's worked examples, and a made-up record.
+
+    Args:
+        file: The validation sheet to write, as .html, .pdf or .docx.
+        lang: Its language, `en` or `uk`.
+
+    Example:
+        >>> dstu.selftest()["ok"]
+        True
+    """
     form, log = format_of(file, None), Log([METHOD], list(registry().failures))
     folder = files("dstu_examples")
     examples = tomllib.loads(folder.joinpath("worked-examples.toml").read_text(encoding="utf-8"))
@@ -72,7 +81,7 @@ def selftest(file: File = None, *, lang: str | None = None) -> Study:
 
 def _checks(name: str, example: Mapping[str, Any], folder: Path, log: Log) -> Iterator[dict[str, Any]]:
     try:
-        result = assess(folder / example["file"] if "file" in example else None, **example["options"]).to_dict()
+        result: Any = assess(folder / example["file"] if "file" in example else None, **example["options"]).to_dict()
     except DstuError as error:
         result = {}
         log.warn(STOPPED(name=name, error=error.note))

@@ -5,14 +5,14 @@ from typing import Any
 import click
 
 import dstu
-from dstu.cli.options import data_options, example, json_option, log_options, option
+from dstu.cli.options import example, flags, json_option, option
 from dstu.cli.output import emit, written
+from dstu.tables.options import ReadOptions
 
 
 @click.command(epilog=example("dstu inspect plant/events-2023.csv", "dstu inspect export.xls --mapping sap"))
 @click.argument("file")
-@data_options
-@log_options
+@flags(ReadOptions.declared)
 @json_option
 def inspect(file: str, as_json: bool, **options: Any) -> None:
     """Show how a file would be read."""

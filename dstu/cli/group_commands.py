@@ -6,19 +6,22 @@ import click
 
 import dstu
 from dstu.cli.options import (
-    assessment_options,
     author_option,
     db_option,
     example,
+    flags,
     json_option,
     known_at_option,
     option,
+    plugin_option,
     seen_option,
     signed_options,
 )
 from dstu.cli.output import emit, emit_result, warn
 from dstu.messages.notes import phrase
 from dstu.messages.text import text_table
+from dstu.options.settings import Settings
+from dstu.record.facts.rules import GroupRules
 
 
 @click.group(epilog=example("dstu group set valves --where type=check-valve --equipment valve", "dstu group list"))
@@ -34,32 +37,21 @@ def group() -> None:
     ),
 )
 @click.argument("name")
-@click.option("--where", multiple=True, metavar="KEY=VALUE", help="On plant, tag (with *), type or any attribute.")
-@click.option("--clock", metavar="calendar|operating|meter", help="What ages are counted in. Default: calendar.")
-@click.option("--duty", metavar="SHARE", help="On the operating clock, the share of time that a unit runs.")
-@click.option("--mode", multiple=True, metavar="MODE", help="Count only failures of these modes; others censor.")
-@click.option("--survivors", metavar="as-of|last-inspection", help="Until when a survivor counts. Default: as-of.")
-@click.option(
-    "--after-failure",
-    metavar="left-out|repaired|replaced",
-    help="What follows a failure when the log does not say. Default: left-out.",
-)
-@click.option("--exclude", multiple=True, metavar="EVENT", help="A failure that is no part of this study.")
+@flags(GroupRules.declared)
 @click.option("--reason", metavar="TEXT", help="Why the group changes; needed with --exclude.")
 @seen_option
-@assessment_options
+@flags(Settings.declared)
+@plugin_option
 @db_option
 @author_option
 @json_option
-def set_group(
-    name: str, where: tuple[str, ...], mode: tuple[str, ...], db: str | None, as_json: bool, **options: Any
-) -> None:
+def set_group(name: str, db: str | None, as_json: bool, **options: Any) -> None:
     """Define a group, or make a new version of it.
 
     With --where the group is stated anew. Without it, an existing group keeps every setting that is not given.
     An object must meet every key of --where, and any of the values given for one key.
     """
-    made = dstu.open(db).set_group(name, where=where or None, mode=mode or None, **options)
+    made = dstu.open(db).set_group(name, **options)
     emit(as_json, made.to_dict(), str(made))
     warn(made.warnings)
 

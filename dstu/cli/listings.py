@@ -3,11 +3,12 @@
 import click
 
 import dstu
-from dstu.cli.options import catalogue_option, json_option, plugin_option
+from dstu.cli.options import flags, json_option, plugin_option
 from dstu.cli.output import emit, headings, warn
 from dstu.messages.notes import phrase
 from dstu.messages.text import text_table
 from dstu.messages.translation import word
+from dstu.options.settings import Settings
 
 
 @click.group(invoke_without_command=True)
@@ -15,7 +16,7 @@ from dstu.messages.translation import word
 @json_option
 @click.pass_context
 def plugins(context: click.Context, as_json: bool) -> None:
-    """List the laws, plans, estimators and bound methods.
+    """List the laws, plans, estimators, bound methods and studies.
 
     \b
     Example:
@@ -32,7 +33,9 @@ def plugins(context: click.Context, as_json: bool) -> None:
 
 @plugins.command()
 @click.argument("key")
-@click.option("--kind", metavar="KIND", help="model, plan, estimator or bounds, where two plugins share the key.")
+@click.option(
+    "--kind", metavar="KIND", help="model, plan, estimator, bounds or study, where two plugins share the key."
+)
 @plugin_option
 @json_option
 @click.pass_context
@@ -52,7 +55,7 @@ def check(context: click.Context, key: str, kind: str | None, as_json: bool) -> 
 
 
 @click.command()
-@catalogue_option
+@flags(Settings.declared, only=["catalogue"])
 @json_option
 def catalogue(catalogue: str | None, as_json: bool) -> None:
     """Show the prior ranges of ν, by equipment and by process.

@@ -10,25 +10,10 @@ from contextlib import suppress
 
 import click
 
-from dstu.cli import (
-    assess,
-    audit_commands,
-    decision_commands,
-    fact_commands,
-    file_commands,
-    fit_commands,
-    group_commands,
-    listings,
-    planning_commands,
-    plot_command,
-    record_commands,
-    report_commands,
-    serve_command,
-    wear_commands,
-)
+from dstu.cli.commands import Commands
 from dstu.cli.options import lang_option
 from dstu.cli.progress_bar import ProgressBar
-from dstu.messages.errors import DstuError, unknown_key
+from dstu.messages.errors import DstuError
 from dstu.messages.language import language
 from dstu.messages.naming import as_flag, naming_options
 from dstu.messages.text import printable
@@ -38,39 +23,13 @@ BAD_INPUT = 2
 OWN_FAULT = 3
 INTERRUPTED = 130
 
-SECTIONS: dict[str, Sequence[click.Command]] = {
-    "Assess a table": [assess.assess, fit_commands.compare, fit_commands.empirical],
-    "Decide": decision_commands.COMMANDS,
-    "Plan a test": planning_commands.COMMANDS,
-    "Use other kinds of data": [*wear_commands.COMMANDS, *planning_commands.TABULATED],
-    "Get a file read": [file_commands.inspect, file_commands.template],
-    "Keep a plant's record": [*record_commands.TO_START, group_commands.group, *record_commands.TO_ASSESS],
-    "See and correct its facts": fact_commands.COMMANDS,
-    "Audit and archive it": audit_commands.COMMANDS,
-    "Report and browse": [report_commands.report, plot_command.plot, serve_command.serve, report_commands.selftest],
-    "Look things up": [listings.catalogue, listings.plugins, listings.examples],
-}
 
 _SPELLED = {"μ": "mu", "ν": "nu", "γ": "gamma", "τ": "tau", "χ": "chi", "Σ": "sum ", "√": "sqrt", "−": "-", "–": "-"}
 _SPELLED |= {"·": "*", "²": "^2", "≤": "<=", "≥": ">=", "∓": "-/+", "×": "x", "→": "->"}
 
 
-class _Sections(click.Group):
-    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        width = max(map(len, self.commands))
-        for title, commands in SECTIONS.items():
-            with formatter.section(title):
-                formatter.write_dl([(str(each.name).ljust(width), each.get_short_help_str(80)) for each in commands])
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.commands and not ctx.resilient_parsing:
-            raise unknown_key("command", cmd_name, self.commands)
-        return self.commands.get(cmd_name)
-
-
 @click.group(
-    cls=_Sections,
-    commands=[command for commands in SECTIONS.values() for command in commands],
+    cls=Commands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @lang_option

@@ -1,13 +1,19 @@
 """Options that several commands share. Values pass on as typed, so Python and the shell get the same checks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeVar
 
 import click
 
 import dstu
+from dstu.cli.output import warn
 from dstu.messages.language import language
+from dstu.messages.naming import as_flag
+from dstu.messages.notes import Note
+from dstu.options.option import Option
+from dstu.studies.declaration import ASSESSING, options_of
 
+REPEATED = Note("option-ignored", "{name:option} was given more than once, and only the last counts.")
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
@@ -64,42 +70,6 @@ plugin_option = click.option(
     help="Load a plugin from a file. Repeatable.",
 )
 
-catalogue_option = option("--catalogue", "FILE.toml", "Your own catalogue entries.")
-
-file_options: Callable[[Any], Any] = together(
-    option("--column", "ROLE=HEADING", "Say which column is which, as in time=Hours. Repeatable.", multiple=True),
-    option("--mapping", "FILE.toml", "A saved mapping, or sap or maximo."),
-    option("--sheet", "NAME", "A workbook's sheet, by its name or number."),
-    option("--decimal", "point|comma", "The decimal mark, where 37,000 could be read both ways."),
-    option("--separator", "CHAR", "What parts the cells. Default: found."),
-    option("--encoding", "NAME", "A text file's encoding. Default: found."),
-    option("--skip-bad-rows", None, "Leave out bad rows, and list them."),
-)
-
-data_options: Callable[[Any], Any] = together(
-    file_options,
-    option("--failed", "VALUE", "The status that means a failure."),
-    option("--times", "cumulative|gaps", "What a repaired unit's times are."),
-)
-
-totals_options: Callable[[Any], Any] = together(
-    option("--total-time", "S", "In place of a file: a repaired fleet's total operating time."),
-    option("--failures", "M", "With --total-time: its number of failures."),
-    option("--units", "N", "With --total-time: its number of units."),
-)
-
-log_options: Callable[[Any], Any] = together(
-    option("--dates", "day-first|month-first|year-first", "The order, where 03/04/2019 could be read both ways."),
-    option("--kind", "KIND", "The kind of every event, for a log with no such column."),
-    option("--observed-from", "DATE", "Create the objects that the register lacks, as new on this date."),
-    option("--watch", "first-to-last", "Create them instead as watched from their first event to their last."),
-    option("--type", "TYPE", "The type of such objects, or of a register with no such column."),
-)
-
-worker_options: Callable[[Any], Any] = together(
-    option("--jobs", "N", "Share the work among N processes. The results are the same."),
-    option("--scheduler", "ADDRESS", "Share the work among the workers of a Dask cluster."),
-)
 
 output_option = click.option("-o", "--output", metavar="FILE", help="Also write the table, as .csv or .xlsx.")
 
@@ -117,46 +87,32 @@ signed_options: Callable[[Any], Any] = together(
     option("--reason", "TEXT", "Why the entry is made."), author_option, db_option, json_option
 )
 
-_ASSESSMENT: dict[str, Callable[[Any], Any]] = {
-    "model": option("--model", "KEY", "The law. Default: the equipment's, else dm."),
-    "equipment": option("--equipment", "KEY", "Take the law and the range of ν from the catalogue."),
-    "process": option("--process", "KEY=SHARE", "Mix ν from degradation processes. Repeatable.", multiple=True),
-    "nu": option("--nu", "X", "Hold ν at this value."),
-    "nu-range": option("--nu-range", "LO HI", "The range in which ν lies.", nargs=2),
-    "free-nu": option("--free-nu", None, "Estimate ν even from 6 failures or fewer."),
-    "fix": option("--fix", "NAME=VALUE", "Hold a parameter of any law. Repeatable.", multiple=True),
-    "prior": option(
-        "--prior", "NAME=LO:HI", "For --bounds bayes: a range that holds a parameter 9 times in 10.", multiple=True
-    ),
-    "confidence": option("--confidence", "Q", "One-sided level of each bound. Default: 0.9."),
-    "gamma": option(
-        "--gamma", "G", "The life that this share of units reach. Repeatable. Default: 0.9.", multiple=True
-    ),
-    "at": option("--at", "T", "The probability of lasting to age T. Repeatable.", multiple=True),
-    "interval": option(
-        "--interval", "T TAU", "The probability of lasting TAU more from age T. Repeatable.", nargs=2, multiple=True
-    ),
-    "require": option(
-        "--require",
-        "[WHAT=]X",
-        "The least acceptable lower bound, for a verdict: 95%=100000, at:8760=0.99.",
-        multiple=True,
-    ),
-    "series": option("--series", "N", "Give the indicators of N like units in series."),
-    "plan": option("--plan", "KEY", "The test plan. Default: recognised from the data."),
-    "estimator": option("--estimator", "KEY", "The estimator. Default: by the standard's rules."),
-    "bounds": option("--bounds", "KEY", "The bound method. Default: standard for dm and dn, else likelihood."),
-    "no-check": option("--no-check", None, "Leave out the calibrated cross-check."),
-    "seed": option("--seed", "N", "Seed for simulation. Default: fixed."),
-    "unit": option("--unit", "NAME", "The unit that the times are in. Default: h."),
-    "catalogue": catalogue_option,
-    "plugin": plugin_option,
-}
+
+def flag_of(declared: Option[Any]) -> click.Option:
+    """Every value is collected, so that a flag which is given twice is never passed over in silence."""
+
+    def settle(_context: click.Context, _parameter: click.Parameter, given: Any) -> Any:
+        if not given or declared.metavar is None or declared.repeats or declared.refuses_repeats:
+            return given or None
+        if len(set(given)) > 1:
+            warn([REPEATED(name=declared.name)])
+        return given[-1]
+
+    kind: dict[str, Any] = {"metavar": declared.metavar, "nargs": declared.arity, "multiple": True}
+    kind = kind if declared.metavar else {"is_flag": True}
+    return click.Option([as_flag(declared.name)], help=declared.explanation, callback=settle, **kind)
 
 
-assessment_options: Callable[[Any], Any] = together(*_ASSESSMENT.values())
+def flags(*declared: Mapping[str, Option[Any]], only: Collection[str] | None = None) -> Callable[[Command], Command]:
+    """The flags of some declared options."""
+    chosen = [each for some in declared for name, each in some.items() if each.has_flag and name in (only or some)]
+
+    def decorate(command: Any) -> Any:
+        # Click keeps a function's parameters here, last first, until it makes the command.
+        vars(command).setdefault("__click_params__", []).extend(map(flag_of, reversed(chosen)))
+        return command
+
+    return decorate
 
 
-def pick(names: str) -> Callable[[Command], Command]:
-    """Some of the options of `assess`, named between spaces."""
-    return together(*(_ASSESSMENT[name] for name in names.split()))
+assessment_options: Callable[[Any], Any] = together(flags(options_of(ASSESSING)), plugin_option)

@@ -1,4 +1,4 @@
-"""`dstu plot`."""
+"""`dstu plot`. Its kinds and their options come from the studies that are installed."""
 
 from pathlib import Path
 from typing import Any
@@ -8,75 +8,60 @@ import click
 import dstu
 from dstu.cli.options import (
     as_of_option,
-    data_options,
     db_option,
     example,
+    flags,
     json_option,
     known_at_option,
-    option,
-    pick,
-    totals_options,
+    plugin_option,
+    together,
 )
-from dstu.cli.output import emit
-from dstu.cli.study_options import names_a_group
+from dstu.cli.output import emit, keep_inputs
+from dstu.cli.study_commands import group_option, names_a_group
 from dstu.messages.text import paragraph
+from dstu.options.option import Option
+from dstu.runtime.registry import registry
+from dstu.studies.declaration import ASSESSING, SHARED, options_of
+from dstu.studies.plot_kinds import HISTORY, plot_kinds, question_that_plots
 
-_ONLY_FOR = {
-    **dict.fromkeys(("limit", "start"), ("degradation",)),
-    **dict.fromkeys(("until", "age"), ("forecast",)),
-    "horizon": ("forecast", "degradation"),
-}
+SUMMARY = "Draw a plot of a file or a group, and print its caption."
 
 
-@click.command(
-    epilog=example(
-        "dstu plot survival check-valves.csv --nu 0.5 -o valves.svg",
-        "dstu plot degradation wall-thickness.csv --limit 8 -o walls.pdf",
-        "dstu plot history check-valves -o history.png",
+def plot_command() -> click.Command:
+    declared = options_of(ASSESSING)
+    for question in registry().studies():
+        for name, own in question.options.declared.items() if question.plots else ():
+            said = own.but(help=f"For {question.key}: {own.help[:1].lower()}{own.help[1:]}", is_required=False)
+            declared[name] = _either(declared[name], said) if name in declared else said
+    kinds = "\n".join(f"  {kind:<15} {shows}" for kind, shows in plot_kinds().items())
+    decorate = together(
+        click.argument("kind"),
+        click.argument("data", required=False, metavar="[FILE_OR_GROUP]"),
+        click.option("-o", "--output", metavar="FILE", required=True, help="The file to write: .svg, .png or .pdf."),
+        flags(declared),
+        *(plugin_option, group_option, as_of_option, known_at_option, db_option, json_option),
     )
-)
-@click.argument("kind")
-@click.argument("data", required=False, metavar="[FILE_OR_GROUP]")
-@click.option("-o", "--output", metavar="FILE", required=True, help="The file to write: .svg, .png or .pdf.")
-@option("--model", "KEY", "The law. Default: the equipment's, else dm. Repeatable for compare.", multiple=True)
-@pick("equipment process nu nu-range free-nu fix prior confidence gamma at interval plan estimator bounds no-check")
-@pick("seed unit catalogue plugin")
-@option("--horizon", "T", "For forecast: the period ahead.")
-@option("--until", "DATE", "For a group's forecast: the end of the period.")
-@option("--age", "T", "For forecast: a unit's age. Repeatable.", multiple=True)
-@option("--limit", "L", "For degradation: the value at which a unit has failed.")
-@option("--start", "X", "For degradation: the value of a new unit.")
-@data_options
-@totals_options
-@option("--group", "NAME", "A group of the record, even if a file has the same name.")
-@as_of_option
-@known_at_option
-@db_option
-@json_option
-def plot(
+    examples = example(
+        "dstu plot survival motors.csv --equipment motor -o motors.svg", "dstu plot history check-valves -o history.png"
+    )
+    text = f"{SUMMARY}\n\n\b\nKIND is one of:\n{kinds}"
+    return click.command("plot", help=text, epilog=examples)(decorate(lambda **given: _plot(**given)))
+
+
+def _either(first: Option[Any], second: Option[Any]) -> Option[Any]:
+    """One flag for two options of the same name."""
+    return first.but(help=f"{first.help} {second.help}", repeats=first.repeats or second.repeats)
+
+
+def _plot(
     kind: str, data: str | None, output: str, group: str | None, db: str | None, as_json: bool, **options: Any
 ) -> None:
-    """Draw a plot of a file or a group, and print its caption.
-
-    \b
-    KIND is one of:
-      survival        P(t) with its band, over the steps of the data
-      paper           probability paper for the law
-      hazard          the failure rate
-      timeline        each unit's lives
-      compare         P(t) under each law
-      compare-bounds  the answer under each law
-      empirical       P(t) with no law
-      cumulative      the mean number of failures of repaired units
-      forecast        the residual life of the units in service
-      degradation     measured paths and their limit
-      history         a group's bounds against its requirement
-    """
     options = _suited(kind, options)
     if data is not None and group is not None:
         raise dstu.InputError("Give a file or a group, not both.")
-    if data is not None and (names_a_group(data, db) or (kind == "history" and not Path(data).exists())):
+    if data is not None and (names_a_group(data, db) or (kind == HISTORY and not Path(data).exists())):
         group = data
+    keep_inputs(output)
     if group is not None:
         ax = dstu.open(db).plot(kind, group, output=output, **options)
     elif options.keys() & {"as_of", "known_at"}:
@@ -88,12 +73,17 @@ def plot(
 
 
 def _suited(kind: str, options: dict[str, Any]) -> dict[str, Any]:
+    """A flag may be another kind's, or repeat only for another kind."""
     given = {name: value for name, value in options.items() if value is not None}
-    for name in given:
-        if kind not in _ONLY_FOR.get(name, (kind,)):
-            raise dstu.InputError(f"--{name} is for {' and '.join(_ONLY_FOR[name])}, not {kind}. Leave it out.")
-    if "model" in given and not kind.startswith("compare"):
-        if len(given["model"]) > 1:
-            raise dstu.InputError("This plot is of one law. Give one --model, or plot compare.")
-        given["model"] = given["model"][0]
+    own = options_of(question_that_plots(kind) or ASSESSING)
+    for name, value in given.items():
+        if name not in (*own, *SHARED, "as_of", "known_at"):
+            takers = [each.key for each in registry().studies() if each.plots and name in each.options.declared]
+            raise dstu.InputError(
+                "{name:option} is for {takers:or}, not {kind}. Leave it out.", name=name, takers=takers, kind=kind
+            )
+        if name in own and isinstance(value, tuple) and not own[name].repeats and own[name].arity == 1:
+            if len(value) > 1:
+                raise dstu.InputError("This plot takes one {name:option}. Give it once.", name=name)
+            given[name] = value[0]
     return given

@@ -13,16 +13,17 @@ from dstu.cli.options import (
     author_option,
     db_option,
     example,
-    file_options,
+    flags,
     json_option,
     known_at_option,
-    log_options,
     output_option,
     plugin_option,
-    worker_options,
 )
 from dstu.cli.output import emit, emit_rows, save, warn
+from dstu.core.question import Shared
 from dstu.messages.notes import phrase
+from dstu.studies.declaration import Sharing
+from dstu.tables.options import OF_LOGS, ReadOptions
 
 if TYPE_CHECKING:
     from dstu.record.results.reassessment import Reassessed
@@ -57,8 +58,7 @@ def init(plant: str, db: str | None, author: str | None, as_json: bool) -> None:
 @click.option("--reason", metavar="TEXT", help="Accept rows that have changed as corrections, for this reason.")
 @click.option("--prefer", metavar="record|file", help="Which stands, where a changed field was also corrected by hand.")
 @click.option("--dry-run", is_flag=True, help="Show what would happen, and write nothing.")
-@file_options
-@log_options
+@flags(ReadOptions.declared, only=(*Shared.FILE, *OF_LOGS))
 @db_option
 @author_option
 @json_option
@@ -101,7 +101,7 @@ def lives(name: str, output: str | None, db: str | None, as_json: bool, **option
 @as_of_option
 @known_at_option
 @click.option("--reason", metavar="TEXT", help="Why the assessment is made.")
-@worker_options
+@flags(Sharing.declared)
 @plugin_option
 @db_option
 @author_option

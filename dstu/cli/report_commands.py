@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import dstu
-from dstu.cli.options import assessment_options, data_options, db_option, example, json_option, totals_options
+from dstu.cli.options import assessment_options, db_option, example, json_option
 from dstu.cli.output import emit, keep_inputs, written
 
 CHECK_FAILED = 1
@@ -22,9 +22,7 @@ CHECK_FAILED = 1
 @click.argument("subject", required=False, metavar="[ID_OR_FILE]")
 @click.option("-o", "--output", required=True, metavar="FILE", help="Ends with .html, .pdf or .docx.")
 @click.option("--all", "whole_plant", is_flag=True, help="Every group's status, on a page.")
-@totals_options
 @assessment_options
-@data_options
 @db_option
 @json_option
 def report(subject: str | None, output: str, whole_plant: bool, db: str | None, as_json: bool, **options: Any) -> None:

@@ -12,9 +12,9 @@ import numpy as np
 
 from dstu.core.lives import Lives
 from dstu.core.model import Model
+from dstu.core.samples import Samples
 from dstu.numerics.arrays import Bools, Floats, Ints, Values
 from dstu.numerics.derivatives import Slopes, differentiate
-from dstu.numerics.newton import Optimum, maximise
 
 # Arrays of this many elements stay in the processor's cache, and bound the memory of a large table.
 _BLOCK = 1 << 14
@@ -53,7 +53,7 @@ class Terms:
 
 
 @dataclass(frozen=True)
-class Batch:
+class Batch(Samples):
     """`size` life tables under one law, as the summands of their log-likelihoods."""
 
     model: Model
@@ -108,10 +108,6 @@ class Batch:
         gradient = sums[1:][list(free)].T if order else np.zeros((size, k))
         hessian = sums[_hessian_rows(count, tuple(free))].transpose(2, 0, 1) if order > 1 else np.zeros((size, k, k))
         return reduce(Slopes.plus, differenced, Slopes(sums[0], gradient, hessian))
-
-    def fit(self, starts: Floats, free: Sequence[int]) -> Optimum:
-        """Maximise every table's likelihood at once, each from its own row of `starts`."""
-        return maximise(lambda points, tables: self.take(tables).slopes(points, free, 2), starts, free)
 
     def take(self, tables: Ints) -> "Batch":
         """Some of the tables, numbered anew."""

@@ -150,6 +150,11 @@ class Lives:
         """The age at which each life's observation ended."""
         return np.where(self.failed, self.right, self.left)
 
+    @property
+    def typical_logs(self) -> Floats:
+        """The logarithm of each life's age, or of its interval's middle."""
+        return np.log(np.where(self.interval, (self.left + self.right) / 2, self.left))
+
     @cached_property
     def oldest(self) -> float:
         return float(max(self.left.max(), self.right[self.interval].max(initial=0)))

@@ -1,33 +1,34 @@
-"""What estimators and bound methods work on: named parameters, a batched log-likelihood and a simulator."""
+"""The protocol of a kind of data: what estimators, bound methods and checks work on."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from dstu.core.likelihood import Batch
-from dstu.core.lives import Data
 from dstu.core.model import Model
+from dstu.core.outcomes import Outcomes, misfit
 from dstu.core.parameter import Parameter, Prior
+from dstu.core.plan import Plan
+from dstu.core.samples import Samples
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Floats, Values
 from dstu.numerics.derivatives import Slopes
+from dstu.numerics.draws import generator
 from dstu.numerics.newton import Optimum, maximise
-
-if TYPE_CHECKING:
-    from dstu.core.protocols import Plan
 
 FEW_FAILURES = 6
 """With no more failures than this, the standard takes ν from the catalogue."""
 
-Simulator = Callable[[Floats], Batch]
-"""From a point to tables simulated there, with the same random numbers at nearby points."""
+Simulator = Callable[[Floats], Samples]
+"""From a point to samples simulated there, with the same random numbers at nearby points."""
 
 ScoreTest = Callable[[Floats, int], tuple[float, Floats]]
 """From a point and a parameter to the score of the data and the scores of simulated data."""
+
+SCHEME = Note("scheme", "Simulations repeat the same observations, with other outcomes.")
 
 
 class Maximum(NamedTuple):
@@ -40,36 +41,116 @@ class Maximum(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem(ABC):
-    """Data, a law and a plan. Each parameter is free, or held at a prior that is one value or a range.
+    """Data under a law. Each parameter is free, or held at a prior that is one value or a range.
 
     A *point* is an array of all the parameters on their working scale (see `Parameter.working`).
+
+    A new kind of data is a subclass. It gives `sample_size` and `guesses`, and either `outcomes`, `log_chances` and
+    `draw`, or for speed its own `slopes` and `simulator`. `dstu.fit(data, kind=TheSubclass)` builds it.
+
+    Example:
+        >>> from dstu.plugin import Problem
+        >>> class Complete(Problem):
+        ...     sample_size = property(lambda self: len(self.data))
+        ...     outcomes = property(lambda self: np.asarray(self.data))
+        ...     def guesses(self):
+        ...         return [self.model.guess(np.median(self.data), 0.5)]
+        ...     def log_chances(self, outcomes, *theta):
+        ...         return self.model.log_density(outcomes, *theta)
+        ...     def draw(self, rng, size, *theta):
+        ...         return self.model.sample(rng, (size, len(self.data)), *theta)
+        >>> round(dstu.fit([2, 3, 7], kind=Complete, model="exponential").mean_life().estimate, 3)
+        4.0
     """
 
     model: Model
-    data: Data
-    plan: "Plan"
+    data: Any
+    plan: Plan | None
+    """How lives or totals were observed. Other kinds of data have none."""
     priors: Mapping[str, Prior]
     """What is known beforehand. A free parameter may have a prior too, to fall back on."""
     free: tuple[int, ...]
     confidence: float = 0.9
     """The one-sided level that was asked for. With no failure, even the standard's estimate depends on it."""
 
-    @abstractmethod
-    def slopes(self, points: Floats, order: int = 0) -> Slopes:
-        """The log-likelihood at `points` (n, p), with derivatives in the free parameters up to `order`."""
+    standard_applies: ClassVar[bool] = False
+    """Whether the standard's own estimators and bounds are for this kind of data."""
+
+    # What a kind of data must give.
+
+    @property
+    def sample_size(self) -> int:
+        """How many events tell of the parameters, such as failures. At 0 the likelihood has no maximum."""
+        return int(self.data.failures)
 
     @abstractmethod
     def guesses(self) -> Sequence[Sequence[float]]:
-        """Values to start a search from."""
-
-    @abstractmethod
-    def simulator(self, seed: int, size: int) -> Simulator:
-        """Simulates the same scheme of observation `size` times."""
+        """Values of every parameter, to start a search from."""
 
     @property
-    @abstractmethod
+    def outcomes(self) -> Floats:
+        """What was left to chance, one number for each of m independent observations."""
+        raise NotImplementedError(f"{type(self).__name__} needs outcomes, or its own slopes and simulator")
+
+    def log_chances(self, outcomes: Floats, /, *theta: Values) -> Values:
+        """Each observation's log-likelihood. `outcomes` (..., m) and the parameters (..., 1) broadcast."""
+        raise NotImplementedError(f"{type(self).__name__} needs log_chances, or its own slopes and simulator")
+
+    def draw(self, rng: np.random.Generator, size: int, /, *theta: Values) -> Floats:
+        """`size` samples (size, m) of what the outcomes might have been."""
+        raise NotImplementedError(f"{type(self).__name__} needs draw, or its own simulator")
+
+    # What it may give.
+
+    def slopes(self, points: Floats, order: int = 0) -> Slopes:
+        """The log-likelihood at `points` (n, p), with derivatives in the free parameters up to `order`."""
+        return Outcomes(self.parameters, self.log_chances, self.outcomes[None]).slopes(points, self.free, order)
+
+    def simulator(self, seed: int, size: int) -> Simulator:
+        """Simulates the same scheme of observation `size` times."""
+        return lambda point: Outcomes(
+            self.parameters, self.log_chances, self.draw(generator(seed), size, *self.values(point))
+        )
+
+    def checks(self, unit: str) -> Iterable[Note]:
+        """Warnings where the data contradict the law. By default, the outcomes are set against simulated ones."""
+        if type(self).draw is Problem.draw or (point := self.best_point) is None:
+            return ()
+        return misfit(self.outcomes, lambda rng, size: self.draw(rng, size, *self.values(point)), self.model.key)
+
+    def describe(self, unit: str) -> Note | None:
+        """The data in words, for the steps."""
+        return None
+
+    @property
+    def parameters(self) -> Sequence[Parameter]:
+        """The law's, then any that this kind of data adds."""
+        return self.model.parameters
+
+    @property
+    def counts(self) -> tuple[int | None, int]:
+        """The numbers of units and of failures that a result states."""
+        return getattr(self.data, "units", None), getattr(self.data, "failures", self.sample_size)
+
+    @property
+    def oldest(self) -> float | None:
+        """The greatest age that the data speak of. An answer far beyond it gets a warning."""
+        return None
+
+    @property
+    def tells_nu(self) -> bool:
+        """Whether the data are enough to estimate ν. If not, it is held at its prior."""
+        return self.sample_size > FEW_FAILURES
+
+    @property
+    def takes_general_nu(self) -> bool:
+        """Whether the catalogue's general range of ν applies when the user gives none."""
+        return True
+
+    @property
     def scheme_note(self) -> Note:
         """What the simulator takes the scheme to have been."""
+        return SCHEME
 
     @property
     def no_likelihood(self) -> str | None:
@@ -81,13 +162,12 @@ class Problem(ABC):
         """Whether the scheme has no fixed age in it, so that simulations at one scale serve for every scale."""
         return False
 
-    @property
-    def parameters(self) -> Sequence[Parameter]:
-        return self.model.parameters
+    # What it gets.
 
     @property
     def failures(self) -> int:
-        return self.data.failures
+        """`sample_size`, by the name that methods written for lives use."""
+        return self.sample_size
 
     def is_free(self, name: str) -> bool:
         return any(self.parameters[index].name == name for index in self.free)
@@ -148,11 +228,11 @@ class Problem(ABC):
     @cached_property
     def maximum(self) -> Maximum | None:
         """The maximum of the likelihood, or None if it has none at finite parameters."""
-        if self.no_likelihood or (self.free and not self.failures):
+        if self.no_likelihood or (self.free and not self.sample_size):
             return None
         optima = self.climb(self.starts)
         best = int(np.argmax(np.where(optima.found, optima.value, -np.inf)))
-        # A climb that found no optimum and yet ended higher shows that the best optimum is only a local one.
+        # A search that found no optimum and yet ended higher shows that the best optimum is only a local one.
         if not optima.found[best] or optima.value.max() > optima.value[best] + 1e-7:
             return None
         return Maximum(optima.point[best], float(optima.value[best]), optima.hessian[best])
@@ -173,3 +253,32 @@ class Problem(ABC):
             return observed, simulate(point).slopes(point[None], [parameter], 1).gradient[:, 0]
 
         return scores
+
+    @property
+    def values_at_maximum(self) -> list[float] | None:
+        return None if self.maximum is None else [float(each) for each in self.values(self.maximum.point)]
+
+    @property
+    def best_point(self) -> Floats | None:
+        """The maximum, with a parameter that is known as a range at its best value there. Checks of fit use it."""
+        problem = self
+        if self.maximum is None:
+            nus = [each.name for each in self.parameters if each.takes_prior and each.name in self.priors]
+            problem = self.holding(nus[0]) if nus else self
+        if problem.maximum is None or problem.ranged is None:
+            return None if problem.maximum is None else problem.maximum.point
+        return _best_in_range(problem, problem.ranged, problem.maximum)
+
+
+def _best_in_range(problem: Problem, index: int, middle: Maximum) -> Floats:
+    released = replace(problem, free=tuple(sorted((*problem.free, index))))
+    rises = released.slopes(middle.point[None], 1).gradient[0, released.free.index(index)] > 0
+    ends = problem.across_range(middle.point, 2)
+    end = problem.climb(ends[[int(rises)]])
+    found = [(middle.value, middle.point), *zip(end.value[end.found], end.point[end.found], strict=True)]
+    if (released.slopes(end.point, 1).gradient[0, released.free.index(index)] > 0) != rises:
+        # The slope changes sign on the way to that end, so the optimum lies inside the range.
+        inside = released.climb(middle.point[None])
+        if inside.found[0] and ends[0, index] <= inside.point[0, index] <= ends[1, index]:
+            found.append((inside.value[0], inside.point[0]))
+    return found[int(np.argmax([value for value, _ in found]))][1]

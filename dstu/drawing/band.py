@@ -1,28 +1,28 @@
-"""Bounds of P(t) at many ages, by the methods that an assessment used."""
+"""A band around P(t), drawn through its bounds at a few ages."""
 
-import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from dstu.core.lives import Data, Lives, Totals
-from dstu.core.protocols import Request, Side
 from dstu.drawing.law import Law
-from dstu.drawing.steps import MOST_ROWS, condensed
-from dstu.inference.estimands import question, reliability
-from dstu.inference.limits import limits_by
-from dstu.inference.pipeline import build_problem
-from dstu.inference.selection import choose_bounds, choose_estimator
-from dstu.inference.settings import Settings
 from dstu.messages.errors import DstuError
-from dstu.messages.notes import Log
 from dstu.numerics.arrays import Floats
 from dstu.results.assessment import Assessment
-from dstu.runtime.blame import blaming_plugins
 
 _NODES = 7
-_SAME = 0.02
-"""Today's figures may differ from the stored ones by this share: a simulation's last digit can move them."""
+
+
+class SurvivalLimits(NamedTuple):
+    """The bounds of P(t) at some ages, on the working scale of a probability."""
+
+    lower: Floats
+    upper: Floats
+    pooled: bool
+
+
+Limits = Callable[[Floats], SurvivalLimits | None]
 
 
 @dataclass(frozen=True)
@@ -35,27 +35,20 @@ class Band:
 
 
 @np.errstate(all="ignore")
-def band(lives: Lives | None, result: Assessment, settings: Settings, law: Law, ages: Floats) -> Band | None:
-    """The widest of the result's methods at each age. None unless today's fit is the result's own."""
-    if (data := lives or _totals(result)) is None:
-        return None
-    rough = isinstance(data, Lives) and len(data) > MOST_ROWS and not data.repaired
-    if isinstance(data, Lives) and rough:
-        data = condensed(data)
+def band(limits: Limits, result: Assessment, law: Law, ages: Floats) -> Band | None:
     stated = [age for age, _ in stated_points(result) if ages[0] < age < ages[-1]]
     nodes = np.unique([*np.geomspace(ages[0], ages[-1] / 3, _NODES), *np.linspace(0.45, 1, _NODES) * ages[-1], *stated])
     try:
-        with blaming_plugins():
-            found = _limits(data, result, settings, nodes)
+        found = limits(nodes)
     except DstuError:
         return None
-    if found is None or np.isnan(found[0]).all():
+    if found is None or np.isnan(found.lower).all():
         return None
     ages = np.union1d(ages, nodes)
-    lower, upper = (_between(law, nodes, limits, ages, gone) for limits, gone in zip(found, (0.0, 1.0), strict=True))
+    lower, upper = _between(law, nodes, found.lower, ages, 0.0), _between(law, nodes, found.upper, ages, 1.0)
     for age, chance in stated_points(result):
         lower = np.where(ages >= age, np.minimum(lower, chance), lower)
-    return Band(ages, lower, upper, rough)
+    return Band(ages, lower, upper, found.pooled)
 
 
 def stated_points(result: Assessment) -> list[tuple[float, float]]:
@@ -67,41 +60,6 @@ def stated_points(result: Assessment) -> list[tuple[float, float]]:
         elif each.lower and each.name == "reliability":
             points.append((each.arguments["time"], each.lower))
     return points
-
-
-def _totals(result: Assessment) -> Totals | None:
-    times = [note.values["total_time"] for note in result.reasons if "total_time" in note.values]
-    return Totals(times[0], result.failures, result.units) if times else None
-
-
-def _limits(data: Data, result: Assessment, settings: Settings, nodes: Floats) -> tuple[Floats, Floats] | None:
-    """On the working scale of a probability."""
-    problem = build_problem(data, settings.resolved(), Log())[0]
-    estimate = choose_estimator(problem, settings.estimator)[0].estimate(problem, Log())
-    problem, stored = estimate.problem, [each.estimate for each in result.parameters.values()]
-    if (problem.model.key, data.failures) != (result.model, result.failures):
-        return None
-    if not all(map(_same, estimate.values or (), stored)):
-        return None
-    request, lead = Request(estimate, result.seed, Log(), settings.prior or {}), result.lead
-    quantities, lows, highs = [reliability(age).quantity(problem) for age in nodes.tolist()], [], []
-    for figures in filter(None, (result, result.cross_check)):
-        method = choose_bounds(problem, figures.bounds)
-        check = question(lead.name, **lead.arguments).quantity(problem, result.series or 1, method.follows_standard)
-        *low, today = limits_by(method, request, [*quantities, check], Side.LOWER)
-        now, then = float(check.natural(today)), figures.indicators[result.lead_index].lower
-        if lead.is_probability and then and then > 0.5:
-            now, then = 1 - now, 1 - then
-        if not _same(now, then):
-            return None
-        lows.append(low)
-        # With no failure an upper bound is only a convention.
-        highs.append(limits_by(method, request, quantities, Side.UPPER) if data.failures else nodes * np.inf)
-    return np.min(lows, axis=0), np.max(highs, axis=0)
-
-
-def _same(today: float, stored: float | None) -> bool:
-    return not stored or math.isclose(today, stored, rel_tol=_SAME, abs_tol=1e-14)
 
 
 def _between(law: Law, nodes: Floats, limits: Floats, ages: Floats, gone: float) -> Floats:

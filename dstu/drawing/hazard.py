@@ -9,8 +9,9 @@ from dstu.core.lives import Lives
 from dstu.drawing import style
 from dstu.drawing.law import Law
 from dstu.drawing.picture import Picture
-from dstu.drawing.scene import Scene, caption
+from dstu.drawing.scene import Scene
 from dstu.drawing.steps import MOST_ROWS, condensed
+from dstu.drawing.style import caption
 from dstu.messages.notes import phrase
 from dstu.numerics.arrays import Floats
 

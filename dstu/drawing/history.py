@@ -8,10 +8,11 @@ import numpy as np
 
 from dstu.drawing import style
 from dstu.drawing.picture import Picture
-from dstu.drawing.scene import caption
+from dstu.drawing.style import caption
 from dstu.messages.notes import phrase
 from dstu.options.requirement import Requirement, is_about
-from dstu.results.assessment import Assessment, Indicator
+from dstu.results.assessment import Assessment
+from dstu.results.figures import Indicator
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,7 +67,7 @@ def _decisive(result: Assessment, index: int) -> float | None:
 def _draw(group: str, alike: Sequence[tuple[Dated, int]], lead: Indicator, least: float | None, ax: "Axes") -> None:
     days = np.array([style.day(each.as_of) for each, _ in alike])
     stands = np.array([not each.withdrawn for each, _ in alike])
-    doubted = stands & [each.result.has_warning("poor-fit") for each, _ in alike]
+    doubted = stands & [each.result.blocked for each, _ in alike]
     lower = np.array([each.result.defensible(index).lower or 0 for each, index in alike], float)
     decisive = np.array([_decisive(each.result, index) for each, index in alike], float)
     estimate = np.array([e.result.indicators[i].estimate if e.result.failures else None for e, i in alike], float)

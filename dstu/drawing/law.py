@@ -14,6 +14,8 @@ from dstu.runtime.registry import registry
 
 @dataclass(frozen=True)
 class Law:
+    """A law to draw, with its `survival`, `hazard` and `quantile`."""
+
     model: Model
     theta: tuple[float, ...]
     estimated: bool
@@ -26,7 +28,7 @@ class Law:
             model = registry().model(key)
         except DstuError:
             return None
-        if {each.name for each in model.parameters} != set(parameters):
+        if {each.name for each in model.parameters} - set(parameters):
             return None
         stated = [parameters[each.name] for each in model.parameters]
         theta = tuple(each["lower"] if each["estimate"] is None else each["estimate"] for each in stated)

@@ -8,7 +8,8 @@ import numpy as np
 from dstu.drawing import style
 from dstu.drawing.law import Law
 from dstu.drawing.picture import Picture
-from dstu.drawing.scene import Scene, caption
+from dstu.drawing.scene import Scene
+from dstu.drawing.style import caption
 from dstu.messages import numbers
 from dstu.messages.notes import phrase
 from dstu.numerics.arrays import Floats

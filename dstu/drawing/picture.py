@@ -59,7 +59,13 @@ def format_of(output: str | os.PathLike[str]) -> str:
 
 @dataclass(frozen=True)
 class Picture:
-    """Its words are in the language that is current when it is drawn."""
+    """A plot that is ready to draw. Its words are in the language that is current when it is drawn.
+
+    Example:
+        >>> from dstu.plugin import Picture, phrase
+        >>> Picture("line", phrase("A line."), lambda ax: ax.plot([0, 1], [1, 0])).svg()[:5]
+        b'<?xml'
+    """
 
     kind: str
     caption: Note

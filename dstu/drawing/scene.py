@@ -6,10 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from dstu.core.lives import Lives
-from dstu.drawing.band import Band, band, stated_points
+from dstu.drawing.band import Band, Limits, band, stated_points
 from dstu.drawing.law import Law
 from dstu.drawing.steps import Steps
-from dstu.inference.settings import Settings
 from dstu.messages.notes import Note, phrase
 from dstu.numerics.arrays import Floats
 from dstu.results.assessment import Assessment
@@ -21,7 +20,8 @@ FARTHEST = 5
 class Scene:
     lives: Lives | None
     result: Assessment
-    settings: Settings
+    limits: Limits | None
+    """From a fit. None where the result cannot be fitted again."""
 
     @cached_property
     def law(self) -> Law | None:
@@ -33,7 +33,7 @@ class Scene:
 
     @cached_property
     def band(self) -> Band | None:
-        return band(self.lives, self.result, self.settings, self.law, self.ages) if self.law else None
+        return band(self.limits, self.result, self.law, self.ages) if self.law and self.limits else None
 
     @cached_property
     def points(self) -> list[tuple[float, float]]:
@@ -77,7 +77,7 @@ class Scene:
     @property
     def alarm(self) -> Note | None:
         """It is drawn in the plot, which may travel without its caption."""
-        return phrase("The law fits these data badly") if self.result.has_warning("poor-fit") else None
+        return phrase("The law fits these data badly") if self.result.blocked else None
 
     def about_band(self) -> list[Note]:
         result = self.result
@@ -121,7 +121,3 @@ class Scene:
         else:
             said = phrase("No unit was watched before {age} {unit}, so the data are for units that reach that age.")
         return [said(age=self.steps.start, unit=self.result.unit)]
-
-
-def caption(*sentences: Note) -> Note:
-    return Note("caption", "{sentences:sentences}")(sentences=sentences)

@@ -191,3 +191,16 @@ def dated(ax: "Axes", days: Sequence[float]) -> None:
     yearly = all(text.endswith("-01-01") for text in texts)
     ax.set_xticks(ticks, [text[:4] if yearly else local_date(text) for text in texts])
     ax.set_xlim(low, high)
+
+
+def caption(*sentences: Note) -> Note:
+    """Several sentences as one caption."""
+    return Note("caption", "{sentences:sentences}")(sentences=sentences)
+
+
+def chance_axes(ax: "Axes", end: float, lowest: float) -> None:
+    """P is shown down to its lowest value, so that a few failures among many units can still be seen."""
+    fall = max(1 - lowest, 1e-9) if lowest < 1 else 1
+    ax.set(xlim=(0, end), ylim=(max(1 - 1.06 * fall, -0.02), 1 + 0.04 * fall))
+    numbered(ax.xaxis)
+    numbered(ax.yaxis)

@@ -8,7 +8,8 @@ import numpy as np
 from dstu.drawing import style
 from dstu.drawing.band import stated_points
 from dstu.drawing.picture import Picture
-from dstu.drawing.scene import Scene, caption
+from dstu.drawing.scene import Scene
+from dstu.drawing.style import caption, chance_axes
 from dstu.messages.notes import phrase
 
 if TYPE_CHECKING:
@@ -20,14 +21,6 @@ def survival_picture(scene: Scene) -> Picture:
     if scene.points != stated_points(scene.result):
         said.append(phrase("A stated bound lies far beyond the ages seen, and off the plot."))
     return Picture("survival", caption(*said, *scene.about_entry(), *scene.remarks()), partial(_draw, scene))
-
-
-def chance_axes(ax: "Axes", end: float, lowest: float) -> None:
-    """P is shown down to its lowest value, so that a few failures among many units can still be seen."""
-    fall = max(1 - lowest, 1e-9) if lowest < 1 else 1
-    ax.set(xlim=(0, end), ylim=(max(1 - 1.06 * fall, -0.02), 1 + 0.04 * fall))
-    style.numbered(ax.xaxis)
-    style.numbered(ax.yaxis)
 
 
 def _draw(scene: Scene, ax: "Axes") -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from dstu.core.lives import Lives
 from dstu.drawing import style
 from dstu.drawing.picture import Picture
-from dstu.drawing.scene import caption
+from dstu.drawing.style import caption
 from dstu.messages.notes import phrase, styled
 from dstu.numerics.arrays import Bools, Floats, Ints
 

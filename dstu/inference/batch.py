@@ -1,7 +1,7 @@
-"""Assesses the groups of one table. Those that one formula serves are fitted and bounded as single arrays."""
+"""Fits the groups of one table. Those that one formula serves are fitted and bounded as single arrays."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -13,16 +13,17 @@ from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives
 from dstu.core.problem import Maximum, Problem
 from dstu.core.protocols import BoundMethod
-from dstu.inference.estimands import questions
+from dstu.inference.estimands import asked_for
 from dstu.inference.figures import indicator_rows
-from dstu.inference.pipeline import assess_data, build_problem
+from dstu.inference.fit import Fit
+from dstu.inference.resolving import build_problem, plugin_keys
 from dstu.inference.selection import choose_bounds, choose_estimator
-from dstu.inference.settings import Settings
 from dstu.messages.errors import InputError, PluginError
 from dstu.messages.notes import Log, Note
 from dstu.numerics.arrays import Ints
 from dstu.numerics.newton import Optimum
-from dstu.problems.lives import first_look, typical_logs
+from dstu.options.settings import Settings
+from dstu.problems.lives import first_look
 from dstu.results.assessment import Assessment
 from dstu.results.assessments import Assessments
 from dstu.runtime.blame import blaming_plugins, outside
@@ -35,40 +36,76 @@ Task = tuple[str, Lives, Maximum | None]
 _GROUPS_A_TASK = 8
 
 
-@dataclass
-class Fleet:
-    """Lives, each with the place of its group among `names`."""
+@dataclass(eq=False, repr=False)
+class Fits(Mapping[str, Fit]):
+    """The `Fit` of each group of one table, by the group's name. `dstu.fit(data, by=COLUMN)` makes one.
+
+    The likelihoods are maximised together, and the rest is done for a group when it is first looked at. One that
+    cannot be fitted raises its error then.
+
+    Example:
+        >>> import pandas as pd
+        >>> table = pd.DataFrame({"time": [5, 7, 9, 20, 30, 40], "line": list("AAABBB")})
+        >>> fits = dstu.fit(table, by="line", model="exponential")
+        >>> {name: round(fit.mean_life().estimate) for name, fit in fits.items()}
+        {'A': 7, 'B': 30}
+    """
 
     lives: Lives
     names: Sequence[str]
     owner: Ints
+    """For each life, the place of its group among `names`."""
     settings: Settings
     warnings: Sequence[Note]
 
     def __post_init__(self) -> None:
-        self._fits: dict[int, tuple[Optimum, int]] = {}
+        self._optima: dict[int, tuple[Optimum, int]] = {}
+        self._fits: dict[str, Fit] = {}
+        self._rows: dict[int, list[dict[str, Any]]] = {}
+        keys = plugin_keys(self.settings)
+        # An outside plugin's fault may be one group's alone. Then each goes by itself, and that one reports it.
+        with suppress(PluginError), blaming_plugins(keys), collector_paused(), np.errstate(all="ignore"):
+            self._rows = {group: own for kind in self._kinds() for group, own in self._solve(*kind)}
+
+    def __getitem__(self, name: str) -> Fit:
+        if name not in self._fits:
+            self._fits[name] = _fit(self.settings, self.warnings, self._task(self._places[name]))
+        return self._fits[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._places
+
+    def __repr__(self) -> str:
+        return str(self.assessments())
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self.names)}
 
     @cached_property
     def _order(self) -> tuple[Ints, Ints]:
         order = np.argsort(self.owner, kind="stable")
         return order, np.searchsorted(self.owner[order], np.arange(len(self.names) + 1))
 
-    def task(self, group: int) -> Task:
+    def _task(self, group: int) -> Task:
         order, starts = self._order
-        optimum, row = self._fits.get(group, (None, 0))
+        optimum, row = self._optima.get(group, (None, 0))
         top = None if optimum is None else Maximum(optimum.point[row], float(optimum.value[row]), optimum.hessian[row])
         return self.names[group], self.lives.take(order[starts[group] : starts[group + 1]]), top
 
-    def assess(self, workers: Workers) -> Assessments:
-        rows: dict[int, list[dict[str, Any]]] = {}
-        keys = self.settings.plugin_keys()
-        # An outside plugin's fault may be one group's alone. Then each goes by itself, and that one reports it.
-        with suppress(PluginError), blaming_plugins(keys), collector_paused(), np.errstate(all="ignore"):
-            rows = {group: own for kind in self._kinds() for group, own in self._solve(*kind)}
+    def assessments(self, jobs: int | str | None = None, scheduler: str | None = None) -> Assessments:
+        """Each group's summary. `jobs` local processes, or the Dask cluster at `scheduler`, share the work."""
+        workers, rows = Workers(jobs, scheduler), self._rows
         rest = [group for group in range(len(self.names)) if group not in rows]
         work = partial(_assess_each, self.settings, self.warnings)
         chunks = [rest[start : start + _GROUPS_A_TASK] for start in range(0, len(rest), _GROUPS_A_TASK)]
-        done = workers.map(work, (list(map(self.task, chunk)) for chunk in chunks))
+        done = workers.map(work, (list(map(self._task, chunk)) for chunk in chunks))
         made = dict(
             zip(rest, (each for chunk in tracked(done, "Assessing", len(chunks)) for each in chunk), strict=True)
         )
@@ -77,7 +114,7 @@ class Fleet:
 
         def result(place: int) -> Any:
             group = groups[place]
-            return made[group] if group in made else _assess_one(self.settings, self.warnings, self.task(group))
+            return made[group] if group in made else _assess_one(self.settings, self.warnings, self._task(group))
 
         return Assessments(result, [rows.get(group) for group in groups], errors)
 
@@ -89,13 +126,13 @@ class Fleet:
         lives = self.lives
         if self.settings.plan or lives.repaired:
             return
-        # Late entry needs several climbs for each group.
+        # Late entry needs several searches for each group.
         failures = np.where(self._total(lives.entry) > 0, 0, self._total(lives.count * lives.failed))
         alike, examples = defaultdict(list), {}
         for count in np.unique(failures[failures > 0]).tolist():
             groups = np.flatnonzero(failures == count)
             try:
-                problem = build_problem(self.task(int(groups[0]))[1], self.settings, Log())[0]
+                problem = build_problem(self._task(int(groups[0]))[1], self.settings, Log())[0]
                 estimator, method = (
                     choose_estimator(problem, self.settings.estimator)[0],
                     choose_bounds(problem, self.settings.bounds),
@@ -109,7 +146,7 @@ class Fleet:
 
     def _solve(self, problem: Problem, method: BoundMethod, groups: Ints) -> Iterator[tuple[int, list[dict[str, Any]]]]:
         """Fits them all. Where the bound method can, it also gives each group's rows of figures."""
-        lives, logs = self.lives, typical_logs(self.lives)
+        lives, logs = self.lives, self.lives.typical_logs
         units, failures = self._total(lives.count), self._total(lives.count * lives.failed)
         centre = self._total(lives.count * logs) / units
         spread = np.sqrt(self._total(lives.count * (logs - centre[self.owner]) ** 2) / units)
@@ -117,11 +154,13 @@ class Fleet:
         starts = problem.as_starts(list(map(problem.model.guess, *looks)))
         optimum = Batch.of(problem.model, lives, self.owner, len(self.names)).take(groups).fit(starts, problem.free)
         found = np.flatnonzero(optimum.found)
-        self._fits |= {group: (optimum, row) for group, row in zip(groups[found].tolist(), found.tolist(), strict=True)}
-        asked, points, series = questions(self.settings), optimum.point[found], self.settings.series or 1
+        self._optima |= {
+            group: (optimum, row) for group, row in zip(groups[found].tolist(), found.tolist(), strict=True)
+        }
+        asked, points, series = asked_for(self.settings)[0], optimum.point[found], self.settings.series or 1
         quantities = [each.quantity(problem, series, method.follows_standard) for each in asked]
         # What an outside plugin gives is checked group by group.
-        own_only = not any(outside(*named) for named in self.settings.plugin_keys().items())
+        own_only = not any(outside(*named) for named in plugin_keys(self.settings).items())
         if self.settings.no_check and not self.settings.prior and len(found) and own_only:
             limits = method.limits_of_many(problem, points, failures[groups[found]], quantities)
             if limits is not None:
@@ -130,9 +169,13 @@ class Fleet:
                     yield group, [{"group": self.names[group], **row} for row in own]
 
 
+def _fit(settings: Settings, warnings: Sequence[Note], task: Task) -> Fit:
+    _, lives, maximum = task
+    return Fit(lives, settings, warnings, maximum=maximum)
+
+
 def _assess_one(settings: Settings, warnings: Sequence[Note], task: Task) -> Assessment:
-    name, lives, maximum = task
-    return replace(assess_data(lives, settings, warnings, maximum=maximum), group=name)
+    return replace(_fit(settings, warnings, task).assessment, group=task[0])
 
 
 def _assess_each(settings: Settings, warnings: Sequence[Note], tasks: list[Task]) -> list[Assessment | str]:
@@ -142,5 +185,5 @@ def _assess_each(settings: Settings, warnings: Sequence[Note], tasks: list[Task]
         try:
             results.append(_assess_one(settings, warnings, task))
         except (InputError, PluginError) as error:
-            results.append(str(error))
+            results.append(error.note.english)
     return results

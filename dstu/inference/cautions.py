@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from dstu.messages.notes import Note, phrase
-from dstu.results.assessment import Figures, Indicator, Interval
-from dstu.results.wording import symbol
+from dstu.results.figures import Figures, Indicator, Interval, symbol
 
 AGREED_CONFIDENCE = 0.9
 AGREED_ERROR = 0.4
@@ -27,15 +26,16 @@ OUTSIDE_BOUNDS = Note(
 NO_MEAN = Note("no-finite-mean", "This law's tail is so heavy that it has no finite mean life. Use a γ-percent life.")
 
 
+def large_errors(figures: Figures) -> Iterator[Note]:
+    if large := [_error(each) for each in figures.indicators if (each.relative_error or 0) > AGREED_ERROR]:
+        yield LARGE_ERROR(indicators=large)
+
+
 def cautions(figures: Figures, check: Figures | None, confidence: float) -> Iterator[Note]:
     if confidence < AGREED_CONFIDENCE:
         yield LOW_CONFIDENCE(confidence=confidence)
-    if large := [_error(each) for each in figures.indicators if (each.relative_error or 0) > AGREED_ERROR]:
-        yield LARGE_ERROR(indicators=large)
-    if (
-        all(each.estimate is not None for each in figures.parameters.values())
-        and figures.indicators[0].estimate is None
-    ):
+    estimated = all(each.estimate is not None for each in figures.parameters.values())
+    if estimated and any(each.name == "mean_life" and each.estimate is None for each in figures.indicators):
         yield NO_MEAN
     named: list[tuple[str | Note, float | None]] = [
         (symbol(name), each.estimate) for name, each in figures.parameters.items()

@@ -1,17 +1,9 @@
-"""Sets bounds that hold their level beside those that may not, and says how they differ."""
+"""Says how bounds that hold their level differ from those that may not."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
-from dstu.core.protocols import Request
-from dstu.inference.estimands import Estimand
-from dstu.inference.figures import figures
-from dstu.inference.selection import choose_cross_check
-from dstu.inference.settings import Settings
-from dstu.messages.errors import InputError
 from dstu.messages.notes import Log, Note, phrase
-from dstu.problems.best_fit import values_at_maximum
-from dstu.results.assessment import Figures, Indicator
+from dstu.results.figures import Figures, Indicator
 
 TOLERANCE = 0.05
 
@@ -26,20 +18,6 @@ NOT_CHECKED = Note(
     severity="limits",
 )
 NO_METHOD = phrase("no bound method that holds its level is installed")
-
-
-def cross_check(found: Figures, request: Request, asked: Sequence[Estimand], settings: Settings) -> Figures | None:
-    """Its estimates are those of maximum likelihood, for the exact law of units in series."""
-    method, problem = choose_cross_check(), request.problem
-    cause = NO_METHOD if method is None else method.objection(problem)
-    if method is not None and cause is None:
-        best = values_at_maximum(problem)
-        try:
-            return figures(method, replace(request, beliefs={}), best, asked, settings, shortcut=False)
-        except InputError as error:
-            cause = str(error).removesuffix(".")
-    request.log.warn(NOT_CHECKED(bounds=found.bounds, cause=cause))
-    return None
 
 
 def compare_bounds(found: Figures, check: Figures) -> Log:

@@ -1,87 +1,123 @@
-"""The indicators of reliability, each as a function of the parameters that any bound method can bound."""
+"""What is to be estimated, each as a function of the parameters that any bound method can bound."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from dstu.core.model import Model
+from dstu.core.parameter import Domain
 from dstu.core.problem import Problem
 from dstu.core.protocols import Quantity
-from dstu.inference.settings import DEFAULT_GAMMA, Settings
+from dstu.messages.errors import unknown_key
 from dstu.numerics.arrays import Floats, Values
+from dstu.options.settings import Settings
 
 Formula = Callable[[Model, Sequence[Values]], Values]
 
 
+_NATURAL: dict[Domain, Callable[[Values], Values]] = {
+    "positive": np.exp,
+    "share": lambda working: np.exp(-np.exp(-working)),
+    "real": lambda working: working,
+}
+
+
 @dataclass(frozen=True)
 class Estimand:
-    """An indicator that was asked for. A time works in its logarithm, a probability in −log(−log P)."""
+    """Something to estimate and bound: one of the standard's indicators, or any function of the parameters.
+
+    Args:
+        name: Its key in a result.
+        arguments: What it is of, such as `gamma` or `time`.
+        formula: From a law and its parameters to the value on a working scale: the logarithm of a positive value,
+            −log(−log P) of a share, or a real value itself.
+        domain: `positive`, `share` or `real`.
+
+    Example:
+        >>> from dstu.plugin import Estimand
+        >>> median = Estimand.of("median", lambda mu, nu: mu)
+        >>> fit = dstu.fit("check-valves.csv", nu=0.5)
+        >>> [round(each.estimate, -3) for each in fit.bound([median, Estimand.gamma_life(0.5)]).figures.indicators]
+        [207000.0, 207000.0]
+    """
 
     name: str
     arguments: Mapping[str, float]
     formula: Formula
-    is_probability: bool = False
+    domain: Domain = "positive"
+    is_of_law: bool = True
+    """Whether it is a time or a chance of the law alone. If not, it has no unit, and gets every parameter."""
+
+    @classmethod
+    def of(cls, name: str, function: Callable[..., Values], domain: Domain = "positive") -> "Estimand":
+        """Any `function` of all the parameters, which it gets in order, as arrays."""
+        if domain not in _NATURAL:
+            raise unknown_key("domain", domain, _NATURAL)
+
+        def formula(_: Model, theta: Sequence[Values]) -> Values:
+            value = function(*theta) + np.zeros(np.shape(theta[0]))
+            return value if domain == "real" else np.log(value) if domain == "positive" else -np.log(-np.log(value))
+
+        return cls(name, {}, formula, domain, is_of_law=False)
+
+    @classmethod
+    def mean_life(cls) -> "Estimand":
+        return cls("mean_life", {}, lambda model, theta: np.log(model.mean(*theta)))
+
+    @classmethod
+    def gamma_life(cls, gamma: float) -> "Estimand":
+        """The age that the share `gamma` of units reach."""
+
+        def formula(model: Model, theta: Sequence[Values]) -> Values:
+            return np.log(np.maximum(model.inverse_log_survival(np.log(gamma), *theta), 0))
+
+        return cls("gamma_life", {"gamma": gamma}, formula)
+
+    @classmethod
+    def reliability(cls, time: float) -> "Estimand":
+        """P(t), the chance of lasting to an age."""
+        return cls("reliability", {"time": time}, partial(_from_hazards, start=0.0, end=time), "share")
+
+    @classmethod
+    def interval_reliability(cls, time: float, duration: float) -> "Estimand":
+        """P(t, τ), the chance that a unit of some age lasts `duration` more."""
+        formula = partial(_from_hazards, start=time, end=time + duration)
+        return cls("interval_reliability", {"time": time, "duration": duration}, formula, "share")
+
+    @property
+    def is_probability(self) -> bool:
+        return self.domain == "share"
 
     def quantity(self, problem: Problem, series: int = 1, shortcut: bool = False) -> Quantity:
-        """For `series` units: exactly, or by the standard's `shortcut` where the law has one."""
+        """As a bound method sees it. For `series` units: exactly, or by the standard's `shortcut` if there is one."""
         model = problem.model
         system = model if series == 1 else InSeries(model, series)
 
         @np.errstate(all="ignore")
         def working(points: Floats) -> Values:
-            theta = problem.values(points)
+            if not self.is_of_law:
+                return self.formula(model, problem.values(points))
+            theta = problem.values(points)[: len(model.parameters)]
             shortened = model.in_series(series, *theta) if shortcut and series > 1 else None
             return self.formula(system, theta) if shortened is None else self.formula(model, shortened)
 
-        return Quantity(self.name, working, _probability if self.is_probability else np.exp)
+        return Quantity(self.name, working, _NATURAL[self.domain])
 
 
-def _probability(working: Values) -> Values:
-    return np.exp(-np.exp(-working))
-
-
-def questions(settings: Settings) -> list[Estimand]:
+def asked_for(settings: Settings) -> tuple[list[Estimand], int]:
+    """An assessment's indicators, and the place of the one that leads: the required one, else the first asked for."""
     asked: list[dict[str, Any]] = [{"name": "mean_life"}, *settings.asked()]
-    required = {key: value for key, value in (settings.require or {}).items() if key != "least"}
-    if not settings.gamma and "gamma" not in required:
-        asked.insert(1, {"name": "gamma_life", "gamma": DEFAULT_GAMMA})
-    if required and required not in asked:
-        asked.append(required)
-    return [question(**each) for each in asked]
-
-
-def question(name: str, **arguments: float) -> Estimand:
-    makers: dict[str, Callable[..., Estimand]] = {
-        each.__name__: each for each in (mean_life, gamma_life, reliability, interval_reliability)
-    }
-    return makers[name](**arguments)
-
-
-def mean_life() -> Estimand:
-    return Estimand("mean_life", {}, lambda model, theta: np.log(model.mean(*theta)))
-
-
-def gamma_life(gamma: float) -> Estimand:
-    def formula(model: Model, theta: Sequence[Values]) -> Values:
-        return np.log(np.maximum(model.inverse_log_survival(np.log(gamma), *theta), 0))
-
-    return Estimand("gamma_life", {"gamma": gamma}, formula)
-
-
-def reliability(time: float) -> Estimand:
-    def formula(model: Model, theta: Sequence[Values]) -> Values:
-        return _from_hazards(model, theta, 0.0, time)
-
-    return Estimand("reliability", {"time": time}, formula, is_probability=True)
-
-
-def interval_reliability(time: float, duration: float) -> Estimand:
-    def formula(model: Model, theta: Sequence[Values]) -> Values:
-        return _from_hazards(model, theta, time, time + duration)
-
-    return Estimand("interval_reliability", {"time": time, "duration": duration}, formula, is_probability=True)
+    required, lead = {key: value for key, value in (settings.require or {}).items() if key != "least"}, 1
+    if "gamma" not in settings.given and "gamma" not in required:
+        lead += len(asked) > 1
+        asked.insert(1, {"name": "gamma_life", "gamma": settings.gamma[0]})
+    if required:
+        asked += [] if required in asked else [required]
+        lead = asked.index(required)
+    return [getattr(Estimand, each.pop("name"))(**each) for each in asked], lead
 
 
 def _from_hazards(model: Model, theta: Sequence[Values], start: float, end: float) -> Values:

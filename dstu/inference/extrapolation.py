@@ -1,22 +1,19 @@
 """Warns of an answer that rests on the law's shape where no data bear it out, and sets another law beside it."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from dstu.core.lives import Data, Lives
 from dstu.core.model import Model
-from dstu.core.problem import Problem
 from dstu.core.protocols import Estimate, Request, Side
 from dstu.inference.estimands import Estimand
 from dstu.inference.limits import limits_by
+from dstu.inference.resolving import build_problem
 from dstu.inference.selection import choose_bounds
-from dstu.inference.settings import Settings
 from dstu.messages.errors import InputError
 from dstu.messages.notes import Log, Note, phrase
-from dstu.problems.best_fit import values_at_maximum
-from dstu.results.assessment import Figures, Indicator
+from dstu.options.settings import Settings
+from dstu.results.figures import Figures, Indicator
 from dstu.runtime.registry import registry
 
 WELL_PAST = 1.5
@@ -33,39 +30,36 @@ PAST_DATA = phrase(
 BOTH = phrase("For {asked}, the law {other} gives {estimate}, with a {bounds} lower bound of {lower}: {options}.")
 BOUND = phrase("For {asked}, the law {other} gives a {bounds} lower bound of {lower}: {options}.")
 NO_FIGURE = phrase("The law {other} keeps ageing, but gave no figure to set beside it: {cause}")
+_MODEL, _FIX = Note("", "--model {key}"), Note("", "--fix {name}={value}")
 EXTRAPOLATION = Note("extrapolation", "{sentences:sentences}", severity="limits")
-
-Pose = Callable[[Settings], Problem]
 
 
 def extrapolation(
-    estimate: Estimate, asked: Sequence[Estimand], shown: Sequence[Figures], settings: Settings, build_problem: Pose
+    estimate: Estimate, asked: Sequence[Estimand], shown: Sequence[Figures], settings: Settings
 ) -> Note | None:
-    """One warning, for the indicator that reaches furthest. `build_problem` poses the same data anew."""
-    problem, oldest = estimate.problem, _oldest(estimate.problem.data)
+    """One warning, for the indicator that reaches furthest."""
+    problem, theta = estimate.problem, (estimate.values or [])[: len(estimate.problem.model.parameters)]
+    if (oldest := problem.oldest) is None:
+        return None
     for age, index in sorted(_ages(shown), reverse=True):
         indicator = shown[0].indicators[index]
-        peak = _peak(problem.model, estimate.values, age) if estimate.values and indicator.is_probability else None
+        peak = _peak(problem.model, theta, age) if theta and indicator.is_probability else None
         if peak is None and age <= WELL_PAST * oldest:
             continue
         name = indicator.name_in_words
         label = name if indicator.is_probability else phrase("The lower bound of the {label}", label=name)
         about = {"age": age, "peak": peak, "oldest": oldest, "model": problem.model.key, "unit": indicator.unit}
         sentences = [(PAST_PEAK if peak else PAST_DATA)(label=label, **about)]
-        if beside := _beside(estimate, asked[index], indicator, settings, build_problem):
+        if beside := _beside(estimate, asked[index], indicator, settings):
             sentences.append(beside)
             about |= {key: value for key, value in beside.values.items() if not isinstance(value, dict)}
         return EXTRAPOLATION(sentences=sentences, **about)
     return None
 
 
-def _oldest(data: Data) -> float:
-    return data.oldest if isinstance(data, Lives) else data.total_time / (data.units or 1)
-
-
 def _ages(shown: Sequence[Figures]) -> Iterator[tuple[float, int]]:
     for index, indicator in enumerate(shown[0].indicators):
-        if indicator.is_probability:
+        if "time" in indicator.arguments:
             yield indicator.arguments["time"] + indicator.arguments.get("duration", 0), index
         elif "gamma" in indicator.arguments:
             yield max(each.indicators[index].lower or 0 for each in shown), index
@@ -82,27 +76,26 @@ def _peak(model: Model, theta: Sequence[float], age: float) -> float | None:
     return float(ages[np.argmax(model.hazard(ages, *theta))])
 
 
-def _beside(
-    estimate: Estimate, question: Estimand, indicator: Indicator, settings: Settings, build_problem: Pose
-) -> Note | None:
+def _beside(estimate: Estimate, estimand: Estimand, indicator: Indicator, settings: Settings) -> Note | None:
     """The same indicator under the law's alternative."""
     key = estimate.problem.model.alternative
     if key is None:
         return None
     plain = Settings(model=key, confidence=settings.confidence, plan=settings.plan, unit=settings.unit)
+    data, kind = estimate.problem.data, type(estimate.problem)
     try:
-        problem, fix = build_problem(plain), {}
+        problem, fix = build_problem(data, plain, Log(), kind)[0], {}
         if len(estimate.problem.free) < len(estimate.problem.parameters) or problem.maximum is None:
             fix = _like_shape(estimate, registry().model(key))
-            problem = build_problem(replace(plain, fix=fix))
-        if problem.maximum is None and (problem.failures or len(problem.free) > 1):
+            problem = build_problem(data, plain.replace(fix=fix), Log(), kind)[0]
+        if problem.maximum is None and (problem.sample_size or len(problem.free) > 1):
             raise InputError("its likelihood has no maximum.")
-        values = values_at_maximum(problem)
-        method, quantity = choose_bounds(problem, None), question.quantity(problem, settings.series or 1)
-        request = Request(Estimate(values, problem), settings.seed or 0, Log())
+        values = problem.values_at_maximum
+        method, quantity = choose_bounds(problem, None), estimand.quantity(problem, settings.series or 1)
+        request = Request(Estimate(values, problem), settings.seed, Log())
         lower = float(quantity.natural(limits_by(method, request, [quantity], Side.LOWER)[0]))
     except InputError as error:
-        return NO_FIGURE(other=key, cause=str(error))
+        return NO_FIGURE(other=key, cause=error.note)
     middle = None if values is None else float(quantity.natural(quantity.working(problem.point(values))))
     name = indicator.name_in_words
     return (BOUND if middle is None else BOTH)(
@@ -113,7 +106,9 @@ def _beside(
         other_lower=lower,
         estimate=indicator.said(middle),
         lower=indicator.said(lower, "down"),
-        options=" ".join([f"--model {key}", *(f"--fix {name}={value:g}" for name, value in fix.items())]),
+        options=Note("", "{each:sentences}")(
+            each=[_MODEL(key=key), *(_FIX(name=name, value=f"{value:g}") for name, value in fix.items())]
+        ),
     )
 
 

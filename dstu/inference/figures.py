@@ -11,9 +11,9 @@ from dstu.core.protocols import BoundMethod, Request, Side
 from dstu.inference.estimands import Estimand, parameter_quantity
 from dstu.inference.limits import limits_by
 from dstu.inference.plugin_checks import check_order
-from dstu.inference.settings import Settings
 from dstu.numerics.arrays import Floats
-from dstu.results.assessment import Figures, Indicator, Interval
+from dstu.options.settings import Settings
+from dstu.results.figures import Figures, Indicator, Interval
 
 
 @np.errstate(all="ignore")
@@ -28,7 +28,7 @@ def figures(
     """The bounds by `method`, around the estimate at `values`. `shortcut` is for the estimate of units in series."""
     problem, series = request.problem, settings.series or 1
     free = [parameter_quantity(problem, index) for index in problem.free]
-    bounded = [question.quantity(problem, series, method.follows_standard) for question in asked]
+    bounded = [estimand.quantity(problem, series, method.follows_standard) for estimand in asked]
     lows, highs = (limits_by(method, request, [*free, *bounded], side) for side in Side)
     check_order(method.key, lows, highs, [*free, *bounded])
     point = None if values is None else problem.point(values)
@@ -51,13 +51,14 @@ def figures(
             row["lower"],
             row["upper"],
             row["name"],
-            question.arguments,
+            estimand.arguments,
             row["relative_error"],
             row.get("exact"),
-            settings.series,
-            settings.unit or "",
+            settings.series if estimand.is_of_law else None,
+            settings.unit if estimand.is_of_law else "",
+            estimand.is_probability,
         )
-        for question, (row,) in zip(
+        for estimand, (row,) in zip(
             asked, indicator_rows(problem, points, limits, asked, settings, shortcut), strict=True
         )
     ]
@@ -72,19 +73,20 @@ def indicator_rows(
     settings: Settings,
     shortcut: bool = True,
 ) -> Iterator[list[dict[str, Any]]]:
-    """For each question, its figures at each of `points` (n, p), between `limits` (2, questions, n)."""
+    """For each estimand, its figures at each of `points` (n, p), between `limits` (2, estimands, n)."""
     series, known = settings.series or 1, not np.isnan(points).any()
-    for question, low, high in zip(asked, *limits, strict=True):
-        quantity = question.quantity(problem, series, shortcut)
+    for estimand, low, high in zip(asked, *limits, strict=True):
+        quantity = estimand.quantity(problem, series, shortcut)
         middle = quantity.working(points) if known else points[:, 0]
-        exact = question.quantity(problem, series).working(points) if known and series > 1 else middle
+        exact = estimand.quantity(problem, series).working(points) if known and series > 1 else middle
         working = np.array([middle, low, high, exact])
         # The relative error is the larger distance to a bound over the estimate; for a probability, on 1 − P.
-        sizes = -np.expm1(-np.exp(-working)) if question.is_probability else np.exp(working)
-        natural, error = quantity.natural(working), np.abs(sizes[1:3] - sizes[0]).max(axis=0) / sizes[0]
+        natural = quantity.natural(working)
+        sizes = -np.expm1(-np.exp(-working)) if estimand.is_probability else natural
+        error = np.abs(sizes[1:3] - sizes[0]).max(axis=0) / np.abs(sizes[0])
         keys = ("estimate", "lower", "upper", "relative_error", *(["exact"] if settings.series else []))
         columns = np.array([*natural[:3], error, natural[3]]).T.tolist()
-        about = {"name": question.name, **question.arguments}
+        about = {"name": estimand.name, **estimand.arguments}
         yield [about | dict(zip(keys, map(_finite, row), strict=False)) for row in columns]
 
 

@@ -11,7 +11,6 @@ from dstu.inference.plugin_checks import checked_limits
 from dstu.messages.errors import InputError
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Floats
-from dstu.problems.best_fit import values_at_maximum
 
 RANGE_NODES = 5
 WORST_OF_RANGE = Note("worst-nu", "Each {bounds} bound is the worst at {count} values across the range of ν.")
@@ -46,5 +45,5 @@ def _across_range(request: Request) -> list[Request]:
                 name=name,
                 value=value,
             )
-        requests.append(replace(request, estimate=Estimate(values_at_maximum(held), held), memo={}, lower_at=[]))
+        requests.append(replace(request, estimate=Estimate(held.values_at_maximum, held), memo={}, lower_at=[]))
     return requests

@@ -7,6 +7,7 @@ import numpy as np
 
 from dstu.core.lives import Lives
 from dstu.core.model import Model
+from dstu.core.parameter import Parameter
 from dstu.core.protocols import Estimate, Quantity, Request, Side
 from dstu.numerics.arrays import Floats
 from dstu.runtime.blame import blaming_plugins, fault_of, outside
@@ -29,7 +30,7 @@ def check_law(model: Model, theta: Sequence[float] | None = None, lives: Lives |
         with blaming_plugins({"model": model.key}):
             ages = np.array([500.0, 1000.0, 1500.0]) if lives is None else lives.last_seen
             theta = model.guess(1000.0, 0.5) if theta is None else theta
-            if not _admitted(model, theta):
+            if not _admitted(model.parameters, theta):
                 raise fault_of(plugin, f"guessed {theta!r}, which are no parameters of the law {model.key}")
             for name, most in (("log_survival", _DUST), ("log_density", np.inf)):
                 values = _numbers(getattr(model, name)(ages, *theta), ages.shape)
@@ -38,16 +39,16 @@ def check_law(model: Model, theta: Sequence[float] | None = None, lives: Lives |
                     raise fault_of(plugin, f"gave no usable {name} for the law {model.key}, at the parameters {at}")
 
 
-def _admitted(model: Model, theta: Any) -> bool:
-    values = _numbers(theta, (len(model.parameters),))
-    return values is not None and all(each.admits(value) for each, value in zip(model.parameters, values, strict=True))
+def _admitted(parameters: Sequence[Parameter], theta: Any) -> bool:
+    values = _numbers(theta, (len(parameters),))
+    return values is not None and all(each.admits(value) for each, value in zip(parameters, values, strict=True))
 
 
 def check_estimate(key: str, estimate: Any) -> None:
     for plugin in outside("estimator", key):
         if not isinstance(estimate, Estimate):
             raise fault_of(plugin, f"gave {estimate!r:.60} from the estimator {key}, in place of an Estimate")
-        if estimate.values is not None and not _admitted(estimate.problem.model, estimate.values):
+        if estimate.values is not None and not _admitted(estimate.problem.parameters, estimate.values):
             raise fault_of(plugin, f"gave the estimate {estimate.values!r:.80} from {key}, which the law cannot have")
 
 

@@ -3,9 +3,10 @@
 from typing import TypeVar
 
 from dstu.core.lives import Data
+from dstu.core.plan import Plan
 from dstu.core.problem import Problem
-from dstu.core.protocols import BoundMethod, Estimator, Plan
-from dstu.messages.errors import InputError, PluginError
+from dstu.core.protocols import BoundMethod, Estimator
+from dstu.messages.errors import InputError, PluginError, words
 from dstu.messages.notes import Log, Note
 from dstu.runtime.registry import Kind, registry
 
@@ -18,7 +19,7 @@ NAMED_ESTIMATOR = Note("estimator-named", "The estimator is {key}, as named: {ti
 def choose_plan(data: Data, named: str | None, reasons: Log) -> Plan:
     if named:
         plan: Plan = registry().find("plan", named).provided
-        _refuse("--plan", plan.key, plan.objection(data))
+        _refuse("plan", plan.key, plan.objection(data))
         reasons.step(NAMED_PLAN(key=plan.key, title=plan.title))
         if caution := plan.caution(data):
             reasons.warn(caution)
@@ -34,12 +35,12 @@ def choose_plan(data: Data, named: str | None, reasons: Log) -> Plan:
 def choose_estimator(problem: Problem, named: str | None, by_likelihood: bool = False) -> tuple[Estimator, Note]:
     if named:
         estimator: Estimator = registry().find("estimator", named).provided
-        _refuse("--estimator", estimator.key, estimator.objection(problem))
+        _refuse("estimator", estimator.key, estimator.objection(problem))
         return estimator, NAMED_ESTIMATOR(key=estimator.key, title=estimator.title)
     objections = []
     estimators: list[Estimator] = registry().defaults("estimator")
     for estimator in estimators:
-        if by_likelihood and problem.failures and estimator.follows_standard:
+        if (by_likelihood or not problem.standard_applies) and problem.sample_size and estimator.follows_standard:
             continue
         if reason := estimator.recommends(problem):
             if objection := estimator.objection(problem):
@@ -47,22 +48,26 @@ def choose_estimator(problem: Problem, named: str | None, by_likelihood: bool = 
                 continue
             return _unrivalled("estimator", estimator), reason
     raise InputError(
-        "These data cannot be assessed so: {what}.", what=objections[0] if objections else "no estimator applies"
+        "These data cannot be assessed so: {objection}.",
+        objection=words(objections[0] if objections else "no estimator applies"),
     )
 
 
 def choose_bounds(problem: Problem, named: str | None, by_likelihood: bool = False) -> BoundMethod:
     if named:
         method: BoundMethod = registry().find("bounds", named).provided
-        _refuse("--bounds", method.key, method.objection(problem))
+        _refuse("bounds", method.key, method.objection(problem))
         return method
     methods: list[BoundMethod] = registry().defaults("bounds")
+    if not problem.standard_applies:
+        # Nobody has to file another kind of bound for such data, so one that holds its level leads.
+        methods.sort(key=lambda method: not method.holds_level)
     for method in methods:
         if by_likelihood and method.follows_standard:
             continue
         if not (objection := method.objection(problem)):
             return _unrivalled("bounds", method)
-    raise InputError("These data cannot be bounded: {objection}.", objection=objection)
+    raise InputError("These data cannot be bounded: {objection}.", objection=words(objection or ""))
 
 
 def choose_cross_check() -> BoundMethod | None:
@@ -73,10 +78,10 @@ def choose_cross_check() -> BoundMethod | None:
 def _refuse(option: str, key: str, objection: str | None) -> None:
     if objection:
         raise InputError(
-            "{option} {key} does not suit these data: {objection}. Leave out {option} to have one chosen.",
+            "{option:option} {key} does not suit these data: {objection}. Leave it out to have one chosen.",
             option=option,
             key=key,
-            objection=objection,
+            objection=words(objection or ""),
         )
 
 

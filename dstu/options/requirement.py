@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dstu.messages.errors import InputError
-from dstu.options import values as options
+from dstu.options import values
 
 Requirement = Mapping[str, Any]
 """An indicator's `name` and arguments as a result has them, and the `least` that its lower bound may be."""
@@ -40,14 +40,14 @@ def read_requirement(given: Any, asked: Sequence[Mapping[str, Any]]) -> dict[str
 def _checked(name: str, arguments: Sequence[Any], least: Any) -> dict[str, Any]:
     if name not in _ARGUMENTS or len(arguments) != len(_ARGUMENTS[name]):
         raise InputError("--require needs a form such as {forms}.", forms=_FORMS)
-    read = {"gamma": options.probability, "time": options.number, "duration": options.positive}
+    read = {"gamma": values.probability, "time": values.number, "duration": values.positive}
     found = {key: read[key](value, "require") for key, value in zip(_ARGUMENTS[name], arguments, strict=True)}
     if "time" in found and (found["time"] < 0 or found["time"] + found.get("duration", 0) <= 0):
         raise InputError("--require needs an age above 0, not {time:g}.", time=found["time"])
     return {
         "name": name,
         **found,
-        "least": (options.probability if "time" in found else options.positive)(least, "require"),
+        "least": (values.probability if "time" in found else values.positive)(least, "require"),
     }
 
 

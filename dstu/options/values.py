@@ -10,10 +10,6 @@ LARGEST = 1e60
 """Products of a few such numbers are still finite."""
 
 
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 def number(value: Any, name: str) -> float:
     try:
         parsed = math.nan if isinstance(value, bool) else float(value)
@@ -119,14 +115,30 @@ def text(value: Any, name: str) -> str:
 
 
 def switch(value: Any, name: str) -> bool:
-    if value not in (True, False):
-        raise InputError("{name} must be True or False, not {value!r}.", name=name, value=value)
+    if isinstance(value, list) or value not in (True, False):
+        raise InputError("{option:option} must be True or False, not {value!r}.", option=name, value=value)
     return bool(value)
 
 
 def pairs(value: Any, name: str) -> list[tuple[float, float]]:
     """One pair of numbers, or several."""
     items = several(value)
-    if items and len(several(items[0])) == 1:
+    if items and len(several(items[0])) == 1 and ":" not in str(items[0]):
         items = [items]
     return [pair(item, name) for item in items]
+
+
+def built_in(value: Any) -> Any:
+    """NumPy's arrays and numbers, and pandas' columns, as lists and plain numbers."""
+    if isinstance(value, Mapping):
+        return {key: built_in(item) for key, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(map(built_in, value))
+    return value.tolist() if hasattr(value, "tolist") and not hasattr(value, "columns") else value
+
+
+def written(value: Any) -> str:
+    """A value as it is typed, with every digit that reading it back needs. A pair's halves are parted by a colon."""
+    if isinstance(value, list | tuple):
+        return ":".join(map(written, value))
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -1,15 +1,13 @@
 """Pictures of what the record holds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from dstu.core.lives import Lives
 from dstu.drawing import history
 from dstu.drawing.picture import Picture
-from dstu.inference.settings import Settings
-from dstu.messages.errors import InputError
-from dstu.plots import api
-from dstu.plots.api import assessment_pictures, study_pictures
+from dstu.options.settings import Settings
+from dstu.plots.plotting import assessment_pictures, picture, study_pictures
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.groups.groups import Group
 from dstu.record.lives.derive import Life
@@ -42,18 +40,7 @@ def history_picture(group: Group, assessments: Sequence[StoredAssessment]) -> Pi
     return history.history_picture(group.name, dated, group.definition.settings.get("require"))
 
 
-def check_request(kind: str, output: Any, options: Mapping[str, Any]) -> None:
-    api.check_request(kind, output)
-    if kind == "history" and (given := [name for name, value in options.items() if value is not None]):
-        flag = given[0].replace("_", "-")
-        raise InputError("A history shows the assessments as they were stored. Leave out --{flag}.", flag=flag)
-
-
 def group_picture(snapshot: Snapshot, kind: str, name: str, as_of: Moment | None, options: dict[str, Any]) -> Picture:
     """The group's settings apply unless `options` differ."""
     population = load_population(snapshot, name, as_of)
-    settings = own_settings(population.group.definition)
-    if kind.startswith("compare"):
-        settings.pop("model", None)
-    settings |= {option: value for option, value in options.items() if value is not None}
-    return api.picture(kind, GroupObservations(snapshot, population), **settings)
+    return picture(kind, GroupObservations(snapshot, population), options, own_settings(population.group.definition))

@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import gammainc, gammaincc
@@ -18,9 +18,7 @@ from dstu.core.lives import Lives, resolution
 from dstu.core.problem import Problem
 from dstu.messages.notes import Note, phrase
 from dstu.numerics.arrays import Floats, Ints, Values
-from dstu.problems.best_fit import best_point
 from dstu.problems.expected_failures import ExpectedFailures
-from dstu.problems.lives import LifeProblem
 
 LEVEL = 0.014
 _MOST_KNOTS = 24
@@ -65,8 +63,9 @@ class Stretches(NamedTuple):
 
 
 def poor_fit(problem: Problem, unit: str) -> Note | None:
+    """For a `LifeProblem`."""
     lives = problem.data
-    if not isinstance(lives, Lives) or (point := best_point(problem)) is None:
+    if (point := problem.best_point) is None:
         return None
     if (found := _misfit(problem, lives, point)) is None:
         return _outlived(problem, lives, point, unit) if lives.interval.any() else None
@@ -97,7 +96,7 @@ def _lone_failure(problem: Problem, lives: Lives, found: Stretches, unit: str) -
     row = int(np.argmin(lives.right))
     others = lives.take(np.arange(len(lives)) != row)
     rest = replace(problem, data=others)
-    if len(others) and (point := best_point(rest)) is not None and _misfit(rest, others, point) is not None:
+    if len(others) and (point := rest.best_point) is not None and _misfit(rest, others, point) is not None:
         return None
     tag = None if lives.position is None else str(lives.position[row])
     failure = phrase("the failure of {tag}", tag=tag) if tag else phrase("the failure")
@@ -126,9 +125,8 @@ def _outlived(problem: Problem, lives: Lives, point: Floats, unit: str) -> Note 
     )
 
 
-def _misfit(problem: Problem, lives: Lives, point: Floats) -> Stretches | None:
+def _misfit(problem: Any, lives: Lives, point: Floats) -> Stretches | None:
     """The stretches, if the law at `point` fails in any."""
-    assert isinstance(problem, LifeProblem)
     theta, ages = problem.values(point), np.sort(lives.right)[: np.count_nonzero(lives.failed)]
     distinct = ages[np.append(ages[:1] > 0, ages[1:] != ages[:-1])]
     ranks = _ranks(len(distinct))

@@ -1,6 +1,6 @@
 """A table of lives as a problem."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -9,18 +9,18 @@ import numpy as np
 
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives
-from dstu.core.problem import Problem, Simulator
-from dstu.core.protocols import Scheme
+from dstu.core.plan import Plan, Scheme
+from dstu.core.problem import Problem
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Floats, Values
 from dstu.numerics.derivatives import Slopes
 from dstu.numerics.newton import Optimum, maximise
+from dstu.problems.fit_check import poor_fit
+from dstu.problems.trend import trend_warning
 
 LARGE = 10_000
 
-
-def typical_logs(lives: Lives) -> Floats:
-    return np.log(np.where(lives.interval, (lives.left + lives.right) / 2, lives.left))
+LIVES = Note("data", "Lives: {units}, of which {failures} failed. The law is {model}: {title}.")
 
 
 def first_look(centre: Values, spread: Values, failures: Values, units: Values) -> tuple[Values, Values]:
@@ -33,7 +33,25 @@ def first_look(centre: Values, spread: Values, failures: Values, units: Values) 
 
 @dataclass(frozen=True, eq=False)
 class LifeProblem(Problem):
+    """A table of lives. Another kind of data that is made of such tables can hold one of these for each."""
+
     data: Lives
+    plan: Plan
+    standard_applies = True
+
+    def describe(self, unit: str) -> Note:
+        model, lives = self.model, self.data
+        said = LIVES(units=lives.units, failures=lives.failures, model=model.key, title=model.title or model.key)
+        return said.citing(model.formulas.get("law"))
+
+    def checks(self, unit: str) -> Iterator[Note]:
+        yield from filter(None, [poor_fit(self, unit)])
+        if self.plan.repairs or self.data.repaired:
+            yield from filter(None, [trend_warning(self.data)])
+
+    @property
+    def oldest(self) -> float:
+        return self.data.oldest
 
     @cached_property
     def batch(self) -> Batch:
@@ -60,7 +78,7 @@ class LifeProblem(Problem):
     def guesses(self) -> Sequence[Sequence[float]]:
         lives = self.data
         some = lives if len(lives) <= LARGE else lives.take(np.arange(0, len(lives), len(lives) * 4 // LARGE))
-        logs, shares = typical_logs(some), some.count / some.count.sum()
+        logs, shares = some.typical_logs, some.count / some.count.sum()
         centre = logs @ shares
         look = first_look(centre, np.sqrt((logs - centre) ** 2 @ shares), lives.failures, lives.units)
         typical, spread = map(float, look)
@@ -92,7 +110,7 @@ class LifeProblem(Problem):
         kept.count[: len(units)] = units
         return replace(self, data=kept)
 
-    def simulator(self, seed: int, size: int) -> Simulator:
+    def simulator(self, seed: int, size: int) -> Callable[[Floats], Batch]:
         simulate = self._scheme.simulator(self.model, seed, size)
         return lambda point: simulate(self.values(point))
 

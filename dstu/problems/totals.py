@@ -1,15 +1,17 @@
 """A repaired fleet's totals as a problem: the likelihood is the chance of its count of failures."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import log_ndtr, logsumexp
 
+from dstu.core.likelihood import Batch
 from dstu.core.lives import Totals
 from dstu.core.model import Model
-from dstu.core.problem import Problem, ScoreTest, Simulator
+from dstu.core.plan import Plan
+from dstu.core.problem import Problem, ScoreTest
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Floats
 from dstu.numerics.derivatives import Slopes, differentiate
@@ -21,12 +23,29 @@ _MOST_EACH, _MOST_FAILURES = 10_000, 2_000_000
 _MANY_EACH = 30
 """Past this many failures a unit, the time to the k-th failure is taken as normal."""
 
+TOTALS = Note("data", "Total time: {total_time} {unit}, with {failures} failed. The law is {model}: {title}.")
+
 
 @dataclass(frozen=True, eq=False)
-class CountProblem(Problem):
+class TotalsProblem(Problem):
     """Each unit is taken to have started new, and to have run an equal share of the total time."""
 
     data: Totals
+    plan: Plan
+    standard_applies = True
+
+    def describe(self, unit: str) -> Note:
+        about = {"failures": self.failures, "model": self.model.key, "title": self.model.title or self.model.key}
+        return TOTALS(total_time=self.data.total_time, unit=unit, **about)
+
+    @property
+    def oldest(self) -> float:
+        return self.data.total_time / (self.data.units or 1)
+
+    @property
+    def tells_nu(self) -> bool:
+        """One count can tell the scale and nothing more, however many failures it holds."""
+        return False
 
     @property
     def no_likelihood(self) -> str | None:
@@ -67,7 +86,7 @@ class CountProblem(Problem):
         duration = self.data.total_time / (self.data.units or 1)
         return [self.model.guess(min(gap, math.sqrt(gap * duration), 2 * duration), 0.5)]
 
-    def simulator(self, seed: int, size: int) -> Simulator:
+    def simulator(self, seed: int, size: int) -> Callable[[Floats], Batch]:
         simulate = self._windows.simulator(self.model, seed, size)
         return lambda point: simulate(self.values(point))
 

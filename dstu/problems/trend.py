@@ -7,7 +7,6 @@ fleet and however much the units differ. So the test sets each unit's order agai
 import numpy as np
 
 from dstu.core.lives import Lives
-from dstu.core.problem import Problem
 from dstu.messages.notes import Note
 
 CRITICAL = 2.5
@@ -26,14 +25,8 @@ SLOW_DOWN = Note(
 )
 
 
-def trend(problem: Problem) -> Note | None:
-    lives = problem.data
-    if not isinstance(lives, Lives) or not (problem.plan.repairs or lives.repaired):
-        return None
-    return trend_warning(lives)
-
-
 def trend_warning(lives: Lives) -> Note | None:
+    """A warning if the failures of repaired units speed up or slow down."""
     z, gaps = trend_score(lives)
     return (SPEED_UP if z > 0 else SLOW_DOWN)(z=z, gaps=gaps) if abs(z) > CRITICAL else None
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from dstu.messages.naming import as_flag, naming_options
 from dstu.messages.notes import Note, phrase
 from dstu.messages.text import is_numeric, printable
 from dstu.messages.translation import current_language
@@ -19,7 +20,9 @@ _DRAFT = phrase(
 
 
 def _said(words: Words) -> str:
-    text = words.message if isinstance(words, Note) else words
+    # A document reads the same whichever front end asked for it.
+    with naming_options(as_flag):
+        text = words.message if isinstance(words, Note) else words
     return printable(text).encode("utf-8", "replace").decode().replace("\ufffe", "").replace("\uffff", "")
 
 

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from dstu.core.lives import Lives
-from dstu.messages.notes import Note, phrase, styled
+from dstu.messages.notes import Note, by_severity, phrase, styled
 from dstu.reports.document import Document, Words
-from dstu.results import wording
-from dstu.results.assessment import Assessment, Figures
+from dstu.results.assessment import Assessment
+from dstu.results.figures import Figures, symbol
+from dstu.results.layout import cited, coded
 from dstu.results.study import Study
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ _NOTATION = phrase(
 def conclusion(document: Document, result: Assessment) -> None:
     document.heading(phrase("Conclusion"))
     document.text(result.headline, "answer")
-    document.table(*wording.table(result))
+    document.table(*result.table())
     remarks = [_ONE_SIDED(confidence=result.confidence), *([_CALIBRATED] if result.cross_check else [])]
     document.text(" ".join(each.message for each in remarks), "small")
     warnings(document, result.warnings)
@@ -40,7 +41,7 @@ def conclusion(document: Document, result: Assessment) -> None:
 def warnings(document: Document, notes: Sequence[Note]) -> None:
     if notes:
         document.heading(phrase("Warnings"))
-        document.bullets(map(wording.coded, notes))
+        document.bullets(map(coded, by_severity(notes)))
 
 
 def data(document: Document, about: Pairs, result: Assessment, lives: Lives | None) -> None:
@@ -80,13 +81,13 @@ def _lives(document: Document, lives: Lives, unit: str) -> None:
 
 def calculation(document: Document, result: Assessment) -> None:
     document.heading(phrase("Why this law, plan and ν"))
-    document.bullets(map(wording.cited, result.reasons))
+    document.bullets(map(cited, result.reasons))
     document.heading(phrase("Calculation"))
     steps = [(f"[{note.formula_in_words}]" if note.formula else "", note) for note in result.steps]
     document.table([phrase("Formula"), phrase("Step")], steps)
     if any(note.formula for note in result.steps):
         document.text(_NOTATION, "small")
-    headings, _ = wording.table(result)
+    headings, _ = result.table()
     document.table(headings, _in_full(result), phrase("The results, to eight digits"))
 
 
@@ -101,7 +102,7 @@ def _in_full(result: Assessment) -> Iterable[list[Words]]:
     for name, parameter in result.parameters.items():
         ends = [end for each in both for end in (each.parameters[name].lower, each.parameters[name].upper)]
         yield [
-            wording.symbol(name),
+            symbol(name),
             *(styled(value, "rough8") for value in [parameter.estimate, *[None] * bool(result.series), *ends]),
         ]
 
@@ -114,7 +115,7 @@ def study(document: Document, result: Study) -> None:
     warnings(document, result.warnings)
     if result.steps:
         document.heading(phrase("Calculation"))
-        document.bullets(map(wording.cited, result.steps))
+        document.bullets(map(cited, result.steps))
 
 
 def plots(document: Document, pictures: Sequence["Picture"]) -> None:

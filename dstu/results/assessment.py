@@ -1,126 +1,32 @@
 """The result of an assessment. It is plain data, so it can be read for ever without the plugins that made it."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from dstu.messages import numbers
 from dstu.messages.language import language
-from dstu.messages.notes import Note, phrase, plain
-from dstu.results import wording
+from dstu.messages.notes import Note, blocking, phrase, plain
+from dstu.results.figures import ARGUMENTS, Figures, Indicator, symbol
+from dstu.results.layout import as_html, as_text
+from dstu.results.wording import BESIDE, CLAIMS, NOTHING, claim_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_ARGUMENTS = ("gamma", "time", "duration")
-
-
-@dataclass(frozen=True)
-class Interval:
-    """An estimate and its two one-sided bounds. None stands for what does not exist."""
-
-    estimate: float | None
-    lower: float | None
-    upper: float | None
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"estimate": self.estimate, "lower": self.lower, "upper": self.upper}
-
-
-@dataclass(frozen=True)
-class Indicator(Interval):
-    name: str
-    arguments: Mapping[str, float] = field(default_factory=dict)
-    relative_error: float | None = None
-    exact: float | None = None
-    """For units in series, the value by P(t)^n."""
-    series: int | None = None
-    unit: str = ""
-
-    @property
-    def is_probability(self) -> bool:
-        return "time" in self.arguments
-
-    @property
-    def label(self) -> str:
-        return self.name_in_words.message
-
-    @property
-    def name_in_words(self) -> Note:
-        return wording.label(self)
-
-    @property
-    def heading(self) -> Note:
-        """The name, with the unit if it has one."""
-        name = self.name_in_words
-        return name if self.is_probability else phrase("{name}, {unit}", name=name, unit=self.unit)
-
-    def said(self, value: float | None, rounding: numbers.Rounding = "nearest") -> Note:
-        """What `show` gives, with the unit, as words for a note."""
-        style = {"nearest": "rough", "down": "lower", "up": "upper"}[rounding]
-        if self.is_probability:
-            return Note("", f"{{value:{style}-chance}}".replace("rough-", ""))(value=value)
-        return Note("", f"{{value:{style}{wording.digits(self)}}} {{unit}}")(value=value, unit=self.unit)
-
-    def show(self, value: float | None, rounding: numbers.Rounding = "nearest") -> str:
-        """A value of this indicator, with no more digits than mean something."""
-        if self.is_probability:
-            return numbers.probability(value, rounding)
-        return numbers.significant(value, wording.digits(self), rounding)
-
-    def to_dict(self) -> dict[str, Any]:
-        exact = {"exact": self.exact} if self.series else {}
-        return {
-            "name": self.name,
-            **self.arguments,
-            **super().to_dict(),
-            "relative_error": self.relative_error,
-            **exact,
-        }
-
-
-@dataclass(frozen=True)
-class Figures:
-    """The numbers that one bound method gives."""
-
-    bounds: str
-    parameters: Mapping[str, Interval]
-    indicators: Sequence[Indicator]
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "bounds": self.bounds,
-            "parameters": {name: interval.to_dict() for name, interval in self.parameters.items()},
-            "indicators": [indicator.to_dict() for indicator in self.indicators],
-        }
-
-    @classmethod
-    def read(cls, stored: Mapping[str, Any], series: int | None, unit: str) -> "Figures":
-        indicators = [
-            Indicator(
-                each["estimate"],
-                each["lower"],
-                each["upper"],
-                each["name"],
-                {name: each[name] for name in _ARGUMENTS if name in each},
-                each["relative_error"],
-                each.get("exact"),
-                series,
-                unit,
-            )
-            for each in stored["indicators"]
-        ]
-        return cls(
-            stored["bounds"], {name: Interval(**each) for name, each in stored["parameters"].items()}, indicators
-        )
-
 
 @dataclass(frozen=True, repr=False)
 class Assessment(Figures):
-    """An answer, how it was reached, and what to beware of."""
+    """An answer, how it was reached, and what to beware of. It is the summary of a `Fit` that the record keeps.
+
+    Example:
+        >>> result = dstu.assess("check-valves.csv", nu=0.5)
+        >>> result.failures, round(result.parameters["mu"].estimate), result.lead.name
+        (2, 206668, 'gamma_life')
+    """
 
     model: str
-    plan: str
+    plan: str | None
     estimator: str
     confidence: float
     units: int | None
@@ -139,6 +45,8 @@ class Assessment(Figures):
     plugins: Sequence[Mapping[str, str]]
     group: str | None = None
     verdict: Mapping[str, Any] | None = None
+    total_time: float | None = None
+    """For totals, the time that was given."""
 
     def defensible(self, index: int) -> Indicator:
         """An indicator with its lower bound no higher than the cross-check's."""
@@ -154,7 +62,25 @@ class Assessment(Figures):
 
     @property
     def headline(self) -> str:
-        return wording.headline(self)
+        return self.answer.message
+
+    @property
+    def answer(self) -> Note:
+        """The headline as a note, which can be stored and translated."""
+        return _answer(self)
+
+    @property
+    def blocked(self) -> bool:
+        """Whether a warning rules out a verdict."""
+        return blocking(self.warnings)
+
+    def table(self) -> tuple[list[str], list[list[str]]]:
+        """The headings and the cells of its figures, as text."""
+        return _table(self)
+
+    def text(self, steps: bool = False) -> str:
+        """What `dstu assess` prints."""
+        return as_text(self.headline, [("", *self.table())], self.reasons, self.warnings, self.steps if steps else ())
 
     def has_warning(self, code: str) -> bool:
         return any(warning.code == code for warning in self.warnings)
@@ -178,6 +104,7 @@ class Assessment(Figures):
             "headline": self.headline,
             **{name: [note.to_dict() for note in getattr(self, name)] for name in _NOTE_FIELDS},
             "plugins": plain(self.plugins),
+            **({} if self.total_time is None else {"total_time": self.total_time}),
         }
 
     @classmethod
@@ -190,6 +117,9 @@ class Assessment(Figures):
             **notes,
             cross_check=check,
             group=stored.get("group"),
+            # Release 1 kept it only in the note that describes the data.
+            total_time=stored.get("total_time")
+            or next((each.values.get("total_time") for each in notes["reasons"]), None),
         )
 
     def rows_to_save(self) -> list[dict[str, Any]]:
@@ -205,13 +135,13 @@ class Assessment(Figures):
         return frame(self.rows_to_save())
 
     def __str__(self) -> str:
-        return wording.readable(self)
+        return self.text()
 
     def __repr__(self) -> str:
         return str(self)
 
     def _repr_html_(self) -> str:
-        return wording.as_html(self.headline, [("", *wording.table(self))], self.reasons, self.warnings)
+        return as_html(self.headline, [("", *self.table())], self.reasons, self.warnings)
 
 
 _PLAIN_FIELDS = (
@@ -226,6 +156,54 @@ def frame(rows: Sequence[Mapping[str, Any]]) -> "pd.DataFrame":
 
     table = pd.DataFrame(rows)
     labels = [name for name in ("group", "name") if name in table]
-    first = [*labels, *(name for name in _ARGUMENTS if name in table)]
+    first = [*labels, *(name for name in ARGUMENTS if name in table)]
     table = table[[*first, *(name for name in table if name not in first)]]
     return table.astype({name: float for name in table if name not in labels})
+
+
+def _sentences(result: Assessment) -> Iterator[Note]:
+    lead, level = result.lead, result.confidence
+    if result.blocked:
+        yield phrase("The law {model} fits these data badly, so do not rely on this figure.", model=result.model)
+    if not lead.lower:
+        yield NOTHING(level=level, label=lead.name_in_words)
+        return
+    yield phrase("With {level:percent} confidence, {claim}.", level=level, claim=claim_of(lead))
+    own = result.indicators[result.lead_index]
+    if check := result.cross_check:
+        ours, theirs = (own.said(each.lower, "down") for each in (own, check.indicators[result.lead_index]))
+        if ours.message != theirs.message:
+            sentence = CLAIMS if own.lower != lead.lower else BESIDE
+            yield sentence(check=check.bounds, bounds=result.bounds, ours=ours, theirs=theirs)
+    elif not result.holds_level:
+        yield phrase("That is the {bounds} bound, with no cross-check of its confidence.", bounds=result.bounds)
+
+
+def _answer(result: Assessment) -> Note:
+    """It claims no more than the cross-check allows, and says at once if the law fits badly."""
+    verdict = [Note.from_dict(result.verdict["reason"])] if result.verdict else []
+    return phrase("{sentences:sentences}", sentences=[*_sentences(result), *verdict])
+
+
+def _table(result: Assessment) -> tuple[list[str], list[list[str]]]:
+    check, series = result.cross_check, [phrase("exact").message] if result.series else []
+    headings = ["", phrase("estimate").message, *series]
+    for bounded in filter(None, (result, check)):
+        headings += [phrase("{bounds} lower", bounds=bounded.bounds).message, phrase("upper").message]
+    rows = []
+    for index, own in enumerate(result.indicators):
+        row = [own.heading.message, own.show(own.estimate)]
+        row += [own.show(own.exact)] if series else []
+        for each in [own, *([check.indicators[index]] if check else [])]:
+            row += [own.show(each.lower, "down"), own.show(each.upper, "up")]
+        rows.append(row)
+    for name, parameter in result.parameters.items():
+        shown = parameter.digits
+        row = [symbol(name), numbers.significant(parameter.estimate, shown), *[""] * len(series)]
+        for interval in [parameter, *([check.parameters[name]] if check else [])]:
+            row += [
+                numbers.significant(interval.lower, shown, "down"),
+                numbers.significant(interval.upper, shown, "up"),
+            ]
+        rows.append(row)
+    return headings, rows

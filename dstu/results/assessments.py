@@ -26,6 +26,10 @@ class Assessments(Sequence[Assessment]):
     ) -> None:
         self._result, self._rows, self.errors = cache(make), rows, dict(errors)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A copy holds finished results, so that it needs neither the lives nor the plugins.
+        return Assessments, (list(self).__getitem__, self._rows, self.errors)
+
     def __len__(self) -> int:
         return len(self._rows)
 

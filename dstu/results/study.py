@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from dstu.messages.language import language
-from dstu.messages.notes import Log, Note, phrase, plain, styled
-from dstu.results.wording import as_html, as_text
+from dstu.messages.notes import Log, Note, blocking, phrase, plain, styled
+from dstu.results.layout import as_html, as_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,19 +16,42 @@ _NOTES = ("answer", "steps", "warnings")
 
 
 def listing(key: str, title: Note, /, **columns: tuple[Note, str]) -> dict[str, Any]:
-    """How to show the rows under `key`: for each column a heading, and a style as in a `Note`."""
+    """How to show the rows that a study has under `key`.
+
+    Args:
+        key: The study's value that holds the rows.
+        title: The table's title.
+        **columns: For each key of a row, a heading and a style as in a `Note`.
+
+    Example:
+        >>> from dstu.plugin import listing, phrase
+        >>> listing("curve", phrase("By age"), time=(phrase("age"), ""), share=(phrase("P"), "chance"))["key"]
+        'curve'
+    """
     layout: dict[str, Any] = plain({"key": key, "title": title, "columns": [[k, *c] for k, c in columns.items()]})
     return layout
 
 
 def rows_of(columns: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Arrays of one length as a list of rows."""
+    """Arrays of one length as a list of rows.
+
+    Example:
+        >>> from dstu.plugin import rows_of
+        >>> rows_of({"time": np.array([1, 2]), "share": [0.9, 0.8]})
+        [{'time': 1, 'share': 0.9}, {'time': 2, 'share': 0.8}]
+    """
     return [dict(zip(columns, row, strict=True)) for row in zip(*map(plain, columns.values()), strict=True)]
 
 
 @dataclass(frozen=True, repr=False)
 class Study:
-    """An answer in words, its figures, how it was reached and what to beware of. `study[key]` gives a figure."""
+    """An answer in words, its figures, how it was reached and what to beware of. `study[key]` gives a figure.
+
+    Example:
+        >>> study = dstu.plan(nu=0.5, error=0.2, no_check=True)
+        >>> study.kind, study["failures"]
+        ('plan', 11)
+    """
 
     kind: str
     values: Mapping[str, Any]
@@ -49,6 +72,11 @@ class Study:
     @property
     def headline(self) -> str:
         return " ".join(note.message for note in self.answer)
+
+    @property
+    def blocked(self) -> bool:
+        """Whether a warning rules out a verdict."""
+        return blocking(self.warnings)
 
     def has_warning(self, code: str) -> bool:
         return any(warning.code == code for warning in self.warnings)

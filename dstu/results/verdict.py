@@ -21,9 +21,8 @@ UNCHECKED = Note(
 def verdict(result: Assessment, requirement: Requirement) -> dict[str, Any]:
     """The result's lead indicator is the required one."""
     trusted = result if result.holds_level else result.cross_check
-    worsening = any(note.code == "trend" and note.values["z"] > 0 for note in result.warnings)
     lead, bound = result.lead, None
-    if result.has_warning("poor-fit") or worsening:
+    if result.blocked:
         note = POOR_FIT
     elif trusted is None or _is_incredible(result):
         note = UNCHECKED

@@ -5,31 +5,50 @@ import importlib.util
 import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
 from importlib.machinery import ModuleSpec, SourceFileLoader
 from pathlib import Path
 from types import ModuleType
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import pluggy
 
 from dstu.core.hookspecs import Hooks
-from dstu.core.model import Model
-from dstu.core.protocols import BoundMethod, Estimator, Plan
-from dstu.messages.errors import InputError, PluginError, unknown_key
+from dstu.messages.errors import InputError, PluginError, sentences, unknown_key
 from dstu.messages.notes import Note
+from dstu.provenance.trace import note_plugin
 
-Kind = Literal["model", "plan", "estimator", "bounds"]
+if TYPE_CHECKING:
+    from dstu.core.model import Model
 
-KINDS: dict[Kind, tuple[str, type, str]] = {
-    "model": ("dstu_models", Model, "law"),
-    "plan": ("dstu_plans", Plan, "plan"),
-    "estimator": ("dstu_estimators", Estimator, "estimator"),
-    "bounds": ("dstu_bounds", BoundMethod, "bound method"),
+Kind = Literal["model", "plan", "estimator", "bounds", "study"]
+
+
+class _Hook(NamedTuple):
+    name: str
+    home: str
+    protocol_name: str
+    noun: str
+
+    @property
+    def protocol(self) -> type:
+        """Imported when first needed, so that listing the studies needs no NumPy."""
+        found: type = getattr(importlib.import_module(f"dstu.core.{self.home}"), self.protocol_name)
+        return found
+
+
+KINDS: dict[Kind, _Hook] = {
+    "model": _Hook("dstu_models", "model", "Model", "law"),
+    "plan": _Hook("dstu_plans", "plan", "Plan", "plan"),
+    "estimator": _Hook("dstu_estimators", "protocols", "Estimator", "estimator"),
+    "bounds": _Hook("dstu_bounds", "protocols", "BoundMethod", "bound method"),
+    "study": _Hook("dstu_studies", "question", "Question", "study"),
 }
+STUDIES = "dstu.studies"
+"""The entry points that `dstu --help` loads. Any hook works under either group."""
 
 PLUGIN_FAILED = Note("plugin-failed", "The plugin {plugin} was not loaded: {cause}. Repair or remove it.")
 
@@ -60,13 +79,15 @@ class Registry:
         self._by_key: dict[tuple[Kind, str], list[Installed]] = {}
         self._files: set[tuple[Path, str]] = set()
 
-    def load_entry_points(self) -> None:
-        origins: dict[int, tuple[str, str]] = {}
-        for point in metadata.entry_points(group="dstu"):
+    def load_entry_points(self, groups: Sequence[str] = ("dstu", STUDIES)) -> None:
+        every, origins, loaded = metadata.entry_points(), dict[int, tuple[str, str]](), set()
+        for point in (point for group in groups for point in every.select(group=group)):
             if point.dist is not None and id(point.dist) not in origins:
-                origins[id(point.dist)] = point.dist.name, point.dist.version
+                origins[id(point.dist)] = _origin(point.dist)
             package, version = origins.get(id(point.dist), (point.module, ""))
-            self.add(point.load, package, version, f"{point.name} of {package}")
+            if (package, point.value) not in loaded:
+                loaded.add((package, point.value))
+                self.add(point.load, package, version, f"{point.name} of {package}")
 
     def load_file(self, path: str | os.PathLike[str]) -> None:
         """Load a plugin from one file. Its version is the start of the file's SHA-256 digest."""
@@ -92,14 +113,14 @@ class Registry:
             manager.check_pending()
             found = [
                 Installed(kind, _checked(kind, provided), package, version)
-                for kind, (hook, _, _) in KINDS.items()
-                for returned in getattr(manager.hook, hook)()
+                for kind, hook in KINDS.items()
+                for returned in getattr(manager.hook, hook.name)()
                 for provided in returned
             ]
             if not found:
                 raise PluginError("it provides nothing; mark a function such as dstu_models with @hookimpl")
         except (Exception, SystemExit) as error:
-            cause = str(error) if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
+            cause = error.note.english if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
             self.failures.append(PLUGIN_FAILED(plugin=label, cause=cause))
         else:
             self.installed.extend(found)
@@ -114,16 +135,17 @@ class Registry:
             owners = " and ".join(f"{each.package} {each.version}" for each in matches)
             raise PluginError(
                 "The {kinds} {key!r} is provided by both {owners}. Remove or rename one.",
-                kinds=KINDS[kind][2],
+                kinds=KINDS[kind].noun,
                 key=key,
                 owners=owners,
             )
         if not matches:
-            error = unknown_key(KINDS[kind][2], key, (each.key for each in self.installed if each.kind == kind))
-            raise InputError(" ".join([str(error), *(failure.message for failure in self.failures)]))
+            error = unknown_key(KINDS[kind].noun, key, (each.key for each in self.installed if each.kind == kind))
+            raise InputError(sentences(error, *self.failures))
+        note_plugin(matches[0].to_dict())
         return matches[0]
 
-    def model(self, key: str) -> Model:
+    def model(self, key: str) -> "Model":
         """The law `KEY`, or its variant `KEY:A,B`."""
         name, colon, arguments = key.partition(":")
         law: Model = self.find("model", name).provided
@@ -133,12 +155,25 @@ class Registry:
         """What may be chosen without being named, best first. An outside plugin never changes a default."""
         own = [each.provided for each in self.installed if each.kind == kind and each.package == "dstu"]
         if not own:
-            raise PluginError("No {kinds} of dstu's own was found. Install dstu again with pip.", kinds=KINDS[kind][2])
+            raise PluginError(
+                "No {kinds} of dstu's own was found. Install dstu again with pip.", kinds=KINDS[kind].noun
+            )
         return sorted(own, key=lambda provided: -provided.priority)
+
+    def studies(self) -> list[Any]:
+        """Every kind of study, in the order in which they are listed."""
+        found = [each.provided for each in self.installed if each.kind == "study"]
+        return sorted(found, key=lambda question: -question.priority)
 
     def check_keys(self) -> None:
         for each in self.installed:
             self.find(each.kind, each.key)
+
+
+def _origin(distribution: metadata.Distribution) -> tuple[str, str]:
+    # Each look at the metadata parses its file again.
+    about = distribution.metadata
+    return about["Name"], about["Version"]
 
 
 def _run(file: Path, code: bytes, name: str) -> ModuleType:
@@ -151,14 +186,12 @@ def _run(file: Path, code: bytes, name: str) -> ModuleType:
 
 
 def _checked(kind: Kind, provided: Any) -> Any:
-    protocol = KINDS[kind][1]
+    protocol = KINDS[kind].protocol
     if isinstance(provided, type):
         raise PluginError("its hook gives the class {name}; give an instance, {name}()", name=provided.__name__)
     name = type(provided).__name__
     if protocol not in type(provided).__mro__ and not isinstance(provided, protocol):
-        raise PluginError(
-            "{name} must be a subclass of dstu.plugin.{other_name}", name=name, other_name=protocol.__name__
-        )
+        raise PluginError("{name} must be a subclass of dstu.plugin.{protocol}", name=name, protocol=protocol.__name__)
     key = getattr(provided, "key", None)
     if not isinstance(key, str) or not re.fullmatch(r"\w[\w.-]*", key):
         raise PluginError("{name} needs a key made of letters, digits and hyphens", name=name)

@@ -1,1 +1,1 @@
-"""The standard's catalogue, and its rules for ν."""
+"""The standard's catalogue of prior ranges of ν."""

@@ -1,16 +1,17 @@
 """The catalogue of prior ν: the standard's entries and a user's own."""
 
+import json
 import math
 import os
-import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
 from dstu.messages.errors import InputError, unknown_key
+from dstu.provenance.trace import default
 
 Entries = Mapping[str, Mapping[str, Mapping[str, Any]]]
 """Section, then key, then an entry's fields: the shape of a catalogue file."""
@@ -51,18 +52,29 @@ class Catalogue:
     """The standard's entries, with a user's own in front of them."""
 
     def __init__(self, own: Entries | None = None) -> None:
-        self._entries = {**_standard(), **_entries(own, "your catalogue")} if own else _standard()
+        self._own = _entries(own, "your catalogue") if own else {}
+
+    @property
+    def _all(self) -> dict[tuple[str, str], Entry]:
+        today, ranges = _standard()
+        pinned = default("standard_catalogue", ranges)
+        return (today if pinned == ranges else _entries(pinned, STANDARD)) | self._own
 
     def entries(self) -> list[Entry]:
-        return sorted(self._entries.values(), key=lambda entry: entry.kind)
+        return sorted(self._all.values(), key=lambda entry: entry.kind)
 
     def find(self, kind: str, key: str) -> Entry:
-        if (kind, key.casefold()) not in self._entries:
-            raise unknown_key(kind, key, (entry.key for entry in self._entries.values() if entry.kind == kind))
-        return self._entries[kind, key.casefold()]
+        if entry := self._own.get((kind, key.casefold())) or self._all.get((kind, key.casefold())):
+            return entry
+        raise unknown_key(kind, key, (entry.key for entry in self._all.values() if entry.kind == kind))
 
     def general(self, law: str) -> Entry | None:
-        return next((entry for entry in reversed(self._entries.values()) if entry.general and entry.law == law), None)
+        def among(entries: Mapping[Any, Entry]) -> Entry | None:
+            return next(
+                (entry for entry in reversed(list(entries.values())) if entry.general and entry.law == law), None
+            )
+
+        return among(self._own) or among(self._all)
 
 
 def mix(nus: list[float], shares: list[float]) -> float:
@@ -71,7 +83,12 @@ def mix(nus: list[float], shares: list[float]) -> float:
 
 
 def read_entries(source: str | os.PathLike[str] | Entries) -> Entries:
-    """A user's entries, checked, from a TOML file or a mapping of the same shape."""
+    """A user's entries, checked, from a TOML file, a mapping of the same shape, or that mapping as JSON."""
+    import tomllib
+
+    if isinstance(source, str) and source.startswith("{"):
+        with suppress(ValueError, RecursionError):
+            source = json.loads(source)
     if isinstance(source, Mapping):
         written, name = source, "your catalogue"
     else:
@@ -92,9 +109,17 @@ def read_entries(source: str | os.PathLike[str] | Entries) -> Entries:
 
 
 @cache
-def _standard() -> dict[tuple[str, str], Entry]:
-    text = resources.files(__package__).joinpath("catalogue.toml").read_text(encoding="utf-8")
-    return _entries(tomllib.loads(text), STANDARD)
+def _standard() -> tuple[dict[tuple[str, str], Entry], Entries]:
+    """The entries, and what a replay needs of them."""
+    import tomllib
+    from importlib import resources
+
+    written = tomllib.loads(resources.files(__package__).joinpath("catalogue.toml").read_text(encoding="utf-8"))
+    ranges = {
+        kind: {key: {name: cell for name, cell in fields.items() if name != "title"} for key, fields in section.items()}
+        for kind, section in written.items()
+    }
+    return _entries(written, STANDARD), ranges
 
 
 def _entries(written: Entries, source: str) -> dict[tuple[str, str], Entry]:

@@ -1,6 +1,1 @@
-"""Questions other than an assessment, one to a file. Each is a function `(data, **options)` that gives a `Study`."""
-
-KINDS = (
-    *("compare", "empirical", "plan", "table", "control", "demonstrate", "simulate", "forecast"),
-    *("degradation", "accelerated", "system", "availability", "grouped", "hazard"),
-)
+"""What every study shares: how its options are read, the context that it works in, and how it is run."""

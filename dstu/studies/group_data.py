@@ -17,6 +17,8 @@ class Running(NamedTuple):
 
 
 class GroupData(Observed, ABC):
+    """A study's `context.data` where it is asked of a group."""
+
     @abstractmethod
     def in_service(self) -> list[Running]:
         """The units that are running at the as-of date."""

@@ -46,13 +46,13 @@ class Reading:
 
     def groups(self, column: str) -> tuple[list[str], Ints]:
         """The values of a column in order, and the place among them of each life's."""
-        cells = self.table.cells(_key_of(self.table, column))
+        cells = self.table.cells(key_of(self.table, column))
         names = sorted(set(cells.texts[np.unique(cells.codes[self.rows])].tolist()), key=_natural_order)
         places = {name: place for place, name in enumerate(names)}
         return names, np.array([places.get(text, -1) for text in cells.texts.tolist()])[cells.codes[self.rows]]
 
 
-def _key_of(table: Table, heading: str) -> str:
+def key_of(table: Table, heading: str) -> str:
     if (key := column_headed(table, heading)) is None:
         raise unknown_key(words("column in {name} headed", name=table.name), heading, table.headings.values())
     return key
@@ -78,7 +78,7 @@ def _read(table: Table, by: str | None, also: str | None) -> Reading:
     table.begin()
     _note_unit(table)
     if by is not None:
-        cells = table.cells(by := _key_of(table, by))
+        cells = table.cells(by := key_of(table, by))
         table.reject_unusable(by)
         table.reject(cells.blank, by, "the cell is empty, so the row is in no group. Fill it in")
         table.log.warnings += tags.doubts(filter(None, cells.texts))

@@ -1,17 +1,16 @@
 """How to read a table: the options that settle what a file leaves open, given one by one or saved as a mapping."""
 
 import codecs
-import os
-import tomllib
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
-from importlib import resources
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, Self
 
+from dstu.core.question import Shared
 from dstu.messages.errors import InputError, unknown_key, words
-from dstu.messages.notes import Note
+from dstu.messages.notes import Note, phrase
+from dstu.options.option import PATH, Option
+from dstu.options.options import Options
 from dstu.tables import vocabulary
 
 IGNORE = "ignore"
@@ -19,64 +18,6 @@ IGNORE = "ignore"
 FIRST_TO_LAST = "first-to-last"
 FORMS = ("lives", "objects", "events")
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "bar": "|"}
-_CHOICES = {
-    "decimal": ("point", "comma"),
-    "dates": ("day-first", "month-first", "year-first"),
-    "times": ("cumulative", "gaps"),
-    "other_kinds": ("stop", "leave-out"),
-    "watch": (FIRST_TO_LAST,),
-}
-_SWITCHES = ("skip_bad_rows", "one_a_day", "padded_tags")
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    sheet: str | None = None
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    dates: str | None = None
-    column: Mapping[str, Any] = field(default_factory=dict)
-    """For a role: a heading; a list, of which any may be there; {"join": headings}; or "" for none."""
-    leave_out: Sequence[Mapping[str, Any]] = ()
-    skip_bad_rows: bool = False
-    failed: str | None = None
-    times: str | None = None
-    kind: str | None = None
-    kinds: Mapping[str, str] = field(default_factory=dict)
-    other_kinds: str | None = None
-    one_a_day: bool = False
-    padded_tags: bool = False
-    observed_from: str | None = None
-    type: str | None = None
-    watch: str | None = None
-
-    @classmethod
-    def of(cls, mapping: str | os.PathLike[str] | Mapping[str, Any] | None = None, **given: Any) -> "ReadOptions":
-        """The options given, over those of the mapping."""
-        saved, place = _load(mapping)
-        options = cls(**_merged(_checked(saved, place), _checked(given, "")))
-        if options.watch and options.observed_from:
-            raise InputError("--watch and --observed-from both say when the objects of a log began. Give one.")
-        return options
-
-    def to_dict(self) -> dict[str, Any]:
-        return {each.name: value for each in fields(self) if (value := getattr(self, each.name))}
-
-    def ignores(self, heading: str) -> bool:
-        return vocabulary.fold(heading) in map(vocabulary.fold, headings_in(self.column.get(IGNORE, [])))
-
-    def named_headings(self) -> set[str]:
-        return {vocabulary.bare(name) for named in self.column.values() for name in headings_in(named)} - {""}
-
-
-NAMES = ("mapping", *(each.name for each in fields(ReadOptions)))
-
-
-def dismissals(options: Mapping[str, Any]) -> dict[str, Any]:
-    """Of `--column`, the columns to ignore and the roles that none has. They also hold for a study's second table."""
-    named = ReadOptions.of(column=options.get("column")).column
-    return {role: each for role, each in named.items() if each == "" or role == IGNORE}
 
 
 def option(role: str, heading: str = "") -> Note:
@@ -92,11 +33,15 @@ def headings_in(named: Any) -> list[str]:
 
 
 def shipped_mappings() -> dict[str, str]:
+    from importlib import resources
+
     files = resources.files(__package__).joinpath("mappings").iterdir()
     return {each.name.removesuffix(".toml"): each.read_text(encoding="utf-8") for each in sorted(files, key=str)}
 
 
 def _load(mapping: Any) -> tuple[Mapping[str, Any], str]:
+    import tomllib
+
     if mapping is None or isinstance(mapping, Mapping):
         return mapping or {}, "In the mapping, "
     try:
@@ -112,42 +57,6 @@ def _load(mapping: Any) -> tuple[Mapping[str, Any], str]:
         ) from None
     except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
         raise InputError("The mapping {mapping} is not TOML in UTF-8: {error}.", mapping=mapping, error=error) from None
-
-
-def _merged(saved: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-    if given.keys() & {"watch", "observed_from"}:
-        saved = {name: value for name, value in saved.items() if name not in ("watch", "observed_from")}
-    return saved | given | {"column": saved.get("column", {}) | given.get("column", {})}
-
-
-def _checked(given: Mapping[str, Any], place: str) -> dict[str, Any]:
-    checked = {}
-    for written, value in given.items():
-        name = {"columns": "column"}.get(written, written.replace("-", "_"))
-        try:
-            if name not in NAMES[1:]:
-                raise unknown_key("option", written, NAMES[1:])
-            if value is not None:
-                checked[name] = _READERS.get(name, _word)(value, name)
-        except InputError as error:
-            raise InputError("{place}{error}", place=place, error=error) from None
-    return checked
-
-
-def _word(value: Any, name: str) -> Any:
-    flag = f"--{name.replace('_', '-')}"
-    if name in _SWITCHES:
-        if not isinstance(value, bool):
-            raise InputError("{name} must be true or false.", name=name)
-        return value
-    if not isinstance(value, str | int | float | date) or value == "":
-        raise InputError("{flag} needs one word, not {value!r}.", flag=flag, value=value)
-    word = {".": "point", ",": "comma"}.get(str(value), str(value)) if name == "decimal" else str(value)
-    if name in _CHOICES and word not in _CHOICES[name]:
-        raise InputError(
-            "{flag} is {listed}, not {value!r}.", flag=flag, listed=" or ".join(map(repr, _CHOICES[name])), value=value
-        )
-    return word
 
 
 def _separator(value: Any, name: str) -> str:
@@ -178,10 +87,7 @@ def _columns(value: Any, name: str) -> dict[str, Any]:
             raise InputError("--column needs the form ROLE=HEADING, such as time=Hours.")
         ignored = [heading.strip() for role, _, heading in pairs if role.strip() == IGNORE]
         value = {role.strip(): heading.strip() for role, _, heading in pairs} | ({IGNORE: ignored} if ignored else {})
-    roles = {IGNORE, *(role for form in FORMS for role in vocabulary.section("headings", form))}
     for role, named in value.items():
-        if role not in roles:
-            raise unknown_key("role of a column called", role, roles)
         if not _texts(
             named.get("join") if isinstance(named, Mapping) and isinstance(named.get("join"), list) else named
         ):
@@ -207,10 +113,128 @@ def _rules(value: Any, name: str) -> list[dict[str, Any]]:
     return [dict(rule) for rule in value]
 
 
-_READERS: dict[str, Any] = {
-    "separator": _separator,
-    "encoding": _encoding,
-    "column": _columns,
-    "kinds": _kinds,
-    "leave_out": _rules,
-}
+def _word(value: Any, name: str) -> str:
+    if not isinstance(value, str | int | float | date) or value == "":
+        raise InputError("{option:option} needs one word, not {value!r}.", option=name, value=value)
+    return str(value)
+
+
+def _named_word(metavar: str, help: str) -> Option[str | None]:
+    """TOML gives a sheet's number, or a date, a type of its own."""
+    return Option.text(metavar, help).but(read=_word)
+
+
+def _mapping(value: Any, name: str) -> dict[str, Any]:
+    saved, place = _load(value)
+    try:
+        given = {{"columns": "column"}.get(key, key.replace("-", "_")): each for key, each in saved.items()}
+        if name in given:
+            raise unknown_key("option", name, ReadOptions.declared.keys() - {name})
+        return ReadOptions.parsed(given)
+    except InputError as error:
+        raise InputError("{place}{error}", place=place, error=error) from None
+
+
+def _written_columns(named: Mapping[str, Any]) -> list[str]:
+    return [f"{role}={heading}" for role, each in named.items() for heading in headings_in(each)]
+
+
+_DECIMAL = Option.choice(
+    {"point": phrase("Point"), "comma": phrase("Comma")}, "The decimal mark, where 37,000 could be read both ways."
+)
+_COLUMNS = Mapping[str, str | list[str]] | Sequence[str] | str
+
+
+class ReadOptions(Options):
+    """Those with no flag are written in a mapping."""
+
+    column: Option[Mapping[str, Any]] = Option(
+        _columns,
+        "ROLE=HEADING",
+        "Say which column is which, as in time=Hours.",
+        _COLUMNS,
+        _COLUMNS,
+        write=_written_columns,
+        default={},
+        repeats=True,
+    ).labelled(
+        phrase("Other columns"),
+        phrase("Such as count=Units; entry=Start. For a column that means nothing here, ignore=HEADING."),
+    )
+    """For a role: a heading; a list, of which any may be there; {"join": headings}; or "" for none."""
+    mapping: Option[Mapping[str, Any] | None] = Option(
+        _mapping, "FILE.toml", "A saved mapping, or sap or maximo.", PATH | Mapping[str, Any], Literal["sap", "maximo"]
+    )
+    sheet = _named_word("NAME", "A workbook's sheet, by its name or number.").labelled(phrase("Sheet"))
+    decimal: Option[str | None] = _DECIMAL.but(
+        read=lambda value, name: _DECIMAL.read({".": "point", ",": "comma"}.get(str(value), value), name)
+    ).labelled(phrase("Decimal mark"))
+    separator: Option[str | None] = Option.text("CHAR", "What parts the cells. Default: found.").but(read=_separator)
+    encoding: Option[str | None] = Option.text("NAME", "A text file's encoding. Default: found.").but(read=_encoding)
+    skip_bad_rows = Option.switch("Leave out bad rows, and list them.").labelled(
+        phrase("Leave out bad rows, and list them")
+    )
+    leave_out: Option[Sequence[Mapping[str, Any]]] = Option(
+        _rules, "RULES", "Rules for rows to leave out.", Sequence[Mapping[str, Any]], default=(), has_flag=False
+    )
+    failed = _named_word("VALUE", "The status that means a failure.").labelled(
+        phrase("The status that means a failure")
+    )
+    times = Option.choice(
+        {"cumulative": phrase("Cumulative"), "gaps": phrase("Between failures")}, "What a repaired unit's times are."
+    ).labelled(phrase("A repaired unit's times"))
+    dates = Option.choice(
+        {"day-first": phrase("Day first"), "month-first": phrase("Month first"), "year-first": phrase("Year first")},
+        "The order, where 03/04/2019 could be read both ways.",
+    )
+    kind = _named_word("KIND", "The kind of every event, for a log with no such column.")
+    kinds: Option[Mapping[str, str]] = Option(
+        _kinds,
+        "KINDS",
+        "What a log's own kinds of event mean.",
+        Mapping[str, str],
+        dict[str, str],
+        default={},
+        has_flag=False,
+    )
+    other_kinds: Option[str | None] = Option.choice(
+        {"stop": phrase("Stop the import"), "leave-out": phrase("Leave these rows out")},
+        "What to do with any other kind.",
+    ).but(has_flag=False)
+    one_a_day: Option[bool] = Option.switch("Keep one event of each kind for an object in a day.").but(has_flag=False)
+    padded_tags: Option[bool] = Option.switch("Match a number that is padded with zeros to the register's tag.").but(
+        has_flag=False
+    )
+    observed_from = _named_word("DATE", "Create the objects that the register lacks, as new on this date.")
+    watch = Option.choice(
+        {FIRST_TO_LAST: phrase("From their first event to their last")},
+        "Create them instead as watched from their first event to their last.",
+    )
+    type = _named_word("TYPE", "The type of such objects, or of a register with no such column.")
+
+    @classmethod
+    def of(cls, mapping: Any = None, roles: Collection[str] = (), /, **given: Any) -> Self:
+        """The options given, over those of the mapping. `roles` are those that a study's own table has."""
+        own = cls.parsed({"mapping": mapping} | given)
+        saved = own.pop("mapping", {})
+        if own.keys() & {"watch", "observed_from"}:
+            saved = {name: value for name, value in saved.items() if name not in ("watch", "observed_from")}
+        options = cls(**saved | own | {"column": saved.get("column", {}) | own.get("column", {})})
+        if options.watch and options.observed_from:
+            raise InputError("--watch and --observed-from both say when the objects of a log began. Give one.")
+        for role in options.column:
+            if role not in (
+                known := {IGNORE, *roles, *(each for form in FORMS for each in vocabulary.section("headings", form))}
+            ):
+                raise unknown_key("role of a column called", role, known)
+        return options
+
+    def ignores(self, heading: str) -> bool:
+        return vocabulary.fold(heading) in map(vocabulary.fold, headings_in(self.column.get(IGNORE, [])))
+
+    def named_headings(self) -> set[str]:
+        return {vocabulary.bare(name) for named in self.column.values() for name in headings_in(named)} - {""}
+
+
+OF_LOGS = tuple(name for name in ReadOptions.declared if name not in Shared.LIVES)
+"""Those that only a register or a log of events has."""

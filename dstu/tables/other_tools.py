@@ -54,7 +54,7 @@ def with_layout(table: Table) -> Table:
 
 
 def _with_named(table: Table, named: Mapping[str, Any]) -> Table:
-    return replace(table, options=replace(table.options, column={**table.options.column, **named})).copy()
+    return replace(table, options=table.options.replace(column={**table.options.column, **named})).copy()
 
 
 def _without_false_roles(table: Table) -> Table:

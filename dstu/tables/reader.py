@@ -3,10 +3,11 @@
 import os
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from dstu.messages.errors import InputError
 from dstu.messages.notes import Note
+from dstu.options.content import Content
 from dstu.tables import limits
 from dstu.tables.decoding import decode
 from dstu.tables.layout import heading_score, table_in
@@ -20,13 +21,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 OTHER_SHEETS = Note("sheets-not-read", "These sheets lack the headings that are needed, and were not read: {sheets}.")
-
-
-class Content(NamedTuple):
-    """A file that is already in memory."""
-
-    name: str
-    content: bytes
 
 
 Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | Content"
@@ -47,7 +41,7 @@ def read_tables(source: Source, options: ReadOptions | None = None) -> list[Tabl
         from dstu.tables.frames import frame_table
 
         return [filtered(frame_table(source, options))]
-    name, content = load(source)
+    name, content = load_file(source)
     if is_workbook(content):
         return [filtered(table) for table in _sheets(content, name, options)]
     if options.sheet is not None:
@@ -58,7 +52,8 @@ def read_tables(source: Source, options: ReadOptions | None = None) -> list[Tabl
     return [filtered(table_in(grid, name, content, options))]
 
 
-def load(source: Source) -> Content:
+def load_file(source: Source) -> Content:
+    """A file's name and bytes, within the limit on their size."""
     if not isinstance(source, str | os.PathLike | Content):
         raise InputError("The data must be a file's path or a DataFrame, not a {name}.", name=type(source).__name__)
     try:

@@ -1,6 +1,6 @@
 """Says which column is which, and leaves out the rows that a mapping names."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from dstu.messages.notes import Note
 from dstu.tables.cells import Cells, objects
 from dstu.tables.options import headings_in
 from dstu.tables.table import Table
-from dstu.tables.vocabulary import bare, fold, role_of, section
+from dstu.tables.vocabulary import bare, fold, role_of, section, split_unit
 
 NO_COLUMN = Note(
     "rule-not-applied", "The mapping leaves out rows as {reason} by the column {column}, which this table lacks."
@@ -29,13 +29,18 @@ def column_headed(table: Table, heading: str) -> str | None:
     return None
 
 
-def candidates(table: Table, form: str) -> dict[str, list[str]]:
-    """For each role of a form of table, the columns that could play it."""
-    named, roles = table.options.column, section("headings", form)
+def _roles(form: str | None, own: Collection[str]) -> Collection[str]:
+    return {*(section("headings", form) if form else ()), *own}
+
+
+def candidates(table: Table, form: str | None, own: Collection[str] = ()) -> dict[str, list[str]]:
+    """For each role of a form of table, and each of a study's `own`, the columns that could play it."""
+    named, roles = table.options.column, _roles(form, own)
     found = {role: _named(table, role, each) for role, each in named.items() if role in roles}
     taken = {key for keys in found.values() for key in keys}
     for key, heading in table.headings.items():
-        role = role_of(heading, form)
+        role = form and role_of(heading, form)
+        role = role or next((each for each in own if bare(each) in (bare(heading), split_unit(heading)[0])), None)
         if (
             role
             and key not in taken
@@ -60,10 +65,10 @@ def _named(table: Table, role: str, named: Any) -> list[str]:
     return [key for key in keys if key]
 
 
-def in_form(table: Table, form: str) -> Table:
+def in_form(table: Table, form: str | None, own: Collection[str] = ()) -> Table:
     """The table with each recognised column under its role's name."""
-    roles, columns, headings, used = section("headings", form), {}, {}, set()
-    for role, keys in candidates(table, form).items():
+    roles, columns, headings, used = _roles(form, own), {}, {}, set()
+    for role, keys in candidates(table, form, own).items():
         if isinstance(table.options.column.get(role), Mapping):
             parts = zip(*map(table.text, keys), strict=True)
             columns[role] = Cells.of(objects(["/".join(each) if all(each) else "" for each in parts]))
@@ -74,8 +79,8 @@ def in_form(table: Table, form: str) -> Table:
         used.update(keys)
     for key in table.columns:
         if key not in used:
-            own = f"{key} (unused)" if key in roles else key
-            columns[own], headings[own] = table.columns[key], table.headings[key]  # type: ignore[assignment]
+            kept = f"{key} (unused)" if key in roles else key
+            columns[kept], headings[kept] = table.columns[key], table.headings[key]  # type: ignore[assignment]
     return replace(table, columns=dict(columns), headings=headings)
 
 

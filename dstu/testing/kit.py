@@ -5,7 +5,7 @@ from typing import Any
 
 from dstu.messages.errors import InputError, sentences, unknown_key, words
 from dstu.runtime.registry import KINDS, Kind, registry
-from dstu.testing import bounds, estimators, models, plans
+from dstu.testing import bounds, estimators, models, plans, studies
 from dstu.testing.checks import Check, run
 from dstu.testing.report import Conformance
 
@@ -14,13 +14,20 @@ _CHECKS: Mapping[Kind, Sequence[Check]] = {
     "plan": plans.CHECKS,
     "estimator": estimators.CHECKS,
     "bounds": bounds.CHECKS,
+    "study": studies.CHECKS,
 }
 
 
 def check_plugin(key: object, kind: str | None = None) -> Conformance:
-    """Check a law, plan, estimator or bound method, given by its key or as an object that need not be installed.
+    """Test a plugin against its protocol and the mathematics.
 
-    `kind` is needed only where plugins of two kinds share the key.
+    Args:
+        key: An installed plugin's key, or an object that need not be installed.
+        kind: `model`, `plan`, `estimator`, `bounds` or `study`, where plugins of two kinds share the key.
+
+    Example:
+        >>> dstu.check_plugin("forecast").passed
+        True
     """
     if kind is not None and kind not in KINDS:
         raise unknown_key("kind of plugin", kind, KINDS)
@@ -55,12 +62,12 @@ def _given(provided: object) -> tuple[Kind, Any]:
     if isinstance(provided, type):
         raise InputError("{name} is a class. Give an instance, {name}().", name=provided.__name__)
     name = type(provided).__name__
-    for kind, (_, protocol, _) in KINDS.items():
-        if protocol in type(provided).__mro__ or isinstance(provided, protocol):
+    for kind, hook in KINDS.items():
+        if hook.protocol in type(provided).__mro__ or isinstance(provided, hook.protocol):
             if not isinstance(getattr(provided, "key", None), str):
                 raise InputError("{name} has no key. Give it one made of letters, digits and hyphens.", name=name)
             return kind, provided
-    protocols = ", ".join(protocol.__name__ for _, protocol, _ in KINDS.values())
+    protocols = ", ".join(hook.protocol_name for hook in KINDS.values())
     raise InputError(
         "A {name} is no plugin. Give a key, or an instance of one of dstu.plugin's {protocols}.",
         name=name,

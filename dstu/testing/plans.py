@@ -7,7 +7,7 @@ import numpy as np
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Data, Lives, Totals
 from dstu.core.model import Model
-from dstu.core.protocols import Plan, Scheme
+from dstu.core.plan import Plan, Scheme
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Floats
 from dstu.runtime.registry import registry

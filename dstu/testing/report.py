@@ -38,7 +38,7 @@ class Conformance:
     def __str__(self) -> str:
         made = sum(each.status != "skipped" for each in self.findings)
         verdict = f"passes all {made} checks" if self.passed else f"fails {len(self.failures)} of {made} checks"
-        lines = [f"The {KINDS[self.kind][2]} {self.key} {verdict}.", ""]
+        lines = [f"The {KINDS[self.kind].noun} {self.key} {verdict}.", ""]
         width = max(len(each.check) for each in self.findings)
         for each in self.findings:
             status = "FAILED" if each.status == "failed" else each.status

@@ -26,8 +26,26 @@ def serve(
     allow_host: str | Iterable[str] = (),
     certificate: str | os.PathLike[str] | None = None,
 ) -> None:
-    """Serve the record until interrupted. The options are those of `dstu serve`; `max_upload` is in megabytes."""
-    if missing := [name for name in ("fastapi", "python_multipart", "uvicorn") if find_spec(name) is None]:
+    """Serve the record as pages and a JSON API, until interrupted.
+
+    Args:
+        db: A path or a database's URL. Default: DSTU_DB, else dstu.sqlite here.
+        host: Where to listen. Any address but this computer's own needs `users` or `proxy_header`.
+        port: The port to listen on.
+        open: Open the pages in your browser.
+        lang: The pages' language at first, `en` or `uk`.
+        author: Who signs changes when nobody is signed in.
+        read_only: Let nobody change the record.
+        max_upload: The most that one request may send, in megabytes.
+        users: The file of accounts that may sign in.
+        proxy_header: The header in which an authenticating proxy names the user.
+        trusted_proxy: That proxy's addresses or networks.
+        allow_host: The names by which browsers reach this server.
+        certificate: A PEM file with a certificate and its key, to serve HTTPS.
+    """
+    if missing := [
+        name for name in ("cachetools", "fastapi", "python_multipart", "uvicorn") if find_spec(name) is None
+    ]:
         raise InputError('The pages need {listed}. In a clone of dstu: pip install ".[web]"', listed=", ".join(missing))
     from dstu.web.access import Access
     from dstu.web.server import run

@@ -1,15 +1,19 @@
 """Every option that a request may pass. None of them takes a path, an address or a plugin's file."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any, Literal, Self
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
+from dstu.core.question import Shared
 from dstu.messages.errors import InputError
+from dstu.options.option import Option
+from dstu.options.settings import Settings
+from dstu.record.facts.rules import GroupRules
+from dstu.studies.declaration import ASSESSING, options_of
+from dstu.tables.options import OF_LOGS, ReadOptions
 
 Number = float | str | None
-Numbers = float | str | list[float | str] | None
-Texts = str | list[str] | None
 
 
 def complaint(faults: Iterable[Any]) -> InputError:
@@ -35,53 +39,30 @@ class Allowed(BaseModel):
         return self.model_dump(exclude_none=True, exclude=set(apart))
 
 
-class Settings(Allowed):
-    """The options of `dstu assess`."""
-
-    model: str | None = None
-    equipment: str | None = None
-    process: Texts | dict[str, float] = None
-    nu: Number = None
-    nu_range: Numbers = None
-    free_nu: bool | None = None
-    fix: Texts | dict[str, float] = None
-    prior: Texts = None
-    confidence: Number = None
-    gamma: Numbers = None
-    at: Numbers = None
-    interval: list[tuple[float | str, float | str]] | None = None
-    require: Number = None
-    series: int | str | None = None
-    plan: str | None = None
-    estimator: str | None = None
-    bounds: str | None = None
-    no_check: bool | None = None
-    seed: int | str | None = None
-    unit: str | None = None
+M = TypeVar("M", bound=Allowed)
 
 
-class Reading(Allowed):
+def with_options(*declared: Mapping[str, Option[Any]], name: str | None = None) -> Callable[[type[M]], type[M]]:
+    """Adds a field for each of these options that a request may pass."""
+
+    def decorate(base: type[M]) -> type[M]:
+        fields: dict[str, Any] = {
+            key: (each.remote | None, Field(None, description=each.explanation))
+            for some in declared
+            for key, each in some.items()
+            if each.remote is not None
+        }
+        return create_model(name or base.__name__, __base__=base, __doc__=base.__doc__, **fields)
+
+    return decorate
+
+
+_OF_A_LOG = {name: ReadOptions.declared[name] for name in (*Shared.FILE, *OF_LOGS)}
+
+
+@with_options(_OF_A_LOG)
+class LogReading(Allowed):
     """How to read a table."""
-
-    sheet: str | None = None
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    dates: str | None = None
-    column: dict[str, str | list[str]] | None = None
-    skip_bad_rows: bool | None = None
-    mapping: Literal["sap", "maximo"] | None = None
-
-
-class LogReading(Reading):
-    kind: str | None = None
-    kinds: dict[str, str] | None = None
-    other_kinds: str | None = None
-    one_a_day: bool | None = None
-    padded_tags: bool | None = None
-    observed_from: str | None = None
-    watch: str | None = None
-    type: str | None = None
 
 
 class Reason(Allowed):
@@ -96,29 +77,27 @@ class Importing(LogReading, Reason):
     dry_run: bool | None = None
 
 
-class Assessing(Settings, Reading):
-    table: str | None = None
-    """The text of a table of lives. Without it, give the totals."""
-    failed: str | None = None
-    times: str | None = None
-    total_time: Number = None
-    failures: int | str | None = None
-    units: int | str | None = None
+@with_options(options_of(ASSESSING), {"dates": ReadOptions.declared["dates"]})
+class Assessing(Allowed):
+    table: str | None = Field(None, description="The text of a table of lives. Without it, give the totals.")
+
+
+class Asking(Reason):
+    """What any study's request may pass, besides its own options."""
+
+    group: str | None = None
+    as_of: str | None = None
+    known_at: int | str | None = None
+    store: bool | None = None
 
 
 class Plant(Allowed):
     plant: str
 
 
-class Group(Settings, Reason):
+@with_options(GroupRules.declared, Settings.declared)
+class Group(Reason):
     name: str
-    where: Texts | dict[str, str | list[str]] = None
-    clock: str | None = None
-    duty: Number = None
-    mode: Texts = None
-    survivors: str | None = None
-    after_failure: str | None = None
-    exclude: list[int] | dict[int, str] | None = None
     seen: int | None = None
 
 
@@ -149,17 +128,6 @@ class Reassessing(Reason):
     all: bool = False
     as_of: str | None = None
     known_at: int | str | None = None
-
-
-class Forecasting(Allowed):
-    group: str
-    as_of: str | None = None
-    horizon: Number = None
-    until: str | None = None
-    service_level: Number = None
-    keep: Number = None
-    cost_ratio: Number = None
-    no_renewal: bool | None = None
 
 
 class _EventValues(Reason):

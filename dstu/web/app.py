@@ -44,6 +44,7 @@ def create_app(site: Site) -> FastAPI:
     )
     app.state.site = site
     app.include_router(json_api.router)
+    app.include_router(json_api.study_routes())
     app.router.routes += [Route(path, page.respond, methods=["GET", "POST"]) for path, page in pages.PAGES.items()]
     app.router.routes.append(Route("/static/{name}", _asset))
     for kind in (dstu.DstuError, RequestValidationError, HTTPException):

@@ -36,7 +36,7 @@ def refusal(request: Request, site: Site, error: DstuError) -> Response:
         return Visit(request, site).failed(error)
     status = status_of(error)
     challenge = {"WWW-Authenticate": 'Basic realm="dstu", charset="UTF-8"'} if status == 401 else None
-    return JSONResponse({"error": str(error)}, status, challenge)
+    return JSONResponse({"error": str(error), "options": error.note.options}, status, challenge)
 
 
 class Guard:

@@ -1,5 +1,6 @@
 """The JSON API. Each route is one call of the Python API, and gives what the command's `--json` prints."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Any, Literal
 
@@ -7,7 +8,11 @@ from fastapi import APIRouter, Depends, Form, Path, Query, Request, Response, Up
 from pydantic import BaseModel
 
 import dstu
-from dstu.tables.reader import Content
+from dstu.api.asking import ask_or_look_up
+from dstu.core.question import Question
+from dstu.options.content import Content
+from dstu.runtime.registry import registry
+from dstu.studies.declaration import options_of
 from dstu.web import allowed
 from dstu.web.drawing import Format, report_file
 from dstu.web.site import Site
@@ -16,6 +21,8 @@ from dstu.web.visit import download
 
 class Failure(BaseModel):
     error: str
+    options: list[str]
+    """The options that it refers to."""
 
 
 def _site(request: Request) -> Site:
@@ -166,11 +173,6 @@ def lives(
     return [life._asdict() for life in record.lives(group, as_of=as_of, known_at=known_at).rows[offset:][:limit]]
 
 
-@router.post("/forecast", summary="A group's forecast, not stored")
-def forecast(record: Record, given: allowed.Forecasting) -> Json:
-    return record.study("forecast", **given.options()).to_dict()
-
-
 @router.get("/assessments", summary="A group's history")
 def history(record: Record, group: str) -> list[Json]:
     return [stored.to_dict() for stored in record.history(group)]
@@ -214,3 +216,35 @@ def log(record: Record, limit: Limit = 1000, offset: Offset = 0) -> list[Json]:
 @router.get("/verify", summary="Check the record")
 def verify(record: Record, replay: bool = False, head: str | None = None) -> Json:
     return record.verify(replay=replay, head=head).to_dict()
+
+
+def study_routes() -> APIRouter:
+    """One for each study that is installed, made from its declaration."""
+    routes, taken = (
+        APIRouter(prefix=router.prefix, responses=router.responses),
+        {getattr(each, "path", "") for each in router.routes},
+    )
+    for question in registry().studies():
+        if f"{router.prefix}/{question.key}" not in taken:
+            routes.post(f"/{question.key}", summary=question.title.removesuffix("."), name=question.key)(
+                _route(question)
+            )
+    return routes
+
+
+def _route(question: Question) -> Callable[..., Json]:
+    first = "table" if question.data.is_table else "data"
+    declared = {**options_of(question), first: question.data}
+
+    def ask(request: Request, given: allowed.Allowed) -> Json:
+        options = given.options()
+        for name, option in declared.items():
+            if name in options and option.receive:
+                options[name] = option.receive(options[name])
+        author = _signer(request) if options.get("store") else None
+        return ask_or_look_up(
+            question, options.pop(first, None), lambda: _record(request), author=author, **options
+        ).to_dict()
+
+    ask.__annotations__["given"] = allowed.with_options(declared, name=f"Study_{question.key}")(allowed.Asking)
+    return ask

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import dstu
+from dstu.options.content import Content
 from dstu.record.importing.sheets import REQUIRED
 from dstu.tables.options import ReadOptions
-from dstu.tables.reader import Content, read_tables
+from dstu.tables.reader import read_tables
 from dstu.tables.roles import candidates
 from dstu.tables.table import Table
 from dstu.tables.vocabulary import bare, meanings, role_of

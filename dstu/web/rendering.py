@@ -6,9 +6,8 @@ from urllib.parse import urlencode
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from dstu.messages.notes import Note, phrase, styled
+from dstu.messages.notes import Note, by_severity, phrase, styled
 from dstu.messages.translation import current_language, local_date, translated
-from dstu.results import wording
 from dstu.web import words
 
 
@@ -33,5 +32,11 @@ def _number(value: Any, style: str = "given") -> str:
 templates = Environment(
     loader=PackageLoader("dstu.web"), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
 )
-templates.globals |= {"_": _said, "url": address, "words": words, "lang": current_language, "figures": wording.table}
-templates.filters |= {"when": _when, "number": _number, "note": Note.from_dict, "translated": translated}
+templates.globals |= {"_": _said, "url": address, "words": words, "lang": current_language}
+templates.filters |= {
+    "when": _when,
+    "number": _number,
+    "note": Note.from_dict,
+    "by_severity": by_severity,
+    "translated": translated,
+}

@@ -9,13 +9,15 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from dstu.messages.errors import DstuError
+from dstu.messages.naming import naming_options
 from dstu.messages.notes import phrase
 from dstu.messages.translation import current_language
-from dstu.tables.reader import Content
+from dstu.options.content import Content
 from dstu.web.jobs import Job
 from dstu.web.refusal import RefusedError
 from dstu.web.site import NoRecordError, Site
 from dstu.web.visit import Visit
+from dstu.web.words import as_field
 
 View = Callable[[Visit], Response]
 
@@ -65,6 +67,7 @@ class Page:
         site.jobs.drop(key)
         return response
 
+    @naming_options(as_field)
     def _answer(self, visit: Visit) -> Response:
         if visit.request.method == "POST" and (act := self.actions.get(visit.typed.get("do", ""))):
             try:

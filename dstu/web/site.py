@@ -8,7 +8,7 @@ import dstu
 from dstu.messages.language import language
 from dstu.messages.notes import Note, phrase
 from dstu.messages.translation import current_language
-from dstu.tables.reader import Content
+from dstu.options.content import Content
 from dstu.web.access import Access
 from dstu.web.jobs import Job
 from dstu.web.refusal import RefusedError

@@ -5,13 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from dstu.messages.translation import local_number
-from dstu.options import requirement
-from dstu.web.allowed import Settings
+from dstu.options.option import Option
 from dstu.web.visit import Visit
-
-_WORDS = ("model", "equipment", "plan", "estimator", "bounds", "unit")
-_SWITCHES = ("free_nu", "no_check")
-_REPEATABLE = ("gamma", "at", "interval", "process", "fix", "prior")
 
 
 def numeral(text: str) -> str:
@@ -32,23 +27,22 @@ def several(text: str) -> list[str]:
     return [item.strip() for item in text.split(";") if item.strip()]
 
 
-def settings(visit: Visit) -> dict[str, Any]:
-    given = numbers(visit, *Settings.model_fields) | visit.given(*_WORDS) | switches(visit, *_SWITCHES)
-    given |= {name: several(given[name]) for name in _REPEATABLE if name in given}
-    if "interval" in given:
-        given["interval"] = [pair.split(":") for pair in given["interval"]]
-    return given
+def fields_of(declared: Mapping[str, Option[Any]]) -> dict[str, Option[Any]]:
+    """Those that a form may have: none that names a path or holds a table."""
+    return {name: each for name, each in declared.items() if each.remote is not None and not each.is_table}
 
 
-def settings_as_typed(stored: Mapping[str, Any]) -> dict[str, str]:
-    def one(value: Any) -> str:
-        return ":".join(map(one, value)) if isinstance(value, list) else str(value).removesuffix(".0")
+def options(visit: Visit, declared: Mapping[str, Option[Any]]) -> dict[str, Any]:
+    """What was typed in the fields of some declared options."""
+    found: dict[str, Any] = {}
+    for name, text in visit.given(*fields_of(declared)).items():
+        option = declared[name]
+        text = numeral(text) if option.is_numeric else text
+        found[name] = True if option.metavar is None else several(text) if option.repeats else text
+    return found
 
-    def typed(name: str, value: Any) -> str:
-        if name == "require":
-            return requirement.typed(value)
-        if isinstance(value, Mapping):
-            return "; ".join(f"{key}={one(item)}" for key, item in value.items())
-        return "; ".join(map(one, value)) if name in _REPEATABLE else one(value)
 
-    return {name: typed(name, value) for name, value in stored.items() if name in Settings.model_fields}
+def as_typed(declared: Mapping[str, Option[Any]], stored: Mapping[str, Any]) -> dict[str, str]:
+    """Stored values as their fields show them."""
+    shown = {name: each for name, each in fields_of(declared).items() if name in stored}
+    return {name: "; ".join(each.write(stored[name])) or "on" for name, each in shown.items()}

@@ -9,13 +9,15 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 import dstu
+from dstu.messages.naming import as_flag
 from dstu.messages.notes import Note, phrase
+from dstu.options.content import Content
 from dstu.record.facts.written import Written
 from dstu.record.merging import ConflictError
-from dstu.tables.reader import Content
 from dstu.web.refusal import RefusedError, status_of
 from dstu.web.rendering import address, templates
 from dstu.web.site import Site
+from dstu.web.words import as_field
 
 PAGE_SIZE = 50
 
@@ -100,10 +102,13 @@ class Visit:
         """A form that comes back shows what was typed in it."""
         return self.typed.get(name, "") if self.sent(self.form) else "" if default is None else str(default)
 
-    def blamed(self, name: str) -> str:
-        """The option by which the error names this field, if it does."""
-        flag = f"--{name.replace('_', '-')}"
-        return flag if self.error and re.search(rf"{re.escape(flag)}(?![\w-])", str(self.error)) else ""
+    def blamed(self, name: str) -> bool:
+        """Whether the error refers to this field."""
+        return self.error is not None and name in self.error.note.options
+
+    def flag_shown(self, name: str) -> str:
+        """The flag by which the error names this field, where it has no declared label to go by."""
+        return as_flag(name) if self.blamed(name) and as_field(name) == as_flag(name) else ""
 
     def fetched(self, fetch: Callable[..., Sequence[Any]]) -> Paged:
         """One row more tells whether a page follows, with no need to count them all."""

@@ -4,11 +4,22 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import dstu
+from dstu.core.question import Shared
+from dstu.messages.naming import as_flag
 from dstu.messages.notes import Note, phrase, plain, styled
 from dstu.messages.translation import translated
+from dstu.options.option import Option
+from dstu.options.settings import Settings
 from dstu.record.facts import listings, summaries
+from dstu.record.facts.rules import GroupRules
+from dstu.runtime.registry import registry
+from dstu.studies import declaration
+from dstu.tables.options import ReadOptions
 
 TYPED = summaries.TYPED
+SHARED, READ, TOTALS = declaration.SHARED, ReadOptions.declared, Shared.TOTALS
+SETTINGS = [each for each in Settings.declared.values() if each.remote]
+READING = [name for name in Shared.LIVES if READ[name].label]
 
 KINDS = {
     "failure": phrase("Failure"),
@@ -55,27 +66,6 @@ VERDICTS = {
 ROLES_OF_RESULTS = {"superseded": phrase("Superseded"), "what-if": phrase("What-if")}
 PREFERENCES = {"record": phrase("Keep the corrections"), "file": phrase("Take the file's values")}
 MARKS = {"approved": phrase("Approved"), "withdrawn": phrase("Withdrawn")}
-CLOCKS = {
-    "calendar": phrase("Calendar hours"),
-    "operating": phrase("Operating hours, without outages"),
-    "meter": phrase("Meter readings"),
-}
-SURVIVORS = {
-    "as-of": phrase("Up to the as-of date"),
-    "last-inspection": phrase("Up to their last inspection"),
-}
-AFTER_FAILURE = {
-    "left-out": phrase("It waits for a repair or replacement"),
-    "repaired": phrase("It is repaired at once"),
-    "replaced": phrase("It is replaced at once"),
-}
-DATES = {
-    "day-first": phrase("Day first"),
-    "month-first": phrase("Month first"),
-    "year-first": phrase("Year first"),
-}
-DECIMALS = {"point": phrase("Point"), "comma": phrase("Comma")}
-TIMES = {"cumulative": phrase("Cumulative"), "gaps": phrase("Between failures")}
 WORK = {
     "Assessing": phrase("Assessing"),
     "Reassessing": phrase("Reassessing"),
@@ -122,3 +112,22 @@ def entry_summary(entry: Mapping[str, Any]) -> str:
 def same(names: Iterable[str]) -> dict[str, str]:
     """Choices that are a user's own words."""
     return {name: name for name in names}
+
+
+def label_of(option: Option[Any]) -> str:
+    return option.label.message if option.label else option.name.replace("_", " ").capitalize()
+
+
+def hint_of(option: Option[Any]) -> str:
+    return styled(plain(option.hint)) if option.label else option.explanation
+
+
+def choices_of(option: Option[Any]) -> dict[str, str]:
+    return installed(option.choices) if isinstance(option.choices, str) else choices(option.choices or {})
+
+
+def as_field(name: str) -> str:
+    """How a page names an option in a message: by the label of its field, if it has one."""
+    every = (SHARED, GroupRules.declared, *(each.options.declared for each in registry().studies()))
+    label = next((some[name].label for some in every if name in some and some[name].label), None)
+    return phrase("“{label}”", label=label).message if label else as_flag(name)

@@ -79,7 +79,7 @@ def _of_free(request: Request, index: int) -> Belief:
         # Data enough to estimate ν may overrule its range, so the prior must not stop at the ends.
         return _bell(index, parameter, EXPECTED, prior.low, prior.high)
     if parameter.scales_time:
-        return Belief(index, (FLAT_IN_LOG if problem.failures else FLAT_IN_HAZARD)(name=name))
+        return Belief(index, (FLAT_IN_LOG if problem.sample_size else FLAT_IN_HAZARD)(name=name))
     if parameter.domain == "real":
         return Belief(index, FLAT(name=name))
     # Many a likelihood levels off as a shape grows, and a flat prior would leave the posterior improper.

@@ -45,14 +45,14 @@ class RootCalibration:
         problem = request.problem
         assert problem.maximum is not None
         self._request, self._top, self._free = request, problem.maximum, problem.free
-        tables = int(np.clip(_DRAWS // problem.failures, _FEWEST_TABLES, _MOST_TABLES)) * (len(self._free) - 1)
+        tables = int(np.clip(_DRAWS // problem.sample_size, _FEWEST_TABLES, _MOST_TABLES)) * (len(self._free) - 1)
         self._batch = problem.simulator(request.seed, tables)(self._top.point)
         at_top = self._batch.slopes(self._top.point[None], self._free, 1)
         self._values, self._scores = at_top.value, at_top.gradient - at_top.gradient.mean(axis=0)
         request.log.step(problem.scheme_note)
         request.log.step(CORRECTED(tables=tables, seed=request.seed))
-        if problem.failures < _ENOUGH_FAILURES * (len(self._free) - 1):
-            request.log.warn(APPROXIMATE(free=len(self._free), failures=problem.failures))
+        if problem.sample_size < _ENOUGH_FAILURES * (len(self._free) - 1):
+            request.log.warn(APPROXIMATE(free=len(self._free), failures=problem.sample_size))
 
     def limits(self, quantities: Sequence[Quantity], side: Side) -> list[float]:
         profile, target = Profile(self._request.problem, quantities, side), float(ndtri(self._request.confidence))

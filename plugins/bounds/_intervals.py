@@ -61,7 +61,7 @@ def profile_intervals(request: Request, root: float, key: str) -> ProfileInterva
     problem = request.problem
     if problem.ranged is not None:
         request.log.step(WORST_CASE(bounds=key))
-    if problem.free and not problem.failures:
+    if problem.free and not problem.sample_size:
         request.log.step(EXACT(bounds=key))
     if ("intervals", root) not in request.memo:
         request.memo["intervals", root] = _solve(problem, root)
@@ -75,7 +75,7 @@ def _solve(problem: Problem, root: float) -> ProfileIntervals:
     if not problem.free:
         return ProfileIntervals(problem, nodes, np.empty(0), np.empty(0))
     (free,) = problem.free
-    if not problem.failures:
+    if not problem.sample_size:
         low = where_survival_is(problem, nodes, 1 - problem.confidence)[:, free]
         return ProfileIntervals(problem, nodes, low, np.full(len(low), np.inf))
 

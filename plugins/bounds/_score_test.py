@@ -45,7 +45,7 @@ class ScoreCalibration:
 
     def __init__(self, request: Request, intervals: ProfileIntervals) -> None:
         problem, beyond = request.problem, 1 - request.confidence
-        draws = problem.failures + 3
+        draws = problem.sample_size + 3
         tables = int(np.clip(_DRAWS // draws, _FEWEST_TABLES, _MOST_TABLES))
         tables = max(tables, min(round(_IN_THE_TAIL / beyond), _MOST_DRAWS // draws))
         if tables * beyond < _IN_THE_TAIL / 2:

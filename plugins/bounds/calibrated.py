@@ -28,11 +28,11 @@ class Calibrated(BoundMethod):
 
     def limits(self, request: Request, quantities: Sequence[Quantity], side: Side) -> Sequence[float]:
         problem = request.problem
-        if problem.failures >= MANY_FAILURES:
-            request.log.step(ALREADY_RIGHT(failures=problem.failures))
+        if problem.sample_size >= MANY_FAILURES:
+            request.log.step(ALREADY_RIGHT(failures=problem.sample_size))
             return Likelihood().limits(request, quantities, side)
         if "pooled" not in request.memo:
-            request.memo["pooled"] = problem.pooled() if problem.failures else problem
+            request.memo["pooled"] = problem.pooled() if problem.sample_size else problem
         problem = request.memo["pooled"]
         request = replace(request, estimate=replace(request.estimate, problem=problem))
         if len(problem.free) > 1:
@@ -42,7 +42,7 @@ class Calibrated(BoundMethod):
                 request.memo[self.key] = RootCalibration(request)
         else:
             intervals = profile_intervals(request, float(ndtri(request.confidence)), self.key)
-            if not (problem.free and problem.failures):
+            if not (problem.free and problem.sample_size):
                 return intervals.limits(quantities, side)
             if self.key not in request.memo:
                 request.memo[self.key] = ScoreCalibration(request, intervals)

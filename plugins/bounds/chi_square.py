@@ -35,6 +35,8 @@ class ChiSquare(BoundMethod):
     def objection(self, problem: Problem) -> str | None:
         if not problem.model.memoryless or len(problem.parameters) != 1:
             return f"it is for the exponential law, not {problem.model.key}"
+        if problem.plan is None:
+            return "it is for one table of lives, or for totals"
         if not problem.free:
             return "the mean is held, so there is nothing to bound"
         if isinstance(problem.data, Lives) and problem.data.interval.any():
@@ -43,6 +45,7 @@ class ChiSquare(BoundMethod):
 
     def limits(self, request: Request, quantities: Sequence[Quantity], side: Side) -> Sequence[float]:
         problem, level = request.problem, request.confidence
+        assert problem.plan is not None
         failures, total, plan = problem.failures, problem.data.total_time, problem.plan.key
         at_failure = failures > 0 and plan in _STOP_AT_FAILURE
         if at_failure:

@@ -23,7 +23,7 @@ class Likelihood(BoundMethod):
 
     def limits(self, request: Request, quantities: Sequence[Quantity], side: Side) -> Sequence[float]:
         problem, root = request.problem, float(ndtri(request.confidence))
-        if problem.failures:
+        if problem.sample_size:
             request.log.step(PROFILE(root=root))
         if len(problem.free) < 2:
             return profile_intervals(request, root, self.key).limits(quantities, side)

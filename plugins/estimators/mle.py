@@ -49,7 +49,8 @@ def maximum_likelihood(problem: Problem, log: Log) -> Estimate:
     symbols = ({"mu": "μ", "nu": "ν"}.get(each.name, each.name) for each in problem.parameters)
     named = [Note("", "{name} = {value}")(name=name, value=value) for name, value in zip(symbols, values, strict=True)]
     step = MAXIMUM(log_likelihood=problem.maximum.value, values=named)
-    log.step(step.citing(problem.model.formulas.get("mle-complete" if problem.plan.censoring == "none" else "mle")))
+    topic = "mle-complete" if problem.plan and problem.plan.censoring == "none" else "mle"
+    log.step(step.citing(problem.model.formulas.get(topic) if problem.standard_applies else None))
     return Estimate(values, problem)
 
 
@@ -60,10 +61,14 @@ class MaximumLikelihood(Estimator):
     maximises = True
 
     def recommends(self, problem: Problem) -> Note | None:
-        return MANY if is_standard(problem.model) and problem.failures > FEW_FAILURES else GENERAL
+        return (
+            MANY
+            if problem.standard_applies and is_standard(problem.model) and problem.failures > FEW_FAILURES
+            else GENERAL
+        )
 
     def objection(self, problem: Problem) -> str | None:
-        if problem.free and not problem.failures:
+        if problem.free and not problem.sample_size:
             return "with no failure the likelihood has no maximum"
         scale_alone = len(problem.free) < 2 and all(problem.parameters[index].scales_time for index in problem.free)
         if isinstance(problem.data, Totals) and not scale_alone:

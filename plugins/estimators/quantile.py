@@ -49,7 +49,7 @@ class Quantile(Estimator):
     def recommends(self, problem: Problem) -> Note | None:
         if not is_standard(problem.model) or nu_is_free(problem) or not 1 <= problem.failures <= FEW_FAILURES:
             return None
-        return FEW_MULTIPLE if problem.plan.censoring == "multiple" else FEW_SINGLE
+        return FEW_SINGLE if _is_single(problem) else FEW_MULTIPLE
 
     def objection(self, problem: Problem) -> str | None:
         if not isinstance(problem.data, Lives) or not problem.failures:
@@ -64,7 +64,7 @@ class Quantile(Estimator):
         problem = problem.holding(nu_name(problem))
         lives, nu = problem.data, prior_nu(problem).value
         assert isinstance(lives, Lives)
-        single = problem.plan.censoring != "multiple"
+        single = _is_single(problem)
         ages, counts, shares = _points(lives, single)
         usable = (shares > 0) & (shares < 1)
         if not lives.plain or not usable.any():
@@ -86,6 +86,10 @@ class Quantile(Estimator):
             )
         )
         return Estimate((mu, nu), problem)
+
+
+def _is_single(problem: Problem) -> bool:
+    return problem.plan is not None and problem.plan.censoring != "multiple"
 
 
 def _points(lives: Lives, single: bool) -> tuple[Floats, Floats, Floats]:

@@ -17,6 +17,8 @@ class Renewal(MaximumLikelihood):
         return None
 
     def objection(self, problem: Problem) -> str | None:
+        if problem.plan is None:
+            return "it is for the lives or totals of repaired units"
         if not problem.plan.repairs:
             return f"it is for repaired units, and the plan here is {problem.plan.key}"
         return super().objection(problem)

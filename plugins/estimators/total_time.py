@@ -24,13 +24,17 @@ class TotalTime(Estimator):
     follows_standard = True
 
     def recommends(self, problem: Problem) -> Note | None:
-        return REPAIRED if problem.plan.repairs and problem.failures and is_standard(problem.model) else None
+        return (
+            REPAIRED
+            if problem.plan and problem.plan.repairs and problem.failures and is_standard(problem.model)
+            else None
+        )
 
     def objection(self, problem: Problem) -> str | None:
-        if not problem.failures or not problem.data.total_time:
-            return "it needs at least one failure, and some time in which units are known to have worked"
         if objection := standard_objection(problem):
             return objection
+        if not problem.failures or not problem.data.total_time:
+            return "it needs at least one failure, and some time in which units are known to have worked"
         if isinstance(problem.data, Totals) and nu_is_free(problem):
             return "totals cannot tell ν, so leave out --free-nu"
         return None

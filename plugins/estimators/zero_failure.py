@@ -53,7 +53,7 @@ class ZeroFailure(Estimator):
         return problem.no_likelihood
 
     def estimate(self, problem: Problem, log: Log) -> Estimate:
-        if not is_standard(problem.model):
+        if not (problem.standard_applies and is_standard(problem.model)):
             log.warn(NO_ESTIMATE)
             return Estimate(None, problem)
         model, prior, units = problem.model, prior_nu(problem), problem.data.units or 1

@@ -14,10 +14,11 @@ import xlwt
 from scipy import optimize, stats
 
 import dstu
+from dstu.options.content import Content
 from dstu.tables import limits
 from dstu.tables.lives import read_lives
 from dstu.tables.options import ReadOptions
-from dstu.tables.reader import Content, read_table
+from dstu.tables.reader import read_table
 from support import codes
 
 INF = np.inf

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import dstu
-from dstu.inference.settings import Settings
+from dstu.options.settings import Settings
 from dstu.plots import assessment_pictures, study_pictures, table_pictures, timeline_picture
 
 TIMES = np.array([410.0, 620, 750, 890, 1010, 1180, 1400, 1650, 2310])

@@ -3,8 +3,8 @@ import sys
 
 import pytest
 
+from dstu.cli.commands import SECTIONS
 from dstu.cli.group_commands import group
-from dstu.cli.main import SECTIONS
 
 COMMANDS = [*SECTIONS["Keep a plant's record"], *SECTIONS["See and correct its facts"]]
 

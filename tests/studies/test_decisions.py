@@ -10,7 +10,7 @@ from forecast_coverage import CASES, coverage
 from scipy import integrate, optimize, stats
 
 import dstu
-from dstu.studies import prediction
+from dstu_plugins.studies.forecast import prediction
 from support import PEERS, censored_sample, codes, table
 
 

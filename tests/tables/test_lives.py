@@ -2,9 +2,10 @@ import pandas as pd
 import pytest
 
 import dstu
+from dstu.options.content import Content
 from dstu.tables.lives import read_lives
 from dstu.tables.options import ReadOptions
-from dstu.tables.reader import Content, read_table
+from dstu.tables.reader import read_table
 
 
 def read(text, **options):

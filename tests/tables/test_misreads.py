@@ -7,9 +7,10 @@ import pytest
 import xlsxwriter
 
 import dstu
+from dstu.options.content import Content
 from dstu.tables.lives import read_lives
 from dstu.tables.options import ReadOptions
-from dstu.tables.reader import Content, read_table
+from dstu.tables.reader import read_table
 from support import codes
 
 

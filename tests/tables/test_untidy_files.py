@@ -13,11 +13,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dstu
+from dstu.options.content import Content
 from dstu.record.importing.sheets import holds_of, read_sheet
 from dstu.tables import limits
 from dstu.tables.lives import read_lives
 from dstu.tables.options import ReadOptions
-from dstu.tables.reader import Content, read_table
+from dstu.tables.reader import read_table
 from support import codes
 
 INF = float("inf")

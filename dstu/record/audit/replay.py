@@ -1,16 +1,20 @@
 """Makes each stored result again from the facts as they were known then, and says why any differs."""
 
 import math
+import tomllib
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from importlib import resources
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, select
 
-from dstu.inference.pipeline import assess_data
-from dstu.inference.settings import Settings
+from dstu.inference.fit import Fit
 from dstu.messages.errors import DstuError
 from dstu.messages.notes import Note, phrase, plain
+from dstu.options.settings import Settings
 from dstu.provenance.method import LATEST, by_method
+from dstu.provenance.trace import tracing
 from dstu.record.audit.verification import Problem, Verification
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.lives.life_table import observed
@@ -118,18 +122,30 @@ def _differences(connection: Connection, stored: Mapping[str, Any]) -> Iterator[
 
 def _figures(snapshot: Snapshot, stored: Mapping[str, Any]) -> Iterator[_Compared]:
     if stored["kind"] != ASSESSMENT:
-        asked = (stored[key] for key in ("kind", "group", "as_of", "options"))
-        again = group_studies.run(snapshot, *asked)[1]["result"]
+        kind, group, as_of, options = (stored[key] for key in ("kind", "group", "as_of", "options"))
+        again = group_studies.run(snapshot, kind, group, as_of, options, _defaults(stored))[1]["result"]
         yield _Compared("result", Study.from_dict(stored["result"]).values, again, SIMULATED)
         return
     table = population_behind(snapshot, stored).life_table()
     yield _Compared("lives", stored["lives"], plain(table.to_list()), EXACT)
-    then, now = stored["result"], assess_data(observed(table).lives, Settings.of(**stored["settings"])).to_dict()
+    with tracing(_defaults(stored)):
+        then, now = stored["result"], Fit(observed(table).lives, Settings.of(**stored["settings"])).assessment.to_dict()
     for key in _OF_AN_ASSESSMENT:
         yield _Compared(key, then[key], now[key], SIMULATED if then["holds_level"] else EXACT)
     yield _Compared("cross_check", then["cross_check"], now["cross_check"], SIMULATED)
     was, would_be = ((each["verdict"] or {}).get("outcome") for each in (then, now))
     yield _Compared("the verdict", was, would_be, EXACT)
+
+
+def _defaults(stored: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Release 1 did not store the defaults that a result used, so they are frozen here."""
+    found: Mapping[str, Any] = stored["defaults"] if "defaults" in stored else _release_1()
+    return found
+
+
+@cache
+def _release_1() -> dict[str, Any]:
+    return tomllib.loads(resources.files(__package__).joinpath("release_1.toml").read_text(encoding="utf-8"))
 
 
 def unequal(

@@ -44,7 +44,18 @@ class Upgrade:
 
 
 def upgrade(db: Location = None, *, backup: str | os.PathLike[str] | None = None) -> Upgrade:
-    """A file's backup is a copy of it. A server's is an archive, which `restore` reads in the old release too."""
+    """Back up an older record, and bring it up to date.
+
+    Args:
+        db: A path or a database's URL. Default: DSTU_DB, else dstu.sqlite here.
+        backup: Where the backup goes. A file's is a copy of it. A server's is an archive, which `restore` reads in
+            the old release too.
+
+    Example:
+        >>> _ = dstu.init("current.sqlite", plant="North")
+        >>> dstu.upgrade("current.sqlite").backup is None
+        True
+    """
     database = Database(db)
     with database.writing() as connection:
         previous = database.revision(connection)

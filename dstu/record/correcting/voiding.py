@@ -176,8 +176,8 @@ def _refuse_doubles(histories: Histories, entry: int, revived: list[tuple[list[V
         for history in histories.of(batch).values():
             if (last := histories.last_imported(history)) and not own.isdisjoint([*keys(last), *keys(history[-1])]):
                 raise InputError(
-                    "Entry {entry} has since brought some of the same {holds}, which would then count twice. To go back "
-                    "to entry {other_entry}, first run: dstu void-import {entry} --reason TEXT",
+                    "Entry {entry} has since brought some of the same {holds}, which would then count twice. To go "
+                    "back to entry {other_entry}, first run: dstu void-import {entry} --reason TEXT",
                     entry=last.entry,
                     holds=histories.holds,
                     other_entry=entry,

@@ -5,19 +5,20 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from dstu.inference.pipeline import assess_data
-from dstu.inference.settings import Settings
+from dstu.inference.fit import Fit
+from dstu.inference.resolving import resolved
 from dstu.messages.errors import DstuError, InputError, PluginError
 from dstu.messages.language import language
 from dstu.messages.notes import Note, phrase, plain
+from dstu.options.settings import Settings
 from dstu.provenance.method import method
 from dstu.provenance.software import software
+from dstu.provenance.trace import Trace, tracing
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.kinds import FAILURES
 from dstu.record.lives.life_table import LifeTable, observed
 from dstu.record.lives.population import Population
 from dstu.record.values import some
-from dstu.results import wording
 from dstu.results.assessment import Assessment
 from dstu.tables.vocabulary import bare, meanings
 
@@ -50,7 +51,7 @@ def own_settings(definition: Definition) -> dict[str, Any]:
 
 
 def resolved_settings(definition: Definition) -> Settings:
-    return Settings.of(**own_settings(definition)).resolved()
+    return resolved(Settings.of(**own_settings(definition)))
 
 
 def basis(population: Population, table: LifeTable, settings: Settings) -> dict[str, Any]:
@@ -71,9 +72,12 @@ def basis(population: Population, table: LifeTable, settings: Settings) -> dict[
             for position, event in population.observed("condition-removal")
         ],
         "plants": sorted({position.plant for position in population.positions}),
-        "software": software(),
-        "method_version": method().version,
     }
+
+
+def provenance(trace: Trace) -> dict[str, Any]:
+    """What any stored result pins besides its settings, so that it can be made again."""
+    return {"software": software(), "method_version": method().version, "defaults": plain(trace.defaults)}
 
 
 def about(population: Population) -> dict[str, Any]:
@@ -92,7 +96,8 @@ def assessed(population: Population) -> tuple[dict[str, Any], dict[str, Any]]:
     """An assessment's heading and document: its basis, its result, and those that other readings of the facts give."""
     table, settings = population.life_table(), resolved_settings(population.group.definition)
     given = basis(population, table, settings)
-    result = _assess(table, settings)
+    with tracing() as trace:
+        result = _assess(table, settings)
     alternatives, notes = [], []
     for note, facts, derive in [
         (EXCLUDED, given["excluded"], partial(population.life_table, count_excluded=True)),
@@ -108,6 +113,7 @@ def assessed(population: Population) -> tuple[dict[str, Any], dict[str, Any]]:
             notes.append(note(count=len(facts), cases=some(facts, _case), answer=answer))
     return about(population), {
         **given,
+        **provenance(trace),
         "seed": given["settings"].get("seed"),
         "result": result.with_warnings(notes).to_dict(),
         "alternatives": alternatives,
@@ -123,7 +129,7 @@ def attempt(population: Population) -> tuple[str, tuple[dict[str, Any], dict[str
 
 
 def _assess(table: LifeTable, settings: Settings) -> Assessment:
-    return assess_data(observed(table).lives, settings, table.warnings)
+    return Fit(observed(table).lives, settings, table.warnings).assessment
 
 
 def _alternative(derive: Callable[[], LifeTable], settings: Settings) -> tuple[dict[str, Any], Note]:
@@ -134,7 +140,7 @@ def _alternative(derive: Callable[[], LifeTable], settings: Settings) -> tuple[d
     except InputError as error:
         none = phrase("there is no answer. {error}", error=error.note)
         return {"lives": None, "result": None, "error": error.note.english}, none
-    return {"lives": table.to_list(), "result": result.to_dict(), "error": None}, wording.answer(result)
+    return {"lives": table.to_list(), "result": result.to_dict(), "error": None}, result.answer
 
 
 def _case(fact: Mapping[str, Any]) -> Note:

@@ -7,16 +7,17 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection
 
 from dstu.core.lives import Observed
-from dstu.inference.pipeline import assess_data
-from dstu.inference.settings import Settings
+from dstu.inference.fit import Fit
 from dstu.messages.errors import InputError, PluginError
 from dstu.messages.notes import Log, Note, phrase
+from dstu.options.settings import Settings
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.lives.life_table import observed
 from dstu.record.lives.population import Population, population_behind
 from dstu.record.results.stored import StoredAssessment, changes
 from dstu.record.storage import schema
-from dstu.results.assessment import Assessment, Indicator
+from dstu.results.assessment import Assessment
+from dstu.results.figures import Indicator
 from dstu.results.study import Study, listing
 
 FIGURES = ("estimate", "lower", "calibrated")
@@ -105,7 +106,9 @@ def difference(connection: Connection, first: StoredAssessment, second: StoredAs
         answer.append((BETTER if gain > 0 else WORSE if gain < 0 else SAME)(then=then, now=now))
         judgement = answer[-1].code
     if since := [note for note in second.warnings if note.code != "superseded"]:
-        log.warn(Note(since[0].code, "{title}. {warnings:sentences}")(title=second.title, warnings=since))
+        log.warn(
+            Note(since[0].code, "{title}. {warnings:sentences}", severity="limits")(title=second.title, warnings=since)
+        )
     return Study.of(
         "diff",
         answer,
@@ -140,7 +143,7 @@ def _filled(stored: Figures, again: Figures) -> Figures:
 
 
 def _stages(connection: Connection, first: StoredAssessment, second: StoredAssessment) -> list[_Stage]:
-    old, new = (replace(Settings.of(**each.document["settings"]), no_check=None) for each in (first, second))
+    old, new = (Settings.of(**each.document["settings"]).replace(no_check=None) for each in (first, second))
     then, now = Snapshot(connection, first.known_at), Snapshot(connection, second.known_at)
     everything = population_behind(now, first.document)
     corrected = everything.known_up_to(then.last_number(schema.objects), then.last_number(schema.events))
@@ -159,7 +162,7 @@ def _path(stages: list[_Stage], lead: Indicator, log: Log) -> Iterator[tuple[str
     for cause, population, settings in stages:
         try:
             lives = observed(population.life_table())
-            result = assess_data(lives.lives, settings)
+            result = Fit(lives.lives, settings).assessment
         except InputError as error:
             if before is None or cause == stages[-1].cause:
                 raise
@@ -185,9 +188,9 @@ def _named(result: Assessment, other: Assessment) -> str:
 def _by_formula_of(earlier: Assessment, lives: Observed, settings: Settings) -> Assessment | None:
     """The new lives by the old formula, where it can take them."""
     try:
-        result = assess_data(
-            lives.lives, replace(settings, plan=earlier.plan, estimator=earlier.estimator, no_check=True)
-        )
+        result = Fit(
+            lives.lives, settings.replace(plan=earlier.plan, estimator=earlier.estimator, no_check=True)
+        ).assessment
     except InputError:
         return None
     return result if _formula(result) == _formula(earlier) else None

@@ -8,51 +8,41 @@ from typing import Any
 
 import pandas as pd
 
-import dstu
-from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.errors import InputError
 from dstu.messages.language import language
 from dstu.messages.notes import plain
-from dstu.provenance.method import method
-from dstu.provenance.software import software
+from dstu.options.content import Content
+from dstu.options.options import Options, is_given
+from dstu.options.settings import Settings
+from dstu.options.values import built_in
+from dstu.provenance.trace import tracing
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.lives.observations import GroupObservations
 from dstu.record.lives.population import Population, load_population
-from dstu.record.results.assessing import about, check_unit, own_settings
+from dstu.record.results.assessing import about, check_unit, own_settings, provenance
 from dstu.record.values import Moment
 from dstu.results.study import Study
-from dstu.runtime.registry import KINDS as PLUGIN_KINDS
-from dstu.runtime.registry import registry
-from dstu.standard.catalogue import read_entries
-from dstu.studies import KINDS
-from dstu.studies.system_file import read_system
+from dstu.studies import running
+from dstu.studies.context import Context
+from dstu.studies.declaration import load_plugins, options_of, question_for
+from dstu.studies.running import prepare
 from dstu.tables import frames
-from dstu.tables.options import ReadOptions
-from dstu.tables.reader import Content, load
-
-_TABLES = ("data", "lives", "repairs")
-# A comparison tries every law; to a plan or a simulation, a group's `plan` says how its own data were observed.
-_NOT_INHERITED = {"compare": ("model",), "plan": ("plan",), "simulate": ("plan",)}
+from dstu.tables.reader import load_file
 
 
 def pinned(kind: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """The options as JSON, with the content of each file that they name."""
-    if kind not in KINDS:
-        raise unknown_key("study", kind, KINDS)
     given = {name: value for name, value in options.items() if value is not None}
-    plugin = given.pop("plugin", ())
-    for file in plugin if isinstance(plugin, list | tuple) else [plugin]:
-        dstu.load_plugin(file)
-    for name in given.keys() & _TABLES:
-        given[name] = read_system(given[name]) if kind == "system" else _content(given[name])
-    if "mapping" in given:
-        given["mapping"] = ReadOptions.of(given["mapping"]).to_dict()
-    if "catalogue" in given:
-        given["catalogue"] = read_entries(given["catalogue"])
+    load_plugins(given)
+    question = question_for(kind)
+    for name, option in {**options_of(question), "data": question.data}.items():
+        if name in given:
+            given[name] = _content(given[name]) if option.is_table else option.read(built_in(given[name]), name)
     return dict(plain(_packed(given)))
 
 
 def _content(source: Any) -> Content | dict[str, Any]:
-    return frames.as_json(source) if isinstance(source, pd.DataFrame) else load(source)
+    return frames.as_json(source) if isinstance(source, pd.DataFrame) else load_file(source)
 
 
 def _packed(value: Any) -> Any:
@@ -75,9 +65,14 @@ def _unpacked(value: Any) -> Any:
 
 @language("en")
 def run(
-    snapshot: Snapshot, kind: str, group: str | None, as_of: Moment | None, options: Mapping[str, Any]
+    snapshot: Snapshot,
+    kind: str,
+    group: str | None,
+    as_of: Moment | None,
+    options: Mapping[str, Any],
+    defaults: Mapping[str, Any] | None = None,
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The heading and the document of a study. `options` are pinned."""
+    """The heading and the document of a study. `options` are pinned. A replay gives the `defaults` of its day."""
     given, used = _unpacked(options), list[Population]()
 
     def of_group(name: str) -> tuple[GroupObservations, dict[str, Any]]:
@@ -86,27 +81,35 @@ def run(
         return GroupObservations(snapshot, used[-1]), own_settings(used[-1].group.definition)
 
     heading = {"group": None, "group_version": None, "as_of": as_of, "known_at": snapshot.known_at}
-    if kind == "system":
-        given["groups"] = of_group
-    elif group is not None:
-        if "data" in given:
-            raise InputError("Give a file or a group, not both.")
-        data, settings = of_group(group)
-        given = {name: value for name, value in settings.items() if name not in _NOT_INHERITED.get(kind, ())} | given
-        given["data"], heading = data, about(used[0])
-    study: Study = getattr(dstu, kind)(given.pop("data", None), **given)
-    keys = {each.casefold() for name in PLUGIN_KINDS for each in _words(given.get(name))}
-    return heading | {"kind": kind}, {
+    with tracing(defaults) as trace:
+        question, data, inherited = question_for(kind), given.pop("data", None), None
+        if group is not None:
+            if data is not None or not question.data.is_table:
+                raise InputError(
+                    "Give a file or a group, not both." if question.data.is_table else "This study takes no --group."
+                )
+            (data, inherited), heading = of_group(group), about(used[0])
+        context, own = prepare(question, data, given, inherited, of_group)
+        study = running.run(context, own)
+        settings = _in_force(context, own, study)
+    return heading | {"kind": question.key}, {
         "options": options,
+        "settings": settings,
+        **({"seed": settings["seed"]} if "seed" in settings else {}),
         "definition": asdict(used[0].group.definition) if group else None,
         "objects": sorted({position.number for each in used for position in each.positions}),
-        "software": software(),
-        "method_version": method().version,
-        "plugins": [each.to_dict() for each in registry().installed if each.key.casefold() in keys],
+        **provenance(trace),
+        "made_by": trace.plugins.pop(("study", question.key)),
+        "plugins": list(trace.plugins.values()),
         "result": study.to_dict(),
     }
 
 
-def _words(named: Any) -> list[str]:
-    names = named if isinstance(named, list) else [named or ""]
-    return [word for name in names for word in str(name).replace(":", ",").split(",")]
+def _in_force(context: Context, own: Options, study: Study) -> dict[str, Any]:
+    """Every setting with the value that it had: given, taken from the group or the table, or by default."""
+    shared = [name for name in context.question.shared if name in Settings.declared and name not in own.declared]
+    found = {name: getattr(context.settings, name) for name in shared}
+    found |= {name: getattr(own, name) for name, option in own.declared.items() if not option.is_table}
+    if "model" in shared:
+        found["model"] = study.values.get("model") or found["model"]
+    return {name: plain(_packed(value)) for name, value in found.items() if is_given(value)}

@@ -11,14 +11,14 @@ from sqlalchemy import case, func, select
 
 from dstu.messages.errors import InputError
 from dstu.messages.language import language
-from dstu.messages.notes import Note, phrase
+from dstu.messages.notes import Note, blocking, phrase
 from dstu.options import requirement
 from dstu.provenance.software import software
 from dstu.record.facts.kinds import FAILURES, REMOVALS
 from dstu.record.facts.selection import select_positions
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.groups import currency, groups
-from dstu.record.groups.as_of import UNWATCHED, Assessed, choose_as_of, unwatched
+from dstu.record.groups.as_of import Assessed, choose_as_of, unwatched
 from dstu.record.groups.currency import WHY_WHAT_IF, Made, current_among
 from dstu.record.groups.groups import Group
 from dstu.record.journal.journal import DamagedEntry
@@ -69,18 +69,7 @@ REPEATS_WITHDRAWN = Note(
 _EVENT = phrase("event {number:d} in entry {entry:d} ({reason})")
 _OBJECT = phrase("object {number:d} in entry {entry:d} ({reason})")
 
-_DOUBTS = (
-    "poor-fit",
-    "trend",
-    "unseen-mode",
-    "near-miss-where",
-    "excluded-failures",
-    "condition-removals",
-    REPEATS_WITHDRAWN.code,
-)
 _SHORTEN_LIVES = (*REMOVALS, "repair", "replacement", "outage-start", "meter-change")
-_END_ANY_VERDICT = (WITHDRAWN.code, NEW_VERSION.code, RETIRED.code)
-_NO_NEWS = (UNCOUNTED.code, UNWATCHED.code)
 
 
 @dataclass(frozen=True)
@@ -166,15 +155,16 @@ def judged(snapshot: Snapshot, stored: StoredAssessment) -> StoredAssessment:
 def would_change(snapshot: Snapshot, group: Group, stored: StoredAssessment, as_of: Moment | None) -> bool:
     """Whether assessing the group now, as of a date or else by default, would rest on anything new."""
     current = currency.assessed(snapshot, currency.current_of(snapshot, group.key))
-    reasons = [*_since(stored), *_Comparison(snapshot, group, stored, current, as_of).reasons]
-    return stored.known_at > snapshot.known_at or any(each.code not in _NO_NEWS for each in reasons)
+    if stored.known_at > snapshot.known_at or any(_since(stored)):
+        return True
+    return _Comparison(snapshot, group, stored, current, as_of).has_news
 
 
 def _judged(
     snapshot: Snapshot, stored: StoredAssessment, group: Group, own: Made, current: Made | None
 ) -> StoredAssessment:
     stored.group_now, reasons = group.name, list(_since(stored))
-    doubts = [Note.from_dict(each) for each in stored.document["result"]["warnings"] if each["code"] in _DOUBTS]
+    doubts = [note for note in map(Note.from_dict, stored.document["result"]["warnings"]) if note.severity != "notes"]
     if own.what_if:
         stored.state = State("what-if", None, [WHAT_IF(why=WHY_WHAT_IF[own.what_if]), *reasons], doubts)
         return stored
@@ -183,7 +173,7 @@ def _judged(
         return stored
     compared = _Comparison(snapshot, group, stored, currency.assessed(snapshot, own))
     reasons, verdict = [*reasons, *compared.reasons], stored.verdict
-    if any(each.code in _END_ANY_VERDICT for each in reasons):
+    if blocking(reasons):
         verdict = None
     elif verdict == "shown" and (compared.undercuts or any(each["matters"] for each in stored.corrections)):
         verdict, reasons = None, [*reasons, UNSHOWN]
@@ -228,6 +218,8 @@ class _Comparison:
         self.reasons: list[Note] = [RETIRED] if group.retired else []
         self.undercuts = False
         """Whether something is known that could take the verdict from shown."""
+        self.has_news = group.retired
+        """Whether a new assessment would rest on anything new."""
         self._settings()
         positions = select_positions(snapshot, group.definition.where)
         then, now = set(self.stored["objects"]), {position.number for position in positions}
@@ -238,8 +230,9 @@ class _Comparison:
         if names := changed_software(self.stored):
             self._add(SOFTWARE(names=names), False)
 
-    def _add(self, reason: Note, undercuts: bool) -> None:
+    def _add(self, reason: Note, undercuts: bool, is_news: bool = True) -> None:
         self.reasons.append(reason)
+        self.has_news |= is_news
         self.undercuts |= undercuts
 
     def _settings(self) -> None:
@@ -260,7 +253,7 @@ class _Comparison:
         if as_of != then:
             self._add((NEW_TIME if as_of > then else MOVED_BACK)(then=then, now=as_of), as_of < then)
         for note in unwatched(self.snapshot, plants, as_of):
-            self._add(note, True)
+            self._add(note, True, is_news=False)
         return as_of
 
     def _events(self, members: list[int], as_of: Moment) -> None:
@@ -292,7 +285,9 @@ class _Comparison:
         if count := sum(row.new for row in rows):
             self._add(NEW_EVENTS(count=count, failures=sum(row.new for row in rows if row.kind in FAILURES)), False)
         if uncounted := sum(row.later for row in failures):
-            self._add(UNCOUNTED(as_of=passed, failures=uncounted, last=max(row.last for row in failures)), True)
+            self._add(
+                UNCOUNTED(as_of=passed, failures=uncounted, last=max(row.last for row in failures)), True, is_news=False
+            )
         self.undercuts |= bool(failures) or any(row.within for row in rows if row.kind in _SHORTEN_LIVES)
 
 

@@ -178,7 +178,9 @@ class History(list[StoredAssessment]):
 
 
 def plugins_of(stored: Mapping[str, Any]) -> list[dict[str, str]]:
-    return list((stored["result"] if stored["kind"] == ASSESSMENT else stored)["plugins"])
+    """The study's own, if the entry names it, and those that it used."""
+    used = (stored["result"] if stored["kind"] == ASSESSMENT else stored)["plugins"]
+    return [*([stored["made_by"]] if "made_by" in stored else []), *used]
 
 
 def _answer(result: Assessment) -> Note:

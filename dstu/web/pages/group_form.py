@@ -5,16 +5,19 @@ from typing import Any
 from starlette.responses import Response
 
 from dstu.messages.notes import phrase
-from dstu.record.facts.definition import Definition, parse_where
+from dstu.options.settings import Settings
+from dstu.record.facts.definition import Definition
+from dstu.record.facts.rules import GroupRules, parse_where
 from dstu.record.groups.group_changes import DROPPED
 from dstu.web import typing_in
-from dstu.web.allowed import Settings
 from dstu.web.pages.groups import named_group
 from dstu.web.refusal import RefusedError
 from dstu.web.routing import page
 from dstu.web.visit import Visit
 
 _SPARE_CONDITIONS = 2
+# These two have fields of their own kind.
+COUNTING = {name: each for name, each in GroupRules.declared.items() if name not in ("where", "exclude")}
 
 
 @page("/group/settings")
@@ -26,9 +29,11 @@ def group_form(visit: Visit) -> Response:
         "group_form",
         group=group,
         definition=definition,
+        counting=COUNTING,
+        rules=typing_in.as_typed(COUNTING, {name: value for name, value in vars(definition).items() if value}),
         conditions=[*conditions, *[("", "") if conditions else ("type", ""), *[("", "")] * _SPARE_CONDITIONS]],
         keys=visit.record.object_keys(),
-        settings=typing_in.settings_as_typed(definition.settings),
+        settings=typing_in.as_typed(Settings.declared, definition.settings),
     )
 
 
@@ -43,7 +48,7 @@ def _conditions(visit: Visit) -> dict[str, list[str]]:
 @group_form.action
 def save(visit: Visit) -> Response:
     name, where = visit["name"] or visit.typed.get("name", "").strip(), _conditions(visit)
-    given: dict[str, Any] = typing_in.settings(visit) | typing_in.numbers(visit, "duty") | {"where": where}
+    given: dict[str, Any] = typing_in.options(visit, {**Settings.declared, **COUNTING}) | {"where": where}
     excluded = typing_in.several(visit.typed.get("exclude", ""))
     if not all(each.isdecimal() and len(each) < 10 for each in excluded):
         raise RefusedError(400, phrase("Name the failures to exclude by their event numbers, as in 12; 40."))
@@ -51,17 +56,18 @@ def save(visit: Visit) -> Response:
     if visit["name"]:
         # The form states the group anew, with all that it showed and all that it has no field for.
         before = visit.record.group(name, known_at=visit.seen()).definition
-        given |= {key: value for key, value in before.settings.items() if key not in Settings.model_fields}
+        given |= {
+            key: value for key, value in before.settings.items() if key not in typing_in.fields_of(Settings.declared)
+        }
         reasons = {event: why for event, why in before.excluded.items() if not visit.given(f"include{event}")} | reasons
     elif any(group.name == name for group in visit.record.groups(retired=True)):
         raise RefusedError(400, phrase("There is already a group of this name. Choose another."))
     group = visit.record.set_group(
         name,
-        mode=typing_in.several(visit.typed.get("mode", "")),
         exclude=reasons,
         seen=visit.seen(),
         author=visit.signer(),
-        **visit.given("clock", "survivors", "after_failure", "reason"),
+        **visit.given("reason"),
         **given,
     )
     saved = phrase("Group {name}, version {version}", name=group.name, version=group.version)

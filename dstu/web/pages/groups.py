@@ -9,6 +9,7 @@ import dstu
 from dstu.messages.notes import phrase
 from dstu.record.groups.groups import Group
 from dstu.record.lives.life_table import LifeTable
+from dstu.studies.declaration import question_for
 from dstu.tables.writing import to_csv
 from dstu.web import drawing, typing_in
 from dstu.web.routing import page
@@ -86,12 +87,11 @@ def lives_file(visit: Visit) -> Response:
 
 
 def _forecast_options(visit: Visit) -> dict[str, Any]:
-    figures = typing_in.numbers(visit, "horizon", "service_level", "keep", "cost_ratio")
-    return figures | visit.given("until") | typing_in.switches(visit, "no_renewal")
+    return typing_in.options(visit, question_for("forecast").options.declared)
 
 
 def _study_page(visit: Visit, kind: str, **options: Any) -> Response:
-    from dstu.plots.api import study_pictures
+    from dstu.plots.plotting import study_pictures
 
     group, study = named_group(visit), None
     try:
@@ -99,7 +99,8 @@ def _study_page(visit: Visit, kind: str, **options: Any) -> Response:
     except dstu.InputError as error:
         visit.error = error
     pictures = drawing.offered(visit.site, lambda: study_pictures(study) if study else [])
-    return visit.page("group_study", kind=kind, group=group, study=study, pictures=pictures)
+    fields = typing_in.fields_of(question_for(kind).options.declared) if kind == "forecast" else {}
+    return visit.page("group_study", kind=kind, fields=fields, group=group, study=study, pictures=pictures)
 
 
 def _stored(visit: Visit, kind: str, **options: Any) -> Response:

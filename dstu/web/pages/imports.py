@@ -6,7 +6,7 @@ from starlette.responses import Response
 
 import dstu
 from dstu.messages.notes import phrase
-from dstu.tables.reader import Content
+from dstu.options.content import Content
 from dstu.tables.template import template_workbook
 from dstu.web import preview, typing_in
 from dstu.web.allowed import LogReading

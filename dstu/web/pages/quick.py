@@ -6,8 +6,10 @@ from typing import Any
 from starlette.responses import Response
 
 import dstu
+from dstu.drawing.kinds import pictures_of
 from dstu.messages.notes import phrase
-from dstu.tables.reader import Content
+from dstu.options.content import Content
+from dstu.studies.declaration import SHARED
 from dstu.web import drawing, typing_in
 from dstu.web.pages.imports import held
 from dstu.web.refusal import RefusedError
@@ -19,10 +21,9 @@ def _question(visit: Visit) -> tuple[Content | None, dict[str, Any]]:
     """The form's data and options, as they were held."""
     files, typed = held(visit)
     visit.typed = typed
-    options = typing_in.settings(visit) | typing_in.numbers(visit, "total_time", "failures", "units")
-    options |= visit.given("sheet", "decimal", "failed", "times") | typing_in.switches(visit, "skip_bad_rows")
+    options = typing_in.options(visit, {name: each for name, each in SHARED.items() if each.label})
     named = [f"{role}={name}" for role in ("time", "status") if (name := typed.get(f"{role}_column", "").strip())]
-    if column := [*named, *typing_in.several(typed.get("column", ""))]:
+    if column := [*named, *options.get("column", ())]:
         options["column"] = column
     pasted = Content(phrase("Pasted data").message, typed.get("table", "").encode("utf-8", "replace"))
     data = files[0] if files else pasted if pasted.content.strip() else None
@@ -33,15 +34,14 @@ def _question(visit: Visit) -> tuple[Content | None, dict[str, Any]]:
 
 @page("/quick")
 def quick(visit: Visit) -> Response:
-    from dstu.plots.api import table_pictures
 
     result, pictures, files = None, [], []
     try:
         if visit["held"] and not visit.error:
             files = held(visit)[0]
             data, options = _question(visit)
-            result = dstu.assess(data, **options)
-            pictures = drawing.offered(visit.site, lambda: table_pictures(data, **options))
+            fit = dstu.fit(data, **options)
+            result, pictures = fit.assessment, drawing.offered(visit.site, lambda: pictures_of(fit.scene()))
     except dstu.DstuError as error:
         visit.error = error
     return visit.page("quick", result=result, pictures=pictures, files=files)

@@ -1,0 +1,62 @@
+"""What a fit says when it is asked for bounds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from dstu.inference.cross_check import compare_bounds
+from dstu.messages.notes import Log, Note, phrase
+from dstu.results.figures import Figures, Indicator
+from dstu.results.layout import as_text
+
+
+@dataclass(frozen=True)
+class Bounded:
+    """The bounds of some estimands by a fit's method, and by the cross-check if there is one."""
+
+    figures: Figures
+    cross_check: Figures | None
+    steps: Sequence[Note]
+    of_method: Sequence[Note]
+    """The warnings that the bound methods gave."""
+    of_figures: Sequence[Note]
+    """Those that can be read off the figures, such as an age far beyond the data."""
+
+    @property
+    def warnings(self) -> list[Note]:
+        """The fit's own apply too."""
+        return [*self.of_method, *self.of_figures]
+
+    @property
+    def compared(self) -> Log:
+        """A warning where the main bounds claim more than the cross-check's, and a step where they claim less."""
+        return compare_bounds(self.figures, self.cross_check) if self.cross_check else Log()
+
+    def widest(self, index: int) -> Indicator:
+        """An indicator with bounds that claim no more than the cross-check's."""
+        own = self.figures.indicators[index]
+        if self.cross_check is None:
+            return own
+        checked = self.cross_check.indicators[index]
+        lower = None if own.lower is None or checked.lower is None else min(own.lower, checked.lower)
+        upper = None if own.upper is None or checked.upper is None else max(own.upper, checked.upper)
+        return replace(own, lower=lower, upper=upper)
+
+
+@dataclass(frozen=True, repr=False)
+class Answer(Indicator):
+    """One quantity, with the `estimate`, `lower` and `upper` to rely on, and all `warnings` that bear on them."""
+
+    confidence: float = 0.9
+    warnings: Sequence[Note] = ()
+
+    def __repr__(self) -> str:
+        said = phrase(
+            "The estimate of {label} is {estimate}. Its bounds, each one-sided at {confidence:percent}, are {lower} "
+            "and {upper}.",
+            label=self.name_in_words,
+            estimate=self.said(self.estimate),
+            confidence=self.confidence,
+            lower=self.said(self.lower, "down"),
+            upper=self.said(self.upper, "up"),
+        )
+        return as_text(said.message, [], [], self.warnings)

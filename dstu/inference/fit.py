@@ -1,0 +1,329 @@
+"""A law fitted to data. Every assessment, study and plot gets its estimates, bounds and checks from here."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dstu.core.lives import Lives, Totals
+from dstu.core.parameter import Domain
+from dstu.core.problem import Maximum, Problem
+from dstu.core.protocols import BoundMethod, Request, Side
+from dstu.drawing.band import SurvivalLimits
+from dstu.drawing.kinds import picture_of
+from dstu.drawing.picture import Output
+from dstu.drawing.scene import Scene
+from dstu.drawing.steps import MOST_ROWS, condensed
+from dstu.inference.bounded import Answer, Bounded
+from dstu.inference.cautions import cautions, large_errors
+from dstu.inference.cross_check import NO_METHOD, NOT_CHECKED
+from dstu.inference.estimands import Estimand, asked_for
+from dstu.inference.extrapolation import extrapolation
+from dstu.inference.figures import figures
+from dstu.inference.limits import limits_by
+from dstu.inference.plugin_checks import check_estimate, check_law
+from dstu.inference.resolving import build_problem, plugin_keys, resolved
+from dstu.inference.selection import choose_bounds, choose_cross_check, choose_estimator
+from dstu.inference.steps import work_indicators
+from dstu.messages.errors import InputError, words
+from dstu.messages.notes import Log, Note, blocking, by_severity, plain
+from dstu.numerics.arrays import Floats, Values
+from dstu.options import values as read
+from dstu.options.settings import Settings
+from dstu.results.assessment import Assessment
+from dstu.results.verdict import verdict
+from dstu.runtime.blame import blaming_plugins
+from dstu.runtime.registry import Kind, registry
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+STAND_IN = Note("estimator-stand-in", "The estimator is {key}, in place of {asked}, which cannot take these data.")
+
+
+BOUNDS = Note("bounds", "The bounds are {key}: {title}. Each is one-sided, at {confidence:percent}.")
+_SAME = 0.02
+"""A refit's figures may differ from stored ones by this share: a simulation's last digit can move them."""
+
+
+class Fit:
+    """A fitted law that can be asked for any quantity with its bounds, and drawn. `dstu.fit` makes one from a file.
+
+    Args:
+        data: `Lives`, `Totals`, or whatever `kind` takes.
+        settings: The law, what is known of it, and the methods.
+        warnings: Those from reading or deriving the data.
+        kind: The subclass of `Problem` for any other data.
+        by_likelihood: Pass over the standard's formulas wherever the likelihood can serve.
+        maximum: The likelihood's maximum, if it was found among those of many groups.
+
+    Attributes:
+        settings: The settings, with every default filled in.
+        problem: The problem as it was solved.
+        posed: The problem as it was put, before the estimator held any parameter that it could not estimate.
+        values: The estimate of every parameter in order, or None where the data allow only bounds.
+        reasons: The data in words, then why this plan, estimator and ν.
+        origins: Those of the reasons that say where each held value came from.
+
+    Example:
+        >>> fit = dstu.fit("check-valves.csv", nu=0.5)
+        >>> life = fit.gamma_life(0.95)
+        >>> life.lower < life.estimate < life.upper
+        True
+        >>> round(fit.quantity(lambda mu, nu: mu, "median").estimate)
+        206668
+    """
+
+    @np.errstate(all="ignore")
+    def __init__(
+        self,
+        data: Any,
+        settings: Settings,
+        warnings: Iterable[Note] = (),
+        *,
+        kind: type[Problem] | None = None,
+        by_likelihood: bool = False,
+        maximum: Maximum | None = None,
+    ) -> None:
+        self.settings = settings = resolved(settings)
+        reasons, self._log = Log(), Log(warnings=[*registry().failures, *warnings])
+        with self._blaming():
+            self.posed, known = build_problem(data, settings, reasons, kind)
+            if maximum is not None:
+                self.posed.remember(maximum)
+            estimator, why = choose_estimator(self.posed, settings.estimator, by_likelihood)
+            self._estimate = estimate = estimator.estimate(self.posed, self._log)
+            check_estimate(estimator.key, estimate)
+            self.problem, self.values = estimate.problem, estimate.values
+            if self.values is not None and isinstance(data, Lives):
+                check_law(self.problem.model, self.values[: len(self.problem.model.parameters)], data)
+            self._method = choose_bounds(self.problem, settings.bounds, by_likelihood)
+        _check_beliefs(self._method, settings)
+        self.estimator = estimate.estimator or estimator.key
+        reasons.step(STAND_IN(key=self.estimator, asked=estimator.key) if estimate.estimator else why)
+        origins = known.explain(self.problem, self.estimates)
+        self.reasons, self.origins = [*reasons.steps, *origins.steps], origins.steps
+        self._log.warn(*reasons.warnings, *origins.warnings)
+        self._requests: dict[str, Request] = {}
+
+    @property
+    def estimates(self) -> dict[str, float]:
+        """The estimate of each parameter, by name. Empty where the data allow only bounds."""
+        return {
+            each.name: float(value) for each, value in zip(self.problem.parameters, self.values or (), strict=False)
+        }
+
+    @cached_property
+    def warnings(self) -> list[Note]:
+        """What the checks of fit found, and all else that holds whatever is asked of it."""
+        with self._blaming(), np.errstate(all="ignore"):
+            return [*self.problem.checks(self.settings.unit), *self._log.warnings]
+
+    @property
+    def blocked(self) -> bool:
+        """Whether the data contradict the model."""
+        return blocking(self.warnings)
+
+    @property
+    def log_likelihood(self) -> float | None:
+        problem = self.problem
+        if self.values is None or problem.no_likelihood:
+            return None
+        point, top = problem.point(self.values), vars(problem).get("maximum")
+        at_top = top is not None and np.abs(top.point - point).max() < 1e-14
+        with self._blaming():
+            value: float | None = plain(top.value if top is not None and at_top else problem.log_likelihood(point))
+        return value
+
+    def mean_life(self) -> Answer:
+        return self.answer(Estimand.mean_life())
+
+    def gamma_life(self, gamma: float | str) -> Answer:
+        """The age that the share `gamma` of units reach."""
+        return self.answer(Estimand.gamma_life(read.probability(gamma, "gamma")))
+
+    def reliability(self, time: float, duration: float | None = None) -> Answer:
+        """The chance of lasting to the age `time`; or, from that age, `duration` more."""
+        if duration is None:
+            return self.answer(Estimand.reliability(read.positive(time, "time")))
+        ((time, duration),) = Settings.of(interval=[(time, duration)]).interval or ()
+        return self.answer(Estimand.interval_reliability(time, duration))
+
+    def quantity(self, function: Callable[..., Values], name: str = "quantity", domain: Domain = "positive") -> Answer:
+        """Any `function` of the parameters, which it gets in order, as arrays. `domain` may be `share` or `real`."""
+        estimand = Estimand.of(name, function, domain)
+        if self.values is not None and np.isnan(self.estimate([estimand])[0]):
+            raise InputError(
+                "The function gives no {domain} value at the estimate. Check it, or give another --domain.",
+                domain=domain,
+            )
+        return self.answer(estimand)
+
+    def answer(self, estimand: Estimand) -> Answer:
+        """One estimand, with the wider of its bounds and the cross-check's."""
+        bounded = self.bound([estimand])
+        warnings = by_severity([*self.warnings, *bounded.warnings])
+        return Answer(**vars(bounded.widest(0)), confidence=self.settings.confidence, warnings=warnings)
+
+    @np.errstate(all="ignore")
+    def bound(self, estimands: Sequence[Estimand] | None = None) -> Bounded:
+        """The parameters and `estimands`, with both bounds by each method. By default, the settings' indicators."""
+        asked, log = asked_for(self.settings)[0] if estimands is None else estimands, Log()
+        # A request of its own, so that an answer never depends on what was asked before.
+        request, check = self._request(log), None
+        with self._blaming():
+            found = figures(self._method, request, self.values, asked, self.settings, self.problem.standard_applies)
+            if self.problem.standard_applies:
+                work_indicators(found, request, self.settings)
+            for method in self._methods(log)[1:]:
+                # Its estimates are those of maximum likelihood, for the exact law of units in series.
+                best = self.problem.values_at_maximum
+                with self._as_a_check(log):
+                    check = figures(method, replace(request, beliefs={}), best, asked, self.settings, shortcut=False)
+            beyond = extrapolation(self._estimate, asked, [found, check] if check else [found], self.settings)
+        read_off = [*filter(None, [beyond]), *cautions(found, check, self.settings.confidence)]
+        return Bounded(found, check, log.steps, log.warnings, read_off)
+
+    @np.errstate(all="ignore")
+    def estimate(self, estimands: Sequence[Estimand]) -> Floats:
+        """The estimates for one unit, as an array. NaN where the data allow only bounds."""
+        if self.values is None:
+            return np.full(len(estimands), np.nan)
+        quantities, point = [each.quantity(self.problem) for each in estimands], self.problem.point(self.values)
+        with self._blaming():
+            return np.array([each.natural(each.working(point)) for each in quantities], float)
+
+    @np.errstate(all="ignore")
+    def limits(self, estimands: Sequence[Estimand], side: Side, log: Log, working: bool = False) -> Floats:
+        """One bound of many estimands for one unit, as an array: the wider of the method's and the cross-check's.
+
+        Calls share their simulations. Warnings go to `log`. `working` leaves the bounds on their working scale.
+        """
+        quantities, found = [each.quantity(self.problem) for each in estimands], list[Floats]()
+        with self._blaming():
+            for method in self._methods(log):
+                is_check = method is not self._method
+                request = self._requests.setdefault(method.key, self._request(Log(), is_check))
+                with self._as_a_check(log) if is_check else nullcontext():
+                    found.append(side * limits_by(method, request, quantities, side))
+                log.warn(*request.log.warnings)
+        widest: Floats = side * np.max(found, axis=0)
+        return (
+            widest if working else np.array([each.natural(end) for each, end in zip(quantities, widest, strict=True)])
+        )
+
+    @cached_property
+    def assessment(self) -> Assessment:
+        """The summary that `dstu.assess` gives, for the indicators and the requirement of its settings."""
+        settings, problem, method = self.settings, self.problem, self._method
+        asked, lead = asked_for(settings)
+        bounded, (units, failures) = self.bound(asked), problem.counts
+        found, check = bounded.figures, bounded.cross_check
+        compared = bounded.compared
+        used: list[tuple[Kind, str]] = [("model", key) for key in problem.model.key.replace(":", ",").split(",")]
+        used += [("plan", problem.plan.key)] if problem.plan else []
+        used += [("estimator", self.estimator), *(("bounds", each.bounds) for each in (found, check) if each)]
+        chosen = BOUNDS(key=method.key, title=method.title, confidence=settings.confidence)
+        # The standard's limit on the relative error is for the indicators that it defines.
+        errors = large_errors(found) if problem.standard_applies else ()
+        result = Assessment(
+            **vars(found),
+            model=problem.model.key,
+            plan=problem.plan.key if problem.plan else None,
+            estimator=self.estimator,
+            confidence=settings.confidence,
+            units=units,
+            failures=failures,
+            log_likelihood=self.log_likelihood,
+            unit=settings.unit,
+            series=settings.series,
+            seed=settings.seed,
+            cross_check=check,
+            holds_level=method.holds_level,
+            lead_index=lead,
+            reasons=[*self.reasons, chosen, *compared.steps],
+            steps=[*self._log.steps, *bounded.steps],
+            warnings=by_severity([*compared.warnings, *self.warnings, *bounded.warnings, *errors]),
+            plugins=[registry().find(kind, key).to_dict() for kind, key in dict.fromkeys(used)],
+            total_time=problem.data.total_time if isinstance(problem.data, Totals) else None,
+        )
+        return replace(result, verdict=verdict(result, settings.require)) if settings.require else result
+
+    def plot(self, kind: str = "survival", *, ax: "Axes | None" = None, output: Output = None) -> "Axes":
+        """Draw `survival`, `paper`, `hazard` or `timeline`, on `ax` or a new figure, and to the file `output`."""
+        return picture_of(kind, self.scene()).draw(ax, output)
+
+    def scene(self, stated: Assessment | None = None) -> Scene:
+        """What its pictures are drawn from. With a `stated` result, there is a band only if this fit bears that out."""
+        result, lives = stated or self.assessment, self.problem.data
+        return Scene(lives if isinstance(lives, Lives) else None, result, partial(self._survival_limits, result))
+
+    def _survival_limits(self, stated: Assessment, ages: Floats) -> SurvivalLimits | None:
+        lives = self.problem.data
+        pooled = isinstance(lives, Lives) and len(lives) > MOST_ROWS and not lives.repaired
+        fit = Fit(condensed(lives), self.settings) if pooled else self
+        if not _agree(fit.assessment, stated):
+            return None
+        limits = partial(fit.limits, list(map(Estimand.reliability, ages.tolist())), log=Log(), working=True)
+        # With no failure an upper bound is only a convention.
+        return SurvivalLimits(limits(Side.LOWER), limits(Side.UPPER) if stated.failures else ages * np.inf, pooled)
+
+    def _request(self, log: Log, is_check: bool = False) -> Request:
+        return Request(self._estimate, self.settings.seed, log, {} if is_check else self.settings.prior or {})
+
+    def _methods(self, log: Log) -> list[BoundMethod]:
+        """Its own method, then the cross-check's if one is wanted and can be had."""
+        if self.settings.no_check or self._method.holds_level:
+            return [self._method]
+        check = choose_cross_check()
+        if check is not None and (objection := check.objection(self.problem)) is None:
+            return [self._method, check]
+        log.warn(NOT_CHECKED(bounds=self._method.key, cause=NO_METHOD if check is None else words(objection or "")))
+        return [self._method]
+
+    @contextmanager
+    def _as_a_check(self, log: Log) -> Iterator[None]:
+        """A cross-check that fails is a warning, and the answer stands."""
+        try:
+            yield
+        except InputError as error:
+            cause = replace(error.note, template=error.note.template.removesuffix("."))
+            log.warn(NOT_CHECKED(bounds=self._method.key, cause=cause))
+
+    def _blaming(self) -> AbstractContextManager[None]:
+        return blaming_plugins(plugin_keys(self.settings))
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Simulations under way hold functions, and are made again from the seed.
+        return vars(self) | {"_requests": {}}
+
+    def __repr__(self) -> str:
+        return str(self.assessment)
+
+    def _repr_html_(self) -> str:
+        return self.assessment._repr_html_()
+
+
+def _check_beliefs(method: BoundMethod, settings: Settings) -> None:
+    if settings.prior and not method.takes_beliefs:
+        takers = [each.key for each in registry().defaults("bounds") if each.takes_beliefs]
+        raise InputError(
+            "The {key} bounds use no --prior. Leave it out, or add --bounds {takers:or}.", key=method.key, takers=takers
+        )
+
+
+def _agree(today: Assessment, stated: Assessment) -> bool:
+    def telling(result: Assessment) -> list[float | None]:
+        lowers = [each.indicators[result.lead_index].lower for each in (result, result.cross_check) if each]
+        if result.lead.is_probability:
+            lowers = [each and min(each, 1 - each) for each in lowers]
+        return [*(each.estimate for each in result.parameters.values()), *lowers]
+
+    now, then = telling(today), telling(stated)
+    return (today.model, today.failures, len(now)) == (stated.model, stated.failures, len(then)) and all(
+        not old or math.isclose(new or 0, old, rel_tol=_SAME, abs_tol=1e-14) for new, old in zip(now, then, strict=True)
+    )

@@ -1,0 +1,41 @@
+"""Runs a study. Python, the command line, the server and the record all come through here."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from dstu.core.question import Question
+from dstu.messages.errors import PluginError
+from dstu.options.options import Options
+from dstu.results.study import Study
+from dstu.runtime.blame import blaming_plugins
+from dstu.studies.context import Context, Groups
+
+
+def prepare(
+    question: Question,
+    data: Any,
+    given: Mapping[str, Any],
+    inherited: Mapping[str, Any] | None = None,
+    groups: Groups | None = None,
+) -> tuple[Context, Options]:
+    """The context and the question's own options, from those that were `given` over those `inherited` from a group."""
+    own = {name: value for name, value in given.items() if name in question.options.declared}
+    rest = {name: value for name, value in given.items() if name not in own}
+    context, options = Context(question, data, rest, inherited, groups), question.options.of(**own)
+    context.given += options.given
+    return context, options
+
+
+def run(context: Context, options: Options) -> Study:
+    question = context.question
+    with blaming_plugins({"study": question.key}), np.errstate(all="ignore"):
+        study = question.answer(context, options)
+    if not isinstance(study, Study):
+        raise PluginError(
+            "The study {key} gave a {found}. It must give a Study, as `context.result` does.",
+            key=question.key,
+            found=type(study).__name__,
+        )
+    return study

@@ -1,0 +1,66 @@
+"""An assessment as the parts of a study."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from dstu.messages.notes import Note, phrase
+from dstu.results.assessment import Assessment
+from dstu.results.figures import Figures, Indicator, Interval
+from dstu.results.study import listing
+
+AT_LEAST = Note("lower-bound", "With {confidence:percent} confidence, the {label} is at least {lower}.")
+
+
+CHANCE = Note("lower-bound", "With {confidence:percent} confidence, {label} is at least {lower}.")
+
+
+NOTHING = Note("no-bound", "With {confidence:percent} confidence, these data prove nothing about the {label}.")
+_KEPT = (
+    *("model", "bounds", "parameters", "indicators", "cross_check", "verdict"),
+    *("confidence", "seed", "unit", "units", "failures", "log_likelihood"),
+)
+
+
+class Summary(NamedTuple):
+    answer: list[Note]
+    """The lower bound of the leading indicator, and any verdict."""
+    listing: dict[str, Any]
+    values: dict[str, Any]
+
+
+def summary_of(result: Assessment, title: Note | None) -> Summary:
+    lead, whole = result.lead, result.to_dict()
+    about = {"confidence": result.confidence, "label": lead.name_in_words}
+    note = CHANCE if lead.is_probability else AT_LEAST
+    answer = [note(lower=lead.said(lead.lower, "down"), **about) if lead.lower else NOTHING(**about)]
+    answer += [Note.from_dict(result.verdict["reason"])] if result.verdict else []
+    columns = {
+        "quantity": (phrase("quantity"), ""),
+        "shown": (phrase("estimate"), ""),
+        "shown_lower": (phrase("lower"), ""),
+        "shown_upper": (phrase("upper"), ""),
+    }
+    rows = _rows(result, "shown")
+    if check := result.cross_check:
+        columns["checked_lower"] = phrase("{bounds} lower", bounds=check.bounds), ""
+        columns["checked_upper"] = phrase("upper"), ""
+        for row, checked in zip(rows, _rows(check, "checked"), strict=True):
+            row |= {key: checked[key] for key in ("checked_lower", "checked_upper")}
+    layout = listing("summary", title or phrase("Indicators and their bounds"), **columns)
+    return Summary(answer, layout, {key: whole[key] for key in _KEPT} | {"summary": rows})
+
+
+def _rows(found: Figures, prefix: str) -> list[dict[str, Any]]:
+    """The indicators and parameters as the rows of one table. Rows differ in style, so each carries its own cells."""
+    parameters = [Indicator(**vars(each), name=name) for name, each in found.parameters.items()]
+    rows = []
+    for each in [*found.indicators, *parameters]:
+        bare = replace(each, unit="")
+        cells = {
+            "quantity": each.heading,
+            prefix: bare.said(each.estimate),
+            f"{prefix}_lower": bare.said(each.lower, "down"),
+            f"{prefix}_upper": bare.said(each.upper, "up"),
+        }
+        rows.append({"name": each.name, **each.arguments, **Interval.to_dict(each), **cells})
+    return rows

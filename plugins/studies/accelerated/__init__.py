@@ -1,0 +1,48 @@
+"""Life in service from a test at higher stress."""
+
+from types import MappingProxyType
+from typing import TYPE_CHECKING
+
+from dstu.plugin import Option as Option
+from dstu.plugin import Options as Options
+from dstu.plugin import Question, Shared, hookimpl
+from dstu.plugin import phrase as phrase
+
+from .options import AcceleratedOptions
+
+if TYPE_CHECKING:
+    from dstu.plugin import Context, Study
+    from dstu.plugin import Lives as Lives
+    from dstu.plugin import Picture as Picture
+
+
+class Accelerated(Question):
+    """Carry a test at higher stress to service.
+
+    Give a known factor, or fit one shape and a scale that depends on the stress. To hold a known slope, fix the
+    parameter energy or power.
+
+    Example:
+        >>> dstu.accelerated("seals.csv", factor=12, require="mean=1000")["verdict"]["outcome"]
+        'shown'
+    """
+
+    key, section, priority = "accelerated", "Use other kinds of data", 30
+    options = AcceleratedOptions
+    shared = (*Shared.FIT, *Shared.INDICATORS, *Shared.TOTALS, *Shared.LIVES)
+    explains = MappingProxyType({"bounds": "The bound method. Default: calibrated."})
+    tolerates_others = True
+    examples = (
+        "dstu accelerated insulation.csv --arrhenius temperature --service 130",
+        "dstu accelerated seals.csv --factor 12",
+    )
+
+    def answer(self, context: "Context", options: AcceleratedOptions) -> "Study":
+        from .service import accelerated
+
+        return accelerated(context, options)
+
+
+@hookimpl
+def dstu_studies() -> list[Question]:
+    return [Accelerated()]

@@ -1,0 +1,160 @@
+"""Fits each law, tests it, and ranks them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from dstu.plugin import (
+    FEW_FAILURES,
+    Assessment,
+    Context,
+    Fit,
+    Indicator,
+    InputError,
+    Lives,
+    Model,
+    Note,
+    PluginError,
+    Settings,
+    Study,
+    judge_fit,
+    listing,
+    lives_to_test,
+    phrase,
+)
+
+from .options import CompareOptions
+
+CLOSE = 2.0
+"""Laws within this much of the best AICc fit about as well."""
+PLAUSIBLE = 7.0
+REJECTED_BELOW = 0.05
+MOST_PARAMETERS = 2
+
+TOO_FEW = Note("cannot-choose", "With so few failures ({failures}), the data cannot choose between laws.")
+TIED = Note("cannot-choose", "The data cannot choose between {models}: their AICc differ by less than 2.")
+FAVOURED = Note("favoured", "The data favour {model}.")
+NONE_FITS = Note("poor-fit", "Even the best of these laws, {model}, fits badly (p = {p:.2g}).", severity="blocks")
+SPREAD = Note("dependence", "Under the laws that the data allow, the lower bound of {label} runs from {low} to {high}.")
+RANKING = Note(
+    "aicc",
+    "AICc = −2·log L + 2k + 2k(k + 1)/(n − k − 1), for k estimated parameters and n = {units} lives. Less is better.",
+)
+TESTING = Note(
+    "fit-test",
+    "Each p-value is the share of tables, simulated from the fitted law and fitted anew, that fit worse than the data "
+    "(seed {seed:d}). The bounds are those of the likelihood, one-sided at {confidence:percent}.",
+)
+SAMPLED = Note("fit-test-sampled", "The tests of fit use {tested} lives, drawn at random from the {rows}.")
+UNRANKED = Note(
+    "no-finite-mle",
+    "The likelihood of {models} has no maximum, so there is no AICc. Any figure shown for it rests on the prior ν.",
+    severity="limits",
+)
+
+
+def compare(context: Context, options: CompareOptions) -> Study:
+    lives, log = context.lives(), context.log
+    settings, warnings = context.settings, list(log.warnings)
+    simple = (law.key for law in context.installed("model") if len(law.parameters) <= MOST_PARAMETERS)
+    laws: list[Model] = [context.plugin("model", key) for key in options.model or simple]
+    if stray := sorted({*(settings.fix or ())} - {each.name for law in laws for each in law.parameters}):
+        raise InputError("--fix {stray}: none of these laws has that parameter.", stray=stray[0])
+    tested = lives_to_test(lives)
+    fits = [_fit(context, law, tested) for law in laws]
+    fits.sort(key=lambda fit: math.inf if fit[0]["aicc"] is None else fit[0]["aicc"])
+    rows, results = [row for row, _ in fits], [result for _, result in fits if result]
+    if not results:
+        raise InputError("No law could be fitted. {error}", error=rows[0]["error"])
+    _weigh(rows)
+    lead = results[0].lead
+    log.step(RANKING(units=lives.units))
+    log.step(TESTING(seed=results[0].seed, confidence=results[0].confidence))
+    if tested is not lives:
+        log.warn(SAMPLED(tested=tested.units, rows=lives.units))
+    if lives.failures and (unranked := [row["model"] for row in rows if row["log_likelihood"] is None]):
+        log.warn(UNRANKED(models=unranked))
+    answer = list(_conclusions(rows, lives.failures, lead))
+    for row in rows:
+        row["warnings"] += [note.to_dict() for note in [*answer, *warnings] if note.template != FAVOURED.template]
+    return context.result(answer, [_layout(lead)], laws=rows, units=lives.units, failures=lives.failures)
+
+
+def _for_law(settings: Settings, law: Model, failures: int) -> Settings:
+    """The settings that bear on this law, with whatever the data can tell left free."""
+    names = {each.name for each in law.parameters}
+    fix = {name: value for name, value in (settings.fix or {}).items() if name in names} or None
+    own = settings.replace(model=law.key, fix=fix, no_check=True)
+    if not any(each.takes_prior and each.name not in (fix or ()) for each in law.parameters):
+        return own.replace(equipment=None, process=None, nu=None, nu_range=None)
+    return own.replace(free_nu=bool(failures) and settings.nu is None)
+
+
+def _fit(context: Context, law: Model, tested: Lives) -> tuple[dict[str, Any], Assessment | None]:
+    row: dict[str, Any] = dict.fromkeys(("model", "log_likelihood", "aicc", "delta_aicc", "weight", "free_parameters"))
+    row |= {
+        "model": law.key,
+        "statistic": None,
+        "p_value": None,
+        "simulations": 0,
+        "parameters": {},
+        "indicators": [],
+        "estimate": None,
+    }
+    row |= {"lower": None, "error": None, "warnings": []}
+    lives = context.lives()
+    try:
+        fit = Fit(lives, _for_law(context.settings, law, lives.failures), by_likelihood=True)
+        result, problem = fit.assessment, fit.posed
+        if problem.maximum is not None:
+            free, top = len(problem.free), problem.maximum.value
+            spare = lives.units - free - 1
+            aicc = -2 * top + 2 * free + 2 * free * (free + 1) / spare if spare > 0 else None
+            if tested is not lives:
+                problem = replace(problem, data=tested, plan=context.plan_of(tested, named=False))
+            row |= {"log_likelihood": top, "aicc": aicc, "free_parameters": free}
+            row |= judge_fit(problem, result.seed)._asdict()
+    except (InputError, PluginError) as error:
+        return row | {"error": error.note.english}, None
+    figures = result.to_dict()
+    row |= {name: figures[name] for name in ("parameters", "indicators", "warnings")}
+    return row | {"estimate": result.lead.estimate if lives.failures else None, "lower": result.lead.lower}, result
+
+
+def _weigh(rows: list[dict[str, Any]]) -> None:
+    ranked = [row for row in rows if row["aicc"] is not None]
+    for row in ranked:
+        row["delta_aicc"] = row["aicc"] - ranked[0]["aicc"]
+    total = sum(math.exp(-row["delta_aicc"] / 2) for row in ranked)
+    for row in ranked:
+        row["weight"] = math.exp(-row["delta_aicc"] / 2) / total
+
+
+def _conclusions(rows: list[dict[str, Any]], failures: int, lead: Indicator) -> Iterator[Note]:
+    best, few = rows[0], failures <= FEW_FAILURES or rows[0]["aicc"] is None
+    close = [row["model"] for row in rows if row["aicc"] is not None and row["delta_aicc"] < CLOSE]
+    if few:
+        yield TOO_FEW(failures=failures)
+    else:
+        yield TIED(models=close) if len(close) > 1 else FAVOURED(model=best["model"])
+    if best["p_value"] is not None and best["p_value"] < REJECTED_BELOW:
+        yield NONE_FITS(model=best["model"], p=best["p_value"])
+    allowed = rows if few else [row for row in rows if row["aicc"] is not None and row["delta_aicc"] < PLAUSIBLE]
+    lowers = [row["lower"] for row in allowed if row["lower"] is not None]
+    if len(lowers) > 1:
+        yield SPREAD(label=lead.name_in_words, low=lead.said(min(lowers), "down"), high=lead.said(max(lowers), "down"))
+
+
+def _layout(lead: Indicator) -> dict[str, Any]:
+    return listing(
+        "laws",
+        phrase("Laws by AICc, with their {label}", label=lead.heading),
+        model=(phrase("law"), ""),
+        log_likelihood=(phrase("log L"), ".2f"),
+        aicc=(phrase("AICc"), ".2f"),
+        weight=(phrase("weight"), ".2f"),
+        p_value=(phrase("p of fit"), ".3f"),
+        estimate=(phrase("estimate"), "chance" if lead.is_probability else "rough"),
+        lower=(phrase("lower"), "lower-chance" if lead.is_probability else "lower"),
+    )

@@ -1,0 +1,53 @@
+"""Whether measured paths behave as one Wiener process with a steady drift."""
+
+import numpy as np
+from scipy.special import fdtrc
+
+from dstu.plugin import Note
+
+from .paths import Increments
+
+LEVEL = 0.01
+
+UNITS_DIFFER = Note(
+    "units-differ",
+    "The units' own drifts, from {low:rough} to {high:rough}, differ more than the model allows. The bounds claim "
+    "too much, above all for the fast units: see each unit's time to the limit at its own drift.",
+    severity="blocks",
+)
+SPEEDS_UP = Note(
+    "drift-changes",
+    "The drift speeds up with age, and the model takes it as steady, so the residual lives are too long. "
+    "Transform the values and the limit so that the paths are straight.",
+    severity="blocks",
+)
+SLOWS_DOWN = Note(
+    "drift-changes",
+    "The drift slows down with age, and the model takes it as steady, so the residual lives are too short. "
+    "Transform the values and the limit so that the paths are straight.",
+    severity="blocks",
+)
+
+
+def doubts(steps: Increments) -> tuple[dict[str, float | None], list[Note]]:
+    """The p-values of two weighted F tests, of one drift for all units and of no trend in it, and their warnings."""
+    owner = np.unique(steps.owner, return_inverse=True)[1]
+    spans = np.bincount(owner, steps.duration)
+    drifts = np.bincount(owner, steps.change) / spans
+    rest = steps.change - drifts[owner] * steps.duration
+    within, freedom = float(np.sum(rest**2 / steps.duration)), len(owner) - len(spans)
+    dust = 1e-20 * float(np.sum(steps.change**2 / steps.duration))
+    alike, steady, warnings = None, None, []
+    if len(spans) > 1 and freedom:
+        between = float(spans @ (drifts - steps.drift) ** 2)
+        alike = float(fdtrc(len(spans) - 1, freedom, between / (len(spans) - 1) / ((within + dust) / freedom)))
+        if alike < LEVEL:
+            warnings.append(UNITS_DIFFER(low=drifts.min(), high=drifts.max()))
+    if freedom > 1:
+        age = steps.middle - (np.bincount(owner, steps.duration * steps.middle) / spans)[owner]
+        trend = float(age @ rest)
+        explained = trend**2 / float(steps.duration @ age**2)
+        steady = float(fdtrc(1, freedom - 1, explained / (max(within - explained, dust) / (freedom - 1))))
+        if steady < LEVEL:
+            warnings.append(SPEEDS_UP if trend * steps.drift > 0 else SLOWS_DOWN)
+    return {"same_drift": alike, "steady_drift": steady}, warnings

@@ -1,0 +1,34 @@
+"""The options of this study."""
+
+from dstu.plugin import Option, Options, phrase
+
+
+class ForecastOptions(Options):
+    until = (
+        Option.text("DATE", "For a group: the date at which the period ends.")
+        .but(read=lambda value, _: str(value))
+        .labelled(phrase("Look ahead until"))
+    )
+    horizon = Option.positive("TAU", "The period ahead, in the unit of time.").labelled(
+        phrase("Or for an operating time of"), phrase("Such as 8760.")
+    )
+    service_level = (
+        Option.probability("P", "The chance that the spares suffice.")
+        .defaults_to(0.95)
+        .labelled(phrase("Service level for spares"), phrase("95% if empty."))
+    )
+    keep = Option.probability(
+        "P", "Give the longest interval for which each unit's chance of lasting is at least P."
+    ).labelled(phrase("Probability to keep between inspections"))
+    cost_ratio = Option.positive(
+        "R", "Give the best replacement age, where a failure costs R planned replacements."
+    ).labelled(phrase("Cost of a failure, in planned replacements"))
+    no_renewal = Option.switch("Failed units are not replaced within the period.").labelled(
+        phrase("Failed units are not renewed")
+    )
+    age = (
+        Option.number("T", "A unit's age, in place of the data's own survivors.")
+        .such_that(lambda age: age >= 0, "must be 0 or more")
+        .repeated(distinct=False)
+        .labelled(phrase("Ages, in place of the units' own"), advanced=True)
+    )

@@ -1,0 +1,73 @@
+"""The laws that just meet a requirement: one for each ν in its range."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dstu.plugin import Context, Floats, InputError, Note, phrase
+
+from .._known_law import KnownLaw, given_law
+
+WORST_NU = Note("worst-nu", "The plan holds at the worst ν from {low:rough} to {high:rough}.")
+
+
+@dataclass(frozen=True)
+class RequiredLaw:
+    shape: KnownLaw
+    requirement: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, context: Context) -> "RequiredLaw":
+        settings, log = context.settings, context.log
+        if settings.require is None or "duration" in settings.require:
+            raise InputError("Give a requirement from new, such as --require mean=10000, 95%=5000 or at:8760=0.99.")
+        if (settings.series or 1) > 1:
+            raise InputError("A test is of single units, and this requirement is for a series. Give --series 1.")
+        shape = given_law(context)
+        name = shape.model.parameters[shape.scale_index].name
+        if shape.scaled:
+            raise InputError("The test is to judge the scale, so leave out --fix {name}.", name=name)
+        if shape.nu_range:
+            log.step(WORST_NU(low=shape.nu_range[0], high=shape.nu_range[1]))
+        law = cls(shape, settings.require)
+        if not (law.at(law.least)[shape.scale_index] > 0).all():
+            raise InputError(
+                "This {key} law has no finite mean. Require a γ-percent life instead.", key=shape.model.key
+            )
+        return law
+
+    @property
+    def least(self) -> float:
+        return float(self.requirement["least"])
+
+    @property
+    def is_probability(self) -> bool:
+        return "time" in self.requirement
+
+    def said(self, level: float, unit: str | None) -> Note:
+        values = {**self.requirement, "level": level, "unit": unit}
+        if self.is_probability:
+            return phrase("P({time:given} {unit}) = {level:given}", **values)
+        if "gamma" in values:
+            return phrase("a {gamma:percent} life of {level:given} {unit}", **values)
+        return phrase("a mean life of {level:given} {unit}", **values)
+
+    def at(self, level: float, nominal: bool = False) -> list[Floats]:
+        """The parameters at which the required indicator is `level`, across ν's range or at its `nominal` value."""
+        model, wanted = self.shape.model, self.requirement
+        theta = [np.array([each]) for each in self.shape.theta] if nominal else self.shape.across_range()
+        if self.is_probability:
+            scale = wanted["time"] / model.quantile(1 - level, *theta)
+        else:
+            scale = level / (model.quantile(1 - wanted["gamma"], *theta) if "gamma" in wanted else model.mean(*theta))
+        theta[self.shape.scale_index] = np.asarray(scale)
+        return theta
+
+    def share_failed(self, duration: float, level: float, nominal: bool = False) -> Floats:
+        return np.asarray(self.shape.model.cdf(duration, *self.at(level, nominal)))
+
+    def time_to_fail(self, share: float) -> float:
+        """The time by which at least this share fail, of units that only just meet the requirement."""
+        return float(np.max(self.shape.model.quantile(share, *self.at(self.least))))
