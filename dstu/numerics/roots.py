@@ -4,9 +4,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dstu.numerics.arrays import Floats, Values
+from dstu.numerics.arrays import Bools, Floats, Values
 
-_MOST_ROUNDS = 300
+_MAX_ITERATIONS = 300
+"""Bisection takes about 60 to exhaust a float, and may alternate with Newton steps that stall."""
+_FIRST_STRIDE = 1.0
+"""The longest first step. A slope in a flat tail would otherwise throw the search far past the root."""
+_STRIDE_GROWTH = 2
+"""Strides double, so that a distant root is bracketed in few steps."""
+_STRIDES_IN_REACH = 4
+"""No stride is longer than this part of the reach, so the function is never asked far beyond it."""
+_SLOW_PROGRESS = 0.6
+"""A step that leaves more than this share of the value does worse than bisection."""
 
 
 @np.errstate(all="ignore")
@@ -19,40 +28,81 @@ def find_root(
     resolution: float = 1e-15,
     reach: float = 700.0,
 ) -> Floats:
-    """Where the increasing `function` is zero, for each element of `start`.
+    """Find where an increasing function is zero, for each element of `start`.
 
-    `function` returns its values, or its values and slopes; `slope` is a guess for the first step. The search is
-    Newton's or the secant method inside a bracket. It ends when a value is `within` zero or the bracket is narrower
-    than `resolution`. A root further than `reach` from the start is returned as infinite.
+    The search is Newton's or the secant method inside a bracket, and falls back on bisection.
+
+    Args:
+        function: From an array shaped like `start` to its values, or to a tuple of its values and slopes. A value of
+            NaN is taken to lie past the root, as seen from the start.
+        start: Where each search begins, on a scale where a step of 1 is moderate. NaN skips that element.
+        slope: A guess of the slope for the first step, if `function` gives none.
+        within: A search ends when its value is this near zero.
+        resolution: It also ends when its bracket is narrower than this times 1 + |x|.
+        reach: A search that gets this far from its start with no change of sign gives up. The default is about the
+            logarithm of the largest float.
+
+    Returns:
+        The roots, shaped like `start`. A search that gave up has an infinity, on the side where the root would lie.
+        One that was skipped, or did not converge, has NaN. If the function turns to NaN before it reaches zero, the
+        answer is the place where it does so.
+
+    Example:
+        >>> from dstu.plugin import find_root
+        >>> find_root(lambda x: np.exp(x) - np.array([2.0, 10.0, -1.0]), np.zeros(3)).round(4).tolist()
+        [0.6931, 2.3026, -inf]
     """
     origin = np.asarray(start, float)
-    x, last_x, last_y = origin, np.float64(np.nan), np.float64(np.nan)
-    low, high = np.full(origin.shape, -np.inf), np.full(origin.shape, np.inf)
+    x = origin
+    last_x: Values = np.float64(np.nan)
+    last_y: Values = np.float64(np.nan)
+    bracket = _Bracket(origin.shape)
     roots, searching = np.full(origin.shape, np.nan), ~np.isnan(origin)
-    stride = 1.0
-    for _ in range(_MOST_ROUNDS):
+    stride = _FIRST_STRIDE
+    for _ in range(_MAX_ITERATIONS):
+        # 1. Evaluate. With no slope given, take the secant's once there are two points.
         y = function(x)
         if isinstance(y, tuple):
             y, slope = y
-        elif stride > 1:
+        elif stride > _FIRST_STRIDE:
             slope = (y - last_y) / (x - last_x)
         # A function that breaks down does so far out, which is past its root.
         y = np.where(np.isnan(y), np.copysign(np.inf, x - origin), y)
-        low, high = np.where(y <= 0, x, low), np.where(y >= 0, x, high)
-        middle = (low + high) / 2
-        bracketed = np.isfinite(middle)
+
+        # 2. Narrow the bracket, and propose Newton's step.
+        bracket.narrow(x, y)
         trial = x - np.clip(y / slope, -stride, stride)
-        inside = (trial > low) & (trial < high)
-        found = (np.abs(y) <= within) | (high - low <= resolution * (1 + np.abs(x)))
-        lost = ~bracketed & (np.abs(x - origin) >= reach)
-        answer = np.where(found, np.where(inside, trial, x), np.copysign(np.inf, -y))
-        roots = np.where(searching & (found | lost), answer, roots)
-        searching = searching & ~(found | lost)
+        inside = bracket.holds(trial)
+
+        # 3. Check convergence.
+        converged = (np.abs(y) <= within) | (bracket.high - bracket.low <= resolution * (1 + np.abs(x)))
+        out_of_reach = ~bracket.closed & (np.abs(x - origin) >= reach)
+        finished = converged | out_of_reach
+        answer = np.where(converged, np.where(inside, trial, x), np.copysign(np.inf, -y))
+        roots = np.where(searching & finished, answer, roots)
+        searching = searching & ~finished
         if not searching.any():
             break
-        stalled = bracketed & (np.abs(y) > 0.6 * np.abs(last_y))
-        safe = np.where(bracketed, middle, x - np.copysign(stride, y))
-        last_x, last_y = x, y  # type: ignore[assignment]
-        x = np.where(searching, np.where(inside & ~stalled, trial, safe), x)
-        stride = min(2 * stride, reach / 4)
+
+        # 4. Take the step if it is safe. Otherwise bisect, or stride on while the bracket is open.
+        stalled = bracket.closed & (np.abs(y) > _SLOW_PROGRESS * np.abs(last_y))
+        fallback = np.where(bracket.closed, bracket.middle, x - np.copysign(stride, y))
+        last_x, last_y = x, y
+        x = np.where(searching, np.where(inside & ~stalled, trial, fallback), x)
+        stride = min(_STRIDE_GROWTH * stride, reach / _STRIDES_IN_REACH)
     return roots
+
+
+class _Bracket:
+    """The nearest points known to lie below and above each root. It is `closed` once both are finite."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.low, self.high = np.full(shape, -np.inf), np.full(shape, np.inf)
+
+    def narrow(self, x: Floats, y: Floats) -> None:
+        self.low, self.high = np.where(y <= 0, x, self.low), np.where(y >= 0, x, self.high)
+        self.middle = (self.low + self.high) / 2
+        self.closed = np.isfinite(self.middle)
+
+    def holds(self, x: Floats) -> Bools:
+        return (x > self.low) & (x < self.high)

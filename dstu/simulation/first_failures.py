@@ -18,6 +18,19 @@ _RENEWED = Note("scheme", "Simulations run {units} new units, each renewed when 
 
 @dataclass(frozen=True)
 class FirstFailures:
+    """A scheme of observation: new units start together, and the test stops at a set number of failures.
+
+    Args:
+        units: The number of units on test.
+        failures: The failure at which the test stops.
+        renewed: Whether a new unit takes the place of each failed one.
+
+    Example:
+        >>> from dstu.plugin import FirstFailures
+        >>> print(FirstFailures(units=20, failures=5).note.english)
+        Simulations run 20 new units until 5 have failed.
+    """
+
     units: int
     failures: int
     renewed: bool = False

@@ -25,15 +25,34 @@ _RENEWED = Note("scheme", "Simulations run {units} positions for as long as in t
 
 @dataclass(frozen=True)
 class Windows:
-    """Rows of `count` like units, watched from age `entry` to age `end`."""
+    """A scheme of observation: rows of `count` like units, watched from age `entry` to age `end`.
+
+    A plan's `scheme` usually builds one with `of`, `of_histories` or `renewing`.
+
+    Args:
+        entry: The age at which each row's units came under observation.
+        end: The age at which their observation would end if they did not fail. It may be infinite.
+        count: The number of units in each row.
+        renewed: Whether a new unit uses the rest of a failed one's window.
+        open_ended: Where `end` is only the least that the window can have been, and the rest is drawn from `censoring`.
+        censoring: The distribution of the ages of censoring, if any row is open-ended.
+        inspections: The ages at which failures come to light, if not at once.
+
+    Example:
+        A test that stopped at 500 hours, with one failure and nine survivors:
+
+        >>> from dstu.plugin import Lives, Windows
+        >>> lives = Lives.from_times([120, 500], failed=[True, False], count=[1, 9])
+        >>> scheme = Windows.of(lives, failed_until=500)
+        >>> scheme.end.tolist(), scheme.count.tolist()
+        ([500.0, 500.0], [1.0, 9.0])
+    """
 
     entry: Floats
     end: Floats
     count: Floats
     renewed: Bools
-    """Whether a new unit uses the rest of a failed one's window."""
     open_ended: Bools
-    """Where `end` is only the least that the window can have been, and the rest is drawn from `censoring`."""
     censoring: Censoring | None = None
     inspections: Inspections | None = None
 

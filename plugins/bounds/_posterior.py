@@ -14,12 +14,39 @@ from ._beliefs import Belief
 from ._quadrature import Slices, cubic
 
 _STEPS = np.array([0.3, 0.7, 1.5, 3, 6, 12, 40, 150, 300])
+"""Distances from the start on the working scale. They widen, so that few values find a peak of any width."""
 _SCAN = np.concatenate([-_STEPS[::-1], [0], _STEPS])
-_SECOND_SCAN = _SCAN[np.abs(_SCAN) <= 12]
+_SECOND_REACH = 12
+"""The second parameter is usually a shape, which is never as far from its start as a scale can be."""
+_SECOND_SCAN = _SCAN[np.abs(_SCAN) <= _SECOND_REACH]
+_RANGE_SCAN = 4
+"""A range already confines the mass, so a few values start the search."""
 _NODES, _RANGE_NODES = 57, 9
+"""Values of the likelihood across a density's mass, and across a range in which it varies gently."""
+_GENTLE_VARIATION = 12
+"""A log-density that varies by less than this across a range is described by the few nodes."""
 _MESH, _LINE = 161, 1025
+"""Corners along each side of the mesh, for two parameters and for one. They are interpolated, and so are cheap."""
 _SCORE = 5.0
 """The mesh spans this many normal scores each way."""
+
+_HUGE = 1e100
+"""Stands in for an infinite quantity, so that sums and differences stay finite."""
+_UNBOUNDED = _HUGE / 10
+"""A cell with one infinite corner of its four has its middle beyond this."""
+_MIN_WIDTH = 1e-12
+"""Averts division by zero in a cell where the quantity is constant."""
+_SHARE_TOLERANCE, _QUANTILE_RESOLUTION = 1e-9, 1e-13
+"""Far below the error of the mesh. The second ends a search at a jump, such as a cell of the least width."""
+
+_TAIL_PARTS = 20
+"""The mass of slices that were cut off may be one such part of the tail beyond a bound, and barely move it."""
+_MIN_LOG_MASS = -0.02
+"""A mass of 1, less a margin for the error of the quadrature."""
+_TAIL_PROBES = np.array([[-40.0, 40.0, -20.0, 20.0]])
+"""An outer and an inner place in each tail, both far beyond any peak."""
+_LEVEL_TAIL = 1e-3
+"""A log-density that changes by less than this between the two has levelled off."""
 
 
 class Posterior:
@@ -33,7 +60,7 @@ class Posterior:
             second = self._marginal(beliefs[1])
             rows = self._rows(beliefs[1], second.nodes[0])
         slices = self._slices(rows)
-        self._check(rows, slices, np.ones(1) if second is None else softmax(second.logs[0]))
+        self._check_proper(rows, slices, np.ones(1) if second is None else softmax(second.logs[0]))
         firsts = slices.quantiles(shares)
         if second is None:
             points, firsts, masses = np.tile(rows, (2, 1)), np.tile(firsts, (2, 1)), np.ones(1)
@@ -45,16 +72,10 @@ class Posterior:
 
     def quantile(self, quantity: Quantity, share: float) -> float:
         """Within a cell the quantity is taken as uniform, with the variance that its corners give it."""
-        huge = 1e100
-        values = np.clip(np.broadcast_to(quantity.working(self._corners), self._corners.shape[:-1]), -huge, huge)
-        a, b, c, d = (each.ravel() for each in (values[:-1, :-1], values[:-1, 1:], values[1:, :-1], values[1:, 1:]))
-        middles, widths = (a + b + c + d) / 4, np.hypot(b + d - a - c, c + d - a - b) / 2 + 1e-12
-        # Where the quantity cannot be computed, it counts against the bound.
-        lost = np.isnan(middles)
-        middles[lost], widths[lost] = (-huge if share < 0.5 else huge), 1.0
+        middles, widths = self._cells(quantity, share)
         order = np.argsort(middles)
         near = middles[order[min(int(np.searchsorted(np.cumsum(self._masses[order]), share)), len(order) - 1)]]
-        if abs(near) > huge / 10:
+        if abs(near) > _UNBOUNDED:
             return float(np.copysign(np.inf, near))
 
         def excess(y: Floats) -> float:
@@ -62,7 +83,20 @@ class Posterior:
 
         # Far in a tail the quantity is huge, and steps of 1 would never move it.
         unit = max(1.0, abs(float(near)))
-        return unit * float(find_root(lambda y: excess(unit * y), near / unit, within=1e-9, resolution=1e-13))
+        root = find_root(
+            lambda y: excess(unit * y), near / unit, within=_SHARE_TOLERANCE, resolution=_QUANTILE_RESOLUTION
+        )
+        return unit * float(root)
+
+    def _cells(self, quantity: Quantity, share: float) -> tuple[Floats, Floats]:
+        """The middle and the width of the quantity's values in each cell."""
+        values = np.clip(np.broadcast_to(quantity.working(self._corners), self._corners.shape[:-1]), -_HUGE, _HUGE)
+        a, b, c, d = (each.ravel() for each in (values[:-1, :-1], values[:-1, 1:], values[1:, :-1], values[1:, 1:]))
+        middles, widths = (a + b + c + d) / 4, np.hypot(b + d - a - c, c + d - a - b) / 2 + _MIN_WIDTH
+        # Where the quantity cannot be computed, it counts against the bound.
+        lost = np.isnan(middles)
+        middles[lost], widths[lost] = (-_HUGE if share < 0.5 else _HUGE), 1.0
+        return middles, widths
 
     def _rows(self, second: Belief, values: Floats) -> Floats:
         rows = np.tile(self._start, (len(values), 1))
@@ -86,7 +120,7 @@ class Posterior:
         return np.where(np.isfinite(logs), logs, -np.inf)
 
     def _scan(self, belief: Belief, steps: Floats) -> Floats:
-        return np.linspace(*belief.ends, 4) if belief.ends else self._start[belief.parameter] + steps
+        return np.linspace(*belief.ends, _RANGE_SCAN) if belief.ends else self._start[belief.parameter] + steps
 
     def _slices(self, rows: Floats) -> Slices:
         scan = np.tile(self._scan(self._first, _SCAN), (len(rows), 1))
@@ -101,7 +135,7 @@ class Posterior:
             nodes = np.linspace(*second.ends, _RANGE_NODES)[None]
             logs = log_density(nodes, None)
             # Few failures barely bend the density across a range, and then these few nodes describe it.
-            if np.ptp(logs) < 12:
+            if np.ptp(logs) < _GENTLE_VARIATION:
                 return Slices(nodes, logs, np.zeros(1, bool))
         marginal = Slices.of(log_density, self._scan(second, _SECOND_SCAN)[None], _NODES)
         # A mixture's likelihood levels off in each of its scales.
@@ -110,20 +144,20 @@ class Posterior:
             raise self._improper(second)
         return marginal
 
-    def _check(self, rows: Floats, slices: Slices, weights: Floats) -> None:
+    def _check_proper(self, rows: Floats, slices: Slices, weights: Floats) -> None:
         first, best = self._first, int(np.argmax(weights))
         unsound = not np.isfinite(weights.sum() + slices.logs[best].max())
-        if unsound or (not first.ends and weights @ slices.cut_off > (1 - self._problem.confidence) / 20):
+        if unsound or (not first.ends and weights @ slices.cut_off > (1 - self._problem.confidence) / _TAIL_PARTS):
             raise self._improper(first)
         if first.flat_in_hazard:
             # Short of a mass of 1, no scale is so small that these units' survival rules it out.
-            if slices.log_masses()[best] < -0.02:
+            if slices.log_masses()[best] < _MIN_LOG_MASS:
                 raise self._improper(first)
         elif not first.proper:
             # A tail that has levelled off holds infinite mass, however low it lies.
-            far = self._start[first.parameter] + np.array([[-40.0, 40.0, -20.0, 20.0]])
+            far = self._start[first.parameter] + _TAIL_PROBES
             outer, inner = self._log_density(rows[[best]], far).reshape(2, 2)
-            if np.any(np.isfinite(outer) & (np.abs(outer - inner) < 1e-3)):
+            if np.any(np.isfinite(outer) & (np.abs(outer - inner) < _LEVEL_TAIL)):
                 raise self._improper(first)
 
     def _improper(self, belief: Belief) -> InputError:

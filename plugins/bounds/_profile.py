@@ -12,13 +12,47 @@ import numpy as np
 
 from dstu.plugin import Floats, InputError, Problem, Quantity, Side, Slopes, Values, differentiate, find_root, maximise
 
-_NEWTON_ROUNDS = 30
-_LONGEST_STEP = 1.5
-_RIDGE, _OPEN = 3.0, 14.0
-"""Distances from the maximum on the working scale: past the first may lie a ridge, and past the second no bound."""
-_LEVEL = 1e-4
+# Distances from the maximum, on the working scale.
+_RIDGE_DISTANCE = 3.0
+"""Past this a point may lie on a ridge."""
+_OPEN_DISTANCE = 14.0
+"""Past this, a factor of a million, there may be no bound."""
+_LEVEL_DROP = 1e-4
 """Far out, a likelihood that falls by less than this in a long step will never fall to the bound."""
+
+# Newton's method on the Lagrange conditions.
+_NEWTON_ROUNDS = 30
+"""Enough full steps to pass the open distance. A bound that needs more is left to the slower method."""
+_MAX_STEP = 1.5
+"""The quadratic models are not trusted further."""
+_STEP_TOLERANCE = 1e-4
+"""The last step is still counted, and leaves an error of about its square."""
+_CONTOUR_TOLERANCE = 1e-5
+"""How near the log-likelihood must be to its target before that last step."""
+_QUANTITY_TOLERANCE = 1e-6
+"""On a ridge, a step that changes the quantity by less than this, relative to its gradient, has settled it."""
+_STILL_GROWING = 0.1
+"""A quantity that gains more than this in a step is nearing no limit."""
+_CURVATURE_NOISE = 1e-8
+"""The relative error of a Hessian from finite differences. A smaller curvature counts as this, to keep steps finite."""
+_CONCAVITY_MARGIN = 10
+"""A curvature must be this many times the noise below zero to show that a point is no extreme."""
+
+# Following the profile.
+_STIFFNESS = 8
+"""The penalty's curvature over the profile's own: enough to hold the quantity near its anchor, and well conditioned."""
+_ROOT_TOLERANCE, _ANCHOR_RESOLUTION = 1e-6, 1e-7
+"""For the signed root, and the anchor in standard errors. The inner maximisation is not much more exact."""
+_CLEARLY_INSIDE = -0.01
+"""A profile that levels off nearer its target than this may yet reach it."""
+_ON_TARGET = 1e-3
+"""A search that ends with its signed root further off than this has met a breakdown, not the bound."""
 _LARGEST_LOG = 700.0
+"""About the logarithm of the largest float: no anchor need go further."""
+_MIN_REACH = 8 * _OPEN_DISTANCE
+"""In standard errors. However large those are, the search must get well past the open distance."""
+_ESCAPE = _OPEN_DISTANCE / 2
+"""A quantity that has moved less than this while the point ran off has a limit along the ridge."""
 
 
 class Extremes(NamedTuple):
@@ -37,14 +71,14 @@ class Profile:
                 key=problem.model.key,
             )
         self._problem, self._quantities, self._side = problem, quantities, side
-        self._top, self._free = problem.maximum, list(problem.free)
+        self._maximum, self._free = problem.maximum, list(problem.free)
 
     def extremes(self, roots: Floats, near: Floats | None = None) -> Extremes:
         """Where the signed root of the likelihood ratio reaches `roots`, one for each quantity."""
-        points = np.tile(self._top.point, (len(roots), 1))
+        points = np.tile(self._maximum.point, (len(roots), 1))
         if near is not None:
-            points = np.where(self._distance(near)[:, None] < _RIDGE, near, points)
-        limits, points = self._by_newton(self._top.value - roots**2 / 2, points)
+            points = np.where(self._distance(near)[:, None] < _RIDGE_DISTANCE, near, points)
+        limits, points = self._by_newton(self._maximum.value - roots**2 / 2, points)
         for row in np.flatnonzero(np.isnan(limits)).tolist():
             limits[row], points[row] = self._by_following(self._quantities[row], roots[row])
         return Extremes(self._side * limits, points)
@@ -57,92 +91,119 @@ class Profile:
 
         return differentiate(values, points, self._free, 2)
 
+    def _distance(self, points: Floats) -> Floats:
+        distances: Floats = np.abs(points - self._maximum.point).max(axis=-1)
+        return distances
+
     def _by_newton(self, levels: Floats, points: Floats) -> tuple[Floats, Floats]:
-        limits, pulls = np.full(len(levels), np.nan), np.full(len(levels), np.nan)
+        """Each quantity's extreme on the contour at its level of the log-likelihood; NaN where the method fails."""
+        limits, multipliers = np.full(len(levels), np.nan), np.full(len(levels), np.nan)
         rows = np.arange(len(levels))
         for _ in range(_NEWTON_ROUNDS):
-            own = self._slopes([self._quantities[row] for row in rows.tolist()], points[rows])
-            fit = self._problem.slopes(points[rows], 2)
-            above = fit.value - levels[rows]
-            steps, pulls[rows], concave = _lagrange_step(fit, own, above, pulls[rows])
-            change = own.gradient * steps
-            # On a ridge the point never settles, but the quantity does, unless it has no bound.
-            along_ridge = np.abs(change.sum(axis=1)) < 1e-6 * (1 + np.abs(own.gradient).max(axis=1))
-            settled = (np.abs(steps).max(axis=1) < 1e-4) | (along_ridge & (self._distance(points[rows]) > _RIDGE))
-            arrived = concave & settled & (np.abs(above) < 1e-5)
-            running_on = (above > 0) & (self._distance(points[rows]) > _OPEN) & (change.sum(axis=1) > 0.1)
-            unbounded = running_on & (np.abs((fit.gradient * steps).sum(axis=1)) < _LEVEL)
-            limits[rows] = np.where(unbounded, np.inf, np.where(arrived, own.value + change.sum(axis=1), np.nan))
+            quantity = self._slopes([self._quantities[row] for row in rows.tolist()], points[rows])
+            likelihood = self._problem.slopes(points[rows], 2)
+            above = likelihood.value - levels[rows]
+            steps, multipliers[rows], concave = _lagrange_step(likelihood, quantity, above, multipliers[rows])
+            change, distance = (quantity.gradient * steps).sum(axis=1), self._distance(points[rows])
+
+            converged = concave & _settled(quantity, steps, change, distance) & (np.abs(above) < _CONTOUR_TOLERANCE)
+            unbounded = (above > 0) & _running_off(likelihood, steps, change, distance)
+            limits[rows] = np.where(unbounded, np.inf, np.where(converged, quantity.value + change, np.nan))
+
             points[rows[:, None], self._free] += steps
-            rows = rows[~(arrived | unbounded) & np.isfinite(steps.sum(axis=1))]
+            rows = rows[~(converged | unbounded) & np.isfinite(steps.sum(axis=1))]
             if not len(rows):
                 break
         return limits, points
 
-    def _distance(self, points: Floats) -> Floats:
-        distances: Floats = np.abs(points - self._top.point).max(axis=-1)
-        return distances
-
     def _by_following(self, quantity: Quantity, root: float) -> tuple[float, Floats]:
-        """Tie the quantity to an anchor by a spring. Wherever the anchor is, the best point lies on the profile."""
-        top = self._top
-        at_top = self._slopes([quantity], top.point[None])
-        origin, gradient = float(at_top.value[0]), at_top.gradient[0]
-        if not np.isfinite(origin) or not np.isfinite(gradient).all() or not gradient.any():
+        """Move an anchor outwards until the profile's signed root reaches `root`."""
+        maximum = self._maximum
+        at_maximum = self._slopes([quantity], maximum.point[None])
+        estimate, gradient = float(at_maximum.value[0]), at_maximum.gradient[0]
+        if not np.isfinite(estimate) or not np.isfinite(gradient).all() or not gradient.any():
             # A quantity that is infinite at the estimate has no profile to follow; one that is constant needs none.
-            return (origin if np.isfinite(origin) and not gradient.any() else np.inf), top.point
-        error = float(np.sqrt(gradient @ np.linalg.solve(-top.hessian, gradient)))
+            return (estimate if np.isfinite(estimate) and not gradient.any() else np.inf), maximum.point
+        error = float(np.sqrt(gradient @ np.linalg.solve(-maximum.hessian, gradient)))
         # On a ridge the standard error is huge, and says nothing of the steep side.
         error = min(error, max(1, float(np.abs(gradient).max())))
-        stiffness = 8 / error**2
-        inside, last = top.point[None], (origin, top.point)
-        gap, deepest, level = -root, 0.0, False
+        stiffness = _STIFFNESS / error**2
 
-        def excess(distance: Floats) -> float:
-            nonlocal inside, last, gap, deepest, level
-            if level:
+        # Each maximisation starts from the last point inside the contour.
+        inside, inside_drop = maximum.point, 0.0
+        limit, point, gap, levelled_off = estimate, maximum.point, -root, False
+
+        def excess(offset: Floats) -> float:
+            """The signed root less its target, with the anchor `offset` standard errors from the estimate."""
+            nonlocal inside, inside_drop, limit, point, gap, levelled_off
+            if levelled_off:
                 return gap
-            anchor = origin + float(distance) * error
-
-            def tied(points: Floats, _: object) -> Slopes:
-                own = self._slopes([quantity], points)
-                force = stiffness * (anchor - own.value)
-                outer = own.gradient[:, :, None] * own.gradient[:, None, :]
-                spring = Slopes(
-                    -(force**2) / (2 * stiffness),
-                    force[:, None] * own.gradient,
-                    force[:, None, None] * own.hessian - stiffness * outer,
-                    own.noise,
-                )
-                return self._problem.slopes(points, 2).plus(spring)
-
-            point = maximise(tied, inside, self._free).point
-            drop = max(top.value - float(self._problem.log_likelihood(point)[0]), 0)
-            last = float(self._side * quantity.working(point[0])), point[0]
-            gap = float(np.sign(distance) * np.sqrt(2 * drop) - root)
+            point = self._anchored(quantity, estimate + float(offset) * error, stiffness, inside)
+            drop = max(maximum.value - float(self._problem.log_likelihood(point[None])[0]), 0)
+            limit = float(self._side * quantity.working(point))
+            gap = float(np.sign(offset) * np.sqrt(2 * drop) - root)
             if gap < 0:
-                level = float(self._distance(point[0])) > _OPEN and abs(drop - deepest) < _LEVEL and gap < -0.01
-                inside, deepest = point, drop
+                far_out = float(self._distance(point)) > _OPEN_DISTANCE
+                levelled_off = far_out and abs(drop - inside_drop) < _LEVEL_DROP and gap < _CLEARLY_INSIDE
+                inside, inside_drop = point, drop
             return gap
 
-        distance = find_root(excess, root, within=1e-6, resolution=1e-7, reach=max(_LARGEST_LOG / error, 8 * _OPEN))
-        ran_off = np.isinf(distance) or (self._distance(last[1]) > _OPEN and not abs(gap) < 1e-3)
-        if ran_off and last[0] - origin > _OPEN / 2 * min(error, 1):
-            return np.inf, last[1]
-        return last
+        reach = max(_LARGEST_LOG / error, _MIN_REACH)
+        offset = find_root(excess, root, within=_ROOT_TOLERANCE, resolution=_ANCHOR_RESOLUTION, reach=reach)
+        ran_off = np.isinf(offset) or (self._distance(point) > _OPEN_DISTANCE and not abs(gap) < _ON_TARGET)
+        if ran_off and limit - estimate > _ESCAPE * min(error, 1):
+            return np.inf, point
+        return limit, point
+
+    def _anchored(self, quantity: Quantity, anchor: float, stiffness: float, start: Floats) -> Floats:
+        """The optimum under a quadratic penalty on the quantity's distance from `anchor`. It lies on the profile."""
+
+        def penalised(points: Floats, _: object) -> Slopes:
+            own = self._slopes([quantity], points)
+            force = stiffness * (anchor - own.value)
+            outer = own.gradient[:, :, None] * own.gradient[:, None, :]
+            penalty = Slopes(
+                -(force**2) / (2 * stiffness),
+                force[:, None] * own.gradient,
+                force[:, None, None] * own.hessian - stiffness * outer,
+                own.noise,
+            )
+            return self._problem.slopes(points, 2).plus(penalty)
+
+        point: Floats = maximise(penalised, start[None], self._free).point[0]
+        return point
 
 
-def _lagrange_step(fit: Slopes, own: Slopes, above: Floats, pull: Floats) -> tuple[Floats, Floats, Values]:
+def _lagrange_step(
+    likelihood: Slopes, quantity: Slopes, above: Floats, multiplier: Floats
+) -> tuple[Floats, Floats, Values]:
     """The step to the quantity's extreme on the likelihood's quadratic contour, its multiplier, and if it is sound."""
-    g, q = fit.gradient, own.gradient
-    pull = np.where(np.isnan(pull), np.maximum(-(g * q).sum(axis=1) / (q * q).sum(axis=1), 0), pull)
-    bend = -fit.hessian - pull[:, None, None] * own.hessian
-    sound = np.isfinite(bend.sum(axis=(1, 2)))
-    curvatures, axes = np.linalg.eigh(np.where(sound[:, None, None], bend, 0))
-    noise = 1e-8 * curvatures[:, -1:]
+    g, q = likelihood.gradient, quantity.gradient
+    # The first multiplier solves g + multiplier·q = 0 by least squares.
+    multiplier = np.where(np.isnan(multiplier), np.maximum(-(g * q).sum(axis=1) / (q * q).sum(axis=1), 0), multiplier)
+
+    # On the eigenvectors of the Lagrangian's Hessian the coordinates separate.
+    curvature = -likelihood.hessian - multiplier[:, None, None] * quantity.hessian
+    finite = np.isfinite(curvature.sum(axis=(1, 2)))
+    curvatures, axes = np.linalg.eigh(np.where(finite[:, None, None], curvature, 0))
+    noise = _CURVATURE_NOISE * curvatures[:, -1:]
     g, q = np.einsum("nij,ni->nj", axes, g), np.einsum("nij,ni->nj", axes, q)
-    give = 1 / np.maximum(np.abs(curvatures), noise)
-    room = np.maximum(2 * above + (g * g * give).sum(axis=1), 0)
-    pull = np.sqrt(room / (q * q * give).sum(axis=1))
-    moves = np.clip((g + pull[:, None] * q) * give, -_LONGEST_STEP, _LONGEST_STEP)
-    return np.einsum("nij,nj->ni", axes, moves), pull, curvatures[:, 0] > -10 * noise[:, 0]
+    inverse = 1 / np.maximum(np.abs(curvatures), noise)
+
+    # The new multiplier is the one whose step lands on the contour.
+    room = np.maximum(2 * above + (g * g * inverse).sum(axis=1), 0)
+    multiplier = np.sqrt(room / (q * q * inverse).sum(axis=1))
+    moves = np.clip((g + multiplier[:, None] * q) * inverse, -_MAX_STEP, _MAX_STEP)
+    return np.einsum("nij,nj->ni", axes, moves), multiplier, curvatures[:, 0] > -_CONCAVITY_MARGIN * noise[:, 0]
+
+
+def _settled(quantity: Slopes, steps: Floats, change: Floats, distance: Floats) -> Values:
+    """Whether the step has vanished. On a ridge it never does, but the quantity's change does if it has a bound."""
+    unchanged = np.abs(change) < _QUANTITY_TOLERANCE * (1 + np.abs(quantity.gradient).max(axis=1))
+    return (np.abs(steps).max(axis=1) < _STEP_TOLERANCE) | (unchanged & (distance > _RIDGE_DISTANCE))
+
+
+def _running_off(likelihood: Slopes, steps: Floats, change: Floats, distance: Floats) -> Values:
+    """Whether, far out, the quantity still grows at no cost in likelihood."""
+    level = np.abs((likelihood.gradient * steps).sum(axis=1)) < _LEVEL_DROP
+    return (distance > _OPEN_DISTANCE) & (change > _STILL_GROWING) & level
