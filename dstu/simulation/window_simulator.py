@@ -5,7 +5,7 @@ generous ceiling are made, and they serve every law whose hazards stay under tha
 """
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,9 +15,7 @@ from dstu.messages.errors import InputError
 from dstu.numerics.arrays import Floats, Ints
 from dstu.numerics.draws import generator
 from dstu.simulation.ages import age_finder
-
-if TYPE_CHECKING:
-    from dstu.simulation.windows import Windows
+from dstu.simulation.window_rows import WindowRows
 
 _HEADROOM = 2.0
 _DRAW_ALL_ABOVE = 0.3
@@ -37,7 +35,7 @@ class _Draws(NamedTuple):
 
 
 class WindowSimulator:
-    def __init__(self, windows: "Windows", model: Model, seed: int, size: int) -> None:
+    def __init__(self, windows: WindowRows, model: Model, seed: int, size: int) -> None:
         self._windows, self._model, self._seed, self._size = windows, model, seed, size
         self._ends = windows.end if windows.censoring is None else np.append(windows.end, windows.censoring.ages)
         self._ceiling = np.where(windows.open_ended, np.inf, -1.0)

@@ -9,9 +9,9 @@ from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives
 from dstu.core.model import Model
 from dstu.messages.notes import Note
-from dstu.numerics.arrays import Bools, Floats
 from dstu.simulation.censoring import Censoring
 from dstu.simulation.inspections import Inspections, inspected_once
+from dstu.simulation.window_rows import WindowRows
 from dstu.simulation.window_simulator import WindowSimulator
 
 _WATCHED = Note("scheme", "Simulations watch each of {units} units through the same ages as in the data.")
@@ -24,7 +24,7 @@ _RENEWED = Note("scheme", "Simulations run {units} positions for as long as in t
 
 
 @dataclass(frozen=True)
-class Windows:
+class Windows(WindowRows):
     """A scheme of observation: rows of `count` like units, watched from age `entry` to age `end`.
 
     A plan's `scheme` usually builds one with `of`, `of_histories` or `renewing`.
@@ -47,14 +47,6 @@ class Windows:
         >>> scheme.end.tolist(), scheme.count.tolist()
         ([500.0, 500.0], [1.0, 9.0])
     """
-
-    entry: Floats
-    end: Floats
-    count: Floats
-    renewed: Bools
-    open_ended: Bools
-    censoring: Censoring | None = None
-    inspections: Inspections | None = None
 
     @classmethod
     def of(cls, lives: Lives, failed_until: float | None = None) -> "Windows":
