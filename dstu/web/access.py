@@ -13,8 +13,8 @@ from starlette.requests import Request
 from dstu.messages.errors import InputError
 from dstu.messages.notes import phrase
 from dstu.web.accounts import password_fits, read_users
+from dstu.web.cache import Cache
 from dstu.web.refusal import RefusedError
-from dstu.web.shelf import Shelf
 
 SESSION_COOKIE = "dstu_session"
 MOST_ATTEMPTS = 10
@@ -60,8 +60,8 @@ class Access:
             raise InputError("The users file {users} has no accounts. Add one with --add-user NAME.", users=users)
         own = [socket.gethostname()] if host in ("0.0.0.0", "::") else []
         self._names = {name.lower() for name in ("localhost", "127.0.0.1", "::1", *names, *own)}
-        self._sessions: Shelf[tuple[str, tuple[str, str]]] = Shelf(10_000)
-        self._failures: Shelf[int] = Shelf(100_000, seconds=300)
+        self._sessions: Cache[tuple[str, tuple[str, str]]] = Cache(10_000)
+        self._failures: Cache[int] = Cache(100_000, seconds=300)
         self._one_attempt = threading.Lock()
 
     @property

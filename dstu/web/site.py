@@ -10,9 +10,9 @@ from dstu.messages.notes import Note, phrase
 from dstu.messages.translation import current_language
 from dstu.options.content import Content
 from dstu.web.access import Access
+from dstu.web.cache import Cache
 from dstu.web.jobs import Job
 from dstu.web.refusal import RefusedError
-from dstu.web.shelf import Shelf
 
 T = TypeVar("T")
 MEGABYTE = 1_000_000
@@ -39,11 +39,11 @@ class Site:
         self.most_bytes = int(max_upload * MEGABYTE)
         self.patience = 2.0
         """The seconds that a page may take before its progress is shown."""
-        self.uploads: Shelf[tuple[list[Content], dict[str, str]]] = Shelf(8 * self.most_bytes)
-        self.messages: Shelf[tuple[list[Note], list[Note]]] = Shelf(500)
-        self.pictures: Shelf[Any] = Shelf(300, seconds=3600)
-        self.jobs: Shelf[Job] = Shelf(200)
-        self._answers: Shelf[Any] = Shelf(12)
+        self.uploads: Cache[tuple[list[Content], dict[str, str]]] = Cache(8 * self.most_bytes)
+        self.messages: Cache[tuple[list[Note], list[Note]]] = Cache(500)
+        self.pictures: Cache[Any] = Cache(300, seconds=3600)
+        self.jobs: Cache[Job] = Cache(200)
+        self._answers: Cache[Any] = Cache(12)
         self._record: dstu.Record | None = None
 
     @property
