@@ -60,7 +60,7 @@ class Access:
             raise InputError("The users file {users} has no accounts. Add one with --add-user NAME.", users=users)
         own = [socket.gethostname()] if host in ("0.0.0.0", "::") else []
         self._names = {name.lower() for name in ("localhost", "127.0.0.1", "::1", *names, *own)}
-        self._sessions: Cache[tuple[str, tuple[str, str]]] = Cache(10_000)
+        self._sessions: Cache[tuple[str, str]] = Cache(10_000)
         self._failures: Cache[int] = Cache(100_000, seconds=300)
         self._one_attempt = threading.Lock()
 
@@ -100,16 +100,17 @@ class Access:
     def sign_out(self, request: Request) -> None:
         self._sessions.drop(request.cookies.get(SESSION_COOKIE))
 
-    def _account(self, request: Request, name: str, password: str) -> tuple[str, str] | None:
+    def _account(self, request: Request, name: str, password: str) -> str | None:
+        """The user's hash, if the password fits it."""
         who = (request.client and request.client.host, name[:200])
-        account = read_users(self.users).get(name) if self.users else None
+        users = read_users(self.users) if self.users else {}
         with self._one_attempt:
             failures = self._failures.get(who) or 0
             if failures >= MOST_ATTEMPTS:
                 raise RefusedError(429, phrase("Too many wrong passwords. Try again in five minutes."))
-            fits = password_fits(account, password)
+            fits = password_fits(users, name, password)
             self._failures.put(who, 0 if fits else failures + 1)
-        return account if fits else None
+        return users[name] if fits else None
 
     def _named_by_proxy(self, request: Request, header: str) -> str | None:
         names = request.headers.getlist(header)
