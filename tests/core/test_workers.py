@@ -7,7 +7,7 @@ import pytest
 from worker_tasks import square
 
 from dstu.messages.errors import InputError
-from dstu.runtime import workers
+from dstu.runtime import worker_cluster, worker_processes
 from dstu.runtime.workers import WorkerError, Workers
 
 
@@ -51,7 +51,7 @@ def test_results_keep_their_order_and_a_dead_worker_loses_nothing(tmp_path, star
 
 
 def test_work_that_kills_every_worker_is_given_up(monkeypatch):
-    monkeypatch.setattr(workers, "ATTEMPTS", 1)
+    monkeypatch.setattr(worker_processes, "ATTEMPTS", 1)
     with pytest.raises(WorkerError, match="may lack memory"):
         list(Workers(2).map(square, ["die"]))
 
@@ -83,7 +83,7 @@ def test_without_dask_the_error_names_the_extra(monkeypatch):
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(worker_cluster, "CONNECT_SECONDS", 0.2)
     with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unheard.getsockname()[1]}"

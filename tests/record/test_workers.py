@@ -8,7 +8,7 @@ from worker_tasks import packages, square
 import dstu
 from dstu.record.results import reassessment
 from dstu.record.results.reassessment import GroupsFailed
-from dstu.runtime import workers
+from dstu.runtime import worker_cluster
 from dstu.runtime.registry import registry
 from dstu.runtime.workers import WorkerError, Workers
 
@@ -99,12 +99,12 @@ def test_a_cluster_gives_the_same_results_though_its_worker_dies(fleet, tmp_path
         registry.cache_clear()
         assert "own.py" not in next(Workers(scheduler=address).map(packages, [0]))
 
-        monkeypatch.setattr(workers, "_version", lambda: "0.0.1")
+        monkeypatch.setattr(worker_cluster, "dstu_version", lambda: "0.0.1")
         with pytest.raises(WorkerError, match=r"this is dstu 0\.0\.1\. Install the same"):
             list(Workers(scheduler=address).map(square, [1]))
 
         monkeypatch.undo()
-        monkeypatch.setattr(workers, "RETURN_SECONDS", 0.1)
+        monkeypatch.setattr(worker_cluster, "RETURN_SECONDS", 0.1)
         with pytest.raises(WorkerError, match="workers are all gone"):
             list(Workers(scheduler=address).map(square, _closing_its_workers(cluster)))
 
