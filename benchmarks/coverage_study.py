@@ -1,4 +1,4 @@
-"""How often each method's 90% lower bound lies below the truth. Prints the tables of docs/coverage.md.
+"""How often each method's 90% lower bound lies below the truth. Prints the tables of docs/evidence/coverage.md.
 
 python benchmarks/coverage_study.py [--samples 2000] [--jobs 2] [--keep cells.jsonl]
 """

@@ -1,4 +1,4 @@
-"""Measures dstu against its peers and its baselines in one run, and prints the table of docs/speed.md.
+"""Measures dstu against its peers and its baselines in one run, and prints the table of docs/evidence/speed.md.
 
 pip install -r benchmarks/requirements.txt && python benchmarks/speed.py [--only fits|record]
 """

@@ -1,4 +1,4 @@
-"""Writers that are killed, and writers that meet. `pytest -s` prints the figures of docs/databases.md."""
+"""Writers that are killed, and writers that meet. `pytest -s` prints the figures of docs/evidence/durability.md."""
 
 import os
 import random
