@@ -28,7 +28,7 @@ def test_a_table_is_assessed_as_in_python(client, examples):
 
 
 def test_the_manual_lists_every_route(client, examples):
-    manual = (examples.parent / "docs" / "pages.md").read_text("utf-8")
+    manual = (examples.parent / "docs" / "reference" / "server.md").read_text("utf-8")
     paths = client.get("/api/openapi.json").json()["paths"]
     routes = [f"`{method.upper()} {path}`" for path in paths for method in paths[path]]
     assert len(routes) > 20
