@@ -9,13 +9,34 @@ import pytest
 import dstu
 from dstu.cli.assess import assess
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+LINKED = [*PAGES, ROOT / "README.uk.md", ROOT / "examples/README.md"]
 EXAMPLE = re.compile(r"^```(sh|console|python)\n(.*?)^```|\| `(dstu [^`]*)` \|$", re.MULTILINE | re.DOTALL)
 
 
 def text_of(page):
     return page.read_text(encoding="utf-8")
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def prose_of(page):
+    return re.sub(r"^```.*?^```", "", text_of(page), flags=re.MULTILINE | re.DOTALL)
+
+
+def links_of(page):
+    """The file and the anchor of each link within the repository."""
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose_of(page))
+    return [((page.parent / target).resolve() if target else page, anchor) for target, anchor in links]
+
+
+def anchors_of(page):
+    """Those that GitHub gives to the headings."""
+    headings = re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 def run(cli, command):
@@ -24,7 +45,7 @@ def run(cli, command):
     return outcome.out
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if EXAMPLE.search(text_of(page))], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if EXAMPLE.search(text_of(page))], ids=name_of)
 def test_examples_run_and_print_what_is_shown(page, cli):
     """In a `console` block, … stands for anything."""
     dstu.examples(".")
@@ -42,10 +63,17 @@ def test_examples_run_and_print_what_is_shown(page, cli):
                 run(cli, command)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", LINKED, ids=name_of)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", text_of(page))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = links_of(page)
+    assert [target for target, _ in links if not target.exists()] == []
+    assert [(target, anchor) for target, anchor in links if anchor and anchor not in anchors_of(target)] == []
+
+
+def test_the_index_lists_every_page():
+    index = ROOT / "docs/README.md"
+    listed = {ROOT / "README.md", index, *(target for target, _ in links_of(index))}
+    assert [name_of(page) for page in PAGES if page not in listed] == []
 
 
 def test_the_reference_lists_the_public_surface(examples):
