@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from dstu.messages.naming import as_flag, naming_options
 from dstu.runtime.registry import registry
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -66,3 +67,10 @@ def _forget_loaded_plugins():
     yield
     if (len(registry().installed), len(registry().failures)) != before:
         registry.cache_clear()
+
+
+@pytest.fixture
+def flags():
+    """Messages name options as the command line does, so that one expectation serves a call and its command."""
+    with naming_options(as_flag):
+        yield

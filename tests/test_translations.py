@@ -1,11 +1,15 @@
 """The Ukrainian catalogues cover the code, and the language changes nothing but the words."""
 
 import ast
+import json
 import re
 import shlex
+import sqlite3
 import string
 from collections import defaultdict
+from contextlib import closing
 from functools import cache
+from itertools import groupby
 from pathlib import Path
 
 import pytest
@@ -16,6 +20,7 @@ from dstu.messages.notes import phrase
 from dstu.messages.translation import catalogue, word
 from dstu.record.facts.kinds import KINDS
 from dstu.tables.vocabulary import section
+from releases import wordings
 
 ROOT = Path(__file__).parents[1]
 _TEMPLATE_AT = {"Note": 1, "phrase": 0, "translated": 0}
@@ -43,12 +48,13 @@ def template_arguments():
             yield from ((file, argument) for argument in [*node.args[place : place + 1], *formulas])
 
 
+@cache
 def templates():
     return {text: file for file, argument in template_arguments() for text in texts([argument])}
 
 
 def has_words(template):
-    return bool(set(re.findall(r"[A-Za-z]{2,}", re.sub(r"\{[^{}]*\}", " ", template))) - _SYMBOLS)
+    return bool(set(re.findall(r"[A-Za-z]{2,}", re.sub(r"\{[^{}]*\}|--[a-z-]+", " ", template))) - _SYMBOLS)
 
 
 def placeholders(template):
@@ -86,14 +92,48 @@ def test_translations_keep_their_placeholders_and_styles():
     assert [each.id for _, each in entries() if placeholders(each.id) != placeholders(each.string)] == []
 
 
-def test_no_entry_is_unused():
-    used, constants = templates(), set(texts(node for _, node in nodes()))
+@cache
+def constants():
+    found = set(texts(node for _, node in nodes()))
     for file in (ROOT / "dstu").rglob("*.toml"):
-        constants.update(re.findall(r'"(.*?)"', file.read_text(encoding="utf-8")))
-    constants |= {name for text in constants for name in (*text.split(), text.replace("_", " "))}
-    constants |= {"lower", "upper", *section("units")}
-    own = [each for name, each in entries() if name not in ("web.po", "retired.po")]
-    assert [each.id for each in own if each.id not in (constants if each.context else used)] == []
+        found.update(re.findall(r'"(.*?)"', file.read_text(encoding="utf-8")))
+    found |= {name for text in found for name in (*text.split(), text.replace("_", " "))}
+    return found | {"lower", "upper", *section("units"), *(each["title"] for each in dstu.plugins())}
+
+
+def is_used(entry):
+    return entry.id in (constants() if entry.context else templates())
+
+
+def test_no_entry_is_unused():
+    """`tests/releases/wordings.py` retires those that are."""
+    assert [each.id for name, each in entries() if name not in ("web.po", "retired.po") and not is_used(each)] == []
+
+
+def test_rewording_a_message_never_takes_its_translation_from_an_old_record():
+    """If a wording is only new, run `tests/releases/wordings.py`. If one is gone, put it back in `retired.po`."""
+    assert wordings.stored_wordings() == wordings.ledger()
+
+
+def test_all_that_release_1_stored_is_still_translated():
+    def stored(value):
+        if isinstance(value, dict) and "template" in value:
+            yield value["template"]
+        for each in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+            yield from stored(each)
+
+    with closing(
+        sqlite3.connect(f"{(ROOT / 'tests/releases/release_1/record.sqlite').as_uri()}?immutable=1", uri=True)
+    ) as old:
+        parts = old.execute("select entry, body from journal_parts order by entry, part").fetchall()
+    bodies = [b"".join(body for _, body in own) for _, own in groupby(parts, lambda part: part[0])]
+    found = {text for body in bodies if b'"result"' in body for text in stored(json.loads(body))}
+    assert len(found) > 100
+    assert [
+        text
+        for text in found
+        if has_words(text) and text not in catalogue("uk") and "lives is" not in text and text != "survivors included"
+    ] == []
 
 
 def test_no_template_has_two_translations():

@@ -35,6 +35,7 @@ from dstu.numerics.arrays import Floats, Values
 from dstu.options import values as read
 from dstu.options.settings import Settings
 from dstu.results.assessment import Assessment
+from dstu.results.figures import Figures
 from dstu.results.verdict import verdict
 from dstu.runtime.blame import blaming_plugins
 from dstu.runtime.registry import Kind, registry
@@ -266,7 +267,7 @@ class Fit:
         lives = self.problem.data
         pooled = isinstance(lives, Lives) and len(lives) > MOST_ROWS and not lives.repaired
         fit = Fit(condensed(lives), self.settings) if pooled else self
-        if not _agree(fit.assessment, stated):
+        if stated is not vars(fit).get("assessment") and not _bears_out(fit, stated):
             return None
         limits = partial(fit.limits, list(map(Estimand.reliability, ages.tolist())), log=Log(), working=True)
         # With no failure an upper bound is only a convention.
@@ -316,14 +317,22 @@ def _check_beliefs(method: BoundMethod, settings: Settings) -> None:
         )
 
 
-def _agree(today: Assessment, stated: Assessment) -> bool:
-    def telling(result: Assessment) -> list[float | None]:
-        lowers = [each.indicators[result.lead_index].lower for each in (result, result.cross_check) if each]
-        if result.lead.is_probability:
-            lowers = [each and min(each, 1 - each) for each in lowers]
-        return [*(each.estimate for each in result.parameters.values()), *lowers]
+def _bears_out(fit: Fit, stated: Assessment) -> bool:
+    """Whether it has the stated estimates, and the stated lower bounds of the leading indicator."""
+    lead = stated.lead
+    again = fit.bound([getattr(Estimand, lead.name)(**lead.arguments)])
 
-    now, then = telling(today), telling(stated)
-    return (today.model, today.failures, len(now)) == (stated.model, stated.failures, len(then)) and all(
+    def telling(found: Figures, check: Figures | None, index: int) -> list[float | None]:
+        lowers = [each.indicators[index].lower for each in (found, check) if each]
+        if lead.is_probability:
+            lowers = [each and min(each, 1 - each) for each in lowers]
+        return [*(each.estimate for each in found.parameters.values()), *lowers]
+
+    now, then = telling(again.figures, again.cross_check, 0), telling(stated, stated.cross_check, stated.lead_index)
+    return (fit.problem.model.key, fit.problem.counts[1], len(now)) == (
+        stated.model,
+        stated.failures,
+        len(then),
+    ) and all(
         not old or math.isclose(new or 0, old, rel_tol=_SAME, abs_tol=1e-14) for new, old in zip(now, then, strict=True)
     )

@@ -70,6 +70,8 @@ def _filled(template: str, values: Mapping[str, Any]) -> str:
 def _local(name: str, value: Any) -> Any:
     if name in _WORDS and isinstance(value, list):
         return [_local(name, each) for each in value]
+    if name in _WORDS and isinstance(value, dict) and not value["values"]:
+        return {**value, "template": word(_WORDS[name], value["template"])}
     if not isinstance(value, str):
         return value
     return word(_WORDS[name], value) if name in _WORDS else local_date(value) if name in _DATES else value

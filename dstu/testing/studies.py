@@ -1,4 +1,6 @@
-"""Checks of a study's declaration. What it answers is for its own tests."""
+"""Checks of a study's declaration. Whether its figures are right is for its own tests."""
+
+from contextlib import suppress
 
 import dstu
 from dstu.core.question import Question
@@ -6,6 +8,7 @@ from dstu.messages.errors import InputError, PluginError
 from dstu.messages.notes import plain
 from dstu.runtime.registry import registry
 from dstu.studies.declaration import options_of
+from dstu.studies.running import prepare, run
 from dstu.testing.checks import BrokenError, Check, require
 
 
@@ -35,7 +38,17 @@ def name(question: Question) -> None:
     require(question.title != question.key, "It has no docstring. Give it one: the first line is its title.")
 
 
+def nothing_given(question: Question) -> None:
+    with suppress(InputError):
+        try:
+            study = run(*prepare(question, None, {}))
+        except PluginError as error:
+            raise BrokenError(str(error)) from None
+        require(bool(study.headline), "Its answer is empty. Give it a sentence.")
+
+
 CHECKS = (
     Check("options", "Each option has help, and its default reads back as stored and as typed.", options),
     Check("name", "It has a title, and its key is not one of dstu's own names.", name),
+    Check("nothing-given", "With no data and no options, it answers or says what it needs.", nothing_given),
 )

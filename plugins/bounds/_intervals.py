@@ -84,7 +84,7 @@ def _solve(problem: Problem, root: float) -> ProfileIntervals:
         raise InputError(
             "The law {key} gives these data no chance at all. Try another law or ν.", key=problem.model.key
         )
-    # Where the climb ran off, the supremum still sets the level, and that end of the interval is open.
+    # Where the search ran off, the supremum still sets the level, and that end of the interval is open.
     centre, top = np.tile(optima.point, (2, 1)), np.tile(optima.value, 2)
     sides = np.repeat([-1.0, 1.0], len(nodes))
     error = np.tile(np.clip(np.abs(optima.hessian[:, 0, 0]) ** -0.5, 0, 1), 2)

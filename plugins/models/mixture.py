@@ -82,13 +82,13 @@ class Mixture(Model):
 
     @np.errstate(all="ignore")
     def log_density_slopes(self, order: int, t: Values, /, *theta: Values) -> Sequence[Values]:
-        """A spike has no slopes, so that no search can climb one: it makes the likelihood as high as one likes."""
+        """A spike has no slopes, so that no search can end on one: it makes the likelihood as high as one likes."""
         slopes = self._slopes("log_density", order, t, theta)
         for law, own, _ in self._parts(theta):
             width = law.quantile(0.75, *own) / law.quantile(0.25, *own)
             slopes[0] = np.where(width < NARROWEST, np.nan, slopes[0])
             if order > 1:
-                # A climb that stalls against that wall must not pass for an optimum, so its foot is never concave.
+                # A search that stalls against that wall must not pass for an optimum, so its foot is never concave.
                 slopes[-1] = np.where(width < NARROWEST + 1e-4, _CONVEX, slopes[-1])
         return slopes
 

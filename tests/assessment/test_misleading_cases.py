@@ -7,6 +7,8 @@ from scipy import optimize
 import dstu
 from support import PEERS, codes, table
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 
 def warning(result, code):
     return next(note for note in result.warnings if note.code == code)

@@ -4,6 +4,8 @@ import pytest
 import dstu
 from support import PEERS
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 
 def chance_of_count(model, mu, nu, units, duration, failures):
     draws = PEERS[model](mu, nu).rvs((40_000, units, 2 * failures // units + 8), random_state=1)

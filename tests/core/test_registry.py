@@ -6,6 +6,8 @@ import dstu
 from dstu.runtime.registry import registry
 from support import codes, table
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 FRECHET = """
 import numpy as np
 from dstu.plugin import Model, Parameter, hookimpl

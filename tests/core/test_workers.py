@@ -8,7 +8,8 @@ from worker_tasks import square
 
 from dstu.messages.errors import InputError
 from dstu.runtime import worker_cluster, worker_processes
-from dstu.runtime.workers import WorkerError, Workers
+from dstu.runtime.worker_errors import WorkerError
+from dstu.runtime.workers import Workers
 
 
 @pytest.fixture

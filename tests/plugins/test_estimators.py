@@ -6,6 +6,8 @@ from scipy import optimize, stats
 import dstu
 from support import PEERS, censored_sample, codes, peer_log_likelihood, peer_maximum, table
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 SEALS = np.array([410, 620, 750, 890, 1010, 1180, 1400, 1650, 2310.0])
 
 

@@ -10,6 +10,8 @@ from dstu.messages.errors import InputError
 from dstu.runtime.registry import registry
 from support import table
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 SURVIVAL = {
     "weibull": lambda t, scale, shape: mp.exp(-((t / scale) ** shape)),
     "lognormal": lambda t, median, sigma: mp.ncdf(-mp.log(t / median) / sigma),

@@ -4,6 +4,8 @@ import pytest
 import dstu
 from dstu.messages.errors import InputError
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 
 def mu(result):
     return result["parameters"]["mu"]

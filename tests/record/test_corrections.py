@@ -3,6 +3,8 @@ import pytest
 from dstu import InputError
 from support import codes
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 
 def dates(record, tag, **options):
     return [(event["date"], event["kind"]) for event in record.events(tag, **options)]

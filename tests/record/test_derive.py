@@ -10,6 +10,8 @@ from dstu.record.lives.clocks import Contradiction
 from dstu.record.lives.derive import Rules, lives_of
 from dstu.record.lives.warnings import Findings
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 
 def day(number):
     return f"2020-01-{number:02}"

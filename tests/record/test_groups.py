@@ -6,6 +6,8 @@ import pytest
 
 from dstu.messages.errors import InputError
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 REGISTER = [
     "tag,type,commissioned,System",
     "A-1,valve,2010-01-01,feed",

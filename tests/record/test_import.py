@@ -5,6 +5,8 @@ from dstu.api import record as api
 from dstu.messages.errors import InputError
 from dstu.record.importing import matching
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 WITH_ID, NO_ID = "id,tag,date,kind", "tag,date,kind,note"
 KNOWN = ["a,V-1,2016-01-01,failure", "b,V-1,2016-01-05,replacement", "c,V-2,2019-01-01,failure"]
 LAST = "d,V-2,2019-01-05,replacement"

@@ -16,6 +16,8 @@ from dstu.record.journal import canonical, journal
 from dstu.record.journal.projection import project
 from dstu.record.storage import schema
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 
 @pytest.fixture
 def busy(valves, csv, monkeypatch):

@@ -6,6 +6,8 @@ import pytest
 import dstu
 from support import codes, table
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 
 def reasons(record):
     return [reason.code for reason in record.status()[0].reasons]

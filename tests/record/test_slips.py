@@ -98,7 +98,7 @@ def test_a_verdict_falls_with_its_assessment_or_its_requirement(valves):
     assert valves.status()[0].verdict == "shown"
     valves.withdraw(made.id, reason="wrong law")
     assert valves.status()[0].verdict is None
-    with pytest.raises(InputError, match="--reason"):
+    with pytest.raises(InputError, match="`reason`"):
         valves.approve(made.id)
     valves.approve(made.id, reason="the law was right")
     assert valves.status()[0].verdict == "shown"

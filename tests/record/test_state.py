@@ -9,6 +9,8 @@ import dstu
 from dstu.record.journal import journal
 from support import codes
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 
 @pytest.fixture
 def shown(valves):

@@ -10,7 +10,8 @@ from dstu.record.results import reassessment
 from dstu.record.results.reassessment import GroupsFailed
 from dstu.runtime import worker_cluster
 from dstu.runtime.registry import registry
-from dstu.runtime.workers import WorkerError, Workers
+from dstu.runtime.worker_errors import WorkerError
+from dstu.runtime.workers import Workers
 
 # The first worker that loads it dies.
 PLUGIN = """

@@ -6,6 +6,8 @@ from scipy import optimize, stats
 import dstu
 from support import table
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 
 def estimates(study):
     return [each["estimate"] for each in study["parameters"].values()]

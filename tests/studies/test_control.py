@@ -5,6 +5,8 @@ from scipy import stats
 import dstu
 from support import table
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 RUNS = 40_000
 LEVELS = {"require": "mean=1000", "good": 1500}
 

@@ -6,6 +6,8 @@ from scipy import optimize, stats
 import dstu
 from support import codes, table
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 
 def wiener(rng, units, steps, mu, nu, start=0.0, limit=1.0):
     """Paths in uneven steps that cover about half the way to the limit."""
@@ -141,7 +143,7 @@ def test_with_nu_held_a_single_measurement_bounds_mu():
         ({}, "Give --limit"),
         ({"limit": 15}, "do not approach"),
         ({"limit": 8, "model": "weibull"}, "--model dm or dn"),
-        ({"limit": 8, "bounds": "standard"}, "Name other --bounds"),
+        ({"limit": 8, "bounds": "standard"}, "--bounds standard does not suit"),
         ({"limit": 8, "nu_only": True}, "--lives"),
         ({"limit": 8, "column": "value="}, "--column value=HEADING"),
     ],

@@ -6,6 +6,8 @@ from scipy import integrate, stats
 
 import dstu
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 DM = stats.fatiguelife
 
 

@@ -7,6 +7,8 @@ from dstu.tables.lives import read_lives
 from dstu.tables.options import ReadOptions
 from dstu.tables.reader import read_table
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 
 def read(text, **options):
     return read_lives(read_table(Content("lives.csv", text.encode()), ReadOptions.of(**options)))

@@ -21,6 +21,8 @@ from dstu.tables.options import ReadOptions
 from dstu.tables.reader import read_table
 from support import codes
 
+pytestmark = pytest.mark.usefixtures("flags")
+
 INF = float("inf")
 
 

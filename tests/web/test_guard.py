@@ -2,8 +2,11 @@ import pytest
 
 import dstu
 from dstu import web
+from dstu.runtime.registry import registry
 from dstu.web import allowed, routing
 from dstu.web.access import MOST_ATTEMPTS, Access
+
+pytestmark = pytest.mark.usefixtures("flags")
 
 PASSWORD = "a made-up password"
 EVENT = {"tag": "KV-103", "kind": "defect", "date": "2023-12-01"}
@@ -81,8 +84,11 @@ def test_a_read_only_server_refuses_every_write(client_of, db):
         if does not in harmless
     }
     for path, methods in client.get("/api/openapi.json").json()["paths"].items():
-        if "post" in methods and not path.endswith(harmless):
-            answers[path] = client.post(path.format(id=1, entry=2), json={}).status_code
+        if "post" in methods and not path.endswith(("assess", "inspect")):
+            is_study = path.removeprefix("/api/") in {each.key for each in registry().studies()}
+            answers[path] = client.post(
+                path.format(id=1, entry=2), json={"store": True} if is_study else {}
+            ).status_code
     assert len(answers) > 20
     assert {name: status for name, status in answers.items() if status != 403} == {}
     assert dstu.open(db).head()["entries"] == 7

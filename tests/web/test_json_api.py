@@ -1,6 +1,7 @@
 import json
 
 import dstu
+from dstu.runtime.registry import registry
 
 
 def test_the_whole_job_gives_what_python_gives(client_of, tmp_path, examples):
@@ -17,7 +18,7 @@ def test_the_whole_job_gives_what_python_gives(client_of, tmp_path, examples):
     assert stored == client.get("/api/assessments", params={"group": "a/b"}).json() == [record.show(1).to_dict()]
     assert client.get("/api/lives", params={"group": "a/b"}).json() == record.lives("a/b").to_list()
     assert client.get("/api/events?limit=2&offset=1").json() == record.events()[1:3]
-    assert "--reason" in client.post("/api/corrections", json={"event": 1, "void": True}).json()["error"]
+    assert "`reason`" in client.post("/api/corrections", json={"event": 1, "void": True}).json()["error"]
     assert client.post("/api/corrections", json={"event": 1, "mode": "leak", "reason": "why"}).json()["entry"] == 6
     assert client.get("/api/verify").json()["ok"]
 
@@ -32,5 +33,7 @@ def test_the_manual_lists_every_route(client, examples):
     paths = client.get("/api/openapi.json").json()["paths"]
     routes = [f"`{method.upper()} {path}`" for path in paths for method in paths[path]]
     assert len(routes) > 20
-    assert [route for route in routes if route not in manual] == []
+    studies = {f"`POST /api/{each.key}`" for each in registry().studies()}
+    assert studies < set(routes)
+    assert [route for route in [*routes, "`POST /api/STUDY`"] if route not in studies and route not in manual] == []
     assert client.get("/docs").status_code == 404
