@@ -21,7 +21,21 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 
 @runtime_checkable
 class Model(Protocol):
-    """A stateless family of laws. Methods take ages above 0, then the parameters in order, and broadcast over all."""
+    """A stateless family of laws. Methods take ages above 0, then the parameters in order, and broadcast over all.
+
+    Example:
+        >>> from dstu.plugin import Model, Parameter
+        >>> class Constant(Model):
+        ...     key, parameters = "constant", [Parameter("mean", scales_time=True)]
+        ...     def guess(self, typical, spread):
+        ...         return [typical]
+        ...     def log_survival(self, t, mean):
+        ...         return -t / mean
+        ...     def log_density(self, t, mean):
+        ...         return -t / mean - np.log(mean)
+        >>> round(float(Constant().mean(500.0)))
+        500
+    """
 
     key: str
     title: str = ""
@@ -37,7 +51,8 @@ class Model(Protocol):
     """For a law of a Wiener process that runs to a limit, with the parameters μ and ν: the paths that it suits."""
 
     @abstractmethod
-    def log_density(self, t: Values, /, *theta: Values) -> Values: ...
+    def log_density(self, t: Values, /, *theta: Values) -> Values:
+        """log f(t), with every constant."""
 
     @abstractmethod
     def log_survival(self, t: Values, /, *theta: Values) -> Values:

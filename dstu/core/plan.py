@@ -30,7 +30,17 @@ class Scheme(Protocol):
 
 @runtime_checkable
 class Plan(Protocol):
-    """How the data came to be observed."""
+    """How the data came to be observed.
+
+    Example:
+        >>> from dstu.plugin import Plan, Windows
+        >>> class Campaign(Plan):
+        ...     key = "campaign"
+        ...     def scheme(self, lives):
+        ...         return Windows.of(lives, failed_until=lives.oldest)
+        >>> dstu.check_plugin(Campaign()).passed
+        True
+    """
 
     key: str
     title: str = ""
@@ -63,4 +73,5 @@ class Plan(Protocol):
         return None
 
     @abstractmethod
-    def scheme(self, lives: Lives) -> Scheme: ...
+    def scheme(self, lives: Lives) -> Scheme:
+        """How these lives were watched, for simulations to repeat."""

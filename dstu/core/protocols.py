@@ -25,6 +25,18 @@ class Estimate:
 
 @runtime_checkable
 class Estimator(Protocol):
+    """A way to estimate the free parameters of a problem.
+
+    Example:
+        >>> from dstu.plugin import Estimate, Estimator, Log
+        >>> class FirstGuess(Estimator):
+        ...     key = "first-guess"
+        ...     def estimate(self, problem, log):
+        ...         return Estimate(problem.values(problem.starts[0]), problem)
+        >>> len(FirstGuess().estimate(dstu.fit("seals.csv").posed, Log()).values)
+        2
+    """
+
     key: str
     title: str = ""
     priority: int = 0
@@ -42,7 +54,8 @@ class Estimator(Protocol):
         return None
 
     @abstractmethod
-    def estimate(self, problem: Problem, log: Log) -> Estimate: ...
+    def estimate(self, problem: Problem, log: Log) -> Estimate:
+        """Every parameter in order, held ones too. Steps and warnings go to `log`."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +98,21 @@ class Request:
 
 @runtime_checkable
 class BoundMethod(Protocol):
+    """A way to bound any function of the parameters.
+
+    Example:
+        >>> from dstu.plugin import BoundMethod, Estimand, Estimate, Log, Request, Side
+        >>> class Halved(BoundMethod):
+        ...     key = "halved"
+        ...     def limits(self, request, quantities, side):
+        ...         return [each.working(request.problem.maximum.point) + side * np.log(2) for each in quantities]
+        >>> fit = dstu.fit("seals.csv")
+        >>> request, mean = Request(Estimate(fit.values, fit.problem), 0, Log()), Estimand.mean_life()
+        >>> (lower,) = Halved().limits(request, [mean.quantity(fit.problem)], Side.LOWER)
+        >>> bool(np.isclose(np.exp(lower), fit.estimate([mean])[0] / 2))
+        True
+    """
+
     key: str
     title: str = ""
     priority: int = 0

@@ -4,7 +4,7 @@ import math
 import re
 import string
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, Literal
 
@@ -27,9 +27,17 @@ def plain(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if kind is dict:
-        return {str(key): item if type(item) in _AS_THEY_ARE else plain(item) for key, item in value.items()}
+        # Every note's values pass through here, so the usual ones are spared a call.
+        return {
+            str(key): item
+            if (own := type(item)) in _AS_THEY_ARE or (own is float and item - item == 0)
+            else plain(item)
+            for key, item in value.items()
+        }
     if isinstance(value, Note):
         return {"template": value.template, "values": dict(value.values)}
+    if kind is list:
+        return list(map(plain, value))
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
@@ -112,7 +120,7 @@ Severity = Literal["blocks", "limits", "notes"]
 SEVERITIES: tuple[Severity, ...] = ("blocks", "limits", "notes")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Note:
     """A step or a warning, kept as data and put into words when it is shown. Call it to fill in its values.
 
@@ -140,6 +148,19 @@ class Note:
     values: Mapping[str, Any] = field(default_factory=dict)
     formula: str | None = None
     severity: Severity = "notes"
+
+    def __init__(
+        self,
+        code: str,
+        template: str,
+        values: Mapping[str, Any] | None = None,
+        formula: str | None = None,
+        severity: Severity = "notes",
+    ) -> None:
+        if severity not in SEVERITIES:
+            raise ValueError(f"a note's severity is blocks, limits or notes, not {severity!r}")
+        # A frozen dataclass's own way is slower, and a fleet's results hold many thousands of notes.
+        vars(self).update(code=code, template=template, values=values or {}, formula=formula, severity=severity)
 
     def __call__(self, /, **values: Any) -> "Note":
         """This note with its values filled in."""
@@ -232,5 +253,8 @@ class Log:
 
     def warn(self, *notes: Note) -> None:
         for note in notes:
+            if note.severity == "notes" and (graver := severity_in_release_1(note.code, note.values)) != "notes":
+                # A plugin of release 1 could give no severity, and its `poor-fit` ruled out a verdict.
+                note = replace(note, severity=graver)
             if note not in self.warnings:
                 self.warnings.append(note)

@@ -13,6 +13,6 @@ _LIMITS = {
 
 
 def severity_in_release_1(code: str, values: Mapping[str, Any]) -> Literal["blocks", "limits", "notes"]:
-    if code in _BLOCKS or (code == "trend" and values.get("z", 0) > 0):
+    if code in _BLOCKS or (code == "trend" and (values.get("z") or 0) > 0):
         return "blocks"
     return "limits" if code in _LIMITS else "notes"

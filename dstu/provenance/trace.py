@@ -1,6 +1,6 @@
 """Notes which plugins and defaults a result used, so that the record can pin them and a replay can put them back."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -39,6 +39,7 @@ def default(name: str, today: T) -> T:
     return value
 
 
-def note_plugin(about: dict[str, str]) -> None:
+def note_plugin(describe: Callable[[], dict[str, str]]) -> None:
     if (trace := _trace.get()) is not None:
+        about = describe()
         trace.plugins[about["kind"], about["key"]] = about

@@ -5,6 +5,7 @@ import importlib.util
 import os
 import re
 import sys
+from bisect import insort
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -77,6 +78,7 @@ class Registry:
         """Those that are not dstu's own."""
         self.failures: list[Note] = []
         self._by_key: dict[tuple[Kind, str], list[Installed]] = {}
+        self._own: dict[Kind, list[Any]] = {}
         self._files: set[tuple[Path, str]] = set()
 
     def load_entry_points(self, groups: Sequence[str] = ("dstu", STUDIES)) -> None:
@@ -127,6 +129,8 @@ class Registry:
             self.outside.extend(each for each in found if each.package != "dstu")
             for each in found:
                 self._by_key.setdefault((each.kind, each.key.casefold()), []).append(each)
+                if each.package == "dstu":
+                    insort(self._own.setdefault(each.kind, []), each.provided, key=lambda own: -own.priority)
 
     def find(self, kind: Kind, key: str) -> Installed:
         """A key's case does not matter."""
@@ -142,7 +146,7 @@ class Registry:
         if not matches:
             error = unknown_key(KINDS[kind].noun, key, (each.key for each in self.installed if each.kind == kind))
             raise InputError(sentences(error, *self.failures))
-        note_plugin(matches[0].to_dict())
+        note_plugin(matches[0].to_dict)
         return matches[0]
 
     def model(self, key: str) -> "Model":
@@ -153,12 +157,11 @@ class Registry:
 
     def defaults(self, kind: Kind) -> list[Any]:
         """What may be chosen without being named, best first. An outside plugin never changes a default."""
-        own = [each.provided for each in self.installed if each.kind == kind and each.package == "dstu"]
-        if not own:
+        if not (own := self._own.get(kind)):
             raise PluginError(
                 "No {kinds} of dstu's own was found. Install dstu again with pip.", kinds=KINDS[kind].noun
             )
-        return sorted(own, key=lambda provided: -provided.priority)
+        return list(own)
 
     def studies(self) -> list[Any]:
         """Every kind of study, in the order in which they are listed."""

@@ -58,7 +58,7 @@ class Catalogue:
     def _all(self) -> dict[tuple[str, str], Entry]:
         today, ranges = _standard()
         pinned = default("standard_catalogue", ranges)
-        return (today if pinned == ranges else _entries(pinned, STANDARD)) | self._own
+        return (today if pinned is ranges or pinned == ranges else _entries(pinned, STANDARD)) | self._own
 
     def entries(self) -> list[Entry]:
         return sorted(self._all.values(), key=lambda entry: entry.kind)

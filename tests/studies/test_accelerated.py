@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from accelerated_study import misfit_rate
 from scipy import optimize, stats
 
 import dstu
@@ -104,3 +105,23 @@ def test_scales_of_temperature_agree(examples):
 def test_errors_name_the_fix(loaded, options, words):
     with pytest.raises(dstu.InputError, match=words):
         dstu.accelerated(loaded, **options)
+
+
+def test_a_fitted_slope_gets_the_check_of_fit():
+    assert misfit_rate(40) <= 0.05
+    assert misfit_rate(10, stats.expon(scale=9e4), 50, nu=0.6) >= 0.9
+
+
+def test_a_requirement_gets_a_verdict_unless_the_law_is_contradicted(examples):
+    def outcome(least, **options):
+        study = dstu.accelerated(
+            examples / "insulation.csv", arrhenius="temperature", service=130, require=least, **options
+        )
+        return study["verdict"]["outcome"], study["indicators"][1]["lower"]
+
+    verdict, bound = outcome(1)
+    assert [verdict, outcome(bound * 1.01)[0], outcome(1, model="exponential")[0]] == [
+        "shown",
+        "not-shown",
+        "cannot-be-assessed",
+    ]

@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 import dstu
 from dstu.runtime.registry import registry
 
@@ -37,3 +39,15 @@ def test_the_manual_lists_every_route(client, examples):
     assert studies < set(routes)
     assert [route for route in [*routes, "`POST /api/STUDY`"] if route not in studies and route not in manual] == []
     assert client.get("/docs").status_code == 404
+
+
+@pytest.mark.parametrize("key", ["file", "catalogue", "mapping", "plugin"])
+def test_a_system_takes_groups_and_text_and_no_path(client, examples, key):
+    def asked(**unit):
+        return client.post(
+            "/api/system", json={"data": {"units": {"u": unit}, "blocks": {"b": {"series": ["u"]}}}, "at": 9}
+        )
+
+    assert asked(table=(examples / "seals.csv").read_text("utf-8"), no_check=True).status_code == 200
+    refused = asked(group="check-valves", **{key: str(examples / "catalogue.toml")})
+    assert (refused.status_code, key in refused.json()["error"]) == (400, True)

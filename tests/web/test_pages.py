@@ -146,3 +146,10 @@ def test_a_bad_address_gets_an_explanation(client):
     paths += ("/entry/file?number=1", "/report?format=exe", "/import/review?held=x", "/event?number=999")
     answers = {path: client.get(path) for path in paths}
     assert [path for path, each in answers.items() if each.status_code // 100 != 4 or "alert" not in each.text] == []
+
+
+def test_a_page_names_an_option_by_its_field(client):
+    typed = {"do": "assess", "form": "quick", "table": "time\n1\n2", "nu": "0.5", "free_nu": "on"}
+    page = client.post("/quick", data=typed).text
+    assert "“Hold ν at” holds ν and “Estimate ν even from few failures” estimates it." in page
+    assert re.findall(r'name="(\w+)"[^>]*class="blamed"', page) == ["nu", "free_nu"]
