@@ -1,7 +1,8 @@
-"""Uses the installed log-logistic law with every bound method and in a record. `try-installed` makes the files."""
+"""Uses the installed example plugins as a user would, up to the record and a report. `try-installed` makes the files."""
 
 import json
 import subprocess
+from pathlib import Path
 
 import dstu
 
@@ -36,3 +37,25 @@ result("reassess", "outside", *record)
 assert LAW in stored.result.to_dict()["plugins"]
 assert stored.result.parameters["median"].lower > 0
 assert dstu.assess("files/seals.csv").model == "dm"
+
+
+STUDIES = {
+    "warranty": ["--group", "check-valves", "--period", "8760"],
+    "spot-checks": ["files/spot-checks.csv", "--detection", "0.9"],
+}
+listed = subprocess.check_output(["dstu", "--help"], encoding="utf-8")
+for key, arguments in STUDIES.items():
+    assert key in listed
+    found = result(key, *arguments, "--bounds", "calibrated", "--store", *record)
+    stored = result("show", str(found["id"]), *record)
+    assert stored["made_by"] == {"kind": "study", "key": key, "package": "dstu-studies", "version": "1.0.0"}
+    assert {"calibrated"} == {each["key"] for each in stored["plugins"] if each["kind"] == "bounds"}
+    for report in (Path(f"{key}.html"), Path(f"{key}.pdf")):
+        subprocess.run(
+            ["dstu", "report", str(found["id"]), "-o", report, *record], check=True, stdout=subprocess.DEVNULL
+        )
+    assert found["answer"][0]["message"] in Path(f"{key}.html").read_text(encoding="utf-8")
+
+verified = result("verify", "--replay", *record)
+assert verified["ok"], verified
+assert verified["replayed"] >= found["id"], verified

@@ -130,6 +130,6 @@ def test_a_mixture_needs_two_plain_laws(key):
 
 
 @pytest.mark.parametrize("name", ["check-valves.csv", "motors.csv"])
-def test_a_climb_that_stalls_at_the_narrowest_part_is_no_estimate(examples, name):
+def test_a_search_that_stalls_at_the_narrowest_part_is_no_estimate(examples, name):
     with pytest.raises(InputError, match="no-finite-mle"):
         dstu.assess(examples / name, model="mixture", no_check=True)

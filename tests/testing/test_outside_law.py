@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -64,3 +66,20 @@ def test_the_page_lists_the_plugin_api(examples):
 
     page = (examples.parent / "docs/plugins.md").read_text(encoding="utf-8")
     assert [name for name in plugin.__all__ if f"`{name}`" not in page] == []
+
+
+@pytest.mark.parametrize(
+    "name", ["Model", "Plan", "Scheme", "Estimator", "BoundMethod", "Problem", "Samples", "Question", "Context"]
+)
+def test_the_page_covers_every_member_of_a_protocol(examples, name):
+    from dstu import plugin
+
+    page = (examples.parent / "docs/plugins.md").read_text(encoding="utf-8")
+    common, *sections = page.partition("## The members of each protocol")[2].split("\n### ")
+    (section,) = [each for each in sections if f"`{name}`" in each.partition("\n")[0]] or [
+        each for each in sections if f"\n`{name}` has" in each
+    ]
+    protocol = getattr(plugin, name)
+    members = [each for each in {*vars(protocol), *protocol.__annotations__} if not each.startswith("_")]
+    assert members
+    assert [each for each in members if not re.search(f"`{each}[`(]", common + section)] == []
