@@ -53,11 +53,12 @@ def _checked(name: str, arguments: Sequence[Any], least: Any) -> dict[str, Any]:
 
 def typed(requirement: Requirement) -> str:
     """As it is given to `--require`."""
-    name, least = requirement["name"], f"{requirement['least']:.15g}"
+    name, least = requirement["name"], values.written(requirement["least"])
     if name == "gamma_life":
-        return f"{requirement['gamma'] * 100:.12g}%={least}"
+        percent = f"{(gamma := requirement['gamma']) * 100:.12g}%"
+        return f"{percent if values.share(percent, 'require') == gamma else values.written(gamma)}={least}"
     word = next(word for word, full in _TYPED.items() if full == name)
-    return ":".join([word, *(f"{requirement[key]:.15g}" for key in _ARGUMENTS[name])]) + f"={least}"
+    return ":".join([word, *(values.written(requirement[key]) for key in _ARGUMENTS[name])]) + f"={least}"
 
 
 def is_about(requirement: Requirement, name: str, arguments: Mapping[str, float]) -> bool:

@@ -92,7 +92,7 @@ class Settings(Options):
         "[WHAT=]X",
         "The least acceptable lower bound, for a verdict: 95%=100000, mean=150000 or at:8760=0.99.",
         float | str | Mapping[str, Any],
-        float | str,
+        float | str | dict[str, float | str],
         write=lambda value: [requirement.typed(value)],
         refuses_repeats=True,
         is_numeric=True,

@@ -1,6 +1,7 @@
 """Reads one option's value, as typed on the command line or passed from Python."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -35,6 +36,8 @@ def positive(value: Any, name: str) -> float:
 
 
 def whole(value: Any, name: str, least: int = 1) -> int:
+    if isinstance(value, str) and re.fullmatch("0x[0-9a-f]{1,16}", value):
+        value = int(value, 16)
     parsed = value if type(value) is int else number(value, name)
     if parsed < least or parsed != int(parsed):
         raise InputError(
@@ -141,4 +144,7 @@ def written(value: Any) -> str:
     """A value as it is typed, with every digit that reading it back needs. A pair's halves are parted by a colon."""
     if isinstance(value, list | tuple):
         return ":".join(map(written, value))
+    if type(value) is int and 2**53 < value < 2**63:
+        # Decimal digits are read as a float, which would round them. To stop that would change old programs' seeds.
+        return hex(value)
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

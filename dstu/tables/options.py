@@ -1,7 +1,9 @@
 """How to read a table: the options that settle what a file leaves open, given one by one or saved as a mapping."""
 
 import codecs
+import json
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -39,10 +41,22 @@ def shipped_mappings() -> dict[str, str]:
     return {each.name.removesuffix(".toml"): each.read_text(encoding="utf-8") for each in sorted(files, key=str)}
 
 
+def _from_json(value: Any) -> Any:
+    """A list or a mapping is typed as JSON. Anything else stays as it is."""
+    if isinstance(value, str) and value.startswith(('["', '{"')):
+        with suppress(ValueError, RecursionError):
+            return json.loads(value)
+    return value
+
+
+def _as_json(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
 def _load(mapping: Any) -> tuple[Mapping[str, Any], str]:
     import tomllib
 
-    if mapping is None or isinstance(mapping, Mapping):
+    if (mapping := _from_json(mapping)) is None or isinstance(mapping, Mapping):
         return mapping or {}, "In the mapping, "
     try:
         text = shipped_mappings().get(str(mapping)) or Path(mapping).read_text(encoding="utf-8-sig")
@@ -86,7 +100,8 @@ def _columns(value: Any, name: str) -> dict[str, Any]:
         if not all(equals for _, equals, _ in pairs):
             raise InputError("--column needs the form ROLE=HEADING, such as time=Hours.")
         ignored = [heading.strip() for role, _, heading in pairs if role.strip() == IGNORE]
-        value = {role.strip(): heading.strip() for role, _, heading in pairs} | ({IGNORE: ignored} if ignored else {})
+        value = {role.strip(): _from_json(heading.strip()) for role, _, heading in pairs}
+        value |= {IGNORE: ignored} if ignored else {}
     for role, named in value.items():
         if not _texts(
             named.get("join") if isinstance(named, Mapping) and isinstance(named.get("join"), list) else named
@@ -136,13 +151,22 @@ def _mapping(value: Any, name: str) -> dict[str, Any]:
 
 
 def _written_columns(named: Mapping[str, Any]) -> list[str]:
-    return [f"{role}={heading}" for role, each in named.items() for heading in headings_in(each)]
+    return [
+        f"{role}={_as_json(heading)}"
+        for role, each in named.items()
+        for heading in (headings_in(each) if role == IGNORE else [each])
+    ]
+
+
+def _written_separator(separator: str) -> list[str]:
+    """By its name where it is blank, since a form drops blanks."""
+    return [{"\t": "tab", " ": "space"}.get(separator, separator)]
 
 
 _DECIMAL = Option.choice(
     {"point": phrase("Point"), "comma": phrase("Comma")}, "The decimal mark, where 37,000 could be read both ways."
 )
-_COLUMNS = Mapping[str, str | list[str]] | Sequence[str] | str
+_COLUMNS = Mapping[str, str | list[str] | dict[str, list[str]]] | Sequence[str] | str
 
 
 class ReadOptions(Options):
@@ -163,13 +187,20 @@ class ReadOptions(Options):
     )
     """For a role: a heading; a list, of which any may be there; {"join": headings}; or "" for none."""
     mapping: Option[Mapping[str, Any] | None] = Option(
-        _mapping, "FILE.toml", "A saved mapping, or sap or maximo.", PATH | Mapping[str, Any], Literal["sap", "maximo"]
+        _mapping,
+        "FILE.toml",
+        "A saved mapping, or sap or maximo.",
+        PATH | Mapping[str, Any],
+        Literal["sap", "maximo"],
+        write=lambda saved: [_as_json(saved)],
     )
     sheet = _named_word("NAME", "A workbook's sheet, by its name or number.").labelled(phrase("Sheet"))
     decimal: Option[str | None] = _DECIMAL.but(
         read=lambda value, name: _DECIMAL.read({".": "point", ",": "comma"}.get(str(value), value), name)
     ).labelled(phrase("Decimal mark"))
-    separator: Option[str | None] = Option.text("CHAR", "What parts the cells. Default: found.").but(read=_separator)
+    separator: Option[str | None] = Option.text("CHAR", "What parts the cells. Default: found.").but(
+        read=_separator, write=_written_separator
+    )
     encoding: Option[str | None] = Option.text("NAME", "A text file's encoding. Default: found.").but(read=_encoding)
     skip_bad_rows = Option.switch("Leave out bad rows, and list them.").labelled(
         phrase("Leave out bad rows, and list them")
@@ -238,3 +269,13 @@ class ReadOptions(Options):
 
 OF_LOGS = tuple(name for name in ReadOptions.declared if name not in Shared.LIVES)
 """Those that only a register or a log of events has."""
+
+_OF_EVENTS = ("kind", "kinds", "other_kinds", "one_a_day", "padded_tags", "observed_from", "watch")
+_UNUSED = {"objects": ("failed", "times", *_OF_EVENTS), "events": ("failed", "times"), "lives": OF_LOGS}
+_UNUSED["measurements"] = ("failed", "times", *OF_LOGS)
+
+
+def unused_by(form: Mapping[str, Any], holds: str = "") -> tuple[str, ...]:
+    """The options that mean nothing for a table in this `form`, or for one that `holds` such rows."""
+    of_text = () if form["format"] == "text" else ("separator",) if "encoding" in form else ("separator", "encoding")
+    return (*of_text, *["sheet"] * ("sheet" not in form), *_UNUSED.get(holds, ()))

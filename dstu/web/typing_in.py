@@ -8,6 +8,8 @@ from dstu.messages.translation import local_number
 from dstu.options.option import Option
 from dstu.web.visit import Visit
 
+_ITEM = re.compile(r'\s*+(?:"((?:[^"]|"")*+)"\s*+(?=;|$)|([^;]*))')
+
 
 def numeral(text: str) -> str:
     """Without the spaces between thousands, and with a point where the page's language writes a comma."""
@@ -24,7 +26,13 @@ def switches(visit: Visit, *names: str) -> dict[str, Any]:
 
 
 def several(text: str) -> list[str]:
-    return [item.strip() for item in text.split(";") if item.strip()]
+    """Items between semicolons. One that holds a semicolon stands in double quotes, as in CSV."""
+    items = (found[2] or (found[1] or "").replace('""', '"') for found in _ITEM.finditer(text))
+    return [item.strip() for item in items if item.strip()]
+
+
+def _joined(items: list[str]) -> str:
+    return "; ".join('"' + item.replace('"', '""') + '"' if ";" in item or item[0] == '"' else item for item in items)
 
 
 def fields_of(declared: Mapping[str, Option[Any]]) -> dict[str, Option[Any]]:
@@ -45,4 +53,5 @@ def options(visit: Visit, declared: Mapping[str, Option[Any]]) -> dict[str, Any]
 def as_typed(declared: Mapping[str, Option[Any]], stored: Mapping[str, Any]) -> dict[str, str]:
     """Stored values as their fields show them."""
     shown = {name: each for name, each in fields_of(declared).items() if name in stored}
-    return {name: "; ".join(each.write(stored[name])) or "on" for name, each in shown.items()}
+    texts = {name: (_joined if each.repeats else "".join)(each.write(stored[name])) for name, each in shown.items()}
+    return {name: text or "on" for name, text in texts.items()}

@@ -52,7 +52,9 @@ def parse_duty(given: float | str) -> float:
 
 
 def parse_exclusions(given: Any, reason: str | None) -> dict[int, str]:
-    """From events' numbers, or a mapping that gives each its own reason."""
+    """From events' numbers, a mapping that gives each its own reason, or a group's stored list of both."""
+    if isinstance(given, list) and all(isinstance(each, Mapping) and "event" in each for each in given):
+        given = {each["event"]: each.get("reason", reason) for each in given}
     reasons = {str(event): given[event] if isinstance(given, Mapping) else reason for event in listed(given)}
     if bad := [number for number in reasons if not number.isdecimal() or len(number) > 9]:
         raise InputError(
@@ -64,7 +66,7 @@ def parse_exclusions(given: Any, reason: str | None) -> dict[int, str]:
 
 
 _WHERE = Mapping[str, str | list[str]] | Sequence[str] | str
-_EXCLUDED = Mapping[int, str] | Sequence[int] | int
+_EXCLUDED = Mapping[int, str] | Sequence[int] | int | list[dict[str, int | str]]
 
 
 class GroupRules(Options):
