@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -10,7 +11,9 @@ import pandas as pd
 from dstu.core.question import Shared
 from dstu.messages.errors import InputError, unknown_key
 from dstu.options.content import Content
+from dstu.options.options import ignored, is_given
 from dstu.options.signatures import takes
+from dstu.options.values import built_in
 from dstu.record.correcting import amending, voiding
 from dstu.record.correcting.typed_values import OF_AN_EVENT, OF_AN_OBJECT, parsed
 from dstu.record.facts import listings, log_ends
@@ -22,13 +25,14 @@ from dstu.record.facts.written import Written
 from dstu.record.importing.changes import PREFERENCES
 from dstu.record.importing.importing import ImportOptions, import_tables
 from dstu.record.importing.report import ImportReport
+from dstu.record.importing.sheets import holds_of
 from dstu.record.journal import journal
 from dstu.record.journal.journal import KnownAt, Signature
 from dstu.record.storage import schema
 from dstu.record.storage.database import Database, Location, batches
 from dstu.record.values import checked_name, checked_text, moment, number_of
 from dstu.runtime.garbage import collector_paused
-from dstu.tables.options import OF_LOGS, ReadOptions
+from dstu.tables.options import OF_LOGS, ReadOptions, unused_by
 from dstu.tables.reader import OTHER_SHEETS, Source, read_table, read_tables
 from dstu.tables.roles import candidates
 from dstu.tables.table import Table
@@ -95,8 +99,10 @@ class Facts:
         tables = [table for file in flat(files) for table in _for_the_record(read_tables(file, how))]
         if not tables:
             raise InputError("There is nothing to import. Give at least one file.")
+        unused = ignored(_unused(tables, {"source": source, **reading}))
         with self._database.writing(keep=not dry_run) as connection:
-            return import_tables(connection, tables, options)
+            reports = import_tables(connection, tables, options)
+        return [replace(first, warnings=[*first.warnings, *unused]) for first in reports[:1]] + reports[1:]
 
     def record(
         self,
@@ -136,7 +142,7 @@ class Facts:
         objects = schema.objects.c
         with self._database.reading() as connection:
             snapshot, until = Snapshot.at(connection, known_at), None if as_of is None else moment(as_of, "--as-of")
-            if not where:
+            if not (where := built_in(where)):
                 return listings.objects(snapshot, [objects.commissioned <= until] if until else [], Page(limit, offset))
             found = sorted(select_positions(snapshot, parse_where(where)), key=lambda each: each.tag)
             numbers = [each.number for each in found if until is None or each.commissioned <= until][offset:][:limit]
@@ -185,7 +191,7 @@ class Facts:
             snapshot = Snapshot.at(connection, known_at)
             return [
                 row
-                for some in batches(sorted(set(numbers)))
+                for some in batches(sorted(set(built_in(list(numbers)))))
                 for row in listings.events(snapshot, [schema.events.c.event.in_(some)], None, versions, Page())
             ]
 
@@ -225,7 +231,7 @@ class Facts:
             raise InputError("Give an event's number or --object TAG, and not both.")
         signature, changes = (
             self._justified(author, reason),
-            parsed(values, OF_AN_EVENT if object is None else OF_AN_OBJECT),
+            parsed(built_in(values), OF_AN_EVENT if object is None else OF_AN_OBJECT),
         )
         if void and changes:
             raise InputError("--void takes no new values. Void the fact, or correct it.")
@@ -234,7 +240,8 @@ class Facts:
             snapshot = Snapshot.at(connection)
             then = entry_seen(snapshot, seen)
             if object is None:
-                return amending.correct_event(snapshot, _event_number(event), changes, signature, then)
+                written = amending.correct_event(snapshot, _event_number(event), changes, signature, then)
+                return _whatever_the_plant(written, plant)
             return amending.correct_object(snapshot, checked_text(object, "--object"), plant, changes, signature, then)
 
     def void_import(self, entry: int | str, *, reason: str, author: str | None = None) -> Written:
@@ -265,8 +272,8 @@ class Facts:
             if object is not None:
                 return voiding.unvoid_object(snapshot, checked_text(object, "--object"), plant, signature)
             if entry is not None:
-                return voiding.unvoid_entry(snapshot, _entry_number(entry), signature)
-            return voiding.unvoid_event(snapshot, _event_number(event), signature)
+                return _whatever_the_plant(voiding.unvoid_entry(snapshot, _entry_number(entry), signature), plant)
+            return _whatever_the_plant(voiding.unvoid_event(snapshot, _event_number(event), signature), plant)
 
     def through(
         self, date: When, *, plant: str | None = None, reason: str | None = None, author: str | None = None
@@ -304,6 +311,23 @@ class Facts:
         if reason is None:
             raise InputError("This needs --reason TEXT: an auditor will ask why.")
         return self._signature(author, reason)
+
+
+def _whatever_the_plant(written: Written, plant: str | None) -> Written:
+    """Events and entries are numbered through the whole record."""
+    return replace(written, warnings=[*written.warnings, *ignored(["plant"] * (plant is not None))])
+
+
+def _unused(tables: list[Table], given: Mapping[str, Any]) -> list[str]:
+    """The options that mean nothing for any of the tables. A mapping serves many exports, so its own do not count."""
+
+    def of(table: Table) -> tuple[str, ...]:
+        if (holds := holds_of(table)) == "objects":
+            return (*unused_by(table.form, holds), "source")
+        creates_objects = table.options.observed_from or table.options.watch
+        return (*unused_by(table.form, holds), *([] if creates_objects else ["type"]))
+
+    return [name for name, value in given.items() if is_given(value) and all(name in of(each) for each in tables)]
 
 
 def _entry_number(given: object) -> int:

@@ -14,6 +14,7 @@ from dstu.inference.resolving import check_settings
 from dstu.messages.errors import InputError
 from dstu.messages.language import language
 from dstu.messages.notes import Note, phrase, plain
+from dstu.options.options import ignored
 from dstu.options.settings import Settings
 from dstu.options.signatures import takes
 from dstu.record.audit import archive, verification
@@ -156,7 +157,10 @@ class Record(Facts):
             then, latest = group_changes.to_change(snapshot, name, entry_seen(snapshot, seen), is_stated)
             base = Definition() if then is None or is_stated else then.definition
             rules["settings"] = plain(Settings.of(**{**base.settings, **given}).to_dict())
-            definition, notes = group_changes.amended(base, rules, excluded), []
+            definition, notes = (
+                group_changes.amended(base, rules, excluded),
+                ignored(["seen"] * (seen is not None and then is None)),
+            )
             if then and latest and then != latest:
                 definition = group_changes.merged(then, latest, definition)
                 notes.append(group_changes.MERGED(entry=latest.entry))

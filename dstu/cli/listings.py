@@ -4,7 +4,7 @@ import click
 
 import dstu
 from dstu.cli.options import flags, json_option, plugin_option
-from dstu.cli.output import emit, headings, warn
+from dstu.cli.output import emit, headings, ignore, warn
 from dstu.messages.notes import phrase
 from dstu.messages.text import text_table
 from dstu.messages.translation import word
@@ -50,6 +50,7 @@ def check(context: click.Context, key: str, kind: str | None, as_json: bool) -> 
 
     report = dstu.check_plugin(key, kind)
     warn(registry().failures)
+    ignore("lang")
     emit(as_json or bool(context.parent and context.parent.params["as_json"]), report.to_dict(), str(report))
     context.exit(0 if report.passed else 1)
 
@@ -84,4 +85,5 @@ def examples(folder: str, as_json: bool) -> None:
       dstu examples try-dstu
     """
     files = [str(file) for file in dstu.examples(folder)]
+    ignore("lang")
     emit(as_json, files, "\n".join(files))

@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 import dstu
 from dstu.messages.notes import Note, phrase
 from dstu.messages.text import paragraph, printable, text_table
 from dstu.messages.translation import local_date, local_number, word
+from dstu.options.options import ignored
 
 Rows = list[dict[str, Any]]
 
@@ -35,6 +37,12 @@ def warn(notes: Iterable[Note]) -> None:
     for note in notes:
         said = phrase("Warning: {note} ({code})", note=note, code=note.code)
         click.echo(printable(paragraph(said.message, rest="  ")), err=True)
+
+
+def ignore(*names: str) -> None:
+    """Warn of any of these options that was typed."""
+    source = click.get_current_context().get_parameter_source
+    warn(ignored(name for name in names if source(name) is ParameterSource.COMMANDLINE))
 
 
 def emit_result(as_json: bool, result: Any) -> None:

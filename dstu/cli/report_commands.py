@@ -7,7 +7,7 @@ import click
 
 import dstu
 from dstu.cli.options import assessment_options, db_option, example, json_option
-from dstu.cli.output import emit, keep_inputs, written
+from dstu.cli.output import emit, ignore, keep_inputs, written
 
 CHECK_FAILED = 1
 
@@ -30,8 +30,10 @@ def report(subject: str | None, output: str, whole_plant: bool, db: str | None, 
     keep_inputs(output)
     stored = subject is not None and subject.isdecimal() and not Path(subject).exists()
     if whole_plant or stored:
-        if any(value is not None for value in options.values()) or (whole_plant and subject):
-            raise dstu.InputError("A report from the record uses what is stored. Give an ID or --all, and no settings.")
+        if whole_plant and subject:
+            raise dstu.InputError("--all is for the whole plant. Give it or one result's ID, not both.")
+        for name in (name for name, value in options.items() if value is not None):
+            raise dstu.InputError("A report from the record uses what is stored. Leave out {name:option}.", name=name)
         dstu.open(db).report(subject, output)
     else:
         if subject and not Path(subject).suffix and not Path(subject).exists() and subject != "-":
@@ -39,6 +41,7 @@ def report(subject: str | None, output: str, whole_plant: bool, db: str | None, 
                 f"There is no file {subject}. For a group, give an assessment's id: `dstu history GROUP` lists them."
             )
         dstu.report(subject, output, **options)
+        ignore("db")
     emit(as_json, {"file": output}, written(output))
 
 

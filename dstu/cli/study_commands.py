@@ -1,6 +1,7 @@
 """Makes a study's command from its declaration."""
 
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from dstu.cli.options import (
     signed_options,
     together,
 )
-from dstu.cli.output import emit, save, warn
+from dstu.cli.output import emit, ignore, save, warn
 from dstu.core.question import Question
 from dstu.messages.notes import phrase
 from dstu.studies.declaration import description, options_of
@@ -35,7 +36,10 @@ def command_of(question: Question) -> click.Command:
 
         if question.data.is_table and data is not None and options["group"] is None and names_a_group(data, db):
             data, options["group"] = None, data
-        study = ask_or_look_up(question, data, lambda: dstu.open(db), **options)
+        record = cache(lambda: dstu.open(db))
+        study = ask_or_look_up(question, data, record, **options)
+        if not record.cache_info().currsize:
+            ignore("db")
         save(study, output)
         if options["store"]:
             click.echo(phrase("Stored. `dstu show {id:d}` shows it again.", id=study["id"]).message, err=True)

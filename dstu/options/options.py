@@ -1,12 +1,16 @@
 """A set of options, and the values that were given for them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar, Self
 
 from dstu.messages.errors import InputError, PluginError, unknown_key
-from dstu.messages.notes import plain
+from dstu.messages.notes import Note, plain
 from dstu.options import values
 from dstu.options.option import Holder, Option
+
+IGNORED = Note(
+    "option-ignored", "These options have no effect here, and were ignored: {ignored:option}.", severity="limits"
+)
 
 
 class Options(Holder):
@@ -85,6 +89,11 @@ class Options(Holder):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self.given.items())})"
+
+
+def ignored(names: Iterable[str]) -> list[Note]:
+    """The warning that these options had no effect, if there are any."""
+    return [IGNORED(ignored=found)] if (found := list(names)) else []
 
 
 def is_given(value: Any) -> bool:

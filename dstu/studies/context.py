@@ -18,7 +18,8 @@ from dstu.inference.selection import choose_plan
 from dstu.messages.errors import InputError, unknown_key
 from dstu.messages.notes import Log, Note, blocking, by_severity
 from dstu.numerics.arrays import Floats, Ints
-from dstu.options.options import is_given
+from dstu.options.options import IGNORED as IGNORED
+from dstu.options.options import ignored, is_given
 from dstu.options.settings import Settings, TotalsOptions
 from dstu.options.values import built_in
 from dstu.results.assessment import Assessment
@@ -27,7 +28,7 @@ from dstu.runtime.registry import Kind, registry
 from dstu.studies.declaration import ASSESSING, SHARED, load_plugins, options_of
 from dstu.studies.group_data import GroupData
 from dstu.studies.summary import Summary, summary_of
-from dstu.tables.options import IGNORE, ReadOptions
+from dstu.tables.options import IGNORE, ReadOptions, unused_by
 
 if TYPE_CHECKING:
     from dstu.tables.lives import Reading
@@ -37,9 +38,6 @@ T = TypeVar("T")
 Groups = Callable[[str], tuple[GroupData, Mapping[str, Any]]]
 """From a group's name to its data and its settings."""
 
-IGNORED = Note(
-    "option-ignored", "These options have no effect here, and were ignored: {ignored:option}.", severity="limits"
-)
 UNRELIABLE = Note("poor-fit", "The model fits these data badly, so do not rely on this figure.", severity="blocks")
 UNIT_DIFFERS = Note("unit-differs", "The table's times are in {found}, and --unit says {given}. Nothing was converted.")
 # Release 1 took this for any table, though only a register or a log has dates.
@@ -90,8 +88,7 @@ class Context:
 
     def ignore(self, *names: str) -> None:
         """Warn of any of these options that the user gave, where they have no effect with the other ones."""
-        if ignored := [name for name in names if name in self.given]:
-            self.log.warn(IGNORED(ignored=ignored))
+        self.log.warn(*ignored(name for name in names if name in self.given))
 
     def law(self, settings: Settings | None = None) -> Model:
         """The law that the settings name or imply."""
@@ -133,13 +130,15 @@ class Context:
         """The lives of the group or the table. Give `table` if you have opened it already."""
         if table is not None:
             self.seen = self._read_lives(table).lives
+        for name in self.reading if self.data is None else ():
+            raise InputError("{name:option} is for a file. Give one, or leave it out.", name=name)
         if self.data is None or not isinstance(lives := self.observed(), Lives):
             raise InputError("This needs a table of lives or a group. Totals hold no ages.")
         return lives
 
     def lives_by(self, heading: str) -> tuple[Lives, list[str], Ints]:
         """The lives, the values of a column in order, and the place among them of each life's."""
-        if self.data is None or isinstance(self.data, Data | Observed) or self._totals.given:
+        if self.data is None or isinstance(self.data, Data | Observed):
             raise InputError("--by needs a table with that column, and no totals.")
         reading = self._read_lives(self.table(), by=heading)
         return reading.lives, *reading.groups(heading)
@@ -164,7 +163,9 @@ class Context:
         if self.data is None or isinstance(self.data, Data | Observed):
             raise InputError("{key} needs a table of its own here. Give a file.", key=self.question.key)
         self._refuse_strays(self._totals.given, "a table")
-        return read_table(self.data, ReadOptions.of(None, self.question.columns, **self.reading))
+        table = read_table(self.data, ReadOptions.of(None, self.question.columns, **self.reading))
+        self.ignore(*unused_by(table.form))
+        return table
 
     def has_column(self, table: "Table", role: str, like: str | None = None) -> bool:
         from dstu.tables.roles import in_form

@@ -31,6 +31,9 @@ class Compare(Question):
     tolerates_others = True
     prints = "rows-as-json"
     plots = MappingProxyType({"compare": "P(t) under each law", "compare-bounds": "the answer under each law"})
+    not_drawn = MappingProxyType(
+        {"compare": (*Shared.INDICATORS, "confidence", "plan", "seed"), "compare-bounds": ("plan", "seed")}
+    )
     examples = ("dstu compare seals.csv", "dstu compare valves --model dm --model weibull --at 50000")
 
     def answer(self, context: "Context", options: CompareOptions) -> "Study":

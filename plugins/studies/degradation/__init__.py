@@ -48,6 +48,14 @@ class Degradation(Question):
     )
     tolerates_others = True
     plots = MappingProxyType({"degradation": "measured paths and their limit"})
+    not_drawn = MappingProxyType(
+        {
+            "degradation": (
+                *(name for name in shared if name not in ("unit", "plan", *Shared.LIVES)),
+                *("horizon", "lives", "nu_only"),
+            )
+        }
+    )
     examples = ("dstu degradation wall-thickness.csv --limit 8 --horizon 35000",)
 
     def answer(self, context: "Context", options: DegradationOptions) -> "Study":

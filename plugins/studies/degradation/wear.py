@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dstu.plugin import Context, Estimand, Fit, Indicator, InputError, Lives, Log, Model, Note, Study, phrase
+from dstu.plugin import Context, Estimand, Fit, GroupData, Indicator, InputError, Lives, Log, Model, Note, Study, phrase
 
 from .checks import doubts
 from .options import DegradationOptions
@@ -14,6 +14,7 @@ from .residuals import Residuals
 
 # The columns of one table say nothing of another's, but both come from one office.
 _SHARED_READING = ("encoding", "separator", "decimal", "skip_bad_rows", "failed", "times")
+_OF_BOTH = (*_SHARED_READING, "column")
 
 PATHS = Note(
     "paths",
@@ -39,6 +40,9 @@ NO_SCATTER = Note(
 
 
 def degradation(context: Context, options: DegradationOptions) -> Study:
+    if options.lives is not None and not isinstance(context.data, GroupData):
+        # Either table may be the one that is text.
+        context.given = [name for name in context.given if name not in ("encoding", "separator")]
     log, limit, paths = context.log, options.limit, read_paths(context)
     steps, start = _steps(paths, options.start, limit, log)
     settings = context.settings = context.settings.replace(model=_law(context, steps).key)
@@ -68,12 +72,15 @@ def degradation(context: Context, options: DegradationOptions) -> Study:
 
 def _fit(context: Context, options: DegradationOptions, wear: Wear) -> Fit:
     log, settings = context.log, context.settings
+    if isinstance(context.data, GroupData):
+        context.ignore(*(name for name in context.reading if options.lives is None or name not in _OF_BOTH))
     if options.lives is None:
         context.ignore("plan", "failed", "times")
         return _of_paths(context, wear)
     reading = {name: value for name, value in context.reading.items() if name in _SHARED_READING}
     reading = {} if isinstance(options.lives, Lives) else reading | {"column": context.dismissed}
     part = context.part(options.lives, unit=settings.unit, **reading)
+    part.given = [name for name in part.given if name in context.given]
     lives = part.lives().tied()
     log.warn(*part.log.warnings)
     if not options.nu_only:

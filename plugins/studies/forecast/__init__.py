@@ -30,6 +30,7 @@ class Forecast(Question):
     explains = MappingProxyType({"gamma": "The residual life that this share of units reach. Only the first counts."})
     tolerates_others = True
     plots = MappingProxyType({"forecast": "the residual life of the units in service"})
+    not_drawn = MappingProxyType({"forecast": ("service_level", "keep", "cost_ratio")})
     examples = (
         "dstu forecast motors.csv --equipment motor --horizon 8760 --keep 99%",
         "dstu forecast valves --until 2026-06-01 --cost-ratio 20 --store",

@@ -39,6 +39,9 @@ def demonstrate(context: Context, options: DemonstrateOptions) -> Study:
         context.ignore("plan", "estimator", "bounds", "prior", "no_check", "seed", "free_nu")
     else:
         result = Fit(seen, context.settings, by_likelihood=True).assessment
+        if not result.holds_level:
+            # The verdict then rests on the cross-check alone.
+            context.ignore("bounds", "prior")
         verdict = result.to_dict()["verdict"]
         answer.append(Note.from_dict(verdict["reason"]))
         log.warn(*result.warnings)

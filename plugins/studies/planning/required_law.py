@@ -25,6 +25,9 @@ class RequiredLaw:
             raise InputError("Give a requirement from new, such as --require mean=10000, 95%=5000 or at:8760=0.99.")
         if (settings.series or 1) > 1:
             raise InputError("A test is of single units, and this requirement is for a series. Give --series 1.")
+        # An indicator serves only to say what a bare requirement is about.
+        about = {"gamma": (settings.require.get("gamma"),), "at": (settings.require.get("time"),), "interval": None}
+        context.ignore(*(name for name, value in about.items() if getattr(settings, name) != value))
         shape = given_law(context)
         name = shape.model.parameters[shape.scale_index].name
         if shape.scaled:

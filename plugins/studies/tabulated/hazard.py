@@ -94,14 +94,19 @@ def _given(context: Context, options: HazardOptions) -> _Hazard:
     data, settings, mean = context.data, context.settings, options.mean
     tabulated = data is not None and not isinstance(data, Lives | GroupData)
     sources = [data is not None, bool(options.term), data is None and bool(settings.model or settings.fix or mean)]
-    if sum(sources) != 1 or (tabulated and (settings.model or settings.fix or settings.nu or mean)):
+    if tabulated and settings.nu:
+        raise InputError("Give the hazard in one way: --nu is for a law, and this is a table.")
+    if sum(sources) != 1 or (tabulated and (settings.model or settings.fix or mean)):
         raise InputError("Give the hazard in one way: a table, --term, or a law with --model and --fix or --mean.")
     if options.stepwise and not tabulated:
         raise InputError("--stepwise is for a table of hazards. Leave it out.")
     if data is None or tabulated:
         context.ignore("plan", "confidence")
     if not (options.term or tabulated):
-        return _of_law(expected_law(context, mean))
+        law = expected_law(context, mean)
+        if context.seen is not None and context.seen.failures:
+            context.ignore("confidence")
+        return _of_law(law)
     context.ignore("equipment", "process", "nu", "nu_range", "catalogue", "free_nu", "estimator")
     if options.term:
         context.ignore(*context.reading)
