@@ -1,0 +1,116 @@
+"""Values for each declared option, as Python passes them. Some are awkward on purpose."""
+
+from dstu.options.settings import Settings, TotalsOptions
+from dstu.record.facts.rules import GroupRules
+from dstu.runtime.registry import registry
+from dstu.studies.declaration import Grouping
+from dstu.tables.options import ReadOptions
+
+THIRD = 1 / 3
+AWKWARD = [
+    "two words",
+    "it's",
+    'the "big" one',
+    "KV-*",
+    "leak; seal",
+    '"quoted"',
+    "$HOME `x` \\ !",
+    "--at",
+    "a=b",
+    "течія, 1 000",
+]
+CATALOGUE = {"equipment": {'Bob\'s "pump"': {"law": "dm", "nu": [0.2, THIRD], "title": "Насос; $1 *"}}}
+
+VALUES = {
+    "equipment": ["valve", 'Bob\'s "pump"'],
+    "model": ["dn", "mixture:dm,dn"],
+    "confidence": ["95%", 1 - THIRD],
+    "gamma": [[0.95, THIRD, 1e-7]],
+    "at": [[8760, 1e5 / 3, 1e22]],
+    "require": ["95%=100000", f"mean={1e5 / 3}", f"{THIRD}=5", f"at:{1e4 / 3}={THIRD}", "interval:0:4000=0.99", 5000],
+    "nu": [THIRD],
+    "nu_range": [(0.3, 1 - THIRD)],
+    "process": [{"ageing": THIRD, "chemical-wear": 1 - THIRD}],
+    "interval": [[(0, 1e4 / 3), (1e5, 8760), (1e5, 8760)]],
+    "series": [50],
+    "unit": ["km", "тис. км", "1 000 cycles"],
+    "plan": ["NUT"],
+    "estimator": ["mle"],
+    "bounds": ["bayes"],
+    "fix": [{"mu": 1e5 / 3, "nu": 0.5}],
+    "prior": [{"mu": (1e5, 1e6 / 3), "nu": (0.3, 0.6)}],
+    "seed": [0, 2**62 + 1],
+    "free_nu": [True],
+    "no_check": [True],
+    "catalogue": [CATALOGUE],
+    "total_time": [1e6 / 3],
+    "failures": [3],
+    "units": [40],
+    "by": ["Lot no."],
+    # A group's rules
+    "where": [{"type": AWKWARD, "tag": "KV-*"}],
+    "clock": ["operating"],
+    "survivors": ["last-inspection"],
+    "after_failure": ["replaced"],
+    "duty": ["50%", THIRD],
+    "mode": [AWKWARD],
+    # Reading a table
+    "column": [
+        {"time": 'Hours; "run"', "entry": "", "ignore": ["a=b", "it's"]},
+        {"time": ["Hours", "Години"], "note": {"join": ["Text", "Long; text"]}},
+    ],
+    "mapping": ["sap", {"columns": {"time": "it's"}, "separator": "tab"}],
+    "sheet": [2, "Unit 1"],
+    "decimal": [","],
+    "separator": [";", "tab", " ", "|"],
+    "encoding": ["cp1251"],
+    "skip_bad_rows": [True],
+    "leave_out": [[{"column": "Status", "equals": ["a", "b"], "reason": "Cancelled"}]],
+    "failed": [1, "it's broken"],
+    "times": ["gaps"],
+    "dates": ["day-first"],
+    "kind": ["failure"],
+    "kinds": [{"M2": "failure"}],
+    "other_kinds": ["leave-out"],
+    "one_a_day": [True],
+    "padded_tags": [True],
+    "observed_from": ["2020-01-01 08:00"],
+    "watch": ["first-to-last"],
+    "type": ["check valve"],
+    # The studies' own
+    **{name: [1e4 / 3] for name in ("horizon", "duration", "mean", "step", "factor", "cost_ratio", "good")},
+    **{name: [THIRD] for name in ("service_level", "keep", "error", "supplier_risk", "customer_risk")},
+    **{name: [-THIRD, 0] for name in ("limit", "start", "service")},
+    **{name: [True] for name in ("no_renewal", "sequential", "nu_only", "stepwise")},
+    **{name: ["Heat, °C"] for name in ("arrhenius", "power")},
+    "until": ["2026-06-01"],
+    "age": [[0, 1e4 / 3, 0]],
+    "restore_model": ["lognormal"],
+    "target": ["nu"],
+    "name": ["Г.3", 1],
+    "allowed": [0, 2],
+    "degrees": ["F"],
+    "term": [[(1e-5, 0), (2e-9 / 3, -0.5)]],
+}
+
+HOLDERS = {
+    "assess": [Settings, TotalsOptions, Grouping],
+    "inspect": [ReadOptions],
+    "group set": [GroupRules],
+    **{question.key: [question.options] for question in registry().studies()},
+}
+"""The sets of options, by a command that has their flags."""
+
+# A table is kept whole and is not typed. An exclusion is read together with the entry's reason.
+DECLARED = [
+    (command, holder, name)
+    for command, holders in HOLDERS.items()
+    for holder in holders
+    for name, option in holder.declared.items()
+    if not option.is_table and name != "exclude"
+]
+
+
+def checked(holder, name, value):
+    """A requirement is read in full only among the other settings."""
+    return (holder.of(**{name: value}).given if name == "require" else holder.parsed({name: value}))[name]
