@@ -1,4 +1,4 @@
-"""Uses the installed example plugins as a user would, up to the record and a report. `try-installed` makes the files."""
+"""Uses the installed example plugins as a user would, up to a report. `try-installed` makes the files."""
 
 import json
 import subprocess

@@ -7,11 +7,13 @@ import numpy as np
 
 from dstu.messages.errors import InputError
 from dstu.messages.notes import Log, Note, phrase, plain
+from dstu.options.options import ignored, is_given
 from dstu.options.signatures import takes
+from dstu.options.values import built_in
 from dstu.record.importing.sheets import REQUIRED, Sheet, holds_of, read_sheet
 from dstu.results.study import Study, listing, rows_of
 from dstu.tables.lives import read_lives
-from dstu.tables.options import FORMS, ReadOptions
+from dstu.tables.options import FORMS, ReadOptions, unused_by
 from dstu.tables.other_tools import with_layout
 from dstu.tables.reader import Source, read_table
 from dstu.tables.roles import candidates
@@ -78,7 +80,10 @@ def inspect(data: Source, **options: Any) -> Study:
     found = [
         phrase("{field} {value}", field=key.replace("_", " "), value=repr(value)) for key, value in table.form.items()
     ]
+    # Only an import creates the objects that a log names.
+    unused = (*unused_by(table.form, holds), *(("observed_from", "watch", "type") if holds == "events" else ()))
     log = Log([Note("form", "Found: {found}.")(found=found)], table.warnings)
+    log.warn(*ignored(name for name in unused if is_given(built_in(options.get(name)))))
     answer = (UNREAD if error else READ[holds])(name=table.name, rows=len(table))
     values = {"holds": holds, **table.form, "rows": len(table), "left_out": table.left_out, "error": error}
     return Study.of("inspect", [answer], log, layout, **values, columns=columns, first_rows=first)

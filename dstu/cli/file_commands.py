@@ -6,8 +6,8 @@ import click
 
 import dstu
 from dstu.cli.options import example, flags, json_option, option
-from dstu.cli.output import emit, ignore, written
-from dstu.tables.options import ReadOptions, unused_by
+from dstu.cli.output import emit, written
+from dstu.tables.options import ReadOptions
 
 
 @click.command(epilog=example("dstu inspect plant/events-2023.csv", "dstu inspect export.xls --mapping sap"))
@@ -18,9 +18,6 @@ def inspect(file: str, as_json: bool, **options: Any) -> None:
     """Show how a file would be read."""
     study = dstu.inspect(file, **options)
     emit(as_json, study.to_dict(), str(study))
-    # Only an import creates the objects that a log names.
-    creating = ("observed_from", "watch", "type") if study["holds"] == "events" else ()
-    ignore(*unused_by(study.values, study["holds"]), *creating)
     if study["error"]:
         raise dstu.InputError(study["error"])
 

@@ -1,6 +1,5 @@
 """`dstu plot`. Its kinds and their options come from the studies that are installed."""
 
-from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +18,6 @@ from dstu.cli.options import (
 )
 from dstu.cli.output import emit, ignore, keep_inputs
 from dstu.cli.study_commands import group_option, names_a_group
-from dstu.core.question import Shared
 from dstu.messages.text import paragraph
 from dstu.options.option import Option
 from dstu.runtime.registry import registry
@@ -71,21 +69,8 @@ def _plot(
     else:
         ax = dstu.plot(kind, data, output=output, **options)
         ignore("db")
-    ignore(*_not_drawn(kind, options))
     caption = str(ax.get_label())
     emit(as_json, {"kind": kind, "file": output, "caption": caption}, f"{output}\n{paragraph(caption)}")
-
-
-def _not_drawn(kind: str, options: dict[str, Any]) -> Sequence[str]:
-    """The options that bear only on figures which this kind of plot does not show."""
-    if question := question_that_plots(kind):
-        not_drawn: Mapping[str, Sequence[str]] = getattr(question, "not_drawn", {})
-        return not_drawn.get(kind, ())
-    if kind == "hazard":
-        return (*Shared.INDICATORS, "plan", "bounds", "prior", "seed", "no_check")
-    # These mark the indicators that are points of P(t), and so a requirement's if it is one.
-    is_marked = not options.get("require", "").startswith(("mean", "interval"))
-    return ("interval", *["require"] * (not is_marked)) if kind in ("survival", "paper") else ()
 
 
 def _suited(kind: str, options: dict[str, Any]) -> dict[str, Any]:

@@ -59,6 +59,8 @@ class Question(Protocol):
     """The roles of its own table's columns, which `--column` can name."""
     plots: Mapping[str, str] = MappingProxyType({})
     """Each kind of picture that `pictures` can give, with a few words for the help of `dstu plot`."""
+    not_drawn: Mapping[str, Sequence[str]] = MappingProxyType({})
+    """For a kind of picture, the options that do not change it. They get a warning there."""
     examples: Sequence[str] = ()
     """Command lines for the help."""
     section: str = "Other questions"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dstu.core.lives import Lives, Totals
-from dstu.core.question import Question
+from dstu.core.question import Question, Shared
 from dstu.drawing.kinds import picture_of, pictures_of
 from dstu.drawing.picture import Output, Picture, format_of
 from dstu.drawing.scene import Scene
@@ -15,13 +15,14 @@ from dstu.drawing.style import caption
 from dstu.drawing.timeline import timeline_of
 from dstu.inference.fit import Fit
 from dstu.messages.errors import DstuError, InputError, unknown_key
+from dstu.options.options import IGNORED, ignored
 from dstu.options.settings import Settings
 from dstu.options.signatures import takes
 from dstu.results.assessment import Assessment
 from dstu.results.study import Study
 from dstu.runtime.blame import blaming_plugins
 from dstu.runtime.registry import registry
-from dstu.studies.context import IGNORED, Context
+from dstu.studies.context import Context
 from dstu.studies.declaration import ASSESSING, keywords_of, load_plugins
 from dstu.studies.plot_kinds import HISTORY, plot_kinds, question_that_plots
 from dstu.studies.running import prepare, run
@@ -108,8 +109,19 @@ def picture(kind: str, data: Any, options: Mapping[str, Any], inherited: Mapping
     else:
         found = picture_of(kind, context.fit().scene())
     # A plot has nowhere else to say it.
-    ignored = [note for note in context.log.warnings if note.template == IGNORED.template]
-    return replace(found, caption=caption(found.caption, *ignored)) if ignored else found
+    said = [note for note in context.log.warnings if note.template == IGNORED.template]
+    undrawn = question.not_drawn.get(kind, ()) if question else _not_drawn(kind, context.settings)
+    names = [*(name for note in said for name in note.values["ignored"]), *filter(context.given.__contains__, undrawn)]
+    return replace(found, caption=caption(found.caption, *ignored(dict.fromkeys(names)))) if names else found
+
+
+def _not_drawn(kind: str, settings: Settings) -> tuple[str, ...]:
+    """The options of `assess` that bear only on figures which this kind of plot does not show."""
+    if kind == "hazard":
+        return (*Shared.INDICATORS, "plan", "bounds", "prior", "seed", "no_check")
+    # The others mark the indicators that are points of P(t), and so a requirement's if it is one.
+    is_marked = settings.require is None or settings.require["name"] in ("gamma_life", "reliability")
+    return ("interval",) if is_marked else ("interval", "require")
 
 
 def _chosen(question: Question, kind: str, pictures: list[Picture]) -> Picture:

@@ -173,3 +173,8 @@ def test_a_mistake_names_its_fix(cli, examples, arguments, fix):
     outcome = cli("plot", *arguments.split(), examples / "seals.csv")
     assert outcome.status == 2
     assert fix in " ".join(outcome.err.split())
+
+
+def test_python_too_is_told_of_an_option_that_is_not_drawn(examples):
+    caption = dstu.plot("hazard", examples / "motors.csv", equipment="motor", gamma=0.95, seed=1).get_label()
+    assert caption.endswith("were ignored: `gamma`, `seed`.")

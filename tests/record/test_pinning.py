@@ -33,8 +33,13 @@ def test_a_stored_forecast_names_all_that_it_rests_on_and_outlives_its_defaults(
     then = record.study("forecast", store=True, **asked)
     stored = record.show(1).to_dict()
     assert stored["settings"] == {
-        **{"model": "dm", "unit": "h", "confidence": 0.9, "seed": 2860, "gamma": [0.9]},
-        **{"horizon": 5000, "service_level": 0.95},
+        "model": "dm",
+        "unit": "h",
+        "confidence": 0.9,
+        "seed": 2860,
+        "gamma": [0.9],
+        "horizon": 5000,
+        "service_level": 0.95,
     }
     assert (stored["seed"], stored["made_by"]["key"]) == (2860, "forecast")
     assert {"dm", "NUT", "quantile", "standard", "calibrated"} <= {each["key"] for each in stored["plugins"]}

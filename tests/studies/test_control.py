@@ -89,3 +89,8 @@ def test_a_demonstration_is_just_long_enough_at_the_worst_nu():
     assert max(with_mean(1000, nu).sf(duration) ** 6 for nu in np.linspace(0.3, 0.7, 41)) == pytest.approx(0.1)
     verdicts = [dstu.demonstrate(table([duration * by], False, 6), **options)["verdict"] for by in (1.001, 0.999)]
     assert [each["outcome"] for each in verdicts] == ["shown", "not-shown"]
+
+
+def test_a_demonstration_on_totals_takes_its_units_as_the_fleets():
+    asked = {"total_time": 1e5, "failures": 2, "units": 10, "require": 1000, "model": "weibull", "fix": {"shape": 2}}
+    assert dstu.demonstrate(**asked)["verdict"] == dstu.assess(**asked).to_dict()["verdict"]

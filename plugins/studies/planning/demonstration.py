@@ -4,7 +4,7 @@ from bisect import bisect_left
 
 from scipy.special import bdtr, betaincinv
 
-from dstu.plugin import Context, Fit, InputError, Note, Study, listing, phrase
+from dstu.plugin import Context, Fit, InputError, Note, Study, Totals, listing, phrase
 
 from .options import DemonstrateOptions
 from .required_law import RequiredLaw
@@ -34,6 +34,9 @@ def demonstrate(context: Context, options: DemonstrateOptions) -> Study:
         )
     log, answer, verdict = context.log, [], None
     seen = context.observed() if context.has_data else None
+    if isinstance(seen, Totals) and not context.law().memoryless:
+        # A law that ages needs the size of the fleet: the units that are to run are those that have run so far.
+        seen = Totals(seen.total_time, seen.failures, units)
     law, confidence = RequiredLaw.of(context), context.settings.confidence
     if seen is None:
         context.ignore("plan", "estimator", "bounds", "prior", "no_check", "seed", "free_nu")
