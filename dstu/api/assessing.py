@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from dstu.core.lives import Lives
 from dstu.core.problem import Problem
+from dstu.core.question import Shared
 from dstu.inference.batch import Fits
 from dstu.inference.fit import Fit
 from dstu.inference.resolving import check_settings, resolved
@@ -73,8 +74,10 @@ def _fit(data: Any, kind: type[Problem] | None, options: dict[str, Any]) -> Fit 
     by = Grouping.of(by=options.pop("by", None)).by
     context = Context(ASSESSING, data, options)
     if kind is not None:
-        if by or context.reading or data is None:
-            raise InputError("--kind takes its data as they are. Give them, with no --by and no option for a file.")
+        if data is None:
+            raise InputError("--kind needs the data that it takes. Give them first.")
+        for name in ["by"] if by else filter(context.given.__contains__, ("plan", *Shared.LIVES, *Shared.TOTALS)):
+            raise InputError("{name:option} is for lives or totals, and --kind takes its data as they are.", name=name)
         return context.fit(data, kind=kind)
     if by is None:
         return context.fit()

@@ -104,7 +104,7 @@ def accelerated(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.
@@ -195,7 +195,7 @@ def assess(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.
@@ -292,7 +292,7 @@ def assess(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.
@@ -376,7 +376,7 @@ def availability(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.
@@ -448,7 +448,7 @@ def compare(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.
@@ -524,7 +524,7 @@ def control(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.
@@ -611,7 +611,7 @@ def degradation(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.
@@ -702,7 +702,7 @@ def demonstrate(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.
@@ -745,7 +745,7 @@ def empirical(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.
@@ -834,7 +834,7 @@ def fit(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.
@@ -929,7 +929,7 @@ def fit(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.
@@ -1027,7 +1027,7 @@ def forecast(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.
@@ -1071,7 +1071,7 @@ def grouped(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.
@@ -1141,7 +1141,7 @@ def hazard(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         plugin: Load a plugin from a file. Repeatable.
 
     Example:
@@ -1183,7 +1183,7 @@ def inspect(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         dates: The order, where 03/04/2019 could be read both ways.
@@ -1272,7 +1272,7 @@ def plan(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.
@@ -1364,7 +1364,7 @@ def plot(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.
@@ -1454,7 +1454,7 @@ def report(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.
@@ -1526,7 +1526,7 @@ def simulate(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.

@@ -68,8 +68,12 @@ class Fits(Mapping[str, Fit]):
             self._rows = {group: own for kind in self._kinds() for group, own in self._solve(*kind)}
 
     def __getitem__(self, name: str) -> Fit:
-        if name not in self._fits:
-            self._fits[name] = _fit(self.settings, self.warnings, self._task(self._places[name]))
+        # Names are text, though the column may have held numbers.
+        if (name := str(name)) not in self._fits:
+            try:
+                self._fits[name] = _fit(self.settings, self.warnings, self._task(self._places[name]))
+            except InputError as error:
+                raise InputError("For {group}: {why}", group=name, why=error.note) from None
         return self._fits[name]
 
     def __iter__(self) -> Iterator[str]:
@@ -79,7 +83,7 @@ class Fits(Mapping[str, Fit]):
         return len(self.names)
 
     def __contains__(self, name: object) -> bool:
-        return name in self._places
+        return str(name) in self._places
 
     def __repr__(self) -> str:
         return str(self.assessments())

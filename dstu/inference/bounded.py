@@ -8,6 +8,16 @@ from dstu.messages.notes import Log, Note, phrase
 from dstu.results.figures import Figures, Indicator
 from dstu.results.layout import as_text
 
+_ESTIMATE, _NO_ESTIMATE = phrase("The estimate of {label} is {estimate}."), phrase("There is no estimate of {label}.")
+_LOWER, _NO_LOWER = (
+    phrase("With {confidence:percent} confidence, it is at least {lower}."),
+    phrase("It has no lower bound."),
+)
+_UPPER, _NO_UPPER = (
+    phrase("With {confidence:percent} confidence, it is at most {upper}."),
+    phrase("It has no upper bound."),
+)
+
 
 @dataclass(frozen=True)
 class Bounded:
@@ -50,13 +60,11 @@ class Answer(Indicator):
     warnings: Sequence[Note] = ()
 
     def __repr__(self) -> str:
-        said = phrase(
-            "The estimate of {label} is {estimate}. Its bounds, each one-sided at {confidence:percent}, are {lower} "
-            "and {upper}.",
-            label=self.name_in_words,
-            estimate=self.said(self.estimate),
-            confidence=self.confidence,
-            lower=self.said(self.lower, "down"),
-            upper=self.said(self.upper, "up"),
-        )
-        return as_text(said.message, [], [], self.warnings)
+        figures = {"label": self.name_in_words, "confidence": self.confidence, "estimate": self.said(self.estimate)}
+        figures |= {"lower": self.said(self.lower, "down"), "upper": self.said(self.upper, "up")}
+        said = [
+            _NO_ESTIMATE if self.estimate is None else _ESTIMATE,
+            _NO_LOWER if self.lower is None else _LOWER,
+            _NO_UPPER if self.upper is None else _UPPER,
+        ]
+        return as_text(" ".join(each(**figures).message for each in said), [], [], self.warnings)

@@ -1,8 +1,10 @@
 """What is to be estimated, each as a function of the parameters that any bound method can bound."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -105,6 +107,23 @@ class Estimand:
             return self.formula(system, theta) if shortened is None else self.formula(model, shortened)
 
         return Quantity(self.name, working, _NATURAL[self.domain])
+
+
+class OwnFunction:
+    """A user's function of the parameters. If its arguments bear their names, in any order, it gets them by name."""
+
+    def __init__(self, function: Callable[..., Values], names: Sequence[str], domain: Domain) -> None:
+        self._function, self._domain, self._order = function, domain, list(range(len(names)))
+        self.left_domain = False
+        with suppress(TypeError, ValueError):
+            if sorted(arguments := list(signature(function).parameters)) == sorted(names):
+                self._order = [names.index(name) for name in arguments]
+
+    def __call__(self, *theta: Values) -> Values:
+        value = self._function(*(theta[place] for place in self._order))
+        if self._domain != "real":
+            self.left_domain |= bool(np.any(value < 0) or (self._domain == "share" and np.any(value > 1)))
+        return value
 
 
 def asked_for(settings: Settings) -> tuple[list[Estimand], int]:

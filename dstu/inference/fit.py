@@ -21,7 +21,7 @@ from dstu.drawing.steps import MOST_ROWS, condensed
 from dstu.inference.bounded import Answer, Bounded
 from dstu.inference.cautions import cautions, large_errors
 from dstu.inference.cross_check import NO_METHOD, NOT_CHECKED
-from dstu.inference.estimands import Estimand, asked_for
+from dstu.inference.estimands import Estimand, OwnFunction, asked_for
 from dstu.inference.extrapolation import extrapolation
 from dstu.inference.figures import figures
 from dstu.inference.limits import limits_by
@@ -71,12 +71,12 @@ class Fit:
         origins: Those of the reasons that say where each held value came from.
 
     Example:
-        >>> fit = dstu.fit("check-valves.csv", nu=0.5)
+        >>> fit = dstu.fit("motors.csv", equipment="motor")
         >>> life = fit.gamma_life(0.95)
         >>> life.lower < life.estimate < life.upper
         True
-        >>> round(fit.quantity(lambda mu, nu: mu, "median").estimate)
-        206668
+        >>> round(fit.quantity(lambda mu, nu: mu / 8760, "mean life in years").estimate)
+        4
     """
 
     @np.errstate(all="ignore")
@@ -156,13 +156,16 @@ class Fit:
 
     def quantity(self, function: Callable[..., Values], name: str = "quantity", domain: Domain = "positive") -> Answer:
         """Any `function` of the parameters, which it gets in order, as arrays. `domain` may be `share` or `real`."""
-        estimand = Estimand.of(name, function, domain)
+        own = OwnFunction(function, [each.name for each in self.problem.parameters], domain)
+        estimand = Estimand.of(name, own, domain)
         if self.values is not None and np.isnan(self.estimate([estimand])[0]):
             raise InputError(
                 "The function gives no {domain} value at the estimate. Check it, or give another --domain.",
                 domain=domain,
             )
-        return self.answer(estimand)
+        answer = self.answer(estimand)
+        # A search stops at the edge of the domain, which would pass for a bound.
+        return self.answer(Estimand.of(name, own, "real")) if own.left_domain else answer
 
     def answer(self, estimand: Estimand) -> Answer:
         """One estimand, with the wider of its bounds and the cross-check's."""

@@ -75,7 +75,8 @@ class Indicator(Interval):
         style = {"nearest": "rough", "down": "lower", "up": "upper"}[rounding]
         if self.is_probability:
             return Note("", f"{{value:{style}-chance}}".replace("rough-", ""))(value=value)
-        return Note("", f"{{value:{style}{self.digits}}}" + " {unit}" * bool(self.unit))(value=value, unit=self.unit)
+        unit = " {unit}" if self.unit and value is not None else ""
+        return Note("", f"{{value:{style}{self.digits}}}{unit}")(value=value, unit=self.unit)
 
     def show(self, value: float | None, rounding: numbers.Rounding = "nearest") -> str:
         """A value of this indicator, with no more digits than mean something."""

@@ -206,7 +206,12 @@ class ReadOptions(Options):
         phrase("Leave out bad rows, and list them")
     )
     leave_out: Option[Sequence[Mapping[str, Any]]] = Option(
-        _rules, "RULES", "Rules for rows to leave out.", Sequence[Mapping[str, Any]], default=(), has_flag=False
+        _rules,
+        "RULES",
+        "Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.",
+        Sequence[Mapping[str, Any]],
+        default=(),
+        has_flag=False,
     )
     failed = _named_word("VALUE", "The status that means a failure.").labelled(
         phrase("The status that means a failure")

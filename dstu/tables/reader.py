@@ -55,7 +55,11 @@ def read_tables(source: Source, options: ReadOptions | None = None) -> list[Tabl
 def load_file(source: Source) -> Content:
     """A file's name and bytes, within the limit on their size."""
     if not isinstance(source, str | os.PathLike | Content):
-        raise InputError("The data must be a file's path or a DataFrame, not a {name}.", name=type(source).__name__)
+        raise InputError(
+            "The data must be a file's path or a DataFrame, not a {name}. "
+            "For arrays of lives, use `dstu.Lives.from_times`.",
+            name=type(source).__name__,
+        )
     try:
         if source == "-":
             source = Content("standard input", sys.stdin.buffer.read(limits.FILE_BYTES + 1))

@@ -7,6 +7,7 @@ from scipy.special import gammainccinv, gammaincinv
 
 from dstu.plugin import BoundMethod, Lives, Note, Problem, Quantity, Request, Side, hookimpl
 
+_POINTS = 33
 _STOP_AT_FAILURE = ("NUN", "NUr", "NRr", "NMr")
 
 AT_FAILURE = Note(
@@ -61,7 +62,9 @@ class ChiSquare(BoundMethod):
         if failures:
             means.append(total / gammainccinv(failures, level))
         ends = np.array([problem.point([mean / problem.model.mean(1.0)]) for mean in means])
-        return [side * float(np.max(side * each.working(ends))) for each in quantities]
+        # A quantity need not be monotone in the mean.
+        points = np.linspace(ends[0], ends[-1], _POINTS)
+        return [side * float(np.max(side * each.working(points))) for each in quantities]
 
 
 @hookimpl

@@ -87,7 +87,7 @@ def test_each_group_is_fitted_as_it_would_be_alone():
 
 @pytest.mark.parametrize("kind", ["survival", "paper", "hazard", "timeline"])
 def test_a_fit_draws_what_plot_draws(kind):
-    options = {} if kind == "timeline" else {"bounds": "likelihood", "no_check": True}
+    options = {} if kind in ("hazard", "timeline") else {"bounds": "likelihood", "no_check": True}
     own, anew = dstu.fit(SAMPLE, **options).plot(kind), dstu.plot(kind, SAMPLE, **options)
     assert own.get_label() == anew.get_label()
     assert [np.asarray(line.get_xydata()).tolist() for line in own.lines] == [
@@ -112,3 +112,35 @@ def test_results_pickle(tmp_path, examples):
         copy = pickle.loads(pickle.dumps(result))
         assert (type(copy), str(copy)) == (type(result), str(result))
     assert ends(pickle.loads(pickle.dumps(fit)).gamma_life(0.99)) == ends(fit.gamma_life(0.99))
+
+
+def test_a_bound_is_not_cut_off_at_the_edge_of_its_domain():
+    fit = dstu.fit(SAMPLE, model="weibull", bounds="likelihood", no_check=True)
+    shape = fit.assessment.parameters["shape"]
+    edge = (shape.lower + shape.estimate) / 2
+    assert fit.quantity(lambda scale, shape: shape - edge).lower == pytest.approx(shape.lower - edge, abs=1e-4)
+
+
+def test_a_function_gets_the_parameters_that_it_names():
+    fit = dstu.fit(SAMPLE, model="weibull", no_check=True)
+    assert fit.quantity(lambda shape, scale: shape).estimate == pytest.approx(fit.estimates["shape"])
+
+
+def test_chi_square_bounds_follow_a_quantity_that_turns():
+    fit = dstu.fit(SAMPLE, model="exponential", bounds="chi-square")
+    age = fit.estimates["mean"]
+    assert fit.quantity(lambda mean: age / mean * np.exp(-age / mean)).upper == pytest.approx(1 / np.e, rel=1e-4)
+
+
+def test_a_group_is_found_by_its_number_and_named_in_its_error():
+    table = pd.DataFrame({"time": [5, 7, 9, 20], "status": [1, 1, 1, 0], "line": [1, 1, 1, 2]})
+    fits = dstu.fit(table, by="line", model="weibull")
+    assert fits[1] is fits["1"]
+    with pytest.raises(dstu.InputError, match=r"^For 2: "):
+        fits[2]
+
+
+def test_an_answer_says_what_it_lacks(examples):
+    said = repr(dstu.fit(examples / "stop-valves.csv", model="weibull", fix={"shape": 2}).mean_life())
+    assert "There is no estimate of mean life." in said
+    assert "It has no upper bound." in " ".join(said.split())
