@@ -3,17 +3,12 @@
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
-from dstu.plugin import Option as Option
-from dstu.plugin import Options as Options
 from dstu.plugin import Question, Shared, hookimpl
-from dstu.plugin import phrase as phrase
 
 from .options import AcceleratedOptions
 
 if TYPE_CHECKING:
     from dstu.plugin import Context, Study
-    from dstu.plugin import Lives as Lives
-    from dstu.plugin import Picture as Picture
 
 
 class Accelerated(Question):

@@ -2,17 +2,12 @@
 
 from typing import TYPE_CHECKING
 
-from dstu.plugin import Option as Option
-from dstu.plugin import Options as Options
 from dstu.plugin import Question, Shared, hookimpl
-from dstu.plugin import phrase as phrase
 
 from .options import AvailabilityOptions
 
 if TYPE_CHECKING:
     from dstu.plugin import Context, Study
-    from dstu.plugin import Lives as Lives
-    from dstu.plugin import Picture as Picture
 
 
 class Availability(Question):

@@ -3,10 +3,7 @@
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
-from dstu.plugin import Option as Option
-from dstu.plugin import Options as Options
 from dstu.plugin import Question, Shared, hookimpl
-from dstu.plugin import phrase as phrase
 
 from .options import DegradationOptions
 

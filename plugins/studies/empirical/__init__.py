@@ -3,9 +3,7 @@
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
-from dstu.plugin import Option as Option
 from dstu.plugin import Options, Question, Shared, hookimpl
-from dstu.plugin import phrase as phrase
 
 if TYPE_CHECKING:
     from dstu.plugin import Context, Lives, Picture, Study

@@ -4,15 +4,11 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 from dstu.plugin import Option, Question, Shared, hookimpl
-from dstu.plugin import Options as Options
-from dstu.plugin import phrase as phrase
 
 from .options import ControlOptions, DemonstrateOptions, PlanOptions, TableOptions, TestOptions, table_name
 
 if TYPE_CHECKING:
     from dstu.plugin import Context, Study
-    from dstu.plugin import Lives as Lives
-    from dstu.plugin import Picture as Picture
 
 
 _SECTION = "Plan a test"

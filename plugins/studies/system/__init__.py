@@ -5,13 +5,9 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from dstu.plugin import Option, Options, Question, hookimpl
-from dstu.plugin import Shared as Shared
-from dstu.plugin import phrase as phrase
 
 if TYPE_CHECKING:
     from dstu.plugin import Context, Study
-    from dstu.plugin import Lives as Lives
-    from dstu.plugin import Picture as Picture
 
 
 def _described(value: Any, _: str) -> Any:
