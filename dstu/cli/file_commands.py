@@ -19,7 +19,7 @@ def inspect(file: str, as_json: bool, **options: Any) -> None:
     study = dstu.inspect(file, **options)
     emit(as_json, study.to_dict(), str(study))
     if study["error"]:
-        raise dstu.InputError(study["error"])
+        raise dstu.InputError("{why}", why=study["error"])
 
 
 @click.command(epilog=example("dstu template plant.xlsx", "dstu template our-sap.toml --mapping sap"))

@@ -38,7 +38,8 @@ def report(subject: str | None, output: str, whole_plant: bool, db: str | None, 
     else:
         if subject and not Path(subject).suffix and not Path(subject).exists() and subject != "-":
             raise dstu.InputError(
-                f"There is no file {subject}. For a group, give an assessment's id: `dstu history GROUP` lists them."
+                "There is no file {subject}. For a group, give an assessment's id: `dstu history GROUP` lists them.",
+                subject=subject,
             )
         dstu.report(subject, output, **options)
         ignore("db")

@@ -3,10 +3,10 @@
 import math
 import re
 import string
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from dstu.messages import numbers
 from dstu.messages.naming import as_flag, naming_options, option_name
@@ -116,8 +116,40 @@ def styled(value: Any, style: str = "") -> str:
     return numbers.ABSENT if value is None else _number(value, style)
 
 
+def is_style(style: str) -> bool:
+    """Whether it is one of dstu's own, or a format of Python's for a number."""
+    own = r"(rough|lower|upper)\d?|((rough|lower|upper)-)?chance|signed|given|percent|option"
+    if style in _JOINTS or re.fullmatch(own, style):
+        return True
+    try:
+        format(1, style)
+    except ValueError:
+        return False
+    return True
+
+
+def slips(value: Any) -> Iterator[str]:
+    """The missing values and unknown styles of every note within a plain value."""
+    if isinstance(value, dict) and {"template", "values"} <= value.keys():
+        for _, name, style in _pieces(value["template"]):
+            if name is not None and style != "--":
+                if name not in value["values"]:
+                    yield f"the note {value['template']!r} has no value for {name!r}"
+                elif not is_style(style):
+                    yield f"the note {value['template']!r} has the unknown style {style!r}"
+    for each in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
+        yield from slips(each)
+
+
 Severity = Literal["blocks", "limits", "notes"]
 SEVERITIES: tuple[Severity, ...] = ("blocks", "limits", "notes")
+
+
+class _Unrated(str):
+    """The severity of a note that gave none. It reads as `notes`, and survives copies of the note."""
+
+
+_UNRATED = cast(Severity, _Unrated("notes"))
 
 
 @dataclass(frozen=True, init=False)
@@ -155,7 +187,7 @@ class Note:
         template: str,
         values: Mapping[str, Any] | None = None,
         formula: str | None = None,
-        severity: Severity = "notes",
+        severity: Severity = _UNRATED,
     ) -> None:
         if severity not in SEVERITIES:
             raise ValueError(f"a note's severity is blocks, limits or notes, not {severity!r}")
@@ -201,7 +233,7 @@ class Note:
         return {
             "code": self.code,
             "message": self.english,
-            "severity": self.severity,
+            "severity": str(self.severity),
             "formula": self.formula,
             "values": dict(self.values),
             "template": self.template,
@@ -251,10 +283,13 @@ class Log:
         if not any(note.code == each.code and note == each for each in self.steps):
             self.steps.append(note)
 
-    def warn(self, *notes: Note) -> None:
-        for note in notes:
-            if note.severity == "notes" and (graver := severity_in_release_1(note.code, note.values)) != "notes":
-                # A plugin of release 1 could give no severity, and its `poor-fit` ruled out a verdict.
-                note = replace(note, severity=graver)
-            if note not in self.warnings:
-                self.warnings.append(note)
+    def warn(self, *notes: Note, note: Note | None = None) -> None:
+        for each in notes if note is None else (*notes, note):
+            if not isinstance(each, Note):
+                raise TypeError(f"a warning must be a Note, not a {type(each).__name__}")
+            # A plugin of release 1 could give no severity, and its `poor-fit` ruled out a verdict.
+            unrated = isinstance(each.severity, _Unrated)
+            if unrated and (graver := severity_in_release_1(each.code, each.values)) != "notes":
+                each = replace(each, severity=graver)
+            if each not in self.warnings:
+                self.warnings.append(each)

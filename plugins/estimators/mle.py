@@ -35,9 +35,9 @@ def maximum_likelihood(problem: Problem, log: Log) -> Estimate:
         )
         raise InputError(
             "The likelihood of {key} has no maximum for these data (no-finite-mle), or one too sharp to find, so "
-            "they cannot tell {listed}. {advice}.",
+            "they give no estimate of {listed}. {advice}.",
             key=problem.model.key,
-            listed=" and ".join(free) or "anything",
+            listed=" and ".join(filter(None, [", ".join(free[:-1]), *free[-1:]])) or "anything",
             advice=advice,
         )
     values = [

@@ -10,7 +10,8 @@ import sys
 from contextlib import suppress
 from zipfile import ZipFile
 
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, words
+from dstu.messages.notes import Note
 from dstu.tables import limits
 from dstu.tables.spreadsheets.sheet import Sheet
 
@@ -41,8 +42,8 @@ def read_sheets(content: bytes, name: str, wanted: str | None) -> list[Sheet]:
         raise InputError(
             "{name} cannot be read: its reader stopped, as it does when memory runs out. {fix}", name=name, fix=_FIX
         )
-    found: list[Sheet] | str = pickle.loads(done.stdout)
-    if isinstance(found, str):
+    found: list[Sheet] | Note = pickle.loads(done.stdout)
+    if isinstance(found, Note):
         raise InputError(found)
     return found
 
@@ -54,18 +55,21 @@ def _answer() -> None:
         import resource
 
         resource.setrlimit(resource.RLIMIT_DATA, (limits.workbook_bytes(len(content)),) * 2)
-    found: list[Sheet] | str
+    found: list[Sheet] | Note
     try:
         found = _read(content, name, wanted)
     except InputError as error:
-        found = str(error)
+        found = error.note
     except MemoryError:
         raise
     except BaseException as error:
         # A library's own panics are no Exception.
-        found = (
-            f"{name} cannot be read as a workbook ({str(error)[:100]}). It may be damaged, protected by a password, "
-            f"or another kind of file. {_FIX}"
+        found = words(
+            "{name} cannot be read as a workbook ({cause}). It may be damaged, protected by a password, "
+            "or another kind of file. {fix}",
+            name=name,
+            cause=str(error)[:100],
+            fix=_FIX,
         )
     pickle.dump(found, sys.stdout.buffer)
 
