@@ -1,6 +1,7 @@
 """All that a study works with: its data, the shared settings, and the means to read, fit and report."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -16,14 +17,17 @@ from dstu.inference.priors import priors_of
 from dstu.inference.resolving import law_of
 from dstu.inference.selection import choose_plan
 from dstu.messages.errors import InputError, unknown_key
-from dstu.messages.notes import Log, Note, blocking, by_severity
+from dstu.messages.notes import Log, Note, blocking, by_severity, plain
+from dstu.messages.release_1 import severity_in_release_1
 from dstu.numerics.arrays import Floats, Ints
 from dstu.options.options import IGNORED as IGNORED
 from dstu.options.options import ignored, is_given
 from dstu.options.settings import Settings, TotalsOptions
 from dstu.options.values import built_in
+from dstu.provenance.method import method
 from dstu.results.assessment import Assessment
 from dstu.results.study import Study
+from dstu.results.verdict import verdict
 from dstu.runtime.registry import Kind, registry
 from dstu.studies.declaration import ASSESSING, SHARED, load_plugins, options_of
 from dstu.studies.group_data import GroupData
@@ -52,6 +56,7 @@ class Context:
         settings: The shared settings, over those of the group. Reading a table may fill in its unit.
         given: The keywords of the options that the user gave, as against those of a group.
         reading: The options that say how its table is read.
+        totals: The options that give totals in place of a table.
         log: Its steps and warnings. Whatever is read or fitted here adds its own.
     """
 
@@ -79,10 +84,12 @@ class Context:
         self.ignore(*others)
         taken = {name: value for name, value in {**(inherited or {}), **given}.items() if name in shared}
         self.settings = Settings.of(**_among(taken, Settings.declared))
-        self._totals = TotalsOptions.of(**_among(taken, Shared.TOTALS))
+        self.totals = TotalsOptions.of(**_among(taken, Shared.TOTALS))
         self.reading = _among(taken, Shared.LIVES)
         self.seen: Data | None = None
         """The lives or totals, once they have been read."""
+        self._fits: list[Fit] = []
+        self._summarised: list[Assessment] = []
 
     # Options
 
@@ -118,7 +125,7 @@ class Context:
     @property
     def has_data(self) -> bool:
         """Whether there is a table, a group or totals, or an option that needs one."""
-        return self.data is not None or bool(self.reading or self._totals.given)
+        return self.data is not None or bool(self.reading or self.totals.given)
 
     def observed(self) -> Data:
         """The lives of the table or the group, or the totals."""
@@ -162,7 +169,7 @@ class Context:
 
         if self.data is None or isinstance(self.data, Data | Observed):
             raise InputError("{key} needs a table of its own here. Give a file.", key=self.question.key)
-        self._refuse_strays(self._totals.given, "a table")
+        self._refuse_strays(self.totals.given, "a table")
         table = read_table(self.data, ReadOptions.of(None, self.question.columns, **self.reading))
         self.ignore(*unused_by(table.form))
         return table
@@ -236,6 +243,7 @@ class Context:
         """Fit the law to `data`, by default the observed lives or totals. Its reasons and checks go to the log."""
         data = self.observed() if data is None else data
         fit = Fit(data, settings or self.settings, self.log.warnings, kind=kind, by_likelihood=by_likelihood)
+        self._fits.append(fit)
         self.log.steps += fit.reasons
         self.log.warn(*fit.warnings)
         return fit
@@ -245,6 +253,7 @@ class Context:
         for note in [*result.reasons, *(() if result.plan else result.steps)]:
             self.log.step(note)
         self.log.warn(*result.warnings)
+        self._summarised.append(result := self._judged(result))
         return summary_of(result, title)
 
     def assessed(self, fit: Fit, **values: Any) -> Study:
@@ -253,19 +262,45 @@ class Context:
         return self.result(summary.answer, [summary.listing], **summary.values | values)
 
     def result(self, answer: Sequence[Note], layout: Sequence[Mapping[str, Any]] = (), /, **values: Any) -> Study:
-        """The finished study. If a warning `blocks`, the answer says so first.
+        """The finished study. If a warning `blocks`, the answer says so first, and any verdict is taken away.
 
         Args:
             answer: Its sentences.
             layout: A `listing` for each of its tables, the main one first.
             **values: Its figures, as JSON can hold them.
         """
+        if blocking(self.log.warnings):
+            answer, values = self._without_verdicts(answer, values)
         doubt = [UNRELIABLE] if blocking(self.log.warnings) and not blocking(answer) else []
         log = Log(self.log.steps, by_severity(self.log.warnings))
         return Study.of(self.question.key, [*doubt, *answer], log, layout, **values)
 
+    def _judged(self, result: Assessment) -> Assessment:
+        """With the verdict that all the warnings so far allow."""
+        if not result.verdict or not blocking(self.log.warnings):
+            return result
+        heeded = [*result.warnings, *self.log.warnings]
+        if method().version == 1:
+            # A replay must find the verdict of its day.
+            heeded = [note for note in result.warnings if severity_in_release_1(note.code, note.values) == "blocks"]
+        return replace(result, verdict=verdict(replace(result, warnings=heeded), result.verdict["requirement"]))
+
+    def _without_verdicts(self, answer: Sequence[Note], values: dict[str, Any]) -> tuple[list[Note], dict[str, Any]]:
+        """A warning may come after the verdict has been copied into the sentences and the figures."""
+        assessed = [fit.assessment for fit in self._fits if "assessment" in vars(fit)]
+        sentences = list(answer)
+        for result in [*self._summarised, *assessed]:
+            if (old := result.verdict) and (new := self._judged(result).verdict) and new != old:
+                was, now = Note.from_dict(old["reason"]), Note.from_dict(new["reason"])
+                swaps = [(plain(old), plain(new)), (plain(was), plain(now))]
+                values = _swapped(plain(values), swaps)
+                sentences = [
+                    now if note == was else replace(note, values=_swapped(note.values, swaps)) for note in sentences
+                ]
+        return sentences, values
+
     def _observe(self) -> Data:
-        data, totals = self.data, self._totals
+        data, totals = self.data, self.totals
         if isinstance(data, Data | Observed):
             self._refuse_strays([*self.reading, *totals.given], "a table")
             self.log.warn(*(data.warnings if isinstance(data, Observed) else ()))
@@ -304,3 +339,12 @@ class Context:
 
 def _among(given: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
     return {name: value for name, value in given.items() if name in names}
+
+
+def _swapped(value: Any, swaps: Sequence[tuple[Any, Any]]) -> Any:
+    if isinstance(value, list):
+        return [_swapped(each, swaps) for each in value]
+    if not isinstance(value, dict):
+        return value
+    found = next((new for old, new in swaps if value == old), None)
+    return found or {key: _swapped(each, swaps) for key, each in value.items()}
