@@ -1,14 +1,28 @@
 """Lives at several stresses as one problem: one shape, and a scale whose logarithm is linear in the stress."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, fdtrc
 
-from dstu.plugin import Batch, Floats, Ints, LifeProblem, Lives, Model, Note, Parameter, Plan, Problem, Samples, Slopes
+from dstu.plugin import (
+    Batch,
+    Floats,
+    Ints,
+    LifeProblem,
+    Lives,
+    Model,
+    Note,
+    Parameter,
+    Plan,
+    Prior,
+    Problem,
+    Samples,
+    Slopes,
+)
 
 from .stresses import Relation, carried
 
@@ -31,6 +45,12 @@ LENGTHENS = Note(
 )
 
 
+CONTRADICTED = Note(
+    "slope-contradicted",
+    "The failures at the several stresses contradict {name} = {value:given}, and point to {found:rough}. "
+    "Check the value, or leave it out of --fix to fit it.",
+    severity="blocks",
+)
 DISAGREE = Note(
     "levels-disagree",
     "The stresses do not share one shape and this relation. The way of failing may change between them.",
@@ -120,9 +140,11 @@ class StressProblem(Problem):
         y = np.array([np.average(lives.typical_logs, weights=lives.count) for _, lives in failing])
         centre, height = np.average(x, weights=weight), np.average(y, weights=weight)
         slope = -np.polyfit(x - centre, y, 1, w=np.sqrt(weight))[0] if len(x) > 1 else 0.0
+        held = self.priors.get(self.data.relation.slope)
+        slopes = (held.value, held.value) if held else (slope, 1.5 * slope)
         return [
             (*self.model.guess(float(np.exp(height + more + steep * centre)), spread), steep)
-            for steep, more, spread in ((slope, 0.0, 0.5), (1.5 * slope, 0.7, 1.0))
+            for steep, more, spread in zip(slopes, (0.0, 0.7), (0.5, 1.0), strict=True)
         ]
 
     def simulator(self, seed: int, size: int) -> Callable[[Floats], Samples]:
@@ -148,13 +170,41 @@ class StressProblem(Problem):
         if self.maximum is None or self._in_service is None:
             return
         yield from (note.within(CARRIED) for note in self._in_service.checks(unit))
+        yield from self.doubts()
+
+    def doubts(self, held: float | None = None) -> Iterator[Note]:
+        """What the stresses say against the relation, and against a slope that the user has `held`."""
         if self.agreement is not None and self.agreement < _LEVEL:
             yield DISAGREE
-        if self.maximum.point[-1] < 0:
-            yield LENGTHENS
+        slope = float(self._top[0][-1])
+        if held is not None and self._chance_of(held) < _LEVEL:
+            yield CONTRADICTED(name=self.data.relation.slope, value=held, found=slope)
+        # Whoever holds a negative slope expects just this.
+        if slope < 0 and (held is None or held >= 0):
+            yield replace(LENGTHENS, severity="blocks") if self._chance_of(0.0) / 2 < _LEVEL else LENGTHENS
         failing, service = [each.stress for each in self.data.levels if each.lives.failures], self.data.relation.service
         if not failing[0] <= service <= failing[-1]:
             yield BEYOND(low=failing[0], high=failing[-1], service=service)
+
+    @cached_property
+    def _top(self) -> tuple[Floats, float]:
+        """The best point and its log-likelihood. With no maximum, the highest that a search reaches."""
+        if (point := self.best_point) is not None:
+            return point, float(self.log_likelihood(point))
+        ends = self.climb(self.starts)
+        best = int(np.argmax(np.nan_to_num(ends.value, nan=-np.inf)))
+        return ends.point[best], float(ends.value[best])
+
+    def _chance_of(self, slope: float) -> float:
+        """The p-value of a slope, by the likelihood ratio."""
+        held = self.holding(self.data.relation.slope, Prior.exactly(slope))
+        ratio = max(2 * (self._top[1] - held._top[1]), 0.0)
+        shapes = sum(not self.parameters[index].scales_time for index in held.free)
+        if not shapes:
+            return float(chdtrc(1, ratio))
+        # A shape from few failures makes χ² reject far too often. This F is exact for complete lognormal lives.
+        freedom = self.failures - (len(self.free) - shapes)
+        return float(fdtrc(1, freedom, freedom * np.expm1(ratio / self.failures))) if freedom > 0 else 1.0
 
     @cached_property
     def _in_service(self) -> LifeProblem | None:
@@ -162,10 +212,10 @@ class StressProblem(Problem):
         if (point := self.best_point) is None:
             return None
         tables = [carried(each.data, float(np.exp(point[-1] * x))) for x, each in self.levels]
-        columns = (
-            np.concatenate([getattr(each, name) for each in tables]) for name in ("left", "right", "count", "entry")
-        )
-        return self._plain(Lives(*columns), self.data.levels[0].plan)
+        parts = {column.name: [getattr(each, column.name) for each in tables] for column in fields(Lives)}
+        columns = {name: np.concatenate(own) for name, own in parts.items() if own[0] is not None}
+        plans = [each.plan for each in self.data.levels]
+        return self._plain(Lives(**columns), next((each for each in plans if each.repairs), plans[0]))
 
     @cached_property
     def agreement(self) -> float | None:

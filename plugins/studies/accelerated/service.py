@@ -17,6 +17,7 @@ from dstu.plugin import (
     Lives,
     Model,
     Note,
+    Problem,
     Settings,
     Study,
     listing,
@@ -30,6 +31,12 @@ from .stresses import Relation, carried
 BY_FACTOR = Note("in-service", "In service, life is taken as exactly {factor:given} times that in the test.")
 AT_SERVICE = Note("in-service", "In service, {column} is {service:given}.")
 KNOWN_SLOPE = Note("slope-fixed", "Each age is carried to service with {name} = {value:given}, taken as exact.")
+UNTESTED = Note(
+    "stress-extrapolation",
+    "These data cannot test {name} = {value:given}. The bounds assume that it, and the way of failing, hold as far "
+    "as {service:given}.",
+    severity="limits",
+)
 SLOWER = Note(
     "factor-below-one", "A factor below 1 makes service harsher than the test. Check that it is not inverted."
 )
@@ -39,7 +46,7 @@ def accelerated(context: Context, options: AcceleratedOptions) -> Study:
     if (factor := options.factor) is not None:
         observed = context.observed()
         context.log.warn(*[SLOWER] * (factor < 1))
-        result = _by_known_factor(context, observed, factor, context.settings)
+        result, _ = _by_known_factor(context, observed, factor, context.settings)
         return _study(context, result, BY_FACTOR(factor=factor), relation="factor", factor=factor, levels=[])
     relation = Relation.of(options)
     if context.data is None or isinstance(context.data, Lives | GroupData):
@@ -55,9 +62,9 @@ def accelerated(context: Context, options: AcceleratedOptions) -> Study:
         slope = fixed.pop(relation.slope)
         context.log.step(KNOWN_SLOPE(name=relation.slope, value=slope))
         factors = np.exp(slope * relation.severity(stress))
-        result = _with_slope(
-            _by_known_factor(context, lives, factors, context.settings.replace(fix=fixed)), relation.slope, slope
-        )
+        result, problem = _by_known_factor(context, lives, factors, context.settings.replace(fix=fixed))
+        result = _with_slope(result, relation.slope, slope)
+        context.log.warn(*_doubts_of_slope(context, problem, lives, stress, relation, slope))
     else:
         fit = _fit(context, lives, stress, relation)
         assert isinstance(fit.problem, StressProblem)
@@ -81,7 +88,9 @@ def _study(context: Context, result: Assessment, where: Note, **values: Any) -> 
     return context.result([where, *summary.answer], [summary.listing, stresses], **summary.values | values)
 
 
-def _by_known_factor(context: Context, data: Data, factor: Floats | float, settings: Settings) -> Assessment:
+def _by_known_factor(
+    context: Context, data: Data, factor: Floats | float, settings: Settings
+) -> tuple[Assessment, Problem]:
     """With known factors the test is an ordinary one, in ages of service."""
     if not np.all((factor > 1e-30) & (factor < 1e30)):
         raise InputError("The acceleration factor is beyond belief. Check --factor or --fix; an energy is in eV.")
@@ -93,8 +102,29 @@ def _by_known_factor(context: Context, data: Data, factor: Floats | float, setti
         stretch, data = 0.0, replace(data, total_time=data.total_time * float(factor))
     # The standard has no bounds for such a test, so the default is a method that holds its level.
     bounds = settings.bounds or next(each.key for each in context.installed("bounds") if each.holds_level)
-    result = context.fit(data, settings.replace(bounds=bounds), by_likelihood=True).assessment
-    return replace(result, log_likelihood=None if result.log_likelihood is None else result.log_likelihood + stretch)
+    fit = context.fit(data, settings.replace(bounds=bounds), by_likelihood=True)
+    found = fit.assessment.log_likelihood
+    return replace(fit.assessment, log_likelihood=None if found is None else found + stretch), fit.problem
+
+
+def _doubts_of_slope(
+    context: Context, held: Problem, lives: Lives, stress: Floats, relation: Relation, slope: float
+) -> list[Note]:
+    """Sets the problem that was solved with a `held` slope against the same with that slope free."""
+    if len(np.unique(stress[lives.failed])) < 2 or not _has_scale(held.model):
+        untested = UNTESTED(name=relation.slope, value=slope, service=relation.service)
+        return [untested] if np.any(stress != relation.service) else []
+    data, free = _stressed(context, lives, stress, relation), (*held.free, len(held.parameters))
+    return list(StressProblem(held.model, data, None, held.priors, free).doubts(slope))
+
+
+def _has_scale(law: Model) -> bool:
+    return {each.domain for each in law.parameters if each.scales_time} == {"positive"}
+
+
+def _stressed(context: Context, lives: Lives, stress: Floats, relation: Relation) -> StressedLives:
+    tables = {float(level): lives.take(stress == level) for level in np.unique(stress)}
+    return StressedLives(relation, [Level(level, own, context.plan_of(own)) for level, own in tables.items()])
 
 
 def _with_slope(result: Assessment, name: str, slope: float) -> Assessment:
@@ -105,7 +135,7 @@ def _with_slope(result: Assessment, name: str, slope: float) -> Assessment:
 
 def _fit(context: Context, lives: Lives, stress: Floats, relation: Relation) -> Fit:
     law, failing = context.law(), np.unique(stress[lives.failed])
-    if {each.domain for each in law.parameters if each.scales_time} != {"positive"}:
+    if not _has_scale(law):
         raise InputError(
             "The law {key} has no positive scale for a stress to act on. Name another --model.", key=law.key
         )
@@ -117,9 +147,9 @@ def _fit(context: Context, lives: Lives, stress: Floats, relation: Relation) -> 
             slope=relation.slope,
         )
     context.ignore("estimator")
-    tables = {float(level): lives.take(stress == level) for level in np.unique(stress)}
-    levels = [Level(level, own, context.plan_of(own)) for level, own in tables.items()]
-    return context.fit(StressedLives(relation, levels), context.settings.replace(estimator=None), kind=StressProblem)
+    return context.fit(
+        _stressed(context, lives, stress, relation), context.settings.replace(estimator=None), kind=StressProblem
+    )
 
 
 def _levels(lives: Lives, stress: Floats, relation: Relation, found: Assessment, law: Model) -> list[Any]:

@@ -1,13 +1,14 @@
 """Whether measured paths behave as one Wiener process with a steady drift."""
 
 import numpy as np
-from scipy.special import fdtrc
+from scipy.special import chdtr, chdtrc, fdtrc, ndtr, ndtri, stdtr
 
-from dstu.plugin import Note
+from dstu.plugin import Note, Prior
 
 from .paths import Increments
 
 LEVEL = 0.01
+LEAST_NU = 1e-6
 
 UNITS_DIFFER = Note(
     "units-differ",
@@ -25,6 +26,12 @@ SLOWS_DOWN = Note(
     "drift-changes",
     "The drift slows down with age, and the model takes it as steady, so the residual lives are too short. "
     "Transform the values and the limit so that the paths are straight.",
+    severity="blocks",
+)
+CONTRADICTED = Note(
+    "held-value-contradicted",
+    "The paths contradict the held {name} = {value}, and point to {found:rough}. Check the value and the limit, or "
+    "do not hold it.",
     severity="blocks",
 )
 
@@ -51,3 +58,26 @@ def doubts(steps: Increments) -> tuple[dict[str, float | None], list[Note]]:
         if steady < LEVEL:
             warnings.append(SPEEDS_UP if trend * steps.drift > 0 else SLOWS_DOWN)
     return {"same_drift": alike, "steady_drift": steady}, warnings
+
+
+def doubts_of_held(steps: Increments, distance: float, mu: Prior | None, nu: Prior | None) -> list[Note]:
+    """Tests a held μ against the way covered, and a held ν against the scatter. Any ν in its range may serve."""
+    duration, freedom = float(steps.duration.sum()), len(steps.owner) - 1
+    # In shares of the way, the way covered is N(m, ν²m) with m = duration/μ, and the squares are ν²m·χ².
+    covered, squares = float(steps.change.sum()) / distance, steps.scatter * duration / distance**2
+    found = []
+    if mu is not None and (nu is not None or freedom):
+        expected = duration / mu.value
+        gap = -abs(covered - expected)
+        tail = ndtr(gap / (nu.high * np.sqrt(expected))) if nu else stdtr(freedom, gap / np.sqrt(squares / freedom))
+        if tail < LEVEL / 2:
+            found.append(CONTRADICTED(name="μ", value=mu.value, found=duration / covered))
+    # Paths that are straight to the last digit were drawn and not measured, and say nothing of ν.
+    if nu is not None and freedom and (own := np.sqrt(squares / (freedom + 1) / covered)) >= LEAST_NU:
+        # Each side takes the m that suits it best, within bounds that use up a tenth of the level.
+        reach = ndtri(1 - LEVEL / 20) / 2
+        most = nu.high * (np.sqrt(covered + (reach * nu.high) ** 2) + reach * nu.high)
+        least = nu.low * (np.sqrt(covered + (reach * nu.low) ** 2) - reach * nu.low)
+        if min(chdtrc(freedom, squares / most**2), chdtr(freedom, squares / least**2)) < 0.45 * LEVEL:
+            found.append(CONTRADICTED(name="ν", value=nu.value, found=own))
+    return found

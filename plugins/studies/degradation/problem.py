@@ -10,16 +10,14 @@ from scipy.special import chdtrc
 
 from dstu.plugin import Floats, Ints, LifeProblem, Lives, Note, Plan, Prior, Problem, Samples, Slopes, generator
 
-from .checks import LEVEL, doubts
+from .checks import LEAST_NU, LEVEL, doubts_of_held
 from .paths import Increments
-
-_LEAST_NU = 1e-6
 
 SCHEME = Note("scheme", "Simulations repeat the paths' steps, each as long as in the data.")
 CONFLICT = Note(
     "paths-and-lives-differ",
     "The lives and the paths disagree about μ. Check the limit, or give --nu-only to take μ from the lives alone.",
-    severity="limits",
+    severity="blocks",
 )
 
 
@@ -30,6 +28,8 @@ class Wear(NamedTuple):
     distance: float
     lives: Lives | None = None
     plan: Plan | None = None
+    doubts: Sequence[Note] = ()
+    """What the steps say against one steady drift."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,7 +80,7 @@ class PathProblem(Problem):
 
     @cached_property
     def joined(self) -> LifeProblem | None:
-        _, _, lives, plan = self.data
+        lives, plan = self.data.lives, self.data.plan
         return LifeProblem(self.model, lives, plan, self.priors, self.free) if lives and plan else None
 
     @cached_property
@@ -105,7 +105,7 @@ class PathProblem(Problem):
     @property
     def tells_nu(self) -> bool:
         steps = self.data.steps
-        return bool(np.sqrt(steps.scatter / len(steps.owner) / (steps.drift * self.data.distance)) >= _LEAST_NU)
+        return bool(np.sqrt(steps.scatter / len(steps.owner) / (steps.drift * self.data.distance)) >= LEAST_NU)
 
     @property
     def takes_general_nu(self) -> bool:
@@ -139,7 +139,9 @@ class PathProblem(Problem):
         return SCHEME
 
     def checks(self, unit: str) -> Iterator[Note]:
-        yield from doubts(self.data.steps)[1]
+        yield from self.data.doubts
+        mu, nu = (None if self.is_free(each.name) else self.priors[each.name] for each in self.parameters)
+        yield from doubts_of_held(self.data.steps, self.data.distance, mu, nu)
         if self.joined:
             yield from self.joined.checks(unit)
             yield from [CONFLICT] * self._sources_differ(self.joined)

@@ -15,7 +15,14 @@ WORST = Note(
     "Unit {name} has least left: its {gamma:percent} residual life is at least {lower:lower} {unit} "
     "from its last measurement.",
 )
+CLAIMS_MORE = Note(
+    "residual-claims-more",
+    "The {bounds} lower bounds of residual life claim more than the data prove: for unit {name}, {ours:lower} {unit} "
+    "against {theirs:lower} {unit}. Rely on the calibrated ones.",
+    severity="limits",
+)
 REACHED = Note("limit-reached", "Units that have reached the limit: {count}.")
+_TOLERANCE = 1.05
 
 
 class Residuals:
@@ -36,8 +43,9 @@ class Residuals:
     def estimands(self) -> list[Estimand]:
         return [_onward(self._asked[name], left) for left, name in self._keys]
 
-    def rows(self, answers: Sequence[Indicator]) -> list[dict[str, Any]]:
-        """From the answers to `estimands`, worst first."""
+    def rows(self, answers: Sequence[Indicator], checked: Sequence[Indicator]) -> list[dict[str, Any]]:
+        """From the answers to `estimands`, and those of any cross-check, worst first."""
+        checks = dict(zip(self._keys, checked, strict=False))
         found, rows = dict(zip(self._keys, answers, strict=True)), []
         for left, path in sorted(zip(self._left, self._paths, strict=True), key=lambda pair: pair[0]):
             span, gap = path.time[-1] - path.time[0], self._limit - path.value[-1]
@@ -47,6 +55,8 @@ class Residuals:
                 each = found.get((left, name))
                 ends = (each.estimate, each.lower, each.upper) if each else (0.0, 0.0, 0.0)
                 row |= dict(zip((name, f"{name}_lower", f"{name}_upper"), ends, strict=True))
+                if checks:
+                    row[f"{name}_checked"] = (checks[left, name].lower or 0.0) if left else 0.0
             own = gap / drift if drift and gap * drift > 0 else None
             rows.append(row | {"drift": drift, "at_own_drift": own if left else 0.0})
         return rows
@@ -55,9 +65,20 @@ class Residuals:
         running = [row for row in rows if not row["reached"]]
         notes = [REACHED(count=len(rows) - len(running))] if len(running) < len(rows) else []
         about = {"gamma": self._gamma, "unit": unit}
-        return [*notes, *(WORST(name=row["unit"], lower=row["gamma_life_lower"], **about) for row in running[:1])]
+        return [*notes, *(WORST(name=row["unit"], lower=_proved(row), **about) for row in running[:1])]
 
-    def listing(self, unit: str | None) -> dict[str, Any]:
+    def warnings(self, rows: list[dict[str, Any]], bounds: str, unit: str | None) -> list[Note]:
+        """Names the first unit whose bound is well above the cross-check's."""
+        cases = [
+            CLAIMS_MORE(bounds=bounds, name=row["unit"], ours=ours, theirs=theirs, unit=unit)
+            for row in rows
+            for name in ("gamma_life", "mean_life")
+            if (theirs := row.get(f"{name}_checked")) is not None
+            and (ours := row[f"{name}_lower"] or 0.0) > _TOLERANCE * theirs
+        ]
+        return cases[:1]
+
+    def listing(self, unit: str | None, is_checked: bool) -> dict[str, Any]:
         lower = phrase("lower")
         columns = {
             "unit": (phrase("unit"), ""),
@@ -72,7 +93,18 @@ class Residuals:
         if self._horizon is not None:
             columns["reliability"] = (phrase("P({time:given} {unit})", time=self._horizon, unit=unit), "chance")
             columns["reliability_lower"] = (lower, "lower-chance")
-        return listing("residual", phrase("Residual life from the last measurement, {unit}", unit=unit), **columns)
+        shown = {}
+        for key, (heading, style) in columns.items():
+            shown[key] = heading, style
+            if is_checked and key.endswith("_lower"):
+                shown[key.replace("_lower", "_checked")] = phrase("{bounds} lower", bounds="calibrated"), style
+        return listing("residual", phrase("Residual life from the last measurement, {unit}", unit=unit), **shown)
+
+
+def _proved(row: dict[str, Any]) -> float | None:
+    """The lower bound of the γ-percent life, no higher than the cross-check's."""
+    lower: float | None = row["gamma_life_lower"]
+    return lower and min(lower, row.get("gamma_life_checked", lower))
 
 
 def _onward(estimand: Estimand, left: float) -> Estimand:

@@ -49,20 +49,23 @@ def degradation(context: Context, options: DegradationOptions) -> Study:
     log.step(
         PATHS(units=len(paths), steps=len(steps.owner), drift=steps.drift, unit=settings.unit, start=start, limit=limit)
     )
-    fit = _fit(context, options, Wear(steps, limit - start))
+    checks, doubted = doubts(steps)
+    fit = _fit(context, options, Wear(steps, limit - start, doubts=doubted))
     summary = context.summary(fit.assessment, phrase("A new unit"))
     residuals = Residuals(paths, limit, limit - start, settings.gamma[0], options.horizon)
-    rows = residuals.rows(_for_one_unit(fit, residuals.estimands(), log))
+    answers, checked = _for_one_unit(fit, residuals.estimands(), log)
+    rows = residuals.rows(answers, checked)
+    log.warn(*residuals.warnings(rows, fit.assessment.bounds, settings.unit))
     return context.result(
         [*summary.answer, *residuals.answer(rows, settings.unit)],
-        [residuals.listing(settings.unit), summary.listing],
+        [residuals.listing(settings.unit, bool(checked)), summary.listing],
         **summary.values | {"units": len(paths)},
         increments=len(steps.owner),
         limit=limit,
         start=start,
         drift=steps.drift,
         variance=steps.scatter / len(steps.owner),
-        checks=doubts(steps)[0],
+        checks=checks,
         gamma=settings.gamma[0],
         horizon=options.horizon,
         residual=rows,
@@ -148,12 +151,12 @@ def _law(context: Context, steps: Increments) -> Model:
     return law
 
 
-def _for_one_unit(fit: Fit, estimands: list[Estimand], log: Log) -> Sequence[Indicator]:
-    """A measured unit stands alone, whatever `--series` says of a new one."""
+def _for_one_unit(fit: Fit, estimands: list[Estimand], log: Log) -> tuple[Sequence[Indicator], Sequence[Indicator]]:
+    """The answers, and any cross-check's. A measured unit stands alone, whatever `--series` says of a new one."""
     if not estimands:
-        return []
-    alone = Fit(fit.problem.data, fit.settings.replace(series=None, no_check=True), kind=type(fit.problem))
+        return [], []
+    alone = Fit(fit.problem.data, fit.settings.replace(series=None), kind=type(fit.problem))
     bounded = alone.bound(estimands)
     # Those about the figures themselves would speak of ages from new.
     log.warn(*bounded.of_method)
-    return bounded.figures.indicators
+    return bounded.figures.indicators, bounded.cross_check.indicators if bounded.cross_check else []
