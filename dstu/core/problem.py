@@ -9,11 +9,11 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from dstu.core.model import Model
-from dstu.core.outcomes import Outcomes, misfit
+from dstu.core.outcomes import Outcomes, broken, misfit
 from dstu.core.parameter import Parameter, Prior
 from dstu.core.plan import Plan
 from dstu.core.samples import Samples
-from dstu.messages.notes import Note
+from dstu.messages.notes import Note, plain
 from dstu.numerics.arrays import Floats, Values
 from dstu.numerics.derivatives import Slopes
 from dstu.numerics.draws import generator
@@ -108,15 +108,27 @@ class Problem(ABC):
 
     def simulator(self, seed: int, size: int) -> Simulator:
         """Simulates the same scheme of observation `size` times."""
-        return lambda point: Outcomes(
-            self.parameters, self.log_chances, self.draw(generator(seed), size, *self.values(point))
-        )
+        return lambda point: Outcomes(self.parameters, self.log_chances, self._drawn(generator(seed), size, point))
 
     def checks(self, unit: str) -> Iterable[Note]:
         """Warnings where the data contradict the law. By default, the outcomes are set against simulated ones."""
         if type(self).draw is Problem.draw or (point := self.best_point) is None:
             return ()
-        return misfit(self.outcomes, lambda rng, size: self.draw(rng, size, *self.values(point)), self.model.key)
+        fitted = [*self.free, *([] if self.ranged is None else [self.ranged])]
+
+        def scores(drawn: Floats) -> Floats:
+            if not fitted:
+                return drawn[:, :0]
+            return Outcomes(self.parameters, self.log_chances, drawn).slopes(point[None], fitted, 1).gradient
+
+        known = None if type(self).log_chances is Problem.log_chances else scores
+        return misfit(self.outcomes, lambda rng, size: self._drawn(rng, size, point), self.model.key, known)
+
+    def _drawn(self, rng: np.random.Generator, size: int, point: Floats) -> Floats:
+        drawn, wanted = np.asarray(self.draw(rng, size, *self.values(point))), (size, len(self.outcomes))
+        if drawn.shape != wanted:
+            raise broken(self, "draw", f"the shape {drawn.shape}", f"(size, outcomes), which here is {wanted}")
+        return drawn
 
     def describe(self, unit: str) -> Note | None:
         """The data in words, for the steps."""
@@ -192,7 +204,11 @@ class Problem(ABC):
 
     @cached_property
     def starts(self) -> Floats:
-        return self.as_starts(self.guesses())
+        guesses, names = self.guesses(), [each.name for each in self.parameters]
+        if not len(guesses) or any(np.shape(each) != (len(names),) for each in guesses):
+            wanted = f"a list of guesses, each with a value for every parameter: {', '.join(names)}"
+            raise broken(self, "guesses", f"{plain(guesses)!r:.80}", wanted)
+        return self.as_starts(guesses)
 
     def as_starts(self, guesses: Sequence[Sequence[float]]) -> Floats:
         """The guesses as points, with each held parameter at its prior."""

@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from dstu.inference.fit import Fit
 from dstu.messages.errors import InputError, sentences, unknown_key, words
 from dstu.runtime.registry import KINDS, Kind, registry
-from dstu.testing import bounds, estimators, models, plans, studies
+from dstu.testing import bounds, estimators, models, plans, problems, studies
 from dstu.testing.checks import Check, run
 from dstu.testing.report import Conformance
 
@@ -22,7 +23,7 @@ def check_plugin(key: object, kind: str | None = None) -> Conformance:
     """Test a plugin against its protocol and the mathematics.
 
     Args:
-        key: An installed plugin's key, or an object that need not be installed.
+        key: An installed plugin's key, or an object that need not be installed. For a new kind of data, a `Fit`.
         kind: `model`, `plan`, `estimator`, `bounds` or `study`, where plugins of two kinds share the key.
 
     Example:
@@ -31,6 +32,8 @@ def check_plugin(key: object, kind: str | None = None) -> Conformance:
     """
     if kind is not None and kind not in KINDS:
         raise unknown_key("kind of plugin", kind, KINDS)
+    if isinstance(key, Fit):
+        return Conformance("problem", type(key.problem).__name__, [run(check, key) for check in problems.CHECKS])
     found, provided = _named(key, kind) if isinstance(key, str) else _given(key)
     return Conformance(found, provided.key, [run(check, provided) for check in _CHECKS[found]])
 
@@ -69,7 +72,7 @@ def _given(provided: object) -> tuple[Kind, Any]:
             return kind, provided
     protocols = ", ".join(hook.protocol_name for hook in KINDS.values())
     raise InputError(
-        "A {name} is no plugin. Give a key, or an instance of one of dstu.plugin's {protocols}.",
+        "A {name} is no plugin. Give a key, a Fit, or an instance of one of dstu.plugin's {protocols}.",
         name=name,
         protocols=protocols,
     )

@@ -19,7 +19,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Conformance:
-    kind: Kind
+    kind: Kind | Literal["problem"]
     key: str
     findings: Sequence[Finding]
 
@@ -38,7 +38,8 @@ class Conformance:
     def __str__(self) -> str:
         made = sum(each.status != "skipped" for each in self.findings)
         verdict = f"passes all {made} checks" if self.passed else f"fails {len(self.failures)} of {made} checks"
-        lines = [f"The {KINDS[self.kind].noun} {self.key} {verdict}.", ""]
+        noun = "kind of data" if self.kind == "problem" else KINDS[self.kind].noun
+        lines = [f"The {noun} {self.key} {verdict}.", ""]
         width = max(len(each.check) for each in self.findings)
         for each in self.findings:
             status = "FAILED" if each.status == "failed" else each.status
