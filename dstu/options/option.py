@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Generic, Self, TypeVar, overload
 
-from dstu.messages.errors import InputError, unknown_key, words
+from dstu.messages.errors import InputError, PluginError, unknown_key, words
 from dstu.messages.naming import as_flag
 from dstu.messages.notes import Note
 from dstu.options import values
 from dstu.options.content import Content
-from dstu.provenance.trace import default
+from dstu.provenance.trace import default, had_no_default, note_no_default
 
 T = TypeVar("T", covariant=True)
 V = TypeVar("V")
@@ -145,6 +145,8 @@ class Option(Generic[T]):
 
     def repeated(self: "Option[V | None]", distinct: bool = True) -> "Option[tuple[V, ...] | None]":
         """The same, given once or many times."""
+        if self.is_table:
+            raise PluginError("an option that is a table cannot be repeated; declare one for each table")
 
         def read(value: Any, name: str) -> Any:
             given = values.pairs(value, name) if self.arity == 2 else values.several(value)
@@ -185,10 +187,15 @@ class Option(Generic[T]):
         return replace(self, **changes)
 
     @property
+    def has_default(self) -> bool:
+        """0 is a default. A switch that is off, or an empty list, is none."""
+        return bool(self.default) or (isinstance(self.default, int | float) and self.default is not False)
+
+    @property
     def explanation(self) -> str:
         """The help, with all that follows from the declaration."""
         said = [self.help, *["Repeatable."] * self.repeats, *["Required."] * self.is_required]
-        return " ".join([*said, *([f"Default: {', '.join(self.write(self.default))}."] if self.default else [])])
+        return " ".join([*said, *([f"Default: {', '.join(self.write(self.default))}."] if self.has_default else [])])
 
     def as_flags(self, value: Any) -> str:
         """A checked value as it is typed in a shell."""
@@ -203,9 +210,13 @@ class Option(Generic[T]):
         """Among checked values, one that was not given stands for its default."""
         if not isinstance(options, Holder):
             return self
-        if not self.default:
+        name = options._pinned_as + self.name
+        if not self.has_default:
+            note_no_default(name)
             return self.default
-        in_force = default(options._pinned_as + self.name, self.default)
+        if had_no_default(name):
+            return None if self.metavar else False
+        in_force = default(name, self.default)
         return in_force if in_force is self.default else self.read(in_force, self.name)
 
 

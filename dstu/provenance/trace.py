@@ -1,5 +1,6 @@
 """Notes which plugins and defaults a result used, so that the record can pin them and a replay can put them back."""
 
+from bisect import insort
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -7,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+_WITHOUT = "without_default"
 
 
 @dataclass
@@ -37,6 +39,18 @@ def default(name: str, today: T) -> T:
     value: T = trace.pinned.get(name, today)
     trace.defaults[name] = value
     return value
+
+
+def note_no_default(name: str) -> None:
+    """An option was not given and has no default. It may gain one later."""
+    if (trace := _trace.get()) is not None and name not in (names := trace.defaults.setdefault(_WITHOUT, [])):
+        insort(names, name)
+
+
+def had_no_default(name: str) -> bool:
+    """Whether the result that is being replayed was made before this option had a default."""
+    trace = _trace.get()
+    return trace is not None and name not in trace.pinned and name in trace.pinned.get(_WITHOUT, ())
 
 
 def note_plugin(describe: Callable[[], dict[str, str]]) -> None:

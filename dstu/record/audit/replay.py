@@ -155,10 +155,12 @@ def unequal(
 
     `others` are what `now` is with other random numbers. A difference that they show to be chance does not count.
     """
+    if _are_words(then, now):
+        return
     if isinstance(then, Mapping) and isinstance(now, Mapping):
         chance = str(then.get("name")).endswith("reliability")
         # A relative error follows from the other figures, and magnifies their last digits. Words may change.
-        for key in sorted(then.keys() - {"relative_error", "warnings", "template"}):
+        for key in sorted(then.keys() - {"relative_error", "warnings", "headline", "message"}):
             if key != "error" or bool(then[key]) != bool(now.get(key)) or not isinstance(then[key], str):
                 rest = [each.get(key) if isinstance(each, Mapping) else None for each in others]
                 yield from unequal(f"{place}.{key}", then[key], now.get(key), tolerance, chance, rest)
@@ -171,6 +173,12 @@ def unequal(
     elif not _agree(then, now, tolerance, chance) and not (others and _within_chance(place, then, [now, *others])):
         shown = [f"{each:.10g}" if isinstance(each, float) else each for each in (then, now)]
         yield f"{place} was {shown[0]} and is now {shown[1]}"
+
+
+def _are_words(*both: Any) -> bool:
+    """A note, such as a verdict's reason or a cell as it is shown, only words figures that stand beside it."""
+    notes = [isinstance(each, Mapping) and {"template", "values"} <= each.keys() for each in both]
+    return any(notes) and all(is_note or isinstance(each, str) for is_note, each in zip(notes, both, strict=True))
 
 
 def _agree(then: Any, now: Any, tolerance: float, chance: bool) -> bool:

@@ -51,7 +51,7 @@ class ControlOptions(Options):
 
 class DemonstrateOptions(Options):
     units, duration = _UNITS, _DURATION
-    allowed = Option.whole("C", "The failures that the test may have. Default: none.", least=0).defaults_to(0)
+    allowed = Option.whole("C", "The failures that the test may have.", least=0).defaults_to(0)
 
 
 class TableOptions(Options):
