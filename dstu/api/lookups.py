@@ -27,7 +27,7 @@ def model(key: str) -> Model:
 
 
 def load_plugin(file: PathLike) -> None:
-    """Load a plugin from one Python file, for the rest of this process.
+    """Load a plugin from one Python file, for the rest of this process. Load it again to take up an edit.
 
     Args:
         file: A module with one or more of the hooks. If it fails to load, every later result has a warning.

@@ -13,6 +13,7 @@ import click
 from dstu.cli.commands import Commands
 from dstu.cli.options import lang_option
 from dstu.cli.progress_bar import ProgressBar
+from dstu.cli.streams import guarding_json
 from dstu.messages.errors import DstuError
 from dstu.messages.language import language
 from dstu.messages.naming import as_flag, naming_options
@@ -53,6 +54,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
         with (
             language(os.environ.get("DSTU_LANG") or None),
             naming_options(as_flag),
+            guarding_json(sys.argv[1:] if arguments is None else arguments),
             reporting_to(ProgressBar() if sys.stderr.isatty() else None),
         ):
             # On Windows, Click would turn a note such as "~200 h" into a path.

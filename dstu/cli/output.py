@@ -10,6 +10,7 @@ import click
 from click.core import ParameterSource
 
 import dstu
+from dstu.cli.streams import result_stream
 from dstu.messages.notes import Note, phrase
 from dstu.messages.text import paragraph, printable, text_table
 from dstu.messages.translation import local_date, local_number, word
@@ -23,13 +24,14 @@ _WORDS = ("kind", "verdict", "mark", "void")
 
 def emit(as_json: bool, value: Any, text: str) -> None:
     try:
-        click.echo(json.dumps(value, indent=2, allow_nan=False) if as_json else printable(text))
+        click.echo(json.dumps(value, indent=2, allow_nan=False) if as_json else printable(text), result_stream())
     except BrokenPipeError:
         # The reader has all that it wants, as `head` does.
         pass
     except OSError as error:
         raise dstu.InputError(
-            f"The command was carried out, but its output cannot be written: {error.strerror}. Send it elsewhere."
+            "The command was carried out, but its output cannot be written: {why}. Send it elsewhere.",
+            why=error.strerror,
         ) from None
 
 
@@ -91,4 +93,4 @@ def keep_inputs(output: str) -> None:
                 break
     else:
         return
-    raise dstu.InputError(f"{output} is this command's input, and would be lost. Give -o another name.")
+    raise dstu.InputError("{output} is this command's input, and would be lost. Give -o another name.", output=output)

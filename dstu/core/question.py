@@ -1,12 +1,19 @@
 """The protocol of a study: a question that dstu can answer besides an assessment."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, Literal, Protocol, runtime_checkable
 
+from dstu.messages.errors import PluginError
 from dstu.options.option import Option
 from dstu.options.options import Options
+
+# The front ends take these beside a study's own options.
+_RESERVED = frozenset(
+    {"data", "table", "plugin", "group", "as_of", "known_at", "store", "reason", "author", "db", "output", "json"}
+    | {"lang", "help", "ax", "question", "kind", "record", "as_json", "self", "cls"}
+)
 
 
 class Shared:
@@ -58,7 +65,7 @@ class Question(Protocol):
     columns: Sequence[str] = ()
     """The roles of its own table's columns, which `--column` can name."""
     plots: Mapping[str, str] = MappingProxyType({})
-    """Each kind of picture that `pictures` can give, with a few words for the help of `dstu plot`."""
+    """A dict: each kind of picture that `pictures` can give, with a few words for the help of `dstu plot`."""
     not_drawn: Mapping[str, Sequence[str]] = MappingProxyType({})
     """For a kind of picture, the options that do not change it. They get a warning there."""
     examples: Sequence[str] = ()
@@ -93,3 +100,36 @@ class Question(Protocol):
     def needs_record(self, data: Any) -> bool:
         """Whether its first argument names groups by itself, for `Context.part` to open."""
         return False
+
+
+def check_declaration(question: Question) -> None:
+    """Lists, help and routes are made from every study at once, so one's slip would break them all."""
+
+    def texts(value: Any) -> bool:
+        return isinstance(value, Collection) and not isinstance(value, str) and all(isinstance(v, str) for v in value)
+
+    def described(value: Any) -> bool:
+        return isinstance(value, Mapping) and texts(value) and texts(value.values())
+
+    options, not_drawn = question.options, question.not_drawn
+    rules = {
+        "options": (isinstance(options, type) and issubclass(options, Options), "a subclass of Options"),
+        "data": (isinstance(question.data, Option), "an Option"),
+        **{name: (texts(getattr(question, name)), "a tuple of strings") for name in ("shared", "columns", "examples")},
+        "plots": (described(question.plots), "a dict from each kind of plot to a few words"),
+        "explains": (described(question.explains), "a dict from each keyword to its help"),
+        "not_drawn": (
+            isinstance(not_drawn, Mapping) and all(map(texts, not_drawn.values())),
+            "a dict from each kind of plot to a tuple of keywords",
+        ),
+        "section": (isinstance(question.section, str), "a string"),
+        "priority": (isinstance(question.priority, int | float), "a number"),
+        "prints": (question.prints in ("answer", "rows-as-json", "rows-as-csv"), "answer, rows-as-json or rows-as-csv"),
+    }
+    for name, (holds, rule) in rules.items():
+        if not holds:
+            raise PluginError("In the study {key}, {name!r} must be {rule}.", key=question.key, name=name, rule=rule)
+    for name in sorted(_RESERVED.intersection(options.declared)):
+        raise PluginError(
+            "The study {key} has an option {name!r}, a name that dstu needs. Rename it.", key=question.key, name=name
+        )

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from dstu.messages.errors import DstuError, PluginError
+from dstu.options.option import quoted
 from dstu.runtime.registry import Installed, Kind, registry
 
 
@@ -16,11 +17,17 @@ def outside(kind: Kind, key: str | None) -> list[Installed]:
 
 
 def fault_of(plugin: Installed, what: str) -> PluginError:
+    if plugin.kind == "study":
+        # The checks give a study no data, so they would pass it.
+        return PluginError("The plugin {package} {what}.", package=plugin.package, what=what.removesuffix("."))
+    kinds = {each.kind for each in registry().installed if each.key.casefold() == plugin.key.casefold()}
+    arguments = [plugin.key, *["--kind", plugin.kind] * (len(kinds) > 1)]
+    arguments += ["--plugin", quoted(plugin.file)] if plugin.file else []
     return PluginError(
-        "The plugin {package} {what}. Run `dstu plugins check {key}`.",
+        "The plugin {package} {what}. Run `dstu plugins check {arguments}`.",
         package=plugin.package,
         what=what,
-        key=plugin.key,
+        arguments=" ".join(arguments),
     )
 
 

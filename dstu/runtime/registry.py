@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import pluggy
 
 from dstu.core.hookspecs import Hooks
+from dstu.core.question import check_declaration
 from dstu.messages.errors import InputError, PluginError, sentences, unknown_key
 from dstu.messages.notes import Note
 from dstu.provenance.trace import note_plugin
@@ -62,6 +63,8 @@ class Installed:
     provided: Any
     package: str
     version: str
+    file: str | None = None
+    """Its path as the user gave it, if it was loaded from a file."""
 
     @property
     def key(self) -> str:
@@ -69,6 +72,15 @@ class Installed:
 
     def to_dict(self) -> dict[str, str]:
         return {"kind": self.kind, "key": self.key, "package": self.package, "version": self.version}
+
+
+class _File(NamedTuple):
+    """A plugin file as it was last loaded, and what came of it."""
+
+    given: str
+    digest: str
+    installed: Sequence[Installed]
+    failures: Sequence[Note]
 
 
 class Registry:
@@ -79,7 +91,7 @@ class Registry:
         self.failures: list[Note] = []
         self._by_key: dict[tuple[Kind, str], list[Installed]] = {}
         self._own: dict[Kind, list[Any]] = {}
-        self._files: set[tuple[Path, str]] = set()
+        self.files: dict[Path, _File] = {}
 
     def load_entry_points(self, groups: Sequence[str] = ("dstu", STUDIES)) -> None:
         every, origins, loaded = metadata.entry_points(), dict[int, tuple[str, str]](), set()
@@ -91,8 +103,11 @@ class Registry:
                 loaded.add((package, point.value))
                 self.add(point.load, package, version, f"{point.name} of {package}")
 
-    def load_file(self, path: str | os.PathLike[str]) -> None:
-        """Load a plugin from one file. Its version is the start of the file's SHA-256 digest."""
+    def load_file(self, path: str | os.PathLike[str], given: str | None = None) -> None:
+        """Load a plugin from one file, in place of what that file gave before. `given` is its path, if this is a copy.
+
+        Its version is the start of the file's SHA-256 digest.
+        """
         file = Path(path)
         try:
             code = file.read_bytes()
@@ -101,11 +116,24 @@ class Registry:
                 "Cannot read the plugin {file}: {cause}. Check the path.", file=file, cause=error.strerror
             ) from None
         digest = hashlib.sha256(code).hexdigest()[:12]
-        if (file.resolve(), digest) not in self._files:
-            self._files.add((file.resolve(), digest))
-            self.add(lambda: _run(file, code, f"dstu_file_plugin_{digest}"), file.name, digest, str(file))
+        if earlier := self.files.get(place := file.resolve()):
+            if earlier.digest == digest:
+                return
+            self._forget(earlier)
+        given, installed, failures = given or str(file), len(self.installed), len(self.failures)
+        # A file that loads itself finds this, and stops.
+        self.files[place] = _File(given, digest, (), ())
+        self.add(lambda: _run(file, code, f"dstu_file_plugin_{digest}"), file.name, digest, given, given)
+        own = [each for each in self.installed[installed:] if each.file == given]
+        self.files[place] = _File(given, digest, own, self.failures[failures:])
 
-    def add(self, load: Callable[[], object], package: str, version: str, label: str) -> None:
+    def _forget(self, file: _File) -> None:
+        gone = {id(each) for each in file.installed}
+        for listed in (self.installed, self.outside, *self._by_key.values()):
+            listed[:] = [each for each in listed if id(each) not in gone]
+        self.failures = [each for each in self.failures if each not in file.failures]
+
+    def add(self, load: Callable[[], object], package: str, version: str, label: str, file: str | None = None) -> None:
         """Take all of a plugin's objects or, if anything in it fails, none."""
         try:
             # A manager of its own keeps one plugin's fault from the others.
@@ -114,7 +142,7 @@ class Registry:
             manager.register(load())
             manager.check_pending()
             found = [
-                Installed(kind, _checked(kind, provided), package, version)
+                Installed(kind, _checked(kind, provided), package, version, file)
                 for kind, hook in KINDS.items()
                 for returned in getattr(manager.hook, hook.name)()
                 for provided in returned
@@ -123,7 +151,7 @@ class Registry:
                 raise PluginError("it provides nothing; mark a function such as dstu_models with @hookimpl")
         except (Exception, SystemExit) as error:
             cause = error.note.english if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
-            self.failures.append(PLUGIN_FAILED(plugin=label, cause=cause))
+            self.failures.append(PLUGIN_FAILED(plugin=label, cause=cause.removesuffix(".")))
         else:
             self.installed.extend(found)
             self.outside.extend(each for each in found if each.package != "dstu")
@@ -200,6 +228,8 @@ def _checked(kind: Kind, provided: Any) -> Any:
         raise PluginError("{name} needs a key made of letters, digits and hyphens", name=name)
     if kind == "model" and not getattr(provided, "parameters", None):
         raise PluginError("{name} needs a list of parameters", name=name)
+    if kind == "study":
+        check_declaration(provided)
     return provided
 
 

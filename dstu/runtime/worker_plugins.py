@@ -2,7 +2,7 @@
 
 import hashlib
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from tempfile import TemporaryDirectory
 
 from dstu.messages.errors import InputError
@@ -11,12 +11,11 @@ from dstu.runtime.registry import registry
 from dstu.runtime.worker_errors import WorkerError
 
 Plugins = dict[tuple[str, str], bytes]
-"""The code of each plugin file, by its name and version."""
+"""The code of each plugin file, by its path as given and its version."""
 
 
 def _loaded() -> dict[tuple[str, str], Path]:
-    working = {(each.package, each.version) for each in registry().installed}
-    return {(file.name, digest): file for file, digest in sorted(registry()._files) if (file.name, digest) in working}
+    return {(each.given, each.digest): file for file, each in sorted(registry().files.items()) if each.installed}
 
 
 def plugin_files() -> Plugins:
@@ -37,9 +36,12 @@ def adopt_plugins(plugins: Plugins, failures: list[Note]) -> None:
     if _loaded().keys() != plugins.keys():
         registry.cache_clear()
         with TemporaryDirectory() as folder:
-            for (name, _), code in plugins.items():
-                Path(folder, name).write_bytes(code)
-                registry().load_file(Path(folder, name))
+            for number, ((given, _), code) in enumerate(plugins.items()):
+                # Two files may share a name, and the second must not count as an edit of the first.
+                copy = Path(folder, str(number), PureWindowsPath(given).name)
+                copy.parent.mkdir()
+                copy.write_bytes(code)
+                registry().load_file(copy, given)
         if _loaded().keys() != plugins.keys():
             raise WorkerError("In a worker: {message}", message=registry().failures[-1].message)
     # Results warn of plugins that failed, and must not depend on where they were made.

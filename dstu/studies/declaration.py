@@ -26,11 +26,6 @@ PLUGIN: Option[Any] = Option(
     name="plugin",
     repeats=True,
 )
-# The front ends add these to every study.
-RESERVED = frozenset(
-    {"data", "table", "plugin", "group", "as_of", "known_at", "store", "reason", "author", "db", "output", "json"}
-    | {"lang", "help", "ax", "question"}
-)
 
 
 class Assessing(Question):
@@ -69,12 +64,6 @@ def options_of(question: Question) -> dict[str, Option[Any]]:
     if unknown := [name for name in question.shared if name not in SHARED]:
         raise PluginError(
             "The study {key} shares {name!r}, which is no option of assess.", key=question.key, name=unknown[0]
-        )
-    if clash := sorted(RESERVED.intersection(own)):
-        raise PluginError(
-            "The study {key} has an option {name!r}, a name that dstu needs. Rename it.",
-            key=question.key,
-            name=clash[0],
         )
     shared = {name: each for name, each in SHARED.items() if name in question.shared and name not in own}
     explained = {name: shared[name].but(help=text) for name, text in question.explains.items() if name in shared}

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 import dstu
-from dstu.core.question import Question
+from dstu.core.question import Question, check_declaration
 from dstu.messages.errors import InputError, PluginError
 from dstu.messages.notes import plain
 from dstu.runtime.registry import registry
@@ -14,12 +14,13 @@ from dstu.testing.checks import BrokenError, Check, require
 
 def options(question: Question) -> None:
     try:
+        check_declaration(question)
         declared = options_of(question)
     except PluginError as error:
         raise BrokenError(str(error)) from None
     for name, option in declared.items():
         require(bool(option.help.strip()), f"The option {name} has no help. Give it a sentence.")
-        if option.default:
+        if option.has_default:
             typed = option.write(option.default)
             for form in (plain(option.default), typed if option.repeats else typed[0]):
                 try:
