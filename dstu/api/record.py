@@ -262,7 +262,7 @@ class Record(Facts):
                 study, written = studies.store(connection, self._signature(author, reason), heading, document)
             warnings = [*document["result"]["warnings"], *(note.to_dict() for note in written.warnings)]
             stored = {"id": study, "warnings": warnings}
-        return Study.from_dict(document["result"] | {"group": group, "as_of": heading["as_of"], **stored})
+        return group_studies.study_of(document, group=group, as_of=heading["as_of"], **stored)
 
     def history(self, group: str) -> History:
         """A group's assessments, in the order in which they were made."""

@@ -4,12 +4,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from dstu.core.lives import Lives
+from dstu.messages.naming import as_flag
 from dstu.messages.notes import Note, by_severity, phrase, styled
+from dstu.options.options import IGNORED
 from dstu.reports.document import Document, Words
 from dstu.results.assessment import Assessment
 from dstu.results.figures import Figures, symbol
 from dstu.results.layout import cited, coded
 from dstu.results.study import Study
+from dstu.runtime.registry import registry
 
 if TYPE_CHECKING:
     from dstu.drawing.picture import Picture
@@ -113,9 +116,37 @@ def study(document: Document, result: Study) -> None:
     for caption, headings, rows in result.tables(most=10 * MOST_ROWS):
         document.table(headings, rows, caption)
     warnings(document, result.warnings)
+    if asked := _asked(result):
+        document.heading(phrase("Data and settings"))
+        document.table([], asked)
     if result.steps:
         document.heading(phrase("Calculation"))
         document.bullets(map(cited, result.steps))
+    if all(each.key != result.kind for each in registry().studies()):
+        document.heading(phrase("Plots"))
+        document.text(
+            phrase("Any plots are missing, since the plugin of the study {key} is not loaded.", key=result.kind)
+        )
+
+
+def _asked(result: Study) -> Pairs:
+    """The data, the law and the confidence, then each other setting under its flag."""
+    labels = {"data": phrase("Data"), "model": phrase("Law"), "confidence": phrase("Confidence")}
+    ignored = [name for note in result.warnings if note.code == IGNORED.code for name in note.options]
+    asked = {name: value for name, value in result.asked.items() if name not in ignored}
+    # A study may have settled these by itself.
+    asked |= {
+        name: found for name in ("model", "confidence") if isinstance(found := result.values.get(name), str | float)
+    }
+    return [
+        (labels.get(name) or as_flag(name), _setting(name, asked[name]))
+        for name in dict.fromkeys([*labels, *asked])
+        if name in asked
+    ]
+
+
+def _setting(name: str, value: Any) -> Words:
+    return phrase("yes") if value is True else styled(value, "percent" if name == "confidence" else "given")
 
 
 def plots(document: Document, pictures: Sequence["Picture"]) -> None:

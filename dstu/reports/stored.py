@@ -14,6 +14,7 @@ from dstu.record.facts.snapshot import Snapshot
 from dstu.record.journal import journal
 from dstu.record.lives.derive import Life
 from dstu.record.lives.life_table import LifeTable
+from dstu.record.results.group_studies import study_of
 from dstu.record.results.staleness import Standing
 from dstu.record.results.stored import SIGNED, StoredAssessment, plugins_of
 from dstu.record.storage import schema
@@ -38,7 +39,7 @@ def stored_report(connection: Connection, stored: StoredAssessment, pictures: Se
     if stored.alerts:
         document.text(" ".join(note.message for note in stored.alerts), "alert")
     if isinstance(outcome, Study):
-        sections.study(document, outcome)
+        sections.study(document, study_of(kept))
     else:
         lives = LifeTable(stored.group, stored.as_of, stored.known_at, [Life(**each) for each in kept["lives"]])
         sections.conclusion(document, outcome)

@@ -1,7 +1,7 @@
 """The result of any study. It is plain data that carries its own layout, so one piece of code shows and stores all."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from dstu.messages.language import language
@@ -59,6 +59,8 @@ class Study:
     steps: Sequence[Note] = ()
     warnings: Sequence[Note] = ()
     layout: Sequence[Mapping[str, Any]] = ()
+    asked: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    """Its `data` and the settings in force, as a report states them. They are no part of its JSON."""
 
     @classmethod
     def of(

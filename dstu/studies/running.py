@@ -1,15 +1,18 @@
 """Runs a study. Python, the command line, the server and the record all come through here."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from dstu.core.question import Question
+from dstu.core.question import Question, check_declaration
 from dstu.messages.errors import PluginError
 from dstu.options.options import Options
 from dstu.results.study import Study
 from dstu.runtime.blame import blaming_plugins
+from dstu.studies.asked import asked
+from dstu.studies.checking import check_study
 from dstu.studies.context import Context, Groups
 
 
@@ -21,6 +24,7 @@ def prepare(
     groups: Groups | None = None,
 ) -> tuple[Context, Options]:
     """The context and the question's own options, from those that were `given` over those `inherited` from a group."""
+    check_declaration(question)
     own = {name: value for name, value in given.items() if name in question.options.declared}
     rest = {name: value for name, value in given.items() if name not in own}
     context, options = Context(question, data, rest, inherited, groups), question.options.of(**own)
@@ -38,4 +42,5 @@ def run(context: Context, options: Options) -> Study:
             key=question.key,
             found=type(study).__name__,
         )
-    return study
+    check_study(question, study)
+    return replace(study, asked=asked(context, options, study))

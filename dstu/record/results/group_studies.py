@@ -2,7 +2,7 @@
 
 import base64
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import PurePath
 from typing import Any
 
@@ -12,8 +12,6 @@ from dstu.messages.errors import InputError
 from dstu.messages.language import language
 from dstu.messages.notes import plain
 from dstu.options.content import Content
-from dstu.options.options import Options, is_given
-from dstu.options.settings import Settings
 from dstu.options.values import built_in
 from dstu.provenance.trace import tracing
 from dstu.record.facts.snapshot import Snapshot
@@ -23,11 +21,15 @@ from dstu.record.results.assessing import about, check_unit, own_settings, prove
 from dstu.record.values import Moment
 from dstu.results.study import Study
 from dstu.studies import running
-from dstu.studies.context import Context
+from dstu.studies.asked import described, in_force
 from dstu.studies.declaration import load_plugins, options_of, question_for
 from dstu.studies.running import prepare
 from dstu.tables import frames
 from dstu.tables.reader import load_file
+
+_ESCAPED = "dstu.mapping"
+_MARKS = ({"file", "base64"}, {"frame"}, {_ESCAPED})
+"""The keys of whatever is packed. A user's mapping that has just these is stored as a list of pairs."""
 
 
 def pinned(kind: str, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -41,21 +43,28 @@ def pinned(kind: str, options: Mapping[str, Any]) -> dict[str, Any]:
     return dict(plain(_packed(given)))
 
 
-def _content(source: Any) -> Content | dict[str, Any]:
-    return frames.as_json(source) if isinstance(source, pd.DataFrame) else load_file(source)
+def _content(source: Any) -> Content | pd.DataFrame:
+    return source if isinstance(source, pd.DataFrame) else load_file(source)
 
 
 def _packed(value: Any) -> Any:
     if isinstance(value, Content):
         return {"file": PurePath(value.name).name, "base64": base64.b64encode(value.content).decode()}
+    if isinstance(value, pd.DataFrame):
+        return frames.as_json(value)
     if isinstance(value, Mapping):
-        return {key: _packed(each) for key, each in value.items()}
-    return value if isinstance(value, str | int | float | list | tuple) or hasattr(value, "tolist") else str(value)
+        packed = {key: _packed(each) for key, each in value.items()}
+        return {_ESCAPED: list(packed.items())} if set(packed) in _MARKS else packed
+    return (
+        value if isinstance(value, str | int | float | list | tuple | None) or hasattr(value, "tolist") else str(value)
+    )
 
 
 def _unpacked(value: Any) -> Any:
     if not isinstance(value, Mapping):
         return value
+    if value.keys() == {_ESCAPED}:
+        return {key: _unpacked(each) for key, each in value[_ESCAPED]}
     if value.keys() == {"file", "base64"}:
         return Content(value["file"], base64.b64decode(value["base64"]))
     if value.keys() == {"frame"} and isinstance(value["frame"], list):
@@ -91,7 +100,7 @@ def run(
             (data, inherited), heading = of_group(group), about(used[0])
         context, own = prepare(question, data, given, inherited, of_group)
         study = running.run(context, own)
-        settings = _in_force(context, own, study)
+        settings = plain(_packed(in_force(context, own, study)))
     return heading | {"kind": question.key}, {
         "options": options,
         "settings": settings,
@@ -105,11 +114,7 @@ def run(
     }
 
 
-def _in_force(context: Context, own: Options, study: Study) -> dict[str, Any]:
-    """Every setting with the value that it had: given, taken from the group or the table, or by default."""
-    shared = [name for name in context.question.shared if name in Settings.declared and name not in own.declared]
-    found = {name: getattr(context.settings, name) for name in shared}
-    found |= {name: getattr(own, name) for name, option in own.declared.items() if not option.is_table}
-    if "model" in shared:
-        found["model"] = study.values.get("model") or found["model"]
-    return {name: plain(_packed(value)) for name, value in found.items() if is_given(value)}
+def study_of(document: Mapping[str, Any], **more: Any) -> Study:
+    """A document's result with what it was asked. Release 1 kept only the options that were given."""
+    asked = described({**_unpacked(document["options"]), **_unpacked(document.get("settings") or {})})
+    return replace(Study.from_dict({**document["result"], **more}), asked=asked)

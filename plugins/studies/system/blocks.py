@@ -7,7 +7,21 @@ from pathlib import PurePath
 import numpy as np
 from scipy.special import gammaln, xlog1py, xlogy
 
-from dstu.plugin import Context, Estimand, Fit, Floats, InputError, Log, Note, Settings, Side, Study, listing, phrase
+from dstu.plugin import (
+    Content,
+    Context,
+    Estimand,
+    Fit,
+    Floats,
+    InputError,
+    Log,
+    Note,
+    Settings,
+    Side,
+    Study,
+    listing,
+    phrase,
+)
 
 from .description import Block, blocks_of
 
@@ -73,7 +87,8 @@ def system(context: Context) -> Study:
 def _fit(context: Context, name: str, asked: Settings) -> Fit:
     options = {key.replace("-", "_"): value for key, value in context.data["units"][name].items()}
     data, group = options.pop("file", None), options.pop("group", None)
-    source = group or (PurePath(data.name).name if data else phrase("the system's file"))
+    unnamed = phrase("the system's file") if data is None else phrase("a table given in Python")
+    source = group or (PurePath(data.name).name if isinstance(data, Content) else unnamed)
     try:
         if shared := [key for key in _OF_THE_SYSTEM if key in options]:
             raise InputError(

@@ -1,5 +1,6 @@
 """Reads the description of a system: its units, and the blocks that join them."""
 
+import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -39,8 +40,10 @@ def read_system(source: Any) -> dict[str, Any]:
     for name, unit in units.items():
         if "plugin" in unit or name in source["blocks"]:
             raise InputError("[units.{name}] must not name a plugin, or share its name with a block.", name=name)
-        if "file" in unit and not isinstance(unit["file"], Content):
-            unit["file"] = load_file(folder / str(unit["file"]))
+        if isinstance(file := unit.get("file"), str | os.PathLike):
+            unit["file"] = load_file(folder / file)
+        elif file is not None and not hasattr(file, "columns"):
+            unit["file"] = load_file(file)
     return {"top": list(source["blocks"])[-1], **source, "units": units}
 
 
