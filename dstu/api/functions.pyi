@@ -671,7 +671,7 @@ def demonstrate(
         data: A path or a DataFrame.
         units: The number of units on test.
         duration: How long each unit or position runs.
-        allowed: The failures that the test may have. Default: none.
+        allowed: The failures that the test may have. Default: 0.
         equipment: Take the law and the range of ν from the catalogue.
         model: The law. Default: the equipment's, else dm.
         confidence: The one-sided level of each bound. Default: 0.9.
