@@ -8,7 +8,7 @@ from dstu.core.question import Shared
 from dstu.inference.batch import Fits
 from dstu.inference.fit import Fit
 from dstu.inference.resolving import check_settings, resolved
-from dstu.messages.errors import InputError, words
+from dstu.messages.errors import InputError
 from dstu.options.signatures import takes
 from dstu.results.assessment import Assessment
 from dstu.results.assessments import Assessments
@@ -45,7 +45,7 @@ def assess(data: "Source | Lives | None" = None, **options: Any) -> Assessment |
         return found.assessment
     if not (results := found.assessments(jobs, scheduler)):
         group, why = next(iter(results.errors.items()))
-        raise InputError("No group could be assessed. For {group}: {why}", group=group, why=words(why))
+        raise InputError("No group could be assessed. For {group}: {why}", group=group, why=why)
     return results
 
 
