@@ -33,6 +33,7 @@ from .messages.errors import unknown_key as unknown_key
 from .messages.errors import words as words
 from .messages.notes import Log as Log
 from .messages.notes import Note as Note
+from .messages.notes import blocking as blocking
 from .messages.notes import phrase as phrase
 from .messages.notes import styled as styled
 from .numerics.arrays import Bools as Bools
@@ -42,6 +43,7 @@ from .numerics.arrays import Values as Values
 from .numerics.derivatives import Slopes as Slopes
 from .numerics.derivatives import differentiate as differentiate
 from .numerics.draws import generator as generator
+from .numerics.newton import Optimum as Optimum
 from .numerics.newton import maximise as maximise
 from .numerics.roots import find_root as find_root
 from .options.content import Content as Content

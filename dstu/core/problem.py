@@ -75,6 +75,8 @@ class Problem(ABC):
 
     standard_applies: ClassVar[bool] = False
     """Whether the standard's own estimators and bounds are for this kind of data."""
+    takes_any_law: ClassVar[bool] = True
+    """Whether the same data make a problem under any other law."""
 
     # What a kind of data must give.
 
@@ -255,6 +257,10 @@ class Problem(ABC):
 
     def pooled(self) -> Self:
         """Nearly the same problem, with far fewer rows if it has very many. Simulation needs no more exactness."""
+        return self
+
+    def roughly(self) -> Self:
+        """The same problem, with a likelihood that is nearly the same and far cheaper if the data are very many."""
         return self
 
     def remember(self, maximum: Maximum) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, Protocol, runtime_checkable
 
+from dstu.core.model import Model
 from dstu.core.problem import Problem
 from dstu.messages.notes import Log, Note
 from dstu.numerics.arrays import Floats, Values
@@ -66,6 +67,10 @@ class Quantity:
     working: Callable[[Floats], Values]
     """From points (..., p) to values (...), increasing with the quantity."""
     natural: Callable[[Values], Values]
+    under: Callable[[Model, Sequence[Values]], Values] | None = None
+    """Its working value under any law, from that law's parameters. None if it has a meaning under one law only."""
+    from_age: float = 0.0
+    """The age that the unit is known to have reached."""
 
 
 class Side(IntEnum):
@@ -86,6 +91,12 @@ class Request:
     """Room for work that the two sides share."""
     lower_at: list[Sequence[float]] = field(default_factory=list)
     """A method may put here the parameters at which each quantity has its lower bound, so that the steps show them."""
+    posed: Problem | None = None
+    """The problem before the estimator held any parameter that it could not estimate."""
+    laws: Mapping[str, Model] = field(default_factory=dict)
+    """dstu's own laws, by key."""
+    plausible: list[Problem] = field(default_factory=list)
+    """A method that spans laws puts here the problem under each that the data allow, the best first."""
 
     @property
     def problem(self) -> Problem:
@@ -122,6 +133,8 @@ class BoundMethod(Protocol):
     """Whether it bounds units in series by the standard's shortcut, not by P(t)^n."""
     takes_beliefs: bool = False
     """Whether it uses `Request.beliefs`."""
+    spans_laws: bool = False
+    """Whether its bounds stand though the problem's own law is wrong. It gives its own warnings of misfit."""
 
     def objection(self, problem: Problem) -> str | None:
         """Why it cannot bound this problem, if so."""

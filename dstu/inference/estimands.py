@@ -52,6 +52,8 @@ class Estimand:
     domain: Domain = "positive"
     is_of_law: bool = True
     """Whether it is a time or a chance of the law alone. If not, it has no unit, and gets every parameter."""
+    from_age: float = 0.0
+    """The age that the unit is known to have reached."""
 
     @classmethod
     def of(cls, name: str, function: Callable[..., Values], domain: Domain = "positive") -> "Estimand":
@@ -87,7 +89,7 @@ class Estimand:
     def interval_reliability(cls, time: float, duration: float) -> "Estimand":
         """P(t, τ), the chance that a unit of some age lasts `duration` more."""
         formula = partial(_from_hazards, start=time, end=time + duration)
-        return cls("interval_reliability", {"time": time, "duration": duration}, formula, "share")
+        return cls("interval_reliability", {"time": time, "duration": duration}, formula, "share", from_age=time)
 
     @property
     def is_probability(self) -> bool:
@@ -106,7 +108,11 @@ class Estimand:
             shortened = model.in_series(series, *theta) if shortcut and series > 1 else None
             return self.formula(system, theta) if shortened is None else self.formula(model, shortened)
 
-        return Quantity(self.name, working, _NATURAL[self.domain])
+        @np.errstate(all="ignore")
+        def under(law: Model, theta: Sequence[Values]) -> Values:
+            return self.formula(law if series == 1 else InSeries(law, series), theta)
+
+        return Quantity(self.name, working, _NATURAL[self.domain], under if self.is_of_law else None, self.from_age)
 
 
 class OwnFunction:

@@ -22,7 +22,7 @@ def limits_by(method: BoundMethod, request: Request, quantities: Sequence[Quanti
     def ask(each: Request) -> Floats:
         return checked_limits(method.key, method.limits(each, quantities, side), each, quantities, side)
 
-    if request.problem.ranged is None or len(request.problem.free) < 2:
+    if request.problem.ranged is None or len(request.problem.free) < 2 or method.spans_laws:
         return ask(request)
     if "across the range" not in request.memo:
         request.memo["across the range"] = _across_range(request)

@@ -110,6 +110,13 @@ class LifeProblem(Problem):
         kept.count[: len(units)] = units
         return replace(self, data=kept)
 
+    def roughly(self) -> Self:
+        if self.rough is self.batch:
+            return self
+        problem = replace(self)
+        vars(problem).update(batch=self.rough, rough=self.rough)
+        return problem
+
     def simulator(self, seed: int, size: int) -> Callable[[Floats], Batch]:
         simulate = self._scheme.simulator(self.model, seed, size)
         return lambda point: simulate(self.values(point))

@@ -23,6 +23,8 @@ class KaplanMeier(NamedTuple):
     standard_error: Floats
     lower: Floats
     upper: Floats
+    lower_before: Floats
+    """The lower bound just before these failures. It holds back to the age before."""
 
 
 @np.errstate(all="ignore")
@@ -42,12 +44,18 @@ def kaplan_meier(lives: Lives, confidence: float, most: int | None = None) -> Ka
     mean = np.cumsum(np.log1p(-failed / (at_risk + 1)))
     excess = np.cumsum(np.log1p(failed / ((left + 1) * (at_risk + 2))))
     kept = thinned(len(ages), most)
+    # Each lower bound allows for one more failure: here among those at risk, below among those that are left.
+    so_far, risk = [np.append(0, each[:-1])[kept] for each in (mean, excess)], at_risk[kept]
+    before = _one_more(*so_far, risk, confidence)
+    before = np.where(np.append(1, estimate[:-1])[kept] > 0, before, 0)
     mean, excess, left = mean[kept], excess[kept], left[kept]
     upper = np.where(excess > 0, _beta_quantile(mean, excess, confidence), 1)
-    # The lower bound allows for one more failure, just after this age.
-    lower = _beta_quantile(mean - np.log1p(1 / left), excess + np.log1p(1 / (left * (left + 2))), 1 - confidence)
-    lower = np.where(estimate[kept] > 0, lower, 0)
-    return KaplanMeier(ages[kept], at_risk[kept], failed[kept], estimate[kept], error[kept], lower, upper)
+    lower = np.where(estimate[kept] > 0, _one_more(mean, excess, left, confidence), 0)
+    return KaplanMeier(ages[kept], at_risk[kept], failed[kept], estimate[kept], error[kept], lower, upper, before)
+
+
+def _one_more(mean: Floats, excess: Floats, units: Floats, confidence: float) -> Floats:
+    return _beta_quantile(mean - np.log1p(1 / units), excess + np.log1p(1 / (units * (units + 2))), 1 - confidence)
 
 
 def thinned(size: int, most: int | None) -> Ints:

@@ -1,11 +1,11 @@
-"""Bounds where at most one parameter is free. Its interval, across the range of ν, is a intervals of points."""
+"""Bounds where at most one parameter is free. It has an interval at each of some nodes across the range of ν."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from dstu.plugin import Floats, InputError, Note, Problem, Quantity, Request, Side, find_root
+from dstu.plugin import Floats, InputError, Note, Optimum, Problem, Quantity, Request, Side, find_root
 
 from .._no_failure import where_survival_is
 
@@ -74,19 +74,27 @@ def _solve(problem: Problem, root: float) -> ProfileIntervals:
     nodes = problem.across_range(start, RANGE_NODES)
     if not problem.free:
         return ProfileIntervals(problem, nodes, np.empty(0), np.empty(0))
-    (free,) = problem.free
     if not problem.sample_size:
-        low = where_survival_is(problem, nodes, 1 - problem.confidence)[:, free]
-        return ProfileIntervals(problem, nodes, low, np.full(len(low), np.inf))
-
+        return with_no_failure(problem, nodes)
     optima = problem.climb(nodes)
     if not np.isfinite(optima.value).all():
         raise InputError(
             "The law {key} gives these data no chance at all. Try another law or ν.", key=problem.model.key
         )
+    return around(problem, optima, np.full(len(nodes), root), start)
+
+
+def with_no_failure(problem: Problem, nodes: Floats) -> ProfileIntervals:
+    low = where_survival_is(problem, nodes, 1 - problem.confidence)[:, problem.free[0]]
+    return ProfileIntervals(problem, nodes, low, np.full(len(low), np.inf))
+
+
+def around(problem: Problem, optima: Optimum, roots: Floats, start: Floats) -> ProfileIntervals:
+    """Around each node's optimum, the interval in which the signed root is within that node's of `roots`."""
+    (free,) = problem.free
     # Where the search ran off, the supremum still sets the level, and that end of the interval is open.
-    centre, top = np.tile(optima.point, (2, 1)), np.tile(optima.value, 2)
-    sides = np.repeat([-1.0, 1.0], len(nodes))
+    centre, top, root = np.tile(optima.point, (2, 1)), np.tile(optima.value, 2), np.tile(roots, 2)
+    sides = np.repeat([-1.0, 1.0], len(roots))
     error = np.tile(np.clip(np.abs(optima.hessian[:, 0, 0]) ** -0.5, 0, 1), 2)
     points = centre.copy()
 

@@ -77,6 +77,7 @@ class PathSamples(Samples):
 
 class PathProblem(Problem):
     data: Wear
+    takes_any_law = False
 
     @cached_property
     def joined(self) -> LifeProblem | None:
@@ -159,4 +160,4 @@ class PathProblem(Problem):
 class LivesOfPaths(LifeProblem):
     """Lives whose ν comes from paths. The standard has no formulas for that."""
 
-    standard_applies = False
+    standard_applies = takes_any_law = False

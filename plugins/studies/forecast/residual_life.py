@@ -23,11 +23,11 @@ def mean_residual_life(age: float) -> Estimand:
         left = _left_after(model, age, _HAZARDS, [np.asarray(each)[..., None] for each in theta])
         return np.where(np.isinf(model.mean(*theta)), np.inf, np.log(left @ _WEIGHTS))
 
-    return Estimand("mean_residual_life", {"age": age}, formula)
+    return Estimand("mean_residual_life", {"age": age}, formula, from_age=age)
 
 
 def gamma_residual_life(age: float, gamma: float) -> Estimand:
     def formula(model: Model, theta: Sequence[Values]) -> Values:
         return np.log(_left_after(model, age, -np.log(gamma), theta))
 
-    return Estimand("gamma_residual_life", {"age": age, "gamma": gamma}, formula)
+    return Estimand("gamma_residual_life", {"age": age, "gamma": gamma}, formula, from_age=age)

@@ -1,0 +1,91 @@
+"""The laws over which the any-law bounds range, each as a problem with the same data."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import gammaln
+
+from dstu.plugin import Model, Prior, Problem, find_root
+
+MEMBERS = ("dm", "dn", "lognormal", "gamma", "weibull")
+USUAL_SCATTER = (0.3, 1.0)
+"""For a law that takes no ν: the span of the catalogue's general ranges."""
+ANY_SCATTER = (0.01, 100.0)
+
+_STEP = 0.25
+_HAZARDS = np.exp(np.arange(-20, 6, _STEP))
+_WEIGHTS = _STEP * _HAZARDS * np.exp(-_HAZARDS)
+_MOST_OF_DM = 1.5
+"""DM's coefficient of variation stays below √5. Past this one, its ν is taken to grow in proportion."""
+
+Span = tuple[float, float]
+
+
+def members(posed: Problem, laws: Mapping[str, Model]) -> Iterator[Problem]:
+    """The five laws, with every shape free or with those of like scatter."""
+    scatter = scatter_of(posed)
+    for key in MEMBERS:
+        # The user's own range of ν is kept to the digit.
+        is_own = key == posed.model.key and (scatter is None or (key != "weibull" and len(posed.free) == 1))
+        yield posed if is_own else under(posed, laws[key], scatter and shapes_of(laws[key], scatter))
+
+
+def scatter_of(problem: Problem) -> Span | None:
+    """The range of the coefficient of variation, or None where the data tell it."""
+    model = problem.model
+    shapes = [each for each in model.parameters if not each.scales_time]
+    held = [problem.priors[each.name] for each in shapes if not problem.is_free(each.name)]
+    if shapes and len(held) == len(shapes) == len(model.parameters) - 1:
+        ends = [scatter_at(model, [getattr(prior, end) for prior in held]) for end in ("low", "high")]
+        return min(ends), max(ends)
+    if problem.tells_nu:
+        return None
+    nus = [problem.priors[each.name] for each in shapes if each.takes_prior and each.name in problem.priors]
+    return (nus[0].low, nus[0].high) if nus else USUAL_SCATTER
+
+
+@np.errstate(all="ignore")
+def scatter_at(model: Model, shapes: list[float]) -> float:
+    given = iter(shapes)
+    theta = [1.0 if each.scales_time else next(given) for each in model.parameters]
+    lives = model.inverse_log_survival(-_HAZARDS, *theta)
+    mean = _WEIGHTS @ lives / _WEIGHTS.sum()
+    found = float(np.sqrt(_WEIGHTS @ (lives / mean - 1) ** 2))
+    return min(max(found, 0.001), ANY_SCATTER[1]) if math.isfinite(found) else ANY_SCATTER[1]
+
+
+def shapes_of(law: Model, scatter: Span) -> Span:
+    """The range of a member's shape. Weibull's takes in 1, the constant hazard, which much real plant is close to."""
+    ends = [shape_for(law, each) for each in scatter] + [1.0] * (law.key == "weibull")
+    return min(ends), max(ends)
+
+
+@lru_cache(maxsize=256)
+def shape_for(law: Model, scatter: float) -> float:
+    match law.key:
+        case "lognormal":
+            return math.sqrt(math.log1p(scatter**2))
+        case "gamma":
+            return scatter**-2
+        case "weibull":
+            wanted = math.log(math.log1p(scatter**2))
+            x = find_root(lambda x: np.log(gammaln(1 + 2 * np.exp(x)) - 2 * gammaln(1 + np.exp(x))) - wanted, 0.0, 2.0)
+            return math.exp(-x)
+    if law.key == "dn" or scatter > _MOST_OF_DM:
+        return scatter if law.key == "dn" else shape_for(law, _MOST_OF_DM) * scatter / _MOST_OF_DM
+    found = law.by_moments(1.0, scatter**2)
+    assert found is not None
+    return found[1]
+
+
+def under(problem: Problem, law: Model, shapes: Span | None) -> Problem:
+    """The same data under a member, with its shape in a range, or free. The data's own parameters stay as they were."""
+    added = [each.name for each in problem.parameters[len(problem.model.parameters) :]]
+    priors = {name: problem.priors[name] for name in added if name in problem.priors}
+    if shapes is not None:
+        priors[law.parameters[1].name] = Prior(math.sqrt(shapes[0] * shapes[1]), *shapes)
+    free = [0, *[1] * (shapes is None), *(place for place, name in enumerate(added, 2) if problem.is_free(name))]
+    return replace(problem, model=law, priors=priors, free=tuple(free))
