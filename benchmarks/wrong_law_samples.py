@@ -19,7 +19,13 @@ FAMILIES = {
     "gompertz": stats.gompertz,
 }
 MEMBERS = tuple(FAMILIES)[:6]
-_SHAPES = {"dn": (1e-3, 20), "lognormal": (0.01, 2), "gamma": (0.05, 1e3), "log-logistic": (2.1, 50), "gompertz": (1e-4, 50)}
+_SHAPES = {
+    "dn": (1e-3, 20),
+    "lognormal": (0.01, 2),
+    "gamma": (0.05, 1e3),
+    "log-logistic": (2.1, 50),
+    "gompertz": (1e-4, 50),
+}
 
 DESIGNS = (
     # Units, failures expected, how they were watched, and the true coefficient of variation.

@@ -31,6 +31,7 @@ def accelerated(
     gamma: float | str | Iterable[float | str] | None = None,
     at: float | str | Iterable[float | str] | None = None,
     require: float | str | Mapping[str, Any] | None = None,
+    rely_on: str | None = None,
     nu: float | str | None = None,
     nu_range: tuple[float | str, float | str] | str | None = None,
     process: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
@@ -79,6 +80,7 @@ def accelerated(
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
         require: The least acceptable lower bound, for a verdict: 95%=100000, mean=150000 or at:8760=0.99.
+        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -92,7 +94,7 @@ def accelerated(
         prior: For Bayesian bounds: a range that holds a parameter 9 times in 10. Repeatable.
         seed: The seed for simulation. Default: 2860.
         free_nu: Estimate ν even from 6 failures or fewer.
-        no_check: Leave out the calibrated cross-check.
+        no_check: Leave out the calibrated cross-check and the any-law bounds.
         catalogue: Your own catalogue entries.
         total_time: In place of a file: a repaired fleet's total operating time.
         failures: With the total time: the fleet's number of failures.
@@ -125,6 +127,7 @@ def assess(
     gamma: float | str | Iterable[float | str] | None = None,
     at: float | str | Iterable[float | str] | None = None,
     require: float | str | Mapping[str, Any] | None = None,
+    rely_on: str | None = None,
     nu: float | str | None = None,
     nu_range: tuple[float | str, float | str] | str | None = None,
     process: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
@@ -170,6 +173,7 @@ def assess(
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
         require: The least acceptable lower bound, for a verdict: 95%=100000, mean=150000 or at:8760=0.99.
+        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -183,7 +187,7 @@ def assess(
         prior: For Bayesian bounds: a range that holds a parameter 9 times in 10. Repeatable.
         seed: The seed for simulation. Default: 2860.
         free_nu: Estimate ν even from 6 failures or fewer.
-        no_check: Leave out the calibrated cross-check.
+        no_check: Leave out the calibrated cross-check and the any-law bounds.
         catalogue: Your own catalogue entries.
         total_time: In place of a file: a repaired fleet's total operating time.
         failures: With the total time: the fleet's number of failures.
@@ -222,6 +226,7 @@ def assess(
     gamma: float | str | Iterable[float | str] | None = None,
     at: float | str | Iterable[float | str] | None = None,
     require: float | str | Mapping[str, Any] | None = None,
+    rely_on: str | None = None,
     nu: float | str | None = None,
     nu_range: tuple[float | str, float | str] | str | None = None,
     process: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
@@ -267,6 +272,7 @@ def assess(
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
         require: The least acceptable lower bound, for a verdict: 95%=100000, mean=150000 or at:8760=0.99.
+        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -280,7 +286,7 @@ def assess(
         prior: For Bayesian bounds: a range that holds a parameter 9 times in 10. Repeatable.
         seed: The seed for simulation. Default: 2860.
         free_nu: Estimate ν even from 6 failures or fewer.
-        no_check: Leave out the calibrated cross-check.
+        no_check: Leave out the calibrated cross-check and the any-law bounds.
         catalogue: Your own catalogue entries.
         total_time: In place of a file: a repaired fleet's total operating time.
         failures: With the total time: the fleet's number of failures.
@@ -316,6 +322,7 @@ def availability(
     equipment: str | None = None,
     model: str | None = None,
     confidence: float | str | None = None,
+    rely_on: str | None = None,
     nu: float | str | None = None,
     nu_range: tuple[float | str, float | str] | str | None = None,
     process: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
@@ -353,6 +360,7 @@ def availability(
         equipment: Take the law and the range of ν from the catalogue.
         model: The law. Default: the equipment's, else dm.
         confidence: The one-sided level of each bound. Default: 0.9.
+        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -364,7 +372,7 @@ def availability(
         prior: For Bayesian bounds: a range that holds a parameter 9 times in 10. Repeatable.
         seed: The seed for simulation. Default: 2860.
         free_nu: Estimate ν even from 6 failures or fewer.
-        no_check: Leave out the calibrated cross-check.
+        no_check: Leave out the calibrated cross-check and the any-law bounds.
         catalogue: Your own catalogue entries.
         total_time: In place of a file: a repaired fleet's total operating time.
         failures: With the total time: the fleet's number of failures.
@@ -602,7 +610,7 @@ def degradation(
         fix: Hold a parameter of any law. Repeatable.
         prior: For Bayesian bounds: a range that holds a parameter 9 times in 10. Repeatable.
         seed: The seed for simulation. Default: 2860.
-        no_check: Leave out the calibrated cross-check.
+        no_check: Leave out the calibrated cross-check and the any-law bounds.
         catalogue: Your own catalogue entries.
         column: Say which column is which, as in time=Hours. Repeatable.
         mapping: A saved mapping, or sap or maximo.
@@ -634,6 +642,7 @@ def demonstrate(
     gamma: float | str | Iterable[float | str] | None = None,
     at: float | str | Iterable[float | str] | None = None,
     require: float | str | Mapping[str, Any] | None = None,
+    rely_on: str | None = None,
     nu: float | str | None = None,
     nu_range: tuple[float | str, float | str] | str | None = None,
     process: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
@@ -678,6 +687,7 @@ def demonstrate(
         gamma: The γ-percent life that a bare requirement is about. Repeatable. Default: 0.9.
         at: The age that a bare requirement is about. Repeatable.
         require: The required level: mean=10000, 95%=5000 or at:8760=0.99.
+        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -691,7 +701,7 @@ def demonstrate(
         prior: For Bayesian bounds: a range that holds a parameter 9 times in 10. Repeatable.
         seed: The seed for simulation. Default: 2860.
         free_nu: Estimate ν even from 6 failures or fewer.
-        no_check: Leave out the calibrated cross-check.
+        no_check: Leave out the calibrated cross-check and the any-law bounds.
         catalogue: Your own catalogue entries.
         total_time: In place of a file: a repaired fleet's total operating time.
         failures: With the total time: the fleet's number of failures.
@@ -767,6 +777,7 @@ def fit(
     gamma: float | str | Iterable[float | str] | None = None,
     at: float | str | Iterable[float | str] | None = None,
     require: float | str | Mapping[str, Any] | None = None,
+    rely_on: str | None = None,
     nu: float | str | None = None,
     nu_range: tuple[float | str, float | str] | str | None = None,
     process: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
@@ -809,6 +820,7 @@ def fit(
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
         require: The least acceptable lower bound, for a verdict: 95%=100000, mean=150000 or at:8760=0.99.
+        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -822,7 +834,7 @@ def fit(
         prior: For Bayesian bounds: a range that holds a parameter 9 times in 10. Repeatable.
         seed: The seed for simulation. Default: 2860.
         free_nu: Estimate ν even from 6 failures or fewer.
-        no_check: Leave out the calibrated cross-check.
+        no_check: Leave out the calibrated cross-check and the any-law bounds.
         catalogue: Your own catalogue entries.
         total_time: In place of a file: a repaired fleet's total operating time.
         failures: With the total time: the fleet's number of failures.
@@ -862,6 +874,7 @@ def fit(
     gamma: float | str | Iterable[float | str] | None = None,
     at: float | str | Iterable[float | str] | None = None,
     require: float | str | Mapping[str, Any] | None = None,
+    rely_on: str | None = None,
     nu: float | str | None = None,
     nu_range: tuple[float | str, float | str] | str | None = None,
     process: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
@@ -904,6 +917,7 @@ def fit(
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
         require: The least acceptable lower bound, for a verdict: 95%=100000, mean=150000 or at:8760=0.99.
+        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -917,7 +931,7 @@ def fit(
         prior: For Bayesian bounds: a range that holds a parameter 9 times in 10. Repeatable.
         seed: The seed for simulation. Default: 2860.
         free_nu: Estimate ν even from 6 failures or fewer.
-        no_check: Leave out the calibrated cross-check.
+        no_check: Leave out the calibrated cross-check and the any-law bounds.
         catalogue: Your own catalogue entries.
         total_time: In place of a file: a repaired fleet's total operating time.
         failures: With the total time: the fleet's number of failures.
@@ -959,6 +973,7 @@ def forecast(
     model: str | None = None,
     confidence: float | str | None = None,
     gamma: float | str | Iterable[float | str] | None = None,
+    rely_on: str | None = None,
     nu: float | str | None = None,
     nu_range: tuple[float | str, float | str] | str | None = None,
     process: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
@@ -1004,6 +1019,7 @@ def forecast(
         model: The law. Default: the equipment's, else dm.
         confidence: The one-sided level of each bound. Default: 0.9.
         gamma: The residual life that this share of units reach. Only the first counts. Repeatable. Default: 0.9.
+        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -1015,7 +1031,7 @@ def forecast(
         prior: For Bayesian bounds: a range that holds a parameter 9 times in 10. Repeatable.
         seed: The seed for simulation. Default: 2860.
         free_nu: Estimate ν even from 6 failures or fewer.
-        no_check: Leave out the calibrated cross-check.
+        no_check: Leave out the calibrated cross-check and the any-law bounds.
         catalogue: Your own catalogue entries.
         total_time: In place of a file: a repaired fleet's total operating time.
         failures: With the total time: the fleet's number of failures.
@@ -1294,6 +1310,7 @@ def plot(
     gamma: float | str | Iterable[float | str] | None = None,
     at: float | str | Iterable[float | str] | None = None,
     require: float | str | Mapping[str, Any] | None = None,
+    rely_on: str | None = None,
     nu: float | str | None = None,
     nu_range: tuple[float | str, float | str] | str | None = None,
     process: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
@@ -1339,6 +1356,7 @@ def plot(
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
         require: The least acceptable lower bound, for a verdict: 95%=100000, mean=150000 or at:8760=0.99.
+        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -1352,7 +1370,7 @@ def plot(
         prior: For Bayesian bounds: a range that holds a parameter 9 times in 10. Repeatable.
         seed: The seed for simulation. Default: 2860.
         free_nu: Estimate ν even from 6 failures or fewer.
-        no_check: Leave out the calibrated cross-check.
+        no_check: Leave out the calibrated cross-check and the any-law bounds.
         catalogue: Your own catalogue entries.
         total_time: In place of a file: a repaired fleet's total operating time.
         failures: With the total time: the fleet's number of failures.
@@ -1386,6 +1404,7 @@ def report(
     gamma: float | str | Iterable[float | str] | None = None,
     at: float | str | Iterable[float | str] | None = None,
     require: float | str | Mapping[str, Any] | None = None,
+    rely_on: str | None = None,
     nu: float | str | None = None,
     nu_range: tuple[float | str, float | str] | str | None = None,
     process: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
@@ -1429,6 +1448,7 @@ def report(
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
         require: The least acceptable lower bound, for a verdict: 95%=100000, mean=150000 or at:8760=0.99.
+        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -1442,7 +1462,7 @@ def report(
         prior: For Bayesian bounds: a range that holds a parameter 9 times in 10. Repeatable.
         seed: The seed for simulation. Default: 2860.
         free_nu: Estimate ν even from 6 failures or fewer.
-        no_check: Leave out the calibrated cross-check.
+        no_check: Leave out the calibrated cross-check and the any-law bounds.
         catalogue: Your own catalogue entries.
         total_time: In place of a file: a repaired fleet's total operating time.
         failures: With the total time: the fleet's number of failures.

@@ -147,12 +147,13 @@ def history(name: str, db: str | None, as_json: bool) -> None:
 @click.argument("number", type=int, metavar="ID")
 @db_option
 @output_option
+@click.option("--steps", is_flag=True, help="Give every bound of an assessment, and each step.")
 @json_option
-def show(number: int, output: str | None, db: str | None, as_json: bool) -> None:
+def show(number: int, steps: bool, output: str | None, db: str | None, as_json: bool) -> None:
     """Show a stored assessment."""
     assessment = dstu.open(db).show(number)
     save(assessment, output)
-    emit(as_json, assessment.to_dict(), str(assessment))
+    emit(as_json, assessment.to_dict(), assessment.text(steps))
 
 
 @click.command(epilog=example("dstu status"))

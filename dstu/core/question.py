@@ -21,7 +21,7 @@ class Shared:
 
     LAW = ("model", "equipment", "process", "nu", "nu_range", "fix", "unit", "catalogue")
     """The law, and what is known of it beforehand."""
-    BOUNDS = ("confidence", "bounds", "prior", "no_check", "seed", "free_nu")
+    BOUNDS = ("confidence", "bounds", "prior", "no_check", "seed", "free_nu", "rely_on")
     """How any kind of data is fitted and bounded."""
     FIT = (*LAW, *BOUNDS, "plan", "estimator")
     """All that a fit of lives takes."""

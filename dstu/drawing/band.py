@@ -54,7 +54,7 @@ def band(limits: Limits, result: Assessment, law: Law, ages: Floats) -> Band | N
 def stated_points(result: Assessment) -> list[tuple[float, float]]:
     """The result's lower bounds that lie in the plane of age and P. Those of units in series do not."""
     points = []
-    for each in map(result.defensible, range(len(result.indicators) if (result.series or 1) == 1 else 0)):
+    for each in map(result.decided, range(len(result.indicators) if (result.series or 1) == 1 else 0)):
         if each.lower and each.name == "gamma_life":
             points.append((each.lower, each.arguments["gamma"]))
         elif each.lower and each.name == "reliability":

@@ -59,25 +59,20 @@ def _nature(result: Assessment, indicator: Indicator) -> tuple[object, ...]:
     return indicator.name, indicator.arguments, result.unit, result.series or 1, result.confidence
 
 
-def _decisive(result: Assessment, index: int) -> float | None:
-    trusted = result if result.holds_level else result.cross_check
-    return trusted.indicators[index].lower if trusted else None
-
-
 def _draw(group: str, alike: Sequence[tuple[Dated, int]], lead: Indicator, least: float | None, ax: "Axes") -> None:
     days = np.array([style.day(each.as_of) for each, _ in alike])
     stands = np.array([not each.withdrawn for each, _ in alike])
     doubted = stands & [each.result.blocked for each, _ in alike]
-    lower = np.array([each.result.defensible(index).lower or 0 for each, index in alike], float)
-    decisive = np.array([_decisive(each.result, index) for each, index in alike], float)
+    lower = np.array([each.result.decided(index).lower or 0 for each, index in alike], float)
+    filed = np.array([e.result.indicators[i].lower if e.result.is_standard else None for e, i in alike], float)
     estimate = np.array([e.result.indicators[i].estimate if e.result.failures else None for e, i in alike], float)
     ring = style.like(style.HOLLOW, marker="s", markersize=11, markerfacecolor="none")
     for values, shown, name, look in [
-        (lower, stands, phrase("stated lower bound"), style.like(style.BOUND, linestyle="-", linewidth=1.4)),
+        (lower, stands, phrase("deciding bound"), style.like(style.BOUND, linestyle="-", linewidth=1.4)),
         (
-            decisive,
-            stands & np.any(decisive > lower),
-            phrase("bound that decides the verdict"),
+            filed,
+            stands & np.any(filed != lower),
+            phrase("the standard's bound, to file"),
             style.like(style.HOLLOW, marker="^", linestyle="-.", linewidth=0.8),
         ),
         (estimate, stands, phrase("estimate"), style.like(style.HOLLOW, color=style.GREY, linestyle=":", linewidth=1)),

@@ -11,6 +11,7 @@ from dstu.drawing.law import Law
 from dstu.drawing.steps import Steps
 from dstu.messages.notes import Note, phrase
 from dstu.numerics.arrays import Floats
+from dstu.options.settings import ANY_LAW
 from dstu.results.assessment import Assessment
 
 FARTHEST = 5
@@ -85,7 +86,9 @@ class Scene:
             return [phrase("The law {model} is not installed as it was, so it is not drawn.", model=result.model)]
         if self.band is None:
             return [phrase("There is no band: the stated bounds could not be made again at other ages.")]
-        if result.cross_check:
+        if result.rely_on == ANY_LAW:
+            said = phrase("At each age the band has the any-law bounds, each one-sided at {confidence:percent}.")
+        elif result.cross_check:
             said = phrase(
                 "At each age the band takes the wider of the {bounds} and the {check} bounds, "
                 "each one-sided at {confidence:percent}."

@@ -30,6 +30,8 @@ class Bounded:
     """The warnings that the bound methods gave."""
     of_figures: Sequence[Note]
     """Those that can be read off the figures, such as an age far beyond the data."""
+    relied_on: Figures | None = None
+    """The any-law bounds, where the settings rely on them."""
 
     @property
     def warnings(self) -> list[Note]:
@@ -42,8 +44,10 @@ class Bounded:
         return compare_bounds(self.figures, self.cross_check) if self.cross_check else Log()
 
     def widest(self, index: int) -> Indicator:
-        """An indicator with bounds that claim no more than the cross-check's."""
+        """An indicator with bounds that claim no more than the cross-check's; or the any-law ones, if relied on."""
         own = self.figures.indicators[index]
+        if self.relied_on is not None:
+            return replace(self.relied_on.indicators[index], estimate=own.estimate)
         if self.cross_check is None:
             return own
         checked = self.cross_check.indicators[index]

@@ -46,3 +46,10 @@ def _better(indicator: Indicator, claimed: float, proved: float) -> bool:
     if indicator.is_probability:
         return 1 - claimed < (1 - TOLERANCE) * (1 - proved) - 1e-15
     return claimed > (1 + TOLERANCE) * proved
+
+
+def is_worse(indicator: Indicator, bound: float, than: float, by: float) -> bool:
+    """Whether one lower bound is worse than another by over some share. A probability is judged by 1 − P."""
+    if indicator.is_probability:
+        return 1 - bound > (1 + by) * (1 - than) + 1e-15
+    return bound < (1 - by) * than

@@ -18,22 +18,24 @@ from dstu.drawing.kinds import picture_of
 from dstu.drawing.picture import Output
 from dstu.drawing.scene import Scene
 from dstu.drawing.steps import MOST_ROWS, condensed
+from dstu.inference.any_law import AnyLawBounds, rests_on_the_law
 from dstu.inference.bounded import Answer, Bounded
 from dstu.inference.cautions import cautions, large_errors
 from dstu.inference.cross_check import NO_METHOD, NOT_CHECKED
 from dstu.inference.estimands import Estimand, OwnFunction, asked_for
+from dstu.inference.estimated_nu import rests_on_nu, under_range
 from dstu.inference.extrapolation import extrapolation
 from dstu.inference.figures import figures
 from dstu.inference.limits import limits_by
 from dstu.inference.plugin_checks import check_estimate, check_law
 from dstu.inference.resolving import build_problem, plugin_keys, resolved
-from dstu.inference.selection import choose_bounds, choose_cross_check, choose_estimator
+from dstu.inference.selection import choose_any_law, choose_bounds, choose_cross_check, choose_estimator
 from dstu.inference.steps import work_indicators
 from dstu.messages.errors import InputError, words
 from dstu.messages.notes import Log, Note, blocking, by_severity, plain
 from dstu.numerics.arrays import Floats, Values
 from dstu.options import values as read
-from dstu.options.settings import Settings
+from dstu.options.settings import ANY_LAW, OWN_LAW, Settings
 from dstu.results.assessment import Assessment
 from dstu.results.figures import Figures
 from dstu.results.verdict import verdict
@@ -110,6 +112,22 @@ class Fit:
         self.reasons, self.origins = [*reasons.steps, *origins.steps], origins.steps
         self._log.warn(*reasons.warnings, *origins.warnings)
         self._requests: dict[str, Request] = {}
+        if settings.rely_on == ANY_LAW and (cause := self._any_law.failure if self._any_law else NO_METHOD):
+            raise InputError("--rely-on any-law does not suit these data: {cause}. Leave it out.", cause=cause)
+
+    @cached_property
+    def _any_law(self) -> AnyLawBounds | None:
+        method = self._method if self._method.spans_laws else choose_any_law()
+        return method and AnyLawBounds(method, self._request(Log(), is_check=True))
+
+    @property
+    def _relied_on(self) -> AnyLawBounds | None:
+        return self._any_law if self.settings.rely_on == ANY_LAW or self._method.spans_laws else None
+
+    @property
+    def plausible(self) -> list[Problem]:
+        """The problem under each law that its bounds allow for, the best first. Empty if they assume no law."""
+        return self._relied_on.plausible if self._relied_on else [self.problem]
 
     @property
     def estimates(self) -> dict[str, float]:
@@ -122,7 +140,16 @@ class Fit:
     def warnings(self) -> list[Note]:
         """What the checks of fit found, and all else that holds whatever is asked of it."""
         with self._blaming(), np.errstate(all="ignore"):
-            return [*self.problem.checks(self.settings.unit), *self._log.warnings]
+            checks = list(self.problem.checks(self.settings.unit))
+            if (spanning := self._relied_on) is None:
+                return [*checks, *self._log.warnings]
+            # Its bounds do not rest on this law, and they say for themselves if nothing stands.
+            said = [*spanning.log.warnings, *(spanning.better_law() if blocking(checks) else ())]
+            checks = [
+                replace(each, severity="limits") if each.severity == "blocks" and spanning.stands else each
+                for each in checks
+            ]
+            return [*checks, *said, *self._log.warnings]
 
     @property
     def blocked(self) -> bool:
@@ -168,10 +195,10 @@ class Fit:
         return self.answer(Estimand.of(name, own, "real")) if own.left_domain else answer
 
     def answer(self, estimand: Estimand) -> Answer:
-        """One estimand, with the wider of its bounds and the cross-check's."""
-        bounded = self.bound([estimand])
-        warnings = by_severity([*self.warnings, *bounded.warnings])
-        return Answer(**vars(bounded.widest(0)), confidence=self.settings.confidence, warnings=warnings)
+        """One estimand, with the bounds that would decide in an assessment of it."""
+        result = self._assessed([estimand], 0)
+        decided = result.decided() if result.decider else result.defensible(0)
+        return Answer(**vars(decided), confidence=self.settings.confidence, warnings=result.warnings)
 
     @np.errstate(all="ignore")
     def bound(self, estimands: Sequence[Estimand] | None = None) -> Bounded:
@@ -180,9 +207,13 @@ class Fit:
         # A request of its own, so that an answer never depends on what was asked before.
         request, check = self._request(log), None
         with self._blaming():
-            found = figures(self._method, request, self.values, asked, self.settings, self.problem.standard_applies)
+            own = self._any_law.request if self._method.spans_laws and self._any_law else request
+            found = figures(self._method, own, self.values, asked, self.settings, self.problem.standard_applies)
             if self.problem.standard_applies:
                 work_indicators(found, request, self.settings)
+            relied_on = self._relied_on and self._relied_on.figures(asked, self.settings)
+            for step in self._relied_on.log.steps if self._relied_on else ():
+                log.step(step)
             for method in self._methods(log)[1:]:
                 # Its estimates are those of maximum likelihood, for the exact law of units in series.
                 best = self.problem.values_at_maximum
@@ -190,7 +221,7 @@ class Fit:
                     check = figures(method, replace(request, beliefs={}), best, asked, self.settings, shortcut=False)
             beyond = extrapolation(self._estimate, asked, [found, check] if check else [found], self.settings)
         read_off = [*filter(None, [beyond]), *cautions(found, check, self.settings.confidence)]
-        return Bounded(found, check, log.steps, log.warnings, read_off)
+        return Bounded(found, check, log.steps, log.warnings, read_off, relied_on)
 
     @np.errstate(all="ignore")
     def estimate(self, estimands: Sequence[Estimand]) -> Floats:
@@ -205,11 +236,13 @@ class Fit:
     def limits(self, estimands: Sequence[Estimand], side: Side, log: Log, working: bool = False) -> Floats:
         """One bound of many estimands for one unit, as an array: the wider of the method's and the cross-check's.
 
-        Calls share their simulations. Warnings go to `log`. `working` leaves the bounds on their working scale.
+        Where the settings rely on any law, it is that bound. Calls share their simulations. Warnings go to `log`. `working` leaves the bounds on their working scale.
         """
         quantities, found = [each.quantity(self.problem) for each in estimands], list[Floats]()
         with self._blaming():
-            for method in self._methods(log):
+            if spanning := self._relied_on:
+                found.append(side * limits_by(spanning.method, spanning.request, quantities, side))
+            for method in () if spanning else self._methods(log):
                 is_check = method is not self._method
                 request = self._requests.setdefault(method.key, self._request(Log(), is_check))
                 with self._as_a_check(log) if is_check else nullcontext():
@@ -220,17 +253,36 @@ class Fit:
             widest if working else np.array([each.natural(end) for each, end in zip(quantities, widest, strict=True)])
         )
 
+    @np.errstate(all="ignore")
+    def under_any_law(self, estimand: Estimand, lower: float) -> tuple[float | None, list[Note]]:
+        """An estimand's any-law lower bound, and warnings if the stated `lower` rests on the law, or the law misfits.
+
+        There is none under `no_check`, where the settings rely on it already, or where the data give none.
+        """
+        if self.settings.no_check or self._relied_on or (spanning := self._any_law) is None or not spanning.stands:
+            return None, []
+        with self._blaming():
+            (found,) = spanning.figures([estimand], self.settings.replace(series=None)).indicators
+            if self.blocked:
+                return found.lower or 0.0, [*spanning.log.warnings, *spanning.better_law()]
+        return found.lower or 0.0, list(rests_on_the_law(self.problem.model.key, replace(found, lower=lower), found))
+
     @cached_property
     def assessment(self) -> Assessment:
         """The summary that `dstu.assess` gives, for the indicators and the requirement of its settings."""
+        result = self._assessed(*asked_for(self.settings))
+        return replace(result, verdict=verdict(result, self.settings.require)) if self.settings.require else result
+
+    def _assessed(self, asked: list[Estimand], lead: int) -> Assessment:
         settings, problem, method = self.settings, self.problem, self._method
-        asked, lead = asked_for(settings)
         bounded, (units, failures) = self.bound(asked), problem.counts
-        found, check = bounded.figures, bounded.cross_check
-        compared = bounded.compared
+        found, check, compared = bounded.figures, bounded.cross_check, bounded.compared
         used: list[tuple[Kind, str]] = [("model", key) for key in problem.model.key.replace(":", ",").split(",")]
         used += [("plan", problem.plan.key)] if problem.plan else []
-        used += [("estimator", self.estimator), *(("bounds", each.bounds) for each in (found, check) if each)]
+        used += [
+            ("estimator", self.estimator),
+            *(("bounds", each.bounds) for each in (found, check, bounded.relied_on) if each),
+        ]
         chosen = BOUNDS(key=method.key, title=method.title, confidence=settings.confidence)
         # The standard's limit on the relative error is for the indicators that it defines.
         errors = large_errors(found) if problem.standard_applies else ()
@@ -248,6 +300,9 @@ class Fit:
             seed=settings.seed,
             cross_check=check,
             holds_level=method.holds_level,
+            is_standard=method.follows_standard,
+            rely_on=ANY_LAW if self._relied_on else OWN_LAW,
+            any_law=bounded.relied_on,
             lead_index=lead,
             reasons=[*self.reasons, chosen, *compared.steps],
             steps=[*self._log.steps, *bounded.steps],
@@ -255,7 +310,36 @@ class Fit:
             plugins=[registry().find(kind, key).to_dict() for kind, key in dict.fromkeys(used)],
             total_time=problem.data.total_time if isinstance(problem.data, Totals) else None,
         )
-        return replace(result, verdict=verdict(result, settings.require)) if settings.require else result
+        if settings.no_check or not problem.standard_applies:
+            return result
+        with self._blaming(), np.errstate(all="ignore"):
+            return self._beside_the_range(self._beside_any_law(result, asked), asked)
+
+    def _beside_any_law(self, result: Assessment, asked: list[Estimand]) -> Assessment:
+        # A warning that blocks and is no check of fit, such as a plugin's, holds under any law.
+        if (
+            self._relied_on
+            or self._any_law is None
+            or not asked[result.lead_index].is_of_law
+            or blocking(self._log.warnings)
+        ):
+            return result
+        spanning, log = self._any_law, self._any_law.log
+        found = spanning.figures(asked, self.settings) if spanning.stands else None
+        result, said = replace(result, any_law=found, steps=[*result.steps, *log.steps]), list(log.warnings)
+        if result.blocked:
+            said += spanning.better_law()
+        elif found:
+            said += rests_on_the_law(result.model, result.decided(), found.indicators[result.lead_index])
+        return replace(result, warnings=by_severity([*result.warnings, *said]))
+
+    def _beside_the_range(self, result: Assessment, asked: list[Estimand]) -> Assessment:
+        if result.blocked or (decider := result.decider) is None:
+            return result
+        request = self._request(Log(), is_check=decider is not result)
+        found = under_range(registry().find("bounds", decider.bounds).provided, request, asked, self.settings)
+        said = rests_on_nu(request, result.decided(), found.indicators[result.lead_index]) if found else []
+        return replace(result, under_nu_range=found, warnings=by_severity([*said, *result.warnings]))
 
     def plot(self, kind: str = "survival", *, ax: "Axes | None" = None, output: Output = None) -> "Axes":
         """Draw `survival`, `paper`, `hazard` or `timeline`, on `ax` or a new figure, and to the file `output`."""
@@ -278,7 +362,9 @@ class Fit:
 
     def _request(self, log: Log, is_check: bool = False) -> Request:
         beliefs, laws = {} if is_check else self.settings.prior or {}, registry().defaults("model")
-        return Request(self._estimate, self.settings.seed, log, beliefs, posed=self.posed, laws={each.key: each for each in laws})
+        return Request(
+            self._estimate, self.settings.seed, log, beliefs, posed=self.posed, laws={each.key: each for each in laws}
+        )
 
     def _methods(self, log: Log) -> list[BoundMethod]:
         """Its own method, then the cross-check's if one is wanted and can be had."""
@@ -304,7 +390,7 @@ class Fit:
 
     def __getstate__(self) -> dict[str, Any]:
         # Simulations under way hold functions, and are made again from the seed.
-        return vars(self) | {"_requests": {}}
+        return {name: each for name, each in vars(self).items() if name != "_any_law"} | {"_requests": {}}
 
     def __repr__(self) -> str:
         return str(self.assessment)

@@ -63,7 +63,7 @@ def choose_bounds(problem: Problem, named: str | None, by_likelihood: bool = Fal
         # Nobody has to file another kind of bound for such data, so one that holds its level leads.
         methods.sort(key=lambda method: not method.holds_level)
     for method in methods:
-        if by_likelihood and method.follows_standard:
+        if method.spans_laws or (by_likelihood and method.follows_standard):
             continue
         if not (objection := method.objection(problem)):
             return _unrivalled("bounds", method)
@@ -72,7 +72,12 @@ def choose_bounds(problem: Problem, named: str | None, by_likelihood: bool = Fal
 
 def choose_cross_check() -> BoundMethod | None:
     methods: list[BoundMethod] = registry().defaults("bounds")
-    return next((_unrivalled("bounds", method) for method in methods if method.holds_level), None)
+    return next((_unrivalled("bounds", each) for each in methods if each.holds_level and not each.spans_laws), None)
+
+
+def choose_any_law() -> BoundMethod | None:
+    methods: list[BoundMethod] = registry().defaults("bounds")
+    return next((method for method in methods if method.spans_laws), None)
 
 
 def _refuse(option: str, key: str, objection: str | None) -> None:

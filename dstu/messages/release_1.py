@@ -16,3 +16,7 @@ def severity_in_release_1(code: str, values: Mapping[str, Any]) -> Literal["bloc
     if code in _BLOCKS or (code == "trend" and (values.get("z") or 0) > 0):
         return "blocks"
     return "limits" if code in _LIMITS else "notes"
+
+
+STANDARD_BOUNDS = "standard"
+"""Release 1 did not store whether a result's bounds were the standard's own. They had this key."""

@@ -13,6 +13,7 @@ from dstu.options.requirement import Requirement
 from dstu.standard.catalogue import Entries, read_entries
 
 MOST_INDICATORS = 1000
+OWN_LAW, ANY_LAW = "law", "any-law"
 
 
 def _nu(value: Any, name: str) -> float:
@@ -97,6 +98,10 @@ class Settings(Options):
         refuses_repeats=True,
         is_numeric=True,
     ).labelled(phrase("Requirement"), phrase("The least lower bound: 95%=100000, mean=150000 or at:8760=0.99."))
+    rely_on = Option.choice(
+        {OWN_LAW: phrase("the law"), ANY_LAW: phrase("any law")},
+        "Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.",
+    ).labelled(phrase("Rely on"), phrase("Whether the deciding bound may assume the law."))
     nu = Option.number("X", "Hold ν at this value.", _nu).labelled(phrase("Hold ν at"), advanced=True)
     nu_range: Option[tuple[float, float] | None] = (
         Option.pair("LO HI", "The range in which ν lies.")
@@ -142,7 +147,7 @@ class Settings(Options):
     free_nu = Option.switch("Estimate ν even from 6 failures or fewer.").labelled(
         phrase("Estimate ν even from few failures"), advanced=True
     )
-    no_check = Option.switch("Leave out the calibrated cross-check.").labelled(
+    no_check = Option.switch("Leave out the calibrated cross-check and the any-law bounds.").labelled(
         phrase("Leave out the calibrated cross-check"), advanced=True
     )
     catalogue: Option[Entries | None] = Option(

@@ -118,7 +118,7 @@ def picture(kind: str, data: Any, options: Mapping[str, Any], inherited: Mapping
 def _not_drawn(kind: str, settings: Settings) -> tuple[str, ...]:
     """The options of `assess` that bear only on figures which this kind of plot does not show."""
     if kind == "hazard":
-        return (*Shared.INDICATORS, "plan", "bounds", "prior", "seed", "no_check")
+        return (*Shared.INDICATORS, "plan", "bounds", "prior", "seed", "no_check", "rely_on")
     # The others mark the indicators that are points of P(t), and so a requirement's if it is one.
     is_marked = settings.require is None or settings.require["name"] in ("gamma_life", "reliability")
     return ("interval",) if is_marked else ("interval", "require")

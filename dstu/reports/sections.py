@@ -9,9 +9,9 @@ from dstu.messages.notes import Note, by_severity, phrase, styled
 from dstu.options.options import IGNORED
 from dstu.reports.document import Document, Words
 from dstu.results.assessment import Assessment
-from dstu.results.figures import Figures, symbol
 from dstu.results.layout import cited, coded
 from dstu.results.study import Study
+from dstu.results.tables import full_table
 from dstu.runtime.registry import registry
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ _ONE_SIDED = phrase(
     "Each bound is one-sided, at {confidence:percent}. Lower bounds are rounded down, and upper bounds up."
 )
 _CALIBRATED = phrase("The calibrated bounds are set by simulation, so that they hold at that level.")
+_ANY_LAW = phrase("The any-law bounds hold whichever of the usual laws is true.")
 _NOTATION = phrase(
     "Φ is the normal distribution function and U its quantile; q is the confidence; F = 1 − P. x(F, ν) is the law's "
     "quantile at μ = 1, and K(u, ν) = (νu/2 + √(1 + ν²u²/4))². The formula numbers are those of the draft standard."
@@ -35,8 +36,10 @@ _NOTATION = phrase(
 def conclusion(document: Document, result: Assessment) -> None:
     document.heading(phrase("Conclusion"))
     document.text(result.headline, "answer")
-    document.table(*result.table())
+    document.text(result.basis.message)
+    document.table(*result.brief_table())
     remarks = [_ONE_SIDED(confidence=result.confidence), *([_CALIBRATED] if result.cross_check else [])]
+    remarks += [_ANY_LAW] if result.any_law else []
     document.text(" ".join(each.message for each in remarks), "small")
     warnings(document, result.warnings)
 
@@ -90,24 +93,13 @@ def calculation(document: Document, result: Assessment) -> None:
     document.table([phrase("Formula"), phrase("Step")], steps)
     if any(note.formula for note in result.steps):
         document.text(_NOTATION, "small")
-    headings, _ = result.table()
-    document.table(headings, _in_full(result), phrase("The results, to eight digits"))
-
-
-def _in_full(result: Assessment) -> Iterable[list[Words]]:
-    both: list[Figures] = [result, *filter(None, [result.cross_check])]
-    for place, own in enumerate(result.indicators):
-        ends = [end for each in both for end in (each.indicators[place].lower, each.indicators[place].upper)]
-        yield [
-            own.heading,
-            *(styled(value, "rough8") for value in [own.estimate, *[own.exact] * bool(result.series), *ends]),
-        ]
-    for name, parameter in result.parameters.items():
-        ends = [end for each in both for end in (each.parameters[name].lower, each.parameters[name].upper)]
-        yield [
-            symbol(name),
-            *(styled(value, "rough8") for value in [parameter.estimate, *[None] * bool(result.series), *ends]),
-        ]
+    headings, rows = full_table(result, lambda value: styled(value, "rough8"))
+    # With each method's two bounds side by side, the table would be too wide for a page.
+    first = 2 + bool(result.series)
+    for start in range(first, len(headings), 4):
+        kept = [*range(first), *range(start, min(start + 4, len(headings)))]
+        cells = [[row[place] for place in kept] for row in [headings, *rows]]
+        document.table(cells[0], cells[1:], phrase("The results, to eight digits"))
 
 
 def study(document: Document, result: Study) -> None:

@@ -1,22 +1,26 @@
 """The result of an assessment. It is plain data, so it can be read for ever without the plugins that made it."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from dstu.messages import numbers
 from dstu.messages.language import language
-from dstu.messages.notes import Note, blocking, phrase, plain
-from dstu.results.figures import ARGUMENTS, Figures, Indicator, symbol
+from dstu.messages.notes import Note, blocking, plain
+from dstu.messages.release_1 import STANDARD_BOUNDS
+from dstu.options.settings import OWN_LAW
+from dstu.results.brief import brief_text
+from dstu.results.figures import ARGUMENTS, Figures, Indicator
 from dstu.results.layout import as_html, as_text
-from dstu.results.wording import BESIDE, CLAIMS, NOTHING, claim_of
+from dstu.results.outcome import Outcome
+from dstu.results.tables import brief_table, full_table
+from dstu.results.wording import answer_of, basis_of, why_no_figure
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True, repr=False)
-class Assessment(Figures):
+class Assessment(Outcome):
     """An answer, how it was reached, and what to beware of. It is the summary of a `Fit` that the record keeps.
 
     Example:
@@ -25,28 +29,12 @@ class Assessment(Figures):
         (2, 206668, 'gamma_life')
     """
 
-    model: str
-    plan: str | None
-    estimator: str
-    confidence: float
-    units: int | None
-    failures: int
-    log_likelihood: float | None
-    unit: str
-    series: int | None
-    seed: int
-    cross_check: Figures | None
-    holds_level: bool
-    """Whether the main bounds are of a method that holds its stated level."""
-    lead_index: int
-    reasons: Sequence[Note]
-    steps: Sequence[Note]
-    warnings: Sequence[Note]
-    plugins: Sequence[Mapping[str, str]]
-    group: str | None = None
-    verdict: Mapping[str, Any] | None = None
-    total_time: float | None = None
-    """For totals, the time that was given."""
+    @property
+    def deciding(self) -> dict[str, Any]:
+        """The one figure to rely on: the key of its `bounds` and its `lower` bound; or the `reason` why there is none."""
+        decider, lower = self.decider, self.decided().lower or None
+        reason = None if lower else why_no_figure(self).english
+        return {"bounds": decider and decider.bounds, "lower": lower, "reason": reason}
 
     def defensible(self, index: int) -> Indicator:
         """An indicator with its lower bound no higher than the cross-check's."""
@@ -57,7 +45,7 @@ class Assessment(Figures):
 
     @property
     def lead(self) -> Indicator:
-        """The indicator that the headline is about."""
+        """The leading indicator, with the lower of its own bound and the cross-check's."""
         return self.defensible(self.lead_index)
 
     @property
@@ -67,26 +55,31 @@ class Assessment(Figures):
     @property
     def answer(self) -> Note:
         """The headline as a note, which can be stored and translated."""
-        return _answer(self)
-
-    @property
-    def blocked(self) -> bool:
-        """Whether a warning rules out a verdict."""
-        return blocking(self.warnings)
+        return answer_of(self)
 
     def table(self) -> tuple[list[str], list[list[str]]]:
-        """The headings and the cells of its figures, as text."""
-        return _table(self)
+        """The headings and the cells of all its figures, as text."""
+        return full_table(self)
+
+    def brief_table(self) -> tuple[list[str], list[list[str]]]:
+        """The indicators with their lower bounds alone, the deciding one first."""
+        return brief_table(self)
+
+    @property
+    def basis(self) -> Note:
+        """What the answer rests on."""
+        return basis_of(self)
 
     def text(self, steps: bool = False) -> str:
         """What `dstu assess` prints."""
-        return as_text(self.headline, [("", *self.table())], self.reasons, self.warnings, self.steps if steps else ())
-
-    def has_warning(self, code: str) -> bool:
-        return any(warning.code == code for warning in self.warnings)
+        if not steps:
+            return brief_text(self)
+        return as_text(self.headline, [("", *self.table())], self.reasons, self.warnings, self.steps)
 
     def with_warnings(self, warnings: Iterable[Note]) -> "Assessment":
-        return replace(self, warnings=[*self.warnings, *warnings])
+        added = list(warnings)
+        any_law = None if blocking(added) else self.any_law
+        return replace(self, warnings=[*self.warnings, *added], any_law=any_law)
 
     @language("en")
     def to_dict(self) -> dict[str, Any]:
@@ -100,7 +93,10 @@ class Assessment(Figures):
             "bounds": figures.pop("bounds"),
             **{name: plain(getattr(self, name)) for name in _PLAIN_FIELDS},
             **figures,
-            "cross_check": self.cross_check and self.cross_check.to_dict(),
+            **{name: (found := getattr(self, name)) and found.to_dict() for name in _FIGURES},
+            "deciding": self.deciding,
+            "rely_on": self.rely_on,
+            "is_standard": self.is_standard,
             "headline": self.headline,
             **{name: [note.to_dict() for note in getattr(self, name)] for name in _NOTE_FIELDS},
             "plugins": plain(self.plugins),
@@ -109,13 +105,17 @@ class Assessment(Figures):
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> "Assessment":
-        check = stored["cross_check"] and Figures.read(stored["cross_check"], stored["series"], stored["unit"])
+        others: dict[str, Any] = {
+            name: stored.get(name) and Figures.read(stored[name], stored["series"], stored["unit"]) for name in _FIGURES
+        }
         notes: dict[str, Any] = {name: [Note.from_dict(note) for note in stored[name]] for name in _NOTE_FIELDS}
         return cls(
             **vars(Figures.read(stored, stored["series"], stored["unit"])),
             **{name: stored[name] for name in ("model", "plan", "estimator", "plugins", *_PLAIN_FIELDS)},
             **notes,
-            cross_check=check,
+            **others,
+            rely_on=stored.get("rely_on", OWN_LAW),
+            is_standard=stored.get("is_standard", stored["bounds"] == STANDARD_BOUNDS),
             group=stored.get("group"),
             # Release 1 kept it only in the note that describes the data.
             total_time=stored.get("total_time")
@@ -123,11 +123,12 @@ class Assessment(Figures):
         )
 
     def rows_to_save(self) -> list[dict[str, Any]]:
-        """The indicators, each with the cross-check's bounds beside its own."""
+        """The indicators, each with the other methods' bounds beside its own."""
         rows = [indicator.to_dict() for indicator in self.indicators]
-        if check := self.cross_check:
-            for row, checked in zip(rows, check.indicators, strict=True):
-                row |= {f"{check.bounds}_lower": checked.lower, f"{check.bounds}_upper": checked.upper}
+        for other in filter(None, (self.cross_check, self.any_law)):
+            name = other.bounds.replace("-", "_")
+            for row, checked in zip(rows, other.indicators, strict=True):
+                row |= {f"{name}_lower": checked.lower, f"{name}_upper": checked.upper}
         return rows if self.group is None else [{"group": self.group, **row} for row in rows]
 
     def to_frame(self) -> "pd.DataFrame":
@@ -141,13 +142,14 @@ class Assessment(Figures):
         return str(self)
 
     def _repr_html_(self) -> str:
-        return as_html(self.headline, [("", *self.table())], self.reasons, self.warnings)
+        return as_html(self.headline, [("", *self.brief_table())], self.reasons, self.warnings)
 
 
 _PLAIN_FIELDS = (
     *("confidence", "units", "failures", "log_likelihood"),
     *("unit", "series", "seed", "holds_level", "lead_index", "verdict"),
 )
+_FIGURES = ("cross_check", "any_law", "under_nu_range")
 _NOTE_FIELDS = ("warnings", "reasons", "steps")
 
 
@@ -159,51 +161,3 @@ def frame(rows: Sequence[Mapping[str, Any]]) -> "pd.DataFrame":
     first = [*labels, *(name for name in ARGUMENTS if name in table)]
     table = table[[*first, *(name for name in table if name not in first)]]
     return table.astype({name: float for name in table if name not in labels})
-
-
-def _sentences(result: Assessment) -> Iterator[Note]:
-    lead, level = result.lead, result.confidence
-    if result.blocked:
-        yield phrase("The law {model} fits these data badly, so do not rely on this figure.", model=result.model)
-    if not lead.lower:
-        yield NOTHING(level=level, label=lead.name_in_words)
-        return
-    yield phrase("With {level:percent} confidence, {claim}.", level=level, claim=claim_of(lead))
-    own = result.indicators[result.lead_index]
-    if check := result.cross_check:
-        ours, theirs = (own.said(each.lower, "down") for each in (own, check.indicators[result.lead_index]))
-        if ours.message != theirs.message:
-            sentence = CLAIMS if own.lower != lead.lower else BESIDE
-            yield sentence(check=check.bounds, bounds=result.bounds, ours=ours, theirs=theirs)
-    elif not result.holds_level:
-        yield phrase("That is the {bounds} bound, with no cross-check of its confidence.", bounds=result.bounds)
-
-
-def _answer(result: Assessment) -> Note:
-    """It claims no more than the cross-check allows, and says at once if the law fits badly."""
-    verdict = [Note.from_dict(result.verdict["reason"])] if result.verdict else []
-    return phrase("{sentences:sentences}", sentences=[*_sentences(result), *verdict])
-
-
-def _table(result: Assessment) -> tuple[list[str], list[list[str]]]:
-    check, series = result.cross_check, [phrase("exact").message] if result.series else []
-    headings = ["", phrase("estimate").message, *series]
-    for bounded in filter(None, (result, check)):
-        headings += [phrase("{bounds} lower", bounds=bounded.bounds).message, phrase("upper").message]
-    rows = []
-    for index, own in enumerate(result.indicators):
-        row = [own.heading.message, own.show(own.estimate)]
-        row += [own.show(own.exact)] if series else []
-        for each in [own, *([check.indicators[index]] if check else [])]:
-            row += [own.show(each.lower, "down"), own.show(each.upper, "up")]
-        rows.append(row)
-    for name, parameter in result.parameters.items():
-        shown = parameter.digits
-        row = [symbol(name), numbers.significant(parameter.estimate, shown), *[""] * len(series)]
-        for interval in [parameter, *([check.parameters[name]] if check else [])]:
-            row += [
-                numbers.significant(interval.lower, shown, "down"),
-                numbers.significant(interval.upper, shown, "up"),
-            ]
-        rows.append(row)
-    return headings, rows

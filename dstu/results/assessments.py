@@ -59,9 +59,9 @@ class Assessments(Sequence[Assessment]):
                 each.units,
                 each.failures,
                 each.plan,
-                each.estimator,
                 each.lead.show(each.lead.estimate),
-                each.lead.show(each.lead.lower, "down"),
+                each.lead.show(each.decided().lower, "down"),
+                word("bounds", each.decider.bounds) if each.decider else "",
                 ", ".join(dict.fromkeys(warning.code for warning in each.warnings)),
             ]
             for each in self
@@ -70,14 +70,12 @@ class Assessments(Sequence[Assessment]):
         if self:
             lead = self[0].lead
             name = lead.name_in_words
-            checked = all(each.cross_check for each in self)
             title = phrase(
-                "The {label}, with its {confidence:percent} lower bound ({basis}).",
+                "The {label}, with its {confidence:percent} lower bound.",
                 label=name if lead.is_probability else phrase("{name}, in {unit}", name=name, unit=lead.unit),
                 confidence=self[0].confidence,
-                basis=phrase("no higher than the cross-check's") if checked else word("bounds", self[0].bounds),
             ).message
-            columns = ["group", "lives", "failed", "plan", "estimator", "estimate", "lower", "warnings"]
+            columns = ["group", "lives", "failed", "plan", "estimate", "lower", "bounds", "warnings"]
             headings = [word("field", each) for each in columns]
             blocks += [paragraph(title), text_table(headings, rows)]
         firsts = {note.code: (each.group, note) for each in reversed(self) for note in each.warnings}

@@ -29,20 +29,24 @@ def _lists(
     return [(title.message, items) for title, items in lists if items]
 
 
-def _with_the_answer(warnings: Sequence[Note]) -> list[str]:
+def _grave(warnings: Sequence[Note]) -> list[str]:
     return [coded(note) for note in by_severity(warnings) if note.severity != "notes"]
+
+
+def with_the_answer(answer: str, warnings: Sequence[Note]) -> str:
+    return "\n".join([paragraph(answer), *(paragraph(each, "  ! ", "    ") for each in _grave(warnings))])
 
 
 def as_text(answer: str, tables: Sequence[Shown], *notes: Sequence[Note]) -> str:
     """An answer with its grave warnings, its tables, then its reasons, perhaps its steps, and its lesser warnings."""
-    blocks = ["\n".join([paragraph(answer), *(paragraph(each, "  ! ", "    ") for each in _with_the_answer(notes[1]))])]
+    blocks = [with_the_answer(answer, notes[1])]
     blocks += [f"{title}\n{text_table(headings, rows)}".lstrip("\n") for title, headings, rows in tables]
     return "\n\n".join([*blocks, *("\n".join([title, *map(bullet, items)]) for title, items in _lists(*notes))])
 
 
 def as_html(answer: str, tables: Sequence[Shown], *notes: Sequence[Note]) -> str:
     """The same, for a notebook."""
-    blocks = [f"<p>{_tags('b', [answer])}</p>", _tags("p", _with_the_answer(notes[1]))]
+    blocks = [f"<p>{_tags('b', [answer])}</p>", _tags("p", _grave(notes[1]))]
     for title, headings, rows in tables:
         body = "".join(f"<tr>{_tags('td', row)}</tr>" for row in rows)
         blocks.append(f"<table>{_tags('caption', [title])}<tr>{_tags('th', headings)}</tr>{body}</table>")

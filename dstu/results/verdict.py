@@ -1,10 +1,12 @@
 """Whether the data show that a requirement is met. Only a bound that holds its level, of a law that fits, decides."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from dstu.messages.notes import Note
+from dstu.messages.notes import Note, phrase
 from dstu.options.requirement import Requirement
-from dstu.results.assessment import Assessment
+from dstu.results.figures import Figures
+from dstu.results.outcome import Outcome
 from dstu.runtime.blame import outside
 
 SHOWN = Note("shown", "Shown: {label} must be at least {least}, and its {bounds} lower bound is {bound}.")
@@ -12,34 +14,67 @@ NOT_SHOWN = Note("not-shown", "Not shown: {label} must be at least {least}, and 
 POOR_FIT = Note(
     "cannot-be-assessed", "Cannot be assessed: {label} must be at least {least}, but the law does not fit the data."
 )
+SHOWN_ONLY = Note(
+    "shown", "Shown, but only {proviso}: {label} must be at least {least}, and its {bounds} lower bound is {bound}."
+)
+SHOWN_WITHOUT_LAW = Note(
+    "cannot-be-assessed",
+    "Cannot be assessed under this law: {label} must be at least {least}. With --rely-on any-law, that is shown.",
+)
+NOR_WITHOUT_LAW = Note(
+    "cannot-be-assessed",
+    "Cannot be assessed under this law: {label} must be at least {least}. With --rely-on any-law, that is not shown.",
+)
 UNCHECKED = Note(
     "cannot-be-assessed",
     "Cannot be assessed: {label} must be at least {least}, but no bound here is known to hold its level.",
 )
 
 
-def verdict(result: Assessment, requirement: Requirement) -> dict[str, Any]:
+def verdict(result: Outcome, requirement: Requirement) -> dict[str, Any]:
     """The result's lead indicator is the required one."""
-    trusted = result if result.holds_level else result.cross_check
-    lead, bound = result.lead, None
+    lead, decider, bound = result.decided(), result.decider, None
+
+    def outcome_by(figures: Figures | None) -> str | None:
+        lower = figures and (figures.indicators[result.lead_index].lower or 0.0)
+        return None if lower is None else (SHOWN if lower >= requirement["least"] else NOT_SHOWN).code
+
+    under = {"under_any_law": outcome_by(result.any_law), "under_nu_range": outcome_by(result.under_nu_range)}
     if result.blocked:
-        note = POOR_FIT
-    elif trusted is None or _is_incredible(result):
+        note = {SHOWN.code: SHOWN_WITHOUT_LAW, NOT_SHOWN.code: NOR_WITHOUT_LAW}.get(
+            under["under_any_law"] or "", POOR_FIT
+        )
+    elif (decider is result and not result.holds_level) or _is_incredible(result):
         note = UNCHECKED
+    elif (bound := lead.lower or 0.0) < requirement["least"]:
+        note = NOT_SHOWN
     else:
-        bound = trusted.indicators[result.lead_index].lower or 0.0
-        note = SHOWN if bound >= requirement["least"] else NOT_SHOWN
+        note = SHOWN if (proviso := proviso_of(under, result.model)) is None else SHOWN_ONLY(proviso=proviso)
     least = Note("", "{value:given}" if lead.is_probability else "{value:given} {unit}")
     reason = note(
+        **note.values,
         label=lead.name_in_words,
         least=least(value=requirement["least"], unit=lead.unit),
-        bounds=trusted and trusted.bounds,
+        bounds=decider and decider.bounds,
         bound=lead.said(bound, "down"),
     )
-    return {"outcome": note.code, "requirement": dict(requirement), "bound": bound, "reason": reason.to_dict()}
+    return {"outcome": note.code, "requirement": dict(requirement), "bound": bound, **under, "reason": reason.to_dict()}
 
 
-def _is_incredible(result: Assessment) -> bool:
+def proviso_of(found: Mapping[str, Any], model: str) -> Note | None:
+    """What a verdict of `shown` rests on, if it would fall without that."""
+    fallen = [
+        said
+        for key, said in (
+            ("under_any_law", phrase("under the law {model}", model=model)),
+            ("under_nu_range", phrase("with the estimated ν")),
+        )
+        if found.get(key) == NOT_SHOWN.code
+    ]
+    return phrase("{first} and {second}", first=fallen[0], second=fallen[1]) if fallen[1:] else next(iter(fallen), None)
+
+
+def _is_incredible(result: Outcome) -> bool:
     """An outside method only claims to hold its level, and a lower bound above the estimate belies that."""
     own = result.indicators[result.lead_index]
     above = result.failures and own.estimate is not None and (own.lower or 0) > own.estimate

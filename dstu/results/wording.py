@@ -1,16 +1,71 @@
-"""What an indicator's lower bound claims, in words."""
+"""An assessment's answer in words."""
+
+from collections.abc import Iterator
 
 from dstu.messages.notes import Note, phrase
+from dstu.options.settings import ANY_LAW
 from dstu.results.figures import Indicator
+from dstu.results.outcome import Outcome
 
 _LASTS = phrase("{subject} lasts {time:given} {unit} with a probability of at least {lower}")
 _LASTS_LONGER = phrase(
     "{subject} that has reached {time:given} {unit} lasts {duration:given} {unit} more "
     "with a probability of at least {lower}"
 )
+_NO_CHANCE = phrase("With {level:percent} confidence, these data prove nothing about {label}.")
 NOTHING = phrase("With {level:percent} confidence, these data prove nothing about the {label}.")
-CLAIMS = phrase("That is the {check} bound; the {bounds} one claims {ours}.")
-BESIDE = phrase("That is the {bounds} bound; the {check} one is {theirs}.")
+RESTS_ON_THE_LAW = "rests-on-the-law"
+# The codes of the reasons that say what the data are, and where each parameter came from.
+_BASIS = ("data", "nu-", "parameter-fixed")
+
+
+def answer_of(result: Outcome) -> Note:
+    verdict = [Note.from_dict(result.verdict["reason"])] if result.verdict else []
+    return phrase("{sentences:sentences}", sentences=[*_sentences(result), *verdict, *_others(result)])
+
+
+def _sentences(result: Outcome) -> Iterator[Note]:
+    lead, decider = result.decided(), result.decider
+    if result.blocked and decider:
+        yield phrase("The law {model} fits these data badly, so the answer does not assume it.", model=result.model)
+    if not lead.lower:
+        yield why_no_figure(result)
+        return
+    yield phrase("With {level:percent} confidence, {claim}.", level=result.confidence, claim=claim_of(lead))
+    if result.rely_on == ANY_LAW:
+        yield phrase("That holds under any law that the data allow.")
+    elif result.any_law and result.has_warning(RESTS_ON_THE_LAW):
+        wider = lead.said(result.any_law.indicators[result.lead_index].lower or 0.0, "down")
+        yield phrase(
+            "That rests on the law {model}: under any law, the bound is {bound}.", model=result.model, bound=wider
+        )
+    elif decider is result and not result.holds_level:
+        yield phrase("That is the {bounds} bound, with no cross-check of its confidence.", bounds=result.bounds)
+
+
+def _others(result: Outcome) -> Iterator[Note]:
+    """The main method's own bound, where another decides."""
+    own, decider = result.indicators[result.lead_index], result.decider
+    if own.lower and (decider is None or decider.bounds != result.bounds):
+        said = phrase("The standard's bound, which is the one to file, is {bound}.")
+        yield (said if result.is_standard else phrase("The {bounds} bound is {bound}."))(
+            bounds=result.bounds, bound=own.said(own.lower, "down")
+        )
+
+
+def why_no_figure(result: Outcome) -> Note:
+    if result.decider is None:
+        return phrase("The law {model} fits these data badly, and there is no figure to rely on.", model=result.model)
+    return nothing_proved(result.decided(), result.confidence)
+
+
+def nothing_proved(indicator: Indicator, level: float) -> Note:
+    return (_NO_CHANCE if indicator.is_probability else NOTHING)(level=level, label=indicator.name_in_words)
+
+
+def basis_of(result: Outcome) -> Note:
+    said = [note for note in result.reasons if note.code == _BASIS[0] or note.code.startswith(_BASIS[1:])]
+    return phrase("{sentences:sentences}", sentences=said)
 
 
 def claim_of(indicator: Indicator) -> Note:

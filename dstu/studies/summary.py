@@ -7,6 +7,7 @@ from dstu.messages.notes import Note, phrase
 from dstu.results.assessment import Assessment
 from dstu.results.figures import Figures, Indicator, Interval
 from dstu.results.study import listing
+from dstu.results.wording import nothing_proved
 
 AT_LEAST = Note("lower-bound", "With {confidence:percent} confidence, the {label} is at least {lower}.")
 
@@ -14,9 +15,8 @@ AT_LEAST = Note("lower-bound", "With {confidence:percent} confidence, the {label
 CHANCE = Note("lower-bound", "With {confidence:percent} confidence, {label} is at least {lower}.")
 
 
-NOTHING = Note("no-bound", "With {confidence:percent} confidence, these data prove nothing about the {label}.")
 _KEPT = (
-    *("model", "bounds", "parameters", "indicators", "cross_check", "verdict"),
+    *("model", "bounds", "parameters", "indicators", "cross_check", "any_law", "deciding", "verdict"),
     *("confidence", "seed", "unit", "units", "failures", "log_likelihood"),
 )
 
@@ -29,10 +29,14 @@ class Summary(NamedTuple):
 
 
 def summary_of(result: Assessment, title: Note | None) -> Summary:
-    lead, whole = result.lead, result.to_dict()
+    lead, whole = result.decided() if result.decider else result.lead, result.to_dict()
     about = {"confidence": result.confidence, "label": lead.name_in_words}
     note = CHANCE if lead.is_probability else AT_LEAST
-    answer = [note(lower=lead.said(lead.lower, "down"), **about) if lead.lower else NOTHING(**about)]
+    answer = [
+        note(lower=lead.said(lead.lower, "down"), **about)
+        if lead.lower
+        else replace(nothing_proved(lead, result.confidence), code="no-bound")
+    ]
     answer += [Note.from_dict(result.verdict["reason"])] if result.verdict else []
     columns = {
         "quantity": (phrase("quantity"), ""),
@@ -43,7 +47,7 @@ def summary_of(result: Assessment, title: Note | None) -> Summary:
     rows = _rows(result, "shown")
     if check := result.cross_check:
         columns["checked_lower"] = phrase("{bounds} lower", bounds=check.bounds), ""
-        columns["checked_upper"] = phrase("upper"), ""
+        columns["checked_upper"] = phrase("{bounds} upper", bounds=check.bounds), ""
         for row, checked in zip(rows, _rows(check, "checked"), strict=True):
             row |= {key: checked[key] for key in ("checked_lower", "checked_upper")}
     layout = listing("summary", title or phrase("Indicators and their bounds"), **columns)

@@ -1,11 +1,23 @@
 """Lower bounds that assume no law: the beta-product bound of P(t), within the ages seen."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from dstu.plugin import Floats, Lives, Model, Note, Parameter, Problem, Quantity, Values, blocking, kaplan_meier, phrase, trend_warning
+from dstu.plugin import (
+    Floats,
+    Lives,
+    Model,
+    Note,
+    Parameter,
+    Problem,
+    Quantity,
+    Values,
+    blocking,
+    kaplan_meier,
+    phrase,
+    trend_warning,
+)
 
 _MOST_STEPS = 2000
 

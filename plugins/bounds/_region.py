@@ -28,12 +28,16 @@ def drop_for(problem: Problem, shape_is_free: bool) -> float:
     margin allows for that. It was set by simulation, as about the least that holds 90% for the constant hazard.
     """
     failures, units = problem.sample_size, problem.counts[0] or problem.sample_size
-    count = float(gammaincinv(failures + 1, problem.confidence))
     if not failures:
-        return count
-    root = math.sqrt(2 * (count - failures + failures * math.log(failures / count)))
+        return -math.log1p(-problem.confidence)
     margin = _MOST_MARGIN if shape_is_free else min(0.1 + 0.04 * failures + 0.9 * failures / units, _MOST_MARGIN)
-    return (root + margin) ** 2 / 2
+    return (poisson_root(failures, problem.confidence) + margin) ** 2 / 2
+
+
+def poisson_root(failures: int, confidence: float) -> float:
+    """The signed root of the likelihood ratio at the exact upper bound of a Poisson count."""
+    count = float(gammaincinv(failures + 1, confidence))
+    return math.sqrt(2 * (count - failures + failures * math.log(failures / count)))
 
 
 class Anchor(NamedTuple):
@@ -117,11 +121,15 @@ class Sheet:
             # Towards its tips the region narrows fast, so the nodes move there, and crowd as Chebyshev's do.
             roots, edge = np.sqrt(self.top - np.nan_to_num(optima.value, nan=-np.inf)), math.sqrt(self.top - level)
             ends = [
-                end + step * (edge - roots[end]) / (roots[end + step] - roots[end]) if 0 <= end + step < len(roots) else end
+                end + step * (edge - roots[end]) / (roots[end + step] - roots[end])
+                if 0 <= end + step < len(roots)
+                else end
                 for end, step in ((inside[0], -1), (inside[-1], 1))
             ]
             places = ends[0] + (ends[1] - ends[0]) * _CROWDED
-            optima = self._held.climb(np.transpose([np.interp(places, np.arange(len(roots)), each) for each in optima.point.T]))
+            optima = self._held.climb(
+                np.transpose([np.interp(places, np.arange(len(roots)), each) for each in optima.point.T])
+            )
         # A tip that was placed a little outside still counts, as a point.
         above = np.maximum(optima.value - level, _TIP)
         kept = optima.value > level - _NEAR * (self.top - level)

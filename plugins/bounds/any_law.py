@@ -6,11 +6,24 @@ from functools import partial
 
 import numpy as np
 
-from dstu.plugin import BoundMethod, InputError, LifeProblem, judge_fit, lives_to_test, Note, Problem, Quantity, Request, Side, blocking, hookimpl
+from dstu.plugin import (
+    BoundMethod,
+    InputError,
+    LifeProblem,
+    Note,
+    Problem,
+    Quantity,
+    Request,
+    Side,
+    blocking,
+    hookimpl,
+    judge_fit,
+    lives_to_test,
+)
 
 from . import _no_law
-from ._members import ANY_SCATTER, MEMBERS, members, scatter_of, shapes_of, under
-from ._region import Anchor, Part, drop_for, parts_of, worst
+from ._members import MEMBERS, members, scatter_of
+from ._region import Anchor, drop_for, parts_of, worst
 
 _LEVEL = 0.01
 
@@ -25,7 +38,10 @@ REGION = Note(
     "Each is the worst over every law, shape and scale whose log-likelihood is within {drop:rough} of the best. "
     "That leaves {kept}.",
 )
-EXACT = Note("any-law-region", "Each is the worst over every law, shape and scale at which all units survive with a chance of 1 − q.")
+EXACT = Note(
+    "any-law-region",
+    "Each is the worst over every law, shape and scale at which all units survive with a chance of 1 − q.",
+)
 NO_LAW_FITS = Note(
     "no-law-fits",
     "None of the laws {laws} fits these data. The any-law bounds therefore assume no law, and prove nothing beyond "
@@ -86,7 +102,9 @@ class Region:
             kept = list(dict.fromkeys(each.model.key for each in request.plausible))
             request.log.step(REGION(drop=self._drop, kept=kept) if failures else EXACT)
         else:
-            request.log.warn(NO_BOUND(cause=self._objection) if self._objection else NO_LAW_FITS(laws=laws, oldest=posed.oldest))
+            request.log.warn(
+                NO_BOUND(cause=self._objection) if self._objection else NO_LAW_FITS(laws=laws, oldest=posed.oldest)
+            )
 
     def of_any_law(self, quantities: Sequence[Quantity], side: Side) -> Sequence[float]:
         if self._fits:

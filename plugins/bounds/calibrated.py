@@ -9,6 +9,7 @@ from dstu.plugin import BoundMethod, Note, Quantity, Request, Side, hookimpl
 
 from ._higher_order import RootCalibration
 from ._intervals import profile_intervals
+from ._irregular import THRESHOLD, has_moving_threshold, safe_limits
 from ._score_test import ScoreCalibration
 from .likelihood import Likelihood
 
@@ -38,6 +39,9 @@ class Calibrated(BoundMethod):
         if len(problem.free) > 1:
             if problem.maximum is None:
                 return Likelihood().limits(request, quantities, side)
+            if has_moving_threshold(problem):
+                request.log.warn(THRESHOLD(model=problem.model.key))
+                return safe_limits(problem, quantities, side)
             if self.key not in request.memo:
                 request.memo[self.key] = RootCalibration(request)
         else:

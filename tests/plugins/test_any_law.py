@@ -1,9 +1,7 @@
 """The any-law bounds against a plain search of SciPy's laws, and against closed forms."""
 
 import numpy as np
-import pandas as pd
 import pytest
-from scipy import optimize, stats
 from wrong_law_samples import FAMILIES, true_law
 
 import dstu
@@ -38,7 +36,9 @@ def test_the_bounds_are_the_extremes_of_one_region(units, share, scatters):
     result = dstu.assess(table, nu_range=[stats_nu(each) for each in scatters], bounds="any-law")
     is_free = result.failures > 6
     assert is_free == (share > 0.5)
-    assert ends(result) == pytest.approx(np.array(searched(table, scatters, drop_for(result.failures, 0.9, is_free))), rel=0.01)
+    assert ends(result) == pytest.approx(
+        np.array(searched(table, scatters, drop_for(result.failures, 0.9, is_free))), rel=0.01
+    )
 
 
 def stats_nu(scatter):

@@ -133,6 +133,8 @@ def _figures(snapshot: Snapshot, stored: Mapping[str, Any]) -> Iterator[_Compare
     for key in _OF_AN_ASSESSMENT:
         yield _Compared(key, then[key], now[key], SIMULATED if then["holds_level"] else EXACT)
     yield _Compared("cross_check", then["cross_check"], now["cross_check"], SIMULATED)
+    for key in filter(then.get, ("any_law", "under_nu_range")):
+        yield _Compared(key, then[key], now[key], SIMULATED)
     was, would_be = ((each["verdict"] or {}).get("outcome") for each in (then, now))
     yield _Compared("the verdict", was, would_be, EXACT)
 

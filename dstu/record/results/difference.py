@@ -10,7 +10,7 @@ from dstu.core.lives import Observed
 from dstu.inference.fit import Fit
 from dstu.messages.errors import InputError, PluginError
 from dstu.messages.notes import Log, Note, phrase
-from dstu.options.settings import Settings
+from dstu.options.settings import ANY_LAW, Settings
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.lives.life_table import observed
 from dstu.record.lives.population import Population, population_behind
@@ -20,7 +20,7 @@ from dstu.results.assessment import Assessment
 from dstu.results.figures import Indicator
 from dstu.results.study import Study, listing
 
-FIGURES = ("estimate", "lower", "calibrated")
+FIGURES = ("estimate", "lower", "calibrated", "deciding")
 _DUST = 1e-9
 
 CAUSES = {
@@ -36,17 +36,19 @@ MOVED = Note(
     "difference",
     "From assessment {first} to {second}, the lower bound of {label} goes from {then} to {now} (bounds: {methods}).",
 )
+TO_FILE = Note("standard-difference", "The standard's bound, which is the one to file, goes from {then} to {now}.")
 OTHER_GROUPS = Note("groups-differ", "These assessments are of different groups: {first} and {second}.")
-BETTER = Note("better", "By the calibrated bound, that is better: from {then} to {now}.")
-WORSE = Note("worse", "By the calibrated bound, that is worse: from {then} to {now}.")
-SAME = Note("same", "The calibrated bound is the same.")
+JUDGEMENTS = {
+    "better": Note("better", "That is better."),
+    "worse": Note("worse", "That is worse."),
+    "same": Note("same", "That is no change."),
+}
+OTHER_BASIS = Note("basis-changed", "The two bounds rest on different assumptions, which explains part of the change.")
 MOVED_BACK = Note(
     "not-comparable", "The as-of date goes back, from {then} to {now}, so the change says nothing of the equipment."
 )
 WHAT_IF = Note("not-comparable", "One of the two is a what-if, so the change says nothing of the equipment.")
-ONLY_SOFTWARE = Note(
-    "not-comparable", "Only the software moves the calibrated bound, which says nothing of the equipment."
-)
+ONLY_SOFTWARE = Note("not-comparable", "Only the software moves the bound, which says nothing of the equipment.")
 ORDER = Note(
     "order-of-steps",
     "Each step makes one more change and assesses again. Another order would share out the same total differently.",
@@ -93,18 +95,23 @@ def difference(connection: Connection, first: StoredAssessment, second: StoredAs
         path = [("unexplained", end)]
     steps = _steps(start, path)
     total = {name: _change(start[name], end[name]) for name in FIGURES}
-    then, now = (lead.said(each["lower"], "down") for each in (start, end))
-    methods = " → ".join(dict.fromkeys(each.result.bounds for each in (first, second)))
+    then, now = (lead.said(each["deciding"], "down") for each in (start, end))
+    deciders = [each.result.decider for each in (first, second)]
+    methods = Note("", "{bounds} → {check}" if len({each and each.bounds for each in deciders}) > 1 else "{bounds}")(
+        bounds=deciders[0] and deciders[0].bounds, check=deciders[1] and deciders[1].bounds
+    )
     answer = [MOVED(first=first.id, second=second.id, label=lead.name_in_words, then=then, now=now, methods=methods)]
     judgement = None
     if second.as_of < first.as_of or "what-if" in (first.state.role, second.state.role):
         answer.append((MOVED_BACK if second.as_of < first.as_of else WHAT_IF)(then=first.as_of, now=second.as_of))
-    elif [step["cause"] for step in steps if step["calibrated"]] == ["software"]:
+    elif [step["cause"] for step in steps if step["deciding"]] == ["software"]:
         answer.append(ONLY_SOFTWARE)
-    elif (gain := total["calibrated"]) is not None:
-        then, now = (lead.said(each["calibrated"], "down") for each in (start, end))
-        answer.append((BETTER if gain > 0 else WORSE if gain < 0 else SAME)(then=then, now=now))
-        judgement = answer[-1].code
+    else:
+        answer += _judged(total, [each.result.decider is each.result.any_law for each in (first, second)])
+        # Programs have always had this by the calibrated bound, unless the group relies on another.
+        judgement = _judgement(total["deciding" if second.result.rely_on == ANY_LAW else "calibrated"])
+    if all(each.result.is_standard and each.result.decider is not each.result for each in (first, second)):
+        answer.append(TO_FILE(then=lead.said(start["lower"], "down"), now=lead.said(end["lower"], "down")))
     if since := [note for note in second.warnings if note.code != "superseded"]:
         log.warn(
             Note(since[0].code, "{title}. {warnings:sentences}", severity="limits")(title=second.title, warnings=since)
@@ -113,7 +120,7 @@ def difference(connection: Connection, first: StoredAssessment, second: StoredAs
         "diff",
         answer,
         log,
-        [_layout(lead)],
+        [_layout(lead, second.result.bounds)],
         **{"from": {"id": first.id, **start}, "to": {"id": second.id, **end}},
         indicator={"name": lead.name, **lead.arguments},
         total=total,
@@ -121,6 +128,16 @@ def difference(connection: Connection, first: StoredAssessment, second: StoredAs
         causes=steps,
         differs=changes(first.document, second.document),
     )
+
+
+def _judgement(gain: float | None) -> str | None:
+    return None if gain is None else "better" if gain > 0 else "worse" if gain < 0 else "same"
+
+
+def _judged(total: Figures, spanning: list[bool]) -> list[Note]:
+    if (found := _judgement(total["deciding"])) is None:
+        return []
+    return [JUDGEMENTS[found]] if spanning[0] == spanning[1] else [OTHER_BASIS]
 
 
 def _shared_indicator(first: Assessment, second: Assessment) -> Indicator:
@@ -135,6 +152,7 @@ def _figures(result: Assessment, lead: Indicator) -> Figures:
         "estimate": own.estimate,
         "lower": own.lower,
         "calibrated": trusted.indicators[place].lower if trusted else None,
+        "deciding": result.decided(place).lower,
     }
 
 
@@ -171,7 +189,8 @@ def _path(stages: list[_Stage], lead: Indicator, log: Log) -> Iterator[tuple[str
         if before is not None and cause != "settings" and _formula(before) != _formula(result):
             log.warn(FORMULA(cause=CAUSES[cause], then=_named(before, result), now=_named(result, before)))
             if (pinned := _by_formula_of(before, lives, settings)) is not None:
-                yield cause, _figures(pinned, lead) | {"calibrated": _figures(result, lead)["calibrated"]}
+                unmoved = {name: _figures(result, lead)[name] for name in ("calibrated", "deciding")}
+                yield cause, _figures(pinned, lead) | unmoved
                 cause = "formula"
         yield cause, _figures(before := result, lead)
 
@@ -189,7 +208,7 @@ def _by_formula_of(earlier: Assessment, lives: Observed, settings: Settings) -> 
     """The new lives by the old formula, where it can take them."""
     try:
         result = Fit(
-            lives.lives, settings.replace(plan=earlier.plan, estimator=earlier.estimator, no_check=True)
+            lives.lives, settings.replace(plan=earlier.plan, estimator=earlier.estimator, no_check=True, rely_on=None)
         ).assessment
     except InputError:
         return None
@@ -214,12 +233,12 @@ def _steps(start: Figures, path: list[tuple[str, Figures]]) -> list[dict[str, An
     return list(rows.values())
 
 
-def _layout(lead: Indicator) -> Mapping[str, Any]:
+def _layout(lead: Indicator, bounds: str) -> Mapping[str, Any]:
     return listing(
         "causes",
         phrase("Change in {label}", label=lead.heading),
         title=(phrase("cause"), ""),
+        deciding=(phrase("deciding bound"), "signed"),
+        lower=(phrase("{bounds} lower", bounds=bounds), "signed"),
         estimate=(phrase("estimate"), "signed"),
-        lower=(phrase("lower"), "signed"),
-        calibrated=(phrase("calibrated lower"), "signed"),
     )

@@ -16,6 +16,7 @@ from dstu.record.storage.schema import ASSESSMENT
 from dstu.record.values import minute
 from dstu.results.assessment import Assessment
 from dstu.results.study import Study
+from dstu.results.verdict import proviso_of
 
 APPROVED = phrase("Approved by {author} in entry {entry:d}.")
 DESPITE = phrase("Approved by {author} in entry {entry:d}, despite these warnings: {despite:sentences}")
@@ -118,10 +119,15 @@ class StoredAssessment:
     @property
     def verdict_in_words(self) -> Note:
         """What every listing says of the verdict."""
-        said = verdict_in_words(self.verdict)
+        said = verdict_in_words(self.document["result"]) if self.verdict else phrase("no requirement")
         if self.verdict and self.state.role == "what-if":
             return phrase("what-if: {verdict}", verdict=said)
         return phrase("no longer stands (was: {verdict})", verdict=said) if self.verdict != self.state.verdict else said
+
+    @property
+    def proviso(self) -> Note | None:
+        """What a verdict of `shown` that still stands rests on, if it would fall without that."""
+        return proviso_of(self.result.verdict or {}, self.result.model) if self.state.verdict == "shown" else None
 
     @property
     def warnings(self) -> list[Note]:
@@ -159,16 +165,19 @@ class StoredAssessment:
         return f"<Assessment {self.id} of {self.group} as of {self.as_of}>"
 
     def __str__(self) -> str:
-        stored = self.document
+        return self.text()
+
+    def text(self, steps: bool = False) -> str:
+        """What `dstu show` prints."""
+        stored, outcome = self.document, self.outcome
         flags = [paragraph(f"!! {note.message}") for note in self.alerts]
         flags += [self.approval.message] if self.approval else []
         signed = SIGNED(
             **{**{key: stored[key] for key in ("known_at", "entry", "author")}, "time": minute(stored["time"])}
         )
         ending = f"{signed.message}\nSHA-256 {stored['digest']}"
-        return "\n\n".join(
-            [self.title.message, *flags, str(self.outcome), *_changes_text(stored.get("changes")), ending]
-        )
+        shown = outcome.text(steps) if isinstance(outcome, Assessment) else str(outcome)
+        return "\n\n".join([self.title.message, *flags, shown, *_changes_text(stored.get("changes")), ending])
 
 
 class History(list[StoredAssessment]):
@@ -184,11 +193,16 @@ def plugins_of(stored: Mapping[str, Any]) -> list[dict[str, str]]:
 
 
 def _answer(result: Assessment) -> Note:
-    lead = result.lead
+    if not (lead := result.decided()).lower:
+        return phrase("{label}: no figure to rely on", label=lead.name_in_words)
     return phrase("{label} ≥ {lower}", label=lead.name_in_words, lower=lead.said(lead.lower, "down"))
 
 
-def verdict_in_words(outcome: str | None) -> Note:
+def verdict_in_words(result: Mapping[str, Any]) -> Note:
+    """Of an assessment as it is stored."""
+    outcome = (verdict := result["verdict"] or {}).get("outcome")
+    if outcome == "shown" and (proviso := proviso_of(verdict, result["model"])):
+        return phrase("shown, but only {proviso}", proviso=proviso)
     words = {
         "shown": phrase("shown"),
         "not-shown": phrase("not shown"),
@@ -203,7 +217,7 @@ def _outline(stored: Mapping[str, Any]) -> dict[str, tuple[Note, Any]]:
     versions = {**stored["software"], **{plugin["package"]: plugin["version"] for plugin in result["plugins"]}}
     return {
         "answer": (phrase("answer"), _answer(Assessment.from_dict(result))),
-        "verdict": (phrase("verdict"), verdict_in_words((result["verdict"] or {}).get("outcome"))),
+        "verdict": (phrase("verdict"), verdict_in_words(result)),
         "as_of": (phrase("as of"), Note("", "{date}")(date=stored["as_of"])),
         "group_version": (phrase("group version"), stored["group_version"]),
         "objects": (phrase("objects"), len(stored["objects"])),

@@ -37,6 +37,7 @@ WORST = Note(
     "With {confidence:percent} confidence, the worst unit (age {age} {unit}) has a {gamma:percent} chance or better "
     "of lasting {lower:lower} {unit} more.",
 )
+ANY_LAW = Note("any-law-residual-life", "Under any law, that bound is {lower:lower} {unit}.")
 FAILURES = Note(
     "failures-ahead",
     "Failures in the next {horizon} {unit}: about {expected:rough2}, from {lower} to {upper}. "
@@ -73,6 +74,11 @@ NO_PREDICTION = Note(
     "no-prediction",
     "Failures can be predicted only from a table of lives, with the scale and one other parameter free at most.",
 )
+NO_LAW_TO_PREDICT = Note("no-prediction", "No law fits these data, so failures cannot be predicted.")
+OVER_LAWS = Note(
+    "prediction-laws",
+    "The range of failures is the widest under the laws {laws}. The expected number is the first one's.",
+)
 NO_ESTIMATE = Note("no-replacement-estimate", "With no failure there is no estimate, and so no best replacement age.")
 
 
@@ -98,7 +104,8 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
     reach = Estimand.interval_reliability(oldest, ahead or max(oldest, 1) / 10)
     bounded = fit.bound([Estimand.mean_life(), Estimand.gamma_life(gamma), reach])
     log.warn(*bounded.warnings)
-    methods = [each.bounds for each in (bounded.figures, bounded.cross_check) if each]
+    used = [bounded.relied_on] if bounded.relied_on else [bounded.figures, bounded.cross_check]
+    methods = [each.bounds for each in used if each]
     log.step(LOWEST(methods=methods, confidence=fit.settings.confidence))
     columns: dict[str, Callable[[float], Estimand]] = {
         "mean_residual_life": mean_residual_life,
@@ -114,6 +121,7 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
     about = {"model": fit.problem.model.key, "unit": settings.unit, "confidence": settings.confidence, "gamma": gamma}
     worst = min(units, key=lambda row: row["gamma_residual_life_lower"])
     answer = [WORST(**about, age=worst["age"], lower=worst["gamma_residual_life_lower"])]
+    _doubt_the_law(fit, gamma_residual_life(worst["age"], gamma), worst["gamma_residual_life_lower"], answer, log)
     period = prediction.Period(ages, np.array([each.units for each in running]), ahead or 0, not options.no_renewal)
     decided = {
         "failures": _failures(fit, period, options.service_level, answer, log) if ahead else None,
@@ -121,6 +129,14 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
         "replacement": options.cost_ratio and _replacement(fit, options.cost_ratio, answer, log),
     }
     return context.result(answer, [_layout(about, ahead, running)], **about, horizon=ahead, **decided, units=units)
+
+
+def _doubt_the_law(fit: Fit, estimand: Estimand, lower: float, answer: list[Note], log: Log) -> None:
+    """Gives the worst unit's figure under any law too, where the law fits badly or the figure rests on it."""
+    found, warnings = fit.under_any_law(estimand, lower)
+    log.warn(*warnings)
+    if found is not None and (fit.blocked or warnings):
+        answer.append(ANY_LAW(lower=found, unit=fit.settings.unit))
 
 
 def _running(data: Any, lives: Data, ages: Sequence[float] | None) -> list[Running]:
@@ -166,7 +182,15 @@ def _failures(
     if not isinstance(fit.problem, LifeProblem) or prediction.objection(fit.problem):
         log.warn(NO_PREDICTION)
         return None
-    found = prediction.predict(fit.problem, period, service_level, fit.settings.seed)._asdict()
+    problems = [each for each in fit.plausible if isinstance(each, LifeProblem) and not prediction.objection(each)]
+    if not problems:
+        log.warn(NO_LAW_TO_PREDICT)
+        return None
+    found = prediction.widest(
+        [prediction.predict(each, period, service_level, fit.settings.seed) for each in problems]
+    )._asdict()
+    if len(problems) > 1:
+        log.step(OVER_LAWS(laws=[each.model.key for each in problems]))
     answer.append(FAILURES(**found, horizon=period.horizon, unit=fit.settings.unit, service_level=service_level))
     log.step(RENEWED if period.renewed else NOT_RENEWED)
     if fit.problem.free:

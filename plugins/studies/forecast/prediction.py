@@ -6,6 +6,7 @@ failed, and the lower as if not.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -54,8 +55,13 @@ def predict(problem: LifeProblem, period: Period, service_level: float, seed: in
             for each, at in ((low, 1 - level), (high, level), (high, service_level))
         ]
         found.append(Prediction(float(low.mean() + high.mean()) / 2, *map(int, limits)))
+    return widest(found)._replace(expected=found[len(found) // 2].expected)
+
+
+def widest(found: Sequence[Prediction]) -> Prediction:
+    """The limits that hold under each of several laws, with the first one's expected number."""
     _, lower, upper, spares = zip(*found, strict=True)
-    return Prediction(found[len(found) // 2].expected, min(lower), max(upper), max(spares))
+    return Prediction(found[0].expected, min(lower), max(upper), max(spares))
 
 
 def _in_cohorts(period: Period) -> Period:

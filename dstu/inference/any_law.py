@@ -1,0 +1,81 @@
+"""The bounds that hold whichever law is true, as a fit gets them, and what they say of the law's own."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from dstu.core.problem import Problem
+from dstu.core.protocols import BoundMethod, Request, Side
+from dstu.inference.cross_check import is_worse
+from dstu.inference.estimands import Estimand
+from dstu.inference.figures import figures
+from dstu.inference.limits import limits_by
+from dstu.messages.errors import InputError, words
+from dstu.messages.notes import Log, Note, blocking, phrase
+from dstu.options.settings import Settings
+from dstu.results.figures import Figures, Indicator
+from dstu.results.wording import RESTS_ON_THE_LAW
+
+_MUCH_WORSE = 0.25
+
+RESTS = Note(
+    RESTS_ON_THE_LAW,
+    "The data cannot tell the law {model} from others that give a much worse bound. To let the one that holds "
+    "under all of them decide, give --rely-on any-law.",
+    severity="limits",
+)
+ABSENT = Note("no-any-law-bound", "There are no any-law bounds: {cause}.")
+BETTER_LAW = Note("better-law", "The law {best} fits best. To use it, give {options}.", severity="limits")
+_MODEL, _FIX = Note("", "--model {key}"), Note("", "--fix {name}={value}")
+
+
+class AnyLawBounds:
+    """One region serves whatever is asked, and nothing in it is simulated."""
+
+    def __init__(self, method: BoundMethod, request: Request) -> None:
+        self.method, self.request = method, request
+
+    @cached_property
+    def failure(self) -> Note | None:
+        """Why it has no bounds to give, as a clause."""
+        if objection := self.method.objection(self.request.posed or self.request.problem):
+            return words(objection)
+        try:
+            limits_by(self.method, self.request, [Estimand.gamma_life(0.9).quantity(self.request.problem)], Side.LOWER)
+        except InputError as error:
+            return replace(error.note, template=error.note.template.removesuffix("."))
+        return None
+
+    @property
+    def log(self) -> Log:
+        return Log(warnings=[ABSENT(cause=self.failure)]) if self.failure else self.request.log
+
+    @property
+    def stands(self) -> bool:
+        return self.failure is None and not blocking(self.request.log.warnings)
+
+    @property
+    def plausible(self) -> list[Problem]:
+        """The data under each law that they allow, the best first. Empty if no law fits."""
+        return [] if self.failure else self.request.plausible
+
+    def figures(self, asked: Sequence[Estimand], settings: Settings) -> Figures:
+        """Its estimates are the own law's, by maximum likelihood."""
+        return figures(
+            self.method, self.request, self.request.problem.values_at_maximum, asked, settings, shortcut=False
+        )
+
+    def better_law(self) -> Iterator[Note]:
+        for best in self.plausible[:1]:
+            if (point := best.best_point) is None:
+                return
+            shapes = zip(best.model.parameters, best.values(point), strict=False)
+            held = [(each.name, value) for each, value in shapes if not best.is_free(each.name)]
+            options = [_MODEL(key=best.model.key), *(_FIX(name=name, value=f"{value:.3g}") for name, value in held)]
+            if best is not self.request.posed:
+                yield BETTER_LAW(best=best.model.key, options=phrase("{each:sentences}", each=options))
+
+
+def rests_on_the_law(model: str, deciding: Indicator, any_law: Indicator) -> Iterator[Note]:
+    if deciding.lower and is_worse(deciding, any_law.lower or 0.0, deciding.lower, _MUCH_WORSE):
+        yield RESTS(model=model, lower=deciding.lower, any_law=any_law.lower)

@@ -1,0 +1,38 @@
+"""An assessment on one screen: the answer, what it rests on, one small table, and what to do next."""
+
+from collections.abc import Iterator
+
+from dstu.messages.notes import Note, by_severity, phrase
+from dstu.messages.text import bullet, paragraph, text_table
+from dstu.results.layout import coded, with_the_answer
+from dstu.results.outcome import Outcome
+from dstu.results.tables import brief_table
+from dstu.results.wording import answer_of, basis_of
+
+FOOTNOTE = "large-relative-error"
+"""Nearly every small sample gets this warning."""
+
+
+def brief_text(result: Outcome) -> str:
+    lesser = [note for note in by_severity(result.warnings) if note.severity == "notes"]
+    listed = [bullet(coded(note)) for note in lesser if note.code != FOOTNOTE]
+    blocks = [
+        with_the_answer(answer_of(result).message, result.warnings),
+        paragraph(basis_of(result).message),
+        text_table(*brief_table(result)),
+        "\n".join([phrase("Warnings").message, *listed]) if listed else "",
+        paragraph(" ".join(note.message for note in _next(result))),
+        *(paragraph(coded(note), "* ", "  ") for note in lesser if note.code == FOOTNOTE),
+    ]
+    return "\n\n".join(filter(None, blocks))
+
+
+def _next(result: Outcome) -> Iterator[Note]:
+    yield phrase("Next:")
+    if result.blocked:
+        yield phrase("`dstu compare` and `dstu plot paper` show how each law fits.")
+    elif result.verdict is None:
+        yield phrase("--require gives a verdict.")
+    elif result.verdict["outcome"] == "not-shown":
+        yield phrase("`dstu demonstrate` says how much more running would show it.")
+    yield phrase("--steps gives every bound and the whole calculation.")

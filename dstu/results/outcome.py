@@ -1,0 +1,73 @@
+"""What the words and the tables of an assessment are made from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from dstu.messages.notes import Note, blocking
+from dstu.options.settings import ANY_LAW, OWN_LAW
+from dstu.results.figures import Figures, Indicator, Interval
+
+
+@dataclass(frozen=True, repr=False)
+class Outcome(Figures):
+    """An assessment's figures and notes, and which of its bounds decide."""
+
+    model: str
+    plan: str | None
+    estimator: str
+    confidence: float
+    units: int | None
+    failures: int
+    log_likelihood: float | None
+    unit: str
+    series: int | None
+    seed: int
+    cross_check: Figures | None
+    holds_level: bool
+    """Whether the main bounds are of a method that holds its stated level."""
+    lead_index: int
+    reasons: Sequence[Note]
+    steps: Sequence[Note]
+    warnings: Sequence[Note]
+    plugins: Sequence[Mapping[str, str]]
+    group: str | None = None
+    verdict: Mapping[str, Any] | None = None
+    total_time: float | None = None
+    """For totals, the time that was given."""
+    is_standard: bool = False
+    """Whether the main bounds are the standard's own, which users must file."""
+    rely_on: str = OWN_LAW
+    any_law: Figures | None = None
+    """The bounds that hold whichever law is true."""
+    under_nu_range: Figures | None = None
+    """Where a few failures put ν outside its range: the deciding method's bounds with ν in it."""
+
+    @property
+    def decider(self) -> Figures | None:
+        """The figures to rely on. None where the data contradict every one."""
+        if self.rely_on == ANY_LAW:
+            return None if self.blocked else self.any_law
+        if self.blocked:
+            return self.any_law
+        return self if self.holds_level else self.cross_check or self
+
+    def decided(self, index: int | None = None) -> Indicator:
+        """An indicator, by default the leading one, with the deciding bounds."""
+        index = self.lead_index if index is None else index
+        bounds = decider.indicators[index] if (decider := self.decider) else Interval(None, None, None)
+        return replace(self.indicators[index], lower=bounds.lower, upper=bounds.upper)
+
+    @property
+    def blocked(self) -> bool:
+        """Whether a warning rules out a verdict."""
+        return blocking(self.warnings)
+
+    def has_warning(self, code: str) -> bool:
+        return any(warning.code == code for warning in self.warnings)
+
+    @property
+    def methods(self) -> list[Figures]:
+        """Each method's figures once, the deciding first."""
+        found = filter(None, (self.decider, self.cross_check, self.any_law, self))
+        return list({each.bounds: each for each in found}.values())
