@@ -69,5 +69,6 @@ from .studies.context import Context as Context
 from .studies.declaration import with_contents as with_contents
 from .studies.group_data import GroupData as GroupData
 from .studies.group_data import Running as Running
+from .studies.group_data import Stretch as Stretch
 from .tables.reader import load_file as load_file
 from .tables.table import Table as Table

@@ -16,6 +16,22 @@ class Running(NamedTuple):
     units: int = 1
 
 
+class Stretch(NamedTuple):
+    """The part of one life that lies between two dates, in ages on the group's clock."""
+
+    tag: str
+    start: float
+    end: float
+    failed: bool
+    """Whether it ended in a failure that the group counts."""
+    found_late: bool
+    """Whether that failure was found at an inspection, in a group whose survivors count between inspections too."""
+    carried: bool
+    """Whether the life was already watched at the first date."""
+    reach: float | None
+    """The age to which it would have been watched had it not failed, if anyone can know."""
+
+
 class GroupData(Observed, ABC):
     """A study's `context.data` where it is asked of a group."""
 
@@ -30,6 +46,22 @@ class GroupData(Observed, ABC):
     @abstractmethod
     def time_until(self, date: str) -> float:
         """How far the group's clock runs from the as-of date to a later one."""
+
+    @abstractmethod
+    def watched(self) -> tuple[str, str]:
+        """The date at which watching began, and the as-of date or the end of the log, whichever is earlier."""
+
+    @abstractmethod
+    def pace(self) -> float:
+        """How far the group's clock runs in an hour of the calendar. For meters it is the mean of the history."""
+
+    @abstractmethod
+    def as_it_stood(self, date: str) -> "GroupData":
+        """The group at an earlier date, with no event after it. Raises `InputError` if it had no lives then."""
+
+    @abstractmethod
+    def between(self, first: str, last: str) -> list[Stretch]:
+        """What was seen of each life after one date and up to another, by position and in order."""
 
     @abstractmethod
     def measurements(self, log: Log) -> "pd.DataFrame":

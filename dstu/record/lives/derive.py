@@ -38,6 +38,14 @@ class Rules:
 
 def lives_of(position: Position, events: Sequence[Event], rules: Rules, findings: Findings) -> list[Life]:
     """`events` are in the order in which they apply, and may go on after the as-of date."""
+    lives = lives_by_beginning(position, events, rules, findings).values()
+    return [life._replace(sequence=sequence) for sequence, life in enumerate(lives, 1)]
+
+
+def lives_by_beginning(
+    position: Position, events: Sequence[Event], rules: Rules, findings: Findings
+) -> dict[int | None, Life]:
+    """Each life under the place of the event that began it, which is the same at every as-of date."""
     if events and events[0].date < position.commissioned and events[0].date <= rules.as_of:
         raise Contradiction(
             "{events} is before commissioning on {commissioned}. Correct the event's date, or the register's "
@@ -46,11 +54,10 @@ def lives_of(position: Position, events: Sequence[Event], rules: Rules, findings
             commissioned=position.commissioned,
         )
     if position.watched_from > rules.as_of:
-        return []
+        return {}
     if position.known_by_events_alone:
         rules = replace(rules, as_of=min(rules.as_of, events[-1].date if events else position.watched_from))
-    lives = _Derivation(position, events, rules, findings).lives()
-    return [life._replace(sequence=sequence) for sequence, life in enumerate(lives, 1)]
+    return dict(_Derivation(position, events, rules, findings).lives())
 
 
 class _Span(NamedTuple):
@@ -71,7 +78,7 @@ class _Derivation:
         self.clock = clock_of(position, events, rules.definition, rules.as_of, findings)
         self.spells = spells_of(position, self.events, rules.definition.after_failure, findings)
 
-    def lives(self) -> Iterator[Life]:
+    def lives(self) -> Iterator[tuple[int | None, Life]]:
         for index, spell in enumerate(self.spells):
             end = None if spell.last is None else self.events[spell.last]
             if end is not None and end.date < self.position.watched_from:
@@ -80,9 +87,9 @@ class _Derivation:
                 continue
             span = self._span(index)
             if end is not None and self._counts_as_failure(end):
-                yield self._failed(index, span, end)
+                yield spell.first, self._failed(index, span, end)
             elif (life := self._censored(spell, span, end)) is not None:
-                yield life
+                yield spell.first, life
 
     def _is_an_edge(self, spell: Spell, end: Event | None) -> bool:
         """Whether the spell ends with the event that opens the watch, or begins with the one that closes it."""

@@ -11,8 +11,10 @@ from dstu.core.lives import Lives, Observed
 from dstu.messages.errors import InputError
 from dstu.messages.notes import Log, Note
 from dstu.record.facts.kinds import FAILURES, Event, Position
+from dstu.record.facts.log_ends import log_end
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.lives.clocks import clock_of
+from dstu.record.lives.derive import Rules, lives_by_beginning
 from dstu.record.lives.life_table import observed
 from dstu.record.lives.population import Population
 from dstu.record.lives.service import Spell, spells_of
@@ -20,7 +22,7 @@ from dstu.record.lives.warnings import Findings
 from dstu.record.storage import schema
 from dstu.record.storage.database import batches
 from dstu.record.values import moment, resolution, seconds, some
-from dstu.studies.group_data import GroupData, Running
+from dstu.studies.group_data import GroupData, Running, Stretch
 
 _HOUR = 3600
 
@@ -80,6 +82,51 @@ class GroupObservations(GroupData):
                 "--until {date} is not after the as-of date, {as_of}.", date=date, as_of=self._population.as_of
             )
         return hours * (self._definition.duty or 1.0)
+
+    def watched(self) -> tuple[str, str]:
+        positions = self._population.positions
+        first = min(each.watched_from for each in positions)
+        ends = [log_end(self._snapshot, plant).reach for plant in {each.plant for each in positions}]
+        return first, max(first, min(self._population.as_of, *ends))
+
+    def pace(self) -> float:
+        if self._definition.clock != "meter":
+            return self._definition.duty or 1.0
+        run = hours = 0.0
+        for position, events, _ in self._histories():
+            read = [each for each in events if each.reading is not None]
+            if read:
+                clock = clock_of(position, events, self._definition, self._population.as_of, Findings())
+                run += clock.age(clock.at_event(read[-1]))
+                hours += (seconds(read[-1].date) - seconds(position.commissioned)) / _HOUR
+        if not (run and hours):
+            raise InputError("The readings do not show how fast the meters run. Import some of later dates.")
+        return run / hours
+
+    def _past(self, date: str) -> str:
+        if (when := moment(date, "date")) > self._population.as_of:
+            raise InputError("{date} is after the as-of date, {as_of}.", date=when, as_of=self._population.as_of)
+        return when
+
+    def as_it_stood(self, date: str) -> "GroupObservations":
+        return GroupObservations(self._snapshot, self._population.as_it_stood(self._past(date)))
+
+    def between(self, first: str, last: str) -> list[Stretch]:
+        both, stretches = [Rules(self._definition, self._past(date)) for date in (first, last)], []
+        for position in self._population.positions:
+            events, tag = self._population.events.get(position.number, ()), self._name(position.plant, position.tag)
+            before, after = (lives_by_beginning(position, events, rules, Findings()) for rules in both)
+            found = {each.number for each in events if each.kind == "found-failed"}
+            for beginning, life in after.items():
+                known = before.get(beginning)
+                start = life.entry if known is None else known.left
+                if life.right is None and life.left > start:
+                    stretches.append(Stretch(tag, start, life.left, False, False, known is not None, life.left))
+                elif life.right is not None and (known is None or known.right is None):
+                    end = max(start, life.right)
+                    late = life.events[-1] in found and self._definition.survivors != "last-inspection"
+                    stretches.append(Stretch(tag, start, end, True, late, known is not None, life.window))
+        return stretches
 
     def measurements(self, log: Log) -> pd.DataFrame:
         numbers, columns = [each.number for each in self._population.positions], schema.events.c

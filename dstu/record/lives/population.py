@@ -77,6 +77,11 @@ class Population:
         }
         return replace(self, as_of=as_of, events=events)
 
+    def as_it_stood(self, date: Moment) -> "Population":
+        """With no later event, not even a reading to interpolate towards."""
+        events = {number: [each for each in own if each.date <= date] for number, own in self.events.items()}
+        return replace(self, as_of=date, events=events, warnings=())
+
     def observed(self, *kinds: str) -> Iterator[tuple[Position, Event]]:
         """The events of some kinds between each object's start of observation and the as-of date."""
         for position in self.positions:
