@@ -15,7 +15,7 @@ from dstu.plugin import Batch, Floats, InputError, Ints, LifeProblem, Model, Ter
 
 _NODES, _SHAPES, _NARROWINGS = 49, 21, 3
 _WIDEST, _WIDEST_SHAPE, _NEGLIGIBLE = 14.0, 2.5, 13.0
-_COHORTS = 200
+_COHORTS, _EXPOSURES = 200, 10
 _PILOT, _MOST_DRAWS, _WORK = 200, 8000, 500_000
 _MOST_RENEWALS, _MOST_EACH = 100, 1_000_000
 
@@ -34,6 +34,8 @@ class Period(NamedTuple):
     units: Ints
     horizon: float
     renewed: bool
+    exposures: Floats | None = None
+    """How long each really ran, in place of `horizon`, where the period is past."""
 
 
 def objection(problem: LifeProblem) -> bool:
@@ -68,8 +70,16 @@ def _in_cohorts(period: Period) -> Period:
     ages, which = np.unique(period.ages, return_inverse=True)
     if len(ages) > _COHORTS:
         which = which * _COHORTS // len(ages)
+    if period.exposures is not None:
+        times, rank = np.unique(period.exposures, return_inverse=True)
+        which = np.unique(which * _EXPOSURES + rank * _EXPOSURES // len(times), return_inverse=True)[1]
     units = np.bincount(which, period.units)
-    return period._replace(ages=np.bincount(which, period.units * period.ages) / units, units=units.astype(np.intp))
+
+    def mean(values: Floats) -> Floats:
+        return np.bincount(which, period.units * values) / units
+
+    exposures = None if period.exposures is None else mean(period.exposures)
+    return period._replace(ages=mean(period.ages), units=units.astype(np.intp), exposures=exposures)
 
 
 def _weighted(problem: LifeProblem, centre: Floats) -> tuple[Floats, Floats, Floats]:
@@ -119,8 +129,9 @@ def _counts(problem: LifeProblem, period: Period, points: Floats, weights: Float
 
 def _simulate(model: Model, theta: list[Floats], period: Period, rng: np.random.Generator) -> Ints:
     columns = [each[:, None] for each in theta]
+    times = np.full(len(period.ages), period.horizon) if period.exposures is None else period.exposures
     passed = model.cumulative_hazard(period.ages, *columns)
-    chance = np.nan_to_num(-np.expm1(passed - model.cumulative_hazard(period.ages + period.horizon, *columns)), nan=1)
+    chance = np.nan_to_num(-np.expm1(passed - model.cumulative_hazard(period.ages + times, *columns)), nan=1)
     first = rng.binomial(period.units, np.clip(chance, 0, 1))
     counts: Ints = first.sum(axis=1)
     if not period.renewed:
@@ -130,7 +141,7 @@ def _simulate(model: Model, theta: list[Floats], period: Period, rng: np.random.
     draw, cohort = np.divmod(np.repeat(np.arange(first.size), first.ravel()), len(period.ages))
     log_p = np.log1p(-rng.random(len(draw)) * chance[draw, cohort]) - passed[draw, cohort]
     failed_at = model.inverse_log_survival(log_p, *(each[draw] for each in theta)) - period.ages[cohort]
-    left = period.horizon - np.clip(np.nan_to_num(failed_at), 0, period.horizon)
+    left = times[cohort] - np.clip(np.nan_to_num(failed_at), 0, times[cohort])
     for _ in range(_MOST_RENEWALS):
         hazard = rng.standard_exponential(len(draw))
         fails = hazard < model.cumulative_hazard(left, *(each[draw] for each in theta))
