@@ -48,11 +48,15 @@ def test_a_period_of_very_many_lives_has_one_failure_to_each_mean_life():
     assert study["failures"]["expected"] == pytest.approx(10_000 / stats.weibull_min(2, scale=10).mean(), rel=0.002)
 
 
-def test_the_prediction_limits_hold_their_level(monkeypatch):
+@pytest.mark.coverage_slice
+@pytest.mark.parametrize(("case", "widest"), [("DM, ν known, 10 failures", 2.1), ("DM, ν estimated, 20 failures", 2.4)])
+def test_the_prediction_limits_hold_their_level_and_are_no_wider_than_they_need_be(monkeypatch, case, widest):
     monkeypatch.setattr(prediction, "_MOST_DRAWS", 600)
-    lower, upper, spares = coverage(*CASES["DM, ν known, 10 failures"], 100)
-    assert min(lower, upper) >= 0.84
-    assert spares >= 0.9
+    found = coverage(*CASES[case], 400)
+    # Midway between what the limits give and 85%.
+    assert min(found.lower, found.upper) >= 0.885
+    assert found.spares >= 0.935
+    assert found.width <= widest
 
 
 def test_the_inspection_interval_is_where_the_bound_of_the_chance_meets_the_requirement(examples):
