@@ -3,6 +3,7 @@ from .api.demo import demo as demo
 from .api.functions import accelerated as accelerated
 from .api.functions import assess as assess
 from .api.functions import availability as availability
+from .api.functions import backtest as backtest
 from .api.functions import compare as compare
 from .api.functions import control as control
 from .api.functions import degradation as degradation

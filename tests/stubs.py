@@ -48,7 +48,7 @@ def definition(name, function, by=None, returns=None):
             parts.append("*")
         default = "" if each.default is each.empty else f" = {each.default!r}"
         part = f"{'**' * (each.kind is each.VAR_KEYWORD)}{each.name}: {annotation(each.annotation)}{default}"
-        parts.append(by if each.name == "by" else part)
+        parts.append(by if by and each.name == "by" else part)
     doc = inspect.getdoc(function).replace("\n", "\n    ")
     returns = returns or annotation(signature.return_annotation)
     return f'def {name}({", ".join(parts)},) -> {returns}:\n    """{doc}\n    """\n'
@@ -60,7 +60,7 @@ def stubs():
     names, parts = sorted([*functions.HOMES, *own]), [HEAD]
     for name in names:
         function = getattr(functions, name)
-        if "by" in inspect.signature(function).parameters:
+        if name not in own and "by" in inspect.signature(function).parameters:
             one, many = annotation(inspect.signature(function).return_annotation).split(" | ")
             parts += [
                 f"@overload\n{definition(name, function, *each)}"

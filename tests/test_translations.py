@@ -157,6 +157,7 @@ def english_in(text):
 
 
 STUDIES = [
+    "backtest motors.csv --at 10000 --at 20000 --horizon 3000 --nu 0.5",
     "assess check-valves.csv --nu 0.5 --gamma 0.95 --at 900000 --require mean=10000 --steps",
     "assess stop-valves.csv --nu 0.49 --nu-range 0.49 0.7 --at 3000 --steps",
     "assess --total-time 280320 --failures 15 --model dn --nu 0.75 --series 4 --interval 4380 240 --steps",

@@ -395,6 +395,77 @@ def availability(
         True
     """
 
+def backtest(
+    data: Source | None = None,
+    *,
+    horizon: float | str,
+    every: float | str | None = None,
+    at: float | str | Iterable[float | str] | None = None,
+    by: str | None = None,
+    no_renewal: bool | None = None,
+    equipment: str | None = None,
+    model: str | None = None,
+    confidence: float | str | None = None,
+    nu: float | str | None = None,
+    nu_range: tuple[float | str, float | str] | str | None = None,
+    process: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
+    unit: str | None = None,
+    fix: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
+    seed: int | str | None = None,
+    free_nu: bool | None = None,
+    catalogue: str | PathLike[str] | Mapping[str, Any] | None = None,
+    column: Mapping[str, str | list[str] | dict[str, list[str]]] | Iterable[str] | str | None = None,
+    mapping: str | PathLike[str] | Mapping[str, Any] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    skip_bad_rows: bool | None = None,
+    leave_out: Iterable[Mapping[str, Any]] | None = None,
+    failed: str | None = None,
+    times: str | None = None,
+    plugin: str | PathLike[str] | Iterable[str | PathLike[str]] | None = None,
+) -> Study:
+    """Score past forecasts against the failures that followed.
+
+    It goes back through a group's history, and forecasts at each date from the events up to then. A file has no dates,
+    so its lives are cut at the ages that you give.
+
+    Args:
+        data: A path or a DataFrame.
+        horizon: The period that each trial forecasts, in the unit of time. Required.
+        every: For a group: the time from one trial to the next. Default: the horizon.
+        at: For a file: cut every life at this age, and forecast from there. Repeatable.
+        by: For a file: a trial for each value of this column.
+        no_renewal: For a group: count only the first failure at each position in a trial.
+        equipment: Take the law and the range of ν from the catalogue.
+        model: The law. Default: the equipment's, else dm.
+        confidence: The level of each one-sided limit that is scored. Default: 0.9.
+        nu: Hold ν at this value.
+        nu_range: The range in which ν lies.
+        process: Mix ν from degradation processes. Repeatable.
+        unit: The unit that the times are in, if the table does not name it. Default: h.
+        fix: Hold a parameter of any law. Repeatable.
+        seed: The seed for simulation. Default: 2860.
+        free_nu: Estimate ν even from 6 failures or fewer.
+        catalogue: Your own catalogue entries.
+        column: Say which column is which, as in time=Hours. Repeatable.
+        mapping: A saved mapping, or sap or maximo.
+        sheet: A workbook's sheet, by its name or number.
+        decimal: The decimal mark, where 37,000 could be read both ways.
+        separator: What parts the cells. Default: found.
+        encoding: A text file's encoding. Default: found.
+        skip_bad_rows: Leave out bad rows, and list them.
+        leave_out: Rules for rows to leave out.
+        failed: The status that means a failure.
+        times: What a repaired unit's times are.
+        plugin: Load a plugin from a file. Repeatable.
+
+    Example:
+        >>> dstu.backtest("motors.csv", equipment="motor", at=[10000], horizon=6000)["held"]
+        1.0
+    """
+
 def compare(
     data: Source | None = None,
     *,

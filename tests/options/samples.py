@@ -107,6 +107,9 @@ LINES = {
             "--horizon --service-level --keep --cost-ratio --no-renewal --age"
         ),
         "plot forecast valves --output out.svg": "--until",
+        "plot backtest valves --output out.svg --horizon 5000": "--every --no-renewal",
+        "plot backtest lives.csv --output out.svg --horizon 5000 --at 9000": "--horizon --at",
+        "plot backtest lots.csv --output out.svg --horizon 5000 --at 9000 --by lot": "--by",
     },
     "serve": {"serve": ALL},
     "selftest": {"selftest": ALL},
@@ -127,6 +130,11 @@ LINES = {
         "forecast lives.csv --horizon 9000 --no-check": "--horizon --service-level --no-renewal",
         "forecast valves": f"{OF_A_GROUP} --until",
         f"forecast {TOTALS} --age 3000": OF_TOTALS,
+    },
+    "backtest": {
+        "backtest lives.csv --horizon 5000 --at 9000": all_but("--by"),
+        "backtest lots.csv --horizon 5000 --at 9000 --by lot": "--by",
+        "backtest valves --horizon 5000": f"{OF_A_GROUP} --every --no-renewal --at --by",
     },
     "system": {"system pair.toml": ALL, "system of-group.toml": OF_A_GROUP},
     "availability": {
@@ -267,6 +275,7 @@ SAMPLES = {
     # The studies' own
     "--until": Sample("2023-01-01"),
     "--horizon": Sample("3000"),
+    "--every": Sample("2500"),
     "--service-level": Sample("0.6"),
     "--keep": Sample("0.99"),
     "--cost-ratio": Sample("20"),
@@ -392,6 +401,8 @@ OWN = {
         "--unit": Sample("km", needs="--json", words=True),
     },
     "forecast": {"--no-check": Sample(needs="--bounds bayes --nu 0.5 --prior mu=90000:99000")},
+    "backtest": {"--group": Sample("valves", needs="--at!", table=""), "--by": Sample("status")},
+    "plot backtest": {"--by": Sample("status")},
     "accelerated": {"--estimator": Sample("quantile")},
     "demonstrate": {"--estimator": Sample("quantile", needs="--free-nu"), "--no-check": Sample()},
     "hazard": {"--plan": Sample("NUT")},

@@ -25,6 +25,7 @@ CALLS = {
     "compare": (LIVES, {"model": "exponential"}),
     "empirical": (LIVES, {}),
     "forecast": (LIVES, {"no_check": True}),
+    "backtest": (LIVES, {"at": 9000, "horizon": 5000}),
     "system": (PAIR, {}),
     "availability": (LIVES, {"repairs": table("repairs.csv"), "restore_model": "exponential", "no_check": True}),
     "plan": (None, {"error": 0.3, "no_check": True}),
@@ -37,8 +38,8 @@ CALLS = {
     "grouped": (LIVES, {"step": 4000}),
     "hazard": (None, {"term": (1e-5, 0)}),
 }
-# Release 1 refused them too.
-REFUSING = ("system", "table")
+# Release 1 refused them too, or did not have the study.
+REFUSING = ("system", "table", "backtest")
 
 
 def others(key):

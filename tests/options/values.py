@@ -78,7 +78,7 @@ VALUES = {
     "watch": ["first-to-last"],
     "type": ["check valve"],
     # The studies' own
-    **{name: [1e4 / 3] for name in ("horizon", "duration", "mean", "step", "factor", "cost_ratio", "good")},
+    **{name: [1e4 / 3] for name in ("horizon", "every", "duration", "mean", "step", "factor", "cost_ratio", "good")},
     **{name: [THIRD] for name in ("service_level", "keep", "error", "supplier_risk", "customer_risk")},
     **{name: [-THIRD, 0] for name in ("limit", "start", "service")},
     **{name: [True] for name in ("no_renewal", "sequential", "nu_only", "stepwise")},

@@ -1,4 +1,4 @@
-"""What lies ahead for the units in service."""
+"""What lies ahead for the units in service, and how such forecasts fared in the past."""
 
 from types import MappingProxyType
 from typing import TYPE_CHECKING
@@ -8,10 +8,13 @@ from dstu.plugin import Options as Options
 from dstu.plugin import Question, Shared, hookimpl
 from dstu.plugin import phrase as phrase
 
-from .options import ForecastOptions
+from .options import BacktestOptions, ForecastOptions
 
 if TYPE_CHECKING:
     from dstu.plugin import Context, Lives, Picture, Study
+
+# The failures ahead come from the likelihood, whatever estimates and bounds the indicators.
+_NOT_IN_PREDICTION = ("bounds", "prior", "no_check", "plan", "estimator")
 
 
 class Forecast(Question):
@@ -47,6 +50,38 @@ class Forecast(Question):
         return forecast_pictures(study)
 
 
+class Backtest(Question):
+    """Score past forecasts against the failures that followed.
+
+    It goes back through a group's history, and forecasts at each date from the events up to then. A file has no dates,
+    so its lives are cut at the ages that you give.
+
+    Example:
+        >>> dstu.backtest("motors.csv", equipment="motor", at=[10000], horizon=6000)["held"]
+        1.0
+    """
+
+    key, section, priority = "backtest", "Decide", 115
+    options = BacktestOptions
+    shared = (*(name for name in Shared.FIT if name not in _NOT_IN_PREDICTION), *Shared.LIVES)
+    explains = MappingProxyType({"confidence": "The level of each one-sided limit that is scored."})
+    plots = MappingProxyType({"backtest": "past forecasts against the failures that followed"})
+    examples = (
+        "dstu backtest fans --horizon 8760",
+        "dstu backtest bearings.csv --at 6000 --at 9000 --horizon 3000 --by site",
+    )
+
+    def answer(self, context: "Context", options: BacktestOptions) -> "Study":
+        from .backtest import backtest
+
+        return backtest(context, options)
+
+    def pictures(self, study: "Study", lives: "Lives | None" = None) -> "list[Picture]":
+        from .backtest_picture import backtest_picture
+
+        return [backtest_picture(study)]
+
+
 @hookimpl
 def dstu_studies() -> list[Question]:
-    return [Forecast()]
+    return [Forecast(), Backtest()]

@@ -1,4 +1,4 @@
-"""The options of this study."""
+"""The options of a forecast and of a backtest."""
 
 from dstu.plugin import Option, Options, phrase
 
@@ -32,3 +32,11 @@ class ForecastOptions(Options):
         .repeated(distinct=False)
         .labelled(phrase("Ages, in place of the units' own"), advanced=True)
     )
+
+
+class BacktestOptions(Options):
+    horizon = Option.positive("TAU", "The period that each trial forecasts, in the unit of time.").required()
+    every = Option.positive("T", "For a group: the time from one trial to the next. Default: the horizon.")
+    at = Option.positive("AGE", "For a file: cut every life at this age, and forecast from there.").repeated()
+    by = Option.text("COLUMN", "For a file: a trial for each value of this column.")
+    no_renewal = Option.switch("For a group: count only the first failure at each position in a trial.")

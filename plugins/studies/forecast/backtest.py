@@ -1,0 +1,167 @@
+"""Forecasts each trial from its own past, and says how often the limits held."""
+
+import math
+from itertools import groupby
+from typing import Any
+
+from scipy.special import bdtr, betaincinv
+
+from dstu.plugin import Context, Fit, InputError, Log, Note, Settings, Study, listing, phrase
+
+from .ahead import _failures
+from .options import BacktestOptions
+from .trials import Split, trials_of
+
+SIGNIFICANCE = 0.05
+
+HELD = Note(
+    "backtest-held",
+    "The {confidence:percent} upper limit on the failures in the next {horizon} {unit} held in {kept} of {count} "
+    "trials ({held:.0%}).",
+)
+OUTCOMES = {
+    "fell-short": Note("backtest-outcome", "That is less often than it claims, by more than chance."),
+    "too-few": Note(
+        "backtest-outcome", "The trials are too few to tell: the limit may hold as seldom as {least:.0%} of the time."
+    ),
+    "consistent": Note(
+        "backtest-outcome",
+        "That is no worse than chance allows, and shows that it holds at least {least:.0%} of the time.",
+    ),
+}
+TOTALS = Note("backtest-totals", "Failures in all trials: {seen} seen, and about {expected:rough2} expected.")
+FELL_SHORT = Note(
+    "backtest-fell-short",
+    "The upper limit was exceeded in {missed} of {count} separate trials, where {confidence:percent} allows about "
+    "{allowed:rough2} (p = {p_value:rough2}). Do not rely on forecasts with these settings: check the law and ν.",
+    severity="limits",
+)
+SKIPPED = Note(
+    "backtest-skipped",
+    "Trials that could not be made, and are not in the score: {count} of {total}. The first: {reason}",
+    severity="limits",
+)
+OVERLAP = Note(
+    "backtest-overlap",
+    "Some trials overlap, and so share failures. The level is judged on those that do not ({count}).",
+)
+EXPOSED = Note(
+    "backtest-exposure",
+    "Each forecast is for the time that the units were really watched in the period, so that one which came late or "
+    "left early does not flatter the score.",
+)
+JUDGED = Note(
+    "backtest-test",
+    "The share held is set against the level by a one-sided binomial test at {significance:percent}, which takes the "
+    "trials as independent.",
+)
+IN_SMALLEST = Note("", "In the trial with the fewest failures to fit: {note}")
+
+
+def backtest(context: Context, options: BacktestOptions) -> Study:
+    law, trials, log = context.law(), trials_of(context, options), context.log
+    settings, rows, skipped, apart, origins = context.settings, [], [], [], []
+    for trial in trials:
+        try:
+            row, fit = _scored(trial.split(), settings)
+        except InputError as error:
+            skipped.append(trial.name | {"reason": error.note, "message": error.note.english})
+            continue
+        rows.append(trial.name | row)
+        origins.append((row["failures_before"], fit.origins))
+        apart += [row["held"]] * trial.apart
+    if not rows:
+        raise InputError("No trial could be made. The last: {reason}", reason=skipped[-1]["reason"])
+    for note in min(origins, key=lambda each: each[0])[1]:
+        log.step(note.within(IN_SMALLEST))
+    log.step(EXPOSED)
+    if skipped:
+        log.warn(SKIPPED(count=len(skipped), total=len(trials), reason=skipped[0]["reason"]))
+    if len(apart) < len(rows):
+        log.warn(OVERLAP(count=len(apart)))
+    about = {"model": law.key, "unit": settings.unit, "confidence": settings.confidence, "horizon": options.horizon}
+    kept, judged = sum(row["held"] for row in rows), _judged(apart, settings.confidence, log)
+    totals = {key: sum(row[key] for row in rows) for key in ("seen", "expected")}
+    shares = {"held": kept / len(rows), "lower_held": sum(row["seen"] >= row["lower"] for row in rows) / len(rows)}
+    answer = [
+        HELD(**about, kept=kept, count=len(rows), held=shares["held"]),
+        OUTCOMES[judged["outcome"]](least=math.floor(100 * judged["held_at_least"]) / 100),
+        TOTALS(**totals),
+    ]
+    figures = {**about, "by": options.by, **shares, **judged, **totals}
+    tables = {"trials": rows, "ages": _by_age(rows) if options.by else [], "skipped": skipped}
+    return context.result(answer, _layout(rows, options.by), **figures, **tables)
+
+
+def _scored(split: Split, settings: Settings) -> tuple[dict[str, Any], Fit]:
+    # Not the context's fit: a doubt about one trial's law must not block the score, which is the test of that law.
+    fit, own, period = Fit(split.past, settings), Log(), split.period
+    found = _failures(fit, period, settings.confidence, [], own)
+    if found is None:
+        raise InputError(own.warnings[-1])
+    assert period.exposures is not None
+    return {
+        "failures_before": split.past.failures,
+        "units": int(period.units.sum()),
+        "exposure": float(period.units @ period.exposures),
+        **{key: found[key] for key in ("renewed", "expected", "lower", "upper")},
+        "seen": split.seen,
+        "unscored": split.unscored,
+        "held": split.seen <= found["upper"],
+    }, fit
+
+
+def _judged(held: list[bool], level: float, log: Log) -> dict[str, Any]:
+    kept, count = sum(held), len(held)
+    p_value = float(bdtr(kept, count, level)) if count else 1.0
+    least = float(betaincinv(kept, count - kept + 1, SIGNIFICANCE)) if kept else 0.0
+    log.step(JUDGED(significance=SIGNIFICANCE))
+    if p_value < SIGNIFICANCE:
+        outcome, allowed = "fell-short", count * (1 - level)
+        log.warn(FELL_SHORT(missed=count - kept, count=count, confidence=level, allowed=allowed, p_value=p_value))
+    else:
+        # A pass means little unless it rules out a limit that fails about three times as often as it claims.
+        outcome = "consistent" if least >= level**3 else "too-few"
+    return {"outcome": outcome, "p_value": p_value, "held_at_least": least}
+
+
+def _by_age(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A limit that is too wide for young units can hide, in the total, that it is too low for old ones."""
+    ages = {age: list(own) for age, own in groupby(rows, key=lambda row: row["at"])}
+    return [
+        {"at": age, "trials": len(own), "held": sum(row["held"] for row in own) / len(own)}
+        | {key: sum(row[key] for row in own) for key in ("expected", "seen")}
+        for age, own in ages.items()
+    ]
+
+
+def _layout(rows: list[dict[str, Any]], by: str | None) -> list[dict[str, Any]]:
+    names = {"date": (phrase("from"), "")} if "date" in rows[0] else {"at": (phrase("age"), "given")}
+    names |= {"group": (phrase("{column}", column=by), "")} if by else {}
+    later = {"unscored": (phrase("later failures"), "")} if any(row["unscored"] for row in rows) else {}
+    trials = listing(
+        "trials",
+        phrase("Failures forecast and seen"),
+        **names,
+        failures_before=(phrase("failed before"), ""),
+        units=(phrase("units"), ""),
+        expected=(phrase("expected"), "rough2"),
+        lower=(phrase("lower"), ""),
+        upper=(phrase("upper"), ""),
+        seen=(phrase("seen"), ""),
+        **later,
+    )
+    ages = listing(
+        "ages",
+        phrase("The trials of each age"),
+        at=(phrase("age"), "given"),
+        trials=(phrase("trials"), ""),
+        held=(phrase("limit held"), ".0%"),
+        expected=(phrase("expected"), "rough"),
+        seen=(phrase("seen"), ""),
+    )
+    return [
+        trials,
+        ages,
+        listing("skipped", phrase("Trials that could not be made"), **names, reason=(phrase("why"), "")),
+    ]
