@@ -406,6 +406,7 @@ def backtest(
     equipment: str | None = None,
     model: str | None = None,
     confidence: float | str | None = None,
+    rely_on: str | None = None,
     nu: float | str | None = None,
     nu_range: tuple[float | str, float | str] | str | None = None,
     process: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
@@ -441,6 +442,7 @@ def backtest(
         equipment: Take the law and the range of ν from the catalogue.
         model: The law. Default: the equipment's, else dm.
         confidence: The level of each one-sided limit that is scored. Default: 0.9.
+        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -456,7 +458,7 @@ def backtest(
         separator: What parts the cells. Default: found.
         encoding: A text file's encoding. Default: found.
         skip_bad_rows: Leave out bad rows, and list them.
-        leave_out: Rules for rows to leave out.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
         failed: The status that means a failure.
         times: What a repaired unit's times are.
         plugin: Load a plugin from a file. Repeatable.

@@ -11,8 +11,9 @@ from dstu.inference.estimands import Estimand
 from dstu.inference.figures import figures
 from dstu.inference.limits import limits_by
 from dstu.messages.errors import InputError, words
-from dstu.messages.notes import Log, Note, blocking, phrase
+from dstu.messages.notes import Log, Note, blocking, by_severity, phrase
 from dstu.options.settings import Settings
+from dstu.results.assessment import Assessment
 from dstu.results.figures import Figures, Indicator
 from dstu.results.wording import RESTS_ON_THE_LAW
 
@@ -64,6 +65,16 @@ class AnyLawBounds:
         return figures(
             self.method, self.request, self.request.problem.values_at_maximum, asked, settings, shortcut=False
         )
+
+    def beside(self, result: Assessment, asked: Sequence[Estimand], settings: Settings) -> Assessment:
+        """The result with these bounds, and with what they say of its own."""
+        found, said = self.figures(asked, settings) if self.stands else None, list(self.log.warnings)
+        result = replace(result, any_law=found, steps=[*result.steps, *self.log.steps])
+        if result.blocked:
+            said += self.better_law()
+        elif found:
+            said += rests_on_the_law(result.model, result.decided(), found.indicators[result.lead_index])
+        return replace(result, warnings=by_severity([*result.warnings, *said]))
 
     def better_law(self) -> Iterator[Note]:
         for best in self.plausible[:1]:

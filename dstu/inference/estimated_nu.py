@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from dstu.core.problem import Problem
-from dstu.core.protocols import BoundMethod, Estimate, Request
+from dstu.core.protocols import Estimate, Request
 from dstu.inference.cross_check import TOLERANCE, is_worse
 from dstu.inference.estimands import Estimand
 from dstu.inference.figures import figures
 from dstu.messages.errors import InputError
-from dstu.messages.notes import Log, Note
+from dstu.messages.notes import Note, by_severity
 from dstu.options.settings import Settings
-from dstu.results.figures import Figures, Indicator
+from dstu.results.assessment import Assessment
+from dstu.runtime.registry import registry
 
 ENOUGH_FAILURES = 30
 """From so many on, the estimate of ν is good to about an eighth, and outweighs a catalogue."""
@@ -23,39 +23,24 @@ RESTS = Note(
 )
 
 
-def under_range(method: BoundMethod, request: Request, asked: list[Estimand], settings: Settings) -> Figures | None:
-    """The bounds with ν held in its range, where its estimate lies outside."""
-    if (name := _stray_nu(request)) is None:
-        return None
-    held = request.problem.holding(name)
-    anew = replace(request, estimate=Estimate(held.values_at_maximum, held), posed=held, log=Log())
+def beside_the_range(result: Assessment, request: Request, asked: list[Estimand], settings: Settings) -> Assessment:
+    """Where the estimate of ν lies outside its range, the result with the deciding method's bounds under that range."""
+    problem, decider = request.problem, result.decider
+    nus = [each.name for each in problem.parameters if each.takes_prior and problem.is_free(each.name)]
+    if result.blocked or not decider or not nus or nus[0] not in problem.priors or result.failures >= ENOUGH_FAILURES:
+        return result
+    prior, nu, held = problem.priors[nus[0]], result.parameters[nus[0]].estimate, problem.holding(nus[0])
+    if nu is None or prior.low <= nu <= prior.high:
+        return result
+    anew = replace(request, estimate=Estimate(held.values_at_maximum, held), posed=held)
+    method = registry().find("bounds", decider.bounds).provided
     try:
-        anew = replace(anew, memo={}, lower_at=[], plausible=[])
-        return figures(method, anew, held.values_at_maximum, asked, settings, shortcut=False)
+        found = figures(method, anew, held.values_at_maximum, asked, settings, shortcut=False)
     except InputError:
         # The warning that ν is outside its range is then all that can be said.
-        return None
-
-
-def rests_on_nu(request: Request, deciding: Indicator, ranged: Indicator) -> list[Note]:
-    if not deciding.lower or not is_worse(deciding, ranged.lower or 0.0, deciding.lower, TOLERANCE):
-        return []
-    name = _stray_nu(request) or ""
-    prior, about = (
-        request.problem.priors[name],
-        {"nu": _estimate(request, name), "failures": request.problem.sample_size},
-    )
-    bound = ranged.said(ranged.lower or 0.0, "down")
-    return [RESTS(**about, low=prior.low, high=prior.high, label=deciding.name_in_words, bound=bound)]
-
-
-def _stray_nu(request: Request) -> str | None:
-    problem: Problem = request.problem
-    for name in (each.name for each in problem.parameters if each.takes_prior and each.name in problem.priors):
-        if problem.is_free(name) and request.estimate.values and problem.sample_size < ENOUGH_FAILURES:
-            return None if problem.priors[name].low <= _estimate(request, name) <= problem.priors[name].high else name
-    return None
-
-
-def _estimate(request: Request, name: str) -> float:
-    return float((request.estimate.values or ())[[each.name for each in request.problem.parameters].index(name)])
+        return result
+    lead, lower, said = result.decided(), found.indicators[result.lead_index].lower or 0.0, []
+    if lead.lower and is_worse(lead, lower, lead.lower, TOLERANCE):
+        about = {"nu": nu, "failures": result.failures, "low": prior.low, "high": prior.high}
+        said.append(RESTS(**about, label=lead.name_in_words, bound=lead.said(lower, "down")))
+    return replace(result, under_nu_range=found, warnings=by_severity([*said, *result.warnings]))

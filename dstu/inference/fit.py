@@ -23,7 +23,7 @@ from dstu.inference.bounded import Answer, Bounded
 from dstu.inference.cautions import cautions, large_errors
 from dstu.inference.cross_check import NO_METHOD, NOT_CHECKED
 from dstu.inference.estimands import Estimand, OwnFunction, asked_for
-from dstu.inference.estimated_nu import rests_on_nu, under_range
+from dstu.inference.estimated_nu import beside_the_range
 from dstu.inference.extrapolation import extrapolation
 from dstu.inference.figures import figures
 from dstu.inference.limits import limits_by
@@ -236,7 +236,8 @@ class Fit:
     def limits(self, estimands: Sequence[Estimand], side: Side, log: Log, working: bool = False) -> Floats:
         """One bound of many estimands for one unit, as an array: the wider of the method's and the cross-check's.
 
-        Where the settings rely on any law, it is that bound. Calls share their simulations. Warnings go to `log`. `working` leaves the bounds on their working scale.
+        Where the settings rely on any law, it is that bound. Calls share their simulations.
+        Warnings go to `log`. `working` leaves the bounds on their working scale.
         """
         quantities, found = [each.quantity(self.problem) for each in estimands], list[Floats]()
         with self._blaming():
@@ -313,33 +314,10 @@ class Fit:
         if settings.no_check or not problem.standard_applies:
             return result
         with self._blaming(), np.errstate(all="ignore"):
-            return self._beside_the_range(self._beside_any_law(result, asked), asked)
-
-    def _beside_any_law(self, result: Assessment, asked: list[Estimand]) -> Assessment:
-        # A warning that blocks and is no check of fit, such as a plugin's, holds under any law.
-        if (
-            self._relied_on
-            or self._any_law is None
-            or not asked[result.lead_index].is_of_law
-            or blocking(self._log.warnings)
-        ):
-            return result
-        spanning, log = self._any_law, self._any_law.log
-        found = spanning.figures(asked, self.settings) if spanning.stands else None
-        result, said = replace(result, any_law=found, steps=[*result.steps, *log.steps]), list(log.warnings)
-        if result.blocked:
-            said += spanning.better_law()
-        elif found:
-            said += rests_on_the_law(result.model, result.decided(), found.indicators[result.lead_index])
-        return replace(result, warnings=by_severity([*result.warnings, *said]))
-
-    def _beside_the_range(self, result: Assessment, asked: list[Estimand]) -> Assessment:
-        if result.blocked or (decider := result.decider) is None:
-            return result
-        request = self._request(Log(), is_check=decider is not result)
-        found = under_range(registry().find("bounds", decider.bounds).provided, request, asked, self.settings)
-        said = rests_on_nu(request, result.decided(), found.indicators[result.lead_index]) if found else []
-        return replace(result, under_nu_range=found, warnings=by_severity([*said, *result.warnings]))
+            # A warning that blocks and is no check of fit, such as a plugin's, holds under any law.
+            if self._any_law and not self._relied_on and asked[lead].is_of_law and not blocking(self._log.warnings):
+                result = self._any_law.beside(result, asked, settings)
+            return beside_the_range(result, self._request(Log(), result.decider is not result), asked, settings)
 
     def plot(self, kind: str = "survival", *, ax: "Axes | None" = None, output: Output = None) -> "Axes":
         """Draw `survival`, `paper`, `hazard` or `timeline`, on `ax` or a new figure, and to the file `output`."""

@@ -31,7 +31,7 @@ class Assessment(Outcome):
 
     @property
     def deciding(self) -> dict[str, Any]:
-        """The one figure to rely on: the key of its `bounds` and its `lower` bound; or the `reason` why there is none."""
+        """The one figure to rely on: its `bounds` and its `lower` bound; or the `reason` why there is none."""
         decider, lower = self.decider, self.decided().lower or None
         reason = None if lower else why_no_figure(self).english
         return {"bounds": decider and decider.bounds, "lower": lower, "reason": reason}

@@ -121,7 +121,7 @@ class Region:
 
 
 def _fits(best: Problem) -> bool:
-    """A law that was picked because another failed must also pass the stronger test, where there are failures enough."""
+    """A law that was picked because another failed must pass the stronger test too, if failures are enough."""
     if blocking(best.checks("")):
         return False
     if not (isinstance(best, LifeProblem) and best.tells_nu):

@@ -18,14 +18,12 @@ def ends(interval):
     return [interval.estimate, interval.lower, interval.upper]
 
 
-def test_an_answer_takes_the_wider_of_an_assessments_two_bounds(examples):
+def test_an_answer_has_the_bounds_that_decide_in_an_assessment(examples):
     options = {"equipment": "motor", "gamma": 0.95, "at": 5000, "interval": (9000, 1000)}
     fit, result = dstu.fit(examples / "motors.csv", **options), dstu.assess(examples / "motors.csv", **options)
     answers = [fit.mean_life(), fit.gamma_life("95%"), fit.reliability(5000), fit.reliability(9000, 1000)]
     for answer, own, checked in zip(answers, result.indicators, result.cross_check.indicators, strict=True):
-        assert ends(answer) == pytest.approx(
-            [own.estimate, min(own.lower, checked.lower), max(own.upper, checked.upper)]
-        )
+        assert ends(answer) == pytest.approx([own.estimate, checked.lower, checked.upper])
     assert fit.assessment.to_dict() == result.to_dict()
 
 

@@ -1,21 +1,23 @@
 """The any-law bounds against a plain search of SciPy's laws, and against closed forms."""
 
 import numpy as np
+import pandas as pd
 import pytest
-from wrong_law_samples import FAMILIES, true_law
+from scipy import stats
+from wrong_law_samples import FAMILIES, Cell, true_law
+from wrong_law_study import coverage, price
 
 import dstu
-from dstu_plugins.bounds._region import drop_for
-from support import censored_sample
+from support import censored_sample, table
 
 
-def searched(table, scatters, drop):
+def searched(lives, scatters, drop):
     """The least and greatest mean and 90% life over a fine grid of every member."""
-    failed, time = table.status.to_numpy() == "failed", table.time.to_numpy()
-    scales, rows = np.median(time) * np.geomspace(0.1, 60, 1200), []
+    failed, time = lives.status.to_numpy() == "failed", lives.time.to_numpy()
+    scales, rows = np.median(time) * np.geomspace(0.1, 60, 800), []
     for name in tuple(FAMILIES)[:5]:
         ends = [true_law(name, each).args[0] for each in scatters] + [1.0] * (name == "weibull")
-        for shape in np.geomspace(min(ends), max(ends), 60):
+        for shape in np.geomspace(min(ends), max(ends), 40):
             law = FAMILIES[name](shape)
             means = scales / law.mean()
             ages = time[:, None] / means
@@ -30,16 +32,100 @@ def ends(figures):
     return np.array([[each.lower, each.upper] for each in figures.indicators])
 
 
-@pytest.mark.parametrize(("units", "share", "scatters"), [(12, 0.25, (0.31, 0.66)), (12, 0.8, (0.15, 1.3))])
-def test_the_bounds_are_the_extremes_of_one_region(units, share, scatters):
-    table = censored_sample("dn", 0.5, units, share, seed=1)
-    result = dstu.assess(table, nu_range=[stats_nu(each) for each in scatters], bounds="any-law")
-    is_free = result.failures > 6
-    assert is_free == (share > 0.5)
-    assert ends(result) == pytest.approx(
-        np.array(searched(table, scatters, drop_for(result.failures, 0.9, is_free))), rel=0.01
-    )
+def drop(failures, margin):
+    count = stats.chi2.ppf(0.9, 2 * failures + 2) / 2
+    exact = stats.poisson.logpmf(failures, failures) - stats.poisson.logpmf(failures, count)
+    return (np.sqrt(2 * exact) + margin) ** 2 / 2
 
 
-def stats_nu(scatter):
-    return true_law("dm", scatter).args[0]
+@pytest.mark.parametrize(("share", "scatters"), [(0.25, (0.31, 0.66)), (0.8, (0.15, 1.3))])
+def test_the_bounds_are_the_extremes_of_one_region(share, scatters):
+    lives = censored_sample("dn", 0.5, 12, share, seed=1)
+    result = dstu.assess(lives, nu_range=[true_law("dm", each).args[0] for each in scatters], bounds="any-law")
+    failures = result.failures
+    assert (failures > 6) == (share > 0.5)
+    margin = 0.6 if failures > 6 else 0.1 + 0.04 * failures + 0.9 * failures / 12
+    assert ends(result) == pytest.approx(np.array(searched(lives, scatters, drop(failures, margin))), rel=0.01)
+
+
+def test_with_no_failure_an_early_life_is_bounded_as_under_the_constant_hazard():
+    result = dstu.assess(table([5000.0] * 6, [0] * 6), equipment="valve", gamma=0.99, at=5000)
+    _, life, lasts = result.any_law.indicators
+    assert life.lower == pytest.approx(30_000 * np.log(0.99) / np.log(0.1))
+    # At the age that was seen, every law gives the binomial's bound.
+    assert lasts.lower == pytest.approx(0.1 ** (1 / 6))
+    assert result.has_warning("rests-on-the-law")
+
+
+def test_totals_get_at_least_the_poisson_bound_for_early_life():
+    result = dstu.assess(total_time=1e6, failures=2, units=50, gamma=0.99)
+    poisson = -np.log(0.99) * 2e6 / stats.chi2.ppf(0.9, 6)
+    assert 0.75 * poisson < result.any_law.indicators[1].lower < poisson
+    unknown_fleet = dstu.assess(total_time=1e6, failures=2)
+    assert (unknown_fleet.any_law, unknown_fleet.has_warning("no-any-law-bound")) == (None, True)
+
+
+def two_kinds(interval=False):
+    """200 units, of which 30 fail young and 60 much later. No one law fits."""
+    rng = np.random.default_rng(1)
+    ages = np.concatenate([rng.uniform(5, 10, 30), rng.uniform(900, 1000, 60)])
+    if interval:
+        return pd.DataFrame({"left": [0, 900, 1000], "right": [10, 1000, np.nan], "count": [30, 60, 110]})
+    return table([*ages, *[1000.0] * 110], [1] * 90 + [0] * 110)
+
+
+def test_where_no_law_fits_the_bound_is_the_binomials_and_stops_at_the_ages_seen():
+    result = dstu.assess(two_kinds(), at=[500, 1001], interval=(500, 500), bounds="any-law")
+    mean, life, young, beyond, later = (each.lower for each in result.indicators)
+    assert result.has_warning("no-law-fits")
+    assert [young, beyond, later] == pytest.approx([stats.beta.ppf(0.1, 170, 31), 0, stats.beta.ppf(0.1, 110, 61)])
+    # The 90% life is that of the last failure at which the binomial's bound is still above 90%.
+    allowed = max(count for count in range(30) if stats.beta.ppf(0.1, 200 - count, count + 1) >= 0.9)
+    assert life == pytest.approx(np.sort(two_kinds().time)[allowed])
+    assert 0.9 * two_kinds().time.mean() < mean < two_kinds().time.mean()
+
+
+def test_with_no_law_a_failure_found_at_an_inspection_counts_at_the_start_of_its_interval():
+    result = dstu.assess(two_kinds(interval=True), at=[5, 900, 950], bounds="any-law")
+    found = [each.lower for each in result.indicators[2:]]
+    assert found == pytest.approx(stats.beta.ppf(0.1, [170, 170, 110], [31, 31, 91]))
+
+
+def test_with_no_law_nothing_is_known_of_ages_that_were_not_watched():
+    result = dstu.assess(two_kinds().assign(entry=2.0), at=500, interval=(500, 100), bounds="any-law")
+    assert [each.lower for each in result.indicators[2:]] == pytest.approx([0, 0.1 ** (1 / 170)])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_bounds_follow_the_unit_of_time_and_widen_with_the_confidence(seed):
+    lives = censored_sample("dm", 0.5, 20, 0.15 * (seed + 1), seed)
+    found, longer = (ends(dstu.assess(each, bounds="any-law")) for each in (lives, lives.assign(time=lives.time * 60)))
+    assert longer == pytest.approx(60 * found, rel=1e-4)
+    wider = ends(dstu.assess(lives, bounds="any-law", confidence=0.99))
+    assert (wider[:, 0] < found[:, 0]).all()
+    assert (wider[:, 1] > found[:, 1]).all()
+
+
+def test_a_large_table_gets_about_the_true_laws_own_bounds():
+    lives = censored_sample("dn", 0.5, 30_000, 0.7, seed=2)
+    own = dstu.assess(lives, model="dn", bounds="likelihood", no_check=True, confidence=stats.norm.cdf(1.2816 + 0.6))
+    spanning = dstu.assess(lives, model="dn", bounds="any-law")
+    assert ends(spanning) == pytest.approx(ends(own), rel=0.005)
+
+
+@pytest.mark.coverage_slice
+@pytest.mark.parametrize(
+    "cell",
+    [Cell("constant hazard", 30, 3, "together", 0.5), Cell("constant hazard", 30, 8, "staggered", 0.35)],
+    ids=repr,
+)
+def test_a_slice_of_the_study_of_wrong_laws(cell):
+    # The first holds ν in its range, and the second mostly estimates it. A fall to 85% is two standard errors off.
+    assert coverage(cell, 1000).min() >= 0.875
+
+
+@pytest.mark.coverage_slice
+def test_the_price_of_not_knowing_the_law_is_small_for_the_mean_and_the_usual_life():
+    median, _, warned = price(200)
+    assert max(median[:2]) <= 0.1
+    assert max(warned[:2]) <= 0.1

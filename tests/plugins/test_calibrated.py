@@ -64,9 +64,14 @@ def test_the_renewal_estimator_maximises_the_likelihood_of_the_gaps():
     assert renewal.parameters["mu"].estimate == pytest.approx(plain.parameters["mu"].estimate)
 
 
-@pytest.mark.parametrize("cell", [Cell("dm", 0.5, "NUr", 3, False), Cell("dm", 0.5, "NMT", 3, False)], ids=repr)
+@pytest.mark.coverage_slice
+@pytest.mark.parametrize(
+    "cell",
+    [Cell("dm", 0.5, "NUr", 3, False), Cell("dm", 0.5, "NMT", 3, False), Cell("dm", 0.5, "NUT", 10, True)],
+    ids=repr,
+)
 def test_a_slice_of_the_coverage_study(cell):
-    row = study(cell, 300)
-    # Three standard errors of 300 samples.
-    assert row["coverage"]["calibrated"] == pytest.approx([0.9] * 3, abs=0.052)
-    assert abs(row["coverage"]["standard"][0] - 0.9) > 0.052
+    row = study(cell, 1000)
+    # Half-way to 85%, which is over two standard errors from either.
+    assert row["coverage"]["calibrated"] == pytest.approx([0.9] * 3, abs=0.025)
+    assert cell.estimated or abs(row["coverage"]["standard"][0] - 0.9) > 0.025
