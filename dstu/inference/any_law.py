@@ -21,8 +21,8 @@ _MUCH_WORSE = 0.25
 
 RESTS = Note(
     RESTS_ON_THE_LAW,
-    "The data cannot tell the law {model} from others that give a much worse bound. To let the one that holds "
-    "under all of them decide, give --rely-on any-law.",
+    "The data cannot tell the law {model} from others, under which the bound falls to {bound}. To let that "
+    "bound decide, give --rely-on any-law.",
     severity="limits",
 )
 ABSENT = Note("no-any-law-bound", "There are no any-law bounds: {cause}.")
@@ -89,4 +89,4 @@ class AnyLawBounds:
 
 def rests_on_the_law(model: str, deciding: Indicator, any_law: Indicator) -> Iterator[Note]:
     if deciding.lower and is_worse(deciding, any_law.lower or 0.0, deciding.lower, _MUCH_WORSE):
-        yield RESTS(model=model, lower=deciding.lower, any_law=any_law.lower)
+        yield RESTS(model=model, bound=deciding.said(any_law.lower or 0.0, "down"))

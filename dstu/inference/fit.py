@@ -339,10 +339,8 @@ class Fit:
         return SurvivalLimits(limits(Side.LOWER), limits(Side.UPPER) if stated.failures else ages * np.inf, pooled)
 
     def _request(self, log: Log, is_check: bool = False) -> Request:
-        beliefs, laws = {} if is_check else self.settings.prior or {}, registry().defaults("model")
-        return Request(
-            self._estimate, self.settings.seed, log, beliefs, posed=self.posed, laws={each.key: each for each in laws}
-        )
+        beliefs, laws = {} if is_check else self.settings.prior or {}, registry().own_laws()
+        return Request(self._estimate, self.settings.seed, log, beliefs, posed=self.posed, laws=laws)
 
     def _methods(self, log: Log) -> list[BoundMethod]:
         """Its own method, then the cross-check's if one is wanted and can be had."""

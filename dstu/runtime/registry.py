@@ -191,6 +191,9 @@ class Registry:
             )
         return list(own)
 
+    def own_laws(self) -> dict[str, "Model"]:
+        return {each.key: each for each in self.defaults("model")}
+
     def studies(self) -> list[Any]:
         """Every kind of study, in the order in which they are listed."""
         found = [each.provided for each in self.installed if each.kind == "study"]

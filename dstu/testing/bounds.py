@@ -11,6 +11,7 @@ from dstu.inference.estimands import parameter_quantity
 from dstu.inference.selection import choose_estimator
 from dstu.messages.notes import Log
 from dstu.numerics.arrays import Floats
+from dstu.runtime.registry import registry
 from dstu.testing.checks import Check, NotApplicableError, agree, require
 from dstu.testing.samples import (
     SEED,
@@ -49,7 +50,7 @@ def _quantities(problem: Problem) -> Sequence[Quantity]:
 def _limits(method: BoundMethod, case: Case, confidence: float = _LEVEL) -> Floats:
     """The lower bounds and the upper ones, each for every quantity."""
     problem, log = replace(case.problem, confidence=confidence), Log()
-    request = Request(choose_estimator(problem, None)[0].estimate(problem, log), SEED, log)
+    request = Request(choose_estimator(problem, None)[0].estimate(problem, log), SEED, log, laws=registry().own_laws())
     quantities = _quantities(problem)
     limits = [np.asarray(method.limits(request, quantities, side), float) for side in Side]
     require(all(each.shape == (len(quantities),) for each in limits), "limits must give one number for each quantity.")

@@ -95,10 +95,12 @@ class Region:
         self._kept = [(part, max(best, part.top) - self._drop) for part in ranked if part.top > best - self._drop]
         laws = list(dict.fromkeys(part.problem.model.key for part in [*family, *named]))
         request.log.step(IN_RANGE(laws=laws, low=scatter[0], high=scatter[1]) if scatter else ANY_SHAPE(laws=laws))
-        self._fits = not blocking(request.problem.checks("")) or _fits(ranked[0].problem)
+        allowed = [part.problem for part, _ in self._kept]
+        best_fitting = _best_fitting(allowed) if blocking(request.problem.checks("")) else allowed[0]
+        self._fits = best_fitting is not None
         self._objection = None if self._fits else _no_law.objection(posed)
-        if self._fits:
-            request.plausible[:] = [part.problem for part, _ in self._kept]
+        if best_fitting is not None:
+            request.plausible[:] = sorted(allowed, key=lambda each: each is not best_fitting)
             kept = list(dict.fromkeys(each.model.key for each in request.plausible))
             request.log.step(REGION(drop=self._drop, kept=kept) if failures else EXACT)
         else:
@@ -120,15 +122,15 @@ class Region:
         return list(side * np.fmax.reduce(side * np.array(found))) if found else [side * np.inf] * len(quantities)
 
 
-def _fits(best: Problem) -> bool:
-    """A law that was picked because another failed must pass the stronger test too, if failures are enough."""
-    if blocking(best.checks("")):
-        return False
+def _best_fitting(ranked: Sequence[Problem]) -> Problem | None:
+    """A law that is picked because another failed must pass the stronger test too, if failures are enough."""
+    # On a ridge a law has no parameters to check, or to use.
+    best = next((each for each in ranked if each.maximum is not None and not blocking(each.checks(""))), None)
     if not (isinstance(best, LifeProblem) and best.tells_nu):
-        return True
+        return best
     # With a seed of its own, so that the user's cannot tip it.
     chance = judge_fit(replace(best, data=lives_to_test(best.data)), seed=0).p_value
-    return chance is None or chance >= _LEVEL
+    return best if chance is None or chance >= _LEVEL else None
 
 
 @hookimpl

@@ -140,7 +140,7 @@ def test_the_record_shows_the_deciding_figure_and_the_proviso_everywhere(cli, tm
     said = figure(last.result, last.result.cross_check)
     assert figure(last.result, last.result) != said
     cli("report", last.id, "-o", tmp_path / "one.html", "--db", db)
-    cli("report", "-o", tmp_path / "plant.html", "--db", db)
+    cli("report", "--all", "-o", tmp_path / "plant.html", "--db", db)
     views = [cli(*each, "--db", db).out for each in (["status", "early"], ["history", "early"], ["show", last.id])]
     for view in [*views, *((tmp_path / each).read_text(encoding="utf-8") for each in ("one.html", "plant.html"))]:
         assert said in words(view)
@@ -154,11 +154,11 @@ def test_the_record_shows_the_deciding_figure_and_the_proviso_everywhere(cli, tm
 
 
 def test_a_forecast_can_rely_on_any_law(examples):
-    options = {"equipment": "motor", "age": 0, "horizon": 2000, "gamma": 0.99}
+    options = {"equipment": "motor", "age": 0, "horizon": 2000, "service_level": 0.995, "gamma": 0.99}
     own, spanning = (dstu.forecast(examples / "motors.csv", **options, rely_on=each) for each in ("law", "any-law"))
     assessed = dstu.assess(examples / "motors.csv", equipment="motor", gamma=0.99)
     assert spanning["units"][0]["gamma_residual_life_lower"] == pytest.approx(assessed.any_law.indicators[1].lower)
     assert own.has_warning("rests-on-the-law")
     assert f"Under any law, that bound is {figure(assessed, assessed.any_law)}" in own.headline
-    assert spanning["failures"]["expected"] != own["failures"]["expected"]
-    assert spanning["failures"]["upper"] >= own["failures"]["upper"]
+    # New units hardly ever fail so soon under DN, but may under the constant hazard.
+    assert (own["failures"]["spares"], spanning["failures"]["spares"]) == (0, 1)

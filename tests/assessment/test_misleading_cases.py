@@ -34,7 +34,7 @@ def test_one_hour_changes_the_formula_and_the_result_names_it():
     for frame, mu, word in ((single, 77_480, "singly"), (multiple, 205_315, "multiply")):
         result = dstu.assess(frame, nu=0.5)
         assert result.parameters["mu"].estimate == pytest.approx(mu, abs=1)
-        assert f"{word} censored" in " ".join(str(result).split())
+        assert f"{word} censored" in " ".join(result.text(steps=True).split())
         bound = dstu.assess(frame, nu=0.5, bounds="likelihood", no_check=True).parameters["mu"].lower
         assert bound == pytest.approx(133_039, abs=1)
     assert dstu.assess(multiple, nu=0.5, plan="NUT").parameters["mu"].estimate == pytest.approx(77_480, abs=1)

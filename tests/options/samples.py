@@ -13,7 +13,7 @@ OF_TOTALS = "--total-time --failures"
 OF_A_GROUP = "--db --as-of --known-at"
 OF_NU = "--equipment --nu-range --process --catalogue"
 INDICATORS = "--gamma --at --interval --require --series"
-METHODS = "--confidence --estimator --bounds --prior --seed --no-check --plan --free-nu"
+METHODS = "--confidence --estimator --bounds --prior --seed --no-check --plan --free-nu --rely-on"
 READING = "--column --mapping --sheet --decimal --separator --encoding --skip-bad-rows --failed --times"
 OF_A_LOG = "--dates --kind --observed-from --watch --type"
 ALL = "all"
@@ -231,6 +231,7 @@ SAMPLES = {
     "--prior": Sample("mu=9000:12000", needs="--bounds bayes --nu 0.5"),
     "--seed": Sample("7", needs=SIMULATING),
     "--free-nu": Sample(),
+    "--rely-on": Sample("any-law"),
     "--no-check": Sample(needs="--bounds likelihood --nu 0.5"),
     "--catalogue": Sample("own.toml"),
     "--total-time": Sample("70000"),

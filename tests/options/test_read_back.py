@@ -87,7 +87,7 @@ GROUPS = [
     {name: VALUES[name][-1] for name in names.split()}
     for names in (
         "where clock duty survivors after_failure mode equipment catalogue confidence gamma at interval series",
-        "where process plan estimator bounds prior seed free_nu no_check",
+        "where process plan estimator bounds prior seed free_nu no_check rely_on",
         "where nu nu_range",
     )
 ] + [

@@ -41,6 +41,7 @@ VALUES = {
     "prior": [{"mu": (1e5, 1e6 / 3), "nu": (0.3, 0.6)}],
     "seed": [0, 2**62 + 1],
     "free_nu": [True],
+    "rely_on": ["any-law"],
     "no_check": [True],
     "catalogue": [CATALOGUE],
     "total_time": [1e6 / 3],

@@ -147,8 +147,8 @@ def test_a_groups_plots_show_its_stored_bounds(cli):
     last = record.reassess("check-valves")[0]
     ax = record.plot("history", "check-valves")
     assert list(drawn(ax, "requirement").get_ydata()) == [50_000] * 2
-    assert ax.lines[0].get_ydata()[-1] == last.result.lead.lower
-    assert np.interp(last.result.lead.lower, *lower_edge(record.pictures(last.id)[0].draw())) <= 0.95 + 1e-9
+    assert ax.lines[0].get_ydata()[-1] == last.result.deciding["lower"]
+    assert np.interp(last.result.deciding["lower"], *lower_edge(record.pictures(last.id)[0].draw())) <= 0.95 + 1e-9
     assert cli("plot", "timeline", "check-valves", "-o", "group.svg", "--json").json["file"] == "group.svg"
 
 

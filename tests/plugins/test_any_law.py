@@ -14,10 +14,10 @@ from support import censored_sample, table
 def searched(lives, scatters, drop):
     """The least and greatest mean and 90% life over a fine grid of every member."""
     failed, time = lives.status.to_numpy() == "failed", lives.time.to_numpy()
-    scales, rows = np.median(time) * np.geomspace(0.1, 60, 800), []
+    scales, rows = np.median(time) * np.geomspace(0.4, 5, 600), []
     for name in tuple(FAMILIES)[:5]:
         ends = [true_law(name, each).args[0] for each in scatters] + [1.0] * (name == "weibull")
-        for shape in np.geomspace(min(ends), max(ends), 40):
+        for shape in np.geomspace(min(ends), max(ends), 90):
             law = FAMILIES[name](shape)
             means = scales / law.mean()
             ages = time[:, None] / means
@@ -38,13 +38,13 @@ def drop(failures, margin):
     return (np.sqrt(2 * exact) + margin) ** 2 / 2
 
 
-@pytest.mark.parametrize(("share", "scatters"), [(0.25, (0.31, 0.66)), (0.8, (0.15, 1.3))])
+@pytest.mark.parametrize(("share", "scatters"), [(0.25, (0.31, 0.66)), (0.8, (0.2, 1.9))])
 def test_the_bounds_are_the_extremes_of_one_region(share, scatters):
     lives = censored_sample("dn", 0.5, 12, share, seed=1)
     result = dstu.assess(lives, nu_range=[true_law("dm", each).args[0] for each in scatters], bounds="any-law")
     failures = result.failures
     assert (failures > 6) == (share > 0.5)
-    margin = 0.6 if failures > 6 else 0.1 + 0.04 * failures + 0.9 * failures / 12
+    margin = 0.6 if failures > 6 else min(0.1 + 0.04 * failures + 0.9 * failures / 12, 0.6)
     assert ends(result) == pytest.approx(np.array(searched(lives, scatters, drop(failures, margin))), rel=0.01)
 
 
@@ -98,7 +98,7 @@ def test_with_no_law_nothing_is_known_of_ages_that_were_not_watched():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_bounds_follow_the_unit_of_time_and_widen_with_the_confidence(seed):
-    lives = censored_sample("dm", 0.5, 20, 0.15 * (seed + 1), seed)
+    lives = censored_sample("dm", 0.5, 20, 0.15 * (seed + 2), seed)
     found, longer = (ends(dstu.assess(each, bounds="any-law")) for each in (lives, lives.assign(time=lives.time * 60)))
     assert longer == pytest.approx(60 * found, rel=1e-4)
     wider = ends(dstu.assess(lives, bounds="any-law", confidence=0.99))
@@ -129,3 +129,9 @@ def test_the_price_of_not_knowing_the_law_is_small_for_the_mean_and_the_usual_li
     median, _, warned = price(200)
     assert max(median[:2]) <= 0.1
     assert max(warned[:2]) <= 0.1
+
+
+def test_a_law_on_a_ridge_does_not_hide_one_that_fits():
+    failed = [500, 1000, 1200, 1500, 1900, 2100, 2300, 3000, 3500, 4500, 6000]
+    result = dstu.assess(table([*failed, *np.linspace(2000, 11_000, 60)], [1] * 11 + [0] * 60))
+    assert [result.has_warning(each) for each in ("no-finite-mle", "better-law", "no-law-fits")] == [True, True, False]

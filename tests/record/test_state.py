@@ -127,7 +127,10 @@ def test_a_mode_that_counts_no_failure_shows_nothing_until_it_is_approved(shown)
         None,
         True,
     )
-    assert (shown.status()[0].verdict, [each.code for each in shown.status()[0].doubts]) == ("shown", ["unseen-mode"])
+    assert (shown.status()[0].verdict, [each.code for each in shown.status()[0].doubts]) == (
+        "shown",
+        ["unseen-mode", "rests-on-the-law"],
+    )
 
 
 def test_a_poor_fit_is_part_of_the_state(shown):
@@ -139,8 +142,9 @@ def test_a_poor_fit_is_part_of_the_state(shown):
 
 def test_approving_a_superseded_assessment_warns_and_is_recorded(shown):
     shown.reassess("valves")
-    assert (codes(shown.approve(1)), codes(shown.approve(2))) == (["superseded"], [])
-    assert [note["code"] for note in shown.log()[-2]["data"]["despite"]] == ["superseded"]
+    doubts = ["rests-on-the-law"]
+    assert (codes(shown.approve(1)), codes(shown.approve(2))) == (["superseded", *doubts], doubts)
+    assert [note["code"] for note in shown.log()[-2]["data"]["despite"]] == ["superseded", *doubts]
     report = shown.report(1, format="html").decode()
     assert report.index("has been superseded") < report.index("Conclusion") < report.index("despite these warnings")
 
@@ -190,7 +194,7 @@ def test_a_what_if_is_made_anew_once_the_log_reaches_its_date(shown):
 def test_a_batch_does_not_take_a_withdrawal_back(shown):
     shown.withdraw(1, reason="the data are wrong")
     (again,) = shown.reassess(all=True)
-    assert (again.state.verdict, again.state.doubts[0].code) == (None, "repeats-withdrawn")
+    assert (again.state.verdict, "repeats-withdrawn" in [each.code for each in again.state.doubts]) == (None, True)
     shown.approve(again.id, reason="they were right")
     assert shown.status()[0].verdict == "shown"
 

@@ -61,7 +61,7 @@ def test_with_a_perfect_check_the_bounds_are_those_of_inspected_lives(table):
 
 def test_every_bound_method_serves_it_or_says_why_not(table, examples):
     dstu.load_plugin(examples.parent / "tests/releases/release_1/inputs/outside_plugin.py")
-    served = []
+    served = {}
     for key in (each["key"] for each in dstu.plugins() if each["kind"] == "bounds"):
         if key in ("standard", "chi-square"):
             with pytest.raises(dstu.InputError, match="does not suit these data"):
@@ -69,9 +69,10 @@ def test_every_bound_method_serves_it_or_says_why_not(table, examples):
         else:
             prior = {"prior": "mu=5:50"} if key == "bayes" else {}
             life = dstu.spot_checks(table, detection=0.9, bounds=key, no_check=True, **prior)["indicators"][1]
-            served.append([life["lower"], life["upper"]])
-    assert len(served) == 4
-    assert np.array(served) == pytest.approx(np.tile(served[0], (4, 1)), rel=0.1)
+            served[key] = [life["lower"], life["upper"]]
+    lower, upper = served.pop("any-law")
+    assert np.array([*served.values()]) == pytest.approx(np.tile(served["calibrated"], (4, 1)), rel=0.1)
+    assert 0.8 * served["calibrated"][0] < lower < served["calibrated"][0] < served["calibrated"][1] < upper
 
 
 def test_its_calibrated_bound_holds_its_level_and_its_check_is_quiet(module):
