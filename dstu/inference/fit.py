@@ -118,7 +118,7 @@ class Fit:
     @cached_property
     def _any_law(self) -> AnyLawBounds | None:
         method = self._method if self._method.spans_laws else choose_any_law()
-        return method and AnyLawBounds(method, self._request(Log(), is_check=True))
+        return AnyLawBounds(method, self._request(Log(), is_check=True)) if method else None
 
     @property
     def _relied_on(self) -> AnyLawBounds | None:
@@ -211,7 +211,7 @@ class Fit:
             found = figures(self._method, own, self.values, asked, self.settings, self.problem.standard_applies)
             if self.problem.standard_applies:
                 work_indicators(found, request, self.settings)
-            relied_on = self._relied_on and self._relied_on.figures(asked, self.settings)
+            relied_on = self._relied_on.figures(asked, self.settings) if self._relied_on else None
             for step in self._relied_on.log.steps if self._relied_on else ():
                 log.step(step)
             for method in self._methods(log)[1:]:

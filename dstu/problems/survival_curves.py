@@ -45,8 +45,7 @@ def kaplan_meier(lives: Lives, confidence: float, most: int | None = None) -> Ka
     excess = np.cumsum(np.log1p(failed / ((left + 1) * (at_risk + 2))))
     kept = thinned(len(ages), most)
     # Each lower bound allows for one more failure: here among those at risk, below among those that are left.
-    so_far, risk = [np.append(0, each[:-1])[kept] for each in (mean, excess)], at_risk[kept]
-    before = _one_more(*so_far, risk, confidence)
+    before = _one_more(np.append(0, mean[:-1])[kept], np.append(0, excess[:-1])[kept], at_risk[kept], confidence)
     before = np.where(np.append(1, estimate[:-1])[kept] > 0, before, 0)
     mean, excess, left = mean[kept], excess[kept], left[kept]
     upper = np.where(excess > 0, _beta_quantile(mean, excess, confidence), 1)

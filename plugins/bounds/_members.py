@@ -63,7 +63,6 @@ def shapes_of(law: Model, scatter: Span) -> Span:
     return min(ends), max(ends)
 
 
-@lru_cache(maxsize=256)
 def shape_for(law: Model, scatter: float) -> float:
     match law.key:
         case "lognormal":
@@ -71,14 +70,19 @@ def shape_for(law: Model, scatter: float) -> float:
         case "gamma":
             return scatter**-2
         case "weibull":
-            wanted = math.log(math.log1p(scatter**2))
-            x = find_root(lambda x: np.log(gammaln(1 + 2 * np.exp(x)) - 2 * gammaln(1 + np.exp(x))) - wanted, 0.0, 2.0)
-            return math.exp(-x)
+            return _weibull_shape(scatter)
     if law.key == "dn" or scatter > _MOST_OF_DM:
         return scatter if law.key == "dn" else shape_for(law, _MOST_OF_DM) * scatter / _MOST_OF_DM
     found = law.by_moments(1.0, scatter**2)
     assert found is not None
     return found[1]
+
+
+@lru_cache(maxsize=256)
+def _weibull_shape(scatter: float) -> float:
+    wanted = math.log(math.log1p(scatter**2))
+    x = find_root(lambda x: np.log(gammaln(1 + 2 * np.exp(x)) - 2 * gammaln(1 + np.exp(x))) - wanted, 0.0, 2.0)
+    return math.exp(-x)
 
 
 def under(problem: Problem, law: Model, shapes: Span | None) -> Problem:

@@ -133,7 +133,7 @@ class Sheet:
         # A tip that was placed a little outside still counts, as a point.
         above = np.maximum(optima.value - level, _TIP)
         kept = optima.value > level - _NEAR * (self.top - level)
-        return around(self._held, Optimum(*(each[kept] for each in optima)), np.sqrt(2 * above[kept]), self._start)
+        return around(self._held, Optimum._make(each[kept] for each in optima), np.sqrt(2 * above[kept]), self._start)
 
 
 class Surface:

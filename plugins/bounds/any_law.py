@@ -73,7 +73,7 @@ class AnyLaw(BoundMethod):
         of_any = np.array([each.under is not None for each in quantities])
         for chosen, bound in ((of_any, region.of_any_law), (~of_any, region.of_own_law)):
             if chosen.any():
-                limits[chosen] = bound([quantities[place] for place in np.flatnonzero(chosen)], side)
+                limits[chosen] = bound([quantities[place] for place in np.flatnonzero(chosen).tolist()], side)
         return list(limits)
 
 

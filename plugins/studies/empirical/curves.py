@@ -52,9 +52,9 @@ def empirical(context: Context) -> Study:
         answer = [TURNBULL(unit=unit, **curve[-1])]
         layout = [listing("curve", phrase("Turnbull"), left=(phrase("from"), ""), time=(age, ""), estimate=chance)]
     else:
-        columns = kaplan_meier(lives, confidence)._asdict()
-        del columns["lower_before"]
-        method, curve = "kaplan-meier", rows_of(columns)
+        found = kaplan_meier(lives, confidence)._asdict()
+        del found["lower_before"]
+        method, curve = "kaplan-meier", rows_of(found)
         answer = [KAPLAN_MEIER(unit=unit, confidence=confidence, **curve[-1])]
         counts = {"at_risk": (phrase("at risk"), ""), "failures": (phrase("failed"), "")}
         bounds = {"lower": (lower, "lower-chance"), "upper": (upper, "upper-chance")}
