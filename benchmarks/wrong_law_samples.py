@@ -34,7 +34,7 @@ DESIGNS = (
     (30, 3, "together", 0.5),
     (30, 8, "staggered", 0.35),
     (200, 2, "late entry", 0.5),
-    (200, 30, "late entry", 0.62),
+    (200, 30, "staggered", 0.62),
 )
 
 

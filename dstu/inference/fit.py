@@ -112,13 +112,13 @@ class Fit:
         self.reasons, self.origins = [*reasons.steps, *origins.steps], origins.steps
         self._log.warn(*reasons.warnings, *origins.warnings)
         self._requests: dict[str, Request] = {}
-        if settings.rely_on == ANY_LAW and (cause := self._any_law.failure if self._any_law else NO_METHOD):
+        if settings.rely_on == ANY_LAW and (cause := self._any_law.failure):
             raise InputError("--rely-on any-law does not suit these data: {cause}. Leave it out.", cause=cause)
 
     @cached_property
-    def _any_law(self) -> AnyLawBounds | None:
+    def _any_law(self) -> AnyLawBounds:
         method = self._method if self._method.spans_laws else choose_any_law()
-        return AnyLawBounds(method, self._request(Log(), is_check=True)) if method else None
+        return AnyLawBounds(method, self._request(Log(), is_check=True))
 
     @property
     def _relied_on(self) -> AnyLawBounds | None:
@@ -207,7 +207,7 @@ class Fit:
         # A request of its own, so that an answer never depends on what was asked before.
         request, check = self._request(log), None
         with self._blaming():
-            own = self._any_law.request if self._method.spans_laws and self._any_law else request
+            own = self._any_law.request if self._method.spans_laws else request
             found = figures(self._method, own, self.values, asked, self.settings, self.problem.standard_applies)
             if self.problem.standard_applies:
                 work_indicators(found, request, self.settings)
@@ -260,7 +260,7 @@ class Fit:
 
         There is none under `no_check`, where the settings rely on it already, or where the data give none.
         """
-        if self.settings.no_check or self._relied_on or (spanning := self._any_law) is None or not spanning.stands:
+        if self.settings.no_check or self._relied_on or not (spanning := self._any_law).stands:
             return None, []
         with self._blaming():
             (found,) = spanning.figures([estimand], self.settings.replace(series=None)).indicators
@@ -315,7 +315,7 @@ class Fit:
             return result
         with self._blaming(), np.errstate(all="ignore"):
             # A warning that blocks and is no check of fit, such as a plugin's, holds under any law.
-            if self._any_law and not self._relied_on and asked[lead].is_of_law and not blocking(self._log.warnings):
+            if not self._relied_on and asked[lead].is_of_law and not blocking(self._log.warnings):
                 result = self._any_law.beside(result, asked, settings)
             return beside_the_range(result, self._request(Log(), result.decider is not result), asked, settings)
 

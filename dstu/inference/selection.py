@@ -75,9 +75,11 @@ def choose_cross_check() -> BoundMethod | None:
     return next((_unrivalled("bounds", each) for each in methods if each.holds_level and not each.spans_laws), None)
 
 
-def choose_any_law() -> BoundMethod | None:
+def choose_any_law() -> BoundMethod:
     methods: list[BoundMethod] = registry().defaults("bounds")
-    return next((method for method in methods if method.spans_laws), None)
+    for method in (each for each in methods if each.spans_laws):
+        return method
+    raise PluginError("No installed bound method spans laws. Install dstu again with pip.")
 
 
 def _refuse(option: str, key: str, objection: str | None) -> None:

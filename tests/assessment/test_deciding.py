@@ -88,6 +88,7 @@ def test_a_verdict_that_rests_on_an_estimate_of_nu_outside_its_range_says_so():
 
 THRESHOLD_LAW = """
 import numpy as np
+from scipy.special import gamma
 from dstu.plugin import Model, Parameter, hookimpl
 
 class Shifted(Model):
@@ -97,6 +98,10 @@ class Shifted(Model):
         return 0.8 * typical, max(0.8 / spread, 1.05), 0.2 * typical
     def log_survival(self, t, scale, shape, start):
         return -(np.maximum(t - start, 0) / scale) ** shape
+    def inverse_log_survival(self, log_p, scale, shape, start):
+        return start + scale * (-log_p) ** (1 / shape)
+    def mean(self, scale, shape, start):
+        return start + scale * gamma(1 + 1 / shape)
     def log_density(self, t, scale, shape, start):
         z = np.maximum(t - start, 0) / scale
         return np.where(z > 0, np.log(shape / scale) + (shape - 1) * np.log(z) - z**shape, -np.inf)

@@ -39,7 +39,7 @@ def demonstrate(context: Context, options: DemonstrateOptions) -> Study:
         seen = Totals(seen.total_time, seen.failures, units)
     law, confidence = RequiredLaw.of(context), context.settings.confidence
     if seen is None:
-        context.ignore("plan", "estimator", "bounds", "prior", "no_check", "seed", "free_nu")
+        context.ignore("plan", "estimator", "bounds", "prior", "no_check", "seed", "free_nu", "rely_on")
     else:
         result = Fit(seen, context.settings, by_likelihood=True).assessment
         if not result.holds_level:
