@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from dstu.core.lives import Lives
-from dstu.messages.naming import as_flag
+from dstu.messages.naming import as_flag, naming_options
 from dstu.messages.notes import Note, by_severity, phrase, styled
 from dstu.options.options import IGNORED
 from dstu.reports.document import Document, Words
@@ -21,6 +21,8 @@ Pairs = Sequence[tuple[Words, Words]]
 
 ASSESSMENT_TITLE = phrase("Assessment of reliability")
 MOST_ROWS = 60
+# A report reads the same, whichever front end asked for it.
+_as_flags = naming_options(as_flag)
 
 _ONE_SIDED = phrase(
     "Each bound is one-sided, at {confidence:percent}. Lower bounds are rounded down, and upper bounds up."
@@ -33,6 +35,7 @@ _NOTATION = phrase(
 )
 
 
+@_as_flags
 def conclusion(document: Document, result: Assessment) -> None:
     document.heading(phrase("Conclusion"))
     document.text(result.headline, "answer")
@@ -44,6 +47,7 @@ def conclusion(document: Document, result: Assessment) -> None:
     warnings(document, result.warnings)
 
 
+@_as_flags
 def warnings(document: Document, notes: Sequence[Note]) -> None:
     if notes:
         document.heading(phrase("Warnings"))
@@ -85,6 +89,7 @@ def _lives(document: Document, lives: Lives, unit: str) -> None:
     )
 
 
+@_as_flags
 def calculation(document: Document, result: Assessment) -> None:
     document.heading(phrase("Why this law, plan and ν"))
     document.bullets(map(cited, result.reasons))
@@ -102,6 +107,7 @@ def calculation(document: Document, result: Assessment) -> None:
         document.table(cells[0], cells[1:], phrase("The results, to eight digits"))
 
 
+@_as_flags
 def study(document: Document, result: Study) -> None:
     document.heading(phrase("Conclusion"))
     document.text(result.headline, "answer")

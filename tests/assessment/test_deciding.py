@@ -167,3 +167,8 @@ def test_a_forecast_can_rely_on_any_law(examples):
     assert f"Under any law, that bound is {figure(assessed, assessed.any_law)}" in own.headline
     # New units hardly ever fail so soon under DN, but may under the constant hazard.
     assert (own["failures"]["spares"], spanning["failures"]["spares"]) == (0, 1)
+
+
+def test_a_report_from_python_names_an_option_as_the_command_line_does(examples):
+    report = dstu.report(examples / "motors.csv", equipment="motor", format="html").decode()
+    assert ("--rely-on any-law" in report, "`rely_on`" in report) == (True, False)

@@ -40,7 +40,9 @@ def written(folder, text, name="law.py"):
 
 def test_a_law_in_one_file_is_fitted(cli, tmp_path):
     LIVES.to_csv(tmp_path / "lives.csv")
-    result = cli("assess", "lives.csv", "--plugin", written(tmp_path, FRECHET), "--model", "frechet", "--json").json
+    result = cli(
+        "assess", "lives.csv", "--plugin", written(tmp_path, FRECHET), "--model", "frechet", "--no-check", "--json"
+    ).json
     scale, shape = (each["estimate"] for each in result["parameters"].values())
     assert (shape, 0, scale) == pytest.approx(stats.invweibull.fit(LIVES.time, 2, floc=0, scale=800), rel=1e-4)
     law = stats.invweibull(shape, scale=scale)

@@ -77,7 +77,9 @@ class Plant(RuleBasedStateMachine):
         """The current assessment's date, the log's end then, and whether that end has been stated since."""
         self.record.import_files(register, through=self.through)
         # With so low a requirement, only the state can keep a group from being shown.
-        self.record.set_group("all", after_failure="replaced", model="exponential", require="mean=1")
+        self.record.set_group(
+            "all", after_failure="replaced", model="exponential", require="mean=1", bounds="chi-square", no_check=True
+        )
         self.record.reassess("all")
         self.facts, self.source, self.imports, self.void, self.exports = [], {}, [], set(), 0
         self.states, self.views, self.results, self.counted = {}, [], {}, []
