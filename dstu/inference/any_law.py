@@ -25,6 +25,11 @@ RESTS = Note(
     "bound decide, give --rely-on any-law.",
     severity="limits",
 )
+OWN_LAW_ONLY = Note(
+    "one-law-only",
+    "A function of the parameters has a meaning under the law {model} alone, so its bounds assume it.",
+    severity="limits",
+)
 ABSENT = Note("no-any-law-bound", "There are no any-law bounds: {cause}.")
 BETTER_LAW = Note("better-law", "The law {best} fits best. To use it, give {options}.", severity="limits")
 _MODEL, _FIX = Note("", "--model {key}"), Note("", "--fix {name}={value}")

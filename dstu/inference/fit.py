@@ -18,7 +18,7 @@ from dstu.drawing.kinds import picture_of
 from dstu.drawing.picture import Output
 from dstu.drawing.scene import Scene
 from dstu.drawing.steps import MOST_ROWS, condensed
-from dstu.inference.any_law import AnyLawBounds, rests_on_the_law
+from dstu.inference.any_law import OWN_LAW_ONLY, AnyLawBounds, rests_on_the_law
 from dstu.inference.bounded import Answer, Bounded
 from dstu.inference.cautions import cautions, large_errors
 from dstu.inference.cross_check import NO_METHOD, NOT_CHECKED
@@ -129,6 +129,11 @@ class Fit:
         """The problem under each law that its bounds allow for, the best first. Empty if they assume no law."""
         return self._relied_on.plausible if self._relied_on else [self.problem]
 
+    @cached_property
+    def sets_law_aside(self) -> bool:
+        """Whether its own law fits badly, and it relies on bounds that do not assume that law."""
+        return self._relied_on is not None and blocking(self.problem.checks(self.settings.unit))
+
     @property
     def estimates(self) -> dict[str, float]:
         """The estimate of each parameter, by name. Empty where the data allow only bounds."""
@@ -198,7 +203,8 @@ class Fit:
         """One estimand, with the bounds that would decide in an assessment of it."""
         result = self._assessed([estimand], 0)
         decided = result.decided() if result.decider else result.defensible(0)
-        return Answer(**vars(decided), confidence=self.settings.confidence, warnings=result.warnings)
+        alone = [OWN_LAW_ONLY(model=result.model)] if self._relied_on and not estimand.is_of_law else []
+        return Answer(**vars(decided), confidence=self.settings.confidence, warnings=[*alone, *result.warnings])
 
     @np.errstate(all="ignore")
     def bound(self, estimands: Sequence[Estimand] | None = None) -> Bounded:
@@ -219,7 +225,8 @@ class Fit:
                 best = self.problem.values_at_maximum
                 with self._as_a_check(log):
                     check = figures(method, replace(request, beliefs={}), best, asked, self.settings, shortcut=False)
-            beyond = extrapolation(self._estimate, asked, [found, check] if check else [found], self.settings)
+            shown = [found, check] if check else [found]
+            beyond = None if self.sets_law_aside else extrapolation(self._estimate, asked, shown, self.settings)
         read_off = [*filter(None, [beyond]), *cautions(found, check, self.settings.confidence)]
         return Bounded(found, check, log.steps, log.warnings, read_off, relied_on)
 
@@ -277,7 +284,7 @@ class Fit:
     def _assessed(self, asked: list[Estimand], lead: int) -> Assessment:
         settings, problem, method = self.settings, self.problem, self._method
         bounded, (units, failures) = self.bound(asked), problem.counts
-        found, check, compared = bounded.figures, bounded.cross_check, bounded.compared
+        found, check, compared = bounded.figures, bounded.cross_check, Log() if self._relied_on else bounded.compared
         used: list[tuple[Kind, str]] = [("model", key) for key in problem.model.key.replace(":", ",").split(",")]
         used += [("plan", problem.plan.key)] if problem.plan else []
         used += [
@@ -303,7 +310,7 @@ class Fit:
             holds_level=method.holds_level,
             is_standard=method.follows_standard,
             rely_on=ANY_LAW if self._relied_on else OWN_LAW,
-            any_law=bounded.relied_on,
+            any_law=bounded.relied_on if self._relied_on and self._relied_on.stands else None,
             lead_index=lead,
             reasons=[*self.reasons, chosen, *compared.steps],
             steps=[*self._log.steps, *bounded.steps],

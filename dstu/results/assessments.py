@@ -8,6 +8,7 @@ from dstu.messages.notes import phrase
 from dstu.messages.text import bullet, paragraph, text_table
 from dstu.messages.translation import word
 from dstu.results.assessment import Assessment, frame
+from dstu.results.verdict import verdict_in_words
 from dstu.runtime.garbage import collector_paused
 from dstu.runtime.progress import tracked
 
@@ -62,6 +63,7 @@ class Assessments(Sequence[Assessment]):
                 each.lead.show(each.lead.estimate),
                 each.lead.show(each.decided().lower, "down"),
                 word("bounds", each.decider.bounds) if each.decider else "",
+                *([verdict_in_words(each.verdict, each.model).message] if each.verdict else []),
                 ", ".join(dict.fromkeys(warning.code for warning in each.warnings)),
             ]
             for each in self
@@ -77,6 +79,7 @@ class Assessments(Sequence[Assessment]):
             ).message
             columns = ["group", "lives", "failed", "plan", "estimate", "lower", "bounds", "warnings"]
             headings = [word("field", each) for each in columns]
+            headings[-1:-1] = [phrase("verdict").message] if self[0].verdict else []
             blocks += [paragraph(title), text_table(headings, rows)]
         firsts = {note.code: (each.group, note) for each in reversed(self) for note in each.warnings}
         if firsts:

@@ -7,7 +7,7 @@ from dstu.messages.text import bullet, paragraph, text_table
 from dstu.results.layout import coded, with_the_answer
 from dstu.results.outcome import Outcome
 from dstu.results.tables import brief_table
-from dstu.results.wording import answer_of, basis_of
+from dstu.results.wording import RESTS_ON_THE_LAW, answer_of, basis_of
 
 FOOTNOTE = "large-relative-error"
 """Nearly every small sample gets this warning."""
@@ -17,7 +17,7 @@ def brief_text(result: Outcome) -> str:
     lesser = [note for note in by_severity(result.warnings) if note.severity == "notes"]
     listed = [bullet(coded(note)) for note in lesser if note.code != FOOTNOTE]
     blocks = [
-        with_the_answer(answer_of(result).message, result.warnings),
+        with_the_answer(answer_of(result).message, [each for each in result.warnings if each.code != RESTS_ON_THE_LAW]),
         paragraph(basis_of(result).message),
         text_table(*brief_table(result)),
         "\n".join([phrase("Warnings").message, *listed]) if listed else "",
@@ -29,6 +29,9 @@ def brief_text(result: Outcome) -> str:
 
 def _next(result: Outcome) -> Iterator[Note]:
     yield phrase("Next:")
+    # The answer has said the rest of this warning.
+    if result.has_warning(RESTS_ON_THE_LAW):
+        yield phrase("--rely-on any-law lets the any-law bound decide ({code}).", code=RESTS_ON_THE_LAW)
     if result.blocked:
         yield phrase("`dstu compare` and `dstu plot paper` show how each law fits.")
     elif result.verdict is None:

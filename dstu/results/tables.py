@@ -14,7 +14,7 @@ LOWER, UPPER = phrase("{bounds} lower"), phrase("{bounds} upper")
 
 def brief_table(result: Outcome) -> Cells:
     # Where the law fits badly, its estimate and its cross-check would only mislead.
-    stands = not result.blocked or result.decider is None
+    stands = not result.has_warning("poor-fit") or result.decider is None
     methods = [
         each for each in result.methods if stands or each is result.decider or (each is result and result.is_standard)
     ]

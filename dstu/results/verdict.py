@@ -61,6 +61,19 @@ def verdict(result: Outcome, requirement: Requirement) -> dict[str, Any]:
     return {"outcome": note.code, "requirement": dict(requirement), "bound": bound, **under, "reason": reason.to_dict()}
 
 
+def verdict_in_words(found: Mapping[str, Any] | None, model: str) -> Note:
+    """What every listing says of it."""
+    outcome = (found or {}).get("outcome")
+    if outcome == "shown" and (proviso := proviso_of(found or {}, model)):
+        return phrase("shown, but only {proviso}", proviso=proviso)
+    words = {
+        "shown": phrase("shown"),
+        "not-shown": phrase("not shown"),
+        "cannot-be-assessed": phrase("cannot be assessed"),
+    }
+    return words.get(outcome or "", phrase("no requirement"))
+
+
 def proviso_of(found: Mapping[str, Any], model: str) -> Note | None:
     """What a verdict of `shown` rests on, if it would fall without that."""
     fallen = [

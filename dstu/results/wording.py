@@ -14,6 +14,7 @@ _LASTS_LONGER = phrase(
 )
 _NO_CHANCE = phrase("With {level:percent} confidence, these data prove nothing about {label}.")
 NOTHING = phrase("With {level:percent} confidence, these data prove nothing about the {label}.")
+SET_ASIDE = phrase("The law {model} fits these data badly, so the answer does not assume it.")
 RESTS_ON_THE_LAW = "rests-on-the-law"
 # The codes of the reasons that say what the data are, and where each parameter came from.
 _BASIS = ("data", "nu-", "parameter-fixed")
@@ -27,13 +28,13 @@ def answer_of(result: Outcome) -> Note:
 def _sentences(result: Outcome) -> Iterator[Note]:
     lead, decider = result.decided(), result.decider
     if result.blocked and decider:
-        yield phrase("The law {model} fits these data badly, so the answer does not assume it.", model=result.model)
+        yield SET_ASIDE(model=result.model)
     if not lead.lower:
         yield why_no_figure(result)
         return
     yield phrase("With {level:percent} confidence, {claim}.", level=result.confidence, claim=claim_of(lead))
     if result.rely_on == ANY_LAW:
-        yield phrase("That holds under any law that the data allow.")
+        yield phrase("That assumes no one law.")
     elif result.any_law and result.has_warning(RESTS_ON_THE_LAW):
         wider = lead.said(result.any_law.indicators[result.lead_index].lower or 0.0, "down")
         yield phrase(

@@ -7,7 +7,7 @@ from dstu.messages.notes import Note, phrase
 from dstu.results.assessment import Assessment
 from dstu.results.figures import Figures, Indicator, Interval
 from dstu.results.study import listing
-from dstu.results.wording import nothing_proved
+from dstu.results.wording import SET_ASIDE, nothing_proved
 
 AT_LEAST = Note("lower-bound", "With {confidence:percent} confidence, the {label} is at least {lower}.")
 
@@ -37,6 +37,8 @@ def summary_of(result: Assessment, title: Note | None) -> Summary:
         if lead.lower
         else replace(nothing_proved(lead, result.confidence), code="no-bound")
     ]
+    if result.blocked and result.decider:
+        answer.insert(0, replace(SET_ASIDE(model=result.model), code="poor-fit", severity="blocks"))
     answer += [Note.from_dict(result.verdict["reason"])] if result.verdict else []
     columns = {
         "quantity": (phrase("quantity"), ""),
@@ -50,6 +52,12 @@ def summary_of(result: Assessment, title: Note | None) -> Summary:
         columns["checked_upper"] = phrase("{bounds} upper", bounds=check.bounds), ""
         for row, checked in zip(rows, _rows(check, "checked"), strict=True):
             row |= {key: checked[key] for key in ("checked_lower", "checked_upper")}
+    if result.any_law and result.any_law.bounds != result.bounds:
+        columns["any_law_lower"] = phrase("{bounds} lower", bounds=result.any_law.bounds), ""
+        columns["shown_lower"] = phrase("{bounds} lower", bounds=result.bounds), ""
+        columns["shown_upper"] = phrase("{bounds} upper", bounds=result.bounds), ""
+        for row, spanned in zip(rows, _rows(result.any_law, "any_law"), strict=True):
+            row["any_law_lower"] = spanned["any_law_lower"]
     layout = listing("summary", title or phrase("Indicators and their bounds"), **columns)
     return Summary(answer, layout, {key: whole[key] for key in _KEPT} | {"summary": rows})
 

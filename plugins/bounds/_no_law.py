@@ -58,7 +58,7 @@ class LowerCurve(Model):
 
     def inverse_log_survival(self, log_p: Values, /, *theta: Values) -> Values:
         # Just past the age, so that the curve has taken its step there.
-        return np.nextafter(self._ages[np.searchsorted(-self._log_p[1:-1], -log_p, "right")], np.inf)
+        return self._ages[np.searchsorted(-self._log_p[1:-1], -log_p, "right")] * (1 + 1e-13) * theta[0]
 
     def mean(self, /, *theta: Values) -> Values:
         return self._ages[0] + np.diff(self._ages) @ np.exp(self._log_p[1:-1])

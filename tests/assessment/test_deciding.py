@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import dstu
+from dstu.plugin import Estimand, Log, Side
 from support import table
 
 MOTORS = {"equipment": "motor", "require": "99%=3000"}
@@ -64,6 +65,7 @@ def test_failures_that_speed_up_leave_no_figure_under_any_law(rely_on):
     assert (result.deciding["lower"], result.verdict["outcome"]) == (None, "cannot-be-assessed")
     assert "no figure to rely on" in result.deciding["reason"]
     assert "the failures speed up" in words(result)
+    assert (result.any_law, result.verdict["under_any_law"]) == (None, None)
 
 
 def test_the_readable_result_fits_a_screen_and_the_rest_is_behind_steps(examples):
@@ -116,12 +118,17 @@ def test_a_law_with_a_threshold_gets_a_safe_bound_that_no_seed_moves(tmp_path):
     (tmp_path / "shifted.py").write_text(THRESHOLD_LAW)
     dstu.load_plugin(tmp_path / "shifted.py")
     lives = table(stats.weibull_min(1.7, 15, 60).ppf((np.arange(23) + 0.5) / 23), [1] * 23)
-    first, second = (dstu.assess(lives, model="shifted", seed=seed) for seed in (1, 2))
-    assert first.cross_check == second.cross_check
-    assert first.has_warning("calibration-fallback")
-    for own, safe in zip(first.indicators, first.cross_check.indicators, strict=True):
-        assert 0.9 * own.lower < safe.lower < own.lower
-    assert not dstu.assess(lives, model="shifted", fix={"start": 10}).has_warning("calibration-fallback")
+
+    def bounds(method, **options):
+        log, fit = Log(), dstu.fit(lives, model="shifted", bounds=method, no_check=True, **options)
+        lowers = fit.limits([Estimand.mean_life(), Estimand.gamma_life(0.9)], Side.LOWER, log)
+        return lowers.tolist(), [note.code for note in log.warnings]
+
+    count = stats.chi2.ppf(0.9, 48) / 2
+    widened = stats.norm.cdf(np.sqrt(2 * (stats.poisson.logpmf(23, 23) - stats.poisson.logpmf(23, count))))
+    safe = pytest.approx(bounds("likelihood", confidence=widened)[0]), ["calibration-fallback"]
+    assert [bounds("calibrated", seed=seed) for seed in (1, 2)] == [safe, safe]
+    assert bounds("calibrated", fix={"start": 10})[1] == []
 
 
 @pytest.mark.parametrize(
@@ -172,3 +179,34 @@ def test_a_forecast_can_rely_on_any_law(examples):
 def test_a_report_from_python_names_an_option_as_the_command_line_does(examples):
     report = dstu.report(examples / "motors.csv", equipment="motor", format="html").decode()
     assert ("--rely-on any-law" in report, "`rely_on`" in report) == (True, False)
+
+
+FALLING = table(stats.weibull_min(0.6, scale=2000).ppf((np.arange(30) + 0.5) / 30), [1] * 30)
+
+
+def test_no_replacement_age_comes_from_a_law_that_was_set_aside():
+    found = dstu.forecast(FALLING, nu=0.5, rely_on="any-law", age=100, cost_ratio=10)
+    assert (found["replacement"] or {}).get("age") is None
+    assert found["units"][0]["mean_residual_life"] is None
+
+
+def test_a_forecast_under_a_law_that_fits_badly_leads_with_what_stands(examples):
+    own, spanning = (
+        dstu.forecast(examples / "check-valves.csv", nu=0.5, age=1000, rely_on=each) for each in ("law", "any-law")
+    )
+    assert own.answer[0].values["lower"] == pytest.approx(spanning["units"][0]["gamma_residual_life_lower"])
+
+
+def test_an_interval_between_inspections_says_that_it_rests_on_the_law(examples):
+    options = {"equipment": "motor", "age": 0, "keep": 0.999, "gamma": 0.7}
+    own, spanning = (dstu.forecast(examples / "motors.csv", **options, rely_on=each) for each in ("law", "any-law"))
+    assert own.answer[-1].values["lower"] == pytest.approx(spanning["inspection"]["interval"])
+
+
+def test_a_system_says_which_units_rest_on_their_law(examples):
+    assert dstu.system(examples / "feedwater.toml").has_warning("rests-on-the-law")
+
+
+def test_many_groups_show_their_verdicts(examples):
+    found = dstu.assess(examples / "insulation.csv", by="temperature", require="99%=500")
+    assert "shown, but only under the law dm" in str(found)

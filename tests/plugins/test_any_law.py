@@ -135,3 +135,11 @@ def test_a_law_on_a_ridge_does_not_hide_one_that_fits():
     failed = [500, 1000, 1200, 1500, 1900, 2100, 2300, 3000, 3500, 4500, 6000]
     result = dstu.assess(table([*failed, *np.linspace(2000, 11_000, 60)], [1] * 11 + [0] * 60))
     assert [result.has_warning(each) for each in ("no-finite-mle", "better-law", "no-law-fits")] == [True, True, False]
+
+
+def test_with_no_law_units_in_series_get_the_power_of_one_units_bound():
+    result = dstu.assess(two_kinds(interval=True), at=500, series=3, bounds="any-law")
+    young, old = stats.beta.ppf(0.1, [170, 110], [31, 91]) ** 3
+    assert [result.indicators[each].lower for each in (0, 2)] == pytest.approx(
+        [900 * young + 100 * old, young], rel=1e-3
+    )

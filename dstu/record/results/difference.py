@@ -107,7 +107,7 @@ def difference(connection: Connection, first: StoredAssessment, second: StoredAs
     elif [step["cause"] for step in steps if step["deciding"]] == ["software"]:
         answer.append(ONLY_SOFTWARE)
     else:
-        answer += _judged(total, [each.result.decider is each.result.any_law for each in (first, second)])
+        answer += _judged(total, [each and each.bounds for each in deciders])
         # Programs have always had this by the calibrated bound, unless the group relies on another.
         judgement = _judgement(total["deciding" if second.result.rely_on == ANY_LAW else "calibrated"])
     if all(each.result.is_standard and each.result.decider is not each.result for each in (first, second)):
@@ -134,10 +134,10 @@ def _judgement(gain: float | None) -> str | None:
     return None if gain is None else "better" if gain > 0 else "worse" if gain < 0 else "same"
 
 
-def _judged(total: Figures, spanning: list[bool]) -> list[Note]:
+def _judged(total: Figures, methods: list[Any]) -> list[Note]:
     if (found := _judgement(total["deciding"])) is None:
         return []
-    return [JUDGEMENTS[found]] if spanning[0] == spanning[1] else [OTHER_BASIS]
+    return [JUDGEMENTS[found]] if methods[0] == methods[1] else [OTHER_BASIS]
 
 
 def _shared_indicator(first: Assessment, second: Assessment) -> Indicator:

@@ -16,7 +16,7 @@ from dstu.record.storage.schema import ASSESSMENT
 from dstu.record.values import minute
 from dstu.results.assessment import Assessment
 from dstu.results.study import Study
-from dstu.results.verdict import proviso_of
+from dstu.results.verdict import proviso_of, verdict_in_words
 
 APPROVED = phrase("Approved by {author} in entry {entry:d}.")
 DESPITE = phrase("Approved by {author} in entry {entry:d}, despite these warnings: {despite:sentences}")
@@ -119,7 +119,7 @@ class StoredAssessment:
     @property
     def verdict_in_words(self) -> Note:
         """What every listing says of the verdict."""
-        said = verdict_in_words(self.document["result"]) if self.verdict else phrase("no requirement")
+        said = verdict_in_words(self.result.verdict, self.result.model) if self.verdict else phrase("no requirement")
         if self.verdict and self.state.role == "what-if":
             return phrase("what-if: {verdict}", verdict=said)
         return phrase("no longer stands (was: {verdict})", verdict=said) if self.verdict != self.state.verdict else said
@@ -198,26 +198,13 @@ def _answer(result: Assessment) -> Note:
     return phrase("{label} ≥ {lower}", label=lead.name_in_words, lower=lead.said(lead.lower, "down"))
 
 
-def verdict_in_words(result: Mapping[str, Any]) -> Note:
-    """Of an assessment as it is stored."""
-    outcome = (verdict := result["verdict"] or {}).get("outcome")
-    if outcome == "shown" and (proviso := proviso_of(verdict, result["model"])):
-        return phrase("shown, but only {proviso}", proviso=proviso)
-    words = {
-        "shown": phrase("shown"),
-        "not-shown": phrase("not shown"),
-        "cannot-be-assessed": phrase("cannot be assessed"),
-    }
-    return words.get(outcome or "", phrase("no requirement"))
-
-
 def _outline(stored: Mapping[str, Any]) -> dict[str, tuple[Note, Any]]:
     """What is set side by side, each with its name in words."""
     result = stored["result"]
     versions = {**stored["software"], **{plugin["package"]: plugin["version"] for plugin in result["plugins"]}}
     return {
         "answer": (phrase("answer"), _answer(Assessment.from_dict(result))),
-        "verdict": (phrase("verdict"), verdict_in_words(result)),
+        "verdict": (phrase("verdict"), verdict_in_words(result["verdict"], result["model"])),
         "as_of": (phrase("as of"), Note("", "{date}")(date=stored["as_of"])),
         "group_version": (phrase("group version"), stored["group_version"]),
         "objects": (phrase("objects"), len(stored["objects"])),

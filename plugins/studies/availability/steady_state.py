@@ -5,6 +5,7 @@ import math
 from dstu.plugin import (
     Context,
     Data,
+    Estimand,
     Fit,
     GroupData,
     Indicator,
@@ -111,7 +112,9 @@ def _restorations(context: Context, options: AvailabilityOptions) -> tuple[Data,
 def _mean(fit: Fit) -> tuple[Indicator, list[Note]]:
     """The mean, with bounds that claim no more than the cross-check's, and all that bears on it."""
     bounded = fit.bound()
-    return bounded.widest(0), [*fit.warnings, *bounded.warnings, *bounded.compared.warnings]
+    mean = bounded.widest(0)
+    doubts = fit.under_any_law(Estimand.mean_life(), mean.lower or 0.0)[1]
+    return mean, [*fit.warnings, *bounded.warnings, *bounded.compared.warnings, *doubts]
 
 
 def _share(up: float | None, down: float | None) -> float | None:

@@ -38,6 +38,15 @@ WORST = Note(
     "of lasting {lower:lower} {unit} more.",
 )
 ANY_LAW = Note("any-law-residual-life", "Under any law, that bound is {lower:lower} {unit}.")
+WITHOUT_THE_LAW = Note(
+    "poor-fit",
+    "The law {model} fits these data badly. Without it, with {confidence:percent} confidence, a unit of age {age} "
+    "{unit} has a {gamma:percent} chance or better of lasting {lower:lower} {unit} more. Do not rely on the figures "
+    "that follow: give --rely-on any-law for ones that stand.",
+    severity="blocks",
+)
+ONE_LAW = Note("one-law-only", "The replacement age is that of the law {model} alone.", severity="limits")
+NO_LAW_TO_REPLACE_BY = Note("no-replacement-estimate", "No law fits these data, so there is no best replacement age.")
 FAILURES = Note(
     "failures-ahead",
     "Failures in the next {horizon} {unit}: about {expected:rough2}, from {lower} to {upper}. "
@@ -115,13 +124,19 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
     units: list[dict[str, Any]] = [{"tag": each.tag, "age": each.age, "count": each.units} for each in running]
     for name, ask in columns.items():
         for row, estimate, lower in zip(units, *_at_ages(fit, ask, ages, log), strict=True):
-            row |= {name: estimate, f"{name}_lower": lower}
+            row |= {name: None if fit.sets_law_aside else estimate, f"{name}_lower": lower}
     units.sort(key=lambda row: (row.get("reliability_lower", 0), row["gamma_residual_life_lower"]))
     settings = fit.settings
     about = {"model": fit.problem.model.key, "unit": settings.unit, "confidence": settings.confidence, "gamma": gamma}
     worst = min(units, key=lambda row: row["gamma_residual_life_lower"])
     answer = [WORST(**about, age=worst["age"], lower=worst["gamma_residual_life_lower"])]
-    _doubt_the_law(fit, gamma_residual_life(worst["age"], gamma), worst["gamma_residual_life_lower"], answer, log)
+    lower = worst["gamma_residual_life_lower"]
+    stands = _doubt_the_law(fit, gamma_residual_life(worst["age"], gamma), lower, answer, log)
+    if fit.blocked and stands is not None:
+        answer.insert(0, WITHOUT_THE_LAW(**about, age=worst["age"], lower=stands))
+    elif ahead and not any(note.code == "rests-on-the-law" for note in log.warnings):
+        chance = Estimand.interval_reliability(units[0]["age"], ahead)
+        log.warn(*fit.under_any_law(chance, units[0]["reliability_lower"])[1])
     period = prediction.Period(ages, np.array([each.units for each in running]), ahead or 0, not options.no_renewal)
     decided = {
         "failures": _failures(fit, period, options.service_level, answer, log) if ahead else None,
@@ -131,12 +146,13 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
     return context.result(answer, [_layout(about, ahead, running)], **about, horizon=ahead, **decided, units=units)
 
 
-def _doubt_the_law(fit: Fit, estimand: Estimand, lower: float, answer: list[Note], log: Log) -> None:
-    """Gives the worst unit's figure under any law too, where the law fits badly or the figure rests on it."""
+def _doubt_the_law(fit: Fit, estimand: Estimand, lower: float, answer: list[Note], log: Log) -> float | None:
+    """Gives the last sentence's figure under any law too, where the law fits badly or the figure rests on it."""
     found, warnings = fit.under_any_law(estimand, lower)
     log.warn(*warnings)
-    if found is not None and (fit.blocked or warnings):
+    if found is not None and warnings and not fit.blocked:
         answer.append(ANY_LAW(lower=found, unit=fit.settings.unit))
+    return found
 
 
 def _running(data: Any, lives: Data, ages: Sequence[float] | None) -> list[Running]:
@@ -199,19 +215,28 @@ def _failures(
 
 
 def _inspection(fit: Fit, ages: Floats, chance: float, answer: list[Note], log: Log) -> dict[str, Any]:
-    interval = min(_at_ages(fit, partial(gamma_residual_life, gamma=chance), ages, log)[1])
+    intervals = _at_ages(fit, partial(gamma_residual_life, gamma=chance), ages, log)[1]
+    interval, age = min(zip(intervals, ages.tolist(), strict=True))
     answer.append(INSPECTION(keep=chance, interval=interval, unit=fit.settings.unit))
+    _doubt_the_law(fit, gamma_residual_life(age, chance), interval, answer, log)
     return {"keep": chance, "interval": interval}
 
 
 def _replacement(fit: Fit, ratio: float, answer: list[Note], log: Log) -> dict[str, Any] | None:
-    problem = fit.problem
+    # Where the fit's own law is set aside, the one that fits best takes its place.
+    problem = next(iter(fit.plausible), None) if fit.sets_law_aside else fit.problem
+    if problem is None:
+        log.warn(NO_LAW_TO_REPLACE_BY)
+        return None
     if problem.maximum is None:
         log.warn(NO_ESTIMATE)
         return None
-    best = best_replacement(problem.model, problem.values(problem.maximum.point), ratio)
+    point = problem.best_point if fit.sets_law_aside else None
+    best = best_replacement(problem.model, problem.values(problem.maximum.point if point is None else point), ratio)
     answer.append((REPLACE if best.age else RUN_ON)(**best._asdict(), unit=fit.settings.unit, model=problem.model.key))
     log.step(BY_LIKELIHOOD)
+    if fit.settings.rely_on == "any-law":
+        log.warn(ONE_LAW(model=problem.model.key))
     return best._asdict() | {"cost_ratio": ratio}
 
 

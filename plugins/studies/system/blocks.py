@@ -101,6 +101,8 @@ def _fit(context: Context, name: str, asked: Settings) -> Fit:
         of_system = dict.fromkeys((*_OF_THE_SYSTEM, "series")) | {"at": asked.at, "confidence": asked.confidence}
         fit = part.fit(observed, part.settings.replace(**of_system))
         warnings = [*fit.warnings, *fit.bound().warnings]
+        for first in map(Estimand.reliability, (asked.at or ())[:1]):
+            warnings += fit.under_any_law(first, float(fit.limits([first], Side.LOWER, Log())[0]))[1]
     except InputError as error:
         raise InputError("[units.{name}]: {error}", name=name, error=error) from None
     parameters = [Note("", "{name} = {value:rough4}")(name=key, value=value) for key, value in fit.estimates.items()]
