@@ -78,8 +78,8 @@ def main():
     cells = every_cell()
     beside = [cell for cell in cells if (cell.units, cell.expected) == DESIGNS[2][:2]]
     with ProcessPoolExecutor(options.jobs) as pool:
-        cost = pool.submit(price, options.samples // 2)
-        own = pool.map(partial(coverage, samples=options.samples // 4, bounds="calibrated"), beside)
+        cost = pool.submit(price, options.samples // 4)
+        own = pool.map(partial(coverage, samples=options.samples // 10, bounds="calibrated"), beside)
         rows = list(pool.map(partial(coverage, samples=options.samples), cells))
     print("any-law", *table(cells, rows), "", "calibrated", *table(beside, own), "", sep="\n")
     print(line(["Loss", "mean", "90% life", "99% life"]), line(["---"] * 4), sep="\n")

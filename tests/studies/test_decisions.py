@@ -27,7 +27,7 @@ def test_the_first_worked_example_gives_its_residual_lives(examples):
     assert oldest["mean_residual_life_lower"] == pytest.approx(
         integrate.quad(law.sf, 130_000, 1e7)[0] / law.sf(130_000)
     )
-    assert study.headline.startswith("The model fits these data badly")
+    assert study.headline.startswith("The law dm fits these data badly")
 
 
 def test_a_constant_hazard_gives_the_exact_prediction_limits():

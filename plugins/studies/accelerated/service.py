@@ -128,9 +128,13 @@ def _stressed(context: Context, lives: Lives, stress: Floats, relation: Relation
 
 
 def _with_slope(result: Assessment, name: str, slope: float) -> Assessment:
-    held, check = {name: Interval(slope, slope, slope)}, result.cross_check
-    check = check and replace(check, parameters={**check.parameters, **held})
-    return replace(result, parameters={**result.parameters, **held}, cross_check=check)
+    held = {name: Interval(slope, slope, slope)}
+    others: dict[str, Any] = {
+        key: replace(figures, parameters={**figures.parameters, **held})
+        for key in ("cross_check", "any_law", "under_nu_range")
+        if (figures := getattr(result, key))
+    }
+    return replace(result, parameters={**result.parameters, **held}, **others)
 
 
 def _fit(context: Context, lives: Lives, stress: Floats, relation: Relation) -> Fit:
