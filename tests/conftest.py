@@ -74,3 +74,8 @@ def flags():
     """Messages name options as the command line does, so that one expectation serves a call and its command."""
     with naming_options(as_flag):
         yield
+
+
+def pytest_make_parametrize_id(val):
+    """A workbook's bytes hold the second at which it was made, and workers must agree on each test's name."""
+    return "workbook" if isinstance(val, bytes) and val.startswith(b"PK") else None
