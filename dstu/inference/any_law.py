@@ -8,10 +8,11 @@ from dstu.core.problem import Problem
 from dstu.core.protocols import BoundMethod, Request, Side
 from dstu.inference.cross_check import is_worse
 from dstu.inference.estimands import Estimand
+from dstu.inference.extrapolation import options_for
 from dstu.inference.figures import figures
 from dstu.inference.limits import limits_by
-from dstu.messages.errors import InputError, words
-from dstu.messages.notes import Log, Note, blocking, by_severity, phrase
+from dstu.messages.errors import InputError, as_clause, words
+from dstu.messages.notes import Log, Note, blocking, by_severity
 from dstu.options.settings import Settings
 from dstu.results.assessment import Assessment
 from dstu.results.figures import Figures, Indicator
@@ -32,7 +33,6 @@ OWN_LAW_ONLY = Note(
 )
 ABSENT = Note("no-any-law-bound", "There are no any-law bounds: {cause}.")
 BETTER_LAW = Note("better-law", "The law {best} fits best. To use it, give {options}.", severity="limits")
-_MODEL, _FIX = Note("", "--model {key}"), Note("", "--fix {name}={value}")
 
 
 class AnyLawBounds:
@@ -49,7 +49,7 @@ class AnyLawBounds:
         try:
             limits_by(self.method, self.request, [Estimand.gamma_life(0.9).quantity(self.request.problem)], Side.LOWER)
         except InputError as error:
-            return replace(error.note, template=error.note.template.removesuffix("."))
+            return as_clause(error)
         return None
 
     @property
@@ -86,10 +86,9 @@ class AnyLawBounds:
             if (point := best.best_point) is None:
                 return
             shapes = zip(best.model.parameters, best.values(point), strict=False)
-            held = [(each.name, value) for each, value in shapes if not best.is_free(each.name)]
-            options = [_MODEL(key=best.model.key), *(_FIX(name=name, value=f"{value:.3g}") for name, value in held)]
+            held = {each.name: f"{value:.3g}" for each, value in shapes if not best.is_free(each.name)}
             if best is not self.request.posed:
-                yield BETTER_LAW(best=best.model.key, options=phrase("{each:sentences}", each=options))
+                yield BETTER_LAW(best=best.model.key, options=options_for(best.model.key, held))
 
 
 def rests_on_the_law(model: str, deciding: Indicator, any_law: Indicator) -> Iterator[Note]:

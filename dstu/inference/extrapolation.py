@@ -1,6 +1,6 @@
 """Warns of an answer that rests on the law's shape where no data bear it out, and sets another law beside it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -106,10 +106,14 @@ def _beside(estimate: Estimate, estimand: Estimand, indicator: Indicator, settin
         other_lower=lower,
         estimate=indicator.said(middle),
         lower=indicator.said(lower, "down"),
-        options=Note("", "{each:sentences}")(
-            each=[_MODEL(key=key), *(_FIX(name=name, value=f"{value:g}") for name, value in fix.items())]
-        ),
+        options=options_for(key, {name: f"{value:g}" for name, value in fix.items()}),
     )
+
+
+def options_for(model: str, held: Mapping[str, str]) -> Note:
+    """What a user gives to get a law with some of its parameters held."""
+    fixes = (_FIX(name=name, value=value) for name, value in held.items())
+    return Note("", "{each:sentences}")(each=[_MODEL(key=model), *fixes])
 
 
 def _like_shape(estimate: Estimate, other: Model) -> dict[str, float]:

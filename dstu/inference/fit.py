@@ -31,7 +31,7 @@ from dstu.inference.plugin_checks import check_estimate, check_law
 from dstu.inference.resolving import build_problem, plugin_keys, resolved
 from dstu.inference.selection import choose_any_law, choose_bounds, choose_cross_check, choose_estimator
 from dstu.inference.steps import work_indicators
-from dstu.messages.errors import InputError, words
+from dstu.messages.errors import InputError, as_clause, words
 from dstu.messages.notes import Log, Note, blocking, by_severity, plain
 from dstu.numerics.arrays import Floats, Values
 from dstu.options import values as read
@@ -130,9 +130,14 @@ class Fit:
         return self._relied_on.plausible if self._relied_on else [self.problem]
 
     @cached_property
+    def _checks(self) -> list[Note]:
+        with self._blaming(), np.errstate(all="ignore"):
+            return list(self.problem.checks(self.settings.unit))
+
+    @property
     def sets_law_aside(self) -> bool:
         """Whether its own law fits badly, and it relies on bounds that do not assume that law."""
-        return self._relied_on is not None and blocking(self.problem.checks(self.settings.unit))
+        return self._relied_on is not None and blocking(self._checks)
 
     @property
     def estimates(self) -> dict[str, float]:
@@ -144,10 +149,10 @@ class Fit:
     @cached_property
     def warnings(self) -> list[Note]:
         """What the checks of fit found, and all else that holds whatever is asked of it."""
+        checks = self._checks
+        if (spanning := self._relied_on) is None:
+            return [*checks, *self._log.warnings]
         with self._blaming(), np.errstate(all="ignore"):
-            checks = list(self.problem.checks(self.settings.unit))
-            if (spanning := self._relied_on) is None:
-                return [*checks, *self._log.warnings]
             # Its bounds do not rest on this law, and they say for themselves if nothing stands.
             said = [*spanning.log.warnings, *(spanning.better_law() if blocking(checks) else ())]
             checks = [
@@ -202,9 +207,8 @@ class Fit:
     def answer(self, estimand: Estimand) -> Answer:
         """One estimand, with the bounds that would decide in an assessment of it."""
         result = self._assessed([estimand], 0)
-        decided = result.decided() if result.decider else result.defensible(0)
         alone = [OWN_LAW_ONLY(model=result.model)] if self._relied_on and not estimand.is_of_law else []
-        return Answer(**vars(decided), confidence=self.settings.confidence, warnings=[*alone, *result.warnings])
+        return Answer(**vars(result.stated), confidence=self.settings.confidence, warnings=[*alone, *result.warnings])
 
     @np.errstate(all="ignore")
     def bound(self, estimands: Sequence[Estimand] | None = None) -> Bounded:
@@ -365,8 +369,7 @@ class Fit:
         try:
             yield
         except InputError as error:
-            cause = replace(error.note, template=error.note.template.removesuffix("."))
-            log.warn(NOT_CHECKED(bounds=self._method.key, cause=cause))
+            log.warn(NOT_CHECKED(bounds=self._method.key, cause=as_clause(error)))
 
     def _blaming(self) -> AbstractContextManager[None]:
         return blaming_plugins(plugin_keys(self.settings))

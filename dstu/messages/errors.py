@@ -2,6 +2,7 @@
 
 import string
 from collections.abc import Iterable
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -83,3 +84,8 @@ def unknown_key(what: str | Note, key: str, known: Iterable[str]) -> InputError:
     if 0 < len(by_folded) <= 24:
         said.append(words("Choose from: {known}.", known=list(by_folded.values())))
     return InputError(sentences(*said))
+
+
+def as_clause(error: DstuError) -> Note:
+    """Its message without the full stop, to end another sentence."""
+    return replace(error.note, template=error.note.template.removesuffix("."))

@@ -49,6 +49,11 @@ class Assessment(Outcome):
         return self.defensible(self.lead_index)
 
     @property
+    def stated(self) -> Indicator:
+        """The leading indicator with the deciding bounds or, where none decides, as `lead` gives it."""
+        return self.decided() if self.decider else self.lead
+
+    @property
     def headline(self) -> str:
         return self.answer.message
 

@@ -7,6 +7,7 @@ from dstu.messages.notes import Note, phrase
 from dstu.results.assessment import Assessment
 from dstu.results.figures import Figures, Indicator, Interval
 from dstu.results.study import listing
+from dstu.results.tables import LOWER, UPPER
 from dstu.results.wording import SET_ASIDE, nothing_proved
 
 AT_LEAST = Note("lower-bound", "With {confidence:percent} confidence, the {label} is at least {lower}.")
@@ -29,7 +30,7 @@ class Summary(NamedTuple):
 
 
 def summary_of(result: Assessment, title: Note | None) -> Summary:
-    lead, whole = result.decided() if result.decider else result.lead, result.to_dict()
+    lead, whole = result.stated, result.to_dict()
     about = {"confidence": result.confidence, "label": lead.name_in_words}
     note = CHANCE if lead.is_probability else AT_LEAST
     answer = [
@@ -48,14 +49,14 @@ def summary_of(result: Assessment, title: Note | None) -> Summary:
     }
     rows = _rows(result, "shown")
     if check := result.cross_check:
-        columns["checked_lower"] = phrase("{bounds} lower", bounds=check.bounds), ""
-        columns["checked_upper"] = phrase("{bounds} upper", bounds=check.bounds), ""
+        columns["checked_lower"] = LOWER(bounds=check.bounds), ""
+        columns["checked_upper"] = UPPER(bounds=check.bounds), ""
         for row, checked in zip(rows, _rows(check, "checked"), strict=True):
             row |= {key: checked[key] for key in ("checked_lower", "checked_upper")}
     if result.any_law and result.any_law.bounds != result.bounds:
-        columns["any_law_lower"] = phrase("{bounds} lower", bounds=result.any_law.bounds), ""
-        columns["shown_lower"] = phrase("{bounds} lower", bounds=result.bounds), ""
-        columns["shown_upper"] = phrase("{bounds} upper", bounds=result.bounds), ""
+        columns["any_law_lower"] = LOWER(bounds=result.any_law.bounds), ""
+        columns["shown_lower"] = LOWER(bounds=result.bounds), ""
+        columns["shown_upper"] = UPPER(bounds=result.bounds), ""
         for row, spanned in zip(rows, _rows(result.any_law, "any_law"), strict=True):
             row["any_law_lower"] = spanned["any_law_lower"]
     layout = listing("summary", title or phrase("Indicators and their bounds"), **columns)
