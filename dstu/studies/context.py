@@ -93,6 +93,11 @@ class Context:
 
     # Options
 
+    @property
+    def method_version(self) -> int:
+        """The latest, or while a stored result is replayed, the version of the method that made it."""
+        return method().version
+
     def ignore(self, *names: str) -> None:
         """Warn of any of these options that the user gave, where they have no effect with the other ones."""
         self.log.warn(*ignored(name for name in names if name in self.given))
