@@ -58,6 +58,7 @@ from .problems.survival_curves import thinned as thinned
 from .problems.survival_curves import turnbull as turnbull
 from .problems.trend import trend_warning as trend_warning
 from .results.assessment import Assessment as Assessment
+from .results.conclusion import Conclusion as Conclusion
 from .results.figures import Indicator as Indicator
 from .results.figures import Interval as Interval
 from .results.study import Study as Study

@@ -68,6 +68,8 @@ class Question(Protocol):
     """A dict: each kind of picture that `pictures` can give, with a few words for the help of `dstu plot`."""
     not_drawn: Mapping[str, Sequence[str]] = MappingProxyType({})
     """For a kind of picture, the options that do not change it. They get a warning there."""
+    group_question: str = ""
+    """The word by which a group of the record asks it, with `--question`. Its result must then have a `Conclusion`."""
     examples: Sequence[str] = ()
     """Command lines for the help."""
     section: str = "Other questions"
@@ -122,6 +124,7 @@ def check_declaration(question: Question) -> None:
             isinstance(not_drawn, Mapping) and all(map(texts, not_drawn.values())),
             "a dict from each kind of plot to a tuple of keywords",
         ),
+        "group_question": (isinstance(question.group_question, str), "a string"),
         "section": (isinstance(question.section, str), "a string"),
         "priority": (isinstance(question.priority, int | float), "a number"),
         "prints": (question.prints in ("answer", "rows-as-json", "rows-as-csv"), "answer, rows-as-json or rows-as-csv"),

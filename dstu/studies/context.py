@@ -26,6 +26,7 @@ from dstu.options.settings import Settings, TotalsOptions
 from dstu.options.values import built_in
 from dstu.provenance.method import method
 from dstu.results.assessment import Assessment
+from dstu.results.conclusion import Conclusion
 from dstu.results.study import Study
 from dstu.results.verdict import verdict
 from dstu.runtime.registry import Kind, registry
@@ -272,11 +273,16 @@ class Context:
         Args:
             answer: Its sentences.
             layout: A `listing` for each of its tables, the main one first.
-            **values: Its figures, as JSON can hold them.
+            **values: Its figures, as JSON can hold them. If `conclusion` is a `Conclusion`, its verdict ends the
+                answer.
         """
-        if blocking(self.log.warnings):
+        blocked, conclusion = blocking(self.log.warnings), values.get("conclusion")
+        if isinstance(conclusion, Conclusion):
+            answer = [*answer, *filter(None, [conclusion.verdict(blocked)])]
+            values["conclusion"] = conclusion.to_dict(blocked)
+        if blocked:
             answer, values = self._without_verdicts(answer, values)
-        doubt = [UNRELIABLE] if blocking(self.log.warnings) and not blocking(answer) else []
+        doubt = [UNRELIABLE] if blocked and not blocking(answer) else []
         log = Log(self.log.steps, by_severity(self.log.warnings))
         return Study.of(self.question.key, [*doubt, *answer], log, layout, **values)
 

@@ -88,7 +88,7 @@ GROUPS = [
     for names in (
         "where clock duty survivors after_failure mode equipment catalogue confidence gamma at interval series",
         "where process plan estimator bounds prior seed free_nu no_check rely_on",
-        "where nu nu_range",
+        "where nu nu_range follow overhaul_restores",
     )
 ] + [
     {

@@ -53,6 +53,8 @@ VALUES = {
     "clock": ["operating"],
     "survivors": ["last-inspection"],
     "after_failure": ["replaced"],
+    "follow": ["serial"],
+    "overhaul_restores": ["80%", THIRD, 0],
     "duty": ["50%", THIRD],
     "mode": [AWKWARD],
     # Reading a table

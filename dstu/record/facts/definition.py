@@ -1,7 +1,7 @@
 """What a group says: which objects, how their lives are counted, and how they are assessed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -22,6 +22,8 @@ class Definition:
     """Each with `event` and `reason`."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     """The options of `dstu assess` that were given."""
+    follow: str = "position"
+    overhaul_restores: float | None = None
 
     def __post_init__(self) -> None:
         if self.duty is not None and self.clock != "operating":
@@ -42,6 +44,10 @@ class Definition:
         """The reason for each excluded event."""
         return {exclusion["event"]: exclusion["reason"] for exclusion in self.exclude}
 
+    def to_dict(self) -> dict[str, Any]:
+        """As the record stores it. A group that uses nothing of format 2 is stored as it was in format 1."""
+        return {name: each for name, each in asdict(self).items() if name in _FORMAT_1 or each != getattr(_PLAIN, name)}
+
     def options(self) -> dict[str, str]:
         """Each option that differs from its default, as it is typed in a shell."""
         rules = {name: value for name in GroupRules.declared if (value := getattr(self, name)) != getattr(_PLAIN, name)}
@@ -50,3 +56,4 @@ class Definition:
 
 
 _PLAIN = Definition()
+_FORMAT_1 = ("where", "clock", "duty", "mode", "survivors", "after_failure", "exclude", "settings")

@@ -1,5 +1,6 @@
 """The options by which a group picks its objects and counts their lives."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -38,17 +39,27 @@ def parse_modes(given: Any) -> list[str]:
     return sorted({checked_text(mode, "--mode") for mode in listed(given)})
 
 
-def parse_duty(given: float | str) -> float:
-    text = str(given).strip()
+def _share(text: str) -> float:
     try:
-        duty = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
     except ValueError:
-        duty = 0.0
-    if not 0 < duty <= 1:
+        return math.nan
+
+
+def parse_duty(given: float | str) -> float:
+    if not 0 < (duty := _share(text := str(given).strip())) <= 1:
         raise InputError(
             "--duty {text} is no share of the time, above 0 and up to 1. Write it like 0.5 or 50%.", text=text
         )
     return duty
+
+
+def parse_restored(given: float | str) -> float:
+    if not 0 <= (share := _share(text := str(given).strip())) <= 1:
+        raise InputError(
+            "--overhaul-restores {text} is no share of the age, from 0 to 1. Write it like 0.5 or 50%.", text=text
+        )
+    return share
 
 
 def parse_exclusions(given: Any, reason: str | None) -> dict[int, str]:
@@ -99,6 +110,13 @@ class GroupRules(Options):
         },
         "What follows a failure when the log does not say. Default: left-out.",
     ).labelled(phrase("When a unit has failed"))
+    follow = Option.choice(
+        {"position": phrase("Each position"), "serial": phrase("Each unit, by its serial number")},
+        "Whether a unit that is moved, or comes back from the store, keeps its age. Default: position, so it does not.",
+    ).labelled(phrase("Ages follow"))
+    overhaul_restores = Option.number(
+        "SHARE", "The share of its age that an overhaul takes from a unit.", lambda value, _: parse_restored(value)
+    ).labelled(phrase("An overhaul restores"), phrase("The share of its age that it takes from a unit, such as 80%."))
     duty = Option.number(
         "SHARE", "On the operating clock, the share of time that a unit runs.", lambda value, _: parse_duty(value)
     ).labelled(phrase("Share of the time in operation"), phrase("For operating hours, such as 50%."))

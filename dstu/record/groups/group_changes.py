@@ -118,13 +118,15 @@ def set_group(
     positions = select_positions(snapshot, definition.where)
     _check_exclusions(snapshot, definition, earlier, positions)
     notes = [*_warnings(definition, earlier, positions, given), *near_misses(snapshot, definition.where)]
-    if earlier is not None and to_json(asdict(earlier.definition)) == to_json(asdict(definition)):
+    if earlier is not None and to_json(earlier.definition.to_dict()) == to_json(definition.to_dict()):
         return replace(earlier, warnings=notes)
     version, key = (1, name) if earlier is None else (earlier.version + 1, earlier.key)
     if earlier is None and name in names_by_key(snapshot):
         # No name begins with a space.
         key = f" {snapshot.known_at + 1}"
-    data = {"name": name, "version": version, "definition": asdict(definition)} | ({"key": key} if key != name else {})
+    data = {"name": name, "version": version, "definition": definition.to_dict()} | (
+        {"key": key} if key != name else {}
+    )
     written = write(snapshot.connection, signature, "group", data, warnings=notes)
     return Group(name, version, written.entry, definition, written.warnings, key)
 

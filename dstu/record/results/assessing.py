@@ -1,7 +1,6 @@
 """Assesses a group's lives, and makes the document that the record keeps of it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
 from functools import partial
 from typing import Any
 
@@ -58,7 +57,7 @@ def basis(population: Population, table: LifeTable, settings: Settings) -> dict[
     """All that an answer depends on."""
     excluded = population.group.definition.excluded
     return {
-        "definition": asdict(population.group.definition),
+        "definition": population.group.definition.to_dict(),
         "settings": plain(settings.to_dict()),
         "objects": [position.number for position in population.positions],
         "lives": table.to_list(),

@@ -2,7 +2,7 @@
 
 import base64
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
@@ -105,7 +105,7 @@ def run(
         "options": options,
         "settings": settings,
         **({"seed": settings["seed"]} if "seed" in settings else {}),
-        "definition": asdict(used[0].group.definition) if group else None,
+        "definition": used[0].group.definition.to_dict() if group else None,
         "objects": sorted({position.number for each in used for position in each.positions}),
         **provenance(trace),
         "made_by": trace.plugins.pop(("study", question.key)),

@@ -30,7 +30,9 @@ def group_form(visit: Visit) -> Response:
         group=group,
         definition=definition,
         counting=COUNTING,
-        rules=typing_in.as_typed(COUNTING, {name: value for name, value in vars(definition).items() if value}),
+        rules=typing_in.as_typed(
+            COUNTING, {name: value for name, value in vars(definition).items() if value or value == 0}
+        ),
         conditions=[*conditions, *[("", "") if conditions else ("type", ""), *[("", "")] * _SPARE_CONDITIONS]],
         keys=visit.record.object_keys(),
         settings=typing_in.as_typed(Settings.declared, definition.settings),

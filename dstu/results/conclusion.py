@@ -1,0 +1,98 @@
+"""The one figure by which a study answers for a group, and its verdict."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from dstu.core.protocols import Side
+from dstu.messages.notes import Note, phrase, plain
+from dstu.results.figures import Indicator
+
+_AT_LEAST = phrase("{label} must be at least {required}")
+_AT_MOST = phrase("{label} must be at most {required}")
+
+SHOWN = Note("shown", "Shown: {requirement}, and its bound is {bound}.")
+NOT_SHOWN = Note("not-shown", "Not shown: {requirement}, and its bound is {bound}.")
+BREACHED = Note("not-shown", "Not shown: {breach}")
+CONTRADICTED = Note("cannot-be-assessed", "Cannot be assessed: {requirement}, but the data contradict the model.")
+UNBOUNDED = Note("cannot-be-assessed", "Cannot be assessed: {requirement}, but the data give no bound.")
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """The figure that leads a study's answer. Give it to `context.result`, which adds the verdict.
+
+    Args:
+        label: What it is a figure of, such as "unavailability".
+        side: `Side.LOWER` if the truth is at least the bound, and `Side.UPPER` if at most.
+        bound: A bound that holds its level, or None if the data give none.
+        estimate: The figure itself, if there is one.
+        unit: Its unit. A probability has none.
+        is_probability: Whether it is one.
+        required: What the bound must reach, or stay within.
+        breach: A sentence, if a limit is known to be broken. The verdict is then `not-shown`, whatever is required.
+
+    Example:
+        >>> from dstu.plugin import Conclusion, Side, phrase
+        >>> leaks = Conclusion(phrase("share that leaks"), Side.UPPER, 0.03121, is_probability=True, required=0.05)
+        >>> leaks.in_words.message, leaks.verdict().code
+        ('share that leaks ≤ 0.0313', 'shown')
+    """
+
+    label: Note
+    side: Side
+    bound: float | None
+    estimate: float | None = None
+    unit: str = ""
+    is_probability: bool = False
+    required: float | None = None
+    breach: Note | None = None
+
+    @property
+    def _is_lower(self) -> bool:
+        return self.side == Side.LOWER
+
+    def said(self, value: float | None) -> Note:
+        """A bound in words, rounded to the safe side."""
+        style = Indicator(None, None, None, "", unit=self.unit, is_share=self.is_probability)
+        return style.said(value, "down" if self._is_lower else "up")
+
+    @property
+    def in_words(self) -> Note:
+        """What every listing says of it."""
+        if plain(self.bound) is None:
+            return phrase("{label}: no figure to rely on", label=self.label)
+        if self._is_lower:
+            return phrase("{label} ≥ {lower}", label=self.label, lower=self.said(self.bound))
+        return phrase("{label} ≤ {upper}", label=self.label, upper=self.said(self.bound))
+
+    @property
+    def requirement(self) -> Note | None:
+        if self.required is None:
+            return None
+        required = Note("", "{value:given} {unit}" if self.unit and not self.is_probability else "{value:given}")
+        said = _AT_LEAST if self._is_lower else _AT_MOST
+        return said(label=self.label, required=required(value=self.required, unit=self.unit))
+
+    def verdict(self, blocked: bool = False) -> Note | None:
+        """Its code is the outcome. `blocked` says that a warning rules out relying on the bound."""
+        if self.breach is not None:
+            return BREACHED(breach=self.breach)
+        if self.required is None:
+            return None
+        if blocked or self.bound is None or plain(self.bound) is None:
+            return (CONTRADICTED if blocked else UNBOUNDED)(requirement=self.requirement)
+        met = self.bound >= self.required if self._is_lower else self.bound <= self.required
+        return (SHOWN if met else NOT_SHOWN)(requirement=self.requirement, bound=self.said(self.bound))
+
+    def to_dict(self, blocked: bool = False) -> dict[str, Any]:
+        verdict = self.verdict(blocked)
+        own = {each.name: plain(getattr(self, each.name)) for each in fields(self)}
+        judged = {"verdict": verdict and verdict.code, "reason": verdict and verdict.to_dict()}
+        return own | {"side": "lower" if self._is_lower else "upper"} | judged
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "Conclusion":
+        own = {each.name: stored[each.name] for each in fields(cls)}
+        notes = {name: own[name] and Note("", **own[name]) for name in ("label", "breach")}
+        return cls(**own | notes | {"side": Side.LOWER if stored["side"] == "lower" else Side.UPPER})
