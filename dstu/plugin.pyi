@@ -69,6 +69,8 @@ from .simulation.windows import Windows as Windows
 from .studies.context import Context as Context
 from .studies.declaration import with_contents as with_contents
 from .studies.group_data import GroupData as GroupData
+from .studies.group_data import Occurrence as Occurrence
+from .studies.group_data import Run as Run
 from .studies.group_data import Running as Running
 from .studies.group_data import Stretch as Stretch
 from .tables.reader import load_file as load_file

@@ -36,6 +36,7 @@ from dstu.tables.options import OF_LOGS, ReadOptions, unused_by
 from dstu.tables.reader import OTHER_SHEETS, Source, read_table, read_tables
 from dstu.tables.roles import candidates
 from dstu.tables.table import Table
+from dstu.tables.vocabulary import bare, meanings
 
 When = str | date
 
@@ -114,19 +115,29 @@ class Facts:
         mode: str | None = None,
         value: float | str | None = None,
         note: str | None = None,
+        serial: str | None = None,
+        count: int | str | None = None,
+        cost: float | str | None = None,
         through: When | None = None,
         plant: str | None = None,
         reason: str | None = None,
         author: str | None = None,
     ) -> ImportReport:
-        """Add one event. It is kept as an import of one row, and gets the same checks."""
+        """Add one event. It is kept as an import of one row, and gets the same checks.
+
+        The tag `*` gives an `unwatched-start` or `unwatched-end` to the whole plant.
+        """
         cells = {"kind": kind, "date": date, "reading": reading, "mode": mode, "value": value, "note": note}
+        cells |= {"serial": serial, "count": count, "cost": cost}
         values, until = parsed(cells, OF_AN_EVENT), None if through is None else moment(through, "--through")
         with self._database.writing() as connection:
-            owner = amending.find_object(Snapshot.at(connection), checked_text(tag, "The tag"), plant)
-            table = read_table(pd.DataFrame([{"tag": owner.tag, **values}]))
+            snapshot = Snapshot.at(connection)
+            owner, plant = amending.find_owner(snapshot, checked_text(tag, "The tag"), plant)
+            if known := meanings("kinds").get(bare(values.get("kind", ""))):
+                amending.check_fits_kind(values | {"object": owner, "kind": known})
+            table = read_table(pd.DataFrame([{"tag": snapshot.tag_of(owner), **values}]))
             table.name = "The event"
-            options = ImportOptions(self._signature(author, reason), owner.plant, "", until, dry_run=False, typed=True)
+            options = ImportOptions(self._signature(author, reason), plant, "", until, dry_run=False, typed=True)
             return import_tables(connection, [table], options)[0]
 
     def objects(
@@ -168,7 +179,7 @@ class Facts:
         with self._database.reading() as connection:
             snapshot, page = Snapshot.at(connection, known_at), Page(limit, offset)
             if tag is not None:
-                number = amending.find_object(snapshot, checked_text(tag, "The tag"), plant).number
+                number = amending.find_owner(snapshot, checked_text(tag, "The tag"), plant)[0]
                 return listings.events(snapshot, [events.object == number], until, bool(versions), page)
             plants = list(snapshot.plants.values()) if plant is None else [snapshot.plant_number(plant)]
             return listings.events_of_plants(snapshot, plants, until, bool(versions), page)
@@ -221,8 +232,8 @@ class Facts:
     ) -> Written:
         """Supersede or void an event by its number, or an `object` by its tag. An empty value clears one.
 
-        An event takes `tag`, `date`, `kind`, `mode`, `reading`, `value` and `note`. An object takes `tag`, `type`,
-        `commissioned`, `observed_from` and `attribute`.
+        An event takes `tag`, `date`, `kind`, `mode`, `reading`, `value`, `note`, `serial`, `count` and `cost`. An
+        object takes `tag`, `type`, `commissioned`, `observed_from`, `serial`, `retired` and `attribute`.
 
         `seen` is the `entry` of the version that you read. The values then count as changes to that version: what
         others have changed since stays, and a change to the same field is refused.

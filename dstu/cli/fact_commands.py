@@ -28,11 +28,17 @@ plant_option = option("--plant", "NAME", "Whose tag it is, when the record has s
 @option("--mode", "MODE", "The mode of failure.")
 @option("--value", "X", "A measurement's value.")
 @option("--note", "TEXT", "A remark.")
+@option("--serial", "NUMBER", "The unit's serial number; on a replacement, that of the unit which comes in.")
+@option("--count", "N", "How many demands a demand or a failed-demand stands for. Default: 1.")
+@option("--cost", "X", "What the event cost.")
 @option("--through", "DATE", "Up to when the log is now complete.")
 @plant_option
 @signed_options
 def record(db: str | None, as_json: bool, **options: Any) -> None:
-    """Add one event."""
+    """Add one event.
+
+    The TAG '*', in quotes, gives an unwatched-start or unwatched-end to the whole plant.
+    """
     emit_result(as_json, dstu.open(db).record(**options))
 
 
@@ -46,7 +52,7 @@ def objects(db: str | None, as_json: bool, **options: Any) -> None:
     """List the objects."""
     rows = dstu.open(db).objects(**options)
     shown = [row | {"attributes": "; ".join(map("=".join, row["attributes"].items()))} for row in rows]
-    emit_rows(as_json, rows, "plant tag type commissioned observed_from attributes entry", shown)
+    emit_rows(as_json, rows, "plant tag type commissioned observed_from retired serial attributes entry", shown)
 
 
 @click.command(epilog=example("dstu events KV-103 --versions"))
@@ -61,7 +67,12 @@ def events(db: str | None, as_json: bool, **options: Any) -> None:
     """List the events, of one object or of all."""
     rows = dstu.open(db).events(**options)
     shown = [row | {"void": "void" if row["void"] else None} for row in rows]
-    emit_rows(as_json, rows, "event tag date kind reading mode value note entry file row supersedes void", shown)
+    emit_rows(
+        as_json,
+        rows,
+        "event tag date kind reading mode value serial count cost note entry file row supersedes void",
+        shown,
+    )
 
 
 @click.command(
@@ -80,9 +91,13 @@ def events(db: str | None, as_json: bool, **options: Any) -> None:
 @option("--reading", "X", "An event's right reading.")
 @option("--value", "X", "An event's right value.")
 @option("--note", "TEXT", "An event's right note.")
+@option("--count", "N", "An event's right number of demands.")
+@option("--cost", "X", "An event's right cost.")
+@option("--serial", "NUMBER", "The right serial number, of an event or of an object's first unit.")
 @option("--type", "TYPE", "An object's right type.")
 @option("--commissioned", "DATE", "An object's right date of commissioning.")
 @option("--observed-from", "DATE", "When an object's reliable records begin.")
+@option("--retired", "DATE", "When an object was retired.")
 @option("--attribute", "KEY=VALUE", "An object's right attribute. Repeatable.", multiple=True)
 @seen_option
 @plant_option

@@ -18,7 +18,7 @@ from dstu.options.options import ignored
 
 Rows = list[dict[str, Any]]
 
-_DATES = ("date", "time", "as_of", "commissioned", "observed_from")
+_DATES = ("date", "time", "as_of", "commissioned", "observed_from", "retired")
 _WORDS = ("kind", "verdict", "mark", "void")
 
 

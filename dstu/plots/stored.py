@@ -43,4 +43,4 @@ def history_picture(group: Group, assessments: Sequence[StoredAssessment]) -> Pi
 def group_picture(snapshot: Snapshot, kind: str, name: str, as_of: Moment | None, options: dict[str, Any]) -> Picture:
     """The group's settings apply unless `options` differ."""
     population = load_population(snapshot, name, as_of)
-    return picture(kind, GroupObservations(snapshot, population), options, own_settings(population.group.definition))
+    return picture(kind, GroupObservations(population), options, own_settings(population.group.definition))

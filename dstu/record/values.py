@@ -16,6 +16,7 @@ T = TypeVar("T")
 
 DAY = 86_400
 MOST_NAMED = 10
+MOST_DEMANDS = 1_000_000_000
 # PostgreSQL indexes some 2,700 bytes, and a key may hold two names of up to four bytes a character.
 NAME_LENGTH = 300
 

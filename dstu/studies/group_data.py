@@ -32,12 +32,60 @@ class Stretch(NamedTuple):
     """The age to which it would have been watched had it not failed, if anyone can know."""
 
 
+class Run(NamedTuple):
+    """One unit's unbroken running under watch, in ages on the group's clock.
+
+    A unit in service has exactly one run that is `in_service`, whose `left` is its age now. If that age lies outside
+    any watched time, as for a unit that came in on the as-of date, the run has no length: `entry` equals `left`.
+    """
+
+    unit: str
+    began: str
+    """`new`, `repair`, `minimal-repair`, `overhaul`, or `watched` where watching began or resumed."""
+    since_new: float
+    """The unit's running time since new at the run's start, whatever repairs restored."""
+    entry: float
+    left: float
+    right: float | None
+    """The run ended in a failure in (`left`, `right`], unless this is None."""
+    window: float | None
+    """The age at which watching would have ended had the unit not failed, if anyone can know."""
+    in_service: bool
+
+
+class Occurrence(NamedTuple):
+    """An event that happened under watch."""
+
+    tag: str
+    date: str
+    kind: str
+    count: int = 1  # type: ignore[assignment]
+    """The number of demands, and 1 for any other kind."""
+    cost: float | None = None
+
+
 class GroupData(Observed, ABC):
     """A study's `context.data` where it is asked of a group."""
 
     @abstractmethod
     def in_service(self) -> list[Running]:
         """The units that are running at the as-of date."""
+
+    @abstractmethod
+    def runs(self) -> list[Run]:
+        """Each unit's unbroken watched running, by unit and in order."""
+
+    @abstractmethod
+    def events(self, *kinds: str) -> list[Occurrence]:
+        """The watched events of these kinds, or of all, up to the as-of date, by position and in order."""
+
+    @abstractmethod
+    def overhaul_restores(self) -> float:
+        """The share of its age that an overhaul takes from a unit. It is 0 if the group does not say."""
+
+    @abstractmethod
+    def date_after(self, time: float) -> str:
+        """The day on which the group's clock has run that far beyond the as-of date."""
 
     @abstractmethod
     def follows_calendar(self) -> bool:

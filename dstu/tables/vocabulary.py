@@ -40,7 +40,8 @@ def bare(text: str) -> str:
 @cache
 def _file() -> dict[str, Any]:
     words = tomllib.loads(resources.files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8"))
-    words["headings"]["events"]["tag"] = words["headings"]["objects"]["tag"]
+    for role in ("tag", "serial"):
+        words["headings"]["events"][role] = words["headings"]["objects"][role]
     return words
 
 

@@ -7,8 +7,8 @@ import pytest
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.kinds import Event, Position
 from dstu.record.lives.clocks import Contradiction
-from dstu.record.lives.derive import Rules, lives_of
-from dstu.record.lives.warnings import Findings
+from dstu.record.lives.derive import Rules
+from dstu.record.lives.fleet import Fleet
 
 pytestmark = pytest.mark.usefixtures("flags")
 
@@ -21,11 +21,11 @@ def derive(*events, observed_from=None, as_of=31, alternative=None, **settings):
     """Each event is (day, kind[, reading[, mode]])."""
     position = Position(1, "North", "A", "valve", day(1), observed_from and day(observed_from), {})
     log = sorted((Event(n, day(e[0]), *e[1:]) for n, e in enumerate(events, 1)), key=Event.order)
-    rules, findings = (
-        Rules(Definition(**settings), day(as_of), **({alternative: True} if alternative else {})),
-        Findings(),
-    )
-    return lives_of(position, log, rules, findings), {note.code for note in findings.notes()}
+    rules = Rules(Definition(**settings), day(as_of), **({alternative: True} if alternative else {}))
+    fleet = Fleet([position], [], {1: log}, {}, rules)
+    if fleet.contradictions:
+        raise Contradiction(fleet.contradictions[0])
+    return fleet.lives(), {note.code for note in fleet.findings.notes()}
 
 
 def spans(lives, unit=24):

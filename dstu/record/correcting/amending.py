@@ -7,7 +7,17 @@ from sqlalchemy import select
 from dstu.messages.errors import InputError, unknown_key
 from dstu.messages.notes import Note, plain, styled
 from dstu.record.facts import versions
-from dstu.record.facts.kinds import FAILURES, KINDS, RESTORATIONS, Position
+from dstu.record.facts.kinds import (
+    DEMANDS,
+    FAILURES,
+    GAPS,
+    KINDS,
+    RESTORATIONS,
+    WHOLE_PLANT,
+    Position,
+    is_after_retirement,
+    whole_plant,
+)
 from dstu.record.facts.log_ends import log_end
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.summaries import cell_in_words
@@ -15,6 +25,7 @@ from dstu.record.facts.versions import ATTRIBUTE, FIELDS, Histories, Version
 from dstu.record.facts.written import Written, write
 from dstu.record.importing import checks as import_checks
 from dstu.record.journal.journal import Signature
+from dstu.record.journal.projection import ADDED_IN_FORMAT_2
 from dstu.record.merging import Cells, ConflictError, differing, merge
 from dstu.record.storage import schema
 from dstu.record.values import horizon
@@ -26,6 +37,16 @@ EVENTS_BEFORE = Note(
     "before-commissioning",
     "Events of {tag} are now dated before its commissioning ({count}), and its lives cannot be derived until they are "
     "corrected.",
+)
+AFTER_RETIREMENT = Note("after-retirement", "The event is now dated after the retirement of {tag}, on {retired}.")
+EVENTS_AFTER = Note(
+    "after-retirement",
+    "Events of {tag} are now dated after its retirement ({count}), and its lives cannot be derived until they are "
+    "corrected.",
+)
+ONLY_AN_ATTRIBUTE = Note(
+    "near-miss-column",
+    "The attribute {name} has no effect on lives. The object's own field is set with {field:option}.",
 )
 FUTURE = Note("future-date", "The date {date} is in the future. Check the year.")
 AFTER_THROUGH = Note(
@@ -79,6 +100,32 @@ def find_object(snapshot: Snapshot, tag: str, plant: str | None) -> Position:
     raise unknown_key("object", tag, snapshot.tags(most=5000))
 
 
+def find_owner(snapshot: Snapshot, tag: str, plant: str | None) -> tuple[int, str]:
+    """The number under which a tag's events are kept, and its plant. The tag may stand for a whole plant."""
+    named = {f"{name}/{WHOLE_PLANT}": name for name in snapshot.plants if plant in (None, name)}
+    if (tag != WHOLE_PLANT and tag not in named) or object_numbers(snapshot, tag, plant):
+        position = find_object(snapshot, tag, plant)
+        return position.number, position.plant
+    if (plant := named.get(tag, plant)) is None and len(snapshot.plants) > 1:
+        raise InputError(
+            "The record has several plants. Say whose log it is: --plant {listed}.", listed="|".join(snapshot.plants)
+        )
+    plant = plant or next(iter(snapshot.plants))
+    return whole_plant(snapshot.plant_number(plant)), plant
+
+
+def check_fits_kind(cells: Cells) -> None:
+    """Of an event that is given by hand."""
+    if cells.get("count") is not None and cells["kind"] not in DEMANDS:
+        raise InputError(
+            "Only a demand or a failed-demand has a --count, and this is {kind}. Leave it out or clear it, and record "
+            "each such event by itself.",
+            kind=cells["kind"],
+        )
+    if cells["object"] < 0 and cells["kind"] not in GAPS:
+        raise InputError("Only unwatched-start and unwatched-end can be of a whole plant. Give an object's tag.")
+
+
 def correct_event(snapshot: Snapshot, number: int, changes: Cells, signature: Signature, seen: int | None) -> Written:
     """`changes` has new values by column; `tag` moves the event to another object of its plant."""
     history = Histories(snapshot, "events").of([number]).get(number)
@@ -88,7 +135,7 @@ def correct_event(snapshot: Snapshot, number: int, changes: Cells, signature: Si
         )
     plant = snapshot.plant_name(history[-1].origin[0])
     if "tag" in changes:
-        changes["object"] = find_object(snapshot, changes.pop("tag"), plant).number
+        changes["object"] = find_owner(snapshot, changes.pop("tag"), plant)[0]
     name = f"event {number}"
     new, notes = _merged(name, history, changes, seen)
     if new["kind"] not in KINDS:
@@ -96,6 +143,7 @@ def correct_event(snapshot: Snapshot, number: int, changes: Cells, signature: Si
     needed = {"reading": "reading", "meter-change": "reading", "measurement": "value"}.get(new["kind"])
     if needed and new[needed] is None:
         raise InputError("An event of kind {kind} needs --{needed}.", kind=new["kind"], needed=needed)
+    check_fits_kind(new)
     return amend(snapshot, "events", name, history[-1], new, signature, notes)
 
 
@@ -105,9 +153,18 @@ def correct_object(
     """The tag is the one that the object had when it was `seen`."""
     number = find_object(snapshot.then(seen or snapshot.known_at), tag, plant).number
     history = Histories(snapshot, "objects").of([number])[number]
-    changes |= {ATTRIBUTE + name: value or None for name, value in changes.pop("attribute", {}).items()}
+    attributes = changes.pop("attribute", {})
+    changes |= {ATTRIBUTE + name: value or None for name, value in attributes.items()}
     name = f"object {history[-1].cells['tag']}"
     new, notes = _merged(name, history, changes, seen)
+    if new["retired"] and new["retired"] < new["commissioned"][: len(new["retired"])]:
+        raise InputError(
+            "That would retire {name} on {retired}, before its commissioning on {commissioned}. Correct one of them.",
+            name=name,
+            retired=new["retired"],
+            commissioned=new["commissioned"],
+        )
+    notes += [ONLY_AN_ATTRIBUTE(name=key, field=key) for key in ADDED_IN_FORMAT_2["objects"] if attributes.get(key)]
     return amend(snapshot, "objects", name, history[-1], new, signature, notes)
 
 
@@ -172,7 +229,7 @@ def _check_tag_is_free(snapshot: Snapshot, latest: Version, tag: str) -> None:
 
 def _about_event(snapshot: Snapshot, event: Version, changed: set[str]) -> Iterator[Note]:
     cells = event.cells
-    if cells["void"]:
+    if cells["void"] or cells["object"] < 0:
         return
     positions = list(snapshot.positions(schema.objects.c.object == cells["object"]))
     if not positions:
@@ -180,6 +237,8 @@ def _about_event(snapshot: Snapshot, event: Version, changed: set[str]) -> Itera
     for position in positions:
         if cells["date"] < position.commissioned:
             yield BEFORE_COMMISSIONING(tag=position.tag, commissioned=position.commissioned)
+        if is_after_retirement(cells["date"], position.retired):
+            yield AFTER_RETIREMENT(tag=position.tag, retired=position.retired)
         through = log_end(snapshot, position.plant).through
         if changed & {"date", "void"} and cells["date"] > horizon():
             yield FUTURE(date=cells["date"])
@@ -210,6 +269,8 @@ def _about_object(snapshot: Snapshot, position: Version, changed: set[str]) -> I
         return
     if early := sum(each.date < cells["commissioned"] for each in events):
         yield EVENTS_BEFORE(tag=cells["tag"], count=early)
+    if late := sum(is_after_retirement(each.date, cells["retired"]) for each in events):
+        yield EVENTS_AFTER(tag=cells["tag"], count=late)
     for name in sorted(changed & {"commissioned", "observed_from"}):
         if (cells[name] or "") > horizon():
             yield FUTURE(date=cells[name])

@@ -9,10 +9,14 @@ from dstu.tables.options import FIRST_TO_LAST
 
 # Events of one tag at one moment apply in this order, so the order of a file's rows never matters.
 KINDS = (
+    "unwatched-start",
+    "unwatched-end",
     "reading",
     "meter-change",
     "measurement",
     "defect",
+    "demand",
+    "failed-demand",
     "outage-start",
     "outage-end",
     "inspection",
@@ -23,15 +27,31 @@ KINDS = (
     "minimal-repair",
     "repair",
     "replacement",
+    "overhaul",
 )
 FAILURES = ("failure", "found-failed")
 REMOVALS = ("condition-removal", "removal")
-RESTORATIONS = ("minimal-repair", "repair", "replacement")
-NO_EFFECT = ("defect", "measurement")
+RESTORATIONS = ("minimal-repair", "repair", "replacement", "overhaul")
+DEMANDS = ("demand", "failed-demand")
+GAPS = ("unwatched-start", "unwatched-end")
+NO_EFFECT = ("defect", "measurement", *DEMANDS)
+
+WHOLE_PLANT = "*"
+"""The tag of a gap in the log of every object of a plant, even those that are added later."""
 
 WATCHED = "watched"
 
 _RANK = {kind: rank for rank, kind in enumerate(KINDS)}
+
+
+def whole_plant(plant: int) -> int:
+    """What stands for an object's number in the events of a whole plant."""
+    return -plant
+
+
+def is_after_retirement(date: Moment, retired: Moment | None) -> bool:
+    """A date of retirement with no time takes in its whole day, since a unit may be retired on the day it fails."""
+    return retired is not None and date > retired and date[:10] != retired
 
 
 class Position(NamedTuple):
@@ -44,11 +64,16 @@ class Position(NamedTuple):
     commissioned: Moment
     observed_from: Moment | None
     attributes: Mapping[str, str]
+    serial: str | None = None
+    """Of the unit that was commissioned."""
+    retired: Moment | None = None
 
     @property
     def keys(self) -> dict[str, str]:
         """What `--where` can ask about."""
-        return {**self.attributes, "plant": self.plant, "tag": self.tag, "type": self.type}
+        # A register of release 1 may have attributes of these two names, and its groups go on asking about those.
+        own = {name: value for name, value in (("serial", self.serial), ("retired", self.retired)) if value}
+        return {**own, **self.attributes, "plant": self.plant, "tag": self.tag, "type": self.type}
 
     @property
     def known_by_events_alone(self) -> bool:
@@ -61,16 +86,21 @@ class Position(NamedTuple):
 
 
 class Event(NamedTuple):
-    """What lives depend on of an event."""
+    """What lives and studies depend on of an event."""
 
     number: int
     date: Moment
     kind: str
     reading: float | None = None
     mode: str | None = None
+    value: float | None = None
+    serial: str | None = None
+    """On a replacement, that of the unit which comes in."""
+    count: int | None = None  # type: ignore[assignment]
+    cost: float | None = None
 
-    def order(self) -> tuple[Moment, int, float, str, int]:
-        return self.date, _RANK[self.kind], self.reading or 0.0, self.mode or "", self.number
+    def order(self) -> tuple[Moment, int, float, str, str, int]:
+        return self.date, _RANK[self.kind], self.reading or 0.0, self.mode or "", self.serial or "", self.number
 
     @property
     def in_words(self) -> Note:

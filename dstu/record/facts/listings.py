@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Select, and_, case, func, select
 
 from dstu.messages.notes import Note
-from dstu.record.facts.kinds import KINDS
+from dstu.record.facts.kinds import KINDS, WHOLE_PLANT
 from dstu.record.facts.selection import known_keys
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.summaries import summary
@@ -32,6 +32,7 @@ class Page(NamedTuple):
 def objects(snapshot: Snapshot, conditions: Sequence[ColumnElement[bool]], page: Page) -> Rows:
     columns, plants = schema.objects.c, {number: name for name, number in snapshot.plants.items()}
     query = select(*columns["object", "plant", "tag", "type", "commissioned", "observed_from", "attributes", "entry"])
+    query = query.add_columns(columns.serial, columns.retired)
     query = query.where(snapshot.current(schema.objects), *conditions).order_by(columns.tag, columns.plant)
     return [
         row._asdict() | {"plant": plants[row.plant], "attributes": json.loads(row.attributes)}
@@ -74,12 +75,14 @@ def events_of_plants(
 def _events(snapshot: Snapshot, as_of: Moment | None, versions: bool) -> Select[Any]:
     own, of, imports = schema.events.c, schema.objects.c, schema.imports.c
     query = (
-        select(own.event, schema.plants.c.name.label("plant"), of.tag)
+        select(own.event, schema.plants.c.name.label("plant"), func.coalesce(of.tag, WHOLE_PLANT).label("tag"))
         .add_columns(*own["date", "kind", "reading", "mode", "note", "value"], own.source_id.label("id"))
         .add_columns(own.entry, imports.name.label("file"), own.source_row.label("row"), own.supersedes, own.void)
-        .join_from(schema.events, schema.objects, and_(of.object == own.object, snapshot.current(schema.objects)))
+        .add_columns(*own["serial", "count", "cost"])
+        .outerjoin_from(schema.events, schema.objects, and_(of.object == own.object, snapshot.current(schema.objects)))
         .join(schema.plants, schema.plants.c.plant == own.plant)
         .outerjoin(schema.imports, imports.entry == own.entry)
+        .where(of.object.is_not(None) | (own.object < 0))
         .where(own.entry <= snapshot.known_at if versions else snapshot.current(schema.events))
         .order_by(own.date, case({kind: rank for rank, kind in enumerate(KINDS)}, value=own.kind), own.event, own.entry)
     )

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from sqlalchemy import ColumnElement, Connection, Select, Table, and_, exists, select
 
 from dstu.messages.errors import unknown_key
-from dstu.record.facts.kinds import Event, Position
+from dstu.record.facts.kinds import WHOLE_PLANT, Event, Position
 from dstu.record.journal.journal import KnownAt, resolve
 from dstu.record.storage import schema
 from dstu.record.storage.database import batches
@@ -86,6 +86,8 @@ class Snapshot:
 
     def tag_of(self, number: int) -> str:
         """Of any object, even a void one."""
+        if number < 0:
+            return WHOLE_PLANT
         objects = schema.objects.c
         query = select(objects.tag).where(objects.object == number, objects.entry <= self.known_at)
         return str(self.connection.scalar(query.order_by(objects.entry.desc()).limit(1)))
@@ -107,17 +109,17 @@ class Snapshot:
 
     def positions(self, *conditions: ColumnElement[bool]) -> Iterator[Position]:
         names, objects = {number: name for name, number in self.plants.items()}, schema.objects.c
-        columns = objects["object", "plant", "tag", "type", "commissioned", "observed_from", "attributes"]
-        rows: Sequence[Any] = self.connection.execute(
-            select(*columns).where(self.current(schema.objects), *conditions)
-        ).all()
-        for number, plant, tag, type_, commissioned, observed_from, attributes in rows:
-            yield Position(number, names[plant], tag, type_, commissioned, observed_from, json.loads(attributes))
+        query = select(objects.object, *objects[Position._fields[1:]]).where(self.current(schema.objects), *conditions)
+        rows: Sequence[Any] = self.connection.execute(query).all()
+        for number, plant, tag, type_, commissioned, since, attributes, serial, retired in rows:
+            yield Position(
+                number, names[plant], tag, type_, commissioned, since, json.loads(attributes), serial, retired
+            )
 
     def events(self, objects: Sequence[int], *conditions: ColumnElement[bool]) -> dict[int, list[Event]]:
         """The events of some objects, each object's in the order in which they apply."""
         events, found = schema.events.c, defaultdict(list)
-        query = select(*events["object", "event", "date", "kind", "reading", "mode"])
+        query = select(events.object, events.event, *events[Event._fields[1:]])
         query = query.where(self.current(schema.events), *conditions)
         for batch in batches(objects):
             for row in self.connection.execute(query.where(events.object.in_(batch))).all():

@@ -51,7 +51,7 @@ def _correction(data: Data) -> Note:
 
 
 def change_in_words(column: str, old: Any, new: Any) -> Note:
-    if column in ("date", "commissioned", "observed_from"):
+    if column in ("date", "commissioned", "observed_from", "retired"):
         return phrase("{field} {then} → {now}", field=column, then=cell_in_words(old), now=cell_in_words(new))
     return phrase("{field} {old} → {new}", field=column, old=cell_in_words(old), new=cell_in_words(new))
 

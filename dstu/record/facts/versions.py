@@ -18,8 +18,8 @@ from dstu.record.storage.database import batches
 
 # An event's first three are its key when it has no id.
 FIELDS = {
-    "objects": ("tag", "type", "commissioned", "observed_from", "attributes"),
-    "events": ("object", "date", "kind", "reading", "mode", "note", "value"),
+    "objects": ("tag", "type", "commissioned", "observed_from", "attributes", "serial", "retired"),
+    "events": ("object", "date", "kind", "reading", "mode", "note", "value", "serial", "count", "cost"),
 }
 ATTRIBUTE = "attribute "
 
@@ -61,9 +61,8 @@ class Histories:
         return found
 
     def _version(self, row: Any) -> Version:
-        content = [
-            json.loads(row.attributes) if name == "attributes" else getattr(row, name) for name in FIELDS[self.holds]
-        ]
+        stored = row._mapping
+        content = [json.loads(stored[name]) if name == "attributes" else stored[name] for name in FIELDS[self.holds]]
         cells, in_file = cells_of(self.holds, content, row.void), None
         if row.entry in self.typed:
             # What was typed beyond the event's key is the engineer's own: an export that lacks it does not clear it.

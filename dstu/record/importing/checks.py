@@ -11,7 +11,7 @@ from sqlalchemy import select
 
 from dstu.messages.notes import Note, phrase
 from dstu.numerics.arrays import Ints
-from dstu.record.facts.kinds import FAILURES, Event
+from dstu.record.facts.kinds import FAILURES, Event, is_after_retirement
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.versions import Histories
 from dstu.record.importing.matching import Matches
@@ -28,7 +28,7 @@ REPEATED_ROWS = Note(
 IGNORED_COLUMNS = Note(
     "ignored-columns",
     "These columns are kept only in the stored file: {columns}. "
-    "Events have tag, date, kind, reading, mode, note, value and id.",
+    "Events have tag, date, kind, reading, mode, note, value, serial, count, cost and id.",
 )
 NEAR_MISS = Note(
     "near-miss-column",
@@ -39,6 +39,11 @@ BEFORE_COMMISSIONING = Note(
     "before-commissioning",
     "Events are dated before their object's commissioning, and its lives cannot be derived until one of the two "
     "dates is corrected. Rows ({count}): {rows}.",
+)
+AFTER_RETIREMENT = Note(
+    "after-retirement",
+    "Events are dated after their object's retirement, and its lives cannot be derived until one of the two dates is "
+    "corrected. Rows ({count}): {rows}.",
 )
 FUTURE_DATE = Note("future-date", "Events are dated in the future. Check the year. Rows ({count}): {rows}.")
 FUTURE_START = Note("future-date", "Objects begin in the future, and give no life until then. Rows ({count}): {rows}.")
@@ -119,11 +124,19 @@ def row_warnings(sheet: Sheet, added: Ints, register: Register, through: Moment 
     if sheet.other_columns and not sheet.table.options.column:
         yield IGNORED_COLUMNS(columns=[sheet.table.headings[name] for name in sheet.other_columns])
     dates = sheet.columns["date"][added]
-    commissioned = np.array([register.found[tag][1] for tag in sheet.columns["tag"][added].tolist()], object)
-    yield from about_rows(BEFORE_COMMISSIONING, sheet, added[dates < commissioned])
+    yield from _outside_service(sheet, added[~sheet.of_whole_plant[added]], register)
     yield from about_rows(FUTURE_DATE, sheet, added[dates > tomorrow])
     if through is not None:
         yield from about_rows(AFTER_THROUGH, sheet, added[dates > through], through=through)
+
+
+def _outside_service(sheet: Sheet, rows: Ints, register: Register) -> Iterator[Note]:
+    dates, owners = sheet.columns["date"][rows], [register.found[tag] for tag in sheet.columns["tag"][rows].tolist()]
+    commissioned = np.array([owner.commissioned for owner in owners], object)
+    yield from about_rows(BEFORE_COMMISSIONING, sheet, rows[dates < commissioned])
+    if any(owner.retired for owner in register.found.values()):
+        late = [is_after_retirement(date, owner.retired) for date, owner in zip(dates.tolist(), owners, strict=True)]
+        yield from about_rows(AFTER_RETIREMENT, sheet, rows[np.array(late, bool)])
 
 
 def void_rows(sheet: Sheet, matches: Matches) -> Iterator[Note]:

@@ -15,7 +15,7 @@ from dstu.messages.errors import InputError, unknown_key
 from dstu.messages.notes import Log, Note, plain
 from dstu.numerics.arrays import Bools, Ints
 from dstu.record.facts import versions
-from dstu.record.facts.kinds import FAILURES, WATCHED
+from dstu.record.facts.kinds import FAILURES, WATCHED, WHOLE_PLANT, whole_plant
 from dstu.record.facts.log_ends import log_end
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.summaries import TYPED
@@ -90,6 +90,7 @@ def _object_numbers(sheet: Sheet, rows: Ints, register: Register) -> Objects:
     codes, distinct = pd.factorize(sheet.columns["tag"][rows])
     register.look_up(distinct.tolist(), sheet.table.options.padded_tags)
     numbers = objects([*(register.found.get(tag, (0,))[0] for tag in distinct), None])[codes]
+    numbers[sheet.of_whole_plant[rows]] = whole_plant(register.plant)
     unknown = np.zeros(len(sheet.table), bool)
     unknown[rows] = numbers == 0
     sheet.table.reject(unknown, "tag", lambda index: register.why_unknown(sheet.columns["tag"][index]))
@@ -106,7 +107,10 @@ def _create_objects(connection: Connection, table: Table, options: ImportOptions
 
     snapshot, sheet, reports = Snapshot.at(connection), table.settled(checked), []
     for plant, rows in _rows_by_plant(snapshot, sheet, options.plant):
-        register, named = Register(snapshot, snapshot.plants[plant]), sorted(set(sheet.columns["tag"][rows].tolist()))
+        register, named = (
+            Register(snapshot, snapshot.plants[plant]),
+            sorted(set(sheet.columns["tag"][rows].tolist()) - {WHOLE_PLANT}),
+        )
         register.look_up(named, table.options.padded_tags)
         doubles = {tag for alike in twins_among(named) for tag in alike[1:]}
         if new := [

@@ -40,6 +40,8 @@ class Known(NamedTuple):
     """As this source had it before that."""
 
 
+_ATTRIBUTES = 2 + FIELDS["objects"].index("attributes")
+"""Their place in an object's row, after its number and its entry."""
 _KEY = 3
 # The ways in which a row with no known id is paired, the surest first: by how many fields, and against what.
 # Whole rows pair first, so that of two defects on one day neither is taken for a change to the other.
@@ -199,7 +201,8 @@ def _known(histories: Histories, source: str, *conditions: ColumnElement[bool]) 
         elif origin:
             found.append(Known(row[0], row[1], row[2] == source, row[3], content := row[4:], content))
         else:
-            found.append(Known(row[0], row[1], True, None, content := (*row[2:-1], json.loads(row[-1])), content))
+            content = (*row[2:_ATTRIBUTES], json.loads(row[_ATTRIBUTES]), *row[_ATTRIBUTES + 1 :])
+            found.append(Known(row[0], row[1], True, None, content, content))
     for number, versions in histories.of(amended).items():
         own, cells = histories.last_from(versions, source), versions[-1].cells
         if (last := own or histories.last_imported(versions)) and last.row:

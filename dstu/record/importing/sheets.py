@@ -10,8 +10,8 @@ import pandas as pd
 from dstu.messages.errors import InputError, unknown_key, words
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Bools, Floats, Ints
-from dstu.record.facts.kinds import FAILURES, KINDS, RESTORATIONS
-from dstu.record.values import NAME_LENGTH, some, storable
+from dstu.record.facts.kinds import DEMANDS, FAILURES, GAPS, KINDS, RESTORATIONS, WHOLE_PLANT
+from dstu.record.values import MOST_DEMANDS, NAME_LENGTH, some, storable
 from dstu.tables.cells import Objects, objects
 from dstu.tables.dates import Moments, time_of_day
 from dstu.tables.roles import candidates, in_form
@@ -23,7 +23,7 @@ Row: TypeAlias = tuple[Any, ...]
 
 REQUIRED = {"objects": ("tag", "type", "commissioned"), "events": ("tag", "date", "kind")}
 LEAVE_OUT = "leave-out"
-_NAMING = ("plant", "tag", "type", "id", "mode")
+_NAMING = ("plant", "tag", "type", "id", "mode", "serial")
 """These decide what is counted. In a note or an attribute, a spreadsheet's error stays as text."""
 
 FALLBACK = Note("date-from-fallback", "Events with no date of their own take that of {column}. Rows ({count}): {rows}.")
@@ -46,6 +46,13 @@ class Sheet:
     def other_columns(self) -> list[str]:
         return _other_columns(self.table, self.holds)
 
+    @property
+    def of_whole_plant(self) -> Bools:
+        """The events that begin or end a gap in the log of every object."""
+        chosen: Bools = self.columns["tag"] == WHOLE_PLANT
+        chosen[chosen] = np.isin(self.columns["kind"][chosen], GAPS)
+        return chosen
+
     def with_restorations(self) -> "Sheet":
         """With one more event for each row that also says when the unit came back."""
         own = np.flatnonzero(pd.notna(self.columns.get("restored", np.array([]))))
@@ -55,7 +62,7 @@ class Sheet:
         columns = {name: cells[rows] for name, cells in self.columns.items()}
         columns["date"][count:], columns["kind"][count:] = columns["restored"][count:], columns["then"][count:]
         columns["id"][count:] = [each and f"{each}/restored" for each in columns["id"][count:]]
-        for name in ("reading", "mode", "note", "value"):
+        for name in ("reading", "mode", "note", "value", "serial", "count", "cost"):
             columns[name][count:] = None
         return Sheet(self.table.take(rows), self.holds, columns, np.arange(len(rows)) >= count)
 
@@ -120,6 +127,8 @@ def _object_columns(table: Table) -> dict[str, Objects]:
         "type": _text(table, "type", True) if "type" in table else np.full(len(table), table.options.type, object),
         "commissioned": _moments(table.dates("commissioned")),
         "observed_from": _moments(table.dates("observed_from", optional=True)),
+        "serial": _text(table, "serial"),
+        "retired": _moments(table.dates("retired", optional=True)),
         "attributes": objects(
             [{name: cells[index] for name, cells in others.items() if cells[index]} for index in range(len(table))]
         ),
@@ -133,7 +142,8 @@ def _event_columns(table: Table) -> dict[str, Objects]:
     unread = ((kinds == "reading") | (kinds == "meter-change")) & np.isnan(reading)
     table.reject(unread, "reading", "a reading or a meter-change needs the meter's reading. Fill it in")
     table.reject((kinds == "measurement") & np.isnan(value), "value", "a measurement needs its value. Fill it in")
-    columns = {name: _text(table, name) for name in ("id", "mode", "note")}
+    columns = {name: _text(table, name) for name in ("id", "mode", "note", "serial")}
+    columns |= {"count": _counts(table, kinds), "cost": _numbers(table.numbers("cost", np.nan))}
     dates = _dates(table, columns["note"])
     if pd.notna(then).any():
         restored = _timed(table, "restored", "restored_time", optional=True) if "restored" in table else dates
@@ -144,6 +154,18 @@ def _event_columns(table: Table) -> dict[str, Objects]:
         )
         columns |= {"restored": np.where(pd.notna(then), _moments(restored), np.array(None)), "then": then}
     return columns | {"date": _moments(dates), "kind": kinds, "reading": _numbers(reading), "value": _numbers(value)}
+
+
+def _counts(table: Table, kinds: Objects) -> Objects:
+    """Only demands are counted."""
+    counts, is_demand = np.full(len(table), None, object), np.isin(kinds, DEMANDS)
+    if "count" in table and is_demand.any():
+        given = table.numbers("count", np.nan, whole=True)
+        is_sound = (given >= 0) & (given <= MOST_DEMANDS) & (given == np.round(given))
+        cause = f"{{cell}} is no whole number from 0 to {MOST_DEMANDS:,}. Correct it"
+        table.reject(is_demand & ~is_sound & ~np.isnan(given), "count", cause)
+        counts[is_demand & is_sound] = given[is_demand & is_sound].astype(np.int64).tolist()
+    return counts
 
 
 def _dates(table: Table, notes: Objects) -> Moments:
@@ -232,7 +254,7 @@ def _text(table: Table, column: str, required: bool = False) -> Objects:
         table.reject(~cells.where(storable), column, "{cell} holds a character that is not text")
     if column in _NAMING:
         table.reject_unusable(column)
-    if column in ("tag", "id") and max(map(len, cells.texts.tolist())) > NAME_LENGTH:
+    if column in ("tag", "id", "serial") and max(map(len, cells.texts.tolist())) > NAME_LENGTH:
         long = cells.where(lambda text: len(text) > NAME_LENGTH)
         table.reject(long, column, f"{{cell}} has over {NAME_LENGTH} characters. Shorten it")
     if required:

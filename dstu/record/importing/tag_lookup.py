@@ -3,11 +3,13 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from sqlalchemy import select
 
 from dstu.messages.errors import words
 from dstu.messages.notes import Note
+from dstu.record.facts.kinds import WHOLE_PLANT
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.versions import Histories
 from dstu.record.importing.sheets import Sheet
@@ -19,14 +21,20 @@ from dstu.tables.tags import described
 from dstu.tables.vocabulary import skeleton
 
 
+class Found(NamedTuple):
+    number: int
+    commissioned: Moment
+    retired: Moment | None
+
+
 @dataclass
 class Register:
     """One plant's objects, as far as an import needs them."""
 
     snapshot: Snapshot
     plant: int
-    found: dict[str, tuple[int, Moment]] = field(default_factory=dict)
-    """By the tag in the sheet, the object's number and its date of commissioning."""
+    found: dict[str, Found] = field(default_factory=dict)
+    """By the tag in the sheet."""
     former: list[str] = field(default_factory=list)
 
     def look_up(self, tags: Sequence[str], padded: bool) -> None:
@@ -38,19 +46,22 @@ class Register:
                 self.found[tag] = self.found[same[0]]
 
     def _find(self, tags: Sequence[str], former: bool) -> list[str]:
-        objects, snapshot, found = schema.objects.c, self.snapshot, dict[str, tuple[int, Moment]]()
-        query = select(objects.tag, objects.object, objects.commissioned).where(objects.plant == self.plant)
+        objects, snapshot, found = schema.objects.c, self.snapshot, dict[str, Found]()
+        query = select(*objects["tag", "object", "commissioned", "retired"]).where(objects.plant == self.plant)
         if former:
             query = query.where(objects.source_row.is_not(None), snapshot.stands(objects.entry)).order_by(objects.entry)
         else:
             query = query.where(snapshot.current(schema.objects))
         for batch in batches(tags):
-            found |= {
-                row[0]: (row[1], row[2]) for row in snapshot.connection.execute(query.where(objects.tag.in_(batch)))
-            }
+            rows = snapshot.connection.execute(query.where(objects.tag.in_(batch)))
+            found |= {row[0]: Found(*row[1:]) for row in rows}
         if former:
-            known = Histories(snapshot, "objects").of(number for number, _ in found.values())
-            found = {tag: (number, known[number][-1].cells["commissioned"]) for tag, (number, _) in found.items()}
+            known = Histories(snapshot, "objects").of(each.number for each in found.values())
+            latest = {tag: known[each.number][-1] for tag, each in found.items()}
+            found = {
+                tag: Found(each.number, each.cells["commissioned"], each.cells["retired"])
+                for tag, each in latest.items()
+            }
         self.found |= found
         return list(found)
 
@@ -83,6 +94,8 @@ class Register:
         return next(iter(self._by_look.get(skeleton(tag).lstrip("0"), [])), None)
 
     def why_unknown(self, tag: str) -> Note | str:
+        if tag == WHOLE_PLANT:
+            return words("only unwatched-start and unwatched-end can be of a whole plant. Give the object's tag")
         if twin := self.twin_of(tag):
             return (
                 f"the register has {described(twin).english}, and this is {described(tag).english}. Correct one of them"

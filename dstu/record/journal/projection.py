@@ -14,10 +14,12 @@ Rows: TypeAlias = tuple[Table, list[tuple[Any, ...]]]
 
 # The columns of a part of facts. Each part names them, for those who read the journal without dstu.
 _VERSION = ("supersedes", "void", "source_row", "plant")
-FACT_COLUMNS = {
+_OF_FORMAT_1 = {
     "objects": ("object", *_VERSION, "tag", "type", "commissioned", "observed_from", "attributes"),
     "events": ("event", *_VERSION, "source", "source_id", "object", "date", "kind", "reading", "mode", "note", "value"),
 }
+ADDED_IN_FORMAT_2 = {"objects": ("serial", "retired"), "events": ("serial", "count", "cost")}
+FACT_COLUMNS = {holds: (*columns, *ADDED_IN_FORMAT_2[holds]) for holds, columns in _OF_FORMAT_1.items()}
 KEPT_OF_A_KEY = 200
 
 
@@ -29,10 +31,9 @@ def project(entry: Entry, parts: Iterable[Part]) -> Iterator[Rows]:
         if part.kind in FACT_COLUMNS:
             body = json.loads(part.body)
             rows, imported = body["rows"], {number: to_json(cells) for number, cells in body.get("imported", ())}
-            if part.kind == "events":
-                yield schema.events, [(row[0], entry.entry, *row[1:], imported.get(row[0])) for row in rows]
-            else:
-                yield from _objects(entry.entry, rows, imported)
+            if lacking := [None] * (len(FACT_COLUMNS[part.kind]) - len(body["columns"])):
+                rows = [row + lacking for row in rows]
+            yield from (_events if part.kind == "events" else _objects)(entry.entry, rows, imported)
 
 
 def _heading(entry: Entry) -> Iterator[Rows]:
@@ -62,12 +63,20 @@ def _heading(entry: Entry) -> Iterator[Rows]:
             yield schema.studies, [(data["study"], entry.entry, *about, data["known_at"], data.get("what_if"))]
 
 
+def _events(entry: int, rows: list[list[Any]], imported: Mapping[int, str]) -> Iterator[Rows]:
+    added = len(_OF_FORMAT_1["events"])
+    yield schema.events, [(row[0], entry, *row[1:added], imported.get(row[0]), *row[added:]) for row in rows]
+
+
 def _objects(entry: int, rows: list[list[Any]], imported: Mapping[int, str]) -> Iterator[Rows]:
-    yield schema.objects, [(row[0], entry, *row[1:-1], to_json(row[-1]), imported.get(row[0])) for row in rows]
+    objects: list[tuple[Any, ...]] = []
     keys: list[tuple[Any, ...]] = []
-    for number, *_, plant, tag, type_, _, _, attributes in rows:
-        named = {**attributes, "plant": str(plant), "tag": tag, "type": type_}
-        keys += [(name, indexed(value), number, entry) for name, value in named.items()]
+    for number, *fields, attributes, serial, retired in rows:
+        objects.append((number, entry, *fields, to_json(attributes), imported.get(number), serial, retired))
+        *_, plant, tag, type_, _, _ = fields
+        named = {"serial": serial, "retired": retired, **attributes, "plant": str(plant), "tag": tag, "type": type_}
+        keys += [(name, indexed(value), number, entry) for name, value in named.items() if value is not None]
+    yield schema.objects, objects
     yield schema.object_keys, keys
 
 

@@ -15,6 +15,9 @@ from dstu.record.values import Moment, resolution, seconds
 
 _HOUR = 3600
 
+_NO_OUTAGE = "{event} ends an outage that never began. Import its outage-start."
+_IN_OUTAGE = "{event} comes while the outage of {begun} goes on. Import the outage-end."
+
 
 class Contradiction(InputError):  # noqa: N818
     """Events of one position that cannot all be true."""
@@ -35,7 +38,8 @@ class Clock:
     def at_failure(self, event: Event) -> float:
         return self.at_event(event)
 
-    def at_start_of_observation(self, when: Moment) -> float:
+    def at_edge(self, when: Moment, what: Event | str = "observed_from") -> float:
+        """Where watching begins or ends."""
         return self.at(when)
 
     def at_end(self, as_of: Moment) -> float:
@@ -43,6 +47,10 @@ class Clock:
 
     def age(self, ticks: float) -> float:
         return ticks / _HOUR
+
+    def ticks(self, age: float) -> float:
+        """The inverse of `age`, rounded so that a unit which is moved enters at just the age at which it left."""
+        return round(age / self.age(1), 5)
 
     def step(self, *moments: Moment) -> float:
         """The least age that can be told from none between these moments."""
@@ -57,9 +65,9 @@ class OperatingClock(Clock):
         self._starts: list[float] = []
         self._ends: list[float] = []
         self._lost_before = [0.0]
-        for start, end in _outages(events):
-            self._starts.append(seconds(start))
-            self._ends.append(float("inf") if end is None else seconds(end))
+        for start, end in paired(events, ("outage-start", "outage-end"), _NO_OUTAGE, _IN_OUTAGE):
+            self._starts.append(seconds(start.date))
+            self._ends.append(float("inf") if end is None else seconds(end.date))
             self._lost_before.append(self._lost_before[-1] + self._ends[-1] - self._starts[-1])
 
     def at(self, when: Moment) -> float:
@@ -80,26 +88,25 @@ class OperatingClock(Clock):
         return ticks / _HOUR * self._duty
 
 
-def _outages(events: Sequence[Event]) -> list[tuple[Moment, Moment | None]]:
-    outages: list[tuple[Moment, Moment | None]] = []
+def paired(
+    events: Sequence[Event], kinds: tuple[str, str], never_began: str, goes_on: str
+) -> list[tuple[Event, Event | None]]:
+    """Each start of a period with its end, which the last may lack. The templates are for those that do not pair."""
+    periods: list[tuple[Event, Event | None]] = []
     begun: Event | None = None
-    for _, at_once in groupby((e for e in events if e.kind.startswith("outage-")), key=lambda event: event.date):
+    for _, at_once in groupby((each for each in events if each.kind in kinds), key=lambda event: event.date):
         waiting = list(at_once)
         while waiting:
-            # At one moment an outage may end and the next begin, or one may begin and end.
+            # At one moment a period may end and the next begin, or one may begin and end.
             event = waiting.pop(0 if begun is None else -1)
-            if begun is None and event.kind == "outage-end":
-                raise Contradiction("{event} ends an outage that never began. Import its outage-start.", event=event)
-            if begun is not None and event.kind == "outage-start":
-                raise Contradiction(
-                    "{event} comes while the outage of {begun} goes on. Import the outage-end.",
-                    event=event,
-                    begun=begun,
-                )
+            if begun is None and event.kind == kinds[1]:
+                raise Contradiction(never_began, event=event)
+            if begun is not None and event.kind == kinds[0]:
+                raise Contradiction(goes_on, event=event, begun=begun)
             if begun is not None:
-                outages.append((begun.date, event.date))
+                periods.append((begun, event))
             begun = event if begun is None else None
-    return outages if begun is None else [*outages, (begun.date, None)]
+    return periods if begun is None else [*periods, (begun, None)]
 
 
 class MeterClock(Clock):
@@ -142,10 +149,10 @@ class MeterClock(Clock):
             )
         return self.at_event(event)
 
-    def at_start_of_observation(self, when: Moment) -> float:
+    def at_edge(self, when: Moment, what: Event | str = "observed_from") -> float:
         # The first reading of that moment, since the events of that moment are already observed.
         time = seconds(when)
-        return self._ticks[self._times.index(time)] if time in self._times else self._estimated(when, "observed_from")
+        return self._ticks[self._times.index(time)] if time in self._times else self._estimated(when, what)
 
     def at_end(self, as_of: Moment) -> float:
         return self._ticks[bisect_right(self._times, seconds(as_of)) - 1]

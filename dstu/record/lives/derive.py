@@ -1,15 +1,15 @@
-"""From one position's events to its lives, by a group's rules. Nothing here touches the database."""
+"""From one position's spells to its lives, by a group's rules. Nothing here touches the database."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from dstu.record.facts.definition import Definition
-from dstu.record.facts.kinds import FAILURES, NO_EFFECT, Event, Position
+from dstu.record.facts.kinds import FAILURES, NO_EFFECT, Event
 from dstu.record.lives import warnings
-from dstu.record.lives.clocks import Contradiction, clock_of
-from dstu.record.lives.service import Spell, spells_of
-from dstu.record.lives.warnings import Findings
+from dstu.record.lives.ages import Ages
+from dstu.record.lives.service import History, Spell
+from dstu.record.lives.watching import Period
 from dstu.record.values import Moment
 
 _LOOKS = ("inspection", "found-failed")
@@ -26,6 +26,20 @@ class Life(NamedTuple):
     inspections: list[float]
     after_repair: bool
     events: list[int]
+    serial: str | None = None
+
+
+class Piece(NamedTuple):
+    """The life that one spell gives in one period of watching."""
+
+    spell: Spell
+    since: Moment
+    life: Life
+
+    @property
+    def key(self) -> tuple[int, int | None, Moment]:
+        """What tells it from the others, and is the same at every as-of date."""
+        return self.spell.history.position.number, self.spell.first, self.since
 
 
 @dataclass(frozen=True)
@@ -36,66 +50,61 @@ class Rules:
     count_condition_removals: bool = False
 
 
-def lives_of(position: Position, events: Sequence[Event], rules: Rules, findings: Findings) -> list[Life]:
-    """`events` are in the order in which they apply, and may go on after the as-of date."""
-    lives = lives_by_beginning(position, events, rules, findings).values()
-    return [life._replace(sequence=sequence) for sequence, life in enumerate(lives, 1)]
-
-
-def lives_by_beginning(
-    position: Position, events: Sequence[Event], rules: Rules, findings: Findings
-) -> dict[int | None, Life]:
-    """Each life under the place of the event that began it, which is the same at every as-of date."""
-    if events and events[0].date < position.commissioned and events[0].date <= rules.as_of:
-        raise Contradiction(
-            "{events} is before commissioning on {commissioned}. Correct the event's date, or the register's "
-            "`commissioned`: import the corrected file with --reason.",
-            events=events[0],
-            commissioned=position.commissioned,
-        )
-    if position.watched_from > rules.as_of:
-        return {}
-    if position.known_by_events_alone:
-        rules = replace(rules, as_of=min(rules.as_of, events[-1].date if events else position.watched_from))
-    return dict(_Derivation(position, events, rules, findings).lives())
+def pieces_of(history: History, rules: Rules, ages: Ages) -> list[Piece]:
+    """In order. Their lives have no `sequence` yet."""
+    return [] if history.position.watched_from > history.end else list(_Derivation(history, rules, ages).pieces())
 
 
 class _Span(NamedTuple):
-    """The observed part of a spell, in the clock's ticks."""
+    """The part of a spell that lies in one period of watching, in the clock's ticks."""
 
+    spell: Spell
+    period: Period
     born: float
     """When the unit would have been new, had it never been out of service."""
     entered: float
     since: Moment
     events: Sequence[Event]
 
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether the spell goes on into a gap in the log."""
+        return self.period.broken_by is not None and not (self.spell.closing and self.period.reaches(self.spell.until))
+
 
 class _Derivation:
-    def __init__(self, position: Position, events: Sequence[Event], rules: Rules, findings: Findings) -> None:
-        self.position, self.rules, self.findings = position, rules, findings
-        self.by_inspection = rules.definition.survivors == "last-inspection"
-        self.events = [event for event in events if event.date <= rules.as_of]
-        self.clock = clock_of(position, events, rules.definition, rules.as_of, findings)
-        self.spells = spells_of(position, self.events, rules.definition.after_failure, findings)
+    def __init__(self, history: History, rules: Rules, ages: Ages) -> None:
+        self.history, self.rules, self.ages = history, rules, ages
+        self.position, self.events, self.findings = history.position, history.events, history.findings
+        self.clock, self.by_inspection = history.clock, rules.definition.survivors == "last-inspection"
 
-    def lives(self) -> Iterator[tuple[int | None, Life]]:
-        for index, spell in enumerate(self.spells):
-            end = None if spell.last is None else self.events[spell.last]
-            if end is not None and end.date < self.position.watched_from:
+    def pieces(self) -> Iterator[Piece]:
+        self._doubt()
+        for index, spell in enumerate(self.history.spells):
+            if self.position.known_by_events_alone and self._is_an_edge(spell):
                 continue
-            if self.position.known_by_events_alone and self._is_an_edge(spell, end):
-                continue
-            span = self._span(index)
-            if end is not None and self._counts_as_failure(end):
-                yield spell.first, self._failed(index, span, end)
-            elif (life := self._censored(spell, span, end)) is not None:
-                yield spell.first, life
+            end = spell.closing
+            for span in self._spans(spell):
+                if end is not None and not span.is_cut_short and self._counts_as_failure(end):
+                    yield Piece(spell, span.since, self._failed(index, span, end))
+                elif (life := self._censored(span)) is not None:
+                    yield Piece(spell, span.since, life)
 
-    def _is_an_edge(self, spell: Spell, end: Event | None) -> bool:
+    def _doubt(self) -> None:
+        watched_from, last = self.position.watched_from, self.history.spells[-1].closing
+        if last is not None and last.date < watched_from:
+            self.findings.add(warnings.OUT_BEFORE_OBSERVATION, last)
+        for event in self.events:
+            if event.kind == "overhaul" and self.rules.definition.overhaul_restores is None:
+                self.findings.add(warnings.OVERHAUL_UNSET, event)
+            if event.kind in FAILURES and event.date >= watched_from and not self.history.watches(event):
+                self.findings.add(warnings.FAILURE_UNWATCHED, event)
+
+    def _is_an_edge(self, spell: Spell) -> bool:
         """Whether the spell ends with the event that opens the watch, or begins with the one that closes it."""
-        if end is not None:
-            return end.date == self.position.watched_from
-        return spell.first is not None and self.events[spell.first].date == self.rules.as_of
+        if spell.closing is not None:
+            return spell.until == self.position.watched_from
+        return spell.first is not None and spell.since == self.history.end
 
     def _counts_as_failure(self, end: Event) -> bool:
         definition = self.rules.definition
@@ -107,45 +116,53 @@ class _Derivation:
             self.findings.add(warnings.FAILURE_WITHOUT_MODE, end)
         return definition.counts_mode(end.mode)
 
-    def _began(self, spell: Spell) -> float:
-        if spell.first is None:
-            return self.clock.at_start_of_observation(self.position.commissioned)
-        return self.clock.at_event(self.events[spell.first])
-
-    def _born(self, index: int) -> float:
-        """After minimal repairs the unit is as old as it was, so each stop moves its birth later."""
-        stopped = 0.0
-        while self.spells[index].as_old_as_before:
-            index -= 1
-            stop = self.events[self.spells[index].last or 0]
-            stopped += self._began(self.spells[index + 1]) - self.clock.at_event(stop)
-        return self._began(self.spells[index]) + stopped
-
-    def _span(self, index: int) -> _Span:
-        spell, watched_from = self.spells[index], self.position.watched_from
-        since = self.position.commissioned if spell.first is None else self.events[spell.first].date
-        entered = self._began(spell) if since >= watched_from else self.clock.at_start_of_observation(watched_from)
+    def _spans(self, spell: Spell) -> Iterator[_Span]:
         own = self.events[0 if spell.first is None else spell.first + 1 : spell.last]
-        observed = [event for event in own if event.date >= watched_from]
-        return _Span(self._born(index), entered, max(since, watched_from), observed)
+        for period in self.history.periods:
+            if period.since <= spell.until and period.reaches(spell.since):
+                if spell.since >= period.since:
+                    entered = self.history.at_start(spell)
+                else:
+                    entered = self.clock.at_edge(period.since, period.resumed_by or "observed_from")
+                seen = [event for event in own if event.date >= period.since and period.reaches(event.date)]
+                yield _Span(spell, period, self.ages.born(spell), entered, max(spell.since, period.since), seen)
 
     def _inspected(self, span: _Span) -> list[float]:
         return [self.clock.at_event(event) for event in span.events if event.kind == "inspection"]
 
-    def _censored(self, spell: Spell, span: _Span, end: Event | None) -> Life | None:
-        inspected = self._inspected(span)
-        if self.by_inspection or (end is not None and end.kind == "found-failed"):
-            if not inspected:
-                self.findings.add(warnings.NEVER_INSPECTED, warnings.Since(span.since))
-                return None
-            seen = inspected[-1]
+    def _at_end_of(self, period: Period) -> float:
+        end, gap = self.clock.at_end(self.history.end), period.broken_by
+        return end if gap is None else min(end, self.clock.at_edge(gap.date, gap))
+
+    def _censored(self, span: _Span) -> Life | None:
+        inspected, end = self._inspected(span), span.spell.closing
+        if self.by_inspection or self._may_have_failed_unseen(span):
+            seen, doubt = (inspected[-1], warnings.NO_OBSERVED_TIME) if inspected else (None, warnings.NEVER_INSPECTED)
         else:
-            seen = self.clock.at_end(self.rules.as_of) if end is None else self.clock.at_event(end)
-        if seen <= span.entered:
-            self.findings.add(warnings.NO_OBSERVED_TIME, warnings.Since(span.since))
+            seen = self._at_end_of(span.period) if end is None or span.is_cut_short else self.clock.at_event(end)
+            doubt = warnings.NO_OBSERVED_TIME
+        if seen is None or seen <= span.entered:
+            if not self._is_an_instant(span):
+                self.findings.add(doubt, warnings.Since(span.since))
             return None
         left = self.clock.age(seen - span.born)
-        return self._life(spell, span, left, None, left, [ticks for ticks in inspected if ticks <= seen])
+        return self._life(span, left, None, left, [ticks for ticks in inspected if ticks <= seen])
+
+    def _may_have_failed_unseen(self, span: _Span) -> bool:
+        """Whether the unit was later found failed, and nobody saw it working after this span."""
+        spell = span.spell
+        if spell.closing is None or spell.closing.kind != "found-failed":
+            return False
+        own = self.events[spell.first : spell.last]
+        return not any(event.kind == "inspection" and not span.period.reaches(event.date) for event in own)
+
+    def _is_an_instant(self, span: _Span) -> bool:
+        """Whether it has no length only since a gap or an overhaul falls on the moment of another event."""
+        spell, gap = span.spell, span.period.broken_by
+        if gap is not None and gap.date == span.since:
+            return True
+        is_overhauled = spell.closing is not None and spell.closing.kind == "overhaul"
+        return spell.until == span.since and (is_overhauled or span.period.resumed_by is not None)
 
     def _failed(self, index: int, span: _Span, end: Event) -> Life:
         inspected, failed = self._inspected(span), self.clock.at_failure(end)
@@ -157,29 +174,33 @@ class _Derivation:
             right = left + self.clock.step(span.since, end.date)
         elif end.kind == "found-failed" and any(e.kind == "inspection" and e.date == end.date for e in span.events):
             self.findings.add(warnings.INSPECTED_AND_FAILED, end)
-        closed, later_looks = self._had_it_survived(index, failed)
+        closed, later_looks = self._had_it_survived(index, span, failed)
         window = None if closed is None else max(right, self.clock.age(closed - span.born))
         looks = [*inspected, *([failed] if end.kind == "found-failed" else []), *later_looks]
-        return self._life(self.spells[index], span, left, right, window, looks)
+        return self._life(span, left, right, window, looks)
 
-    def _had_it_survived(self, index: int, failed: float) -> tuple[float | None, list[float]]:
+    def _had_it_survived(self, index: int, span: _Span, failed: float) -> tuple[float | None, list[float]]:
         """When watching a failed unit would have ended, if anyone can know, and its inspections until then."""
-        closed, stop = self.clock.at_end(self.rules.as_of), len(self.events)
+        history = self.history
+        if history.is_retired and history.end[:10] == span.spell.until[:10]:
+            # The failure may be why it was retired.
+            return None, []
+        closed, stop = self._at_end_of(span.period), len(self.events)
         # A removal of a later, working unit closed the position. One that took the failed unit away did not.
-        for spell in self.spells[index + 1 :]:
+        for spell in history.spells[index + 1 :]:
             if spell.last is not None and self.events[spell.last].kind == "removal":
-                closed, stop = self.clock.at(self.events[spell.last].date), spell.last
+                if span.period.reaches(spell.until):
+                    closed, stop = self.clock.at(spell.until), spell.last
                 break
-        later = self.events[(self.spells[index].last or 0) + 1 : stop]
+        later = self.events[(span.spell.last or 0) + 1 : stop]
         looks = [ticks for e in later if e.kind in _LOOKS and failed < (ticks := self.clock.at(e.date)) <= closed]
         if self.by_inspection:
             return (looks[-1] if looks else None), looks
         return (closed if closed > failed or self.clock.runs_while_failed else None), looks
 
-    def _life(
-        self, spell: Spell, span: _Span, left: float, right: float | None, window: float | None, looks: list[float]
-    ) -> Life:
-        behind = self.events[spell.first or 0 : None if spell.last is None else spell.last + 1]
+    def _life(self, span: _Span, left: float, right: float | None, window: float | None, looks: list[float]) -> Life:
+        spell = span.spell
+        is_renewed = spell.before is not None and not self.ages.share_kept(spell)
         return Life(
             self.position.plant,
             self.position.tag,
@@ -189,6 +210,17 @@ class _Derivation:
             right,
             window,
             sorted({self.clock.age(ticks - span.born) for ticks in looks if ticks > span.entered}),
-            spell.after_repair,
-            [event.number for event in behind if event.kind not in NO_EFFECT],
+            is_renewed,
+            self._events_behind(span),
+            spell.serial,
         )
+
+    def _events_behind(self, span: _Span) -> list[int]:
+        spell, period = span.spell, span.period
+        own = self.events[spell.first or 0 : None if spell.last is None else spell.last + 1]
+        behind = [event for event in own if event.kind not in NO_EFFECT and period.reaches(event.date)]
+        if period.resumed_by is not None and spell.since < period.since:
+            behind = [period.resumed_by, *(event for event in behind if event.date >= period.since)]
+        if period.broken_by is not None and span.is_cut_short:
+            behind.append(period.broken_by)
+        return [event.number for event in behind]

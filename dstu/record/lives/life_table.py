@@ -29,18 +29,20 @@ class LifeTable:
 
     def to_list(self) -> list[dict[str, Any]]:
         """What `dstu lives --json` prints."""
-        return [life._asdict() for life in self.rows]
+        rows = [life._asdict() for life in self.rows]
+        return rows if "serial" in self._columns() else [_without_serial(row) for row in rows]
 
     def to_csv(self) -> str:
         """What `dstu lives` prints, and `dstu assess` reads."""
         return to_csv(self.rows_to_save()) if self.rows else ",".join(COLUMNS) + "\n"
 
     def rows_to_save(self) -> list[dict[str, Any]]:
-        return [dict(zip(COLUMNS, cells, strict=True)) for cells in self._cells()]
+        columns = self._columns()
+        return [dict(zip(columns, cells, strict=True)) for cells in self._cells()]
 
     def to_frame(self) -> pd.DataFrame:
         """The same columns as the CSV, which `dstu.assess` reads too."""
-        return pd.DataFrame(self._cells(), columns=list(COLUMNS)).astype({"right": float, "window": float})
+        return pd.DataFrame(self._cells(), columns=self._columns()).astype({"right": float, "window": float})
 
     def to_lives(self) -> Lives:
         return Lives.of(
@@ -63,14 +65,24 @@ class LifeTable:
         several = len({life.plant for life in self.rows}) > 1
         return [f"{life.plant}/{life.tag}" if several else life.tag for life in self.rows]
 
+    def _columns(self) -> list[str]:
+        return [*COLUMNS, "serial"] if any(life.serial for life in self.rows) else list(COLUMNS)
+
     def _cells(self) -> list[list[Any]]:
+        has_serials = "serial" in self._columns()
         return [
             [
                 *(tag, life.sequence, life.entry, life.left, life.right, life.window),
                 *(" ".join(map(_written, life.inspections)), int(life.after_repair), " ".join(map(str, life.events))),
+                *([life.serial] if has_serials else []),
             ]
             for tag, life in zip(self._positions(), self.rows, strict=True)
         ]
+
+
+def _without_serial(row: dict[str, Any]) -> dict[str, Any]:
+    """Lives that have no serial numbers stay equal to those that release 1 stored."""
+    return {name: cell for name, cell in row.items() if name != "serial"}
 
 
 def _written(age: float) -> str:

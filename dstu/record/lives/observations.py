@@ -1,28 +1,24 @@
 """A group as its studies see it."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from datetime import date, datetime, timedelta
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from sqlalchemy import select
 
 from dstu.core.lives import Lives, Observed
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, unknown_key
 from dstu.messages.notes import Log, Note
-from dstu.record.facts.kinds import FAILURES, Event, Position
-from dstu.record.facts.log_ends import log_end
-from dstu.record.facts.snapshot import Snapshot
+from dstu.provenance.method import method
+from dstu.record.facts.kinds import DEMANDS, FAILURES, KINDS
 from dstu.record.lives.clocks import clock_of
-from dstu.record.lives.derive import Rules, lives_by_beginning
+from dstu.record.lives.derive import Rules
 from dstu.record.lives.life_table import observed
 from dstu.record.lives.population import Population
-from dstu.record.lives.service import Spell, spells_of
+from dstu.record.lives.units import path_of, runs_of, units_of
 from dstu.record.lives.warnings import Findings
-from dstu.record.storage import schema
-from dstu.record.storage.database import batches
 from dstu.record.values import moment, resolution, seconds, some
-from dstu.studies.group_data import GroupData, Running, Stretch
+from dstu.studies.group_data import GroupData, Occurrence, Run, Running, Stretch
 
 _HOUR = 3600
 
@@ -38,37 +34,48 @@ QUICK = Note(
 
 
 class GroupObservations(GroupData):
-    def __init__(self, snapshot: Snapshot, population: Population) -> None:
-        super().__init__(**vars(observed(population.life_table())))
-        self._snapshot, self._population, self._definition = snapshot, population, population.group.definition
-
-    def _histories(self) -> Iterator[tuple[Position, list[Event], list[Spell]]]:
-        for position in self._population.positions:
-            events = [
-                each for each in self._population.events.get(position.number, ()) if each.date <= self._population.as_of
-            ]
-            yield position, events, spells_of(position, events, self._definition.after_failure, Findings())
-
-    def _name(self, plant: str, tag: str) -> str:
-        positions = self._population.positions
-        return tag if positions[0].plant == positions[-1].plant else f"{plant}/{tag}"
+    def __init__(self, population: Population) -> None:
+        fleet = population.fleet()
+        super().__init__(**vars(observed(population.table_of(fleet))))
+        self._population, self._definition, self._fleet = population, population.group.definition, fleet
 
     def in_service(self) -> list[Running]:
-        # A unit has aged since its last inspection, whether or not that time counts as survival.
-        group = replace(self._population.group, definition=replace(self._definition, survivors="as-of"))
-        last = {(life.plant, life.tag): life for life in replace(self._population, group=group).life_table().rows}
+        # A unit has aged since its last inspection, and in a gap of the log, though that time is no survival.
         running = []
-        for position, events, spells in self._histories():
-            if spells[-1].last is None and position.commissioned <= self._population.as_of:
-                life, begun = last.get((position.plant, position.tag)), spells[-1].first
-                is_this = (
-                    life is not None
-                    and life.right is None
-                    and (begun is None or life.events[:1] == [events[begun].number])
-                )
-                age = life.left if life and (is_this or spells[-1].as_old_as_before) else 0.0
-                running.append(Running(self._name(position.plant, position.tag), age))
+        for spell in (unit.spells[-1] for unit in units_of(self._fleet) if unit.is_in_service):
+            position = spell.history.position
+            # Release 1 took a unit that was not yet watched as new.
+            is_taken_as_new = method().version == 1 and position.watched_from >= spell.history.end
+            age = 0.0 if is_taken_as_new else self._fleet.ages.at_stop(spell)
+            running.append(Running(self._fleet.name(position.plant, position.tag), age))
         return running
+
+    def runs(self) -> list[Run]:
+        return list(runs_of(self._fleet))
+
+    def events(self, *kinds: str) -> list[Occurrence]:
+        if unknown := [kind for kind in kinds if kind not in KINDS]:
+            raise unknown_key("kind of event", unknown[0], KINDS)
+        return [
+            Occurrence(
+                self._fleet.name(position.plant, position.tag),
+                event.date,
+                event.kind,
+                event.count if event.kind in DEMANDS and event.count is not None else 1,
+                event.cost,
+            )
+            for position, event in self._population.observed(*kinds or KINDS)
+        ]
+
+    def overhaul_restores(self) -> float:
+        return self._definition.overhaul_restores or 0.0
+
+    def date_after(self, time: float) -> str:
+        hours = time / self.pace()
+        try:
+            return (datetime.fromisoformat(self._population.as_of) + timedelta(hours=hours)).date().isoformat()
+        except OverflowError:
+            return (date.max if hours > 0 else date.min).isoformat()
 
     def follows_calendar(self) -> bool:
         return self._definition.clock != "meter" and (self._definition.duty or 1) == 1
@@ -84,19 +91,20 @@ class GroupObservations(GroupData):
         return hours * (self._definition.duty or 1.0)
 
     def watched(self) -> tuple[str, str]:
-        positions = self._population.positions
-        first = min(each.watched_from for each in positions)
-        ends = [log_end(self._snapshot, plant).reach for plant in {each.plant for each in positions}]
-        return first, max(first, min(self._population.as_of, *ends))
+        first = min(each.watched_from for each in self._population.positions)
+        return first, max(first, min(self._population.as_of, self._population.log_reach))
 
     def pace(self) -> float:
-        if self._definition.clock != "meter":
-            return self._definition.duty or 1.0
+        return self._pace_of_meters if self._definition.clock == "meter" else self._definition.duty or 1.0
+
+    @cached_property
+    def _pace_of_meters(self) -> float:
         run = hours = 0.0
-        for position, events, _ in self._histories():
-            read = [each for each in events if each.reading is not None]
-            if read:
-                clock = clock_of(position, events, self._definition, self._population.as_of, Findings())
+        as_of = self._population.as_of
+        for position in self._population.positions:
+            events = [each for each in self._population.events.get(position.number, ()) if each.date <= as_of]
+            if read := [each for each in events if each.reading is not None]:
+                clock = clock_of(position, events, self._definition, as_of, Findings())
                 run += clock.age(clock.at_event(read[-1]))
                 hours += (seconds(read[-1].date) - seconds(position.commissioned)) / _HOUR
         if not (run and hours):
@@ -109,55 +117,36 @@ class GroupObservations(GroupData):
         return when
 
     def as_it_stood(self, date: str) -> "GroupObservations":
-        return GroupObservations(self._snapshot, self._population.as_it_stood(self._past(date)))
+        return GroupObservations(self._population.as_it_stood(self._past(date)))
 
     def between(self, first: str, last: str) -> list[Stretch]:
-        both, stretches = [Rules(self._definition, self._past(date)) for date in (first, last)], []
-        for position in self._population.positions:
-            events, tag = self._population.events.get(position.number, ()), self._name(position.plant, position.tag)
-            before, after = (lives_by_beginning(position, events, rules, Findings()) for rules in both)
-            found = {each.number for each in events if each.kind == "found-failed"}
-            for beginning, life in after.items():
-                known = before.get(beginning)
-                start = life.entry if known is None else known.left
-                if life.right is None and life.left > start:
-                    stretches.append(Stretch(tag, start, life.left, False, False, known is not None, life.left))
-                elif life.right is not None and (known is None or known.right is None):
-                    end = max(start, life.right)
-                    late = life.events[-1] in found and self._definition.survivors != "last-inspection"
-                    stretches.append(Stretch(tag, start, end, True, late, known is not None, life.window))
+        before, after = (self._population.fleet(Rules(self._definition, self._past(each))) for each in (first, last))
+        earlier, stretches = {piece.key: piece.life for piece in before.pieces}, []
+        for piece in after.pieces:
+            life, known, closing = piece.life, earlier.get(piece.key), piece.spell.closing
+            tag, start = after.name(life.plant, life.tag), life.entry if known is None else known.left
+            if life.right is None and life.left > start:
+                stretches.append(Stretch(tag, start, life.left, False, False, known is not None, life.left))
+            elif life.right is not None and (known is None or known.right is None):
+                is_found = closing is not None and closing.kind == "found-failed"
+                late = is_found and self._definition.survivors != "last-inspection"
+                stretches.append(
+                    Stretch(tag, start, max(start, life.right), True, late, known is not None, life.window)
+                )
         return stretches
 
     def measurements(self, log: Log) -> pd.DataFrame:
-        numbers, columns = [each.number for each in self._population.positions], schema.events.c
-        query = select(columns.event, columns.value).where(
-            self._snapshot.current(schema.events), columns.kind == "measurement"
-        )
-        found = (
-            self._snapshot.connection.execute(query.where(columns.object.in_(batch))) for batch in batches(numbers)
-        )
-        rows, values = [], {row.event: row.value for batch in found for row in batch}
-        unclear: list[tuple[str, str]] = []
-        for position, events, spells in self._histories():
-            clock = clock_of(position, events, self._definition, self._population.as_of, Findings())
-            starts = [spell.first for spell in spells if not spell.as_old_as_before]
-            renewals = {events[first].date for first in starts if first is not None}
-            unclear += [
-                (position.tag, each.date) for each in events if each.kind == "measurement" and each.date in renewals
-            ]
-            for number, (first, stop) in enumerate(zip(starts, [*starts[1:], None], strict=True), 1):
-                born = clock.at(position.commissioned) if first is None else clock.at_event(events[first])
-                name = self._name(position.plant, position.tag) + ("" if stop is None else f" (unit {number})")
-                rows += [
-                    (
-                        name,
-                        clock.age(clock.at_event(event) - born),
-                        values[event.number],
-                        stop is None and spells[-1].last is None,
-                    )
-                    for event in events[first:stop]
-                    if event.kind == "measurement" and event.date not in renewals
-                ]
+        fleet = self._fleet
+        if self._definition.clock == "meter" and method().version == 1:
+            # Release 1 interpolated a measurement's reading towards no reading after the as-of date.
+            fleet = self._population.as_it_stood(self._population.as_of).fleet()
+        rows, unclear = [], []
+        for unit in units_of(fleet, split_at_renewals=True):
+            for event, spell, age in path_of(fleet, unit):
+                if age is None:
+                    unclear.append((spell.history.position.tag, event.date))
+                else:
+                    rows.append((unit.name, age, event.value, unit.is_in_service))
         if unclear:
             log.warn(
                 WHOSE(
@@ -172,19 +161,18 @@ class GroupObservations(GroupData):
         return pd.DataFrame(rows, columns=["unit", "time", "value", "in_service"])
 
     def restorations(self) -> Observed:
-        ends = []
-        for position, events, spells in self._histories():
-            for spell, following in zip(spells, [*spells[1:], None], strict=True):
-                failure = None if spell.last is None else events[spell.last]
-                if failure is None or failure.kind not in FAILURES or failure.date < position.watched_from:
+        ends, as_of = [], self._population.as_of
+        for history in self._fleet.histories:
+            for spell, following in zip(history.spells, [*history.spells[1:], None], strict=False):
+                failure = spell.closing
+                if failure is None or failure.kind not in FAILURES or not history.watches(failure):
                     continue
                 # A log that lists only failures does not say how long a repair took.
                 if following is not None and following.first != spell.last:
-                    back = events[following.first or 0].date
-                    hours = (seconds(back) - seconds(failure.date)) / _HOUR
-                    ends.append((hours, hours or resolution(back) / _HOUR))
-                elif following is None and failure.date < self._population.as_of:
-                    ends.append(((seconds(self._population.as_of) - seconds(failure.date)) / _HOUR, np.inf))
+                    hours = (seconds(following.since) - seconds(failure.date)) / _HOUR
+                    ends.append((hours, hours or resolution(following.since) / _HOUR))
+                elif following is None and failure.date < (end := history.end if history.is_retired else as_of):
+                    ends.append(((seconds(end) - seconds(failure.date)) / _HOUR, np.inf))
         if not ends:
             raise InputError(
                 "In group {name} no failure is followed by a repair or replacement.", name=self._population.group.name

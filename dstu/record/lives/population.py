@@ -1,23 +1,25 @@
 """A group's objects and events at one as-of date and one entry, from which its lives are derived."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dstu.messages.errors import InputError, words
 from dstu.messages.notes import Note, phrase
 from dstu.provenance.method import method
 from dstu.record.facts.definition import Definition
-from dstu.record.facts.kinds import FAILURES, Event, Position
+from dstu.record.facts.kinds import FAILURES, Event, Position, whole_plant
+from dstu.record.facts.log_ends import log_end
 from dstu.record.facts.selection import near_misses, select_positions
+from dstu.record.facts.serials import holders_elsewhere
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.groups import currency, groups
 from dstu.record.groups.as_of import choose_as_of
 from dstu.record.groups.groups import Group
-from dstu.record.lives.clocks import Contradiction
-from dstu.record.lives.derive import Life, Rules, lives_of
+from dstu.record.lives.derive import Rules
+from dstu.record.lives.fleet import Fleet
 from dstu.record.lives.life_table import LifeTable
-from dstu.record.lives.warnings import Findings
+from dstu.record.lives.watching import is_watched, watched_periods
 from dstu.record.values import Moment, some
 from dstu.tables.table import MOST_FAULTS_SHOWN
 
@@ -41,33 +43,44 @@ class Population:
     known_at: int
     positions: Sequence[Position]
     events: Mapping[int, Sequence[Event]]
+    """By the number of the object. Those of `elsewhere` and of `plants` are here too."""
     warnings: Sequence[Note]
+    elsewhere: Sequence[Position] = ()
+    """The objects outside the group that have held a unit with one of its serial numbers."""
+    plants: Mapping[str, int] = field(default_factory=dict)
+    """For each plant of the group, the number under which `events` has the gaps in its whole log."""
+    log_reach: Moment = ""
+    """The last date that the logs of all its plants cover."""
 
     def life_table(self, count_excluded: bool = False, count_condition_removals: bool = False) -> LifeTable:
-        rules = Rules(self.group.definition, self.as_of, count_excluded, count_condition_removals)
-        findings, contradictions = Findings(), []
-        lives: list[Life] = []
-        several_plants = len({position.plant for position in self.positions}) > 1
-        for position in self.positions:
-            findings.tag = f"{position.plant}/{position.tag}" if several_plants else position.tag
-            try:
-                lives += lives_of(position, self.events.get(position.number, ()), rules, findings)
-            except Contradiction as contradiction:
-                contradictions.append(words("{tag}: {cause}", tag=findings.tag, cause=contradiction))
-        if contradictions:
+        return self.table_of(
+            self.fleet(Rules(self.group.definition, self.as_of, count_excluded, count_condition_removals))
+        )
+
+    def fleet(self, rules: Rules | None = None) -> Fleet:
+        """Raises `InputError` if the events contradict each other."""
+        rules = rules or Rules(self.group.definition, self.as_of)
+        gaps = {plant: self.events.get(number, ()) for plant, number in self.plants.items()}
+        fleet = Fleet(self.positions, self.elsewhere, self.events, gaps, rules)
+        if contradictions := fleet.contradictions:
             lines = contradictions[:MOST_FAULTS_SHOWN]
             if len(contradictions) > len(lines):
                 lines.append(words("and {count:,} more.", count=len(contradictions) - len(lines)))
             raise InputError(
                 "The lives of group {name} cannot be derived:\n  {lines:indented}", name=self.group.name, lines=lines
             )
-        notes = [*self.warnings, *self._unseen_modes(), *findings.notes()]
-        return LifeTable(self.group.name, self.as_of, self.known_at, lives, notes)
+        return fleet
+
+    def table_of(self, fleet: Fleet) -> LifeTable:
+        notes = [*self.warnings, *self._unseen_modes(), *fleet.findings.notes()]
+        return LifeTable(self.group.name, self.as_of, self.known_at, fleet.lives(), notes)
 
     def known_up_to(self, last_object: int, last_event: int) -> "Population":
         """Without the objects and events that were added later."""
         events = {number: [each for each in own if each.number <= last_event] for number, own in self.events.items()}
-        return replace(self, positions=[each for each in self.positions if each.number <= last_object], events=events)
+        positions = [each for each in self.positions if each.number <= last_object]
+        elsewhere = [each for each in self.elsewhere if each.number <= last_object]
+        return replace(self, positions=positions, elsewhere=elsewhere, events=events)
 
     def aged_to(self, as_of: Moment) -> "Population":
         """At another date, as if nothing had happened after this one but that meters ran."""
@@ -83,11 +96,13 @@ class Population:
         return replace(self, as_of=date, events=events, warnings=())
 
     def observed(self, *kinds: str) -> Iterator[tuple[Position, Event]]:
-        """The events of some kinds between each object's start of observation and the as-of date."""
+        """The events of some kinds that happened under watch, up to the as-of date."""
         for position in self.positions:
-            for event in self.events.get(position.number, ()):
-                if event.kind in kinds and position.watched_from <= event.date <= self.as_of:
-                    yield position, event
+            own = self.events.get(position.number, ())
+            if found := [event for event in own if event.kind in kinds and event.date <= self.as_of]:
+                of_plant = self.events.get(self.plants.get(position.plant, 0), ())
+                periods = watched_periods(position, own, of_plant, self.as_of)
+                yield from ((position, event) for event in found if is_watched(periods, event.date))
 
     def _unseen_modes(self) -> Iterator[Note]:
         if self.group.definition.mode:
@@ -121,12 +136,18 @@ def _population(snapshot: Snapshot, group: Group, as_of: Moment | None, notes: l
     current = None
     if as_of is None and method().version > 1:
         current = currency.assessed(snapshot, currency.current_of(snapshot, group.key))
-    chosen, about_date = choose_as_of(snapshot, {position.plant for position in positions}, as_of, current)
+    plants = {name: whole_plant(snapshot.plants[name]) for name in sorted({each.plant for each in positions})}
+    chosen, about_date = choose_as_of(snapshot, plants, as_of, current)
     later = [] if as_of else [event for own in events.values() for event in own if event.date > chosen]
     if later:
         notes.append(LATER_EVENTS(as_of=chosen, count=len(later), failures=sum(e.kind in FAILURES for e in later)))
     notes += near_misses(snapshot, group.definition.where)
-    return Population(group, chosen, snapshot.known_at, positions, events, [*notes, *about_date])
+    elsewhere = holders_elsewhere(snapshot, positions, events)
+    events |= snapshot.events([*plants.values(), *(position.number for position in elsewhere)])
+    reach = min(log_end(snapshot, plant).reach for plant in plants)
+    return Population(
+        group, chosen, snapshot.known_at, positions, events, [*notes, *about_date], elsewhere, plants, reach
+    )
 
 
 def group_known(snapshot: Snapshot, name: str) -> tuple[Group, list[Note]]:

@@ -1,54 +1,176 @@
 """Cuts one position's events into spells of service, whatever the clock and whichever failures count."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from dstu.record.facts.kinds import FAILURES, REMOVALS, RESTORATIONS, Event, Position
+from dstu.record.facts.definition import Definition
+from dstu.record.facts.kinds import (
+    DEMANDS,
+    FAILURES,
+    GAPS,
+    REMOVALS,
+    RESTORATIONS,
+    Event,
+    Position,
+    is_after_retirement,
+)
 from dstu.record.lives import warnings
-from dstu.record.lives.clocks import Contradiction
+from dstu.record.lives.clocks import Clock, Contradiction, clock_of
 from dstu.record.lives.warnings import Findings
+from dstu.record.lives.watching import is_watched, watched_periods
+from dstu.record.values import Moment
+
+NEW = "new"
+RETURNED = "returned"
+"""How a spell began whose unit had served before, here or elsewhere."""
+
+_NOT_OF_SERVICE = frozenset((*DEMANDS, *GAPS))
 
 
-@dataclass
+@dataclass(eq=False, slots=True)
 class Spell:
-    """A unit's unbroken service, between two places in the position's list of events."""
+    """A unit's unbroken service in one position, between two places in that position's list of events."""
 
+    history: "History" = field(repr=False)
     first: int | None
     """None when it began at commissioning."""
+    began: str
+    """NEW, RETURNED, or the kind of the repair or overhaul."""
+    serial: str | None
+    before: "Spell | None" = field(default=None, repr=False)
+    """The same unit's spell before it."""
     last: int | None = None
     """None while it runs."""
-    after_repair: bool = False
-    as_old_as_before: bool = False
+
+    @property
+    def opening(self) -> Event | None:
+        return None if self.first is None else self.history.events[self.first]
+
+    @property
+    def closing(self) -> Event | None:
+        return None if self.last is None else self.history.events[self.last]
+
+    @property
+    def since(self) -> Moment:
+        return self.history.position.commissioned if self.first is None else self.history.events[self.first].date
+
+    @property
+    def until(self) -> Moment:
+        return self.history.end if self.last is None else self.history.events[self.last].date
 
 
-def spells_of(position: Position, events: Sequence[Event], after_failure: str, findings: Findings) -> list[Spell]:
-    spells = [Spell(None)]
-    for place, event in enumerate(events):
-        latest = spells[-1]
-        ended_by = None if latest.last is None else events[latest.last]
-        if ended_by is not None and event.date >= position.watched_from:
-            _check_out_of_service(event, ended_by, findings)
-        if event.kind in RESTORATIONS and (ended_by is not None or event.kind != "minimal-repair"):
-            latest.last = place if ended_by is None else latest.last
-            spells.append(Spell(place, None, event.kind == "repair", event.kind == "minimal-repair"))
-        elif ended_by is None and event.kind in FAILURES + REMOVALS:
-            latest.last = place
-            if (
-                event.kind in FAILURES
-                and latest.first is not None
-                and events[latest.first].date == event.date[:10] != event.date
-            ):
-                findings.add(warnings.BEFORE_ITS_FAILURE, event)
-        if event.kind in FAILURES and after_failure != "left-out" and not _restored_next(events, place):
-            spells.append(Spell(place, None, after_failure == "repaired"))
-    last = spells[-1].last
-    if last is not None and events[last].date < position.watched_from:
-        findings.add(warnings.OUT_BEFORE_OBSERVATION, events[last])
-    return spells
+class History:
+    """One position up to the as-of date. `logged` is in order, and may go on after that date."""
+
+    def __init__(
+        self,
+        position: Position,
+        logged: Sequence[Event],
+        plant_gaps: Sequence[Event],
+        definition: Definition,
+        as_of: Moment,
+        findings: Findings,
+    ) -> None:
+        self.position, self.definition, self.findings, self._logged = position, definition, findings, logged
+        self.is_retired = position.retired is not None and position.retired <= as_of
+        known = [event for event in logged if event.date <= as_of]
+        _check_dates(position, known)
+        self.end = _end_of(position, logged, as_of)
+        """The as-of date, or the earlier one after which nothing is known of the position."""
+        self.events = [event for event in known if event.kind not in _NOT_OF_SERVICE]
+        self.periods = watched_periods(position, known, plant_gaps, self.end)
+        self.spells: list[Spell] = []
+        if position.commissioned <= as_of:
+            self._cut()
+
+    @cached_property
+    def clock(self) -> Clock:
+        return clock_of(self.position, self._logged, self.definition, self.end, self.findings)
+
+    @property
+    def running(self) -> Spell | None:
+        """The spell that goes on at the as-of date."""
+        return self.spells[-1] if self.spells and self.spells[-1].last is None and not self.is_retired else None
+
+    def watches(self, event: Event) -> bool:
+        return is_watched(self.periods, event.date)
+
+    def at_start(self, spell: Spell) -> float:
+        """In the clock's ticks."""
+        return self.clock.at_edge(spell.since) if spell.opening is None else self.clock.at_event(spell.opening)
+
+    def at_stop(self, spell: Spell) -> float:
+        if spell.closing is None:
+            return max(self.at_start(spell), self.clock.at_end(self.end))
+        return self.clock.at_event(spell.closing)
+
+    def with_spells(self) -> Iterator[tuple[Event, Spell]]:
+        """Each event with the spell in which, or after which, it happened."""
+        following = [spell.first for spell in self.spells[1:]]
+        for spell, stop in zip(self.spells, [*following, None], strict=False):
+            for event in self.events[spell.first : stop]:
+                yield event, spell
+
+    def _cut(self) -> None:
+        self.spells.append(Spell(self, None, NEW, self.position.serial))
+        after_failure = self.definition.after_failure
+        for place, event in enumerate(self.events):
+            latest = self.spells[-1]
+            is_running = latest.last is None
+            if latest.closing is not None and self.watches(event):
+                _check_out_of_service(event, latest.closing, self.findings)
+            if self._names_first_unit(event):
+                self.spells[0] = Spell(self, place, NEW, event.serial)
+            elif event.kind in RESTORATIONS and not (is_running and event.kind == "minimal-repair"):
+                latest.last = place if is_running else latest.last
+                self._begin(place, event.kind, event.serial)
+            elif is_running and event.kind in FAILURES + REMOVALS:
+                latest.last = place
+                if event.kind in FAILURES and latest.opening and latest.since == event.date[:10] != event.date:
+                    self.findings.add(warnings.BEFORE_ITS_FAILURE, event)
+            if event.kind in FAILURES and after_failure != "left-out" and not self._is_restored_next(place):
+                self._begin(place, "repair" if after_failure == "repaired" else "replacement", None)
+
+    def _begin(self, place: int, kind: str, serial: str | None) -> None:
+        latest = self.spells[-1]
+        if kind == "replacement":
+            self.spells.append(Spell(self, place, NEW, serial))
+        else:
+            self.spells.append(Spell(self, place, kind, latest.serial, latest))
+
+    def _names_first_unit(self, event: Event) -> bool:
+        """Whether it only says which unit was commissioned, as a list of stints does."""
+        is_first = len(self.spells) == 1 and self.spells[0].first is None and self.spells[0].last is None
+        return is_first and event.kind == "replacement" and bool(event.serial) and event.date == self.spells[0].since
+
+    def _is_restored_next(self, place: int) -> bool:
+        return place + 1 < len(self.events) and self.events[place + 1].kind in RESTORATIONS
 
 
-def _restored_next(events: Sequence[Event], place: int) -> bool:
-    return place + 1 < len(events) and events[place + 1].kind in RESTORATIONS
+def _check_dates(position: Position, events: Sequence[Event]) -> None:
+    if events and events[0].date < position.commissioned:
+        raise Contradiction(
+            "{events} is before commissioning on {commissioned}. Correct the event's date, or the register's "
+            "`commissioned`: import the corrected file with --reason.",
+            events=events[0],
+            commissioned=position.commissioned,
+        )
+    if events and is_after_retirement(events[-1].date, position.retired):
+        raise Contradiction(
+            "{event} is after its retirement on {retired}. Correct the event's date, or the register's `retired`.",
+            event=next(event for event in events if is_after_retirement(event.date, position.retired)),
+            retired=position.retired,
+        )
+
+
+def _end_of(position: Position, logged: Sequence[Event], as_of: Moment) -> Moment:
+    end = as_of
+    if position.retired is not None:
+        end = min(end, max([position.retired, *(each.date for each in logged if each.date[:10] == position.retired)]))
+    if position.known_by_events_alone:
+        end = min(end, logged[-1].date if logged else position.watched_from)
+    return end
 
 
 def _check_out_of_service(event: Event, ended_by: Event, findings: Findings) -> None:

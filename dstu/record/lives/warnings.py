@@ -57,6 +57,53 @@ READING_AT_METER_CHANGE = Note(
     "reading-at-meter-change",
     "A reading at the moment of a meter-change is taken as the new meter's. Cases ({count}): {cases}.",
 )
+OVERHAUL_UNSET = Note(
+    "overhaul-restores-unknown",
+    "The group does not say how much an overhaul restores, so a unit leaves it as old as it was. If overhauls do "
+    "restore something, that overstates the life: set --overhaul-restores SHARE. Cases ({count}): {cases}.",
+    severity="limits",
+)
+UNWATCHED = Note(
+    "unwatched-time",
+    "Failures were not recorded in some periods. Units age in them, but that time is not counted as survival. "
+    "Cases ({count}): {cases}.",
+)
+FAILURE_UNWATCHED = Note(
+    "failure-while-unwatched",
+    "A failure lies in a period that was not watched. It ends the unit's service, but is not counted, since the time "
+    "around it is not. Cases ({count}): {cases}.",
+)
+SERIAL_REAPPEARS = Note(
+    "serial-reappears",
+    "A unit with a known serial number comes in again, and counts as new, since this group follows positions. To "
+    "let it keep its age, set --follow serial. Cases ({count}): {cases}.",
+    severity="limits",
+)
+NO_SERIAL = Note(
+    "no-serial", "A unit has no serial number, so it counts as new where it came in. Cases ({count}): {cases}."
+)
+FAILED_UNIT_RETURNS = Note(
+    "failed-unit-returns",
+    "A unit that had failed comes in again, and nothing says how it was repaired. It counts as old as it was. If it "
+    "was overhauled, record that at the moment of its return. Cases ({count}): {cases}.",
+)
+OTHER_TYPE = Note(
+    "serial-of-another-type",
+    "A unit brings its age from an object of another type. If these are two units with one number, correct one of "
+    "the serial numbers. Cases ({count}): {cases}.",
+    severity="limits",
+)
+OTHER_SERIAL = Note(
+    "serial-differs",
+    "An event names another serial number than that of the unit in the position, so a replacement may be missing "
+    "from the log. It counts for the unit in the position. Cases ({count}): {cases}.",
+    severity="limits",
+)
+SERIAL_OF_TODAY = Note(
+    "serial-in-register",
+    "A position's last replacement has the register's serial number, so its first unit counts as having come back. "
+    "If the register lists today's units, clear that number there. Cases ({count}): {cases}.",
+)
 
 
 class Since(NamedTuple):
@@ -81,6 +128,10 @@ class Findings:
 
     tag: str = ""
     _notes: dict[str, tuple[Note, dict[tuple[str, Case], None]]] = field(default_factory=dict)
+
+    def about(self, tag: str) -> "Findings":
+        """The same collection, for the cases of another position."""
+        return Findings(tag, self._notes)
 
     def add(self, warning: Note, case: Case) -> None:
         _, cases = self._notes.setdefault(warning.code, (warning, {}))

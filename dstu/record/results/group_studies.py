@@ -87,7 +87,7 @@ def run(
     def of_group(name: str) -> tuple[GroupObservations, dict[str, Any]]:
         used.append(load_population(snapshot, name, as_of))
         check_unit(used[-1].group.definition, given.get("unit"))
-        return GroupObservations(snapshot, used[-1]), own_settings(used[-1].group.definition)
+        return GroupObservations(used[-1]), own_settings(used[-1].group.definition)
 
     heading = {"group": None, "group_version": None, "as_of": as_of, "known_at": snapshot.known_at}
     with tracing(defaults) as trace:

@@ -93,9 +93,13 @@ objects = Table(
     Column("attributes", Text, nullable=False),
     # Where an import kept a correction: the values that the file had in its place, as JSON.
     Column("imported", Text),
+    # Of the unit that was commissioned. A later unit's is on its replacement.
+    Column("serial", Text),
+    Column("retired", SORTED_TEXT),
     Index("objects_by_tag", "tag", "plant"),
     Index("objects_by_entry", "entry"),
     _partial_index("objects", "supersedes"),
+    _partial_index("objects", "serial"),
 )
 
 object_keys = Table(
@@ -119,6 +123,7 @@ events = Table(
     Column("plant", Integer, nullable=False),
     Column("source", Text, nullable=False),
     Column("source_id", Text),
+    # An event of a whole plant has minus the plant's number.
     Column("object", Integer, nullable=False),
     Column("date", SORTED_TEXT, nullable=False),
     Column("kind", Text, nullable=False),
@@ -127,11 +132,15 @@ events = Table(
     Column("note", Text),
     Column("value", Double),
     Column("imported", Text),
+    Column("serial", Text),
+    Column("count", Integer),
+    Column("cost", Double),
     Index("events_by_object", "object"),
     Index("events_by_date", "plant", "date"),
     Index("events_by_entry", "entry"),
     _partial_index("events", "plant", "source", "source_id"),
     _partial_index("events", "supersedes"),
+    _partial_index("events", "serial"),
     sqlite_with_rowid=False,
 )
 

@@ -1,4 +1,5 @@
 """What lets a decision be kept or taken back: merged imports, unvoiding, the end of a log, and groups' names.
+And what a plant knows of its units: serial numbers, dates of retirement, counts of demands, and costs.
 
 No entry changes, and so no digest.
 """
@@ -24,6 +25,7 @@ _TABLES = (
 def upgrade() -> None:
     for facts in ("objects", "events"):
         op.add_column(facts, sa.Column("imported", sa.Text))
+    _add_units()
     op.add_column("studies", sa.Column("what_if", sa.Text))
     _table("import_marks", _key("import_entry"), _key("entry"), _needed("mark", sa.Text))
     op.execute("INSERT INTO import_marks SELECT voided, entry, 'void' FROM voided_imports")
@@ -34,6 +36,18 @@ def upgrade() -> None:
     if not _on_a_server():
         for name in _TABLES:
             _refuse_replacing(name)
+
+
+def _add_units() -> None:
+    """Earlier facts have none of these. A register's column of such a name stays the attribute that it was."""
+    op.add_column("objects", sa.Column("serial", sa.Text))
+    op.add_column("objects", sa.Column("retired", _SORTED_TEXT))
+    op.add_column("events", sa.Column("serial", sa.Text))
+    op.add_column("events", sa.Column("count", sa.Integer))
+    op.add_column("events", sa.Column("cost", sa.Double))
+    present = sa.text("serial IS NOT NULL")
+    for facts in ("objects", "events"):
+        op.create_index(f"{facts}_by_serial", facts, ["serial"], sqlite_where=present, postgresql_where=present)
 
 
 def _on_a_server() -> bool:

@@ -1,0 +1,129 @@
+"""A fleet by its units: each one's name, its runs and its path of measurements."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from dstu.record.facts.kinds import FAILURES, Event
+from dstu.record.lives.derive import Piece
+from dstu.record.lives.fleet import Fleet, life_of
+from dstu.record.lives.service import NEW, RETURNED, History, Spell
+from dstu.studies.group_data import Run
+
+
+class Unit(NamedTuple):
+    name: str
+    spells: list[Spell]
+    """In order, up to its last in the group. Earlier ones may lie outside it."""
+
+    @property
+    def is_in_service(self) -> bool:
+        return self.spells[-1] is self.spells[-1].history.running
+
+
+def units_of(fleet: Fleet, split_at_renewals: bool = False) -> list[Unit]:
+    """By the position in which each served last. With `split_at_renewals`, one that is restored counts as another."""
+    own = [spell for history in fleet.histories for spell in history.spells]
+    continued = {spell.before for spell in own}
+    members = set(fleet.histories)
+    for spell in own:
+        before = spell.before
+        while before is not None and before.history not in members:
+            continued.add(before := before.before)
+    units, counts = [], Counter[History | str]()
+    for last in (spell for spell in own if spell not in continued):
+        parts = _parts(fleet, last, split_at_renewals)
+        position, serial = last.history.position, last.serial if fleet.follows_serials else None
+        for spells in parts:
+            counts[serial or last.history] += 1
+            is_latest = spells[-1] is (last if serial else last.history.spells[-1])
+            marks = [serial] if serial else []
+            marks += [] if is_latest else [f"unit {counts[serial or last.history]}"]
+            name = fleet.name(position.plant, position.tag) + (f" ({', '.join(marks)})" if marks else "")
+            if any(spell.history in members for spell in spells):
+                units.append(Unit(name, spells))
+    return units
+
+
+def _parts(fleet: Fleet, last: Spell, split_at_renewals: bool) -> list[list[Spell]]:
+    spells = [last]
+    while spells[-1].before is not None:
+        spells.append(spells[-1].before)
+    parts: list[list[Spell]] = []
+    for spell in reversed(spells):
+        if not parts or (split_at_renewals and fleet.ages.share_kept(spell) < 1):
+            parts.append([])
+        parts[-1].append(spell)
+    return parts
+
+
+def runs_of(fleet: Fleet) -> Iterator[Run]:
+    beginning_in: dict[Spell, list[list[Piece]]] = {}
+    for pieces in fleet.joined():
+        beginning_in.setdefault(pieces[0].spell, []).append(pieces)
+    for unit in units_of(fleet):
+        lives = [pieces for spell in unit.spells for pieces in beginning_in.get(spell, ())]
+        runs = [_run(fleet, unit.name, pieces) for pieces in lives]
+        if unit.is_in_service:
+            now = unit.spells[-1]
+            age = fleet.ages.at_stop(now)
+            if runs and lives[-1][-1].spell is now and runs[-1].left == age:
+                runs[-1] = runs[-1]._replace(in_service=True)
+            else:
+                began = _began(now) if _age_at_start(fleet, now) == age else "watched"
+                runs.append(Run(unit.name, began, _since_new(fleet, now, age), age, age, None, age, True))
+        yield from runs
+
+
+def _run(fleet: Fleet, unit: str, pieces: Sequence[Piece]) -> Run:
+    life, spell = life_of(pieces), pieces[0].spell
+    began = _began(spell) if pieces[0].since == spell.since else "watched"
+    since_new = _since_new(fleet, spell, life.entry)
+    return Run(unit, began, since_new, life.entry, life.left, life.right, life.window, False)
+
+
+def _began(spell: Spell) -> str:
+    if spell.began != RETURNED:
+        return spell.began
+    ended_by = spell.before and spell.before.closing
+    return "minimal-repair" if ended_by and ended_by.kind in FAILURES else "watched"
+
+
+def _age_at_start(fleet: Fleet, spell: Spell) -> float:
+    return spell.history.clock.age(spell.history.at_start(spell) - fleet.ages.born(spell))
+
+
+def _since_new(fleet: Fleet, spell: Spell, age: float) -> float:
+    restored = fleet.ages.since_new(spell) - _age_at_start(fleet, spell)
+    return age + restored
+
+
+def path_of(fleet: Fleet, unit: Unit) -> Iterator[tuple[Event, Spell, float | None]]:
+    """Each measurement of a unit, with its spell and the unit's age. That is None if it may be another unit's."""
+    born = 0.0
+    for spell in unit.spells:
+        history = spell.history
+        # A position's path is timed by its own clock, which goes on while the unit waits for a minimal repair.
+        if fleet.follows_serials or spell is unit.spells[0]:
+            born = fleet.ages.born(spell)
+        place = history.spells.index(spell)
+        following = history.spells[place + 1] if place + 1 < len(history.spells) else None
+        for event in history.events[spell.first : None if following is None else following.first]:
+            if event.kind != "measurement":
+                continue
+            if _is_at_a_change(fleet, history, event):
+                yield event, spell, None
+                continue
+            ticks = history.clock.at_event(event)
+            if fleet.follows_serials and spell.closing is not None:
+                ticks = min(ticks, history.at_stop(spell))
+            yield event, spell, history.clock.age(ticks - born)
+
+
+def _is_at_a_change(fleet: Fleet, history: History, measurement: Event) -> bool:
+    """Whether another unit came in, or this one was restored, at the same moment."""
+    return any(
+        spell.first is not None and (spell.began in (NEW, RETURNED) or fleet.ages.share_kept(spell) < 1)
+        for spell in history.spells
+        if spell.since == measurement.date
+    )
