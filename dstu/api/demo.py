@@ -12,7 +12,8 @@ from dstu.api import record as api
 from dstu.messages.errors import InputError
 from dstu.messages.language import language
 from dstu.messages.notes import phrase
-from dstu.record.results.stored import StoredAssessment, history_text
+from dstu.record.results.history import history_text
+from dstu.record.results.stored import StoredAssessment
 
 _PLANT, _GROUP = "Made-up plant", "check-valves"
 

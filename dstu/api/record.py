@@ -13,7 +13,7 @@ from dstu.api.facts import Facts, entry_seen, flat
 from dstu.inference.resolving import check_settings
 from dstu.messages.errors import InputError
 from dstu.messages.language import language
-from dstu.messages.notes import Note, phrase, plain
+from dstu.messages.notes import Note, phrase
 from dstu.options.options import ignored
 from dstu.options.settings import Settings
 from dstu.options.signatures import takes
@@ -24,13 +24,13 @@ from dstu.record.facts.definition import Definition
 from dstu.record.facts.rules import GroupRules, parse_exclusions
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.written import Written, write
-from dstu.record.groups import group_changes, groups
+from dstu.record.groups import asking, group_changes, groups
 from dstu.record.groups.groups import Group
 from dstu.record.journal.journal import KnownAt, Signature
 from dstu.record.lives.life_table import LifeTable
 from dstu.record.lives.population import Population, group_known, load_population
 from dstu.record.results import group_studies, reassessment, staleness, studies
-from dstu.record.results.assessing import check_unit
+from dstu.record.results.basis import check_unit
 from dstu.record.results.difference import difference
 from dstu.record.results.reassessment import Reassessed
 from dstu.record.results.staleness import Standing
@@ -127,7 +127,7 @@ class Record(Facts):
         '2024-01-01'
     """
 
-    @takes({**GroupRules.declared, **Settings.declared})
+    @takes({**GroupRules.declared, **Settings.declared}, and_others=True)
     def set_group(
         self,
         name: str,
@@ -139,7 +139,8 @@ class Record(Facts):
     ) -> Group:
         """Define a group, or make a new version of it.
 
-        With `where` the group is stated anew. Without it, an existing group keeps whatever is not given.
+        With `where` the group is stated anew. Without it, an existing group keeps whatever is not given. With a
+        `question` other than life, it also takes the options of the study that answers it.
 
         Args:
             name: The group's name.
@@ -156,7 +157,7 @@ class Record(Facts):
             snapshot = Snapshot.at(connection)
             then, latest = group_changes.to_change(snapshot, name, entry_seen(snapshot, seen), is_stated)
             base = Definition() if then is None or is_stated else then.definition
-            rules["settings"] = plain(Settings.of(**{**base.settings, **given}).to_dict())
+            rules |= asking.settings_and_asked(base, rules.get("question", base.question), given)
             definition, notes = (
                 group_changes.amended(base, rules, excluded),
                 ignored(["seen"] * (seen is not None and then is None)),
@@ -166,6 +167,7 @@ class Record(Facts):
                 notes.append(group_changes.MERGED(entry=latest.entry))
             check_settings(checked := Settings.of(**definition.settings))
             check_unit(definition, checked.unit)
+            notes += asking.unused(definition)
             group = group_changes.set_group(snapshot, name, definition, latest, signature, [*rules, *given])
         return replace(group, warnings=[*notes, *group.warnings])
 

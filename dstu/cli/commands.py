@@ -1,7 +1,6 @@
 """The list of commands: dstu's own, and one for each study that is installed."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import click
 
@@ -17,6 +16,7 @@ from dstu.cli import (
     report_commands,
     serve_command,
 )
+from dstu.cli.options import load_plugins_named
 from dstu.cli.study_commands import command_of
 from dstu.messages.errors import InputError, sentences, unknown_key
 from dstu.runtime.registry import STUDIES, Registry, registry
@@ -55,11 +55,7 @@ class Commands(click.Group):
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
         if _OWN.get(args[0], _PLOT) is _PLOT:
-            # The command itself may come from a plugin's file.
-            typed = [part for word in args for part in (word.split("=", 1) if word.startswith("--plugin=") else [word])]
-            for flag, file in pairwise(typed):
-                if flag == "--plugin":
-                    registry().load_file(file)
+            load_plugins_named(args)
         return super().resolve_command(ctx, args)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:

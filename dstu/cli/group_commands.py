@@ -12,6 +12,7 @@ from dstu.cli.options import (
     flags,
     json_option,
     known_at_option,
+    load_plugins_named,
     option,
     plugin_option,
     seen_option,
@@ -20,40 +21,65 @@ from dstu.cli.options import (
 from dstu.cli.output import emit, emit_result, warn
 from dstu.messages.notes import phrase
 from dstu.messages.text import text_table
-from dstu.options.settings import Settings
 from dstu.record.facts.rules import GroupRules
+from dstu.studies.group_questions import LIFE, options_of_groups, studies_by_question
 
 
-@click.group(epilog=example("dstu group set valves --where type=check-valve --equipment valve", "dstu group list"))
+class _GroupCommands(click.Group):
+    """`set` takes the options of every question, and so is made only when it is asked for."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted([*super().list_commands(ctx), "set"])
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return set_command() if cmd_name == "set" else super().get_command(ctx, cmd_name)
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        load_plugins_named(args)
+        return super().resolve_command(ctx, args)
+
+
+@click.group(
+    cls=_GroupCommands,
+    epilog=example("dstu group set valves --where type=check-valve --equipment valve", "dstu group list"),
+)
 def group() -> None:
     """Define, list, rename and retire groups of like objects."""
 
 
-@group.command(
-    "set",
-    epilog=example(
-        "dstu group set valves --where type=check-valve --equipment valve",
-        'dstu group set valves --exclude 12 --reason "hit by a crane"',
-    ),
-)
-@click.argument("name")
-@flags(GroupRules.declared)
-@click.option("--reason", metavar="TEXT", help="Why the group changes; needed with --exclude.")
-@seen_option
-@flags(Settings.declared)
-@plugin_option
-@db_option
-@author_option
-@json_option
-def set_group(name: str, db: str | None, as_json: bool, **options: Any) -> None:
-    """Define a group, or make a new version of it.
+def set_command() -> click.Command:
+    questions = [LIFE, *studies_by_question()]
+    rules = {**GroupRules.declared, "question": GroupRules.question.but(metavar="|".join(questions))}
 
-    With --where the group is stated anew. Without it, an existing group keeps every setting that is not given.
-    An object must meet every key of --where, and any of the values given for one key.
-    """
-    made = dstu.open(db).set_group(name, **options)
-    emit(as_json, made.to_dict(), str(made))
-    warn(made.warnings)
+    @click.command(
+        "set",
+        epilog=example(
+            "dstu group set valves --where type=check-valve --equipment valve",
+            'dstu group set valves --exclude 12 --reason "hit by a crane"',
+        ),
+    )
+    @click.argument("name")
+    @flags(rules)
+    @click.option("--reason", metavar="TEXT", help="Why the group changes; needed with --exclude.")
+    @seen_option
+    @flags(options_of_groups())
+    @plugin_option
+    @db_option
+    @author_option
+    @json_option
+    def set_group(name: str, db: str | None, as_json: bool, **options: Any) -> None:
+        """Define a group, or make a new version of it.
+
+        With --where the group is stated anew. Without it, an existing group keeps every setting that is not given.
+        An object must meet every key of --where, and any of the values given for one key.
+        """
+        made = dstu.open(db).set_group(name, **options)
+        emit(as_json, made.to_dict(), str(made))
+        warn(made.warnings)
+
+    return set_group
 
 
 @group.command("list", epilog=example("dstu group list"))

@@ -1,6 +1,7 @@
 """Options that several commands share. Values pass on as typed, so Python and the shell get the same checks."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import click
@@ -11,6 +12,7 @@ from dstu.messages.language import language
 from dstu.messages.naming import as_flag
 from dstu.messages.notes import Note
 from dstu.options.option import Option
+from dstu.runtime.registry import registry
 from dstu.studies.declaration import ASSESSING, options_of
 
 REPEATED = Note("option-ignored", "{name:option} was given more than once, and only the last counts.")
@@ -43,6 +45,14 @@ def example(*lines: str) -> str:
 def _load_plugins(_context: click.Context, _parameter: click.Parameter, files: tuple[str, ...]) -> None:
     for file in files:
         dstu.load_plugin(file)
+
+
+def load_plugins_named(arguments: Sequence[str]) -> None:
+    """Before the arguments are parsed, since a command or some of its options may come from a plugin's file."""
+    typed = [part for word in arguments for part in (word.split("=", 1) if word.startswith("--plugin=") else [word])]
+    for flag, file in pairwise(typed):
+        if flag == "--plugin":
+            registry().load_file(file)
 
 
 def _speak(context: click.Context, _parameter: click.Parameter, code: str | None) -> None:

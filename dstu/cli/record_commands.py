@@ -136,7 +136,7 @@ def _emit_assessments(as_json: bool, assessments: "Reassessed") -> None:
 @json_option
 def history(name: str, db: str | None, as_json: bool) -> None:
     """List a group's assessments in order."""
-    from dstu.record.results.stored import history_text
+    from dstu.record.results.history import history_text
 
     assessments = dstu.open(db).history(name)
     emit(as_json, [each.to_dict() for each in assessments], history_text(name, assessments))

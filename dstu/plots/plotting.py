@@ -83,7 +83,13 @@ def check_request(kind: str, output: Output) -> None:
 
 
 @np.errstate(all="ignore")
-def picture(kind: str, data: Any, options: Mapping[str, Any], inherited: Mapping[str, Any] | None = None) -> Picture:
+def picture(
+    kind: str,
+    data: Any,
+    options: Mapping[str, Any],
+    inherited: Mapping[str, Any] | None = None,
+    passed_on: Mapping[str, Any] | None = None,
+) -> Picture:
     given = {name: value for name, value in options.items() if value is not None}
     if kind == HISTORY:
         raise InputError("Only a group of the record has a history. Name the group, not a file.")
@@ -97,7 +103,7 @@ def picture(kind: str, data: Any, options: Mapping[str, Any], inherited: Mapping
     if isinstance(data, Study | Fit):
         what = data.kind if isinstance(data, Study) else "fit"
         raise InputError("This is a finished {what}. Give one of its own plots and no options, or the data.", what=what)
-    context, own = prepare(question or ASSESSING, data, given, inherited)
+    context, own = prepare(question or ASSESSING, data, given, inherited, passed_on=passed_on)
     if question is not None:
         study = run(context, own)
         found = _chosen(

@@ -108,13 +108,13 @@ def calculation(document: Document, result: Assessment) -> None:
 
 
 @_as_flags
-def study(document: Document, result: Study) -> None:
+def study(document: Document, result: Study, about: Pairs = ()) -> None:
     document.heading(phrase("Conclusion"))
     document.text(result.headline, "answer")
     for caption, headings, rows in result.tables(most=10 * MOST_ROWS):
         document.table(headings, rows, caption)
     warnings(document, result.warnings)
-    if asked := _asked(result):
+    if asked := [*about, *_asked(result)]:
         document.heading(phrase("Data and settings"))
         document.table([], asked)
     if result.steps:

@@ -1,6 +1,7 @@
 """Reports from the record: on one stored result, from its stored values, or on the whole plant."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
@@ -14,9 +15,10 @@ from dstu.record.facts.snapshot import Snapshot
 from dstu.record.journal import journal
 from dstu.record.lives.derive import Life
 from dstu.record.lives.life_table import LifeTable
+from dstu.record.results.documents import plugins_of
 from dstu.record.results.group_studies import study_of
 from dstu.record.results.staleness import Standing
-from dstu.record.results.stored import SIGNED, StoredAssessment, plugins_of
+from dstu.record.results.stored import SIGNED, StoredAssessment
 from dstu.record.storage import schema
 from dstu.record.storage.database import batches
 from dstu.record.values import minute
@@ -34,17 +36,19 @@ _KEEP = phrase("Keep this document: `dstu verify --head DIGEST` shows that the r
 
 def stored_report(connection: Connection, stored: StoredAssessment, pictures: Sequence["Picture"]) -> Document:
     kept, outcome = stored.document, stored.outcome
-    title = phrase("Study of reliability") if isinstance(outcome, Study) else sections.ASSESSMENT_TITLE
+    title = phrase("Study of reliability") if stored.question is None else sections.ASSESSMENT_TITLE
     document = Document.titled(title, stored.title)
     if stored.alerts:
         document.text(" ".join(note.message for note in stored.alerts), "alert")
     if isinstance(outcome, Study):
-        sections.study(document, study_of(kept))
+        objects = _objects(Snapshot(connection, stored.known_at), kept) if stored.question else []
+        sections.study(document, replace(outcome, asked=study_of(kept).asked), objects)
     else:
         lives = LifeTable(stored.group, stored.as_of, stored.known_at, [Life(**each) for each in kept["lives"]])
         sections.conclusion(document, outcome)
         sections.data(document, _objects(Snapshot(connection, stored.known_at), kept), outcome, lives.to_lives())
         sections.calculation(document, outcome)
+    if stored.question:
         _changes(document, stored)
     sections.plots(document, pictures)
     about: list[tuple[Words, Words]] = [
@@ -145,7 +149,7 @@ def plant_report(connection: Connection, standings: Sequence[Standing]) -> Docum
     )
     document.heading(phrase("Conclusion"))
     document.text(summary, "answer")
-    headings = [phrase("Group"), phrase("As of"), phrase("Lower bound"), phrase("Verdict"), phrase("State")]
+    headings = [phrase("Group"), phrase("As of"), phrase("Answer"), phrase("Verdict"), phrase("State")]
     document.table(headings, map(_standing, standings))
     _provenance(document, connection, [], software(), [])
     return document
@@ -155,10 +159,6 @@ def _standing(standing: Standing) -> list[Words]:
     last, state = standing.assessment, standing.state
     if last is None:
         return [standing.group, "", "", "", state]
-    verdict = (
-        Note.from_dict(last.result.verdict["reason"])
-        if standing.verdict and last.result.verdict
-        else last.verdict_in_words
-    )
+    verdict = (standing.verdict and last.verdict_reason) or last.verdict_in_words
     when = phrase("{as_of} (assessment {id:d})", as_of=last.as_of, id=last.id)
     return [standing.group, when, last.answer_at_confidence, verdict, state]

@@ -4,11 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from dstu.core.protocols import Side
 from dstu.messages.language import language
 from dstu.messages.notes import Note, blocking, plain
 from dstu.messages.release_1 import STANDARD_BOUNDS
 from dstu.options.settings import OWN_LAW
 from dstu.results.brief import brief_text
+from dstu.results.conclusion import Conclusion
 from dstu.results.figures import ARGUMENTS, Figures, Indicator
 from dstu.results.layout import as_html, as_text
 from dstu.results.outcome import Outcome
@@ -35,6 +37,14 @@ class Assessment(Outcome):
         decider, lower = self.decider, self.decided().lower or None
         reason = None if lower else why_no_figure(self).english
         return {"bounds": decider and decider.bounds, "lower": lower, "reason": reason}
+
+    @property
+    def conclusion(self) -> Conclusion:
+        """The deciding figure in the form that a study's has, for listings."""
+        lead, least = self.decided(), self.verdict and self.verdict["requirement"]["least"]
+        estimate = lead.estimate if self.failures else None
+        figures = (lead.lower or None, estimate, lead.unit, lead.is_probability)
+        return Conclusion(lead.name_in_words, Side.LOWER, *figures, least or None, digits=lead.digits)
 
     def defensible(self, index: int) -> Indicator:
         """An indicator with its lower bound no higher than the cross-check's."""

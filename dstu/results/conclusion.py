@@ -6,7 +6,7 @@ from typing import Any
 
 from dstu.core.protocols import Side
 from dstu.messages.notes import Note, phrase, plain
-from dstu.results.figures import Indicator
+from dstu.results.figures import heading_of, in_words
 
 _AT_LEAST = phrase("{label} must be at least {required}")
 _AT_MOST = phrase("{label} must be at most {required}")
@@ -31,6 +31,7 @@ class Conclusion:
         is_probability: Whether it is one.
         required: What the bound must reach, or stay within.
         breach: A sentence, if a limit is known to be broken. The verdict is then `not-shown`, whatever is required.
+        digits: How many of its digits mean something.
 
     Example:
         >>> from dstu.plugin import Conclusion, Side, phrase
@@ -47,6 +48,7 @@ class Conclusion:
     is_probability: bool = False
     required: float | None = None
     breach: Note | None = None
+    digits: int = 3
 
     @property
     def _is_lower(self) -> bool:
@@ -54,8 +56,17 @@ class Conclusion:
 
     def said(self, value: float | None) -> Note:
         """A bound in words, rounded to the safe side."""
-        style = Indicator(None, None, None, "", unit=self.unit, is_share=self.is_probability)
-        return style.said(value, "down" if self._is_lower else "up")
+        return in_words(value, "down" if self._is_lower else "up", self.digits, self.unit, self.is_probability)
+
+    @property
+    def heading(self) -> Note:
+        """The label, with the unit if it has one."""
+        return heading_of(self.label, self.unit, self.is_probability)
+
+    @property
+    def nature(self) -> tuple[object, ...]:
+        """Two figures can be compared only if this is the same. The label's values may name different units."""
+        return self.label.template, self.side, self.unit, self.is_probability
 
     @property
     def in_words(self) -> Note:
@@ -70,9 +81,19 @@ class Conclusion:
     def requirement(self) -> Note | None:
         if self.required is None:
             return None
-        required = Note("", "{value:given} {unit}" if self.unit and not self.is_probability else "{value:given}")
-        said = _AT_LEAST if self._is_lower else _AT_MOST
-        return said(label=self.label, required=required(value=self.required, unit=self.unit))
+        return (_AT_LEAST if self._is_lower else _AT_MOST)(label=self.label, required=self.required_in_words)
+
+    @property
+    def required_in_words(self) -> Note:
+        said = Note("", "{value:given} {unit}" if self.unit and not self.is_probability else "{value:given}")
+        return said(value=self.required, unit=self.unit)
+
+    @property
+    def margin(self) -> float | None:
+        """How many times over the bound meets the requirement. For a probability near 1 that would say little."""
+        if not (self.required and self.bound is not None) or (self.is_probability and self._is_lower):
+            return None
+        return self.bound / self.required if self._is_lower else self.required / max(self.bound, 1e-300)
 
     def verdict(self, blocked: bool = False) -> Note | None:
         """Its code is the outcome. `blocked` says that a warning rules out relying on the bound."""
@@ -89,10 +110,11 @@ class Conclusion:
         verdict = self.verdict(blocked)
         own = {each.name: plain(getattr(self, each.name)) for each in fields(self)}
         judged = {"verdict": verdict and verdict.code, "reason": verdict and verdict.to_dict()}
-        return own | {"side": "lower" if self._is_lower else "upper"} | judged
+        return own | {"side": Side(self.side).name.lower()} | judged
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> "Conclusion":
         own = {each.name: stored[each.name] for each in fields(cls)}
-        notes = {name: own[name] and Note("", **own[name]) for name in ("label", "breach")}
-        return cls(**own | notes | {"side": Side.LOWER if stored["side"] == "lower" else Side.UPPER})
+        own |= {name: own[name] and Note("", **own[name]) for name in ("label", "breach")}
+        own["side"] = Side[own["side"].upper()]
+        return cls(**own)

@@ -67,16 +67,11 @@ class Indicator(Interval):
     @property
     def heading(self) -> Note:
         """The name, with the unit if it has one."""
-        name = self.name_in_words
-        return name if self.is_probability or not self.unit else phrase("{name}, {unit}", name=name, unit=self.unit)
+        return heading_of(self.name_in_words, self.unit, self.is_probability)
 
     def said(self, value: float | None, rounding: numbers.Rounding = "nearest") -> Note:
         """What `show` gives, with the unit, as words for a note."""
-        style = {"nearest": "rough", "down": "lower", "up": "upper"}[rounding]
-        if self.is_probability:
-            return Note("", f"{{value:{style}-chance}}".replace("rough-", ""))(value=value)
-        unit = " {unit}" if self.unit and value is not None else ""
-        return Note("", f"{{value:{style}{self.digits}}}{unit}")(value=value, unit=self.unit)
+        return in_words(value, rounding, self.digits, self.unit, self.is_probability)
 
     def show(self, value: float | None, rounding: numbers.Rounding = "nearest") -> str:
         """A value of this indicator, with no more digits than mean something."""
@@ -129,6 +124,18 @@ class Figures:
         return cls(
             stored["bounds"], {name: Interval(**each) for name, each in stored["parameters"].items()}, indicators
         )
+
+
+def heading_of(name: Note, unit: str, is_probability: bool) -> Note:
+    return name if is_probability or not unit else phrase("{name}, {unit}", name=name, unit=unit)
+
+
+def in_words(value: float | None, rounding: numbers.Rounding, digits: int, unit: str, is_probability: bool) -> Note:
+    style = {"nearest": "rough", "down": "lower", "up": "upper"}[rounding]
+    if is_probability:
+        return Note("", f"{{value:{style}-chance}}".replace("rough-", ""))(value=value)
+    named = " {unit}" if unit and value is not None else ""
+    return Note("", f"{{value:{style}{digits}}}{named}")(value=value, unit=unit)
 
 
 def symbol(parameter: str) -> str:

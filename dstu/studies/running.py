@@ -22,13 +22,20 @@ def prepare(
     given: Mapping[str, Any],
     inherited: Mapping[str, Any] | None = None,
     groups: Groups | None = None,
+    passed_on: Mapping[str, Any] | None = None,
 ) -> tuple[Context, Options]:
-    """The context and the question's own options, from those that were `given` over those `inherited` from a group."""
+    """The context and the question's own options, from those that were `given` over those `inherited` from a group.
+
+    `passed_on` are values for its own options, from the group's question.
+    """
     check_declaration(question)
-    own = {name: value for name, value in given.items() if name in question.options.declared}
-    rest = {name: value for name, value in given.items() if name not in own}
-    context, options = Context(question, data, rest, inherited, groups), question.options.of(**own)
-    context.given += options.given
+    own = {name: value for name, value in given.items() if name in question.options.declared and value is not None}
+    rest = {name: value for name, value in given.items() if name not in question.options.declared}
+    context, options = (
+        Context(question, data, rest, inherited, groups),
+        question.options.of(**{**(passed_on or {}), **own}),
+    )
+    context.given += [name for name in options.given if name in own]
     return context, options
 
 

@@ -8,7 +8,6 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 from dstu.core.question import Shared
 from dstu.messages.errors import InputError
 from dstu.options.option import Option
-from dstu.options.settings import Settings
 from dstu.record.facts.rules import GroupRules
 from dstu.studies.declaration import ASSESSING, options_of
 from dstu.tables.options import OF_LOGS, ReadOptions
@@ -95,8 +94,10 @@ class Plant(Allowed):
     plant: str
 
 
-@with_options(GroupRules.declared, Settings.declared)
+@with_options(GroupRules.declared)
 class Group(Reason):
+    """What any group takes, besides the settings and its question's options."""
+
     name: str
     seen: int | None = None
 

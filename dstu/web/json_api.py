@@ -13,6 +13,7 @@ from dstu.core.question import Question
 from dstu.options.content import Content
 from dstu.runtime.registry import registry
 from dstu.studies.declaration import options_of
+from dstu.studies.group_questions import options_of_groups
 from dstu.web import allowed
 from dstu.web.drawing import Format, report_file
 from dstu.web.site import Site
@@ -141,11 +142,6 @@ def groups(record: Record, retired: bool = False) -> list[Json]:
     return [group.to_dict() for group in record.groups(retired=retired)]
 
 
-@router.post("/groups", summary="Define or change a group")
-def set_group(author: Author, record: Record, given: allowed.Group) -> Json:
-    return record.set_group(author=author, **given.options()).to_dict()
-
-
 @router.post("/groups/rename", summary="Give a group another name")
 def rename_group(author: Author, record: Record, given: allowed.Renaming) -> Json:
     return record.rename_group(author=author, **given.options()).to_dict()
@@ -219,7 +215,7 @@ def verify(record: Record, replay: bool = False, head: str | None = None) -> Jso
 
 
 def study_routes() -> APIRouter:
-    """One for each study that is installed, made from its declaration."""
+    """One for each study that is installed, made from its declaration, and the one that takes their options."""
     routes, taken = (
         APIRouter(prefix=router.prefix, responses=router.responses),
         {getattr(each, "path", "") for each in router.routes},
@@ -229,7 +225,16 @@ def study_routes() -> APIRouter:
             routes.post(f"/{question.key}", summary=question.title.removesuffix("."), name=question.key)(
                 _route(question)
             )
+    routes.post("/groups", summary="Define or change a group")(_group_route())
     return routes
+
+
+def _group_route() -> Callable[..., Json]:
+    def set_group(author: Author, record: Record, given: allowed.Group) -> Json:
+        return record.set_group(author=author, **given.options()).to_dict()
+
+    set_group.__annotations__["given"] = allowed.with_options(options_of_groups())(allowed.Group)
+    return set_group
 
 
 def _route(question: Question) -> Callable[..., Json]:

@@ -7,13 +7,14 @@ import dstu
 from dstu.core.question import Shared
 from dstu.messages.naming import as_flag
 from dstu.messages.notes import Note, phrase, plain, styled
-from dstu.messages.translation import translated
+from dstu.messages.translation import translated, word
 from dstu.options.option import Option
 from dstu.options.settings import Settings
 from dstu.record.facts import listings, summaries
 from dstu.record.facts.rules import GroupRules
 from dstu.runtime.registry import registry
 from dstu.studies import declaration
+from dstu.studies.group_questions import LIFE, studies_by_question
 from dstu.tables.options import ReadOptions
 
 TYPED = summaries.TYPED
@@ -91,10 +92,13 @@ def field(key: str) -> str:
 
 
 def choices(words: Mapping[str, Note]) -> dict[str, str]:
-    return {key: word.message for key, word in words.items()}
+    return {key: each.message for key, each in words.items()}
 
 
 def installed(kind: str) -> dict[str, str]:
+    if kind == "question":
+        titles = {LIFE: declaration.ASSESSING.title} | {key: each.title for key, each in studies_by_question().items()}
+        return {key: f"{key}: {word('title', title)}" for key, title in titles.items()}
     found = [each for each in (dstu.catalogue() if kind == "equipment" else dstu.plugins()) if each["kind"] == kind]
     return {each["key"]: f"{each['key']}: {translated(each['title'])}" for each in found}
 
@@ -115,7 +119,7 @@ def same(names: Iterable[str]) -> dict[str, str]:
 
 
 def label_of(option: Option[Any]) -> str:
-    return option.label.message if option.label else option.name.replace("_", " ").capitalize()
+    return option.label.message if option.label else option.name.rpartition(".")[2].replace("_", " ").capitalize()
 
 
 def hint_of(option: Option[Any]) -> str:

@@ -31,7 +31,9 @@ def stored(value):
 
 
 def from_the_shell(command, option, value):
-    found = root.commands["group"].commands["set"] if command == "group set" else root.get_command(None, command)
+    found = (
+        root.commands["group"].get_command(None, "set") if command == "group set" else root.get_command(None, command)
+    )
     context = found.make_context(command, shlex.split(option.as_flags(value)), resilient_parsing=True)
     return context.params[option.name]
 

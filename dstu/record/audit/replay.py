@@ -20,14 +20,15 @@ from dstu.record.facts.snapshot import Snapshot
 from dstu.record.lives.life_table import observed
 from dstu.record.lives.population import population_behind
 from dstu.record.results import group_studies, studies
+from dstu.record.results.documents import plugins_of, question_of
 from dstu.record.results.staleness import changed_software
-from dstu.record.results.stored import plugins_of
 from dstu.record.storage import schema
 from dstu.record.storage.database import Database
 from dstu.record.storage.schema import ASSESSMENT
 from dstu.results.study import Study
 from dstu.runtime.progress import tracked
 from dstu.runtime.registry import registry
+from dstu.studies.group_questions import LIFE
 
 EXACT = 1e-6
 SIMULATED = 1e-2
@@ -126,8 +127,13 @@ def _figures(snapshot: Snapshot, stored: Mapping[str, Any]) -> Iterator[_Compare
         again = group_studies.run(snapshot, kind, group, as_of, options, _defaults(stored))[1]["result"]
         yield _Compared("result", Study.from_dict(stored["result"]).values, again, SIMULATED)
         return
-    table = population_behind(snapshot, stored).life_table()
+    population = population_behind(snapshot, stored)
+    table = population.life_table()
     yield _Compared("lives", stored["lives"], plain(table.to_list()), EXACT)
+    if question_of(stored) != LIFE:
+        again = group_studies.answered(population, _defaults(stored))["result"]
+        yield _Compared("result", Study.from_dict(stored["result"]).values, again, SIMULATED)
+        return
     with tracing(_defaults(stored)):
         then, now = stored["result"], Fit(observed(table).lives, Settings.of(**stored["settings"])).assessment.to_dict()
     for key in _OF_AN_ASSESSMENT:

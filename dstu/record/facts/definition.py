@@ -1,13 +1,16 @@
 """What a group says: which objects, how their lives are counted, and how they are assessed."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
 from dstu.messages.errors import InputError
+from dstu.options.option import Option
 from dstu.options.settings import Settings
 from dstu.record.facts.rules import GroupRules
+from dstu.studies.group_questions import LIFE, options_for_groups, studies_by_question
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,9 @@ class Definition:
     """The options of `dstu assess` that were given."""
     follow: str = "position"
     overhaul_restores: float | None = None
+    question: str = LIFE
+    asked: Mapping[str, Any] = field(default_factory=dict)
+    """The own options of the study that answers the question."""
 
     def __post_init__(self) -> None:
         if self.duty is not None and self.clock != "operating":
@@ -52,8 +58,25 @@ class Definition:
         """Each option that differs from its default, as it is typed in a shell."""
         rules = {name: value for name in GroupRules.declared if (value := getattr(self, name)) != getattr(_PLAIN, name)}
         typed = {name: GroupRules.declared[name].as_flags(value) for name, value in rules.items()}
+        typed |= self._asked_as_flags()
         return typed | {name: Settings.declared[name].as_flags(value) for name, value in sorted(self.settings.items())}
 
+    def _asked_as_flags(self) -> dict[str, str]:
+        """A record must be readable without the plugin, so its options may be unknown."""
+        study = studies_by_question().get(self.question) if self.asked else None
+        known = options_for_groups(study) if study else {}
+        return {
+            name: (known.get(name) or _UNKNOWN.but(name=name)).as_flags(value)
+            for name, value in sorted(self.asked.items())
+        }
 
+    @property
+    def requirement(self) -> str | None:
+        """As it is given to `--require`."""
+        typed = self.options().get("require")
+        return typed and typed.removeprefix("--require ")
+
+
+_UNKNOWN = Option.text("VALUE", "").but(write=lambda value: [value if isinstance(value, str) else json.dumps(value)])
 _PLAIN = Definition()
 _FORMAT_1 = ("where", "clock", "duty", "mode", "survivors", "after_failure", "exclude", "settings")

@@ -35,6 +35,8 @@ RESTORATIONS = ("minimal-repair", "repair", "replacement", "overhaul")
 DEMANDS = ("demand", "failed-demand")
 GAPS = ("unwatched-start", "unwatched-end")
 NO_EFFECT = ("defect", "measurement", *DEMANDS)
+FINDINGS = ("measurement", "failed-demand")
+"""No life depends on these, yet they may be bad news to a group that asks another question."""
 
 WHOLE_PLANT = "*"
 """The tag of a gap in the log of every object of a plant, even those that are added later."""

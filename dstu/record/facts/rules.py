@@ -90,6 +90,11 @@ class GroupRules(Options):
         write=lambda where: [f"{key}={value}" for key, each in sorted(where.items()) for value in each],
         repeats=True,
     )
+    question = (
+        Option.text("QUESTION", "What the group asks: life, or the question of a study. Default: life.")
+        .but(choices="question")
+        .labelled(phrase("Question"))
+    )
     clock = Option.choice(
         {
             "calendar": phrase("Calendar hours"),

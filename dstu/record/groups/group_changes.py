@@ -28,6 +28,8 @@ from dstu.record.merging import Cells, ConflictError, merge
 from dstu.record.storage import schema
 from dstu.record.storage.schema import ANY_ENTRY
 
+_BY_OPTION = ("settings", "asked")
+
 UNMATCHED = Note("unmatched-where", "No object of the group has {conditions}. Check the spelling and the letter case.")
 EMPTY = Note("empty-group", "No object meets --where yet, so the group has no lives. Check the values' spelling.")
 DROPPED = Note(
@@ -82,8 +84,13 @@ def to_change(snapshot: Snapshot, name: str, seen: int | None, is_stated: bool) 
 def merged(then: Group, latest: Group, wanted: Definition) -> Definition:
     """The changes from the version that was seen to the `wanted` one, with whatever has been changed since."""
     cells, conflicts = merge(_cells(then.definition), _cells(latest.definition), _cells(wanted))
+    # One question's options mean nothing to another.
+    if len({_aim(each) for each in (then.definition, latest.definition, wanted)}) > 2 and (
+        latest.definition.question != wanted.question
+    ):
+        conflicts = ["question"]
     if conflicts:
-        options = dict.fromkeys(name.split()[-1 if name.startswith("settings") else 0] for name in conflicts)
+        options = dict.fromkeys(name.split()[-1 if name.startswith(_BY_OPTION) else 0] for name in conflicts)
         raise ConflictError(
             "Entry {entry} has changed {changed:option} of the group since you saw it. It is now: {options}. Nothing "
             "was written. Look at it again, and repeat what is still needed.",
@@ -91,17 +98,21 @@ def merged(then: Group, latest: Group, wanted: Definition) -> Definition:
             changed=list(options),
             options=latest.options,
         )
-    parted: dict[str, dict[str, Any]] = {"": {}, "settings": {}, "exclude": {}}
+    parted: dict[str, dict[str, Any]] = {name: {} for name in ("", "exclude", *_BY_OPTION)}
     for name, cell in cells.items():
         if cell is not None:
             parted[name.rpartition(" ")[0]][name.rpartition(" ")[2]] = cell
     excluded = {int(event): reason for event, reason in parted["exclude"].items()}
-    return amended(Definition(**parted[""], settings=parted["settings"]), {}, excluded)
+    return amended(Definition(**parted[""], settings=parted["settings"], asked=parted["asked"]), {}, excluded)
+
+
+def _aim(definition: Definition) -> str:
+    return to_json([definition.question, definition.asked, definition.settings.get("require")])
 
 
 def _cells(definition: Definition) -> Cells:
-    cells = {name: cell for name, cell in asdict(definition).items() if name not in ("settings", "exclude")}
-    cells |= {f"settings {name}": cell for name, cell in definition.settings.items()}
+    cells = {name: cell for name, cell in asdict(definition).items() if name not in (*_BY_OPTION, "exclude")}
+    cells |= {f"{part} {name}": cell for part in _BY_OPTION for name, cell in getattr(definition, part).items()}
     return cells | {f"exclude {event}": reason for event, reason in definition.excluded.items()}
 
 

@@ -1,27 +1,26 @@
-"""Assesses a group's lives, and makes the document that the record keeps of it."""
+"""Answers a group's question, and makes the document that the record keeps of it."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from dstu.inference.fit import Fit
-from dstu.inference.resolving import resolved
 from dstu.messages.errors import DstuError, InputError, PluginError
 from dstu.messages.language import language
 from dstu.messages.notes import Note, phrase, plain
 from dstu.options.settings import Settings
-from dstu.provenance.method import method
-from dstu.provenance.software import software
-from dstu.provenance.trace import Trace, tracing
-from dstu.record.facts.definition import Definition
-from dstu.record.facts.kinds import FAILURES
+from dstu.provenance.trace import tracing
+from dstu.record.facts.kinds import FINDINGS, Event
 from dstu.record.lives.life_table import LifeTable, observed
 from dstu.record.lives.population import Population
+from dstu.record.results.basis import about, basis, provenance, resolved_settings
+from dstu.record.results.group_studies import answered
 from dstu.record.values import some
 from dstu.results.assessment import Assessment
-from dstu.tables.vocabulary import bare, meanings
-
-METER_UNIT = "meter units"
+from dstu.results.conclusion import Conclusion
+from dstu.studies.group_questions import LIFE
 
 EXCLUDED = Note(
     "excluded-failures",
@@ -34,89 +33,92 @@ CONDITION_REMOVALS = Note(
     "Counted as failures: {answer}",
     severity="limits",
 )
-
-
-def check_unit(definition: Definition, unit: object) -> None:
-    if unit is not None and definition.clock != "meter" and meanings("units").get(bare(str(unit))) not in ("h", "год"):
-        raise InputError(
-            "The {clock} clock counts hours, and --unit {unit} would only mislabel them. Give --unit h.",
-            clock=definition.clock,
-            unit=unit,
-        )
-
-
-def own_settings(definition: Definition) -> dict[str, Any]:
-    return {**({"unit": METER_UNIT} if definition.clock == "meter" else {}), **definition.settings}
-
-
-def resolved_settings(definition: Definition) -> Settings:
-    return resolved(Settings.of(**own_settings(definition)))
-
-
-def basis(population: Population, table: LifeTable, settings: Settings) -> dict[str, Any]:
-    """All that an answer depends on."""
-    excluded = population.group.definition.excluded
-    return {
-        "definition": population.group.definition.to_dict(),
-        "settings": plain(settings.to_dict()),
-        "objects": [position.number for position in population.positions],
-        "lives": table.to_list(),
-        "excluded": [
-            {"event": event.number, "tag": position.tag, "date": event.date, "reason": excluded[event.number]}
-            for position, event in population.observed(*FAILURES)
-            if event.number in excluded
-        ],
-        "condition_removals": [
-            {"event": event.number, "tag": position.tag, "date": event.date}
-            for position, event in population.observed("condition-removal")
-        ],
-        "plants": sorted({position.plant for position in population.positions}),
-    }
-
-
-def provenance(trace: Trace) -> dict[str, Any]:
-    """What any stored result pins besides its settings, so that it can be made again."""
-    return {"software": software(), "method_version": method().version, "defaults": plain(trace.defaults)}
-
-
-def about(population: Population) -> dict[str, Any]:
-    """What a stored result's entry says of it."""
-    group = population.group
-    return {
-        "group": group.name,
-        "group_version": group.version,
-        "as_of": population.as_of,
-        "known_at": population.known_at,
-    } | ({"group_key": group.key} if group.key != group.name else {})
+UNREAD = Note(
+    "events-not-read",
+    "This group asks about life, so it does not read its events of the kind {kinds} ({count}). To judge those too, "
+    "define a group of the same objects with another --question.",
+)
+_NO_ANSWER = phrase("there is no answer. {error}")
 
 
 @language("en")
 def assessed(population: Population) -> tuple[dict[str, Any], dict[str, Any]]:
     """An assessment's heading and document: its basis, its result, and those that other readings of the facts give."""
-    table, settings = population.life_table(), resolved_settings(population.group.definition)
-    given = basis(population, table, settings)
+    table = population.life_table()
+    facts = basis(population, table)
+    if population.group.definition.question == LIFE:
+        return about(population), facts | _of_lives(population, table, facts)
+    return about(population), facts | _by_a_study(population, facts)
+
+
+def _of_lives(population: Population, table: LifeTable, facts: Mapping[str, Any]) -> dict[str, Any]:
+    settings = resolved_settings(population.group.definition)
     with tracing() as trace:
         result = _assess(table, settings)
     alternatives, notes = [], []
-    for note, facts, derive in [
-        (EXCLUDED, given["excluded"], partial(population.life_table, count_excluded=True)),
+    for note, cases, derive in [
+        (EXCLUDED, facts["excluded"], partial(population.life_table, count_excluded=True)),
         (
             CONDITION_REMOVALS,
-            given["condition_removals"],
+            facts["condition_removals"],
             partial(population.life_table, count_condition_removals=True),
         ),
     ]:
-        if facts:
+        if cases:
             alternative, answer = _alternative(derive, settings)
             alternatives.append({"code": note.code, **alternative})
-            notes.append(note(count=len(facts), cases=some(facts, _case), answer=answer))
-    return about(population), {
-        **given,
+            notes.append(note(count=len(cases), cases=some(cases, _case), answer=answer))
+    if unread := Counter(event.kind for _, event in population.observed(*FINDINGS)):
+        notes.append(UNREAD(kinds=sorted(unread), count=unread.total()))
+    return {
         **provenance(trace),
-        "seed": given["settings"].get("seed"),
+        "settings": plain(settings.to_dict()),
+        "seed": settings.seed,
         "result": result.with_warnings(notes).to_dict(),
         "alternatives": alternatives,
     }
+
+
+def _by_a_study(population: Population, facts: Mapping[str, Any]) -> dict[str, Any]:
+    document = answered(population)
+    own = _conclusion(document["result"])
+    alternatives = []
+    for note, cases, counted in [
+        (EXCLUDED, facts["excluded"], _with_excluded),
+        (CONDITION_REMOVALS, facts["condition_removals"], _with_removals_as_failures),
+    ]:
+        if not cases:
+            continue
+        try:
+            result, error = answered(counted(population))["result"], None
+        except InputError as refusal:
+            result, error = None, refusal.note
+        # A question may not look at failures at all.
+        if result is None or _conclusion(result).bound != own.bound:
+            answer = (
+                _NO_ANSWER(error=error) if result is None else phrase("{answer}.", answer=_conclusion(result).in_words)
+            )
+            alternatives.append({"code": note.code, "lives": None, "result": result, "error": error and error.english})
+            document["result"]["warnings"].append(
+                note(count=len(cases), cases=some(cases, _case), answer=answer).to_dict()
+            )
+    return document | {"alternatives": alternatives}
+
+
+def _conclusion(result: Mapping[str, Any]) -> Conclusion:
+    return Conclusion.from_dict(result["conclusion"])
+
+
+def _with_excluded(population: Population) -> Population:
+    group = population.group
+    return replace(population, group=replace(group, definition=replace(group.definition, exclude=[])))
+
+
+def _with_removals_as_failures(population: Population) -> Population:
+    def counted(event: Event) -> Event:
+        return event._replace(kind="failure") if event.kind == "condition-removal" else event
+
+    return replace(population, events={number: list(map(counted, own)) for number, own in population.events.items()})
 
 
 def attempt(population: Population) -> tuple[str, tuple[dict[str, Any], dict[str, Any]] | DstuError]:
@@ -137,8 +139,7 @@ def _alternative(derive: Callable[[], LifeTable], settings: Settings) -> tuple[d
         table = derive()
         result = _assess(table, settings)
     except InputError as error:
-        none = phrase("there is no answer. {error}", error=error.note)
-        return {"lives": None, "result": None, "error": error.note.english}, none
+        return {"lives": None, "result": None, "error": error.note.english}, _NO_ANSWER(error=error.note)
     return {"lives": table.to_list(), "result": result.to_dict(), "error": None}, result.answer
 
 

@@ -16,6 +16,7 @@ from dstu.record.facts.versions import ATTRIBUTE, Histories
 from dstu.record.merging import Cells, differing
 from dstu.record.storage import schema
 from dstu.record.storage.database import batches
+from dstu.studies.group_questions import LIFE
 
 _FEW_EVENTS = 500
 
@@ -41,6 +42,9 @@ def corrections_since(connection: Connection, stored: Mapping[str, Any]) -> list
 
 
 def _matters(then: Cells, now: Cells, definition: Mapping[str, Any]) -> bool:
+    if definition.get("question", LIFE) != LIFE and "kind" in then:
+        # A study may read anything of an event but its words.
+        return bool(set(differing(then, now)) - {"note"})
     if {then.get("kind"), now.get("kind")} <= {*NO_EFFECT}:
         return False
     fields = {"void", "object", "date", "kind", "commissioned", "observed_from", ATTRIBUTE + WATCHED}

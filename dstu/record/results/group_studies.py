@@ -8,21 +8,24 @@ from typing import Any
 
 import pandas as pd
 
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, PluginError
 from dstu.messages.language import language
 from dstu.messages.notes import plain
 from dstu.options.content import Content
+from dstu.options.options import Options
 from dstu.options.values import built_in
-from dstu.provenance.trace import tracing
+from dstu.provenance.trace import Trace, tracing
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.lives.observations import GroupObservations
 from dstu.record.lives.population import Population, load_population
-from dstu.record.results.assessing import about, check_unit, own_settings, provenance
+from dstu.record.results.basis import about, check_unit, own_settings, provenance
 from dstu.record.values import Moment
 from dstu.results.study import Study
 from dstu.studies import running
 from dstu.studies.asked import described, in_force
+from dstu.studies.context import Context
 from dstu.studies.declaration import load_plugins, options_of, question_for
+from dstu.studies.group_questions import passed_on, study_for
 from dstu.studies.running import prepare
 from dstu.tables import frames
 from dstu.tables.reader import load_file
@@ -91,24 +94,47 @@ def run(
 
     heading = {"group": None, "group_version": None, "as_of": as_of, "known_at": snapshot.known_at}
     with tracing(defaults) as trace:
-        question, data, inherited = question_for(kind), given.pop("data", None), None
+        question, data, inherited, own = question_for(kind), given.pop("data", None), None, None
         if group is not None:
             if data is not None or not question.data.is_table:
                 raise InputError(
                     "Give a file or a group, not both." if question.data.is_table else "This study takes no --group."
                 )
             (data, inherited), heading = of_group(group), about(used[0])
-        context, own = prepare(question, data, given, inherited, of_group)
-        study = running.run(context, own)
-        settings = plain(_packed(in_force(context, own, study)))
+            own = passed_on(used[0].group.definition.question, used[0].group.definition.asked, question)
+        found = _found(*prepare(question, data, given, inherited, of_group, own), trace)
     return heading | {"kind": question.key}, {
         "options": options,
-        "settings": settings,
-        **({"seed": settings["seed"]} if "seed" in settings else {}),
         "definition": used[0].group.definition.to_dict() if group else None,
         "objects": sorted({position.number for each in used for position in each.positions}),
+        **found,
+    }
+
+
+@language("en")
+def answered(population: Population, defaults: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """The study that answers a group's own question, as part of a document. It needs no database."""
+    definition = population.group.definition
+    with tracing(defaults) as trace:
+        question = question_for(study_for(definition.question).key)
+        inherited, data = own_settings(definition), GroupObservations(population)
+        found = _found(*prepare(question, data, {}, inherited, passed_on=definition.asked), trace)
+    if not isinstance(stated := found["result"].get("conclusion"), dict) or "verdict" not in stated:
+        raise PluginError(
+            "The study {key} gave no Conclusion, which a group's question needs. Correct its `answer`.",
+            key=question.key,
+        )
+    return {"options": {}, **found}
+
+
+def _found(context: Context, own: Options, trace: Trace) -> dict[str, Any]:
+    study = running.run(context, own)
+    settings = plain(_packed(in_force(context, own, study)))
+    return {
+        "settings": settings,
+        **({"seed": settings["seed"]} if "seed" in settings else {}),
         **provenance(trace),
-        "made_by": trace.plugins.pop(("study", question.key)),
+        "made_by": trace.plugins.pop(("study", context.question.key)),
         "plugins": list(trace.plugins.values()),
         "result": study.to_dict(),
     }

@@ -13,7 +13,8 @@ from dstu.record.journal import journal
 from dstu.record.journal.journal import DamagedEntry, Signature
 from dstu.record.lives.population import Population, group_known, load_population
 from dstu.record.results import assessing, staleness, studies
-from dstu.record.results.stored import StoredAssessment, changes
+from dstu.record.results.changes import changes
+from dstu.record.results.stored import StoredAssessment
 from dstu.record.storage.database import Database
 from dstu.record.storage.schema import ASSESSMENT
 from dstu.record.values import Moment
@@ -130,7 +131,7 @@ def _store(
             before = studies.load(connection, (current or made[-1]).id) if made else None
         if in_a_batch and before and current and _repeats_withdrawn(now, current, before, document):
             document["result"]["warnings"].append(staleness.REPEATS_WITHDRAWN(id=current.id).to_dict())
-        document["changes"] = changes(before, about | document)
+        document["changes"] = changes(before, about | document | {"kind": ASSESSMENT})
         then = Snapshot(connection, about["known_at"], memo)
         what_if = currency.why_what_if(then, document["plants"], about["as_of"], None, current)
         study, written = studies.store(
@@ -146,4 +147,7 @@ def _repeats_withdrawn(
 ) -> bool:
     """A batch must not take a withdrawal back by itself."""
     last = currency.assessed(now, current)
-    return bool(last and last.withdrawn) and all(before[key] == plain(new[key]) for key in ("lives", "settings"))
+    is_same = all(before[key] == plain(new[key]) for key in ("lives", "settings"))
+    # A study may rest on more than lives.
+    is_same &= before["result"].get("conclusion") == new["result"].get("conclusion")
+    return bool(last and last.withdrawn) and is_same

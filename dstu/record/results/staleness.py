@@ -12,9 +12,9 @@ from sqlalchemy import case, func, select
 from dstu.messages.errors import InputError
 from dstu.messages.language import language
 from dstu.messages.notes import Note, blocking, phrase
-from dstu.options import requirement
 from dstu.provenance.software import software
-from dstu.record.facts.kinds import FAILURES, REMOVALS
+from dstu.record.facts.definition import Definition
+from dstu.record.facts.kinds import FAILURES, FINDINGS, REMOVALS
 from dstu.record.facts.selection import select_positions
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.groups import currency, groups
@@ -23,12 +23,14 @@ from dstu.record.groups.currency import WHY_WHAT_IF, Made, current_among
 from dstu.record.groups.groups import Group
 from dstu.record.journal.journal import DamagedEntry
 from dstu.record.results import studies
-from dstu.record.results.stored import History, State, StoredAssessment, plugins_of
+from dstu.record.results.documents import plugins_of
+from dstu.record.results.stored import History, State, StoredAssessment
 from dstu.record.storage import schema
 from dstu.record.storage.database import batches
 from dstu.record.storage.schema import ASSESSMENT
 from dstu.record.values import MOST_NAMED, Moment
 from dstu.runtime.registry import registry
+from dstu.studies.group_questions import LIFE
 
 _FEW_EVENTS = 5_000
 
@@ -59,6 +61,11 @@ UNCOUNTED = Note(
     "Failures after {as_of} are known, and are not counted: {failures}, the last on {last}. If that date is right, say "
     "up to when the log is complete, with `dstu through`, and reassess.",
 )
+UNSEEN = Note(
+    "events-after-as-of",
+    "Events of the kind {kinds} after {as_of} are known, and are not counted: {count}, the last on {last}. Say up "
+    "to when the log is complete, with `dstu through`, and reassess.",
+)
 UNSHOWN = Note("verdict-undercut", "So the requirement no longer counts as shown.")
 UNAPPROVED = Note("verdict-undercut", "So the requirement counts as shown only once the assessment is approved.")
 REPEATS_WITHDRAWN = Note(
@@ -79,6 +86,7 @@ class Standing:
     group: str
     assessment: StoredAssessment | None
     reasons: Sequence[Note]
+    question: str = LIFE
 
     @property
     def out_of_date(self) -> bool:
@@ -107,22 +115,24 @@ class Standing:
             "doubts": [doubt.to_dict() for doubt in self.doubts],
             "assessment": last and last.id,
             "as_of": last and last.as_of,
+            "question": self.question,
             "answer": last and last.answer.message,
-            "confidence": last and last.document["result"]["confidence"],
+            "confidence": last and last.confidence,
             "verdict": self.verdict,
             "mark": last and last.mark,
         }
 
 
 def standing(snapshot: Snapshot, group: Group) -> Standing:
-    made = currency.assessments(snapshot, group.key, all=False)
+    made, question = currency.assessments(snapshot, group.key, all=False), group.definition.question
     if (current := current_among(made)) is None:
-        return Standing(group.name, None, [ONLY_WHAT_IFS(why=WHY_WHAT_IF[made[-1].what_if]) if made else NEVER])
+        never = ONLY_WHAT_IFS(why=WHY_WHAT_IF[made[-1].what_if]) if made else NEVER
+        return Standing(group.name, None, [never], question)
     try:
         stored = _judged(snapshot, studies.read(snapshot.connection, current.id), group, current, current)
     except DamagedEntry as damage:
-        return Standing(group.name, None, [damage.note])
-    return Standing(group.name, stored, stored.state.reasons)
+        return Standing(group.name, None, [damage.note], question)
+    return Standing(group.name, stored, stored.state.reasons, question)
 
 
 def history(snapshot: Snapshot, group: Group) -> History:
@@ -186,7 +196,7 @@ def _judged(
 def _needs_approval(stored: StoredAssessment, doubts: Sequence[Note]) -> bool:
     """Whether it repeats a withdrawn one, or its --mode counts none of the failures that there are."""
     grave = {each.code for each in doubts if each.code == REPEATS_WITHDRAWN.code}
-    if not stored.document["result"]["failures"]:
+    if all(life["right"] is None for life in stored.document["lives"]):
         grave |= {each.code for each in doubts if each.code == "unseen-mode" and each.values["seen"]["values"]}
     return bool(grave - {each["code"] for mark in stored.marks[-1:] for each in mark["despite"]})
 
@@ -216,6 +226,8 @@ class _Comparison:
     ) -> None:
         self.snapshot, self.group, self.stored = snapshot, group, last.document
         self.reasons: list[Note] = [RETIRED] if group.retired else []
+        self.is_of_now = last.question != LIFE
+        """Whether it says how the units stand at its date, which time and any new event can change."""
         self.undercuts = False
         """Whether something is known that could take the verdict from shown."""
         self.has_news = group.retired
@@ -237,10 +249,8 @@ class _Comparison:
 
     def _settings(self) -> None:
         if (then := self.stored["group_version"]) != self.group.version:
-            settings = self.stored["definition"]["settings"], self.group.definition.settings
-            old, new = (
-                requirement.typed(each["require"]) if "require" in each else phrase("none") for each in settings
-            )
+            both = Definition(**self.stored["definition"]), self.group.definition
+            old, new = (each.requirement or phrase("none") for each in both)
             changed = NEW_VERSION if old == new else NEW_REQUIREMENT
             self._add(changed(then=then, now=self.group.version, old=old, new=new), True)
 
@@ -251,7 +261,7 @@ class _Comparison:
         except InputError:
             as_of = then
         if as_of != then:
-            self._add((NEW_TIME if as_of > then else MOVED_BACK)(then=then, now=as_of), as_of < then)
+            self._add((NEW_TIME if as_of > then else MOVED_BACK)(then=then, now=as_of), as_of < then or self.is_of_now)
         for note in unwatched(self.snapshot, plants, as_of):
             self._add(note, True, is_news=False)
         return as_of
@@ -283,11 +293,16 @@ class _Comparison:
         ]
         failures = [row for row in rows if row.kind in FAILURES and self.group.definition.counts_mode(row.mode)]
         if count := sum(row.new for row in rows):
-            self._add(NEW_EVENTS(count=count, failures=sum(row.new for row in rows if row.kind in FAILURES)), False)
+            self._add(
+                NEW_EVENTS(count=count, failures=sum(row.new for row in rows if row.kind in FAILURES)), self.is_of_now
+            )
         if uncounted := sum(row.later for row in failures):
             self._add(
                 UNCOUNTED(as_of=passed, failures=uncounted, last=max(row.last for row in failures)), True, is_news=False
             )
+        if self.is_of_now and (unseen := [row for row in rows if row.kind in FINDINGS and row.later]):
+            found = {"count": sum(row.later for row in unseen), "last": max(row.last for row in unseen)}
+            self._add(UNSEEN(as_of=passed, kinds=sorted({row.kind for row in unseen}), **found), True, is_news=False)
         self.undercuts |= bool(failures) or any(row.within for row in rows if row.kind in _SHORTEN_LIVES)
 
 

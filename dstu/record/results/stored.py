@@ -7,20 +7,22 @@ from functools import cached_property
 from typing import Any
 
 from dstu.messages.errors import InputError
-from dstu.messages.language import language
-from dstu.messages.notes import Note, phrase, plain, styled
-from dstu.messages.numbers import percent
-from dstu.messages.text import paragraph, text_table
-from dstu.messages.translation import local_date
+from dstu.messages.notes import Note, phrase
+from dstu.messages.text import paragraph
+from dstu.record.results.changes import changes_text
+from dstu.record.results.documents import conclusion_of, confidence_of, question_of, verdict_of, verdict_said
 from dstu.record.storage.schema import ASSESSMENT
 from dstu.record.values import minute
 from dstu.results.assessment import Assessment
+from dstu.results.conclusion import Conclusion
 from dstu.results.study import Study
-from dstu.results.verdict import proviso_of, verdict_in_words
+from dstu.results.verdict import proviso_of
+from dstu.studies.group_questions import LIFE
 
 APPROVED = phrase("Approved by {author} in entry {entry:d}.")
 DESPITE = phrase("Approved by {author} in entry {entry:d}, despite these warnings: {despite:sentences}")
 FALLEN = phrase("The requirement was that {label} be at least {least}. Verdict: {verdict}.")
+FALLEN_STUDY = phrase("The requirement was: {requirement}. Verdict: {verdict}.")
 TITLE = phrase("Assessment {id:d} of {group} (version {version}), as of {as_of}")
 GROUP_STUDY = phrase("Result {id:d}: {kind} of {group} (version {version}), as of {as_of}")
 FILE_STUDY = phrase("Result {id:d}: {kind}")
@@ -60,28 +62,51 @@ class StoredAssessment:
         """The group's name, which may have changed since."""
         self.as_of: str = document["as_of"]
         self.known_at: int = document["known_at"]
+        self.question = question_of(document)
+        """What its group asked. None for a study that is no assessment."""
         self.state = State()
         self.about_storing: Sequence[Note] = ()
 
     @cached_property
-    def result(self) -> Assessment:
-        if self.document["kind"] != ASSESSMENT:
+    def result(self) -> Assessment | Study:
+        """What `dstu.assess` gives or, where the group asks another question than life, what its study gives."""
+        if self.question is None:
             raise InputError(
                 "Result {id} is a {kind}, not an assessment. Give an assessment's id.",
                 id=self.id,
                 kind=self.document["kind"],
             )
-        return Assessment.from_dict(self.document["result"])
+        return (Assessment if self.question == LIFE else Study).from_dict(self.document["result"])
+
+    @cached_property
+    def conclusion(self) -> Conclusion:
+        """The one figure that leads an assessment."""
+        return self.result.conclusion if isinstance(self.result, Assessment) else conclusion_of(self.document)
+
+    @property
+    def confidence(self) -> float | None:
+        return confidence_of(self.document)
+
+    @property
+    def counts(self) -> tuple[int | None, int] | None:
+        """The lives and the failures, where those are what it rests on."""
+        return (self.result.units, self.result.failures) if isinstance(self.result, Assessment) else None
 
     @property
     def outcome(self) -> Assessment | Study:
         """The result to show, whether this is an assessment or another study. It claims no verdict that has fallen."""
-        if self.document["kind"] != ASSESSMENT:
+        if self.question is None:
             return Study.from_dict(self.document["result"])
-        if (verdict := self.result.verdict) is None or self.state.verdict:
-            return self.result
-        said = FALLEN(verdict=self.verdict_in_words, **verdict["reason"]["values"])
-        return replace(self.result, verdict={**verdict, "reason": said.to_dict()})
+        result, reason = self.result, self.verdict_reason
+        if reason is None or self.state.verdict:
+            return result
+        if isinstance(result, Assessment):
+            said = FALLEN(verdict=self.verdict_in_words, **reason.values)
+            return replace(result, verdict={**(result.verdict or {}), "reason": said.to_dict()})
+        if self.conclusion.breach:
+            return result
+        said = FALLEN_STUDY(requirement=self.conclusion.requirement, verdict=self.verdict_in_words)
+        return replace(result, answer=[note for note in result.answer if note.code != reason.code] + [said])
 
     @property
     def title(self) -> Note:
@@ -93,17 +118,23 @@ class StoredAssessment:
 
     @property
     def answer(self) -> Note:
-        return _answer(self.result)
+        return self.conclusion.in_words
 
     @property
     def answer_at_confidence(self) -> Note:
-        return phrase("{answer}, at {confidence:percent}", answer=self.answer, confidence=self.result.confidence)
+        if self.confidence is None:
+            return self.answer
+        return phrase("{answer}, at {confidence:percent}", answer=self.answer, confidence=self.confidence)
 
     @property
     def verdict(self) -> str | None:
         """`shown`, `not-shown` or `cannot-be-assessed`; None with no requirement. `state` says if it stands."""
-        verdict = self.document["result"].get("verdict")
-        return str(verdict["outcome"]) if verdict and self.document["kind"] == ASSESSMENT else None
+        return str(verdict["outcome"]) if (verdict := verdict_of(self.document)) else None
+
+    @property
+    def verdict_reason(self) -> Note | None:
+        """The verdict as a sentence."""
+        return Note.from_dict(verdict["reason"]) if (verdict := verdict_of(self.document)) else None
 
     @property
     def mark(self) -> str | None:
@@ -119,7 +150,7 @@ class StoredAssessment:
     @property
     def verdict_in_words(self) -> Note:
         """What every listing says of the verdict."""
-        said = verdict_in_words(self.result.verdict, self.result.model) if self.verdict else phrase("no requirement")
+        said = verdict_said(self.document)
         if self.verdict and self.state.role == "what-if":
             return phrase("what-if: {verdict}", verdict=said)
         return phrase("no longer stands (was: {verdict})", verdict=said) if self.verdict != self.state.verdict else said
@@ -127,7 +158,9 @@ class StoredAssessment:
     @property
     def proviso(self) -> Note | None:
         """What a verdict of `shown` that still stands rests on, if it would fall without that."""
-        return proviso_of(self.result.verdict or {}, self.result.model) if self.state.verdict == "shown" else None
+        if self.state.verdict != "shown":
+            return None
+        return proviso_of(verdict_of(self.document) or {}, self.document["result"].get("model"))
 
     @property
     def warnings(self) -> list[Note]:
@@ -177,93 +210,10 @@ class StoredAssessment:
         )
         ending = f"{signed.message}\nSHA-256 {stored['digest']}"
         shown = outcome.text(steps) if isinstance(outcome, Assessment) else str(outcome)
-        return "\n\n".join([self.title.message, *flags, shown, *_changes_text(stored.get("changes")), ending])
+        return "\n\n".join([self.title.message, *flags, shown, *changes_text(stored.get("changes")), ending])
 
 
 class History(list[StoredAssessment]):
     """A group's assessments. `warnings` name those that cannot be read."""
 
     warnings: Sequence[Note] = ()
-
-
-def plugins_of(stored: Mapping[str, Any]) -> list[dict[str, str]]:
-    """The study's own, if the entry names it, and those that it used."""
-    used = (stored["result"] if stored["kind"] == ASSESSMENT else stored)["plugins"]
-    return [*([stored["made_by"]] if "made_by" in stored else []), *used]
-
-
-def _answer(result: Assessment) -> Note:
-    if not (lead := result.decided()).lower:
-        return phrase("{label}: no figure to rely on", label=lead.name_in_words)
-    return phrase("{label} ≥ {lower}", label=lead.name_in_words, lower=lead.said(lead.lower, "down"))
-
-
-def _outline(stored: Mapping[str, Any]) -> dict[str, tuple[Note, Any]]:
-    """What is set side by side, each with its name in words."""
-    result = stored["result"]
-    versions = {**stored["software"], **{plugin["package"]: plugin["version"] for plugin in result["plugins"]}}
-    return {
-        "answer": (phrase("answer"), _answer(Assessment.from_dict(result))),
-        "verdict": (phrase("verdict"), verdict_in_words(result["verdict"], result["model"])),
-        "as_of": (phrase("as of"), Note("", "{date}")(date=stored["as_of"])),
-        "group_version": (phrase("group version"), stored["group_version"]),
-        "objects": (phrase("objects"), len(stored["objects"])),
-        "lives": (phrase("lives"), result["units"]),
-        "failures": (phrase("failures"), result["failures"]),
-        "model": (phrase("law"), result["model"]),
-        "plan": (phrase("plan"), result["plan"]),
-        "estimator": (phrase("estimator"), result["estimator"]),
-        "bounds": (phrase("bounds"), result["bounds"]),
-        "confidence": (phrase("confidence"), result["confidence"]),
-        "software": (phrase("software"), ", ".join(f"{name} {version}" for name, version in sorted(versions.items()))),
-    }
-
-
-@language("en")
-def changes(previous: Mapping[str, Any] | None, current: Mapping[str, Any]) -> dict[str, Any] | None:
-    """What differs from an earlier assessment, each as [then, now]. `words` has the same for any language."""
-    if previous is None:
-        return None
-    found: dict[str, Any] = {"since": previous["id"], "words": []}
-    for (key, (name, then)), (_, now) in zip(_outline(previous).items(), _outline(current).values(), strict=True):
-        pair = [each.message if isinstance(each, Note) else each for each in (then, now)]
-        if pair[0] != pair[1]:
-            found[key] = pair
-        if key in found or key == "answer":
-            found["words"].append(plain([name, then, now]))
-    return found
-
-
-def _changes_text(changed: Mapping[str, Any] | None) -> list[str]:
-    if changed is None:
-        return []
-    lines = ["  {}: {} → {}".format(*map(styled, row)) for row in changed["words"]]
-    return ["\n".join([phrase("Since assessment {id:d}:", id=changed["since"]).message, *lines])]
-
-
-def history_text(group: str, assessments: Sequence[StoredAssessment]) -> str:
-    if not assessments:
-        return phrase("Group {group} has no assessments yet. `dstu reassess` makes one.", group=group).message
-    rows = [_history_row(each) for each in assessments]
-    filled = [place for place in range(len(rows[0])) if any(row[place][1] != "" for row in rows)]
-    table = text_table(
-        [rows[0][place][0].message for place in filled], ([row[place][1] for place in filled] for row in rows)
-    )
-    return f"{phrase('Assessments of {group}', group=group).message}\n\n{table}"
-
-
-def _history_row(stored: StoredAssessment) -> list[tuple[Note, Any]]:
-    result, marks = stored.result, {"approved": phrase("approved"), "withdrawn": phrase("withdrawn")}
-    return [
-        (phrase("id"), stored.id),
-        (phrase("as of"), local_date(stored.as_of)),
-        (phrase("known at"), stored.known_at),
-        (phrase("version"), stored.document["group_version"]),
-        (phrase("lives"), styled(result.units)),
-        (phrase("failures"), styled(result.failures)),
-        (phrase("confidence"), percent(result.confidence)),
-        (phrase("answer"), stored.answer.message),
-        (phrase("verdict"), stored.verdict_in_words.message if stored.verdict else ""),
-        (phrase("mark"), marks[stored.mark].message if stored.mark else ""),
-        (phrase("warnings"), ", ".join(dict.fromkeys(note.code for note in [*stored.warnings, *result.warnings]))),
-    ]

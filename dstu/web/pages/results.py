@@ -4,11 +4,12 @@ from functools import partial
 
 from starlette.responses import Response
 
+import dstu
 from dstu.messages.notes import Note, phrase
 from dstu.record.facts.written import Written
 from dstu.record.journal.journal import CLOCK_BEHIND
 from dstu.record.results.stored import StoredAssessment
-from dstu.record.storage.schema import ASSESSMENT
+from dstu.studies.group_questions import LIFE
 from dstu.web import drawing
 from dstu.web.pages.groups import lives_page
 from dstu.web.refusal import RefusedError
@@ -25,7 +26,7 @@ def _stored(visit: Visit) -> StoredAssessment:
 def result(visit: Visit) -> Response:
     stored = _stored(visit)
     pictures = drawing.offered(visit.site, lambda: visit.record.pictures(stored.id))
-    return visit.page("result", stored=stored, is_assessment=stored.document["kind"] == ASSESSMENT, pictures=pictures)
+    return visit.page("result", stored=stored, is_assessment=stored.question == LIFE, pictures=pictures)
 
 
 @result.action
@@ -49,7 +50,11 @@ def withdraw(visit: Visit) -> Response:
 @page("/result/lives")
 def lives(visit: Visit) -> Response:
     stored = _stored(visit)
-    unit = stored.result.unit
+    unit = (
+        stored.result.unit
+        if isinstance(stored.result, dstu.Assessment)
+        else stored.document["settings"].get("unit", "h")
+    )
     return lives_page(visit, stored.document["lives"], stored.known_at, group=None, stored=stored, unit=unit)
 
 
