@@ -53,7 +53,9 @@ def _as_one(options: Mapping[str, Option[Any]]) -> Option[Any]:
     said = [f"[{word}] {each.explanation}" if word else each.explanation for word, each in options.items()]
     remotes = [each.remote for each in options.values()]
     remote = None if None in remotes else reduce(or_, remotes)
-    return next(iter(options.values())).but(help=" ".join(said), remote=remote, default=None, is_required=False)
+    takes_all = any(each.repeats or each.refuses_repeats for each in options.values())
+    changes = {"default": None, "is_required": False, "repeats": False, "refuses_repeats": takes_all}
+    return next(iter(options.values())).but(help=" ".join(said), remote=remote, **changes)
 
 
 def passed_on(question: str, options: Mapping[str, Any], study: Question | None) -> dict[str, Any]:

@@ -19,6 +19,7 @@ from dstu.options.settings import Settings
 from dstu.record.facts.rules import GroupRules
 from dstu.runtime.registry import registry
 from dstu.studies.declaration import ASSESSING, Grouping, Sharing, keywords_of
+from dstu.studies.group_questions import options_of_groups
 from dstu.tables.options import OF_LOGS, ReadOptions
 from dstu.web import allowed, typing_in
 from dstu.web.visit import Visit
@@ -90,7 +91,7 @@ GROUPS = [
     for names in (
         "where clock duty survivors after_failure mode equipment catalogue confidence gamma at interval series",
         "where process plan estimator bounds prior seed free_nu no_check rely_on",
-        "where nu nu_range follow overhaul_restores",
+        "where nu nu_range follow overhaul_restores question",
     )
 ] + [
     {
@@ -121,10 +122,14 @@ def test_a_groups_printed_options_make_the_same_group(cli, record, options):
 def test_a_groups_stored_form_makes_the_same_group_through_the_api(record, options):
     first = record.set_group("first", reason=AWKWARD[2], **options)
     kept = stored(asdict(first.definition))
-    kept |= kept.pop("settings")
+    kept |= kept.pop("settings") | kept.pop("asked")
     # No request may pass a catalogue, since it could be a path.
     catalogue = kept.pop("catalogue", None)
-    given = allowed.Group.checked(json.dumps({"name": "second", **kept})).options()
+    given = (
+        allowed.with_options(options_of_groups())(allowed.Group)
+        .checked(json.dumps({"name": "second", **kept}))
+        .options()
+    )
     assert record.set_group(**given, catalogue=catalogue).definition == first.definition
 
 

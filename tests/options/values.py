@@ -53,6 +53,7 @@ VALUES = {
     "clock": ["operating"],
     "survivors": ["last-inspection"],
     "after_failure": ["replaced"],
+    "question": ["life"],
     "follow": ["serial"],
     "overhaul_restores": ["80%", THIRD, 0],
     "duty": ["50%", THIRD],

@@ -5,6 +5,7 @@ from typing import Any
 
 from dstu.messages.errors import InputError
 from dstu.messages.notes import Note, plain
+from dstu.options.option import Option
 from dstu.options.settings import Settings
 from dstu.record.facts.definition import Definition
 from dstu.studies.group_questions import LIFE, options_for_groups, studies_by_question, study_for
@@ -26,12 +27,24 @@ def settings_and_asked(base: Definition, question: str, given: Mapping[str, Any]
     settings = {name: value for name, value in base.settings.items() if is_same or name not in ("require", *own)}
     asked = dict(base.asked) if is_same else {}
     for name, value in given.items():
-        (asked if name in own else settings)[name] = value
+        if name in own:
+            asked[name] = _once(own[name], value)
+        else:
+            settings[name] = value
     if question != LIFE:
         if "require" in settings and "require" not in study_for(question).shared:
             raise InputError("The question {question} takes no --require. Leave it out.", question=question)
         asked = study_for(question).options.of(**asked).to_dict()
     return {"settings": plain(Settings.of(**settings).to_dict()), "asked": asked}
+
+
+def _once(option: Option[Any], value: Any) -> Any:
+    """A shell passes a flag's values as a tuple if any question's option of that name takes several."""
+    if option.repeats or option.refuses_repeats or option.arity > 1 or not isinstance(value, tuple):
+        return value
+    if len(set(value)) > 1:
+        raise InputError("{name:option} was given more than once. Give one value.", name=option.name)
+    return value[0]
 
 
 def _refuse_if_of_another(name: str, question: str) -> None:
