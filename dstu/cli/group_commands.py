@@ -29,10 +29,10 @@ class _GroupCommands(click.Group):
     """`set` takes the options of every question, and so is made only when it is asked for."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted([*super().list_commands(ctx), "set"])
+        return sorted([*self.commands, "set"])
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return set_command() if cmd_name == "set" else super().get_command(ctx, cmd_name)
+        return set_command() if cmd_name == "set" else self.commands.get(cmd_name)
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]

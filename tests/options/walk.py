@@ -58,8 +58,8 @@ def commands():
                 if isinstance(each, click.Option)
             ],
         )
-        for name, each in getattr(command, "commands", {}).items():
-            yield from below(each, [*path, name])
+        for name in command.list_commands(None) if isinstance(command, click.Group) else ():
+            yield from below(command.get_command(None, name), [*path, name])
 
     return {name: flags for name, flags in below(root, []) if flags}
 
