@@ -4,6 +4,8 @@ import numpy as np
 
 from dstu.plugin import Floats, Problem, find_root
 
+_REACH = 40
+
 
 def where_survival_is(problem: Problem, points: Floats, chance: float) -> Floats:
     """`points` with the one free parameter, a scale, moved to where all units survive with this `chance`.
@@ -18,5 +20,9 @@ def where_survival_is(problem: Problem, points: Floats, chance: float) -> Floats
         gap: Floats = np.log(-np.log(chance)) - np.log(np.maximum(-problem.log_likelihood(moved), 0))
         return gap
 
-    moved[:, scale] = find_root(excess, points[:, scale].copy(), 3.0, reach=40)
+    found = find_root(excess, points[:, scale].copy(), 3.0, reach=_REACH)
+    if (beyond := np.isposinf(found)).any():
+        # Under a very wide scatter, many survivors need a vast scale.
+        found = np.where(beyond, find_root(excess, points[:, scale] + _REACH * beyond, 3.0, reach=600), found)
+    moved[:, scale] = found
     return moved

@@ -38,7 +38,8 @@ class ProfileIntervals:
         (free,) = self.problem.free
         centre = self.nodes[:, free]
         low = np.where(np.isfinite(self.low), self.low, centre - _OPEN_END)
-        high = np.where(np.isfinite(self.high), self.high, centre + _OPEN_END)
+        # With no failure and a wide scatter, the low end itself can lie far above the node.
+        high = np.where(np.isfinite(self.high), self.high, np.maximum(centre + _OPEN_END, low + _OPEN_END / 2))
         points = np.repeat(self.nodes[:, None], len(_ALONG), axis=1)
         # With one end open, the points crowd towards the other, where a quantity can still turn.
         along = np.where(np.isinf(self.high)[:, None], _ALONG**3, _ALONG)
