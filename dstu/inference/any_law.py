@@ -22,7 +22,7 @@ _MUCH_WORSE = 0.25
 
 RESTS = Note(
     RESTS_ON_THE_LAW,
-    "The data cannot tell the law {model} from others, under which the bound falls to {bound}. To let that "
+    "The data cannot tell the law {model} from others, under which they prove only {label} ≥ {bound}. To let that "
     "bound decide, give --rely-on any-law.",
     severity="limits",
 )
@@ -83,14 +83,17 @@ class AnyLawBounds:
 
     def better_law(self) -> Iterator[Note]:
         for best in self.plausible[:1]:
-            if (point := best.best_point) is None:
+            if best.best_point is None:
                 return
-            shapes = zip(best.model.parameters, best.values(point), strict=False)
-            held = {each.name: f"{value:.3g}" for each, value in shapes if not best.is_free(each.name)}
+            # Only a shape that follows from one that the user held. One that these data chose is not known.
+            priors = {
+                each.name: best.priors[each.name] for each in best.model.parameters if not best.is_free(each.name)
+            }
+            held = {name: f"{prior.value:.3g}" for name, prior in priors.items() if not prior.ranged}
             if best is not self.request.posed:
                 yield BETTER_LAW(best=best.model.key, options=options_for(best.model.key, held))
 
 
 def rests_on_the_law(model: str, deciding: Indicator, any_law: Indicator) -> Iterator[Note]:
     if deciding.lower and is_worse(deciding, any_law.lower or 0.0, deciding.lower, _MUCH_WORSE):
-        yield RESTS(model=model, bound=deciding.said(any_law.lower or 0.0, "down"))
+        yield RESTS(model=model, label=deciding.name_in_words, bound=deciding.said(any_law.lower or 0.0, "down"))

@@ -22,7 +22,7 @@ from dstu.messages.errors import InputError, PluginError
 from dstu.messages.notes import Log, Note
 from dstu.numerics.arrays import Ints
 from dstu.numerics.newton import Optimum
-from dstu.options.settings import Settings
+from dstu.options.settings import ANY_LAW, Settings
 from dstu.problems.lives import first_look
 from dstu.results.assessment import Assessment
 from dstu.results.assessments import Assessments
@@ -165,7 +165,8 @@ class Fits(Mapping[str, Fit]):
         quantities = [each.quantity(problem, series, method.follows_standard) for each in asked]
         # What an outside plugin gives is checked group by group.
         own_only = not any(outside(*named) for named in plugin_keys(self.settings).items())
-        if self.settings.no_check and not self.settings.prior and len(found) and own_only:
+        stands_alone = self.settings.no_check and self.settings.rely_on != ANY_LAW
+        if stands_alone and not self.settings.prior and len(found) and own_only:
             limits = method.limits_of_many(problem, points, failures[groups[found]], quantities)
             if limits is not None:
                 rows = indicator_rows(problem, points, limits, asked, self.settings)

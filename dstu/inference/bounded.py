@@ -40,8 +40,8 @@ class Bounded:
 
     @property
     def compared(self) -> Log:
-        """A warning where the main bounds claim more than the cross-check's, and a step where they claim less."""
-        return compare_bounds(self.figures, self.cross_check) if self.cross_check else Log()
+        """A warning where the main bounds claim more than those to rely on, and a step where they claim less."""
+        return compare_bounds(self.figures, self.relied_on or self.cross_check) if self.cross_check else Log()
 
     def widest(self, index: int) -> Indicator:
         """An indicator with bounds that claim no more than the cross-check's; or the any-law ones, if relied on."""

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from dstu.messages.notes import Log, Note, phrase
+from dstu.messages.notes import Log, Note, by_severity, phrase
+from dstu.results.assessment import Assessment
 from dstu.results.figures import Figures, Indicator
 
 TOLERANCE = 0.05
@@ -10,6 +11,9 @@ TOLERANCE = 0.05
 CLAIMS_MORE = Note(
     "claims-more",
     "The {bounds} lower bound claims more than the data prove: {cases:cases}. Rely on the {check} bound.",
+)
+CLAIMS_MORE_STILL = Note(
+    "claims-more", "The {bounds} lower bound would claim more than the data prove even if the law held: {cases:cases}."
 )
 PROVE_MORE = Note("data-prove-more", "The data prove more than the {bounds} lower bound says: {cases:cases}.")
 NOT_CHECKED = Note(
@@ -20,8 +24,21 @@ NOT_CHECKED = Note(
 NO_METHOD = phrase("no bound method that holds its level is installed")
 
 
-def compare_bounds(found: Figures, check: Figures) -> Log:
-    """A warning where the main bounds claim more than the check, and a remark where they claim less."""
+def with_comparison(result: Assessment) -> Assessment:
+    """Sets main bounds that may not hold their level against those that decide."""
+    decider = result.decider
+    if result.holds_level or (check := decider or result.cross_check) is None:
+        return result
+    said = compare_bounds(result, check, stands=decider is not None)
+    warnings = by_severity([*said.warnings, *result.warnings])
+    return replace(result, reasons=[*result.reasons, *said.steps], warnings=warnings)
+
+
+def compare_bounds(found: Figures, check: Figures, stands: bool = True) -> Log:
+    """A warning where the main bounds claim more than the check, and a remark where they claim less.
+
+    A check that no longer `stands` proves nothing, and can only show that the main bounds are worse still.
+    """
     log, more, less = Log(), [], []
     for own, checked in zip(found.indicators, check.indicators, strict=True):
         if own.lower is None or checked.lower is None:
@@ -35,9 +52,9 @@ def compare_bounds(found: Figures, check: Figures) -> Log:
                 case = phrase("{case} ({gain:.0%} more)", case=case, gain=checked.lower / own.lower - 1)
             less.append(case)
     if more:
-        note = CLAIMS_MORE(bounds=found.bounds, check=check.bounds, cases=more)
+        note = (CLAIMS_MORE if stands else CLAIMS_MORE_STILL)(bounds=found.bounds, check=check.bounds, cases=more)
         log.warn(replace(note, code=f"{found.bounds}-{note.code}"))
-    if less:
+    if less and stands:
         log.step(PROVE_MORE(bounds=found.bounds, cases=less))
     return log
 

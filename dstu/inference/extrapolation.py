@@ -117,9 +117,13 @@ def options_for(model: str, held: Mapping[str, str]) -> Note:
 
 
 def _like_shape(estimate: Estimate, other: Model) -> dict[str, float]:
-    """Where the data cannot tell the other law's shape, the one that has about the same ν."""
-    parameters = estimate.problem.parameters
-    nus = [value for each, value in zip(parameters, estimate.values or (), strict=False) if each.takes_prior]
+    """Where the data cannot tell the other law's shape, the one that has about the same ν, if that was held.
+
+    A ν that these data gave must not come back as a shape that is known.
+    """
+    problem = estimate.problem
+    pairs = zip(problem.parameters, estimate.values or (), strict=False)
+    nus = [value for each, value in pairs if each.takes_prior and not problem.is_free(each.name)]
     if not nus:
         return {}
     guessed = zip(other.parameters, other.guess(1.0, nus[0]), strict=True)

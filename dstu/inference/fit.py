@@ -21,7 +21,7 @@ from dstu.drawing.steps import MOST_ROWS, condensed
 from dstu.inference.any_law import OWN_LAW_ONLY, AnyLawBounds, rests_on_the_law
 from dstu.inference.bounded import Answer, Bounded
 from dstu.inference.cautions import cautions, large_errors
-from dstu.inference.cross_check import NO_METHOD, NOT_CHECKED
+from dstu.inference.cross_check import NO_METHOD, NOT_CHECKED, with_comparison
 from dstu.inference.estimands import Estimand, OwnFunction, asked_for
 from dstu.inference.estimated_nu import beside_the_range
 from dstu.inference.extrapolation import extrapolation
@@ -123,6 +123,11 @@ class Fit:
     @property
     def _relied_on(self) -> AnyLawBounds | None:
         return self._any_law if self.settings.rely_on == ANY_LAW or self._method.spans_laws else None
+
+    @property
+    def spans_laws(self) -> bool:
+        """Whether it relies on the any-law bounds."""
+        return self._relied_on is not None
 
     @property
     def plausible(self) -> list[Problem]:
@@ -243,16 +248,21 @@ class Fit:
         with self._blaming():
             return np.array([each.natural(each.working(point)) for each in quantities], float)
 
-    @np.errstate(all="ignore")
     def limits(self, estimands: Sequence[Estimand], side: Side, log: Log, working: bool = False) -> Floats:
         """One bound of many estimands for one unit, as an array: the wider of the method's and the cross-check's.
 
         Where the settings rely on any law, it is that bound. Calls share their simulations.
         Warnings go to `log`. `working` leaves the bounds on their working scale.
         """
+        return self._limits(self._relied_on, estimands, side, log, working)
+
+    @np.errstate(all="ignore")
+    def _limits(
+        self, spanning: AnyLawBounds | None, estimands: Sequence[Estimand], side: Side, log: Log, working: bool
+    ) -> Floats:
         quantities, found = [each.quantity(self.problem) for each in estimands], list[Floats]()
         with self._blaming():
-            if spanning := self._relied_on:
+            if spanning:
                 found.append(side * limits_by(spanning.method, spanning.request, quantities, side))
             for method in () if spanning else self._methods(log):
                 is_check = method is not self._method
@@ -286,19 +296,28 @@ class Fit:
         return replace(result, verdict=verdict(result, self.settings.require)) if self.settings.require else result
 
     def _assessed(self, asked: list[Estimand], lead: int) -> Assessment:
-        settings, problem, method = self.settings, self.problem, self._method
-        bounded, (units, failures) = self.bound(asked), problem.counts
-        found, check, compared = bounded.figures, bounded.cross_check, Log() if self._relied_on else bounded.compared
+        result = self._under_own_law(asked, lead)
+        if not self.settings.no_check and self.problem.standard_applies:
+            result = self._with_fewer_assumptions(result, asked)
+        return with_comparison(replace(result, plugins=self._plugins(result)))
+
+    def _plugins(self, result: Assessment) -> list[dict[str, str]]:
+        problem, spanning = self.problem, self._any_law.method if self._relied_on or result.any_law_decides else None
         used: list[tuple[Kind, str]] = [("model", key) for key in problem.model.key.replace(":", ",").split(",")]
         used += [("plan", problem.plan.key)] if problem.plan else []
-        used += [
-            ("estimator", self.estimator),
-            *(("bounds", each.bounds) for each in (found, check, bounded.relied_on) if each),
-        ]
+        used += [("estimator", self.estimator)]
+        used += [("bounds", each.bounds) for each in (result, result.cross_check) if each]
+        used += [("bounds", spanning.key)] if spanning else []
+        return [registry().find(kind, key).to_dict() for kind, key in dict.fromkeys(used)]
+
+    def _under_own_law(self, asked: list[Estimand], lead: int) -> Assessment:
+        settings, problem, method = self.settings, self.problem, self._method
+        bounded, (units, failures) = self.bound(asked), problem.counts
+        found, check = bounded.figures, bounded.cross_check
         chosen = BOUNDS(key=method.key, title=method.title, confidence=settings.confidence)
         # The standard's limit on the relative error is for the indicators that it defines.
         errors = large_errors(found) if problem.standard_applies else ()
-        result = Assessment(
+        return Assessment(
             **vars(found),
             model=problem.model.key,
             plan=problem.plan.key if problem.plan else None,
@@ -316,14 +335,16 @@ class Fit:
             rely_on=ANY_LAW if self._relied_on else OWN_LAW,
             any_law=bounded.relied_on if self._relied_on and self._relied_on.stands else None,
             lead_index=lead,
-            reasons=[*self.reasons, chosen, *compared.steps],
+            reasons=[*self.reasons, chosen],
             steps=[*self._log.steps, *bounded.steps],
-            warnings=by_severity([*compared.warnings, *self.warnings, *bounded.warnings, *errors]),
-            plugins=[registry().find(kind, key).to_dict() for kind, key in dict.fromkeys(used)],
+            warnings=by_severity([*self.warnings, *bounded.warnings, *errors]),
+            plugins=[],
             total_time=problem.data.total_time if isinstance(problem.data, Totals) else None,
         )
-        if settings.no_check or not problem.standard_applies:
-            return result
+
+    def _with_fewer_assumptions(self, result: Assessment, asked: list[Estimand]) -> Assessment:
+        """With the bounds under any law, and those with ν in its range."""
+        settings, lead = self.settings, result.lead_index
         with self._blaming(), np.errstate(all="ignore"):
             # A warning that blocks and is no check of fit, such as a plugin's, holds under any law.
             if not self._relied_on and asked[lead].is_of_law and not blocking(self._log.warnings):
@@ -345,7 +366,10 @@ class Fit:
         fit = Fit(condensed(lives), self.settings) if pooled else self
         if stated is not vars(fit).get("assessment") and not _bears_out(fit, stated):
             return None
-        limits = partial(fit.limits, list(map(Estimand.reliability, ages.tolist())), log=Log(), working=True)
+        spanning = fit._any_law if stated.any_law_decides else None
+        if spanning and not (spanning.stands and bool(spanning.plausible) != stated.assumes_no_law):
+            return None
+        limits = partial(fit._limits, spanning, list(map(Estimand.reliability, ages.tolist())), log=Log(), working=True)
         # With no failure an upper bound is only a convention.
         return SurvivalLimits(limits(Side.LOWER), limits(Side.UPPER) if stated.failures else ages * np.inf, pooled)
 

@@ -100,7 +100,7 @@ class Settings(Options):
     ).labelled(phrase("Requirement"), phrase("The least lower bound: 95%=100000, mean=150000 or at:8760=0.99."))
     rely_on = Option.choice(
         {OWN_LAW: phrase("the law"), ANY_LAW: phrase("any law")},
-        "Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.",
+        "Which bound decides: the law's own, or the one that holds under any of the usual laws. Default: law.",
     ).labelled(phrase("Rely on"), phrase("Whether the deciding bound may assume the law."))
     nu = Option.number("X", "Hold ν at this value.", _nu).labelled(phrase("Hold ν at"), advanced=True)
     nu_range: Option[tuple[float, float] | None] = (

@@ -1,6 +1,6 @@
 """The sections of a report. They show whatever notes a result has, so a plugin's steps need no code here."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from dstu.core.lives import Lives
@@ -11,7 +11,8 @@ from dstu.reports.document import Document, Words
 from dstu.results.assessment import Assessment
 from dstu.results.layout import cited, coded
 from dstu.results.study import Study
-from dstu.results.tables import full_table
+from dstu.results.tables import brief_methods, full_table
+from dstu.results.wording import usual_laws
 from dstu.runtime.registry import registry
 
 if TYPE_CHECKING:
@@ -28,7 +29,8 @@ _ONE_SIDED = phrase(
     "Each bound is one-sided, at {confidence:percent}. Lower bounds are rounded down, and upper bounds up."
 )
 _CALIBRATED = phrase("The calibrated bounds are set by simulation, so that they hold at that level.")
-_ANY_LAW = phrase("The any-law bounds hold whichever of the usual laws is true.")
+_ANY_LAW = phrase("The any-law bounds hold under {laws}.")
+_NO_LAW = phrase("Here the any-law bounds assume no law.")
 _NOTATION = phrase(
     "Φ is the normal distribution function and U its quantile; q is the confidence; F = 1 − P. x(F, ν) is the law's "
     "quantile at μ = 1, and K(u, ν) = (νu/2 + √(1 + ν²u²/4))². The formula numbers are those of the draft standard."
@@ -41,10 +43,18 @@ def conclusion(document: Document, result: Assessment) -> None:
     document.text(result.headline, "answer")
     document.text(result.basis.message)
     document.table(*result.brief_table())
-    remarks = [_ONE_SIDED(confidence=result.confidence), *([_CALIBRATED] if result.cross_check else [])]
-    remarks += [_ANY_LAW] if result.any_law else []
-    document.text(" ".join(each.message for each in remarks), "small")
+    document.text(" ".join(each.message for each in _about_columns(result)), "small")
     warnings(document, result.warnings)
+
+
+def _about_columns(result: Assessment) -> Iterator[Note]:
+    shown = [each.bounds for each in brief_methods(result)]
+    if shown:
+        yield _ONE_SIDED(confidence=result.confidence)
+    if result.cross_check and result.cross_check.bounds in shown and not result.calibration_fell_back:
+        yield _CALIBRATED
+    if result.any_law and result.any_law.bounds in shown:
+        yield _NO_LAW if result.assumes_no_law else _ANY_LAW(laws=usual_laws(result))
 
 
 @_as_flags
@@ -144,6 +154,8 @@ def _asked(result: Study) -> Pairs:
 
 
 def _setting(name: str, value: Any) -> Words:
+    if name == "seed":
+        return str(value)
     return phrase("yes") if value is True else styled(value, "percent" if name == "confidence" else "given")
 
 

@@ -138,13 +138,25 @@ class Assessment(Outcome):
         )
 
     def rows_to_save(self) -> list[dict[str, Any]]:
-        """The indicators, each with the other methods' bounds beside its own."""
+        """The indicators, each with the other methods' bounds beside its own, and then those that decide."""
         rows = [indicator.to_dict() for indicator in self.indicators]
         for other in filter(None, (self.cross_check, self.any_law)):
             name = other.bounds.replace("-", "_")
             for row, checked in zip(rows, other.indicators, strict=True):
                 row |= {f"{name}_lower": checked.lower, f"{name}_upper": checked.upper}
+        # A bound that stands alone and unchecked decides nothing.
+        if self.holds_level or self.cross_check or self.any_law:
+            rows = [row | self.deciding_cells(index) for index, row in enumerate(rows)]
         return rows if self.group is None else [{"group": self.group, **row} for row in rows]
+
+    def deciding_cells(self, index: int) -> dict[str, Any]:
+        """For a saved table: which bounds decide, and their values for one indicator."""
+        decider, decided = self.decider, self.decided(index)
+        return {
+            "deciding_bounds": decider and decider.bounds,
+            "deciding_lower": decided.lower,
+            "deciding_upper": decided.upper,
+        }
 
     def to_frame(self) -> "pd.DataFrame":
         """The indicators as a DataFrame."""
@@ -175,4 +187,4 @@ def frame(rows: Sequence[Mapping[str, Any]]) -> "pd.DataFrame":
     labels = [name for name in ("group", "name") if name in table]
     first = [*labels, *(name for name in ARGUMENTS if name in table)]
     table = table[[*first, *(name for name in table if name not in first)]]
-    return table.astype({name: float for name in table if name not in labels})
+    return table.astype({name: float for name in table if name not in (*labels, "deciding_bounds")})

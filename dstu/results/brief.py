@@ -7,7 +7,7 @@ from dstu.messages.text import bullet, paragraph, text_table
 from dstu.results.layout import coded, with_the_answer
 from dstu.results.outcome import Outcome
 from dstu.results.tables import brief_table
-from dstu.results.wording import RESTS_ON_THE_LAW, answer_of, basis_of
+from dstu.results.wording import RESTS_ON_THE_LAW, answer_of, basis_of, rests_on_the_law
 
 FOOTNOTE = "large-relative-error"
 """Nearly every small sample gets this warning."""
@@ -32,10 +32,21 @@ def _next(result: Outcome) -> Iterator[Note]:
     # The answer has said the rest of this warning.
     if result.has_warning(RESTS_ON_THE_LAW):
         yield phrase("--rely-on any-law lets the any-law bound decide ({code}).", code=RESTS_ON_THE_LAW)
+    elif rests_on_the_law(result):
+        yield phrase("--rely-on any-law lets the any-law bound decide.")
     if result.blocked:
         yield phrase("`dstu compare` and `dstu plot paper` show how each law fits.")
     elif result.verdict is None:
         yield phrase("--require gives a verdict.")
-    elif result.verdict["outcome"] == "not-shown":
-        yield phrase("`dstu demonstrate` says how much more running would show it.")
+    elif result.verdict["outcome"] == "not-shown" and _can_be_planned(result):
+        if result.any_law_decides:
+            yield phrase("`dstu demonstrate --rely-on any-law` plans a test that would show it.")
+        else:
+            yield phrase("`dstu demonstrate` plans a test that would show it.")
     yield phrase("--steps gives every bound and the whole calculation.")
+
+
+def _can_be_planned(result: Outcome) -> bool:
+    """A test is planned under a law, for single units from new."""
+    from_new = "duration" not in result.decided().arguments
+    return from_new and (result.series or 1) == 1 and not result.assumes_no_law

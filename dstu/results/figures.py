@@ -58,6 +58,8 @@ class Indicator(Interval):
                 return phrase("mean life")
             case "gamma_life":
                 return phrase("{gamma:percent} life", **self.arguments)
+            case "gamma_residual_life" if "gamma" in self.arguments:
+                return phrase("{gamma:percent} residual life", **self.arguments)
             case "reliability":
                 return phrase("P({time:given} {unit})", **self.arguments, unit=self.unit)
             case "interval_reliability":

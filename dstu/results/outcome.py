@@ -52,6 +52,24 @@ class Outcome(Figures):
             return self.any_law
         return self if self.holds_level else self.cross_check or self
 
+    @property
+    def any_law_decides(self) -> bool:
+        return self.any_law is not None and self.decider is self.any_law
+
+    @property
+    def assumes_no_law(self) -> bool:
+        """Whether none of the usual laws fits, so that any any-law bounds are those that need no law."""
+        return self.has_warning("no-law-fits")
+
+    @property
+    def law_is_rejected(self) -> bool:
+        return self.blocked or self.has_warning("poor-fit")
+
+    @property
+    def calibration_fell_back(self) -> bool:
+        """Whether other bounds stand in for some of those that are named calibrated."""
+        return self.has_warning("calibration-fallback")
+
     def decided(self, index: int | None = None) -> Indicator:
         """An indicator, by default the leading one, with the deciding bounds."""
         index = self.lead_index if index is None else index

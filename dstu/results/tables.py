@@ -12,12 +12,19 @@ Cells = tuple[list[str], list[list[str]]]
 LOWER, UPPER = phrase("{bounds} lower"), phrase("{bounds} upper")
 
 
-def brief_table(result: Outcome) -> Cells:
-    # Where the law fits badly, its estimate and its cross-check would only mislead.
-    stands = not result.has_warning("poor-fit") or result.decider is None
-    methods = [
-        each for each in result.methods if stands or each is result.decider or (each is result and result.is_standard)
+def brief_methods(result: Outcome) -> list[Figures]:
+    """Where the law fits badly, its own bounds would only mislead. The standard's must still be filed."""
+    return [
+        each
+        for each in result.methods
+        if not result.law_is_rejected or each is result.decider or (each is result and result.is_standard)
     ]
+
+
+def brief_table(result: Outcome) -> Cells:
+    if result.decider is None:
+        return _nothing_to_rely_on(result)
+    stands, methods = not result.law_is_rejected, brief_methods(result)
     headings = ["", *[phrase("estimate").message] * stands, *(LOWER(bounds=each.bounds).message for each in methods)]
     rows = [
         [
@@ -28,6 +35,13 @@ def brief_table(result: Outcome) -> Cells:
         for index, own in enumerate(result.indicators)
     ]
     return headings, rows
+
+
+def _nothing_to_rely_on(result: Outcome) -> Cells:
+    filed = result.is_standard
+    headings = ["", phrase("bound to rely on").message, *[phrase("standard lower, only to file").message] * filed]
+    none = phrase("none").message
+    return headings, [[own.heading.message, none, *[own.show(own.lower, "down")] * filed] for own in result.indicators]
 
 
 def full_table(result: Outcome, show: Callable[[float | None], str] | None = None) -> Cells:

@@ -50,12 +50,15 @@ def verdict(result: Outcome, requirement: Requirement) -> dict[str, Any]:
         note = NOT_SHOWN
     else:
         note = SHOWN if (proviso := proviso_of(under, result.model)) is None else SHOWN_ONLY(proviso=proviso)
+    bounds = decider and decider.bounds
+    if result.calibration_fell_back and not result.any_law_decides:
+        bounds = "deciding"
     least = Note("", "{value:given}" if lead.is_probability else "{value:given} {unit}")
     reason = note(
         **note.values,
         label=lead.name_in_words,
         least=least(value=requirement["least"], unit=lead.unit),
-        bounds=decider and decider.bounds,
+        bounds=bounds,
         bound=lead.said(bound, "down"),
     )
     return {"outcome": note.code, "requirement": dict(requirement), "bound": bound, **under, "reason": reason.to_dict()}

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from dstu.messages.notes import Note, phrase
-from dstu.options.settings import ANY_LAW
-from dstu.results.figures import Indicator
+from dstu.results.figures import Indicator, symbol
 from dstu.results.outcome import Outcome
 
 _LASTS = phrase("{subject} lasts {time:given} {unit} with a probability of at least {lower}")
@@ -18,6 +17,7 @@ SET_ASIDE = phrase("The law {model} fits these data badly, so the answer does no
 RESTS_ON_THE_LAW = "rests-on-the-law"
 # The codes of the reasons that say what the data are, and where each parameter came from.
 _BASIS = ("data", "nu-", "parameter-fixed")
+_LAWS_SPANNED = "any-law-members"
 
 
 def answer_of(result: Outcome) -> Note:
@@ -33,21 +33,48 @@ def _sentences(result: Outcome) -> Iterator[Note]:
         yield why_no_figure(result)
         return
     yield phrase("With {level:percent} confidence, {claim}.", level=result.confidence, claim=claim_of(lead))
-    if result.rely_on == ANY_LAW:
-        yield phrase("That assumes no one law.")
-    elif result.any_law and result.has_warning(RESTS_ON_THE_LAW):
-        wider = lead.said(result.any_law.indicators[result.lead_index].lower or 0.0, "down")
-        yield phrase(
-            "That rests on the law {model}: under any law, the bound is {bound}.", model=result.model, bound=wider
-        )
+    if said := about_the_law(result):
+        yield said
     elif decider is result and not result.holds_level:
         yield phrase("That is the {bounds} bound, with no cross-check of its confidence.", bounds=result.bounds)
+
+
+def about_the_law(result: Outcome) -> Note | None:
+    """What follows the deciding figure, if it holds under more laws than one, or falls under them."""
+    if result.any_law_decides:
+        if result.assumes_no_law:
+            return phrase("That assumes no law.")
+        return phrase("That holds under {laws}.", laws=usual_laws(result))
+    if result.any_law is None or not rests_on_the_law(result):
+        return None
+    wider = result.decided().said(result.any_law.indicators[result.lead_index].lower or 0.0, "down")
+    said = phrase("That rests on the law {model}: the bound is {bound} under {laws}.")
+    return said(model=result.model, bound=wider, laws=usual_laws(result))
+
+
+def rests_on_the_law(result: Outcome) -> bool:
+    """Whether the any-law bound is much worse, or just enough so to undo the verdict."""
+    verdict = result.verdict or {}
+    undone = (verdict.get("outcome"), verdict.get("under_any_law")) == ("shown", "not-shown")
+    return undone or result.has_warning(RESTS_ON_THE_LAW)
+
+
+def usual_laws(result: Outcome) -> Note:
+    """A held shape sets the scatter of every law, so it is as much an assumption as the laws are."""
+    held = [
+        Note("", "{name} = {value:given}")(name=symbol(name), value=each.lower)
+        for name, each in result.parameters.items()
+        if each.lower is not None and each.lower == each.estimate == each.upper
+    ]
+    if held:
+        return phrase("any of the usual laws, if the held {held} is right", held=held)
+    return phrase("any of the usual laws")
 
 
 def _others(result: Outcome) -> Iterator[Note]:
     """The main method's own bound, where another decides."""
     own, decider = result.indicators[result.lead_index], result.decider
-    if own.lower and (decider is None or decider.bounds != result.bounds):
+    if own.lower and (result.is_standard if decider is None else decider.bounds != result.bounds):
         said = phrase("The standard's bound, which is the one to file, is {bound}.")
         yield (said if result.is_standard else phrase("The {bounds} bound is {bound}."))(
             bounds=result.bounds, bound=own.said(own.lower, "down")
@@ -66,6 +93,8 @@ def nothing_proved(indicator: Indicator, level: float) -> Note:
 
 def basis_of(result: Outcome) -> Note:
     said = [note for note in result.reasons if note.code == _BASIS[0] or note.code.startswith(_BASIS[1:])]
+    if result.any_law_decides and not result.assumes_no_law:
+        said += [note for note in result.steps if note.code == _LAWS_SPANNED]
     return phrase("{sentences:sentences}", sentences=said)
 
 

@@ -8,7 +8,7 @@ from dstu.results.assessment import Assessment
 from dstu.results.figures import Figures, Indicator, Interval
 from dstu.results.study import listing
 from dstu.results.tables import LOWER, UPPER
-from dstu.results.wording import SET_ASIDE, nothing_proved
+from dstu.results.wording import SET_ASIDE, about_the_law, nothing_proved
 
 AT_LEAST = Note("lower-bound", "With {confidence:percent} confidence, the {label} is at least {lower}.")
 
@@ -38,6 +38,8 @@ def summary_of(result: Assessment, title: Note | None) -> Summary:
         if lead.lower
         else replace(nothing_proved(lead, result.confidence), code="no-bound")
     ]
+    if lead.lower and (said := about_the_law(result)):
+        answer.append(replace(said, code="about-the-law"))
     if result.blocked and result.decider:
         answer.insert(0, replace(SET_ASIDE(model=result.model), code="poor-fit", severity="blocks"))
     answer += [Note.from_dict(result.verdict["reason"])] if result.verdict else []
@@ -59,6 +61,8 @@ def summary_of(result: Assessment, title: Note | None) -> Summary:
         columns["shown_upper"] = UPPER(bounds=result.bounds), ""
         for row, spanned in zip(rows, _rows(result.any_law, "any_law"), strict=True):
             row["any_law_lower"] = spanned["any_law_lower"]
+    for index, row in enumerate(rows[: len(result.indicators)]):
+        row |= result.deciding_cells(index)
     layout = listing("summary", title or phrase("Indicators and their bounds"), **columns)
     return Summary(answer, layout, {key: whole[key] for key in _KEPT} | {"summary": rows})
 

@@ -46,7 +46,7 @@ UNSTEADY = Note(
 APPROXIMATE = Note(
     "approximate-calibration",
     "With {free} parameters estimated from {failures} failures, the calibrated bounds hold only roughly. "
-    "Hold the shape with --nu or --fix for bounds that keep their level.",
+    "If other data tell the shape, hold it with --nu or --fix for bounds that keep their level.",
     severity="limits",
 )
 

@@ -20,8 +20,8 @@ _NUDGE = 0.05
 
 THRESHOLD = Note(
     "calibration-fallback",
-    "The law {model} has a threshold that is estimated, so a simulation cannot calibrate its bounds. They are "
-    "likelihood bounds, widened as for a count of so many failures.",
+    "The law {model} has a threshold that is estimated, so a simulation cannot calibrate its bounds. Those in "
+    "their place are likelihood bounds, widened as for a count of so many failures.",
     severity="limits",
 )
 

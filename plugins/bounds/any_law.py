@@ -22,7 +22,7 @@ from dstu.plugin import (
 )
 
 from . import _no_law
-from ._members import MEMBERS, members, scatter_of
+from ._members import MEMBERS, Span, members, scatter_of
 from ._region import Anchor, drop_for, parts_of, worst
 
 _LEVEL = 0.01
@@ -31,6 +31,11 @@ IN_RANGE = Note(
     "any-law-members",
     "The any-law bounds range over the laws {laws}, each with a coefficient of variation from {low:rough2} to "
     "{high:rough2}, and over Weibull shapes as far as 1, the constant hazard.",
+)
+AS_HELD = Note(
+    "any-law-members",
+    "The any-law bounds range over the laws {laws}, each with the held shape's coefficient of variation, "
+    "{scatter:rough2}, and over Weibull shapes as far as 1, the constant hazard.",
 )
 ANY_SHAPE = Note("any-law-members", "The any-law bounds range over the laws {laws}, each with any shape.")
 REGION = Note(
@@ -94,7 +99,7 @@ class Region:
         ranked = sorted([*family, *named], key=lambda part: -part.top)
         self._kept = [(part, max(best, part.top) - self._drop) for part in ranked if part.top > best - self._drop]
         laws = list(dict.fromkeys(part.problem.model.key for part in [*family, *named]))
-        request.log.step(IN_RANGE(laws=laws, low=scatter[0], high=scatter[1]) if scatter else ANY_SHAPE(laws=laws))
+        request.log.step(_about_members(laws, scatter))
         allowed = [part.problem for part, _ in self._kept]
         best_fitting = _best_fitting(allowed) if blocking(request.problem.checks("")) else allowed[0]
         self._fits = best_fitting is not None
@@ -120,6 +125,13 @@ class Region:
         level = max((part.top for part in self._own), default=np.inf) - self._drop
         found = [part.limits(level, quantities, side) for part in self._own if part.top > level]
         return list(side * np.fmax.reduce(side * np.array(found))) if found else [side * np.inf] * len(quantities)
+
+
+def _about_members(laws: Sequence[str], scatter: Span | None) -> Note:
+    if scatter is None:
+        return ANY_SHAPE(laws=laws)
+    low, high = scatter
+    return AS_HELD(laws=laws, scatter=low) if low == high else IN_RANGE(laws=laws, low=low, high=high)
 
 
 def _best_fitting(ranked: Sequence[Problem]) -> Problem | None:

@@ -51,8 +51,8 @@ def test_a_law_that_fits_badly_is_no_dead_end(examples):
     assert (result.verdict["outcome"], result.verdict["under_any_law"]) == ("cannot-be-assessed", "shown")
     assert result.deciding["bounds"] == "any-law"
     assert f"last at least {figure(result, result.any_law)}" in result.headline
-    assert "give `model` weibull `fix` shape=1" in words(result)
-    assert not dstu.assess(examples / "check-valves.csv", model="weibull", fix={"shape": 1}).blocked
+    assert "give `model` weibull. (better-law)" in words(result)
+    assert not dstu.assess(examples / "check-valves.csv", model="weibull", no_check=True).blocked
     relying = dstu.assess(examples / "check-valves.csv", **options, rely_on="any-law")
     assert (relying.verdict["outcome"], relying.blocked, relying.has_warning("poor-fit")) == ("shown", False, True)
 
@@ -129,6 +129,7 @@ def test_a_law_with_a_threshold_gets_a_safe_bound_that_no_seed_moves(tmp_path):
     safe = pytest.approx(bounds("likelihood", confidence=widened)[0]), ["calibration-fallback"]
     assert [bounds("calibrated", seed=seed) for seed in (1, 2)] == [safe, safe]
     assert bounds("calibrated", fix={"start": 10})[1] == []
+    assert "its deciding lower bound is" in dstu.assess(lives, model="shifted", bounds="calibrated", require=1).headline
 
 
 @pytest.mark.parametrize(

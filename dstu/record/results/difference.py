@@ -38,7 +38,9 @@ MOVED = Note(
 )
 ANSWER_MOVED = Note("difference", "From assessment {first} to {second}, the answer goes from “{then}” to “{now}”.")
 TO_FILE = Note("standard-difference", "The standard's bound, which is the one to file, goes from {then} to {now}.")
-OTHER_BASIS = Note("basis-changed", "The two bounds rest on different assumptions, which explains part of the change.")
+OTHER_BASIS = Note(
+    "basis-changed", "The two bounds rest on different assumptions, which may explain some or all of the change."
+)
 FORMULA = Note(
     "formula-changed",
     "With the {cause}, the standard's formula changes from {then} to {now}. That moves its figures by itself, and "
