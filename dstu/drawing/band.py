@@ -38,6 +38,9 @@ class Band:
 def band(limits: Limits, result: Assessment, law: Law, ages: Floats) -> Band | None:
     stated = [age for age, _ in stated_points(result) if ages[0] < age < ages[-1]]
     nodes = np.unique([*np.geomspace(ages[0], ages[-1] / 3, _NODES), *np.linspace(0.45, 1, _NODES) * ages[-1], *stated])
+    if result.assumes_no_law:
+        # That bound falls in steps, which no interpolation follows.
+        nodes = np.union1d(ages, stated)
     try:
         found = limits(nodes)
     except DstuError:
@@ -45,10 +48,18 @@ def band(limits: Limits, result: Assessment, law: Law, ages: Floats) -> Band | N
     if found is None or np.isnan(found.lower).all():
         return None
     ages = np.union1d(ages, nodes)
+    if result.assumes_no_law:
+        return _stairs(nodes, found)
     lower, upper = _between(law, nodes, found.lower, ages, 0.0), _between(law, nodes, found.upper, ages, 1.0)
     for age, chance in stated_points(result):
         lower = np.where(ages >= age, np.minimum(lower, chance), lower)
     return Band(ages, lower, upper, found.pooled)
+
+
+def _stairs(nodes: Floats, found: SurvivalLimits) -> Band:
+    """P(t) never rises, so its lower bound at an age holds back to the age before."""
+    ages = np.repeat(np.append(nodes[0] / 1000, nodes), 2)[1:-1]
+    return Band(ages, np.repeat(np.exp(-np.exp(-found.lower)), 2), np.ones(len(ages)), found.pooled)
 
 
 def stated_points(result: Assessment) -> list[tuple[float, float]]:

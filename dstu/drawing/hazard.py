@@ -53,8 +53,7 @@ def _draw(scene: Scene, law: Law, seen: tuple[Floats, Floats] | None, ax: "Axes"
     highest = max(body.max(initial=0), seen[0].max() if seen else 0) or 1.0
     digits = min(max(0, 3 * int(np.ceil(-np.log10(highest) / 3 - 1 / 3))), 300)
     power = 10.0**digits
-    dashes = "-" if scene.result.failures else "--"
-    ax.plot(ages, rates * power, **style.LAW, linestyle=dashes, label=style.words(scene.law_name), gid="law")
+    ax.plot(ages, rates * power, **style.LAW, linestyle=scene.law_dashes, label=style.words(scene.law_name), gid="law")
     if seen:
         heights, label = np.append(seen[0], seen[0][-1]) * power, style.words(phrase("rate seen"))
         ax.step(seen[1], heights, where="post", **style.DATA, label=label, gid="seen")

@@ -34,11 +34,10 @@ def paper_picture(scene: Scene, law: Law) -> Picture:
 def _draw(scene: Scene, law: Law, ax: "Axes") -> None:
     line = -np.expm1(-law.model.cumulative_hazard(scene.ages, *law.theta))
     seen = [max(line[0], 1e-3), min(line[-1], 0.99)]
-    dashes = "-" if scene.result.failures else "--"
-    ax.plot(scene.ages, line, **style.LAW, linestyle=dashes, label=style.words(scene.law_name), gid="law")
+    ax.plot(scene.ages, line, **style.LAW, linestyle=scene.law_dashes, label=style.words(scene.law_name), gid="law")
     if band := scene.band:
         name = scene.band_name
-        if not scene.result.failures:
+        if scene.is_one_sided:
             name = phrase("below the {confidence:percent} upper bound", confidence=scene.result.confidence)
         ax.fill_between(band.ages, 1 - band.upper, 1 - band.lower, **style.BAND, label=style.words(name), gid="band")
         seen.append(min(1 - band.lower[-1], 0.99))

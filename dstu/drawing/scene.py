@@ -11,8 +11,8 @@ from dstu.drawing.law import Law
 from dstu.drawing.steps import Steps
 from dstu.messages.notes import Note, phrase
 from dstu.numerics.arrays import Floats
-from dstu.options.settings import ANY_LAW
 from dstu.results.assessment import Assessment
+from dstu.results.wording import usual_laws
 
 FARTHEST = 5
 
@@ -34,7 +34,9 @@ class Scene:
 
     @cached_property
     def band(self) -> Band | None:
-        return band(self.limits, self.result, self.law, self.ages) if self.law and self.limits else None
+        if self.law is None or self.limits is None or self.result.decider is None:
+            return None
+        return band(self.limits, self.result, self.law, self.ages)
 
     @cached_property
     def points(self) -> list[tuple[float, float]]:
@@ -67,27 +69,52 @@ class Scene:
             return phrase("{model} law at its lower bound", model=self.result.model)
         if not self.result.failures:
             return phrase("{model} law, by convention", model=self.result.model)
+        if self.result.law_is_rejected:
+            return phrase("{model} law, rejected", model=self.result.model)
         return phrase("{model} law, estimate", model=self.result.model)
 
     @property
+    def law_dashes(self) -> str:
+        """Only an estimate that stands gets a full line."""
+        return ":" if self.result.law_is_rejected else "-" if self.result.failures else "--"
+
+    @property
+    def mark_name(self) -> Note:
+        decider = self.result.decider
+        return phrase("deciding lower bound ({bounds})", bounds=decider and decider.bounds)
+
+    @property
+    def is_one_sided(self) -> bool:
+        """Whether the band is only above a lower bound of P(t)."""
+        return not self.result.failures or self.result.assumes_no_law
+
+    @property
     def band_name(self) -> Note:
-        if self.result.failures:
-            return phrase("bounds, each one-sided at {confidence:percent}", confidence=self.result.confidence)
-        return phrase("above the {confidence:percent} lower bound", confidence=self.result.confidence)
+        if self.is_one_sided:
+            said = phrase("above the {confidence:percent} lower bound")
+        elif self.result.any_law_decides:
+            said = phrase("any-law bounds, each one-sided at {confidence:percent}")
+        else:
+            said = phrase("bounds, each one-sided at {confidence:percent}")
+        return said(confidence=self.result.confidence)
 
     @property
     def alarm(self) -> Note | None:
         """It is drawn in the plot, which may travel without its caption."""
-        return phrase("The law fits these data badly") if self.result.blocked else None
+        return phrase("The law fits these data badly") if self.result.law_is_rejected else None
 
     def about_band(self) -> list[Note]:
         result = self.result
         if self.law is None:
             return [phrase("The law {model} is not installed as it was, so it is not drawn.", model=result.model)]
+        if result.decider is None:
+            return [phrase("There is no band, since there is no bound to rely on.")]
         if self.band is None:
             return [phrase("There is no band: the stated bounds could not be made again at other ages.")]
-        if result.rely_on == ANY_LAW:
-            said = phrase("At each age the band has the any-law bounds, each one-sided at {confidence:percent}.")
+        if result.assumes_no_law:
+            said = phrase("At each age the band lies above the {confidence:percent} lower bound that assumes no law.")
+        elif result.any_law_decides:
+            said = phrase("At each age the band has the bounds under {laws}, each one-sided at {confidence:percent}.")
         elif result.cross_check:
             said = phrase(
                 "At each age the band takes the wider of the {bounds} and the {check} bounds, "
@@ -101,7 +128,7 @@ class Scene:
                 "with no cross-check of their confidence."
             )
         check = result.cross_check and result.cross_check.bounds
-        notes = [said(bounds=result.bounds, check=check, confidence=result.confidence)]
+        notes = [said(bounds=result.bounds, check=check, laws=usual_laws(result), confidence=result.confidence)]
         return notes + [phrase("For the band, lives of nearly equal ages were pooled.")] * self.band.rough
 
     def remarks(self) -> list[Note]:

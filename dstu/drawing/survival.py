@@ -26,7 +26,7 @@ def survival_picture(scene: Scene) -> Picture:
 def _draw(scene: Scene, ax: "Axes") -> None:
     lowest, ages = [1.0], np.append(0, scene.ages)
     if scene.law and scene.law.estimated:
-        chances, dashes = scene.law.survival(ages), "-" if scene.result.failures else "--"
+        chances, dashes = scene.law.survival(ages), scene.law_dashes
         ax.plot(ages, chances, **style.LAW, linestyle=dashes, label=style.words(scene.law_name), gid="law")
         lowest.append(chances[-1])
     if band := scene.band:
@@ -34,7 +34,7 @@ def _draw(scene: Scene, ax: "Axes") -> None:
         ax.fill_between(*edges, **style.BAND, label=style.words(scene.band_name), gid="band")
         lowest.append(band.lower.min())
     if points := scene.points:
-        ax.plot(*np.transpose(points), **style.BOUND, label=style.words(phrase("stated lower bound")), gid="stated")
+        ax.plot(*np.transpose(points), **style.BOUND, label=style.words(scene.mark_name), gid="stated")
         lowest += [chance for _, chance in points]
     if scene.steps:
         scene.steps.draw(ax, scene.reached)
