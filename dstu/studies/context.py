@@ -22,7 +22,7 @@ from dstu.messages.release_1 import severity_in_release_1
 from dstu.numerics.arrays import Floats, Ints
 from dstu.options.options import IGNORED as IGNORED
 from dstu.options.options import ignored, is_given
-from dstu.options.settings import Settings, TotalsOptions
+from dstu.options.settings import ANY_LAW, Settings, TotalsOptions
 from dstu.options.values import built_in
 from dstu.provenance.method import method
 from dstu.results.assessment import Assessment
@@ -45,6 +45,11 @@ Groups = Callable[[str], tuple[GroupData, Mapping[str, Any]]]
 
 UNRELIABLE = Note("poor-fit", "The model fits these data badly, so do not rely on this figure.", severity="blocks")
 UNIT_DIFFERS = Note("unit-differs", "The table's times are in {found}, and --unit says {given}. Nothing was converted.")
+ONE_LAW = Note(
+    "one-law-only",
+    "The group relies on the any-law bound, but each figure of `dstu {key}` assumes one law.",
+    severity="limits",
+)
 # Release 1 took this for any table, though only a register or a log has dates.
 _ONCE_TAKEN = (*SHARED, "dates")
 
@@ -83,6 +88,8 @@ class Context:
             if not question.tolerates_others:
                 raise InputError("{name:option} has no effect on {key}. Leave it out.", name=name, key=question.key)
         self.ignore(*others)
+        if (inherited or {}).get("rely_on") == ANY_LAW and "model" in shared and "rely_on" not in shared:
+            self.log.warn(ONE_LAW(key=question.key))
         taken = {name: value for name, value in {**(inherited or {}), **given}.items() if name in shared}
         self.settings = Settings.of(**_among(taken, Settings.declared))
         self.totals = TotalsOptions.of(**_among(taken, Shared.TOTALS))

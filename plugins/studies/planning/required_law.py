@@ -1,22 +1,25 @@
 """The laws that just meet a requirement: one for each ν in its range."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from dstu.plugin import Context, Floats, InputError, Note, phrase
+from dstu.plugin import Context, Floats, InputError, Model, Note, Problem, phrase
 
 from .._known_law import KnownLaw, given_law
 
 WORST_NU = Note("worst-nu", "The plan holds at the worst ν from {low:rough} to {high:rough}.")
+_SHAPE_NODES = 129
 
 
 @dataclass(frozen=True)
 class RequiredLaw:
     shape: KnownLaw
     requirement: Mapping[str, Any]
+    others: Sequence[tuple[Model, list[Floats]]] = ()
+    """Further laws that a demonstration must rule out, with the parameters at which they just meet the requirement."""
 
     @classmethod
     def of(cls, context: Context) -> "RequiredLaw":
@@ -59,18 +62,41 @@ class RequiredLaw:
 
     def at(self, level: float, nominal: bool = False) -> list[Floats]:
         """The parameters at which the required indicator is `level`, across ν's range or at its `nominal` value."""
-        model, wanted = self.shape.model, self.requirement
         theta = [np.array([each]) for each in self.shape.theta] if nominal else self.shape.across_range()
+        return self._scaled(self.shape.model, theta, level)
+
+    def _scaled(self, model: Model, theta: list[Floats], level: float) -> list[Floats]:
+        """`theta` has a scale of 1."""
+        wanted = self.requirement
         if self.is_probability:
             scale = wanted["time"] / model.quantile(1 - level, *theta)
         else:
             scale = level / (model.quantile(1 - wanted["gamma"], *theta) if "gamma" in wanted else model.mean(*theta))
-        theta[self.shape.scale_index] = np.asarray(scale)
-        return theta
+        return [
+            np.asarray(scale) if each.scales_time else own for each, own in zip(model.parameters, theta, strict=True)
+        ]
+
+    def under_any_law(self, problems: Sequence[Problem]) -> "RequiredLaw":
+        """With the laws of these problems too, each across its range of shapes."""
+        others = []
+        for each in problems:
+            values = each.values(each.across_range(each.starts[0], _SHAPE_NODES))
+            pairs = zip(each.model.parameters, values, strict=True)
+            theta = [np.ones(np.shape(own)) if parameter.scales_time else np.asarray(own) for parameter, own in pairs]
+            others.append((each.model, self._scaled(each.model, theta, self.least)))
+        return replace(self, others=others)
+
+    @property
+    def _just_meeting(self) -> list[tuple[Model, list[Floats]]]:
+        return [(self.shape.model, self.at(self.least)), *self.others]
+
+    def least_share_failed(self, duration: float) -> float:
+        """Of units that only just meet the requirement."""
+        return min(float(np.min(model.cdf(duration, *theta))) for model, theta in self._just_meeting)
 
     def share_failed(self, duration: float, level: float, nominal: bool = False) -> Floats:
         return np.asarray(self.shape.model.cdf(duration, *self.at(level, nominal)))
 
     def time_to_fail(self, share: float) -> float:
         """The time by which at least this share fail, of units that only just meet the requirement."""
-        return float(np.max(self.shape.model.quantile(share, *self.at(self.least))))
+        return max(float(np.max(model.quantile(share, *theta))) for model, theta in self._just_meeting)

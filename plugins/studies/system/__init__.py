@@ -43,7 +43,7 @@ class System(Question):
         dict[str, Any],
         _from_a_request,
     ).required()
-    shared = ("at", "confidence")
+    shared = ("at", "confidence", "rely_on")
     examples = ("dstu system feedwater.toml --at 8760",)
 
     def needs_record(self, data: Any) -> bool:

@@ -33,6 +33,7 @@ ANSWER = Note(
     "{lower:lower-chance}.",
 )
 POOR_FIT = Note("poor-fit", "The law of {name} fits its data badly, so do not rely on this figure.", severity="blocks")
+ANY_LAW = Note("about-the-law", "That takes the any-law bounds of {kinds}.")
 JOINT = Note(
     "joint-bound",
     "Units are taken to be new, independent and not repaired. The bound for each kind of unit ({count}) is at "
@@ -71,6 +72,8 @@ def system(context: Context) -> Study:
     ]
     answer = [POOR_FIT(name=name) for name, fit in fits.items() if fit.blocked]
     answer.append(ANSWER(confidence=asked.confidence, top=top, unit=unit, time=asked.at[0], lower=lowers[top][0]))
+    if spanning := [name for name, fit in fits.items() if fit.spans_laws]:
+        answer.append(ANY_LAW(kinds=spanning))
     layout = listing(
         "blocks",
         phrase("P(t) of each block and unit"),
@@ -99,6 +102,7 @@ def _fit(context: Context, name: str, asked: Settings) -> Fit:
             raise InputError('A unit takes no series. Write "{series} * {name}" in a block.', series=series, name=name)
         observed = part.observed()
         of_system = dict.fromkeys((*_OF_THE_SYSTEM, "series")) | {"at": asked.at, "confidence": asked.confidence}
+        of_system |= {"rely_on": asked.rely_on} if "rely_on" in context.given else {}
         fit = part.fit(observed, part.settings.replace(**of_system))
         warnings = [*fit.warnings, *fit.bound().warnings]
         for first in map(Estimand.reliability, (asked.at or ())[:1]):
