@@ -21,8 +21,8 @@ from dstu.tables.table import Table
 
 _SHOWN = 10
 _KEPT = {
-    "objects": (*REQUIRED["objects"], "observed_from"),
-    "events": (*REQUIRED["events"], "reading", "mode", "value", "note", "id"),
+    "objects": (*REQUIRED["objects"], "observed_from", "retired", "serial"),
+    "events": (*REQUIRED["events"], "reading", "mode", "value", "serial", "count", "cost", "note", "id"),
 }
 
 READ = {
@@ -106,7 +106,7 @@ def _read(table: Table, form: str) -> tuple[str, Table, list[dict[str, Any]]]:
     if form != "lives":
         sheet: Sheet = read_sheet(table, holds_of(table))
         sheet.table.raise_faults()
-        whole = sheet.with_restorations()
+        whole = sheet.with_implied_events()
         rows = np.argsort(whole.table.rows, kind="stable")[:_SHOWN]
         cells = {name: whole.columns[name][rows] for name in _KEPT[sheet.holds] if any(whole.columns[name][rows])}
         return sheet.holds, sheet.table, rows_of({"row": whole.table.rows[rows], **cells})

@@ -65,9 +65,10 @@ def init(plant: str, db: str | None, author: str | None, as_json: bool) -> None:
 def import_files(files: tuple[str, ...], db: str | None, as_json: bool, **options: Any) -> None:
     """Import registers and events: all, or nothing.
 
-    A register has the columns tag, type and commissioned, and may have observed_from and any others. Events have
-    tag, date and kind, and may have id, reading, mode, note and value. Rows that the record has are not added again.
-    Only what the source has changed since the last import changes, so your corrections stay.
+    A register has the columns tag, type and commissioned, and may have observed_from, serial, retired and any others.
+    Events have tag, date and kind, and may have id, reading, mode, note, value, serial, count and cost. Rows that the
+    record has are not added again. Only what the source has changed since the last import changes, so your
+    corrections stay.
     """
     reports = dstu.open(db).import_files(*map(_matching, files), **options)
     emit(as_json, [report.to_dict() for report in reports], "\n".join(map(str, reports)))

@@ -13,6 +13,9 @@ from dstu.tables.options import headings_in
 from dstu.tables.table import Table
 from dstu.tables.vocabulary import bare, fold, role_of, section, split_unit
 
+UNUSED = " (unused)"
+"""Ends the key of a column that has a role's name, and does not play it."""
+
 NO_COLUMN = Note(
     "rule-not-applied", "The mapping leaves out rows as {reason} by the column {column}, which this table lacks."
 )
@@ -65,10 +68,12 @@ def _named(table: Table, role: str, named: Any) -> list[str]:
     return [key for key in keys if key]
 
 
-def in_form(table: Table, form: str | None, own: Collection[str] = ()) -> Table:
-    """The table with each recognised column under its role's name."""
+def in_form(table: Table, form: str | None, own: Collection[str] = (), without: Collection[str] = ()) -> Table:
+    """The table with each recognised column under its role's name, but for the roles that it is to do `without`."""
     roles, columns, headings, used = _roles(form, own), {}, {}, set()
     for role, keys in candidates(table, form, own).items():
+        if role in without:
+            continue
         if isinstance(table.options.column.get(role), Mapping):
             parts = zip(*map(table.text, keys), strict=True)
             columns[role] = Cells.of(objects(["/".join(each) if all(each) else "" for each in parts]))
@@ -79,7 +84,7 @@ def in_form(table: Table, form: str | None, own: Collection[str] = ()) -> Table:
         used.update(keys)
     for key in table.columns:
         if key not in used:
-            kept = f"{key} (unused)" if key in roles else key
+            kept = key + UNUSED if key in roles else key
             columns[kept], headings[kept] = table.columns[key], table.headings[key]  # type: ignore[assignment]
     return replace(table, columns=dict(columns), headings=headings)
 

@@ -310,14 +310,20 @@ class Table:
             )
             self.reject(self.overflows, "", cause)
 
-    def raise_faults(self) -> None:
+    @property
+    def faulty(self) -> Bools:
+        """The rows in which a fault has been noted."""
+        found: Bools = np.any([np.zeros(len(self), bool), *self._faulty.values()], axis=0)
+        return found
+
+    def raise_faults(self, most: int = MOST_FAULTS_SHOWN) -> None:
         if not self._faults:
             return
         total = sum(int(bad.sum()) for bad in self._faulty.values())
-        lines = [line for _, line in sorted(self._faults, key=lambda fault: fault[0])[:MOST_FAULTS_SHOWN]]
+        lines = [line for _, line in sorted(self._faults, key=lambda fault: fault[0])[:most]]
         if total > len(lines):
             lines.append(words("and {count:,} more.", count=total - len(lines)))
         # --skip-bad-rows is not advised, since rows are seldom bad at random: they are often the failures.
         template = "{name}, {lines}" if total == 1 else "{name} has {total:,} bad cells:\n  {lines:indented}"
         said = words(template, name=self.name, total=total, lines=lines)
-        raise BadRows(said, self.rows[np.any(list(self._faulty.values()), axis=0)], lines)
+        raise BadRows(said, self.rows[self.faulty], lines)

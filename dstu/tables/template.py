@@ -16,19 +16,25 @@ _SHEETS = {
         "type": "Such as check-valve. More columns may follow, as attributes.",
         "commissioned": "The date when it entered service.",
         "observed_from": "The date when reliable records begin, if later.",
+        "serial": "The serial number of the unit that was commissioned.",
+        "retired": "The date when it left service for good, if it has.",
     },
     "Events": {
-        "tag": "As in the register.",
+        "tag": "As in the register. For a gap in the whole plant's log, *.",
         "date": "When it happened.",
         "kind": "Choose from the list.",
         "mode": "How it failed.",
         "reading": "The meter's reading.",
         "value": "A measurement's value.",
+        "serial": "For a replacement, the serial number of the unit that comes in.",
+        "count": "For a demand or a failed-demand, how many. Empty means 1.",
+        "cost": "What the event cost.",
         "note": "Any remark.",
         "id": "Its number in your own system.",
     },
 }
-_DATES, _NUMBERS = ("date", "commissioned", "observed_from"), ("time", "count", "entry", "reading", "value")
+_DATES = ("date", "commissioned", "observed_from", "retired")
+_NUMBERS = ("time", "count", "entry", "reading", "value", "cost")
 _ROWS = 100_000
 
 

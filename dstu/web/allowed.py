@@ -136,6 +136,9 @@ class _EventValues(Reason):
     mode: str | None = None
     value: Number = None
     note: str | None = None
+    serial: str | None = None
+    count: int | str | None = None
+    cost: Number = None
 
 
 class Event(_EventValues):
@@ -160,4 +163,5 @@ class Correction(_EventValues):
     type: str | None = None
     commissioned: str | None = None
     observed_from: str | None = None
+    retired: str | None = None
     attribute: dict[str, str] | None = None

@@ -11,6 +11,7 @@ from dstu.messages.translation import translated, word
 from dstu.options.option import Option
 from dstu.options.settings import Settings
 from dstu.record.facts import listings, summaries
+from dstu.record.facts.kinds import GAPS
 from dstu.record.facts.rules import GroupRules
 from dstu.runtime.registry import registry
 from dstu.studies import declaration
@@ -29,15 +30,21 @@ KINDS = {
     "replacement": phrase("Replacement"),
     "repair": phrase("Repair"),
     "minimal-repair": phrase("Minimal repair"),
+    "overhaul": phrase("Overhaul"),
     "removal": phrase("Removal"),
     "condition-removal": phrase("Removal on condition"),
     "defect": phrase("Defect"),
+    "demand": phrase("Demand that was met"),
+    "failed-demand": phrase("Failed demand"),
     "outage-start": phrase("Start of an outage"),
     "outage-end": phrase("End of an outage"),
     "reading": phrase("Meter reading"),
     "meter-change": phrase("Meter change"),
     "measurement": phrase("Measurement"),
+    "unwatched-start": phrase("Start of a gap in the log"),
+    "unwatched-end": phrase("End of a gap in the log"),
 }
+OF_A_PLANT = {kind: KINDS[kind] for kind in GAPS}
 MEANINGS = KINDS | {
     "failure+repair": phrase("Failure, then repair"),
     "failure+replacement": phrase("Failure, then replacement"),
@@ -48,15 +55,21 @@ ROLES = {
     "type": phrase("Type"),
     "commissioned": phrase("Commissioned"),
     "observed_from": phrase("Observed from"),
+    "retired": phrase("Date of retirement"),
+    "serial": phrase("Serial number"),
     "date": phrase("Date"),
     "time_of_day": phrase("Time of day"),
     "kind": phrase("Kind of event"),
     "mode": phrase("Failure mode"),
     "reading": phrase("Meter reading"),
     "value": phrase("Value"),
+    "count": phrase("Number of demands"),
+    "cost": phrase("Cost"),
     "note": phrase("Note"),
     "id": phrase("Number in your own system"),
     "restored": phrase("Date of restoration"),
+    "stint_start": phrase("Start of a stint"),
+    "unit_gone": phrase("Whether the unit is gone"),
     "plant": phrase("Plant"),
 }
 VERDICTS = {

@@ -73,7 +73,9 @@ def changes_of(
 
 def _has_column(sheet: Sheet, name: str) -> bool:
     # An object that was created from a log is known by its events alone only until a register has it.
-    return name.removeprefix(ATTRIBUTE) in (*sheet.table.columns, WATCHED)
+    if name.startswith(ATTRIBUTE):
+        return name.removeprefix(ATTRIBUTE) in (*sheet.attributes, WATCHED)
+    return name in sheet.table
 
 
 def listed(snapshot: Snapshot, sheet: Sheet, changes: Mapping[int, Change]) -> list[dict[str, Any]]:

@@ -78,6 +78,11 @@ WATCHED = Note(
     "at its first event, and watched until its last. Units with no events are missing, which makes lives look "
     "shorter: import a register if you can.",
 )
+OF_STINTS = Note(
+    "objects-created",
+    "There is no register of these objects, so they were created from the stints ({count}): {tags}. Each unit is "
+    "taken as new at its first stint.",
+)
 VOID_ROWS = Note(
     "void-rows", "Rows of facts that were voided stay void, until `dstu unvoid` takes that back ({count}): {cases}."
 )
@@ -91,7 +96,8 @@ EARLIER_THROUGH = Note(
 )
 RETIRED = Note(
     "near-miss-column",
-    "The column {column} is only an attribute. A unit counts as running until the log has its removal.",
+    "The column {column} is only an attribute, so its units count as running. If it has the dates of retirement, "
+    "head it retired.",
 )
 VANISHED = Note(
     "vanished-rows",

@@ -22,6 +22,7 @@ from dstu.record.facts.summaries import TYPED
 from dstu.record.facts.versions import FIELDS, Histories
 from dstu.record.importing import changes as import_changes
 from dstu.record.importing import checks as import_checks
+from dstu.record.importing.added_columns import ROLES, EarlierFiles
 from dstu.record.importing.changes import Change
 from dstu.record.importing.matching import Matches, match_events, match_objects, match_typed, repeated_rows, same_day
 from dstu.record.importing.report import ImportReport
@@ -37,6 +38,7 @@ from dstu.tables.cells import Objects, objects
 from dstu.tables.reader import read_table
 from dstu.tables.table import Table
 from dstu.tables.tags import twins_among
+from dstu.tables.vocabulary import fold
 
 _ORIGINS = {"typed": TYPED, "dataframe": "(DataFrame)", "created": "(created from a log)"}
 
@@ -65,9 +67,15 @@ def import_tables(connection: Connection, tables: Sequence[Table], options: Impo
     return reports
 
 
+def _sheet(snapshot: Snapshot, table: Table, holds: str, options: ImportOptions) -> Sheet:
+    plants = [number for name, number in snapshot.plants.items() if options.plant in (None, name) and not options.typed]
+    earlier = [EarlierFiles(snapshot, plant, holds) for plant in plants]
+    return as_the_record_has_them(snapshot, read_sheet(table, holds, earlier))
+
+
 def _prepared(snapshot: Snapshot, holds: str, options: ImportOptions, table: Table) -> list["_Import"]:
     """Every check that can fault a row comes before anything is written."""
-    sheet = as_the_record_has_them(snapshot, read_sheet(table, holds))
+    sheet = _sheet(snapshot, table, holds, options)
     registers = {
         plant: Register(snapshot, snapshot.plants[plant]) for plant, _ in _rows_by_plant(snapshot, sheet, options.plant)
     }
@@ -77,7 +85,7 @@ def _prepared(snapshot: Snapshot, holds: str, options: ImportOptions, table: Tab
             numbers[rows] = _object_numbers(sheet, rows, registers[plant])
         sheet = replace(sheet, columns={**sheet.columns, "object": numbers})
     sheet.table.raise_faults()
-    sheet = sheet.with_restorations()
+    sheet = sheet.with_implied_events()
     imports = [
         _Import(snapshot, sheet, plant, rows, options, registers[plant], repeated_rows(sheet, rows), not place)
         for place, (plant, rows) in enumerate(_rows_by_plant(snapshot, sheet, options.plant))
@@ -101,7 +109,7 @@ def _create_objects(connection: Connection, table: Table, options: ImportOptions
     """Those that the log names and the register lacks. A tag that only looks new is left to be reported."""
 
     def checked(each: Table) -> Sheet:
-        sheet = as_the_record_has_them(Snapshot.at(connection), read_sheet(each, "events"))
+        sheet = _sheet(Snapshot.at(connection), each, "events", options)
         sheet.table.raise_faults()
         return sheet
 
@@ -129,8 +137,12 @@ def _register_of(tags: list[str], log: Sheet, rows: Ints) -> Table:
         note = import_checks.CREATED(count=len(tags), since=since, tags=some(tags))
     else:
         first: dict[str, Moment] = dict(sorted(log.rows(rows, ("tag", "date")), reverse=True))
-        columns |= {"commissioned": [first[tag] for tag in tags], WATCHED: options.watch}
-        note = import_checks.WATCHED(count=len(tags), tags=some(tags))
+        columns["commissioned"] = [first[tag] for tag in tags]
+        # Stints say for themselves when a position was empty, and whether it still runs.
+        columns |= {} if log.lists_stints else {WATCHED: options.watch}
+        note = (import_checks.OF_STINTS if log.lists_stints else import_checks.WATCHED)(
+            count=len(tags), tags=some(tags)
+        )
     register = read_table(pd.DataFrame(columns))
     register.form["format"] = "created"
     register.log.warn(note)
@@ -184,6 +196,12 @@ class _Import:
         self.name = _ORIGINS.get(origin) or re.split(r"[/\\](?![^[]*\]$)", table.name)[-1]
         self.reading = plain({"from": origin, "options": table.options.to_dict(), "found": table.form})
 
+    @property
+    def added_columns(self) -> dict[str, str]:
+        """The folded heading that is read for each role of format 2."""
+        headings = self.sheet.table.headings
+        return {role: fold(headings[role]) for role in ROLES[self.sheet.holds] if role in headings}
+
     @cached_property
     def content(self) -> bytes:
         return _as_csv(self.sheet) if self.sheet.table.content is None else self.sheet.table.content
@@ -201,6 +219,7 @@ class _Import:
         is_added = matches.fact == 0
         is_added[[index for index, change in changes.items() if change.fields]] = True
         added = rows[is_added[rows]]
+        implied = int((sheet.implied & (matches.fact == 0))[added].sum())
         report = ImportReport(
             file=self.name,
             digest=self.digest,
@@ -211,11 +230,13 @@ class _Import:
             corrected=int((own & (matches.fact != 0))[added].sum()),
             known=int(own[rows].sum() - own[added].sum()),
             left_out=left_out,
-            restorations=int((sheet.implied & (matches.fact == 0))[added].sum()),
+            restorations=0 if sheet.lists_stints else implied,
             vanished=vanished,
             through=options.through,
             dry_run=options.dry_run,
             changes=import_changes.listed(self.before, sheet, changes),
+            stint_ends=implied if sheet.lists_stints else 0,
+            contradictions=[each.to_dict() for each in sheet.contradictions if self.leads],
         )
         notes += import_checks.row_warnings(sheet, added, self.register, options.through)
         notes += import_checks.void_rows(sheet, matches)
@@ -292,16 +313,19 @@ class _Import:
 
     def _is_this_file(self, entry: int) -> bool:
         """The same bytes give other rows under another mapping, or from another sheet."""
-        earlier = journal.read(self.connection, entry)[0].data["reading"]
-        then, now = earlier["found"], self.reading["found"]
-        if then.get("sheet") == now.get("sheet") and any(then.get(key) != now.get(key) for key in ("dates", "decimal")):
+        earlier = journal.read(self.connection, entry)[0].data
+        then, now = earlier["reading"]["found"], self.reading["found"]
+        # A column that is read only now may be the first to have a decimal mark or an order of dates.
+        is_wider = self.added_columns != earlier.get("columns", {})
+        forms = [key for key in ("dates", "decimal") if not is_wider or (key in then and key in now)]
+        if then.get("sheet") == now.get("sheet") and any(then.get(key) != now.get(key) for key in forms):
             raise InputError(
                 "Entry {entry} has {name}, read with another order of dates or decimal mark. If that was wrong, "
                 "first run: dstu void-import {entry} --reason TEXT",
                 entry=entry,
                 name=self.name,
             )
-        return bool(earlier == self.reading)
+        return bool(earlier["reading"] == self.reading) and not is_wider
 
     def _write(
         self, report: ImportReport, matches: Matches, rows: Ints, changes: Mapping[int, Change], series: set[int]
@@ -319,6 +343,7 @@ class _Import:
             "series": min(series, default=self.before.known_at + 1),
             "prefer": self.options.prefer,
             "reading": self.reading,
+            "columns": self.added_columns,
             "rows": {
                 name: getattr(report, name)
                 for name in ("read", "added", "corrected", "known", "left_out", "restorations")

@@ -43,11 +43,14 @@ class Known(NamedTuple):
 _ATTRIBUTES = 2 + FIELDS["objects"].index("attributes")
 """Their place in an object's row, after its number and its entry."""
 _KEY = 3
+_WITHOUT_ADDED = FIELDS["events"].index("serial")
+"""The fields of format 1, by which a row is still known when its export gains serial numbers or costs."""
 # The ways in which a row with no known id is paired, the surest first: by how many fields, and against what.
 # Whole rows pair first, so that of two defects on one day neither is taken for a change to the other.
 _WAYS: list[tuple[int | None, Callable[[Known], Sequence[Row]]]] = [
     (None, lambda known: () if known.typed else [known.imported]),
     (None, lambda known: () if known.void else [known.now]),
+    (_WITHOUT_ADDED, lambda known: () if known.typed else [known.imported]),
     (_KEY, lambda known: () if known.typed else [known.imported]),
     (_KEY, lambda known: [known.now]),
     (_KEY, lambda known: [known.imported, *known.earlier]),

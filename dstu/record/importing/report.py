@@ -32,6 +32,10 @@ class ImportReport:
     warnings: Sequence[Note] = ()
     changes: Sequence[Mapping[str, Any]] = ()
     """Each corrected `field`, with its `row`, `tag`, the fact's `number`, and what it `was` and is `now`."""
+    stint_ends: int = 0
+    """The failures and removals that were added besides, from rows that say when a stint ended."""
+    contradictions: Sequence[Mapping[str, Any]] = ()
+    """Of a list of stints: each `row` with its `tag`, `serial`, `code`, `other_row`, and whether it was `left_out`."""
 
     @property
     def new(self) -> int:
@@ -45,6 +49,8 @@ class ImportReport:
         outcome = [phrase("Nothing new.") if self.entry is None else phrase("Entry {entry:d}.", entry=self.entry)]
         if self.restorations:
             outcome.insert(0, phrase("Repairs or replacements added besides: {count}.", count=self.restorations))
+        if self.stint_ends:
+            outcome.insert(0, phrase("Ends of stints added besides: {count}.", count=self.stint_ends))
         return phrase(
             "{file}, {kind} of {plant}: {read} read = {added} + {known} already known + {left_out}. "
             "{outcome:sentences}",

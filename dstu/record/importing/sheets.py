@@ -1,32 +1,36 @@
 """A table read as a register or as events: checked columns in the form in which the record keeps them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from dstu.messages.errors import InputError, unknown_key, words
+from dstu.messages.errors import InputError, words
 from dstu.messages.notes import Note
-from dstu.numerics.arrays import Bools, Floats, Ints
-from dstu.record.facts.kinds import DEMANDS, FAILURES, GAPS, KINDS, RESTORATIONS, WHOLE_PLANT
-from dstu.record.values import MOST_DEMANDS, NAME_LENGTH, some, storable
+from dstu.numerics.arrays import Bools, Ints
+from dstu.record.facts.kinds import FAILURES, GAPS, REMOVALS, WHOLE_PLANT
+from dstu.record.importing import columns as read
+from dstu.record.importing.added_columns import AddedColumns, EarlierFiles, added_columns
+from dstu.record.importing.stints import OPEN, Contradiction, Stint, contradictions_among, without_contradictions
+from dstu.record.journal.projection import ADDED_IN_FORMAT_2
+from dstu.record.values import NAME_LENGTH, storable
 from dstu.tables.cells import Objects, objects
-from dstu.tables.dates import Moments, time_of_day
-from dstu.tables.roles import candidates, in_form
-from dstu.tables.spreadsheets.sheet import is_unusable
+from dstu.tables.roles import UNUSED, candidates, in_form
 from dstu.tables.table import Table
-from dstu.tables.vocabulary import bare, fold, meanings, section
+from dstu.tables.vocabulary import bare, meanings, section
 
 Row: TypeAlias = tuple[Any, ...]
 
 REQUIRED = {"objects": ("tag", "type", "commissioned"), "events": ("tag", "date", "kind")}
-LEAVE_OUT = "leave-out"
-_NAMING = ("plant", "tag", "type", "id", "mode", "serial")
-"""These decide what is counted. In a note or an attribute, a spreadsheet's error stays as text."""
+_DETAILS = ("reading", "mode", "note", "value", "count", "cost")
 
-FALLBACK = Note("date-from-fallback", "Events with no date of their own take that of {column}. Rows ({count}): {rows}.")
+STILL_RUNNING = Note(
+    "stints-go-on",
+    "Stints that reach the file's last moment, {last}, with no event count as going on, up to the as-of date "
+    "({count}).",
+)
 
 
 @dataclass(frozen=True)
@@ -37,14 +41,18 @@ class Sheet:
     columns: Mapping[str, Objects]
     """None stands for an empty cell."""
     implied: Bools
-    """The events that have no row of their own: the repairs that end the failures of other rows."""
+    """The events that have no row of their own: those that end the failures, or the stints, of other rows."""
+    other_columns: Sequence[str] = ()
+    """The keys of those that have no role, and of which no warning has told."""
+    attributes: Collection[str] = ()
+    contradictions: Sequence[Contradiction] = ()
 
     def rows(self, indices: Ints, names: Sequence[str]) -> list[Row]:
         return list(zip(*(self.columns[name][indices].tolist() for name in names), strict=True))
 
     @property
-    def other_columns(self) -> list[str]:
-        return _other_columns(self.table, self.holds)
+    def lists_stints(self) -> bool:
+        return "stint_start" in self.table
 
     @property
     def of_whole_plant(self) -> Bools:
@@ -53,18 +61,20 @@ class Sheet:
         chosen[chosen] = np.isin(self.columns["kind"][chosen], GAPS)
         return chosen
 
-    def with_restorations(self) -> "Sheet":
-        """With one more event for each row that also says when the unit came back."""
-        own = np.flatnonzero(pd.notna(self.columns.get("restored", np.array([]))))
-        if not len(own):
+    def with_implied_events(self) -> "Sheet":
+        """With one more event for each row that also says when the unit came back, or when its stint ended."""
+        own = np.flatnonzero(pd.notna(self.columns.get("then_date", np.array([]))))
+        if not len(own) and not self.lists_stints:
             return self
         rows, count = np.append(np.arange(len(self.table)), own), len(self.table)
         columns = {name: cells[rows] for name, cells in self.columns.items()}
-        columns["date"][count:], columns["kind"][count:] = columns["restored"][count:], columns["then"][count:]
-        columns["id"][count:] = [each and f"{each}/restored" for each in columns["id"][count:]]
-        for name in ("reading", "mode", "note", "value", "serial", "count", "cost"):
-            columns[name][count:] = None
-        return Sheet(self.table.take(rows), self.holds, columns, np.arange(len(rows)) >= count)
+        columns["date"][count:], columns["kind"][count:] = columns["then_date"][count:], columns["then"][count:]
+        suffix = "end" if self.lists_stints else "restored"
+        columns["id"][count:] = [each and f"{each}/{suffix}" for each in columns["id"][count:]]
+        # A stint's row describes how it ended, and a failure's row the failure.
+        for name in _DETAILS if self.lists_stints else (*_DETAILS, "serial"):
+            columns[name][slice(count) if self.lists_stints else slice(count, None)] = None
+        return replace(self, table=self.table.take(rows), columns=columns, implied=np.arange(len(rows)) >= count)
 
 
 def holds_of(table: Table) -> str:
@@ -95,190 +105,134 @@ def holds_of(table: Table) -> str:
     return nearest
 
 
-def read_sheet(table: Table, holds: str) -> Sheet:
+def read_sheet(table: Table, holds: str, earlier: Collection[EarlierFiles] = ()) -> Sheet:
     """Faults are noted in the sheet's table and not yet raised, so that the caller can add its own."""
-    table = in_form(table, holds)
+    added = added_columns(table, holds, earlier)
+    whole, table = table, in_form(table, holds, without=added.unread)
     table.begin()
-    if holds == "events":
-        table = _without_other_kinds(_without_false_times(table))
-    columns = {"plant": _text(table, "plant", "plant" in table), "tag": _text(table, "tag", True)}
-    columns |= _object_columns(table) if holds == "objects" else _event_columns(table)
-    return Sheet(table, holds, columns, np.zeros(len(table), bool))
+    if holds == "objects":
+        attributes = _attributes(table, whole, added)
+        columns = _names(table) | _object_columns(table, attributes)
+        return Sheet(table, holds, columns, np.zeros(len(table), bool), _others(table, holds, added), list(attributes))
+    table, found = read.without_other_kinds(read.without_false_times(table)), list[Contradiction]()
+    if "stint_start" in table:
+        table, columns, found = _stint_columns(table)
+    else:
+        columns = _names(table) | _event_columns(table)
+    return Sheet(table, holds, columns, np.zeros(len(table), bool), _others(table, holds, added), (), found)
 
 
-def _other_columns(table: Table, holds: str) -> list[str]:
-    return [name for name in table.headings if name not in section("headings", holds)]
+def _names(table: Table) -> dict[str, Objects]:
+    plants, tags = read.texts(table, "plant", "plant" in table), read.texts(table, "tag", True)
+    return {"plant": plants, "tag": tags, "serial": read.serials(table)}
 
 
-def _object_columns(table: Table) -> dict[str, Objects]:
-    others = {name: _text(table, name).tolist() for name in _other_columns(table, "objects")}
-    if not all(map(storable, others)):
+def _others(table: Table, holds: str, added: AddedColumns) -> list[str]:
+    told = {key for keys in added.unread.values() for key in keys}
+    return [
+        key for key in table.headings if key not in section("headings", holds) and key.removesuffix(UNUSED) not in told
+    ]
+
+
+def _attributes(table: Table, whole: Table, added: AddedColumns) -> dict[str, list[str | None]]:
+    """A column headed `serial` or `retired` that is not read as such keeps its name, as in release 1."""
+    names = {role + UNUSED: role for role in ADDED_IN_FORMAT_2["objects"]}
+    others = [key for key in table.headings if key not in section("headings", "objects")]
+    found = {names.get(key, key): read.texts(table, key).tolist() for key in others}
+    found |= {key: whole.text(key).tolist() for key in added.also_attributes}
+    if not all(map(storable, found)):
         raise InputError(
             "A heading of {name} holds a character that is not text. Save it as 'CSV UTF-8'.", name=table.name
         )
-    if long := [name for name in others if len(name) > NAME_LENGTH]:
+    if long := [name for name in found if len(name) > NAME_LENGTH]:
         raise InputError(
             "{name}: the heading {long!r}… has over {name_length} characters. Shorten it.",
             name=table.name,
             long=long[0][:60],
             name_length=NAME_LENGTH,
         )
+    return found
+
+
+def _object_columns(table: Table, others: Mapping[str, Sequence[str | None]]) -> dict[str, Objects]:
+    commissioned, retired = table.dates("commissioned"), table.dates("retired", optional=True)
+    is_early = (retired < commissioned) & (retired != commissioned.astype("datetime64[D]"))
+    table.reject(is_early, "retired", "{cell} is before the commissioning. Correct one of them")
     return {
-        "type": _text(table, "type", True) if "type" in table else np.full(len(table), table.options.type, object),
-        "commissioned": _moments(table.dates("commissioned")),
-        "observed_from": _moments(table.dates("observed_from", optional=True)),
-        "serial": _text(table, "serial"),
-        "retired": _moments(table.dates("retired", optional=True)),
+        "type": read.texts(table, "type", True) if "type" in table else np.full(len(table), table.options.type, object),
+        "commissioned": read.as_moments(commissioned),
+        "observed_from": read.as_moments(table.dates("observed_from", optional=True)),
+        "retired": read.as_moments(retired),
         "attributes": objects(
             [{name: cells[index] for name, cells in others.items() if cells[index]} for index in range(len(table))]
         ),
     }
 
 
-def _event_columns(table: Table) -> dict[str, Objects]:
-    kinds, then = _kinds(table)
+def _details(table: Table, kinds: Objects) -> dict[str, Objects]:
     reading, value = table.numbers("reading", np.nan), table.numbers("value", np.nan)
     table.reject(reading < 0, "reading", "{cell} is below 0, which no meter shows. Correct it")
     unread = ((kinds == "reading") | (kinds == "meter-change")) & np.isnan(reading)
     table.reject(unread, "reading", "a reading or a meter-change needs the meter's reading. Fill it in")
     table.reject((kinds == "measurement") & np.isnan(value), "value", "a measurement needs its value. Fill it in")
-    columns = {name: _text(table, name) for name in ("id", "mode", "note", "serial")}
-    columns |= {"count": _counts(table, kinds), "cost": _numbers(table.numbers("cost", np.nan))}
-    dates = _dates(table, columns["note"])
+    numbers = {"reading": reading, "value": value, "cost": table.numbers("cost", np.nan)}
+    columns = {name: read.texts(table, name) for name in ("id", "mode", "note")} | {"count": read.counts(table, kinds)}
+    return columns | {name: read.as_numbers(each) for name, each in numbers.items()}
+
+
+def _event_columns(table: Table) -> dict[str, Objects]:
+    kinds, then = read.kinds_of(table)
+    columns = _details(table, kinds)
+    dates = read.event_dates(table, columns["note"])
     if pd.notna(then).any():
-        restored = _timed(table, "restored", "restored_time", optional=True) if "restored" in table else dates
+        restored = read.timed(table, "restored", "restored_time", optional=True) if "restored" in table else dates
         # A bare date is midnight, and says only that the unit came back on the day of its failure.
         restored = np.where(restored == dates.astype("datetime64[D]"), dates, restored)
         table.reject(
             (restored < dates) & pd.notna(then), "restored", "{cell} is before the failure. Correct one of them"
         )
-        columns |= {"restored": np.where(pd.notna(then), _moments(restored), np.array(None)), "then": then}
-    return columns | {"date": _moments(dates), "kind": kinds, "reading": _numbers(reading), "value": _numbers(value)}
+        columns |= {"then_date": np.where(pd.notna(then), read.as_moments(restored), np.array(None)), "then": then}
+    return columns | {"date": read.as_moments(dates), "kind": kinds}
 
 
-def _counts(table: Table, kinds: Objects) -> Objects:
-    """Only demands are counted."""
-    counts, is_demand = np.full(len(table), None, object), np.isin(kinds, DEMANDS)
-    if "count" in table and is_demand.any():
-        given = table.numbers("count", np.nan, whole=True)
-        is_sound = (given >= 0) & (given <= MOST_DEMANDS) & (given == np.round(given))
-        cause = f"{{cell}} is no whole number from 0 to {MOST_DEMANDS:,}. Correct it"
-        table.reject(is_demand & ~is_sound & ~np.isnan(given), "count", cause)
-        counts[is_demand & is_sound] = given[is_demand & is_sound].astype(np.int64).tolist()
-    return counts
-
-
-def _dates(table: Table, notes: Objects) -> Moments:
-    dates = _timed(table, "date", "time_of_day", optional="fallback_date" in table)
-    if "fallback_date" in table and (absent := np.isnat(dates)).any():
-        heading, dates = table.headings["fallback_date"], np.where(absent, table.dates("fallback_date", True), dates)
-        table.reject(np.isnat(dates), "date", "the date is empty. Fill it in")
-        notes[absent] = [" ".join(filter(None, [note, f"(date from {heading})"])) for note in notes[absent]]
-        table.log.warn(FALLBACK(column=heading, count=int(absent.sum()), rows=some(table.rows[absent].tolist())))
-    return dates
-
-
-def _timed(table: Table, column: str, clock: str, optional: bool) -> Moments:
-    dates = table.dates(column, optional)
-    if clock not in table:
-        return dates
-    cells = table.cells(clock)
-    seconds = np.array([time_of_day(each) for each in cells.values])[cells.codes]
-    table.reject(np.isnan(seconds), clock, "{cell} is no time of day. Write it like 14:30")
-    timed = dates.astype("datetime64[D]") + np.nan_to_num(seconds).astype("timedelta64[s]")
-    return np.where(cells.blank, dates, timed)
-
-
-def _without_false_times(table: Table) -> Table:
-    """A column headed `time` may hold hours run. It is a time of day only if it looks like one."""
-    if "time_of_day" in table.options.column or "time_of_day" not in table:
-        return table
-    if any(each != "" and not np.isnan(time_of_day(each)) for each in table.cells("time_of_day").values):
-        return table
-    key = fold(table.headings["time_of_day"])
-    columns, headings = (
-        {key if name == "time_of_day" else name: each for name, each in held.items()}
-        for held in (table.columns, table.headings)
+def _stint_columns(table: Table) -> tuple[Table, dict[str, Objects], list[Contradiction]]:
+    """Each row is a replacement, and implies the event that ended it. The table comes back without contradictions."""
+    kinds, then = read.kinds_of(table)
+    is_ending = np.isin(kinds, (*FAILURES, *REMOVALS)) & pd.isna(then)
+    table.reject(~is_ending, "kind", "{cell} cannot end a stint. Give a failure or a removal, or leave it empty")
+    columns = _names(table) | _details(table, kinds)
+    starts = read.as_moments(table.dates("stint_start", optional=True))
+    ends = read.as_moments(read.timed(table, "date", "time_of_day", optional=True))
+    is_plain = (kinds == "removal") & pd.notna(starts)
+    table.reject(pd.isna(ends) & ~is_plain, "date", "the date is empty. Fill it in")
+    gone = _is_gone(table)
+    _raise_faults_by_unit(table, columns["serial"])
+    if "unit_gone" in table:
+        last = max(filter(None, [*starts, *ends]))
+        if (goes_on := is_plain & ~gone & (ends == last)).any():
+            ends[goes_on] = None
+            table.log.warn(STILL_RUNNING(last=last, count=int(goes_on.sum())))
+    cells = table.rows, columns["plant"], columns["tag"], columns["serial"], starts, np.where(pd.isna(ends), OPEN, ends)
+    found = contradictions_among(
+        list(map(Stint, *(each.tolist() for each in (*cells, np.isin(kinds, FAILURES), gone))))
     )
-    changed = replace(table, columns=columns, headings=headings)  # type: ignore[arg-type]
-    changed.begin()
-    return changed
+    kept = without_contradictions(table, found)
+    kept.begin()
+    columns |= {"date": starts, "kind": np.full(len(table), "replacement", object), "then_date": ends, "then": kinds}
+    is_kept = np.isin(table.rows, kept.rows)
+    return kept, {name: each[is_kept] for name, each in columns.items()}, found
 
 
-def _meanings(table: Table) -> list[str | None]:
-    """What each distinct cell of the column `kind` stands for."""
-    options, known = table.options, meanings("kinds")
-    mapped = {fold(word): kind for word, kind in options.kinds.items()}
-    if options.kind and "kind" in table:
-        raise InputError(
-            "{name} has a column of kinds. Leave out --kind, or set it aside with --column kind=", name=table.name
-        )
-    for kind in filter(None, [*mapped.values(), options.kind]):
-        first, plus, then = kind.partition("+")
-        if kind != LEAVE_OUT and (first not in KINDS or (plus and then not in RESTORATIONS)):
-            raise unknown_key("kind of event", kind, KINDS)
-    otherwise = LEAVE_OUT if options.other_kinds == LEAVE_OUT else None
-    return [
-        options.kind or mapped.get(fold(text)) or known.get(bare(text), None if is_unusable(text) else otherwise)
-        for text in table.cells("kind").texts
-    ]
+def _is_gone(table: Table) -> Bools:
+    cells, said = table.cells("unit_gone"), meanings("statuses")
+    is_unclear = cells.where(lambda text: bool(text) and said.get(bare(text)) not in ("yes", "no"))
+    table.reject(is_unclear, "unit_gone", "{cell} is neither yes nor no. Correct it")
+    return cells.where(lambda text: said.get(bare(text)) == "yes")
 
 
-def _without_other_kinds(table: Table) -> Table:
-    cells, sound = table.cells("kind"), True if table.overflows is None else ~table.overflows
-    dropped = [code for code, kind in enumerate(_meanings(table)) if kind == LEAVE_OUT]
-    if not dropped:
-        return table
-    codes = cells.codes % len(cells.values)
-    kept = table.without({f"kind {cells.texts[code][:40] or '(empty)'}": (codes == code) & sound for code in dropped})
-    if len(kept):
-        kept.begin()
-    return kept
-
-
-def _kinds(table: Table) -> tuple[Objects, Objects]:
-    """Each row's kind, and the kind of the restoration that it implies."""
-    cells, said = table.cells("kind"), _meanings(table)
-    advice = " A mapping's [kinds] can say what your own words mean."
-    table.reject_unusable("kind")
-    unknown = np.array([kind is None for kind in said])[cells.codes]
-    table.reject(unknown, "kind", lambda index: f"{unknown_key('kind of event', cells.at(index)[:60], KINDS)}{advice}")
-    pairs = [(kind or "").partition("+")[::2] for kind in said]
-    then = [after or ("repair" if "restored" in table and first in FAILURES else None) for first, after in pairs]
-    return objects([first for first, _ in pairs])[cells.codes], objects(then)[cells.codes]
-
-
-def _text(table: Table, column: str, required: bool = False) -> Objects:
-    cells = table.cells(column)
-    if not storable("".join(cells.texts.tolist())):
-        table.reject(~cells.where(storable), column, "{cell} holds a character that is not text")
-    if column in _NAMING:
-        table.reject_unusable(column)
-    if column in ("tag", "id", "serial") and max(map(len, cells.texts.tolist())) > NAME_LENGTH:
-        long = cells.where(lambda text: len(text) > NAME_LENGTH)
-        table.reject(long, column, f"{{cell}} has over {NAME_LENGTH} characters. Shorten it")
-    if required:
-        table.reject(cells.blank, column, "the cell is empty. Fill it in")
-    return np.where(cells.texts == "", np.array(None), cells.texts)[cells.codes]
-
-
-def _moments(dates: Moments) -> Objects:
-    codes, distinct = pd.factorize(dates.view(np.int64))
-    moments, texts = distinct.view("datetime64[s]"), np.full(len(distinct), None, object)
-    # Each in its shortest form: a date, then minutes, then seconds.
-    unwritten = ~np.isnat(moments)
-    for unit in ("D", "m", "s"):
-        coarse = moments.astype(f"datetime64[{unit}]")
-        whole = unwritten & (coarse == moments)
-        # NumPy's text takes over a hundred bytes a date, so it is made a piece at a time.
-        for piece in np.array_split(np.flatnonzero(whole), len(moments) // 50_000 + 1):
-            texts[piece] = [iso.replace("T", " ") for iso in np.datetime_as_string(coarse[piece]).tolist()]
-        unwritten &= ~whole
-    return texts[codes]
-
-
-def _numbers(values: Floats) -> Objects:
-    cells, given = np.full(len(values), None, object), ~np.isnan(values)
-    # Adding 0 turns -0.0, which SQLite does not keep, into 0.0.
-    cells[given] = (values[given] + 0.0).tolist()
-    return cells
+def _raise_faults_by_unit(table: Table, serials: Objects) -> None:
+    """Without one of its stints a unit would look younger, so its other rows are skipped with a bad one."""
+    if table.options.skip_bad_rows and (faulty := table.faulty).any():
+        of_those_units = pd.Series(serials).isin(set(serials[faulty]) - {None}).to_numpy()
+        table.reject(of_those_units & ~faulty, "serial", "another row of {cell} is bad, so its age is unknown")
+    table.raise_faults()

@@ -5,15 +5,18 @@ from typing import Any
 
 from starlette.responses import Response
 
-from dstu.messages.notes import phrase
+from dstu.messages.notes import Note, phrase
 from dstu.record.correcting.amending import MERGED
+from dstu.record.facts.kinds import WHOLE_PLANT
 from dstu.record.facts.written import Written
+from dstu.record.importing.report import ImportReport
 from dstu.web import drawing, typing_in
 from dstu.web.refusal import RefusedError
 from dstu.web.routing import page
 from dstu.web.visit import Visit
 
 _MOST_DRAWN = 2_000
+_NUMBERS = ("reading", "value", "count", "cost")
 
 
 @page("/objects")
@@ -25,7 +28,21 @@ def objects(visit: Visit) -> Response:
 
 @page("/events")
 def events(visit: Visit) -> Response:
-    return visit.page("events", events=visit.fetched(visit.record.events))
+    """All of them, or the `gaps` in one plant's whole log."""
+    plant = visit["gaps"]
+    fetch = partial(visit.record.events, WHOLE_PLANT, plant=plant) if plant else visit.record.events
+    return visit.page("events", events=visit.fetched(fetch), gaps=plant, plants=visit.record.plants())
+
+
+@events.action
+def add_gap(visit: Visit) -> Response:
+    kind, date = visit.typed.get("kind", ""), visit.typed.get("date", "")
+    report = visit.record.record(WHOLE_PLANT, kind, date=date, author=visit.signer(), **visit.given("plant", "note"))
+    return visit.go("/events", _added(report), cautions=report.warnings, gaps=report.plant)
+
+
+def _added(report: ImportReport) -> Note:
+    return report.in_words if report.entry else phrase("The record already has this event.")
 
 
 def _named_object(visit: Visit) -> dict[str, Any]:
@@ -46,7 +63,8 @@ def timeline(visit: Visit) -> Response:
     fetch = partial(visit.record.events, row["tag"], plant=row["plant"])
     drawn = fetch(limit=_MOST_DRAWN)
     pictures = drawing.offered(visit.site, lambda: [timeline_picture(drawn, row["tag"])] if drawn else [])
-    return visit.page("object", object=row, events=visit.fetched(fetch), pictures=pictures)
+    has_gaps = bool(visit.record.events(WHOLE_PLANT, plant=row["plant"], limit=1))
+    return visit.page("object", object=row, events=visit.fetched(fetch), pictures=pictures, has_gaps=has_gaps)
 
 
 @timeline.action
@@ -58,11 +76,10 @@ def add_event(visit: Visit) -> Response:
         date=visit.typed.get("date", ""),
         plant=row["plant"],
         author=visit.signer(),
-        **visit.given("mode", "note", "through"),
-        **typing_in.numbers(visit, "reading", "value"),
+        **visit.given("mode", "note", "serial", "through"),
+        **typing_in.numbers(visit, *_NUMBERS),
     )
-    said = report.in_words if report.entry else phrase("The record already has this event.")
-    return visit.go("/object", said, cautions=report.warnings, tag=row["tag"], plant=row["plant"])
+    return visit.go("/object", _added(report), cautions=report.warnings, tag=row["tag"], plant=row["plant"])
 
 
 def _typed(visit: Visit, *names: str) -> dict[str, Any]:
@@ -77,7 +94,7 @@ def _corrected_object(visit: Visit, **changes: Any) -> Written:
 
 @timeline.action
 def correct_object(visit: Visit) -> Response:
-    changes = _typed(visit, "tag", "type", "commissioned", "observed_from")
+    changes = _typed(visit, "tag", "type", "commissioned", "observed_from", "retired", "serial")
     attributes = {name[10:]: text for name, text in visit.typed.items() if name.startswith("attribute:")}
     written = _corrected_object(visit, attribute=attributes or None, **changes)
     if any(note.code == MERGED.code for note in written.warnings):
@@ -107,11 +124,11 @@ def event(visit: Visit) -> Response:
 
 @event.action
 def correct_event(visit: Visit) -> Response:
-    changes = _typed(visit, "tag", "date", "kind", "mode", "reading", "value", "note")
+    changes = _typed(visit, "tag", "date", "kind", "mode", "note", "serial", *_NUMBERS)
     # The tag is the object's, and may have been corrected since the form showed it.
     if changes.get("tag") == visit.typed.get("tag_shown"):
         changes.pop("tag", None)
-    changes |= {name: typing_in.numeral(changes[name]) for name in ("reading", "value") if name in changes}
+    changes |= {name: typing_in.numeral(changes[name]) for name in _NUMBERS if name in changes}
     written = visit.record.correct(visit["number"], seen=visit.seen(), **visit.signed(), **changes)
     return visit.wrote(written, "/event", number=visit["number"])
 

@@ -1,0 +1,119 @@
+"""Whether to read the columns that format 2 added. Release 1 kept such a column as an attribute, or ignored it."""
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from sqlalchemy import select
+
+from dstu.messages.errors import InputError
+from dstu.messages.notes import Note
+from dstu.options.content import Content
+from dstu.record.facts.snapshot import Snapshot
+from dstu.record.facts.summaries import TYPED
+from dstu.record.journal import journal
+from dstu.record.journal.canonical import Entry
+from dstu.record.storage import schema
+from dstu.tables.options import ReadOptions, option
+from dstu.tables.reader import read_tables
+from dstu.tables.roles import candidates, in_form
+from dstu.tables.table import Table
+from dstu.tables.vocabulary import fold
+
+ROLES = {"objects": ("serial", "retired"), "events": ("serial", "cost")}
+"""A count is no such role: it is read only for demands, which release 1 did not have."""
+
+AS_BEFORE = Note(
+    "column-as-before",
+    "The column {column} has no effect, as in the files that were imported before the upgrade. To make it count, "
+    "import the file once with {reading} and a --reason. To be rid of this warning instead, give {leaving}.",
+)
+NO_COSTS = Note("column-not-read", "The column {column} is not read as costs. {error}")
+NO_DATES = Note(
+    "column-not-read",
+    "The column {column} holds no dates, so it is only an attribute, and retires nothing. Give the date of each "
+    "retirement, or import a removal.",
+)
+
+
+class EarlierFiles:
+    """What one plant's imports of registers, or of events, say of their columns."""
+
+    def __init__(self, snapshot: Snapshot, plant: int, holds: str) -> None:
+        self._snapshot, self._plant, self._holds = snapshot, plant, holds
+
+    def has_read(self, role: str, heading: str) -> bool:
+        return any(entry.data.get("columns", {}).get(role) == fold(heading) for entry in self._entries)
+
+    @cached_property
+    def headings_of_release_1(self) -> set[str]:
+        """Folded. Its entries do not list them, so the last copy of each export is read again."""
+        last = {entry.data["series"]: entry for entry in self._entries if "columns" not in entry.data}
+        return {fold(heading) for entry in last.values() for heading in self._headings(entry)}
+
+    @cached_property
+    def _entries(self) -> list[Entry]:
+        imports, snapshot, found = schema.imports.c, self._snapshot, []
+        query = select(imports.entry).where(imports.plant == self._plant, imports.holds == self._holds)
+        query = query.where(imports.name != TYPED, snapshot.stands(imports.entry)).order_by(imports.entry)
+        for number in snapshot.connection.scalars(query).all():
+            with suppress(journal.DamagedEntry):
+                found.append(journal.read(snapshot.connection, number)[0])
+        return found
+
+    def _headings(self, entry: Entry) -> Iterator[str]:
+        reading: Mapping[str, Any] = entry.data["reading"]
+        # A DataFrame was stored as plain CSV.
+        options = {**reading["options"], "sheet": reading["found"].get("sheet")} if reading["from"] == "file" else {}
+        with suppress(InputError, journal.DamagedEntry):
+            parts = journal.read(self._snapshot.connection, entry.entry)[1]
+            file = Content(entry.data["name"], b"".join(part.body for part in parts if part.kind == "file"))
+            for table in read_tables(file, ReadOptions.of(**options)):
+                yield from table.headings.values()
+
+
+class AddedColumns(NamedTuple):
+    unread: dict[str, list[str]]
+    """The roles that are left unfilled, each with the keys of the columns that might have played it."""
+    also_attributes: list[str]
+    """The keys of a register's columns that are read, and stay the attributes that groups may ask about."""
+
+
+def added_columns(table: Table, holds: str, earlier: Collection[EarlierFiles]) -> AddedColumns:
+    """A column that the user has named is always read. Each that is not gives a warning in the table's log."""
+    found, added = candidates(table, holds), AddedColumns({}, [])
+    for role in filter(found.__contains__, ROLES[holds]):
+        heading = table.headings[found[role][0]]
+        had_it = [plant for plant in earlier if not plant.headings_of_release_1.isdisjoint(found[role])]
+        if role in table.options.column:
+            doubt = None
+        elif not all(plant.has_read(role, heading) for plant in had_it):
+            doubt = AS_BEFORE(column=heading, reading=option(role, heading), leaving=option(role))
+        else:
+            doubt = _not_of_its_kind(table, holds, role, heading)
+        if doubt is not None:
+            added.unread[role] = found[role]
+            table.log.warn(doubt)
+        elif had_it and holds == "objects":
+            added.also_attributes.extend(found[role])
+    return added
+
+
+def _not_of_its_kind(table: Table, holds: str, role: str, heading: str) -> Note | None:
+    """Exports have had such headings over other things, and a cost that cannot be read is no reason to refuse a log."""
+    if role == "serial":
+        return None
+    others = [each for each in ROLES[holds] if each != role]
+    try:
+        trial = in_form(replace(table.copy(), form=dict(table.form)), holds, without=others)
+        if role == "retired":
+            is_undated = np.isnat(trial.dates(role, optional=True)).all()
+            return NO_DATES(column=heading) if is_undated and trial.faulty.any() else None
+        trial.numbers(role, np.nan)
+        trial.raise_faults(most=1)
+    except InputError as error:
+        return NO_COSTS(column=heading, error=error.note) if role == "cost" else None
+    return None
