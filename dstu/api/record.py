@@ -199,6 +199,7 @@ class Record(Facts):
             every = groups.all_groups(replace(snapshot, named_at=snapshot.known_at))
         return [group for group in every if retired or not group.retired]
 
+    @collector_paused()
     def lives(self, group: str, *, as_of: str | date | None = None, known_at: KnownAt = None) -> LifeTable:
         """A group's lives at the plant's date `as_of`, from what the record knew at the entry or time `known_at`."""
         return self._population(group, as_of, known_at).life_table()

@@ -60,14 +60,17 @@ LINES = {
     "history": {"history tuned": ALL},
     "show": {"show 1": ALL},
     "diff": {"diff 1 2": ALL},
-    "record": {"record V5 measurement --date 2021-12-20 --value 9.9": ALL},
+    "record": {
+        "record V5 measurement --date 2021-12-20 --value 9.9": all_but("--count"),
+        "record V5 demand --date 2021-12-20": "--count",
+    },
     "through": {"through 2022-06-01": ALL},
     "objects": {"objects": ALL},
     "events": {"events": ALL},
     "correct": {
         "correct 12 --note read --reason why": ALL,
         "correct --object P2 --attribute make=A --reason why": (
-            "--object --tag --type --commissioned --observed-from --attribute --seen --plant --note"
+            "--object --tag --type --commissioned --observed-from --retired --serial --attribute --seen --plant --note"
         ),
     },
     "void-import": {"void-import 16 --reason why": ALL},
@@ -363,6 +366,9 @@ OWN = {
         "--mode": _fact("leak"),
         "--value": _fact("9.5"),
         "--note": _fact("rusty"),
+        "--serial": _fact("S7"),
+        "--count": _fact("4"),
+        "--cost": _fact("120"),
     },
     "objects": {"--where": Sample("type=pump")},
     "events": {"--versions": Sample(), "--plant": Sample("South", needs="--db two.sqlite")},
@@ -376,6 +382,10 @@ OWN = {
         "--reading": _fact("700"),
         "--value": _fact("9.5"),
         "--note": _fact("rusty"),
+        "--serial": _fact("S7"),
+        "--count": _fact("4", needs="--kind demand"),
+        "--cost": _fact("120"),
+        "--retired": _fact("2023-03-01"),
         "--type": _fact("blower"),
         "--commissioned": _fact("2019-01-01"),
         "--observed-from": _fact("2023-02-01"),

@@ -30,6 +30,8 @@ def full(valves, csv):
     valves.correct(2, note="by hand", reason="checked")
     register, log = "tag,type,commissioned", "id,tag,date,kind,mode"
     valves.import_files(csv(register, "V-9,valve,2011-02-01"), csv(log, "b,V-1,2016-01-05,replacement,m"), reason="new")
+    valves.import_files(csv(f"{register},serial,retired", "V-10,pump,2011-01-01,S1,2019-01-01"))
+    valves.record("V-10", "demand", date="2015-01-01", serial="S1", count=3, cost=1.5)
     valves.through("2020-02-01")
     valves.retire_group("valves")
     return valves

@@ -21,7 +21,10 @@ def arrivals(position: Position, events: Sequence[Event]) -> Iterator[tuple[str,
 
 
 def holders_elsewhere(
-    snapshot: Snapshot, positions: Sequence[Position], events: Mapping[int, Sequence[Event]]
+    snapshot: Snapshot,
+    positions: Sequence[Position],
+    events: Mapping[int, Sequence[Event]],
+    until: Moment | None = None,
 ) -> list[Position]:
     """The other objects, of any plant, that have held a unit with one of these positions' serial numbers."""
     serials = {serial for each in positions for serial, _, _ in arrivals(each, events.get(each.number, ()))}
@@ -30,6 +33,8 @@ def holders_elsewhere(
     objects, logged, numbers = schema.objects.c, schema.events.c, set[int]()
     registered = select(objects.object).where(snapshot.current(schema.objects))
     brought_in = select(logged.object).where(snapshot.current(schema.events), logged.kind == "replacement")
+    if until is not None:
+        registered, brought_in = registered.where(objects.commissioned <= until), brought_in.where(logged.date <= until)
     for batch in batches(sorted(serials)):
         numbers.update(snapshot.connection.scalars(registered.where(objects.serial.in_(batch))))
         numbers.update(snapshot.connection.scalars(brought_in.where(logged.serial.in_(batch))))

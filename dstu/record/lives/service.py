@@ -118,8 +118,8 @@ class History:
         for place, event in enumerate(self.events):
             latest = self.spells[-1]
             is_running = latest.last is None
-            if latest.closing is not None and self.watches(event):
-                _check_out_of_service(event, latest.closing, self.findings)
+            if latest.last is not None and self.watches(event):
+                _check_out_of_service(event, self.events[latest.last], self.findings)
             if self._names_first_unit(event):
                 self.spells[0] = Spell(self, place, NEW, event.serial)
             elif event.kind in RESTORATIONS and not (is_running and event.kind == "minimal-repair"):

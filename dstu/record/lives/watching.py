@@ -26,7 +26,8 @@ class Period(NamedTuple):
 
 def gaps_of(events: Sequence[Event], as_of: Moment) -> list[tuple[Event, Event | None]]:
     """The start and the end of each gap that lasted any time. One that goes on at `as_of` has no end."""
-    edges = [event for event in events if event.kind in GAPS and event.date <= as_of]
+    if not (edges := [event for event in events if event.kind in GAPS and event.date <= as_of]):
+        return []
     return [
         (start, end) for start, end in paired(edges, GAPS, _NO_GAP, _IN_GAP) if end is None or end.date > start.date
     ]

@@ -1,8 +1,8 @@
 """Finds what has come to light since an assessment: corrections of its facts, and failures entered late."""
 
 import json
-from collections.abc import Iterator, Mapping
-from functools import cache
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, partial
 from itertools import pairwise
 from typing import Any
 
@@ -14,6 +14,7 @@ from dstu.record.facts.selection import meets
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.versions import ATTRIBUTE, Histories
 from dstu.record.merging import Cells, differing
+from dstu.record.results.elsewhere import other_holders, plants_of
 from dstu.record.storage import schema
 from dstu.record.storage.database import batches
 from dstu.studies.group_questions import LIFE
@@ -27,11 +28,12 @@ def corrections_since(connection: Connection, stored: Mapping[str, Any]) -> list
     It `matters` if the fact now differs from what was assessed in something that lives depend on.
     """
     found, now = [], Snapshot(connection, schema.ANY_ENTRY)
-    for fact, later in (("object", _objects(connection, stored)), ("event", _events(connection, stored))):
+    sources = cache(partial(_sources, now, stored))
+    for fact, later in (("object", _objects(now, stored, sources)), ("event", _events(now, stored, sources))):
         reasons = {(number, entry): reason for number, entry, reason in later}
         for number, versions in Histories(now, f"{fact}s").of({number for number, _ in reasons}).items():
             known = [each for each in versions if each.entry <= stored["known_at"]][-1]
-            matters = _matters(known.cells, versions[-1].cells, stored["definition"] or {})
+            matters = _matters(known.cells, versions[-1].cells, stored["definition"] or {}, stored["as_of"])
             found += [
                 {"entry": new.entry, "fact": fact, "number": number, "reason": reasons[number, new.entry]}
                 | {"matters": matters}
@@ -41,15 +43,19 @@ def corrections_since(connection: Connection, stored: Mapping[str, Any]) -> list
     return sorted(found, key=lambda each: (each["entry"], each["fact"], each["number"]))
 
 
-def _matters(then: Cells, now: Cells, definition: Mapping[str, Any]) -> bool:
+def _matters(then: Cells, now: Cells, definition: Mapping[str, Any], as_of: str | None) -> bool:
     if definition.get("question", LIFE) != LIFE and "kind" in then:
         # A study may read anything of an event but its words.
         return bool(set(differing(then, now)) - {"note"})
-    if {then.get("kind"), now.get("kind")} <= {*NO_EFFECT}:
+    is_read = definition.get("clock") == "meter" and {then.get("reading"), now.get("reading")} != {None}
+    if {then.get("kind"), now.get("kind")} <= {*NO_EFFECT} and not is_read:
         return False
     fields = {"void", "object", "date", "kind", "commissioned", "observed_from", ATTRIBUTE + WATCHED}
     fields |= {"mode"} if definition.get("mode") else set()
     fields |= {"reading"} if definition.get("clock") == "meter" else set()
+    fields |= {"serial"} if definition.get("follow") == "serial" else set()
+    # An object that is retired after the as-of date was in service up to it, as it was assessed.
+    fields |= {"retired" for each in (then, now) if each.get("retired") and each["retired"] <= (as_of or "")}
     return not fields.isdisjoint(differing(then, now))
 
 
@@ -70,21 +76,30 @@ def _later_versions(facts: Table) -> Select[Any]:
     )
 
 
-def _objects(connection: Connection, stored: Mapping[str, Any]) -> Iterator[tuple[int, int, str]]:
-    members, plants = set(stored["objects"]), {row.plant: row.name for row in connection.execute(select(schema.plants))}
-    for row in connection.execute(_later_versions(schema.objects), {"known_at": stored["known_at"]}):
-        now = Position(row.object, plants[row.plant], row.tag, row.type, "", None, json.loads(row.attributes))
-        if row.object in members or (stored["definition"] and meets(now, stored["definition"]["where"])):
+def _sources(now: Snapshot, stored: Mapping[str, Any]) -> set[int]:
+    """The objects whose facts it rests on, or would now rest on."""
+    holders = [*other_holders(now.then(stored["known_at"]), stored), *other_holders(now, stored)]
+    return {*stored["objects"], *plants_of(now, stored), *(position.number for position in holders)}
+
+
+def _objects(
+    snapshot: Snapshot, stored: Mapping[str, Any], sources: Callable[[], set[int]]
+) -> Iterator[tuple[int, int, str]]:
+    for row in snapshot.connection.execute(_later_versions(schema.objects), {"known_at": stored["known_at"]}).all():
+        plant, attributes = snapshot.plant_name(row.plant), json.loads(row.attributes)
+        now = Position(row.object, plant, row.tag, row.type, "", None, attributes, row.serial, row.retired)
+        if row.object in sources() or (stored["definition"] and meets(now, stored["definition"]["where"])):
             yield row.object, row.entry, row.reason
 
 
-def _events(connection: Connection, stored: Mapping[str, Any]) -> Iterator[tuple[int, int, str]]:
-    members = set(stored["objects"])
+def _events(
+    snapshot: Snapshot, stored: Mapping[str, Any], sources: Callable[[], set[int]]
+) -> Iterator[tuple[int, int, str]]:
     # A meter may have been interpolated towards a reading after the as-of date.
     any_date = not stored["definition"] or stored["definition"]["clock"] == "meter"
-    for row in connection.execute(_later_versions(schema.events), {"known_at": stored["known_at"]}):
+    for row in snapshot.connection.execute(_later_versions(schema.events), {"known_at": stored["known_at"]}).all():
         versions = [(row.known_object, row.known_date), (row.object, row.date)]
-        if any(number in members and (any_date or date <= stored["as_of"]) for number, date in versions):
+        if any(number in sources() and (any_date or date <= stored["as_of"]) for number, date in versions):
             yield row.event, row.entry, row.reason
 
 

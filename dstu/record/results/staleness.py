@@ -14,7 +14,7 @@ from dstu.messages.language import language
 from dstu.messages.notes import Note, blocking, phrase
 from dstu.provenance.software import software
 from dstu.record.facts.definition import Definition
-from dstu.record.facts.kinds import FAILURES, FINDINGS, REMOVALS
+from dstu.record.facts.kinds import FAILURES, FINDINGS, GAPS, REMOVALS, whole_plant
 from dstu.record.facts.selection import select_positions
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.groups import currency, groups
@@ -24,11 +24,12 @@ from dstu.record.groups.groups import Group
 from dstu.record.journal.journal import DamagedEntry
 from dstu.record.results import studies
 from dstu.record.results.documents import plugins_of
+from dstu.record.results.elsewhere import changed_elsewhere
 from dstu.record.results.stored import History, State, StoredAssessment
 from dstu.record.storage import schema
 from dstu.record.storage.database import batches
 from dstu.record.storage.schema import ASSESSMENT
-from dstu.record.values import MOST_NAMED, Moment
+from dstu.record.values import MOST_NAMED, Moment, some
 from dstu.runtime.registry import registry
 from dstu.studies.group_questions import LIFE
 
@@ -52,6 +53,10 @@ LATE = Note(
     "Failures within this assessment's period have been entered since, and are not counted ({count}): {cases:cases}.",
 )
 MEMBERS = Note("objects-changed", "Objects have joined the group ({joined}) or left it ({left}).")
+ELSEWHERE = Note(
+    "service-elsewhere-changed",
+    "What is known of its units' service outside the group has changed. Objects ({count}): {tags}.",
+)
 NEW_EVENTS = Note("new-events", "New events: {count}, of which {failures} are failures.")
 NEW_TIME = Note("new-time", "The as-of date would be {now}, not {then}.")
 MOVED_BACK = Note("new-time", "The log now ends earlier: the as-of date would be {now}, not {then}.")
@@ -76,7 +81,7 @@ REPEATS_WITHDRAWN = Note(
 _EVENT = phrase("event {number:d} in entry {entry:d} ({reason})")
 _OBJECT = phrase("object {number:d} in entry {entry:d} ({reason})")
 
-_SHORTEN_LIVES = (*REMOVALS, "repair", "replacement", "outage-start", "meter-change")
+_SHORTEN_LIVES = (*REMOVALS, *GAPS, "repair", "replacement", "overhaul", "outage-start", "meter-change")
 
 
 @dataclass(frozen=True)
@@ -237,8 +242,11 @@ class _Comparison:
         then, now = set(self.stored["objects"]), {position.number for position in positions}
         if then != now:
             self._add(MEMBERS(joined=len(now - then), left=len(then - now)), True)
-        as_of = self._date({position.plant for position in positions}, as_of, current)
-        self._events(sorted(now), as_of)
+        plants = {position.plant for position in positions}
+        as_of = self._date(plants, as_of, current)
+        self._events(sorted(now | {whole_plant(snapshot.plants[plant]) for plant in plants}), as_of)
+        if tags := changed_elsewhere(snapshot, self.stored):
+            self._add(ELSEWHERE(count=len(tags), tags=some(tags)), True)
         if names := changed_software(self.stored):
             self._add(SOFTWARE(names=names), False)
 

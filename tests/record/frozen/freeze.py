@@ -31,5 +31,24 @@ record.rename_group("check-valves", "valves")
 record.set_group("check-valves", where="tag=KV-10*", model="exponential")
 record.approve(record.reassess("check-valves", as_of="2015-01-01")[0].id)
 record.retire_group("check-valves", reason="a trial")
+
+register = [["M-1", "S1", None], ["M-2", "S2", "2024-06-01"], ["M-3", "S3", None]]
+record.import_files(
+    pd.DataFrame(register, columns=["tag", "serial", "retired"]).assign(type="made-up-motor", commissioned="2018-01-01")
+)
+record.record("M-1", "replacement", date="2020-01-01", serial="S4", cost=900)
+record.record("M-2", "replacement", date="2020-07-01", serial="S1")
+record.record("M-2", "failure", date="2022-01-10", cost=2500.5)
+record.record("M-2", "overhaul", date="2022-02-01", cost=400)
+record.record("M-3", "demand", date="2021-01-01", count=12)
+record.record("M-3", "failed-demand", date="2021-02-01")
+for tag, start, end in [("*", "2023-01-01", "2023-04-01"), ("M-3", "2019-01-01", "2019-06-01")]:
+    record.record(tag, "unwatched-start", date=start)
+    record.record(tag, "unwatched-end", date=end)
+record.correct(object="M-3", serial="S5", reason="by its plate")
+examples = Path(__file__).parents[3] / "examples"
+record.import_files(examples / "stints.csv", mapping=examples / "stints.toml")
+record.set_group("moved", where=["tag=M-2", "tag=M-3"], follow="serial", overhaul_restores=0.6, model="exponential")
+record.reassess("moved")
 record.export(folder / "archive.txt")
 shutil.move(folder / "building.sqlite", folder / "record.sqlite")
