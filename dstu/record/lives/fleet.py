@@ -24,6 +24,7 @@ class Fleet:
         elsewhere: The other positions in which its units have served.
         events: Those of all these positions, by their numbers.
         gaps: The events of each whole plant, by its name.
+        with_lives: Without it there are spells and ages, but no `pieces`.
     """
 
     def __init__(
@@ -33,6 +34,7 @@ class Fleet:
         events: Mapping[int, Sequence[Event]],
         gaps: Mapping[str, Sequence[Event]],
         rules: Rules,
+        with_lives: bool = True,
     ) -> None:
         self._rules, self._events, self._plants = rules, events, {position.plant for position in positions}
         self.findings, self.ages = Findings(), Ages(rules.definition)
@@ -46,7 +48,7 @@ class Fleet:
             serials.doubt_unfollowed(self.histories, elsewhere, events)
         self.pieces: list[Piece] = []
         """By position, and in order."""
-        for history in self.histories:
+        for history in self.histories if with_lives else ():
             with self._checking(history.findings.tag):
                 self.pieces += pieces_of(history, rules, self.ages)
 

@@ -1,5 +1,7 @@
 """A group as its studies see it."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import cached_property
 
@@ -15,6 +17,7 @@ from dstu.record.lives.clocks import clock_of
 from dstu.record.lives.derive import Rules
 from dstu.record.lives.life_table import observed
 from dstu.record.lives.population import Population
+from dstu.record.lives.service import Spell
 from dstu.record.lives.units import path_of, runs_of, units_of
 from dstu.record.lives.warnings import Findings
 from dstu.record.values import moment, resolution, seconds, some
@@ -41,14 +44,19 @@ class GroupObservations(GroupData):
 
     def in_service(self) -> list[Running]:
         # A unit has aged since its last inspection, and in a gap of the log, though that time is no survival.
-        running = []
-        for spell in (unit.spells[-1] for unit in units_of(self._fleet) if unit.is_in_service):
-            position = spell.history.position
-            # Release 1 took a unit that was not yet watched as new.
-            is_taken_as_new = method().version == 1 and position.watched_from >= spell.history.end
-            age = 0.0 if is_taken_as_new else self._fleet.ages.at_stop(spell)
-            running.append(Running(self._fleet.name(position.plant, position.tag), age))
-        return running
+        spells = [unit.spells[-1] for unit in units_of(self._fleet) if unit.is_in_service]
+        ages = self._ages_of_release_1(spells) if method().version == 1 else map(self._fleet.ages.at_stop, spells)
+        positions = (spell.history.position for spell in spells)
+        return [Running(self._fleet.name(each.plant, each.tag), age) for each, age in zip(positions, ages, strict=True)]
+
+    def _ages_of_release_1(self, running: list[Spell]) -> Iterator[float]:
+        """It took each age from the position's last life, and so missed the time of a unit that had given none yet."""
+        rules = Rules(replace(self._definition, survivors="as-of"), self._population.as_of)
+        last = {piece.key[0]: piece for piece in self._population.fleet(rules).pieces}
+        for spell in running:
+            piece = last.get(spell.history.position.number)
+            is_own = piece is not None and piece.spell.first == spell.first
+            yield piece.life.left if piece and (is_own or spell.began == "minimal-repair") else 0.0
 
     def runs(self) -> list[Run]:
         return list(runs_of(self._fleet))
@@ -139,7 +147,7 @@ class GroupObservations(GroupData):
         fleet = self._fleet
         if self._definition.clock == "meter" and method().version == 1:
             # Release 1 interpolated a measurement's reading towards no reading after the as-of date.
-            fleet = self._population.as_it_stood(self._population.as_of).fleet()
+            fleet = self._population.as_it_stood(self._population.as_of).fleet(with_lives=False)
         rows, unclear = [], []
         for unit in units_of(fleet, split_at_renewals=True):
             for event, spell, age in path_of(fleet, unit):

@@ -21,6 +21,7 @@ from dstu.record.lives.fleet import Fleet
 from dstu.record.lives.life_table import LifeTable
 from dstu.record.lives.watching import is_watched, watched_periods
 from dstu.record.values import Moment, some
+from dstu.runtime.garbage import collector_paused
 from dstu.tables.table import MOST_FAULTS_SHOWN
 
 _OF_METERS = ("reading", "meter-change")
@@ -57,11 +58,12 @@ class Population:
             self.fleet(Rules(self.group.definition, self.as_of, count_excluded, count_condition_removals))
         )
 
-    def fleet(self, rules: Rules | None = None) -> Fleet:
+    @collector_paused()
+    def fleet(self, rules: Rules | None = None, with_lives: bool = True) -> Fleet:
         """Raises `InputError` if the events contradict each other."""
         rules = rules or Rules(self.group.definition, self.as_of)
         gaps = {plant: self.events.get(number, ()) for plant, number in self.plants.items()}
-        fleet = Fleet(self.positions, self.elsewhere, self.events, gaps, rules)
+        fleet = Fleet(self.positions, self.elsewhere, self.events, gaps, rules, with_lives)
         if contradictions := fleet.contradictions:
             lines = contradictions[:MOST_FAULTS_SHOWN]
             if len(contradictions) > len(lines):

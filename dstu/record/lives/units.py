@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from dstu.provenance.method import method
 from dstu.record.facts.kinds import FAILURES, Event
 from dstu.record.lives.derive import Piece
 from dstu.record.lives.fleet import Fleet, life_of
@@ -106,6 +107,9 @@ def path_of(fleet: Fleet, unit: Unit) -> Iterator[tuple[Event, Spell, float | No
         # A position's path is timed by its own clock, which goes on while the unit waits for a minimal repair.
         if fleet.follows_serials or spell is unit.spells[0]:
             born = fleet.ages.born(spell)
+        if spell.first is None and method().version == 1:
+            # Release 1 began a path at the last reading of the moment of commissioning, and a life at the first.
+            born = history.clock.at(spell.since)
         place = history.spells.index(spell)
         following = history.spells[place + 1] if place + 1 < len(history.spells) else None
         for event in history.events[spell.first : None if following is None else following.first]:
