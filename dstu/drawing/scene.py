@@ -94,6 +94,9 @@ class Scene:
             said = phrase("above the {confidence:percent} lower bound")
         elif self.result.any_law_decides:
             said = phrase("any-law bounds, each one-sided at {confidence:percent}")
+        elif check := self.result.cross_check:
+            said = phrase("wider of the {bounds} and {check} bounds, at {confidence:percent}")
+            return said(bounds=self.result.bounds, check=check.bounds, confidence=self.result.confidence)
         else:
             said = phrase("bounds, each one-sided at {confidence:percent}")
         return said(confidence=self.result.confidence)
