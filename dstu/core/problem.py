@@ -280,7 +280,7 @@ class Problem(ABC):
     def values_at_maximum(self) -> list[float] | None:
         return None if self.maximum is None else [float(each) for each in self.values(self.maximum.point)]
 
-    @property
+    @cached_property
     def best_point(self) -> Floats | None:
         """The maximum, with a parameter that is known as a range at its best value there. Checks of fit use it."""
         problem = self

@@ -97,6 +97,8 @@ class Request:
     """dstu's own laws, by key."""
     plausible: list[Problem] = field(default_factory=list)
     """A method that spans laws puts here the problem under each that the data allow, the best first."""
+    rejected: bool | None = None
+    """Whether the checks of fit reject the problem's law. None if they have not been run."""
 
     @property
     def problem(self) -> Problem:

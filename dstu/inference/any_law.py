@@ -1,5 +1,6 @@
 """The bounds that hold whichever law is true, as a fit gets them, and what they say of the law's own."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -9,7 +10,7 @@ from dstu.core.protocols import BoundMethod, Request, Side
 from dstu.inference.cross_check import is_worse
 from dstu.inference.estimands import Estimand
 from dstu.inference.extrapolation import options_for
-from dstu.inference.figures import figures
+from dstu.inference.figures import Limits, figures
 from dstu.inference.limits import limits_by
 from dstu.messages.errors import InputError, as_clause, words
 from dstu.messages.notes import Log, Note, blocking, by_severity
@@ -65,10 +66,18 @@ class AnyLawBounds:
         """The data under each law that they allow, the best first. Empty if no law fits."""
         return [] if self.failure else self.request.plausible
 
-    def figures(self, asked: Sequence[Estimand], settings: Settings) -> Figures:
+    def figures(self, asked: Sequence[Estimand], settings: Settings, known: Limits | None = None) -> Figures:
         """Its estimates are the own law's, by maximum likelihood."""
-        return figures(
-            self.method, self.request, self.request.problem.values_at_maximum, asked, settings, shortcut=False
+        values = self.request.problem.values_at_maximum
+        return figures(self.method, self.request, values, asked, settings, shortcut=False, known=known)
+
+    def lower(self, estimand: Estimand, unit: str) -> Indicator:
+        """An estimand of the law for one unit, with its lower bound alone."""
+        quantity = estimand.quantity(self.request.problem)
+        found = float(quantity.natural(limits_by(self.method, self.request, [quantity], Side.LOWER)[0]))
+        lower = found if math.isfinite(found) else None
+        return Indicator(
+            None, lower, None, estimand.name, estimand.arguments, unit=unit, is_share=estimand.is_probability
         )
 
     def beside(self, result: Assessment, asked: Sequence[Estimand], settings: Settings) -> Assessment:

@@ -32,7 +32,7 @@ def beside_the_range(result: Assessment, request: Request, asked: list[Estimand]
     prior, nu, held = problem.priors[nus[0]], result.parameters[nus[0]].estimate, problem.holding(nus[0])
     if nu is None or prior.low <= nu <= prior.high:
         return result
-    anew = replace(request, estimate=Estimate(held.values_at_maximum, held), posed=held)
+    anew = replace(request, estimate=Estimate(held.values_at_maximum, held), posed=held, rejected=None)
     method = registry().find("bounds", decider.bounds).provided
     try:
         found = figures(method, anew, held.values_at_maximum, asked, settings, shortcut=False)

@@ -15,6 +15,19 @@ from dstu.numerics.arrays import Floats
 from dstu.options.settings import Settings
 from dstu.results.figures import Figures, Indicator, Interval
 
+Limits = tuple[Floats, Floats]
+
+
+@np.errstate(all="ignore")
+def both_limits(method: BoundMethod, request: Request, asked: Sequence[Estimand], settings: Settings) -> Limits:
+    """The lower and the upper limits of the free parameters and then of `asked`, on the working scale."""
+    problem = request.problem
+    quantities = [parameter_quantity(problem, index) for index in problem.free]
+    quantities += [estimand.quantity(problem, settings.series or 1, method.follows_standard) for estimand in asked]
+    lows, highs = (limits_by(method, request, quantities, side) for side in Side)
+    check_order(method.key, lows, highs, quantities)
+    return lows, highs
+
 
 @np.errstate(all="ignore")
 def figures(
@@ -24,13 +37,11 @@ def figures(
     asked: Sequence[Estimand],
     settings: Settings,
     shortcut: bool = True,
+    known: Limits | None = None,
 ) -> Figures:
     """The bounds by `method`, around the estimate at `values`. `shortcut` is for the estimate of units in series."""
-    problem, series = request.problem, settings.series or 1
-    free = [parameter_quantity(problem, index) for index in problem.free]
-    bounded = [estimand.quantity(problem, series, method.follows_standard) for estimand in asked]
-    lows, highs = (limits_by(method, request, [*free, *bounded], side) for side in Side)
-    check_order(method.key, lows, highs, [*free, *bounded])
+    problem, free = request.problem, request.problem.free
+    lows, highs = known or both_limits(method, request, asked, settings)
     point = None if values is None else problem.point(values)
 
     parameters = {}

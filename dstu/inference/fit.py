@@ -25,7 +25,7 @@ from dstu.inference.cross_check import NO_METHOD, NOT_CHECKED, with_comparison
 from dstu.inference.estimands import Estimand, OwnFunction, asked_for
 from dstu.inference.estimated_nu import beside_the_range
 from dstu.inference.extrapolation import extrapolation
-from dstu.inference.figures import figures
+from dstu.inference.figures import both_limits, figures
 from dstu.inference.limits import limits_by
 from dstu.inference.plugin_checks import check_estimate, check_law
 from dstu.inference.resolving import build_problem, plugin_keys, resolved
@@ -223,10 +223,12 @@ class Fit:
         request, check = self._request(log), None
         with self._blaming():
             own = self._any_law.request if self._method.spans_laws else request
-            found = figures(self._method, own, self.values, asked, self.settings, self.problem.standard_applies)
-            if self.problem.standard_applies:
+            ends, standard = both_limits(self._method, own, asked, self.settings), self.problem.standard_applies
+            found = figures(self._method, own, self.values, asked, self.settings, standard, ends)
+            if standard:
                 work_indicators(found, request, self.settings)
-            relied_on = self._relied_on.figures(asked, self.settings) if self._relied_on else None
+            known = ends if self._method.spans_laws else None
+            relied_on = self._relied_on.figures(asked, self.settings, known) if self._relied_on else None
             for step in self._relied_on.log.steps if self._relied_on else ():
                 log.step(step)
             for method in self._methods(log)[1:]:
@@ -284,7 +286,7 @@ class Fit:
         if self.settings.no_check or self._relied_on or not (spanning := self._any_law).stands:
             return None, []
         with self._blaming():
-            (found,) = spanning.figures([estimand], self.settings.replace(series=None)).indicators
+            found = spanning.lower(estimand, self.settings.unit)
             if self.blocked:
                 return found.lower or 0.0, [*spanning.log.warnings, *spanning.better_law()]
         return found.lower or 0.0, list(rests_on_the_law(self.problem.model.key, replace(found, lower=lower), found))
@@ -375,7 +377,8 @@ class Fit:
 
     def _request(self, log: Log, is_check: bool = False) -> Request:
         beliefs, laws = {} if is_check else self.settings.prior or {}, registry().own_laws()
-        return Request(self._estimate, self.settings.seed, log, beliefs, posed=self.posed, laws=laws)
+        rejected = blocking(self._checks)
+        return Request(self._estimate, self.settings.seed, log, beliefs, posed=self.posed, laws=laws, rejected=rejected)
 
     def _methods(self, log: Log) -> list[BoundMethod]:
         """Its own method, then the cross-check's if one is wanted and can be had."""

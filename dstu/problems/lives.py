@@ -1,7 +1,7 @@
 """A table of lives as a problem."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -37,6 +37,8 @@ class LifeProblem(Problem):
 
     data: Lives
     plan: Plan
+    is_rough: bool = field(default=False, kw_only=True)
+    """Whether a large table's likelihood is the condensed one. It is a field, so that copies keep it."""
     standard_applies = True
 
     def describe(self, unit: str) -> Note:
@@ -55,12 +57,13 @@ class LifeProblem(Problem):
 
     @cached_property
     def batch(self) -> Batch:
-        return Batch.of(self.model, self.data)
+        batch = Batch.of(self.model, self.data)
+        return batch.condensed() if self.is_rough and len(self.data) > LARGE else batch
 
     @cached_property
     def rough(self) -> Batch:
         """Nearly the same likelihood, and far cheaper if the table is large."""
-        return self.batch.condensed() if len(self.data) > LARGE else self.batch
+        return self.batch.condensed() if len(self.data) > LARGE and not self.is_rough else self.batch
 
     @cached_property
     def _scheme(self) -> Scheme:
@@ -113,9 +116,15 @@ class LifeProblem(Problem):
     def roughly(self) -> Self:
         if self.rough is self.batch:
             return self
-        problem = replace(self)
+        problem = replace(self, is_rough=True)
         vars(problem).update(batch=self.rough, rough=self.rough)
         return problem
+
+    @cached_property
+    def best_point(self) -> Floats | None:
+        # The search across a range takes many passes over the table, and a check of fit needs no such exactness.
+        rough = self if self.ranged is None else self.roughly()
+        return super().best_point if rough is self else rough.best_point
 
     def simulator(self, seed: int, size: int) -> Callable[[Floats], Batch]:
         simulate = self._scheme.simulator(self.model, seed, size)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr, logsumexp
+from scipy.special import log_ndtr
 
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Totals
@@ -109,13 +109,16 @@ def _by_convolution(model: Model, theta: Sequence[float], duration: float, most:
     outlasts_rest = np.exp(-hazards[:0:-1])
     logs, failure_age, log_reached = np.full(most + 1, -np.inf), life, 0.0
     logs[0] = -hazards[-1]
+    # A convolution that stops at the end of the grid.
+    padded, backwards = np.zeros(2 * _CELLS + 1), life[::-1].copy()
     for count in range(1, most + 1):
         reached = failure_age.sum()
         if not reached > 1e-250:
             break
         failure_age, log_reached = failure_age / reached, log_reached + math.log(reached)
         logs[count] = log_reached + np.log(failure_age @ outlasts_rest)
-        failure_age = np.convolve(failure_age, life)[: _CELLS + 1]
+        padded[_CELLS:] = failure_age
+        failure_age = np.correlate(padded, backwards)
     return logs
 
 
@@ -139,8 +142,10 @@ def _log_chance_of_sum(logs: Floats, units: int, total: int) -> float:
     count = np.arange(len(logs))
 
     def tilted(tilt: Floats) -> tuple[Floats, float]:
-        log_sum = float(logsumexp(logs + tilt * count))
-        return np.exp(logs + tilt * count - log_sum), log_sum
+        # For so short an array, SciPy's logsumexp spends most of its time on checks.
+        weights = logs + tilt * count
+        log_sum = float(np.logaddexp.reduce(weights))
+        return np.exp(weights - log_sum), log_sum
 
     tilt = find_root(lambda x: np.log(tilted(x)[0] @ count * units / total), 0.0, within=1e-3 / math.sqrt(total))
     if not np.isfinite(tilt):

@@ -101,7 +101,9 @@ class Region:
         laws = list(dict.fromkeys(part.problem.model.key for part in [*family, *named]))
         request.log.step(_about_members(laws, scatter))
         allowed = [part.problem for part, _ in self._kept]
-        best_fitting = _best_fitting(allowed) if blocking(request.problem.checks("")) else allowed[0]
+        rejected = blocking(request.problem.checks("")) if request.rejected is None else request.rejected
+        others = [each for each in allowed if each is not request.problem]
+        best_fitting = _best_fitting(others) if rejected else allowed[0]
         self._fits = best_fitting is not None
         self._objection = None if self._fits else _no_law.objection(posed)
         if best_fitting is not None:
@@ -137,7 +139,8 @@ def _about_members(laws: Sequence[str], scatter: Span | None) -> Note:
 def _best_fitting(ranked: Sequence[Problem]) -> Problem | None:
     """A law that is picked because another failed must pass the stronger test too, if failures are enough."""
     # On a ridge a law has no parameters to check, or to use.
-    best = next((each for each in ranked if each.maximum is not None and not blocking(each.checks(""))), None)
+    peaked = (each for each in ranked if each.roughly().maximum is not None)
+    best = next((each for each in peaked if not blocking(each.checks(""))), None)
     if not (isinstance(best, LifeProblem) and best.tells_nu):
         return best
     # With a seed of its own, so that the user's cannot tip it.

@@ -1,5 +1,7 @@
 """The any-law bounds against a plain search of SciPy's laws, and against closed forms."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,9 @@ from wrong_law_samples import FAMILIES, Cell, true_law
 from wrong_law_study import coverage, price
 
 import dstu
+from dstu.plugin import Estimand, Side
+from dstu.problems.lives import LifeProblem
+from dstu_plugins.bounds.any_law import AnyLaw
 from support import censored_sample, table
 
 
@@ -143,3 +148,23 @@ def test_with_no_law_units_in_series_get_the_power_of_one_units_bound():
     assert [result.indicators[each].lower for each in (0, 2)] == pytest.approx(
         [900 * young + 100 * old, young], rel=1e-3
     )
+
+
+def test_a_large_table_stays_condensed_when_its_problem_is_copied():
+    ages = stats.fatiguelife(0.6).ppf((np.arange(12_000) + 0.5) / 12_000)
+    problem = dstu.fit(table(ages, [1] * len(ages)), nu=0.5, nu_range=(0.3, 0.9), no_check=True).problem
+    copied = replace(problem.roughly(), free=(0, 1))
+    assert sum(map(len, copied.batch.terms)) < len(ages) / 2
+    assert problem.best_point == pytest.approx(replace(problem, free=(0, 1)).maximum.point, abs=1e-4)
+
+
+def test_a_law_is_checked_once_and_each_bound_is_found_once(examples, monkeypatch):
+    checked, sides = [], []
+    checks, limits = LifeProblem.checks, AnyLaw.limits
+    monkeypatch.setattr(LifeProblem, "checks", lambda self, unit: checked.append(self) or checks(self, unit))
+    monkeypatch.setattr(AnyLaw, "limits", lambda *given: sides.append(given[-1]) or limits(*given))
+    dstu.assess(examples / "check-valves.csv", nu=0.5, bounds="any-law")
+    assert len(checked) == len(set(checked))
+    assert sides.count(Side.UPPER) == 1
+    dstu.fit(examples / "check-valves.csv", nu=0.5).under_any_law(Estimand.mean_life(), 1.0)
+    assert sides.count(Side.UPPER) == 1

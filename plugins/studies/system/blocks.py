@@ -105,8 +105,6 @@ def _fit(context: Context, name: str, asked: Settings) -> Fit:
         of_system |= {"rely_on": asked.rely_on} if "rely_on" in context.given else {}
         fit = part.fit(observed, part.settings.replace(**of_system))
         warnings = [*fit.warnings, *fit.bound().warnings]
-        for first in map(Estimand.reliability, (asked.at or ())[:1]):
-            warnings += fit.under_any_law(first, float(fit.limits([first], Side.LOWER, Log())[0]))[1]
     except InputError as error:
         raise InputError("[units.{name}]: {error}", name=name, error=error) from None
     parameters = [Note("", "{name} = {value:rough4}")(name=key, value=value) for key, value in fit.estimates.items()]
@@ -120,6 +118,7 @@ def _fit(context: Context, name: str, asked: Settings) -> Fit:
 def _lower_bounds(name: str, fit: Fit, estimands: list[Estimand], log: Log) -> Floats:
     own = Log()
     lowers = fit.limits(estimands, Side.LOWER, own)
+    own.warn(*fit.under_any_law(estimands[0], float(lowers[0]))[1])
     log.warn(*(note.within(OF_UNIT, name=name) for note in own.warnings))
     return lowers
 
