@@ -36,6 +36,7 @@ from dstu.messages.notes import Log, Note, blocking, by_severity, plain
 from dstu.numerics.arrays import Floats, Values
 from dstu.options import values as read
 from dstu.options.settings import ANY_LAW, OWN_LAW, Settings
+from dstu.provenance.method import method as method_in_force
 from dstu.results.assessment import Assessment
 from dstu.results.figures import Figures
 from dstu.results.verdict import verdict
@@ -377,7 +378,8 @@ class Fit:
 
     def _request(self, log: Log, is_check: bool = False) -> Request:
         beliefs, laws = {} if is_check else self.settings.prior or {}, registry().own_laws()
-        rejected = blocking(self._checks)
+        # Release 1 calibrated a rejected law like any other, and its results must replay.
+        rejected = blocking(self._checks) if method_in_force().version > 1 else None
         return Request(self._estimate, self.settings.seed, log, beliefs, posed=self.posed, laws=laws, rejected=rejected)
 
     def _methods(self, log: Log) -> list[BoundMethod]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from scipy.special import ndtri
 
-from dstu.plugin import BoundMethod, Note, Quantity, Request, Side, hookimpl
+from dstu.plugin import BoundMethod, LifeProblem, Note, Problem, Quantity, Request, Side, hookimpl
 
 from ._higher_order import RootCalibration
 from ._intervals import profile_intervals
@@ -14,10 +14,16 @@ from ._score_test import ScoreCalibration
 from .likelihood import Likelihood
 
 MANY_FAILURES = 200
+_TOO_MANY_TO_SIMULATE = 1000
 
 ALREADY_RIGHT = Note(
     "calibrated-many-failures",
     "With {failures} failures the likelihood bounds already hold their level, and serve as the calibrated ones.",
+)
+REJECTED = Note(
+    "calibrated-many-failures",
+    "The law {model} is rejected, and expects far more failures than were seen. Its tables are not simulated, and the "
+    "likelihood bounds serve as the calibrated ones.",
 )
 
 
@@ -35,6 +41,9 @@ class Calibrated(BoundMethod):
         if "pooled" not in request.memo:
             request.memo["pooled"] = problem.pooled() if problem.sample_size else problem
         problem = request.memo["pooled"]
+        if request.rejected and _fails_very_often(problem):
+            request.log.step(REJECTED(model=problem.model.key))
+            return Likelihood().limits(request, quantities, side)
         request = replace(request, estimate=replace(request.estimate, problem=problem))
         if len(problem.free) > 1:
             if problem.maximum is None:
@@ -52,6 +61,14 @@ class Calibrated(BoundMethod):
                 request.memo[self.key] = ScoreCalibration(request, intervals)
         calibration: RootCalibration | ScoreCalibration = request.memo[self.key]
         return calibration.limits(quantities, side)
+
+
+def _fails_very_often(problem: Problem) -> bool:
+    """Such tables are slow to simulate, and a rejected law's bounds decide nothing."""
+    if not isinstance(problem, LifeProblem) or problem.maximum is None:
+        return False
+    # With a seed of its own, so that the user's cannot tip it.
+    return bool(problem.simulator(0, 1)(problem.maximum.point).failures()[0] > _TOO_MANY_TO_SIMULATE)
 
 
 @hookimpl

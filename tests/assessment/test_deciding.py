@@ -211,3 +211,12 @@ def test_a_system_says_which_units_rest_on_their_law(examples):
 def test_many_groups_show_their_verdicts(examples):
     found = dstu.assess(examples / "insulation.csv", by="temperature", require="99%=500")
     assert "shown, but only under the law dm" in str(found)
+
+
+def test_a_rejected_law_that_expects_thousands_of_failures_is_not_simulated():
+    lives = pd.DataFrame({"time": [*np.geomspace(0.1, 600, 28), 1370], "failed": [1] * 28 + [0]})
+    lives["count"] = [1] * 28 + [4000]
+    result, plain = dstu.assess(lives), dstu.assess(lives, bounds="likelihood", no_check=True)
+    assert (result.deciding["bounds"], result.has_warning("poor-fit")) == ("any-law", True)
+    assert [each.lower for each in result.cross_check.indicators] == [each.lower for each in plain.indicators]
+    assert "not simulated" in words(result.text(steps=True))
