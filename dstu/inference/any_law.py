@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from dstu.core.model import Model
 from dstu.core.problem import Problem
 from dstu.core.protocols import BoundMethod, Request, Side
 from dstu.inference.cross_check import is_worse
@@ -18,6 +19,7 @@ from dstu.options.settings import Settings
 from dstu.results.assessment import Assessment
 from dstu.results.figures import Figures, Indicator
 from dstu.results.wording import RESTS_ON_THE_LAW
+from dstu.runtime.registry import Kind, registry
 
 _MUCH_WORSE = 0.25
 
@@ -34,6 +36,10 @@ OWN_LAW_ONLY = Note(
 )
 ABSENT = Note("no-any-law-bound", "There are no any-law bounds: {cause}.")
 BETTER_LAW = Note("better-law", "The law {best} fits best. To use it, give {options}.", severity="limits")
+BETTER_WITHOUT = Note(
+    "better-law", "The law {best} fits best. To use it, give {options}, and leave out {refused}.", severity="limits"
+)
+_OPTION, _OF_PARAMETER = Note("", "{option:option}"), Note("", "{option:option} {name}")
 
 
 class AnyLawBounds:
@@ -85,12 +91,12 @@ class AnyLawBounds:
         found, said = self.figures(asked, settings) if self.stands else None, list(self.log.warnings)
         result = replace(result, any_law=found, steps=[*result.steps, *self.log.steps])
         if result.blocked:
-            said += self.better_law()
+            said += self.better_law(settings)
         elif found:
             said += rests_on_the_law(result.model, result.decided(), found.indicators[result.lead_index])
         return replace(result, warnings=by_severity([*result.warnings, *said]))
 
-    def better_law(self) -> Iterator[Note]:
+    def better_law(self, settings: Settings) -> Iterator[Note]:
         for best in self.plausible[:1]:
             if best.best_point is None:
                 return
@@ -100,7 +106,26 @@ class AnyLawBounds:
             }
             held = {name: f"{prior.value:.3g}" for name, prior in priors.items() if not prior.ranged}
             if best is not self.request.posed:
-                yield BETTER_LAW(best=best.model.key, options=options_for(best.model.key, held))
+                about = {"best": best.model.key, "options": options_for(best.model.key, held)}
+                refused = list(_refused_by(best, settings, self.request.problem.model))
+                yield BETTER_WITHOUT(**about, refused=refused) if refused else BETTER_LAW(**about)
+
+
+def _refused_by(best: Problem, settings: Settings, own: Model) -> Iterator[Note]:
+    """The options that were given for the own law, and that the best one would refuse or be misled by."""
+    if not any(each.takes_prior and best.is_free(each.name) for each in best.parameters):
+        yield from (
+            _OPTION(option=name) for name in ("nu", "nu_range", "process", "free_nu") if getattr(settings, name)
+        )
+    # The advice gives these a new value.
+    held = {each.name for each in best.model.parameters if not best.is_free(each.name)}
+    for option, given in (("fix", set(settings.fix or ()) - held), ("prior", set(settings.prior or ()))):
+        names = [each.name for each in own.parameters if each.name in given]
+        yield from (_OF_PARAMETER(option=option, name=name) for name in names)
+    named: dict[Kind, str | None] = {"estimator": settings.estimator, "bounds": settings.bounds}
+    for kind, key in named.items():
+        if key and registry().find(kind, key).provided.objection(best):
+            yield _OPTION(option=kind)
 
 
 def rests_on_the_law(model: str, deciding: Indicator, any_law: Indicator) -> Iterator[Note]:

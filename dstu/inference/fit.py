@@ -160,7 +160,7 @@ class Fit:
             return [*checks, *self._log.warnings]
         with self._blaming(), np.errstate(all="ignore"):
             # Its bounds do not rest on this law, and they say for themselves if nothing stands.
-            said = [*spanning.log.warnings, *(spanning.better_law() if blocking(checks) else ())]
+            said = [*spanning.log.warnings, *(spanning.better_law(self.settings) if blocking(checks) else ())]
             checks = [
                 replace(each, severity="limits") if each.severity == "blocks" and spanning.stands else each
                 for each in checks
@@ -289,7 +289,7 @@ class Fit:
         with self._blaming():
             found = spanning.lower(estimand, self.settings.unit)
             if self.blocked:
-                return found.lower or 0.0, [*spanning.log.warnings, *spanning.better_law()]
+                return found.lower or 0.0, [*spanning.log.warnings, *spanning.better_law(self.settings)]
         return found.lower or 0.0, list(rests_on_the_law(self.problem.model.key, replace(found, lower=lower), found))
 
     @cached_property

@@ -220,3 +220,17 @@ def test_a_rejected_law_that_expects_thousands_of_failures_is_not_simulated():
     assert (result.deciding["bounds"], result.has_warning("poor-fit")) == ("any-law", True)
     assert [each.lower for each in result.cross_check.indicators] == [each.lower for each in plain.indicators]
     assert "not simulated" in words(result.text(steps=True))
+
+
+@pytest.mark.parametrize(
+    ("refused", "kept", "said"),
+    [
+        ({"nu": 0.5, "nu_range": (0.3, 0.5)}, {"equipment": "valve"}, "`nu`, `nu_range`"),
+        ({"fix": {"nu": 0.5}}, {"bounds": "likelihood"}, "`fix` nu"),
+        ({"nu": 0.5, "estimator": "quantile", "bounds": "standard"}, {}, "`nu`, `estimator`, `bounds`"),
+    ],
+)
+def test_the_advice_of_a_better_law_works_when_it_is_followed(examples, refused, kept, said):
+    valves = examples / "check-valves.csv"
+    assert f"`model` weibull `fix` shape=1, and leave out {said}." in words(dstu.assess(valves, **refused, **kept))
+    assert not dstu.assess(valves, model="weibull", fix={"shape": 1}, no_check=True, **kept).blocked
