@@ -94,3 +94,8 @@ def test_a_demonstration_is_just_long_enough_at_the_worst_nu():
 def test_a_demonstration_on_totals_takes_its_units_as_the_fleets():
     asked = {"total_time": 1e5, "failures": 2, "units": 10, "require": 1000, "model": "weibull", "fix": {"shape": 2}}
     assert dstu.demonstrate(**asked)["verdict"] == dstu.assess(**asked).to_dict()["verdict"]
+
+
+@pytest.mark.parametrize(("allowed", "said"), [(0, "none fails"), (1, "at most 1 fails"), (2, "at most 2 fail")])
+def test_the_failures_that_a_test_allows_are_said_plainly(allowed, said):
+    assert f"If {said}, that shows" in dstu.demonstrate(nu=0.5, require="95%=5000", units=6, allowed=allowed).headline

@@ -12,7 +12,7 @@ from .decision_rules import Fixed, Risks, Sequential
 from .options import ControlOptions
 from .required_law import RequiredLaw
 
-FIXED = Note("fixed-plan", "Run {units} units for {duration:upper6} {unit} each. Accept if at most {allowed} fail.")
+FIXED = Note("fixed-plan", "Run {units} units for {duration:upper6} {unit} each. Accept if {failing}.")
 SEQUENTIAL = Note(
     "sequential-plan", "Run units in turn for {duration:upper6} {unit} each until the table decides: {units} at most."
 )
@@ -49,7 +49,7 @@ def control(context: Context, options: ControlOptions) -> Study:
         log.warn(RISK_NOT_HELD(asked=asked.supplier))
     figures = {"units": rule.units, "duration": duration, "unit": unit, "allowed": None if in_turn else fixed.allowed}
     answer = [
-        (SEQUENTIAL if in_turn else FIXED)(**figures),
+        SEQUENTIAL(**figures) if in_turn else FIXED(**figures, failing=rules.at_most(fixed.allowed)),
         RISKS(good=law.said(good, unit), bad=law.said(law.least, unit), **risks._asdict()),
     ]
     verdict = _verdict(rule, lives, duration) if lives else None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import bdtr, bdtrik
 
-from dstu.plugin import Floats, Ints
+from dstu.plugin import Floats, Ints, Note, phrase
 
 MOST_UNITS = 20_000
 
@@ -107,3 +107,10 @@ def _ended(accept: Ints, reject: Ints, last: int) -> Sequential:
     reject = np.minimum(reject, last + 1)
     reject[-1] = last + 1
     return Sequential(np.clip(np.maximum(accept, last - to_come), -1, reject - 1), reject)
+
+
+def at_most(allowed: int) -> Note:
+    """The failures that a test allows, in words."""
+    if allowed > 1:
+        return phrase("at most {allowed} fail", allowed=allowed)
+    return phrase("at most 1 fails") if allowed else phrase("none fails")

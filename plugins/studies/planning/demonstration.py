@@ -6,17 +6,18 @@ from scipy.special import bdtr, betaincinv
 
 from dstu.plugin import Context, Fit, InputError, Lives, Note, Problem, Study, Totals, listing, phrase
 
+from .decision_rules import at_most
 from .options import DemonstrateOptions
 from .required_law import RequiredLaw
 
 PLAN = Note(
     "demonstration",
-    "Run {units} units for {duration:upper4} {unit} each. If at most {allowed} fail, that shows {what} with "
+    "Run {units} units for {duration:upper4} {unit} each. If {failing}, that shows {what} with "
     "{reached:lower-chance} confidence.",
 )
 CHOICES = Note(
     "demonstrations",
-    "If at most {allowed} fail, each of these tests shows {what} with {confidence:percent} confidence.",
+    "If {failing}, each of these tests shows {what} with {confidence:percent} confidence.",
 )
 LOW = Note("low-confidence", "This test falls short of {confidence:percent} confidence. Add units or time.")
 ANY_LAW = Note(
@@ -80,7 +81,10 @@ def demonstrate(context: Context, options: DemonstrateOptions) -> Study:
     elif units is not None:
         duration, reached = time_for(units), confidence
     figures = {"units": units, "duration": duration, "allowed": allowed, "confidence": confidence, "unit": unit}
-    answer.append((PLAN if units else CHOICES)(what=law.said(law.least, unit), reached=reached, **figures))
+    failing = at_most(allowed)
+    answer.append(
+        (PLAN if units else CHOICES)(what=law.said(law.least, unit), reached=reached, failing=failing, **figures)
+    )
     laws = list(dict.fromkeys(each.model.key for each in spanned))
     if laws:
         is_held = len(law.shape.theta) > 1 and law.shape.nu_range is None
