@@ -343,6 +343,7 @@ class Fit:
             warnings=by_severity([*self.warnings, *bounded.warnings, *errors]),
             plugins=[],
             total_time=problem.data.total_time if isinstance(problem.data, Totals) else None,
+            oldest=problem.oldest,
         )
 
     def _with_fewer_assumptions(self, result: Assessment, asked: list[Estimand]) -> Assessment:

@@ -15,7 +15,7 @@ from dstu.results.figures import ARGUMENTS, Figures, Indicator
 from dstu.results.layout import as_html, as_text
 from dstu.results.outcome import Outcome
 from dstu.results.tables import brief_table, full_table
-from dstu.results.wording import answer_of, basis_of, why_no_figure
+from dstu.results.wording import answer_of, basis_of, vanishes, why_no_figure
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,7 +43,8 @@ class Assessment(Outcome):
         """The deciding figure in the form that a study's has, for listings."""
         lead, least = self.decided(), self.verdict and self.verdict["requirement"]["least"]
         estimate = lead.estimate if self.failures else None
-        figures = (lead.lower or None, estimate, lead.unit, lead.is_probability)
+        bound = None if vanishes(self, lead) else lead.lower or None
+        figures = (bound, estimate, lead.unit, lead.is_probability)
         return Conclusion(lead.name_in_words, Side.LOWER, *figures, least or None, digits=lead.digits)
 
     def defensible(self, index: int) -> Indicator:
@@ -112,6 +113,7 @@ class Assessment(Outcome):
             "deciding": self.deciding,
             "rely_on": self.rely_on,
             "is_standard": self.is_standard,
+            "oldest": plain(self.oldest),
             "headline": self.headline,
             **{name: [note.to_dict() for note in getattr(self, name)] for name in _NOTE_FIELDS},
             "plugins": plain(self.plugins),
@@ -132,6 +134,7 @@ class Assessment(Outcome):
             rely_on=stored.get("rely_on", OWN_LAW),
             is_standard=stored.get("is_standard", stored["bounds"] == STANDARD_BOUNDS),
             group=stored.get("group"),
+            oldest=stored.get("oldest"),
             # Release 1 kept it only in the note that describes the data.
             total_time=stored.get("total_time")
             or next((each.values.get("total_time") for each in notes["reasons"]), None),

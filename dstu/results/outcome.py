@@ -42,6 +42,8 @@ class Outcome(Figures):
     """The bounds that hold whichever law is true."""
     under_nu_range: Figures | None = None
     """Where a few failures put ν outside its range: the deciding method's bounds with ν in it."""
+    oldest: float | None = None
+    """The greatest age that the data speak of."""
 
     @property
     def decider(self) -> Figures | None:

@@ -1,12 +1,14 @@
 """Whether the data show that a requirement is met. Only a bound that holds its level, of a law that fits, decides."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from dstu.messages.notes import Note, phrase
 from dstu.options.requirement import Requirement
 from dstu.results.figures import Figures
 from dstu.results.outcome import Outcome
+from dstu.results.wording import lower_in_words
 from dstu.runtime.blame import outside
 
 SHOWN = Note("shown", "Shown: {label} must be at least {least}, and its {bounds} lower bound is {bound}.")
@@ -59,7 +61,7 @@ def verdict(result: Outcome, requirement: Requirement) -> dict[str, Any]:
         label=lead.name_in_words,
         least=least(value=requirement["least"], unit=lead.unit),
         bounds=bounds,
-        bound=lead.said(bound, "down"),
+        bound=lower_in_words(result, replace(lead, lower=bound)),
     )
     return {"outcome": note.code, "requirement": dict(requirement), "bound": bound, **under, "reason": reason.to_dict()}
 

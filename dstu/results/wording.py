@@ -1,6 +1,7 @@
 """An assessment's answer in words."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from dstu.messages.notes import Note, phrase
 from dstu.results.figures import Indicator, symbol
@@ -13,11 +14,26 @@ _LASTS_LONGER = phrase(
 )
 _NO_CHANCE = phrase("With {level:percent} confidence, these data prove nothing about {label}.")
 NOTHING = phrase("With {level:percent} confidence, these data prove nothing about the {label}.")
+_NO_USE = phrase("These data give no useful bound on the {label}: it is next to nothing beside the ages seen.")
+_NEXT_TO_NOTHING = phrase("next to nothing")
+_VANISHING = 1e-6
+"""A life that is less than this share of the oldest age is no figure to quote."""
 SET_ASIDE = phrase("The law {model} fits these data badly, so the answer does not assume it.")
 RESTS_ON_THE_LAW = "rests-on-the-law"
 # The codes of the reasons that say what the data are, and where each parameter came from.
 _BASIS = ("data", "nu-", "parameter-fixed")
 _LAWS_SPANNED = "any-law-members"
+
+
+def vanishes(result: Outcome, indicator: Indicator) -> bool:
+    """Whether the lower bound of a life is vanishingly small beside the ages seen."""
+    if not (indicator.lower and result.oldest and indicator.name in ("mean_life", "gamma_life")):
+        return False
+    return indicator.lower * (indicator.series or 1) < _VANISHING * result.oldest
+
+
+def lower_in_words(result: Outcome, indicator: Indicator) -> Note:
+    return _NEXT_TO_NOTHING if vanishes(result, indicator) else indicator.said(indicator.lower, "down")
 
 
 def answer_of(result: Outcome) -> Note:
@@ -29,7 +45,7 @@ def _sentences(result: Outcome) -> Iterator[Note]:
     lead, decider = result.decided(), result.decider
     if result.blocked and decider:
         yield SET_ASIDE(model=result.model)
-    if not lead.lower:
+    if not lead.lower or vanishes(result, lead):
         yield why_no_figure(result)
         return
     yield phrase("With {level:percent} confidence, {claim}.", level=result.confidence, claim=claim_of(lead))
@@ -47,7 +63,7 @@ def about_the_law(result: Outcome) -> Note | None:
         return phrase("That holds under {laws}.", laws=usual_laws(result))
     if result.any_law is None or not rests_on_the_law(result):
         return None
-    wider = result.decided().said(result.any_law.indicators[result.lead_index].lower or 0.0, "down")
+    wider = lower_in_words(result, replace(result.decided(), lower=result.any_law.indicators[result.lead_index].lower or 0.0))
     said = phrase("That rests on the law {model}: the bound is {bound} under {laws}.")
     return said(model=result.model, bound=wider, laws=usual_laws(result))
 
@@ -84,11 +100,12 @@ def _others(result: Outcome) -> Iterator[Note]:
 def why_no_figure(result: Outcome) -> Note:
     if result.decider is None:
         return phrase("The law {model} fits these data badly, and there is no figure to rely on.", model=result.model)
-    return nothing_proved(result.decided(), result.confidence)
+    return nothing_proved(result, result.decided())
 
 
-def nothing_proved(indicator: Indicator, level: float) -> Note:
-    return (_NO_CHANCE if indicator.is_probability else NOTHING)(level=level, label=indicator.name_in_words)
+def nothing_proved(result: Outcome, indicator: Indicator) -> Note:
+    said = _NO_USE if vanishes(result, indicator) else _NO_CHANCE if indicator.is_probability else NOTHING
+    return said(level=result.confidence, label=indicator.name_in_words)
 
 
 def basis_of(result: Outcome) -> Note:

@@ -8,7 +8,7 @@ from dstu.results.assessment import Assessment
 from dstu.results.figures import Figures, Indicator, Interval
 from dstu.results.study import listing
 from dstu.results.tables import LOWER, UPPER
-from dstu.results.wording import SET_ASIDE, about_the_law, nothing_proved
+from dstu.results.wording import SET_ASIDE, about_the_law, nothing_proved, vanishes
 
 AT_LEAST = Note("lower-bound", "With {confidence:percent} confidence, the {label} is at least {lower}.")
 
@@ -35,10 +35,10 @@ def summary_of(result: Assessment, title: Note | None) -> Summary:
     note = CHANCE if lead.is_probability else AT_LEAST
     answer = [
         note(lower=lead.said(lead.lower, "down"), **about)
-        if lead.lower
-        else replace(nothing_proved(lead, result.confidence), code="no-bound")
+        if lead.lower and not vanishes(result, lead)
+        else replace(nothing_proved(result, lead), code="no-bound")
     ]
-    if lead.lower and (said := about_the_law(result)):
+    if lead.lower and not vanishes(result, lead) and (said := about_the_law(result)):
         answer.append(replace(said, code="about-the-law"))
     if result.blocked and result.decider:
         answer.insert(0, replace(SET_ASIDE(model=result.model), code="poor-fit", severity="blocks"))

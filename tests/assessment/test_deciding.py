@@ -7,6 +7,7 @@ from scipy import stats
 
 import dstu
 from dstu.plugin import Estimand, Log, Side
+from dstu.studies.summary import summary_of
 from support import table
 
 MOTORS = {"equipment": "motor", "require": "99%=3000"}
@@ -234,3 +235,13 @@ def test_the_advice_of_a_better_law_works_when_it_is_followed(examples, refused,
     valves = examples / "check-valves.csv"
     assert f"`model` weibull `fix` shape=1, and leave out {said}." in words(dstu.assess(valves, **refused, **kept))
     assert not dstu.assess(valves, model="weibull", fix={"shape": 1}, no_check=True, **kept).blocked
+
+
+def test_a_vanishingly_small_bound_is_said_in_words():
+    found = pd.DataFrame({"left": [0, 0, 0, 3, 4, 7, 12], "right": [1, 2, 5, 3, 4, 7, 12]})
+    result = dstu.assess(found.assign(count=[12, 9, 4, 1, 1, 1, 1]), rely_on="any-law", require=1)
+    assert 0 < result.deciding["lower"] < 1e-30
+    stored = dstu.Assessment.from_dict(result.to_dict())
+    assert stored.headline.startswith("These data give no useful bound on the 90% life")
+    assert ("e-" in stored.headline, stored.conclusion.bound) == (False, None)
+    assert summary_of(stored, None).answer[0].code == "no-bound"
