@@ -197,7 +197,7 @@ def cross_check():
         "example 1": (EXAMPLE, {"nu": 0.5}, 0.5),
         "250 lives, ν estimated": (sample(250), {"model": "dn"}, 3),
         "300 inspected lives": (found, {"nu": 0.5, "nu_range": (0.3, 0.9)}, 3),
-        "1,000,000 lives, 140 failed": (hard, {"nu": 0.5, "nu_range": (0.3, 0.9)}, 3),
+        "1,000,000 lives, 151 failed": (hard, {"nu": 0.5, "nu_range": (0.3, 0.9)}, 3),
         "totals of 100 failures": (None, {"total_time": 1e5, "failures": 100, "units": 20}, 3),
     }
     for name, (data, options, most) in cases.items():
