@@ -221,3 +221,16 @@ def test_it_is_stored_replayed_drawn_and_reported(plant, tmp_path):
     assert (checked.replayed, checked.problems) == (1, [])
     record.report(1, tmp_path / "report.html")
     assert "Each bar is the range" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_trial_that_could_not_be_made_does_not_keep_the_next_from_being_judged():
+    # The records start at the age of 100, and all fail far sooner than the law says.
+    lives = pd.DataFrame({"time": 300, "failed": 1, "count": 10, "entry": 100, "lot": list("abc")})
+    study = dstu.backtest(lives, at=[50, 200], horizon=PERIOD, by="lot", **KNOWN)
+    assert (len(study["skipped"]), study["held"], study["outcome"]) == (3, 0, "fell-short")
+    assert "backtest-overlap" not in codes(study)
+
+
+def test_the_share_held_is_not_rounded_up():
+    lives = pd.DataFrame({"time": [300, 5000, 5000], "failed": [1, 0, 0], "count": 10, "lot": list("abc")})
+    assert "in 2 of 3 trials (66%)" in dstu.backtest(lives, at=200, horizon=PERIOD, by="lot", **KNOWN).headline

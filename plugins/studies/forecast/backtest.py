@@ -10,7 +10,7 @@ from dstu.plugin import Context, Fit, InputError, Log, Note, Settings, Study, li
 
 from .ahead import _failures
 from .options import BacktestOptions
-from .trials import Split, trials_of
+from .trials import Split, places_apart, trials_of
 
 SIGNIFICANCE = 0.05
 
@@ -60,7 +60,7 @@ IN_SMALLEST = Note("", "In the trial with the fewest failures to fit: {note}")
 
 def backtest(context: Context, options: BacktestOptions) -> Study:
     law, trials, log = context.law(), trials_of(context, options), context.log
-    settings, rows, skipped, apart, origins = context.settings, [], [], [], []
+    settings, rows, skipped, made, origins = context.settings, [], [], [], []
     for trial in trials:
         try:
             row, fit = _scored(trial.split(), settings)
@@ -69,7 +69,7 @@ def backtest(context: Context, options: BacktestOptions) -> Study:
             continue
         rows.append(trial.name | row)
         origins.append((row["failures_before"], fit.origins))
-        apart += [row["held"]] * trial.apart
+        made.append(trial)
     if not rows:
         raise InputError("No trial could be made. The last: {reason}", reason=skipped[-1]["reason"])
     for note in min(origins, key=lambda each: each[0])[1]:
@@ -77,6 +77,7 @@ def backtest(context: Context, options: BacktestOptions) -> Study:
     log.step(EXPOSED)
     if skipped:
         log.warn(SKIPPED(count=len(skipped), total=len(trials), reason=skipped[0]["reason"]))
+    apart = [rows[place]["held"] for place in places_apart(made)]
     if len(apart) < len(rows):
         log.warn(OVERLAP(count=len(apart)))
     about = {"model": law.key, "unit": settings.unit, "confidence": settings.confidence, "horizon": options.horizon}
@@ -84,7 +85,7 @@ def backtest(context: Context, options: BacktestOptions) -> Study:
     totals = {key: sum(row[key] for row in rows) for key in ("seen", "expected")}
     shares = {"held": kept / len(rows), "lower_held": sum(row["seen"] >= row["lower"] for row in rows) / len(rows)}
     answer = [
-        HELD(**about, kept=kept, count=len(rows), held=shares["held"]),
+        HELD(**about, kept=kept, count=len(rows), held=100 * kept // len(rows) / 100),
         OUTCOMES[judged["outcome"]](least=math.floor(100 * judged["held_at_least"]) / 100),
         TOTALS(**totals),
     ]

@@ -57,8 +57,9 @@ class Split(NamedTuple):
 class Trial(NamedTuple):
     name: dict[str, Any]
     """What identifies it in the result."""
-    apart: bool
-    """Whether it is one of a set of trials that share no failure."""
+    start: float
+    """Its age, or how far back it ends."""
+    length: float
     split: Callable[[], Split]
     """Raises `InputError` where there is nothing to fit or to score."""
 
@@ -81,17 +82,20 @@ def trials_of(context: Context, options: BacktestOptions) -> list[Trial]:
     context.log.step(CUT)
     ages, seed = sorted(options.at), context.settings.seed
     return [
-        Trial({"at": age, "group": label}, apart, partial(_cut, lives, age, options.horizon, seed))
-        for age, apart in zip(ages, _apart(ages, options.horizon), strict=True)
+        Trial({"at": age, "group": label}, age, options.horizon, partial(_cut, lives, age, options.horizon, seed))
+        for age in ages
         for label, lives in parts.items()
     ]
 
 
-def _apart(starts: Sequence[float], length: float) -> Iterator[bool]:
-    free = -math.inf
-    for start in starts:
-        yield (apart := start >= free - 1e-9 * length)
-        free = start + length if apart else free
+def places_apart(trials: Sequence[Trial]) -> Iterator[int]:
+    """The places of as many trials as share no failure."""
+    free: dict[str | None, float] = {}
+    for place, trial in sorted(enumerate(trials), key=lambda each: each[1].start):
+        group = trial.name.get("group")
+        if trial.start >= free.get(group, -math.inf) - 1e-9 * trial.length:
+            free[group] = trial.start + trial.length
+            yield place
 
 
 def _cut(lives: Lives, age: float, horizon: float, seed: int) -> Split:
@@ -161,8 +165,8 @@ def _of_group(context: Context, group: GroupData, options: BacktestOptions) -> l
     backs = range(0, count * step, step)
     dated = [(date(back + length), date(back)) for back in backs]
     return [
-        Trial({"date": first, "until": until}, apart, partial(split, first, until))
-        for (first, until), apart in zip(dated, _apart(backs, length), strict=True)
+        Trial({"date": first, "until": until}, back, length, partial(split, first, until))
+        for (first, until), back in zip(dated, backs, strict=True)
     ][::-1]
 
 
