@@ -1,6 +1,7 @@
 """Warns of an answer that rests on the law's shape where no data bear it out, and sets another law beside it."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from dstu.inference.selection import choose_bounds
 from dstu.messages.errors import InputError
 from dstu.messages.notes import Log, Note, phrase
 from dstu.options.settings import Settings
+from dstu.results.assessment import Assessment
 from dstu.results.figures import Figures, Indicator
 from dstu.runtime.registry import registry
 
@@ -26,6 +28,12 @@ PAST_PEAK = phrase(
 PAST_DATA = phrase(
     "{label} reaches the age of {age:rough} {unit}, and no unit was seen beyond {oldest} {unit}. "
     "The figure rests on the shape of the law {model}, not on the data."
+)
+PAST_EVERY_LAW = Note(
+    "extrapolation",
+    "{label} reaches the age of {age:rough} {unit}, and no unit was seen beyond {oldest} {unit}. "
+    "The figure rests on the shapes of the usual laws, not on the data.",
+    severity="limits",
 )
 BOTH = phrase("For {asked}, the law {other} gives {estimate}, with a {bounds} lower bound of {lower}: {options}.")
 BOUND = phrase("For {asked}, the law {other} gives a {bounds} lower bound of {lower}: {options}.")
@@ -46,15 +54,30 @@ def extrapolation(
         peak = _peak(problem.model, theta, age) if theta and indicator.is_probability else None
         if peak is None and age <= WELL_PAST * oldest:
             continue
-        name = indicator.name_in_words
-        label = name if indicator.is_probability else phrase("The lower bound of the {label}", label=name)
         about = {"age": age, "peak": peak, "oldest": oldest, "model": problem.model.key, "unit": indicator.unit}
-        sentences = [(PAST_PEAK if peak else PAST_DATA)(label=label, **about)]
+        sentences = [(PAST_PEAK if peak else PAST_DATA)(label=_what_reaches(indicator), **about)]
         if beside := _beside(estimate, asked[index], indicator, settings):
             sentences.append(beside)
             about |= {key: value for key, value in beside.values.items() if not isinstance(value, dict)}
         return EXTRAPOLATION(sentences=sentences, **about)
     return None
+
+
+def under_every_law(result: Assessment) -> Assessment:
+    """Bounds that span laws still rest on them beyond the ages seen. Where those decide, the warning is of them."""
+    if not (result.any_law and result.any_law_decides and result.oldest) or result.assumes_no_law:
+        return result
+    warnings = [each for each in result.warnings if each.code != EXTRAPOLATION.code]
+    age, index = max(_ages([result.any_law]), default=(0, 0))
+    if age > WELL_PAST * result.oldest:
+        label = _what_reaches(result.indicators[index])
+        warnings.append(PAST_EVERY_LAW(label=label, age=age, oldest=result.oldest, unit=result.unit))
+    return replace(result, warnings=warnings)
+
+
+def _what_reaches(indicator: Indicator) -> Note:
+    name = indicator.name_in_words
+    return name if indicator.is_probability else phrase("The lower bound of the {label}", label=name)
 
 
 def _ages(shown: Sequence[Figures]) -> Iterator[tuple[float, int]]:

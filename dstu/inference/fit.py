@@ -24,7 +24,7 @@ from dstu.inference.cautions import cautions, large_errors
 from dstu.inference.cross_check import NO_METHOD, NOT_CHECKED, with_comparison
 from dstu.inference.estimands import Estimand, OwnFunction, asked_for
 from dstu.inference.estimated_nu import beside_the_range
-from dstu.inference.extrapolation import extrapolation
+from dstu.inference.extrapolation import extrapolation, under_every_law
 from dstu.inference.figures import both_limits, figures
 from dstu.inference.limits import limits_by
 from dstu.inference.plugin_checks import check_estimate, check_law
@@ -302,7 +302,7 @@ class Fit:
         result = self._under_own_law(asked, lead)
         if not self.settings.no_check and self.problem.standard_applies:
             result = self._with_fewer_assumptions(result, asked)
-        return with_comparison(replace(result, plugins=self._plugins(result)))
+        return with_comparison(replace(under_every_law(result), plugins=self._plugins(result)))
 
     def _plugins(self, result: Assessment) -> list[dict[str, str]]:
         problem, spanning = self.problem, self._any_law.method if self._relied_on or result.any_law_decides else None

@@ -63,7 +63,9 @@ def about_the_law(result: Outcome) -> Note | None:
         return phrase("That holds under {laws}.", laws=usual_laws(result))
     if result.any_law is None or not rests_on_the_law(result):
         return None
-    wider = lower_in_words(result, replace(result.decided(), lower=result.any_law.indicators[result.lead_index].lower or 0.0))
+    wider = lower_in_words(
+        result, replace(result.decided(), lower=result.any_law.indicators[result.lead_index].lower or 0.0)
+    )
     said = phrase("That rests on the law {model}: the bound is {bound} under {laws}.")
     return said(model=result.model, bound=wider, laws=usual_laws(result))
 

@@ -52,7 +52,7 @@ def test_a_law_that_fits_badly_is_no_dead_end(examples):
     assert (result.verdict["outcome"], result.verdict["under_any_law"]) == ("cannot-be-assessed", "shown")
     assert result.deciding["bounds"] == "any-law"
     assert f"last at least {figure(result, result.any_law)}" in result.headline
-    assert "give `model` weibull. (better-law)" in words(result)
+    assert "give `model` weibull, and leave out `nu`. (better-law)" in words(result)
     assert not dstu.assess(examples / "check-valves.csv", model="weibull", no_check=True).blocked
     relying = dstu.assess(examples / "check-valves.csv", **options, rely_on="any-law")
     assert (relying.verdict["outcome"], relying.blocked, relying.has_warning("poor-fit")) == ("shown", False, True)
@@ -233,8 +233,8 @@ def test_a_rejected_law_that_expects_thousands_of_failures_is_not_simulated():
 )
 def test_the_advice_of_a_better_law_works_when_it_is_followed(examples, refused, kept, said):
     valves = examples / "check-valves.csv"
-    assert f"`model` weibull `fix` shape=1, and leave out {said}." in words(dstu.assess(valves, **refused, **kept))
-    assert not dstu.assess(valves, model="weibull", fix={"shape": 1}, no_check=True, **kept).blocked
+    assert f"`model` weibull, and leave out {said}." in words(dstu.assess(valves, **refused, **kept))
+    assert not dstu.assess(valves, model="weibull", no_check=True, **kept).blocked
 
 
 def test_a_vanishingly_small_bound_is_said_in_words():
@@ -245,3 +245,10 @@ def test_a_vanishingly_small_bound_is_said_in_words():
     assert stored.headline.startswith("These data give no useful bound on the 90% life")
     assert ("e-" in stored.headline, stored.conclusion.bound) == (False, None)
     assert summary_of(stored, None).answer[0].code == "no-bound"
+
+
+def test_an_any_law_bound_far_beyond_the_ages_seen_says_so(examples):
+    near, far = (dstu.assess(examples / "check-valves.csv", nu=0.5, at=age) for age in (1e5, 1e6))
+    assert near.any_law_decides and not near.has_warning("extrapolation")
+    (said,) = [each for each in far.warnings if each.code == "extrapolation"]
+    assert "the shapes of the usual laws" in said.message

@@ -28,7 +28,8 @@ class Hottest(Question):
         top = readings.loc[readings["value"].idxmax()]
         worst = top["value"] + context.lives().failures
         breach = phrase("{tag} is too hot.", tag=top["unit"]) if top["value"] > options.most else None
-        found = Conclusion(phrase("heat"), Side.UPPER, worst + options.margin, worst, "K", False, options.require, breach)
+        bound = worst + options.margin
+        found = Conclusion(phrase("heat"), Side.UPPER, bound, worst, "K", False, options.require, breach)
         return context.result([Note("heat", "It is {heat} K.")(heat=worst)], conclusion=found)
 
 

@@ -191,8 +191,8 @@ def surface():
 
     def flags(name, each):
         yield f"flags of {name}", Members(flag for option in each.params for flag in option.opts if flag[0] == "-")
-        for own, inner in getattr(each, "commands", {}).items():
-            yield from flags(f"{name} {own}", inner)
+        for own in each.list_commands(None) if hasattr(each, "commands") else ():
+            yield from flags(f"{name} {own}", each.get_command(None, own))
 
     yield from flags("dstu", main.root)
     for module in (dstu, dstu.plugin, dstu.plots, dstu.testing, dstu.web):
