@@ -18,6 +18,7 @@ from .api.functions import plan as plan
 from .api.functions import plot as plot
 from .api.functions import report as report
 from .api.functions import simulate as simulate
+from .api.functions import standby as standby
 from .api.functions import system as system
 from .api.functions import table as table
 from .api.lookups import catalogue as catalogue

@@ -319,6 +319,7 @@ def availability(
     *,
     repairs: Source | None = None,
     restore_model: str | None = None,
+    tested_every: float | str | None = None,
     equipment: str | None = None,
     model: str | None = None,
     confidence: float | str | None = None,
@@ -357,6 +358,7 @@ def availability(
         data: A path or a DataFrame.
         repairs: For a table of lives: a table of times to restore, in the same unit.
         restore_model: The law of the times to restore. Default: that of the lives.
+        tested_every: The test interval, for hidden failures in data that do not list their tests.
         equipment: Take the law and the range of ν from the catalogue.
         model: The law. Default: the equipment's, else dm.
         confidence: The one-sided level of each bound. Default: 0.9.
@@ -1627,6 +1629,73 @@ def simulate(
     Example:
         >>> len(dstu.simulate(nu=0.5, mean=10_000, units=20).to_frame())
         20
+    """
+
+def standby(
+    data: Source | None = None,
+    *,
+    require: float | str | None = None,
+    decide_by: str | None = None,
+    prior_beta: tuple[float | str, float | str] | str | None = None,
+    tested_every: float | str | None = None,
+    repair_time: float | str | None = None,
+    test_interval: float | str | None = None,
+    keep: float | str | None = None,
+    confidence: float | str | None = None,
+    unit: str | None = None,
+    seed: int | str | None = None,
+    total_time: float | str | None = None,
+    failures: int | str | None = None,
+    column: Mapping[str, str | list[str] | dict[str, list[str]]] | Iterable[str] | str | None = None,
+    mapping: str | PathLike[str] | Mapping[str, Any] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    skip_bad_rows: bool | None = None,
+    leave_out: Iterable[Mapping[str, Any]] | None = None,
+    failed: str | None = None,
+    times: str | None = None,
+    plugin: str | PathLike[str] | Iterable[str | PathLike[str]] | None = None,
+) -> Study:
+    """Give the chance of failing on demand, and the test interval.
+
+    The table has the columns unit, demands and failures. For the unavailability it has unit, total_time and failures,
+    or is a table of lives, with --tested-every and --repair-time. A group needs events of the kinds demand and
+    failed-demand, or inspection and found-failed.
+
+    Args:
+        data: A path or a DataFrame.
+        require: The greatest unavailability, or chance of failing on demand, that is allowed.
+        decide_by: The figure that gives the verdict, where the data give both. Default: the one with the higher
+            bound.
+        prior_beta: A beta prior for the chance of failing on demand, as industry data give it.
+        tested_every: The test interval of the past, for data that do not list their tests.
+        repair_time: The mean time to restore a unit. Default: from a group's repairs.
+        test_interval: Give the unavailability with tests every T, in place of those made.
+        keep: Give the longest test interval that keeps the availability at P, or the unavailability if P is below
+            0.5.
+        confidence: The one-sided level of each bound. Default: 0.9.
+        unit: The unit that the times are in, if the table does not name it. Default: h.
+        seed: The seed for simulation. Default: 2860.
+        total_time: In place of a file: a repaired fleet's total operating time.
+        failures: With the total time: the fleet's number of failures.
+        column: Say which column is which, as in time=Hours. Repeatable.
+        mapping: A saved mapping, or sap or maximo.
+        sheet: A workbook's sheet, by its name or number.
+        decimal: The decimal mark, where 37,000 could be read both ways.
+        separator: What parts the cells. Default: found.
+        encoding: A text file's encoding. Default: found.
+        skip_bad_rows: Leave out bad rows, and list them.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
+        failed: The status that means a failure.
+        times: What a repaired unit's times are.
+        plugin: Load a plugin from a file. Repeatable.
+
+    Example:
+        >>> study = dstu.standby("diesel-starts.csv")
+        >>> study["on_demand"]["estimate"] < study["on_demand"]["upper"] < 0.02
+        True
     """
 
 def system(

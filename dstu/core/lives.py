@@ -145,6 +145,19 @@ class Lives:
     def repaired(self) -> bool:
         return self.after_repair is not None and bool(self.after_repair.any())
 
+    @cached_property
+    def kept_ages(self) -> Floats:
+        """Where a repair has left a unit as old as it was, each position's age when last seen. Otherwise empty."""
+        if self.position is None or self.sequence is None or not self.late_entry:
+            return np.empty(0)
+        order = np.lexsort((self.sequence, self.position))
+        tags, ended = self.position[order], self.last_seen[order]
+        follows = tags[1:] == tags[:-1]
+        as_old = self.entry[order][1:] >= ended[:-1] * (1 - _ROUNDING)
+        if not (follows & as_old & self.failed[order][:-1]).any():
+            return np.empty(0)
+        return np.compress(np.append(~follows, True), ended)
+
     @property
     def last_seen(self) -> Floats:
         """The age at which each life's observation ended."""

@@ -30,6 +30,8 @@ TABLES = {
 
 FILES = {
     "one-each.csv": "time,status\n8200,failed\n16000,censored\n",
+    "starts.csv": "unit,demands,failures\na,40,3\nb,50,1\n",
+    "starts-and-time.csv": "unit,demands,failures,total_time\na,40,3,90000\nb,50,1,80000\n",
     "repairs.csv": "time\n14\n30\n22\n",
     "slow-repairs.csv": "time\n140\n300\n220\n",
     "own.toml": "".join(

@@ -109,6 +109,11 @@ LINES = {
         "plot forecast lives.csv --output out.svg --horizon 9000 --model exponential --no-check": (
             "--horizon --service-level --keep --cost-ratio --no-renewal --age"
         ),
+        "plot standby starts.csv --output out.svg": "--prior-beta --confidence",
+        "plot standby starts-and-time.csv --output out.svg --tested-every 1000": "--decide-by",
+        "plot test-interval lives.csv --output out.svg --tested-every 1000": (
+            "--tested-every --repair-time --test-interval"
+        ),
         "plot forecast valves --output out.svg": "--until",
         "plot backtest valves --output out.svg --horizon 5000": "--every --no-renewal",
         "plot backtest lives.csv --output out.svg --horizon 5000 --at 9000": "--horizon --at",
@@ -147,6 +152,13 @@ LINES = {
         "availability lives.csv --repairs repairs.csv --no-check": "--restore-model",
         "availability valves --restore-model exponential": OF_A_GROUP,
         f"availability {TOTALS} --repairs repairs.csv": OF_TOTALS,
+    },
+    "standby": {
+        "standby lives.csv --tested-every 1000": all_but("--decide-by --seed"),
+        "standby starts.csv": "--prior-beta --seed --keep --tested-every --repair-time --test-interval",
+        "standby starts-and-time.csv --tested-every 1000": "--decide-by",
+        "standby valves --tested-every 1000": OF_A_GROUP,
+        "standby --total-time 90000 --failures 5 --tested-every 1000": OF_TOTALS,
     },
     "plan": {
         "plan lives.csv --error 0.3 --no-check": ALL,
@@ -287,6 +299,11 @@ SAMPLES = {
     "--age": Sample("2000"),
     "--repairs": Sample("slow-repairs.csv"),
     "--restore-model": Sample("exponential"),
+    "--tested-every": Sample("2000"),
+    "--test-interval": Sample("3000"),
+    "--repair-time": Sample("40"),
+    "--prior-beta": Sample("0.5 50"),
+    "--decide-by": Sample("unavailability"),
     "--duration": Sample("15000"),
     "--mean": Sample("12000"),
     "--error": Sample("0.2"),
@@ -417,6 +434,7 @@ OWN = {
     "accelerated": {"--estimator": Sample("quantile")},
     "demonstrate": {"--estimator": Sample("quantile", needs="--free-nu"), "--no-check": Sample()},
     "hazard": {"--plan": Sample("NUT")},
+    "standby": {"--require": Sample("0.05")},
     "plot survival": {"--require": Sample("at:5000=0.9")},
     "plot degradation": {"--limit": Sample("7", kept=True)},
     "assess lives.sheets.csv": _OF_TEXT,

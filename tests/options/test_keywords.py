@@ -28,6 +28,7 @@ CALLS = {
     "backtest": (LIVES, {"at": 9000, "horizon": 5000}),
     "system": (PAIR, {}),
     "availability": (LIVES, {"repairs": table("repairs.csv"), "restore_model": "exponential", "no_check": True}),
+    "standby": (table("starts.csv"), {}),
     "plan": (None, {"error": 0.3, "no_check": True}),
     "table": ("G.3", {}),
     "control": (None, {"nu": 0.5, "require": "mean=10000", "good": 40000}),
@@ -39,7 +40,7 @@ CALLS = {
     "hazard": (None, {"term": (1e-5, 0)}),
 }
 # Release 1 refused them too, or did not have the study.
-REFUSING = ("system", "table", "backtest")
+REFUSING = ("system", "table", "standby", "backtest")
 
 
 def others(key):

@@ -24,7 +24,7 @@ from dstu.tables.options import OF_LOGS, ReadOptions
 from dstu.web import allowed, typing_in
 from dstu.web.visit import Visit
 
-from .values import AWKWARD, CATALOGUE, DECLARED, VALUES, checked
+from .values import AWKWARD, CATALOGUE, DECLARED, VALUES, checked, values_of
 
 
 def stored(value):
@@ -59,7 +59,7 @@ def test_every_declared_option_reads_back():
     faults = []
     for command, holder, name in DECLARED:
         option = holder.declared[name]
-        for value in (checked(holder, name, each) for each in VALUES[name]):
+        for value in (checked(holder, name, each) for each in values_of(command, name)):
             kept = stored(value)
             forms = {"its stored form": kept}
             if option.has_flag:

@@ -90,12 +90,18 @@ VALUES = {
     "until": ["2026-06-01"],
     "age": [[0, 1e4 / 3, 0]],
     "restore_model": ["lognormal"],
+    **{name: [1e4 / 3] for name in ("tested_every", "test_interval", "repair_time")},
+    "prior_beta": [(THIRD, 1e3 / 3)],
+    "decide_by": ["on-demand"],
     "target": ["nu"],
     "name": ["Г.3", 1],
     "allowed": [0, 2],
     "degrees": ["F"],
     "term": [[(1e-5, 0), (2e-9 / 3, -0.5)]],
 }
+
+OWN_VALUES = {("standby", "require"): [THIRD, "2%"]}
+"""For a study whose option has a shared name, and another meaning."""
 
 HOLDERS = {
     "assess": [Settings, TotalsOptions, Grouping],
@@ -113,6 +119,10 @@ DECLARED = [
     for name, option in holder.declared.items()
     if not option.is_table and name != "exclude"
 ]
+
+
+def values_of(command, name):
+    return OWN_VALUES.get((command, name), VALUES[name])
 
 
 def checked(holder, name, value):

@@ -1,43 +1,40 @@
-"""Availability in the steady state, from the mean life and the mean time to restore."""
+"""Availability from the mean time up and the mean time to restore, and any wait for a test."""
 
 import math
+from typing import Any
 
-from dstu.plugin import (
-    Context,
-    Data,
-    Estimand,
-    Fit,
-    GroupData,
-    Indicator,
-    InputError,
-    Interval,
-    Note,
-    Settings,
-    Study,
-    listing,
-    phrase,
-)
+import numpy as np
 
+from dstu.plugin import Context, Floats, Interval, Lives, Note, Study, listing, phrase
+
+from .._hidden.unavailability import Repair
+from .means import Mean, present_ages, restorations, time_to_restore, time_up
 from .options import AvailabilityOptions
+from .waiting import hidden_failures, with_waiting
 
 ANSWER = Note(
     "availability",
     "With {confidence:percent} confidence, a unit is available at least {lower:lower-chance} of the time, and the "
     "mean time to restore it is at most {longest:upper} {unit}.",
 )
+AGED = Note(
+    "availability-at-age",
+    "Repairs have left the units as old as they were, so that is for the worst of them now, at ages up to "
+    "{oldest:rough} {unit}.",
+)
+SET_ASIDE = Note("law-set-aside", "The law {model} fits these data badly, so the answer does not assume it.")
 METHOD = Note(
     "availability-method",
     "Availability = mean life/(mean life + mean time to restore), in the steady state. The two bounds are each at "
     "{each:.2%}, so that both hold together at {confidence:percent}. The law of restoration is {model}.",
 )
+METHOD_AT_AGE = Note(
+    "availability-method",
+    "Availability = 1/(1 + rate of failure now × mean time to restore). The two bounds are each at {each:.2%}, so that "
+    "both hold together at {confidence:percent}. The law of restoration is {model}.",
+)
 ABOUT = phrase("Availability is about {estimate:chance}. Times are in {unit}.")
 NO_ESTIMATE = phrase("Availability has no estimate. Times are in {unit}.")
-TWO_CLOCKS = Note(
-    "two-clocks",
-    "Lives count only the time in operation, and restorations count calendar hours. So this is the share of the "
-    "two together that a unit runs, and time on standby counts for nothing.",
-)
-OF_REPAIRS = Note("restoration", "Times to restore: {note}")
 UNBOUNDED = Note(
     "availability",
     "These data leave the mean life or the mean time to restore without a bound, so they prove nothing about "
@@ -46,75 +43,60 @@ UNBOUNDED = Note(
 
 
 def availability(context: Context, options: AvailabilityOptions) -> Study:
-    lives, log, asked = context.observed(), context.log, context.settings
+    lives, asked = context.observed(), context.settings
     level = min(math.sqrt(asked.confidence), 0.9999)
-    times, own, doubts = _restorations(context, options)
-    # A catalogue of wear says nothing of how repairs scatter, so their own ν serves wherever there is one.
-    own = own.replace(confidence=level, seed=asked.seed, no_check=asked.no_check, free_nu=times.failures > 2)
-    up, down = Fit(lives, asked.replace(confidence=level)), Fit(times, own, doubts, by_likelihood=True)
-    (life, of_lives), (restore, of_repairs) = _mean(up), _mean(down)
-    estimate, lower = _share(life.estimate, restore.estimate), _share(life.lower, restore.upper)
-    log.step(METHOD(each=level, confidence=asked.confidence, model=down.problem.model.key))
-    log.warn(*of_lives, *(note.within(OF_REPAIRS) for note in of_repairs))
-    answer = (
-        ANSWER(confidence=asked.confidence, lower=lower, longest=restore.upper, unit=asked.unit) if lower else UNBOUNDED
-    )
+    # Release 1 took every failure as evident, and every repair as a renewal.
+    corrected = context.method_version > 1
+    seen, ages = restorations(context, options), present_ages(context) if corrected else np.empty(0)
+    up, down = time_up(context, ages, level), time_to_restore(context, options, seen, level)
+    repair = Repair.of(seen.times, asked.confidence) if corrected and isinstance(seen.times, Lives) else None
+    more: dict[str, Any] = {"age": ages[-1]} if len(ages) else {}
+    if repair and (history := hidden_failures(context, options.tested_every, repair)):
+        estimate, lower, said, values = with_waiting(context, history, repair, up, down, bool(len(ages)))
+        answer, more = [said], more | values
+        figures = {"estimate": estimate, "lower": lower}
+    else:
+        figures, answer = _without_waiting(context, up, down, ages, level)
+    name, title = ("mean_life", phrase("mean life"))
+    if len(ages):
+        name, title = ("time_between_failures", phrase("time between failures now"))
     means = [
-        {"name": "mean_life", "title": phrase("mean life"), "count": lives.failures, **Interval.to_dict(life)},
+        {"name": name, "title": title, "count": lives.failures, **Interval.to_dict(up.figure)},
         {
             "name": "mean_time_to_restore",
             "title": phrase("mean time to restore"),
-            "count": times.failures,
-            **Interval.to_dict(restore),
+            "count": seen.times.failures,
+            **Interval.to_dict(down.figure),
         },
     ]
-    layout = listing(
+    values = {"availability": figures, "confidence": asked.confidence, "unit": asked.unit, **more}
+    return context.result(answer, [_layout(figures["estimate"], asked.unit)], **values, means=means)
+
+
+def _without_waiting(
+    context: Context, up: Mean, down: Mean, ages: Floats, level: float
+) -> tuple[dict[str, float | None], list[Note]]:
+    life, restore, confidence, unit = up.figure, down.figure, context.settings.confidence, context.settings.unit
+    context.log.step((METHOD_AT_AGE if len(ages) else METHOD)(each=level, confidence=confidence, model=down.model))
+    context.log.warn(*up.warnings, *down.warnings)
+    lower = _share(life.lower, restore.upper)
+    answer = [SET_ASIDE(model=key) for key in dict.fromkeys(each.model for each in (up, down) if each.set_aside)]
+    answer.append(ANSWER(confidence=confidence, lower=lower, longest=restore.upper, unit=unit) if lower else UNBOUNDED)
+    if lower and len(ages):
+        answer.append(AGED(oldest=ages[-1], unit=unit))
+    return {"estimate": _share(life.estimate, restore.estimate), "lower": lower}, answer
+
+
+def _layout(estimate: float | None, unit: str) -> dict[str, Any]:
+    return listing(
         "means",
-        (ABOUT if estimate is not None else NO_ESTIMATE)(estimate=estimate, unit=asked.unit),
+        (ABOUT if estimate is not None else NO_ESTIMATE)(estimate=estimate, unit=unit),
         title=(phrase("name"), ""),
         count=(phrase("cases"), ""),
         estimate=(phrase("estimate"), "rough"),
         lower=(phrase("lower"), "lower"),
         upper=(phrase("upper"), "upper"),
     )
-    values = {
-        "availability": {"estimate": estimate, "lower": lower},
-        "confidence": asked.confidence,
-        "unit": asked.unit,
-    }
-    return context.result([answer], [layout], **values, means=means)
-
-
-def _restorations(context: Context, options: AvailabilityOptions) -> tuple[Data, Settings, list[Note]]:
-    """The times to restore, the settings for their law, and the warnings from reading them."""
-    group, unit = context.data, context.settings.unit
-    if options.repairs is not None:
-        part = context.part(options.repairs, column=context.dismissed or None)
-    elif isinstance(group, GroupData):
-        part = context.part(group.restorations(), unit="h")
-        if not group.follows_calendar():
-            context.log.warn(TWO_CLOCKS)
-    else:
-        raise InputError("A table of lives has no times to restore. Give them with --repairs FILE, or use a group.")
-    times = part.observed()
-    if (theirs := part.settings.given.get("unit", unit)) != unit:
-        raise InputError(
-            "Lives are in {unit} and times to restore in {theirs}. Availability needs one unit: use a group with the "
-            "calendar clock, or give both tables in the same unit.",
-            unit=unit,
-            theirs=theirs,
-        )
-    # A table of times to restore needs no status.
-    doubts = [note for note in part.log.warnings if note.code != "all-failed"]
-    return times, Settings(model=options.restore_model or context.law().key, unit=unit), doubts
-
-
-def _mean(fit: Fit) -> tuple[Indicator, list[Note]]:
-    """The mean, with bounds that claim no more than the cross-check's, and all that bears on it."""
-    bounded = fit.bound()
-    mean = bounded.widest(0)
-    doubts = fit.under_any_law(Estimand.mean_life(), mean.lower or 0.0)[1]
-    return mean, [*fit.warnings, *bounded.warnings, *bounded.compared.warnings, *doubts]
 
 
 def _share(up: float | None, down: float | None) -> float | None:

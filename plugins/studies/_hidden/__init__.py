@@ -1,0 +1,1 @@
+"""Failures that stay hidden until a test. `standby` and `availability` share this calculation, so that they agree."""

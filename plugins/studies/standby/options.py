@@ -1,0 +1,37 @@
+"""The options of this study."""
+
+from dstu.plugin import Option, Options, phrase
+
+ON_DEMAND, UNAVAILABILITY = "on-demand", "unavailability"
+
+
+class StandbyOptions(Options):
+    require = (
+        Option.probability("P", "The greatest unavailability, or chance of failing on demand, that is allowed.")
+        # An availability given by mistake would be shown by any data.
+        .such_that(lambda most: most < 0.5, "must be below 0.5. For an availability of 0.99, give 0.01")
+        .labelled(phrase("Greatest unavailability or chance of failing on demand"), phrase("Such as 0.02."))
+    )
+    decide_by = Option.choice(
+        {ON_DEMAND: phrase("chance of failing on demand"), UNAVAILABILITY: phrase("unavailability")},
+        "The figure that gives the verdict, where the data give both. Default: the one with the higher bound.",
+    ).labelled(phrase("Figure that decides"), advanced=True)
+    prior_beta = (
+        Option.pair("A B", "A beta prior for the chance of failing on demand, as industry data give it.")
+        .such_that(lambda pair: min(pair) > 0, "must be two numbers above 0")
+        .labelled(phrase("Beta prior for failing on demand"), advanced=True)
+    )
+    tested_every = Option.positive(
+        "T", "The test interval of the past, for data that do not list their tests."
+    ).labelled(phrase("Test interval, if tests are not on record"), advanced=True)
+    repair_time = (
+        Option.number("R", "The mean time to restore a unit. Default: from a group's repairs.")
+        .such_that(lambda time: time >= 0, "must be 0 or more")
+        .labelled(phrase("Repair time, in place of the record's"), advanced=True)
+    )
+    test_interval = Option.positive(
+        "T", "Give the unavailability with tests every T, in place of those made."
+    ).labelled(phrase("Another test interval to try"))
+    keep = Option.probability(
+        "P", "Give the longest test interval that keeps the availability at P, or the unavailability if P is below 0.5."
+    ).labelled(phrase("Availability to keep by testing"))
