@@ -3,7 +3,7 @@
 Units are followed from event to event with NumPy alone, and the true unavailability is that of one very long run. Time
 is in usual test intervals.
 
-    python benchmarks/standby_study.py [bounds] [availability] [minimal] [alike] [checks]
+    python benchmarks/standby_study.py [bounds] [availability] [minimal] [present_age] [alike] [checks]
 """
 
 import sys
@@ -161,6 +161,19 @@ def minimal(samples=100, shape=2.5, repair=0.001):
     row(f"Weibull, shape {shape}", cells)
 
 
+def present_age(samples=200, shape=2.5):
+    """The deciding bound of `dstu assess` on the 90% life from the units' present age."""
+    expected, cells = (3, 20), []
+    heading("Minimal repairs", expected)
+    for failures in expected:
+        rng, held, truth = np.random.default_rng(failures), [], (1 - np.log(0.9) * 4 / failures) ** (1 / shape) - 1
+        while len(held) < samples:
+            if (lives := worn_fleet(rng, failures, shape)).failures:
+                held.append((dstu.assess(lives, model="weibull").in_service.lower or 0) <= truth)
+        cells.append(f"{np.mean(held):.1%}")
+    row(f"Weibull, shape {shape}", cells)
+
+
 DEMANDS = {
     "4 units, 150 demands each": [150] * 4,
     "6 units, 5 to 1,000 demands": [5, 10, 30, 100, 300, 1000],
@@ -215,6 +228,6 @@ def row(name, cells):
 
 
 if __name__ == "__main__":
-    for part in (bounds, availability, minimal, alike, checks):
+    for part in (bounds, availability, minimal, present_age, alike, checks):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

@@ -56,6 +56,7 @@ from .problems.lives import LifeProblem as LifeProblem
 from .problems.survival_curves import kaplan_meier as kaplan_meier
 from .problems.survival_curves import thinned as thinned
 from .problems.survival_curves import turnbull as turnbull
+from .problems.trend import shares_of_time as shares_of_time
 from .problems.trend import trend_warning as trend_warning
 from .results.assessment import Assessment as Assessment
 from .results.conclusion import Conclusion as Conclusion

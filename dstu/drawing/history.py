@@ -82,12 +82,18 @@ def _of_lives(last: Assessment, assessments: Sequence[Dated], requirement: Requi
         if isinstance(result := each.result, Assessment):
             for index, own in enumerate(result.indicators):
                 if _nature(result, own) == _nature(last, lead):
-                    estimate, filed = (
-                        own.estimate if result.failures else None,
-                        own.lower if result.is_standard else None,
-                    )
-                    points.append((each, _Point(result.decided(index).lower or 0, estimate, filed)))
-    shown = Conclusion(lead.name_in_words, Side.LOWER, None, unit=lead.unit, is_probability=lead.is_probability)
+                    figure = result.judged()[1] if index == result.lead_index else result.decided(index)
+                    estimate = figure.estimate if result.failures else None
+                    filed = own.lower if result.is_standard and not result.in_service else None
+                    points.append((each, _Point(figure.lower or 0, estimate, filed)))
+    is_lead = _nature(last, lead) == _nature(last, last.lead)
+    shown = Conclusion(
+        last.judged()[0] if is_lead else lead.name_in_words,
+        Side.LOWER,
+        None,
+        unit=lead.unit,
+        is_probability=lead.is_probability,
+    )
     return _Series(shown, points, requirement["least"] if requirement and required else None)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 from inspect import signature
 from typing import Any
 
@@ -19,6 +19,13 @@ from dstu.options.settings import Settings
 
 Formula = Callable[[Model, Sequence[Values]], Values]
 
+# Whatever its age and law, the hazard that a unit has yet to meet is exponential. In the logarithm of that
+# hazard the integrand is smooth and dies away at both ends, where the trapezoid rule is as good as exact.
+_STEP = 0.4
+_HAZARDS = np.exp(np.arange(-14, 4.2, _STEP))
+_WEIGHTS = _STEP * _HAZARDS * np.exp(-_HAZARDS)
+_MOST_AGES = 6
+"""A law's hazard turns at most once or twice, so the youngest, the oldest and a few between find the worst."""
 
 _NATURAL: dict[Domain, Callable[[Values], Values]] = {
     "positive": np.exp,
@@ -91,6 +98,34 @@ class Estimand:
         formula = partial(_from_hazards, start=time, end=time + duration)
         return cls("interval_reliability", {"time": time, "duration": duration}, formula, "share", from_age=time)
 
+    @classmethod
+    def mean_residual_life(cls, age: float) -> "Estimand":
+        def formula(model: Model, theta: Sequence[Values]) -> Values:
+            left = _left_after(model, age, _HAZARDS, [np.asarray(each)[..., None] for each in theta])
+            return np.where(np.isinf(model.mean(*theta)), np.inf, np.log(left @ _WEIGHTS))
+
+        return cls("mean_residual_life", {"age": age}, formula, from_age=age)
+
+    @classmethod
+    def gamma_residual_life(cls, age: float, gamma: float) -> "Estimand":
+        """How much longer the share `gamma` of the units of some age last."""
+
+        def formula(model: Model, theta: Sequence[Values]) -> Values:
+            return np.log(_left_after(model, age, -np.log(gamma), theta))
+
+        return cls("gamma_residual_life", {"age": age, "gamma": gamma}, formula, from_age=age)
+
+    @classmethod
+    def at_worst_age(cls, name: str, at: Callable[[float], "Estimand"], ages: Floats) -> "Estimand":
+        """The least of what `at` gives for each of some ages."""
+        ages = np.unique(ages)
+        some = [at(age) for age in np.unique(np.quantile(ages, np.linspace(0, 1, _MOST_AGES), method="nearest"))]
+
+        def formula(model: Model, theta: Sequence[Values]) -> Values:
+            return reduce(np.minimum, [each.formula(model, theta) for each in some])
+
+        return cls(name, {}, formula, some[0].domain, from_age=float(ages[-1]))
+
     @property
     def is_probability(self) -> bool:
         return self.domain == "share"
@@ -143,6 +178,11 @@ def asked_for(settings: Settings) -> tuple[list[Estimand], int]:
         asked += [] if required in asked else [required]
         lead = asked.index(required)
     return [getattr(Estimand, each.pop("name"))(**each) for each in asked], lead
+
+
+def _left_after(model: Model, age: float, hazard: Values, theta: Sequence[Values]) -> Values:
+    reached = model.inverse_log_survival(-model.cumulative_hazard(age, *theta) - hazard, *theta)
+    return np.maximum(reached - age, 0)
 
 
 def _from_hazards(model: Model, theta: Sequence[Values], start: float, end: float) -> Values:

@@ -28,6 +28,7 @@ from dstu.inference.extrapolation import extrapolation, under_every_law
 from dstu.inference.figures import both_limits, figures
 from dstu.inference.limits import limits_by
 from dstu.inference.plugin_checks import check_estimate, check_law
+from dstu.inference.present_ages import at_present_ages
 from dstu.inference.resolving import build_problem, plugin_keys, resolved
 from dstu.inference.selection import choose_any_law, choose_bounds, choose_cross_check, choose_estimator
 from dstu.inference.steps import work_indicators
@@ -295,7 +296,10 @@ class Fit:
     @cached_property
     def assessment(self) -> Assessment:
         """The summary that `dstu.assess` gives, for the indicators and the requirement of its settings."""
-        result = self._assessed(*asked_for(self.settings))
+        result, lives = self._assessed(*asked_for(self.settings)), self.problem.data
+        # Release 1 judged every unit as new.
+        if isinstance(lives, Lives) and len(lives.kept_ages) and method_in_force().version > 1:
+            result = at_present_ages(result, lives, lambda estimand: self._assessed([estimand], 0))
         return replace(result, verdict=verdict(result, self.settings.require)) if self.settings.require else result
 
     def _assessed(self, asked: list[Estimand], lead: int) -> Assessment:

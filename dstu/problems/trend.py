@@ -5,22 +5,25 @@ fleet and however much the units differ. So the test sets each unit's order agai
 """
 
 import numpy as np
+from scipy.special import gammainc
 
 from dstu.core.lives import Lives
 from dstu.messages.notes import Note
+from dstu.numerics.arrays import Floats, Values
 
 CRITICAL = 2.5
+_LEVEL = 0.05
 
 SPEED_UP = Note(
     "trend",
     "The failures of repaired units speed up (z = {z:.1f}, from {gaps} gaps), so a repair does not leave a unit as "
-    "good as new. These figures average the past, and overstate the life to come. See `dstu empirical`.",
+    "good as new. These figures average the past, and overstate the life to come. See `dstu trend`.",
     severity="blocks",
 )
 SLOW_DOWN = Note(
     "trend",
     "The failures of repaired units slow down (z = {z:.1f}, from {gaps} gaps), so the gaps are not alike. "
-    "These figures average the past, and understate the life to come. See `dstu empirical`.",
+    "These figures average the past, and understate the life to come. See `dstu trend`.",
     severity="limits",
 )
 
@@ -48,3 +51,43 @@ def trend_score(lives: Lives) -> tuple[float, int]:
     place = np.arange(len(rows)) - (np.cumsum(size) - (size + 1) / 2)[unit]
     variance = float(np.bincount(unit, score**2) @ (size * (size + 1.0) / 12))
     return (-float(place @ score) / variance**0.5 if variance > 1e-16 else 0.0), int(size[size > 1].sum())
+
+
+def trend_with_age(lives: Lives) -> str:
+    """Where repairs leave units as old as they were: `rising`, `falling` or `not-established`.
+
+    At a constant rate each failure's share u is uniform, so −Σ ln u has a gamma law.
+    """
+    shares, counts = shares_of_time(lives, lives.last_seen)
+    late = gammainc(counts.sum(), -counts @ np.log(shares)) if counts.any() else 0.5
+    return "rising" if late < _LEVEL / 2 else "falling" if late > 1 - _LEVEL / 2 else "not-established"
+
+
+def shares_of_time(lives: Lives, ended: Floats, shift: Values = 0.0) -> tuple[Floats, Floats]:
+    """For each row that failed, the share of all the time watched that lies before it, and its count.
+
+    Args:
+        lives: The lives.
+        ended: The age up to which each could have been seen to fail.
+        shift: What to add to each one's ages, for another scale than age.
+
+    Example:
+        >>> from dstu.plugin import Lives, shares_of_time
+        >>> lives = Lives.from_times([1, 3], [True, False])
+        >>> shares_of_time(lives, lives.last_seen)[0].tolist()
+        [0.5]
+    """
+    moments = ((lives.left + lives.right) / 2 + shift)[lives.failed]
+    before = _time_past(lives.entry + shift, lives.count, moments) - _time_past(ended + shift, lives.count, moments)
+    shares = before / (lives.count @ (ended - lives.entry))
+    # A failure that ends all watching is late whatever the rate.
+    telling = shares < 1 - 1e-9
+    return shares[telling], lives.count[lives.failed][telling]
+
+
+def _time_past(marks: Floats, count: Floats, moments: Floats) -> Floats:
+    """For each moment, the sum of the times by which it is past the marks."""
+    order = np.argsort(marks)
+    passed = np.searchsorted(marks[order], moments)
+    number, total = (np.append(0, np.cumsum(each[order]))[passed] for each in (count, count * marks))
+    return np.asarray(number * moments - total)

@@ -13,7 +13,7 @@ from dstu.results.brief import brief_text
 from dstu.results.conclusion import Conclusion
 from dstu.results.figures import ARGUMENTS, Figures, Indicator
 from dstu.results.layout import as_html, as_text
-from dstu.results.outcome import Outcome
+from dstu.results.outcome import InService, Outcome
 from dstu.results.tables import brief_table, full_table
 from dstu.results.wording import answer_of, basis_of, vanishes, why_no_figure
 
@@ -41,11 +41,11 @@ class Assessment(Outcome):
     @property
     def conclusion(self) -> Conclusion:
         """The deciding figure in the form that a study's has, for listings."""
-        lead, least = self.decided(), self.verdict and self.verdict["requirement"]["least"]
+        (label, lead), least = self.judged(), self.verdict and self.verdict["requirement"]["least"]
         estimate = lead.estimate if self.failures else None
         bound = None if vanishes(self, lead) else lead.lower or None
         figures = (bound, estimate, lead.unit, lead.is_probability)
-        return Conclusion(lead.name_in_words, Side.LOWER, *figures, least or None, digits=lead.digits)
+        return Conclusion(label, Side.LOWER, *figures, least or None, digits=lead.digits)
 
     def defensible(self, index: int) -> Indicator:
         """An indicator with its lower bound no higher than the cross-check's."""
@@ -114,6 +114,7 @@ class Assessment(Outcome):
             "rely_on": self.rely_on,
             "is_standard": self.is_standard,
             "oldest": plain(self.oldest),
+            "in_service": self.in_service and plain(self.in_service._asdict()),
             "headline": self.headline,
             **{name: [note.to_dict() for note in getattr(self, name)] for name in _NOTE_FIELDS},
             "plugins": plain(self.plugins),
@@ -135,6 +136,7 @@ class Assessment(Outcome):
             is_standard=stored.get("is_standard", stored["bounds"] == STANDARD_BOUNDS),
             group=stored.get("group"),
             oldest=stored.get("oldest"),
+            in_service=InService(**stored["in_service"]) if stored.get("in_service") else None,
             # Release 1 kept it only in the note that describes the data.
             total_time=stored.get("total_time")
             or next((each.values.get("total_time") for each in notes["reasons"]), None),

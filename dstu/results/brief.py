@@ -7,7 +7,7 @@ from dstu.messages.text import bullet, paragraph, text_table
 from dstu.results.layout import coded, with_the_answer
 from dstu.results.outcome import Outcome
 from dstu.results.tables import brief_table
-from dstu.results.wording import RESTS_ON_THE_LAW, answer_of, basis_of, rests_on_the_law
+from dstu.results.wording import RESTS_ON_THE_LAW, answer_of, basis_of, rests_on_the_law, trend_of
 
 FOOTNOTE = "large-relative-error"
 """Nearly every small sample gets this warning."""
@@ -34,7 +34,9 @@ def _next(result: Outcome) -> Iterator[Note]:
         yield phrase("--rely-on any-law lets the any-law bound decide ({code}).", code=RESTS_ON_THE_LAW)
     elif rests_on_the_law(result):
         yield phrase("--rely-on any-law lets the any-law bound decide.")
-    if result.blocked:
+    if result.in_service or trend_of(result):
+        yield phrase("`dstu trend` gives the rate of failure now, and the failures to come.")
+    elif result.blocked:
         yield phrase("`dstu compare` and `dstu plot paper` show how each law fits.")
     elif result.verdict is None:
         yield phrase("--require gives a verdict.")

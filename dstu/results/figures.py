@@ -9,6 +9,7 @@ from dstu.messages import numbers
 from dstu.messages.notes import Note, phrase
 
 ARGUMENTS = ("gamma", "time", "duration")
+PRESENT_AGES = "at_present_ages"
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,8 @@ class Indicator(Interval):
                 return phrase("P({time:given} {unit})", **self.arguments, unit=self.unit)
             case "interval_reliability":
                 return phrase("P({time:given} {unit}, {duration:given} {unit} more)", **self.arguments, unit=self.unit)
+        if self.name == PRESENT_AGES:
+            return phrase("the figure at present ages")
         return phrase("{symbol}", symbol=symbol(self.name))
 
     @property

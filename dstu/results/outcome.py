@@ -2,11 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
-from dstu.messages.notes import Note, blocking
+from dstu.messages.notes import Note, blocking, phrase
 from dstu.options.settings import ANY_LAW, OWN_LAW
 from dstu.results.figures import Figures, Indicator, Interval
+
+
+class InService(NamedTuple):
+    """The leading indicator counted from now on, for the worst of the units that repairs have left old."""
+
+    age: float
+    """The greatest of their ages."""
+    trend: str
+    """Of their failures: `rising`, `falling` or `not-established`."""
+    estimate: float | None = None
+    lower: float | None = None
+    """By the method that decides."""
+    any_law: float | None = None
+    under_nu_range: float | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,6 +58,7 @@ class Outcome(Figures):
     """Where a few failures put ν outside its range: the deciding method's bounds with ν in it."""
     oldest: float | None = None
     """The greatest age that the data speak of."""
+    in_service: InService | None = None
 
     @property
     def decider(self) -> Figures | None:
@@ -77,6 +92,18 @@ class Outcome(Figures):
         index = self.lead_index if index is None else index
         bounds = decider.indicators[index] if (decider := self.decider) else Interval(None, None, None)
         return replace(self.indicators[index], lower=bounds.lower, upper=bounds.upper)
+
+    def judged(self) -> tuple[Note, Indicator]:
+        """What a requirement is set against, and its name: the deciding figure, or that of old units if it is worse."""
+        lead, aged = self.decided(), self.in_service
+        if aged is None:
+            return lead.name_in_words, lead
+        if (aged.lower or 0.0) < (lead.lower or 0.0):
+            label = phrase("{label} from the units' present ages", label=lead.name_in_words)
+            return label, replace(lead, estimate=aged.estimate, lower=aged.lower, upper=None)
+        if "duration" in lead.arguments:
+            return lead.name_in_words, lead
+        return phrase("{label} of a new unit", label=lead.name_in_words), lead
 
     @property
     def blocked(self) -> bool:

@@ -35,13 +35,18 @@ UNCHECKED = Note(
 
 def verdict(result: Outcome, requirement: Requirement) -> dict[str, Any]:
     """The result's lead indicator is the required one."""
-    lead, decider, bound = result.decided(), result.decider, None
+    (label, lead), decider, aged, bound = result.judged(), result.decider, result.in_service, None
 
-    def outcome_by(figures: Figures | None) -> str | None:
-        lower = figures and (figures.indicators[result.lead_index].lower or 0.0)
-        return None if lower is None else (SHOWN if lower >= requirement["least"] else NOT_SHOWN).code
+    def outcome_by(figures: Figures | None, when_aged: float | None) -> str | None:
+        if figures is None:
+            return None
+        lowers = [figures.indicators[result.lead_index].lower, *([when_aged] if aged else [])]
+        return (SHOWN if all((lower or 0.0) >= requirement["least"] for lower in lowers) else NOT_SHOWN).code
 
-    under = {"under_any_law": outcome_by(result.any_law), "under_nu_range": outcome_by(result.under_nu_range)}
+    under = {
+        "under_any_law": outcome_by(result.any_law, aged.any_law if aged else None),
+        "under_nu_range": outcome_by(result.under_nu_range, aged.under_nu_range if aged else None),
+    }
     if result.blocked:
         note = {SHOWN.code: SHOWN_WITHOUT_LAW, NOT_SHOWN.code: NOR_WITHOUT_LAW}.get(
             under["under_any_law"] or "", POOR_FIT
@@ -58,7 +63,7 @@ def verdict(result: Outcome, requirement: Requirement) -> dict[str, Any]:
     least = Note("", "{value:given}" if lead.is_probability else "{value:given} {unit}")
     reason = note(
         **note.values,
-        label=lead.name_in_words,
+        label=label,
         least=least(value=requirement["least"], unit=lead.unit),
         bounds=bounds,
         bound=lower_in_words(result, replace(lead, lower=bound)),

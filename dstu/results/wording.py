@@ -7,6 +7,8 @@ from dstu.messages.notes import Note, phrase
 from dstu.results.figures import Indicator, symbol
 from dstu.results.outcome import Outcome
 
+_SHARE_LAST = phrase("{gamma:percent} of {subject} last at least {lower}")
+_MEAN_LIFE = phrase("the mean life of {subject} is at least {lower}")
 _LASTS = phrase("{subject} lasts {time:given} {unit} with a probability of at least {lower}")
 _LASTS_LONGER = phrase(
     "{subject} that has reached {time:given} {unit} lasts {duration:given} {unit} more "
@@ -19,6 +21,11 @@ _NEXT_TO_NOTHING = phrase("next to nothing")
 _VANISHING = 1e-6
 """A life that is less than this share of the oldest age is no figure to quote."""
 SET_ASIDE = phrase("The law {model} fits these data badly, so the answer does not assume it.")
+_TRENDS = {
+    "rising": phrase("their failures speed up"),
+    "falling": phrase("their failures slow down"),
+    "not-established": phrase("no trend in their failures is established"),
+}
 RESTS_ON_THE_LAW = "rests-on-the-law"
 # The codes of the reasons that say what the data are, and where each parameter came from.
 _BASIS = ("data", "nu-", "parameter-fixed")
@@ -38,7 +45,10 @@ def lower_in_words(result: Outcome, indicator: Indicator) -> Note:
 
 def answer_of(result: Outcome) -> Note:
     verdict = [Note.from_dict(result.verdict["reason"])] if result.verdict else []
-    return phrase("{sentences:sentences}", sentences=[*_sentences(result), *verdict, *_others(result)])
+    # Other methods' bounds are a new unit's, and must not seem to be of the old ones.
+    rest = [*_others(result), *about_repairs(result)] if result.in_service else [*about_repairs(result)]
+    after = [] if result.in_service else _others(result)
+    return phrase("{sentences:sentences}", sentences=[*_sentences(result), *rest, *verdict, *after])
 
 
 def _sentences(result: Outcome) -> Iterator[Note]:
@@ -48,11 +58,39 @@ def _sentences(result: Outcome) -> Iterator[Note]:
     if not lead.lower or vanishes(result, lead):
         yield why_no_figure(result)
         return
-    yield phrase("With {level:percent} confidence, {claim}.", level=result.confidence, claim=claim_of(lead))
+    claim = claim_of(lead, of_new=result.in_service is not None)
+    yield phrase("With {level:percent} confidence, {claim}.", level=result.confidence, claim=claim)
     if said := about_the_law(result):
         yield said
     elif decider is result and not result.holds_level:
         yield phrase("That is the {bounds} bound, with no cross-check of its confidence.", bounds=result.bounds)
+
+
+def about_repairs(result: Outcome) -> Iterator[Note]:
+    """Any trend in the failures of repaired units, and what is left to those that repairs have left old."""
+    lead, aged = result.decided(), result.in_service
+    if aged is None:
+        if trend_of(result) and not speeds_up(result):
+            yield phrase("Failures slow down, so that understates the life to come: see `dstu trend`.")
+        return
+    said = phrase(
+        "Repairs have left the units as old as they were, up to {age:rough} {unit}, and {trend}: see `dstu trend`."
+    )
+    yield said(age=aged.age, unit=result.unit, trend=_TRENDS[aged.trend])
+    if aged.lower:
+        bound = lower_in_words(result, replace(lead, lower=aged.lower))
+        yield phrase("From now on, the bound for the worst of them is {bound}.", bound=bound)
+    elif lead.lower:
+        yield phrase("At those ages, these data prove nothing.")
+
+
+def trend_of(result: Outcome) -> Note | None:
+    """The warning that the gaps between failures are not alike."""
+    return next((note for note in result.warnings if note.code == "trend"), None)
+
+
+def speeds_up(result: Outcome) -> bool:
+    return (trend := trend_of(result)) is not None and trend.values["z"] > 0
 
 
 def about_the_law(result: Outcome) -> Note | None:
@@ -100,6 +138,8 @@ def _others(result: Outcome) -> Iterator[Note]:
 
 
 def why_no_figure(result: Outcome) -> Note:
+    if result.decider is None and speeds_up(result):
+        return phrase("Failures speed up, so no one life describes these repaired units: see `dstu trend`.")
     if result.decider is None:
         return phrase("The law {model} fits these data badly, and there is no figure to rely on.", model=result.model)
     return nothing_proved(result, result.decided())
@@ -117,16 +157,17 @@ def basis_of(result: Outcome) -> Note:
     return phrase("{sentences:sentences}", sentences=said)
 
 
-def claim_of(indicator: Indicator) -> Note:
+def claim_of(indicator: Indicator, of_new: bool = False) -> Note:
+    """`of_new` where the units in service are not like the new one that it describes."""
     several = (indicator.series or 1) > 1
-    if indicator.name == "gamma_life":
-        claim = phrase("{gamma:percent} of {subject} last at least {lower}")
-        subject = phrase("systems of {series} such units in series") if several else phrase("these units")
-    elif indicator.name == "mean_life":
-        claim = phrase("the mean life of {subject} is at least {lower}")
-        subject = phrase("systems of {series} such units in series") if several else phrase("these units")
+    if indicator.name in ("gamma_life", "mean_life"):
+        claim = _SHARE_LAST if indicator.name == "gamma_life" else _MEAN_LIFE
+        usual = phrase("systems of {series} such units in series") if several else phrase("these units")
+        new = phrase("systems of {series} new units in series") if several else phrase("new units")
     else:
         claim = _LASTS if indicator.name == "reliability" else _LASTS_LONGER
-        subject = phrase("a system of {series} such units in series") if several else phrase("a unit")
+        usual = phrase("a system of {series} such units in series") if several else phrase("a unit")
+        new = phrase("a system of {series} new units in series") if several else phrase("a new unit")
+    subject = new if of_new and claim is not _LASTS_LONGER else usual
     values = {"lower": indicator.said(indicator.lower, "down"), "unit": indicator.unit, **indicator.arguments}
     return claim(subject=subject(series=indicator.series), **values)

@@ -8,7 +8,7 @@ from dstu.results.assessment import Assessment
 from dstu.results.figures import Figures, Indicator, Interval
 from dstu.results.study import listing
 from dstu.results.tables import LOWER, UPPER
-from dstu.results.wording import SET_ASIDE, about_the_law, nothing_proved, vanishes
+from dstu.results.wording import SET_ASIDE, about_repairs, about_the_law, nothing_proved, vanishes
 
 AT_LEAST = Note("lower-bound", "With {confidence:percent} confidence, the {label} is at least {lower}.")
 
@@ -42,6 +42,7 @@ def summary_of(result: Assessment, title: Note | None) -> Summary:
         answer.append(replace(said, code="about-the-law"))
     if result.blocked and result.decider:
         answer.insert(0, replace(SET_ASIDE(model=result.model), code="poor-fit", severity="blocks"))
+    answer += [replace(said, code="about-repairs") for said in about_repairs(result) if result.in_service]
     answer += [Note.from_dict(result.verdict["reason"])] if result.verdict else []
     columns = {
         "quantity": (phrase("quantity"), ""),

@@ -47,6 +47,8 @@ FORMULA = Note(
     "says nothing of the equipment. A group's --plan keeps the formula fixed.",
 )
 
+OF_NEW_UNITS = Note("of-new-units", "That is for a new unit. For the units in service, {then} became {now}.")
+
 
 def difference(connection: Connection, first: StoredAssessment, second: StoredAssessment) -> Study:
     first, second = sorted((first, second), key=lambda each: (each.known_at, each.id))
@@ -133,6 +135,8 @@ def _of_lives(
     bounds = [each.decider and each.decider.bounds for each in (old, new)]
     methods = Note("", "{bounds} → {check}" if len(set(bounds)) > 1 else "{bounds}")(bounds=bounds[0], check=bounds[1])
     answer = [MOVED(first=first.id, second=second.id, label=lead.name_in_words, then=then, now=now, methods=methods)]
+    if new.in_service:
+        answer.append(OF_NEW_UNITS(then=first.conclusion.in_words, now=second.conclusion.in_words))
     if doubt := why_not_comparable(first, second, steps):
         answer.append(doubt)
     else:

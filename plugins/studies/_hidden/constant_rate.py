@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dstu.plugin import Floats, Lives, Note
+from dstu.plugin import Floats, Lives, Note, shares_of_time
 
 from .history import units_of
 
@@ -35,9 +35,9 @@ def rate_warnings(lives: Lives) -> Iterator[Note]:
     lives = lives.canonical()
     ended = _last_tested(lives)
     shift = _to_time_watched(lives)
-    z, later, failures = _laplace(lives, ended, shift)
+    z, earlier = _laplace(lives, ended, shift)
     if abs(z) > CRITICAL:
-        yield (RISES if z > 0 else FALLS)(z=z, later=later, failures=failures)
+        yield (RISES if z > 0 else FALLS)(z=z, later=lives.failures - earlier, failures=lives.failures)
     elif shift.any() and (z := _laplace(lives, ended, np.zeros(len(lives)))[0]) > CRITICAL:
         yield AGES(z=z)
 
@@ -59,24 +59,8 @@ def _to_time_watched(lives: Lives) -> Floats:
     return before - before[first] + lives.entry[first] - lives.entry
 
 
-def _laplace(lives: Lives, ended: Floats, shift: Floats) -> tuple[float, int, int]:
-    """A standard score that is above 0 where failures come late; those in the later half; and all of them.
-
-    At a constant rate, the share of all the time watched that lies before a failure is uniform.
-    """
-    failed = lives.take(lives.failed)
-    moments = (failed.left + failed.right) / 2 + shift[lives.failed]
-    before = _time_past(lives.entry + shift, lives.count, moments) - _time_past(ended + shift, lives.count, moments)
-    shares = before / (lives.count @ (ended - lives.entry))
-    # A failure that ends all watching is late whatever the rate.
-    telling = failed.count * (shares < 1 - 1e-9)
-    z = float(telling @ (shares - 0.5) / np.sqrt(telling.sum() / 12)) if telling.any() else 0.0
-    return z, round(float(failed.count @ (shares > 0.5))), failed.failures
-
-
-def _time_past(marks: Floats, count: Floats, moments: Floats) -> Floats:
-    """For each moment, the sum of the times by which it is past the marks."""
-    order = np.argsort(marks)
-    passed = np.searchsorted(marks[order], moments)
-    number, total = (np.append(0, np.cumsum(each[order]))[passed] for each in (count, count * marks))
-    return np.asarray(number * moments - total)
+def _laplace(lives: Lives, ended: Floats, shift: Floats) -> tuple[float, int]:
+    """A standard score that is above 0 where failures come late, and the failures in the earlier half of the time."""
+    shares, counts = shares_of_time(lives, ended, shift)
+    z = float(counts @ (shares - 0.5) / np.sqrt(counts.sum() / 12)) if counts.any() else 0.0
+    return z, round(float(counts @ (shares <= 0.5)))

@@ -26,7 +26,7 @@ from dstu.plugin import (
 from .._hidden.unavailability import Repair
 from .options import AvailabilityOptions
 
-_MOST_AGES = 12
+TIME_BETWEEN_FAILURES = "time_between_failures"
 _AHEAD = 1e-3
 """The rate at an age is the mean over this share of it more. Bounds that assume no law have no density."""
 
@@ -65,22 +65,20 @@ def present_ages(context: Context) -> Floats:
     return np.unique([each.age for each in running if each.age > 0] or lives.kept_ages)
 
 
-def time_between_failures(ages: Floats) -> Estimand:
-    """One over the highest rate of failure at these ages."""
-    some = ages[np.unique(np.linspace(0, len(ages) - 1, _MOST_AGES).round().astype(int))]
+def _between_failures(age: float) -> Estimand:
+    """One over the rate of failure at an age."""
 
     def formula(model: Model, theta: Sequence[Values]) -> Values:
-        rates = [
-            (model.log_survival(age, *theta) - model.log_survival(age * (1 + _AHEAD), *theta)) / (age * _AHEAD)
-            for age in some
-        ]
-        return np.asarray(-np.log(np.max(rates, axis=0)))
+        hazard = model.log_survival(age, *theta) - model.log_survival(age * (1 + _AHEAD), *theta)
+        return np.log(age * _AHEAD / hazard)
 
-    return Estimand("time_between_failures", {}, formula, from_age=float(ages[-1]))
+    return Estimand(TIME_BETWEEN_FAILURES, {}, formula, from_age=age)
 
 
 def time_up(context: Context, ages: Floats, level: float) -> Mean:
-    estimand = time_between_failures(ages) if len(ages) else Estimand.mean_life()
+    estimand = (
+        Estimand.at_worst_age(TIME_BETWEEN_FAILURES, _between_failures, ages) if len(ages) else Estimand.mean_life()
+    )
     return _mean(context, estimand, context.observed(), context.settings.replace(confidence=level))
 
 

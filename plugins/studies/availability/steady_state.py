@@ -8,7 +8,7 @@ import numpy as np
 from dstu.plugin import Context, Floats, Interval, Lives, Note, Study, listing, phrase
 
 from .._hidden.unavailability import Repair
-from .means import Mean, present_ages, restorations, time_to_restore, time_up
+from .means import TIME_BETWEEN_FAILURES, Mean, present_ages, restorations, time_to_restore, time_up
 from .options import AvailabilityOptions
 from .waiting import hidden_failures, with_waiting
 
@@ -59,7 +59,7 @@ def availability(context: Context, options: AvailabilityOptions) -> Study:
         figures, answer = _without_waiting(context, up, down, ages, level)
     name, title = ("mean_life", phrase("mean life"))
     if len(ages):
-        name, title = ("time_between_failures", phrase("time between failures now"))
+        name, title = (TIME_BETWEEN_FAILURES, phrase("time between failures now"))
     means = [
         {"name": name, "title": title, "count": lives.failures, **Interval.to_dict(up.figure)},
         {
