@@ -70,7 +70,7 @@ def about_repairs(result: Outcome) -> Iterator[Note]:
     """Any trend in the failures of repaired units, and what is left to those that repairs have left old."""
     lead, aged = result.decided(), result.in_service
     if aged is None:
-        if trend_of(result) and not speeds_up(result):
+        if (trend := trend_of(result)) and trend.values.get("z", 0) < 0:
             yield phrase("Failures slow down, so that understates the life to come: see `dstu trend`.")
         return
     said = phrase(
@@ -90,7 +90,7 @@ def trend_of(result: Outcome) -> Note | None:
 
 
 def speeds_up(result: Outcome) -> bool:
-    return (trend := trend_of(result)) is not None and trend.values["z"] > 0
+    return (trend := trend_of(result)) is not None and trend.severity == "blocks"
 
 
 def about_the_law(result: Outcome) -> Note | None:

@@ -105,6 +105,10 @@ def test_the_worst_unit_decides_where_units_differ():
     assert dstu.standby(demands(*halves), require=0.02).values == found.values
 
 
+def test_a_row_that_may_be_a_total_is_doubted():
+    assert codes(dstu.standby(demands(("A", 10, 1), ("B", 25, 0), ("Both", 35, 1)))) == ["may-be-total"]
+
+
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [

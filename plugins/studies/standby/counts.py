@@ -13,6 +13,11 @@ _MOST = 1e12
 
 SUMMED = Note("rows-summed", "Rows of one unit were added together: {rows:d} rows give {units:d} units.")
 UNREAD = Note("column-ignored", "These columns were not read: {columns}.")
+MAY_BE_TOTAL = Note(
+    "may-be-total",
+    "The last row counts as a unit, and is the sum of the rest. If it is a total, remove it: it doubles the data.",
+    severity="limits",
+)
 
 
 class Counts(NamedTuple):
@@ -38,6 +43,8 @@ def of_table(context: Context, table: Table) -> Counts:
     context.ignore("failed", "times")
     if unread:
         context.log.warn(UNREAD(columns=unread))
+    if len(labels) > 2 and all(np.isclose(each[:-1].sum(), each[-1], rtol=1e-9) for each in columns.values()):
+        context.log.warn(MAY_BE_TOTAL)
     names, owner = np.unique(labels, return_inverse=True)
     if len(names) < len(labels):
         context.log.step(SUMMED(rows=len(labels), units=len(names)))
