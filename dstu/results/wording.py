@@ -139,7 +139,7 @@ def _others(result: Outcome) -> Iterator[Note]:
 
 def why_no_figure(result: Outcome) -> Note:
     if result.decider is None and speeds_up(result):
-        return phrase("Failures speed up, so no one life describes these repaired units: see `dstu trend`.")
+        return phrase("Failures speed up, so for these repaired units there is no figure to rely on: see `dstu trend`.")
     if result.decider is None:
         return phrase("The law {model} fits these data badly, and there is no figure to rely on.", model=result.model)
     return nothing_proved(result, result.decided())

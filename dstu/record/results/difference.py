@@ -135,8 +135,6 @@ def _of_lives(
     bounds = [each.decider and each.decider.bounds for each in (old, new)]
     methods = Note("", "{bounds} → {check}" if len(set(bounds)) > 1 else "{bounds}")(bounds=bounds[0], check=bounds[1])
     answer = [MOVED(first=first.id, second=second.id, label=lead.name_in_words, then=then, now=now, methods=methods)]
-    if new.in_service:
-        answer.append(OF_NEW_UNITS(then=first.conclusion.in_words, now=second.conclusion.in_words))
     if doubt := why_not_comparable(first, second, steps):
         answer.append(doubt)
     else:
@@ -145,6 +143,8 @@ def _of_lives(
         judged = judgement(total["deciding" if new.rely_on == ANY_LAW else "calibrated"])
     if all(each.is_standard and each.decider is not each for each in (old, new)):
         answer.append(TO_FILE(then=lead.said(start["lower"], "down"), now=lead.said(end["lower"], "down")))
+    if new.in_service:
+        answer.append(OF_NEW_UNITS(then=first.conclusion.in_words, now=second.conclusion.in_words))
     layout = _layout(lead.heading, lower=(phrase("{bounds} lower", bounds=new.bounds), "signed"))
     indicator = {"name": lead.name, **lead.arguments}
     return diff_study(
