@@ -13,7 +13,7 @@ import dstu
 from dstu.inference.resolving import build_problem, resolved
 from dstu.options.settings import Settings
 from dstu.plugin import Log
-from dstu_plugins.studies.forecast import prediction
+from dstu_plugins.studies._prediction import counts as prediction
 
 # The law and its settings, the units, the share that has failed so far, and the period in such ages.
 CASES = {

@@ -21,6 +21,7 @@ from .api.functions import simulate as simulate
 from .api.functions import standby as standby
 from .api.functions import system as system
 from .api.functions import table as table
+from .api.functions import trend as trend
 from .api.lookups import catalogue as catalogue
 from .api.lookups import examples as examples
 from .api.lookups import load_plugin as load_plugin

@@ -80,7 +80,8 @@ def accelerated(
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
         require: The least acceptable lower bound, for a verdict: 95%=100000, mean=150000 or at:8760=0.99.
-        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
+        rely_on: Which bound decides: the law's own, or the one that holds under any of the usual laws. Default:
+            law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -173,7 +174,8 @@ def assess(
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
         require: The least acceptable lower bound, for a verdict: 95%=100000, mean=150000 or at:8760=0.99.
-        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
+        rely_on: Which bound decides: the law's own, or the one that holds under any of the usual laws. Default:
+            law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -272,7 +274,8 @@ def assess(
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
         require: The least acceptable lower bound, for a verdict: 95%=100000, mean=150000 or at:8760=0.99.
-        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
+        rely_on: Which bound decides: the law's own, or the one that holds under any of the usual laws. Default:
+            law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -362,7 +365,8 @@ def availability(
         equipment: Take the law and the range of ν from the catalogue.
         model: The law. Default: the equipment's, else dm.
         confidence: The one-sided level of each bound. Default: 0.9.
-        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
+        rely_on: Which bound decides: the law's own, or the one that holds under any of the usual laws. Default:
+            law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -405,6 +409,7 @@ def backtest(
     at: float | str | Iterable[float | str] | None = None,
     by: str | None = None,
     no_renewal: bool | None = None,
+    repair: str | None = None,
     equipment: str | None = None,
     model: str | None = None,
     confidence: float | str | None = None,
@@ -441,10 +446,13 @@ def backtest(
         at: For a file: cut every life at this age, and forecast from there. Repeatable.
         by: For a file: a trial for each value of this column.
         no_renewal: For a group: count only the first failure at each position in a trial.
+        repair: What a repair restores: nothing, all, or a share that is estimated. Default: what a record's events
+            say. For a file it is minimal in trend, and otherwise renewal.
         equipment: Take the law and the range of ν from the catalogue.
         model: The law. Default: the equipment's, else dm.
         confidence: The level of each one-sided limit that is scored. Default: 0.9.
-        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
+        rely_on: Which bound decides: the law's own, or the one that holds under any of the usual laws. Default:
+            law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -762,7 +770,8 @@ def demonstrate(
         gamma: The γ-percent life that a bare requirement is about. Repeatable. Default: 0.9.
         at: The age that a bare requirement is about. Repeatable.
         require: The required level: mean=10000, 95%=5000 or at:8760=0.99.
-        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
+        rely_on: Which bound decides: the law's own, or the one that holds under any of the usual laws. Default:
+            law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -895,7 +904,8 @@ def fit(
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
         require: The least acceptable lower bound, for a verdict: 95%=100000, mean=150000 or at:8760=0.99.
-        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
+        rely_on: Which bound decides: the law's own, or the one that holds under any of the usual laws. Default:
+            law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -992,7 +1002,8 @@ def fit(
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
         require: The least acceptable lower bound, for a verdict: 95%=100000, mean=150000 or at:8760=0.99.
-        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
+        rely_on: Which bound decides: the law's own, or the one that holds under any of the usual laws. Default:
+            law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -1043,6 +1054,7 @@ def forecast(
     keep: float | str | None = None,
     cost_ratio: float | str | None = None,
     no_renewal: bool | None = None,
+    repair: str | None = None,
     age: float | str | Iterable[float | str] | None = None,
     equipment: str | None = None,
     model: str | None = None,
@@ -1089,12 +1101,15 @@ def forecast(
         keep: Give the longest interval for which each unit's chance of lasting is at least P.
         cost_ratio: Give the best replacement age, where a failure costs R planned replacements.
         no_renewal: Failed units are not replaced within the period.
+        repair: What a repair restores: nothing, all, or a share that is estimated. Default: what a record's events
+            say. For a file it is minimal in trend, and otherwise renewal.
         age: A unit's age, in place of the data's own survivors. Repeatable.
         equipment: Take the law and the range of ν from the catalogue.
         model: The law. Default: the equipment's, else dm.
         confidence: The one-sided level of each bound. Default: 0.9.
         gamma: The residual life that this share of units reach. Only the first counts. Repeatable. Default: 0.9.
-        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
+        rely_on: Which bound decides: the law's own, or the one that holds under any of the usual laws. Default:
+            law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -1431,7 +1446,8 @@ def plot(
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
         require: The least acceptable lower bound, for a verdict: 95%=100000, mean=150000 or at:8760=0.99.
-        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
+        rely_on: Which bound decides: the law's own, or the one that holds under any of the usual laws. Default:
+            law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -1523,7 +1539,8 @@ def report(
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
         require: The least acceptable lower bound, for a verdict: 95%=100000, mean=150000 or at:8760=0.99.
-        rely_on: Which bound decides: the law's own, or the one that holds whichever law is true. Default: law.
+        rely_on: Which bound decides: the law's own, or the one that holds under any of the usual laws. Default:
+            law.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
         process: Mix ν from degradation processes. Repeatable.
@@ -1703,6 +1720,7 @@ def system(
     *,
     confidence: float | str | None = None,
     at: float | str | Iterable[float | str] | None = None,
+    rely_on: str | None = None,
     plugin: str | PathLike[str] | Iterable[str | PathLike[str]] | None = None,
 ) -> Study:
     """Give the reliability of series, parallel and k-of-n blocks.
@@ -1714,6 +1732,8 @@ def system(
         data: The system's description.
         confidence: The one-sided level of each bound. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
+        rely_on: Which bound decides: the law's own, or the one that holds under any of the usual laws. Default:
+            law.
         plugin: Load a plugin from a file. Repeatable.
 
     Example:
@@ -1740,4 +1760,86 @@ def table(
     Example:
         >>> dstu.table("G.3")["name"]
         'Г.3'
+    """
+
+def trend(
+    data: Source | None = None,
+    *,
+    until: str | None = None,
+    horizon: float | str | None = None,
+    service_level: float | str | None = None,
+    repair: str | None = None,
+    require: str | None = None,
+    cost_ratio: float | str | None = None,
+    restores: float | str | None = None,
+    equipment: str | None = None,
+    model: str | None = None,
+    confidence: float | str | None = None,
+    nu: float | str | None = None,
+    nu_range: tuple[float | str, float | str] | str | None = None,
+    process: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
+    unit: str | None = None,
+    bounds: str | None = None,
+    fix: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
+    seed: int | str | None = None,
+    free_nu: bool | None = None,
+    no_check: bool | None = None,
+    catalogue: str | PathLike[str] | Mapping[str, Any] | None = None,
+    column: Mapping[str, str | list[str] | dict[str, list[str]]] | Iterable[str] | str | None = None,
+    mapping: str | PathLike[str] | Mapping[str, Any] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    skip_bad_rows: bool | None = None,
+    leave_out: Iterable[Mapping[str, Any]] | None = None,
+    failed: str | None = None,
+    times: str | None = None,
+    plugin: str | PathLike[str] | Iterable[str | PathLike[str]] | None = None,
+) -> Study:
+    """Say whether repaired units fail ever more often, and how much a repair restores.
+
+    It gives each unit's rate of failure at its present age, the failures ahead, and the overhaul interval with the
+    lowest cost. A file has a row for each failure and for the end of each unit's history.
+
+    Args:
+        data: A path or a DataFrame.
+        until: For a group: the date at which the period ends.
+        horizon: The period ahead, in the unit of time.
+        service_level: The chance that the spares suffice. Default: 0.95.
+        repair: What a repair restores: nothing, all, or a share that is estimated. Default: what a record's events
+            say. For a file it is minimal in trend, and otherwise renewal.
+        require: Of each unit at its present age: mtbf=2000, rate=0.0005 or next:720=0.9.
+        cost_ratio: Give the best interval between overhauls, where a failure costs R overhauls. Default: a record's
+            costs.
+        restores: The share of its age that a planned overhaul takes from a unit. Default: the group's, or 1.
+        equipment: Take the law and the range of ν from the catalogue.
+        model: The law of a new unit's life. Default: weibull.
+        confidence: The one-sided level of each bound. Default: 0.9.
+        nu: Hold ν at this value.
+        nu_range: The range in which ν lies.
+        process: Mix ν from degradation processes. Repeatable.
+        unit: The unit that the times are in, if the table does not name it. Default: h.
+        bounds: The bound method. Default: standard for dm and dn, else likelihood.
+        fix: Hold a parameter at a value, such as shape=2, or q=0.5 with --repair partial. Repeatable.
+        seed: The seed for simulation. Default: 2860.
+        free_nu: Estimate ν even from 6 failures or fewer.
+        no_check: Leave out the calibrated cross-check and the any-law bounds.
+        catalogue: Your own catalogue entries.
+        column: Say which column is which, as in time=Hours. Repeatable.
+        mapping: A saved mapping, or sap or maximo.
+        sheet: A workbook's sheet, by its name or number.
+        decimal: The decimal mark, where 37,000 could be read both ways.
+        separator: What parts the cells. Default: found.
+        encoding: A text file's encoding. Default: found.
+        skip_bad_rows: Leave out bad rows, and list them.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
+        failed: The status that means a failure.
+        times: What a repaired unit's times are.
+        plugin: Load a plugin from a file. Repeatable.
+
+    Example:
+        >>> study = dstu.trend("compressors.csv")
+        >>> study["trend"], round(study["parameters"]["shape"]["estimate"], 1)
+        ('rising', 2.4)
     """

@@ -161,6 +161,10 @@ class Problem(ABC):
         """Whether the catalogue's general range of ν applies when the user gives none."""
         return True
 
+    def narrowed(self) -> Self:
+        """The problem to solve, once the settings have had their say. It may hold more parameters, in a range."""
+        return self
+
     @property
     def scheme_note(self) -> Note:
         """What the simulator takes the scheme to have been."""

@@ -77,7 +77,7 @@ def build_problem(
         )
     unsettled = kind(model, data, plan, {}, (), settings.confidence)
     known = priors_of(model, settings, unsettled)
-    problem = replace(unsettled, priors=known.priors, free=known.free(unsettled.tells_nu))
+    problem = replace(unsettled, priors=known.priors, free=known.free(unsettled.tells_nu)).narrowed()
     reasons.steps += filter(None, [problem.describe(settings.unit), *chosen.steps])
     reasons.warn(*chosen.warnings)
     return problem, known

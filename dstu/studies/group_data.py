@@ -51,6 +51,8 @@ class Run(NamedTuple):
     window: float | None
     """The age at which watching would have ended had the unit not failed, if anyone can know."""
     in_service: bool
+    tag: str = ""
+    """The position in which the unit served last. Units that took each other's place share it."""
 
 
 class Occurrence(NamedTuple):

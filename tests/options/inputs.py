@@ -24,6 +24,9 @@ TABLES = {
     "paths": "time,unit,value\n1000,a,11.8\n2000,a,11.3\n3000,a,11.1\n1000,b,11.6\n2000,b,11.5\n3000,b,10.8\n",
     "straight": "time,unit,value\n1000,a,11.5\n2000,a,11\n3000,a,10.5\n",
     "history": "time,status,unit\n8200,failed,a\n9100,failed,a\n12000,end,a\n7000,failed,b\n11000,end,b\n",
+    "ageing": "time,status,unit\n"
+    + "".join(f"{time},failed,a\n" for time in (5200, 8200, 9100, 10400, 11300, 11800))
+    + "12000,end,a\n",
     "counts": "time,failures\n3000,20\n4000,10\n",
     "hazards": "time,hazard\n1000,0.0001\n9000,0.0003\n",
 }

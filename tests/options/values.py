@@ -92,6 +92,8 @@ VALUES = {
     "restore_model": ["lognormal"],
     **{name: [1e4 / 3] for name in ("tested_every", "test_interval", "repair_time")},
     "prior_beta": [(THIRD, 1e3 / 3)],
+    "repair": ["partial"],
+    "restores": [THIRD, 1],
     "decide_by": ["on-demand"],
     "target": ["nu"],
     "name": ["Г.3", 1],
@@ -100,7 +102,7 @@ VALUES = {
     "term": [[(1e-5, 0), (2e-9 / 3, -0.5)]],
 }
 
-OWN_VALUES = {("standby", "require"): [THIRD, "2%"]}
+OWN_VALUES = {("trend", "require"): [f"mtbf={1e4 / 3}", "rate=1e-7", f"next:{1e4 / 3}=90%"], ("standby", "require"): [THIRD, "2%"]}
 """For a study whose option has a shared name, and another meaning."""
 
 HOLDERS = {

@@ -9,7 +9,7 @@ from scipy import stats
 
 import dstu
 from dstu.options.content import Content
-from dstu_plugins.studies.forecast import prediction
+from dstu_plugins.studies._prediction import counts as prediction
 from support import codes, table
 
 pytestmark = pytest.mark.usefixtures("flags")

@@ -10,7 +10,7 @@ from forecast_coverage import CASES, coverage
 from scipy import integrate, optimize, stats
 
 import dstu
-from dstu_plugins.studies.forecast import prediction
+from dstu_plugins.studies._prediction import counts as prediction
 from support import PEERS, censored_sample, codes, table
 
 pytestmark = pytest.mark.usefixtures("flags")

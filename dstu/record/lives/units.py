@@ -73,7 +73,8 @@ def runs_of(fleet: Fleet) -> Iterator[Run]:
             else:
                 began = _began(now) if _age_at_start(fleet, now) == age else "watched"
                 runs.append(Run(unit.name, began, _since_new(fleet, now, age), age, age, None, age, True))
-        yield from runs
+        position = unit.spells[-1].history.position
+        yield from (run._replace(tag=fleet.name(position.plant, position.tag)) for run in runs)
 
 
 def _run(fleet: Fleet, unit: str, pieces: Sequence[Piece]) -> Run:

@@ -14,7 +14,6 @@ from dstu.plugin import (
     Floats,
     GroupData,
     InputError,
-    LifeProblem,
     Lives,
     Log,
     Note,
@@ -25,10 +24,16 @@ from dstu.plugin import (
     phrase,
 )
 
-from . import prediction
+from .._prediction.counts import Period
+from .._prediction.failures import failures_ahead, horizon_of
+from .._prediction.residual_life import gamma_residual_life, mean_residual_life
+from .._repairs.estimands import at_virtual_age
+from .._repairs.history import Ages, History, Repair
+from .._repairs.overhaul import best_overhaul
+from .._repairs.problem import PartialRepairProblem, RepairProblem
+from . import repairs
 from .options import ForecastOptions
 from .replacement import best_replacement
-from .residual_life import gamma_residual_life, mean_residual_life
 
 MOST_AGES = 33
 
@@ -47,11 +52,6 @@ WITHOUT_THE_LAW = Note(
 )
 ONE_LAW = Note("one-law-only", "The replacement age is that of the law {model} alone.", severity="limits")
 NO_LAW_TO_REPLACE_BY = Note("no-replacement-estimate", "No law fits these data, so there is no best replacement age.")
-FAILURES = Note(
-    "failures-ahead",
-    "Failures in the next {horizon} {unit}: about {expected:rough2}, from {lower} to {upper}. "
-    "Spares for a service level of {service_level:percent}: {spares}.",
-)
 INSPECTION = Note(
     "inspection-interval",
     "To keep each unit's chance of lasting at {keep:percent} or more, inspect within {interval:lower} {unit}.",
@@ -64,14 +64,8 @@ RUN_ON = Note(
     "no-replacement-age",
     "No replacement age pays: the hazard of {model} does not rise enough, so run units to failure.",
 )
-RENEWED = Note(
-    "prediction", "The range of failures is simulated, with each end one-sided. Each failed unit is renewed at once."
-)
-NOT_RENEWED = Note("prediction", "The range of failures is simulated, with each end one-sided. No unit is renewed.")
-FROM_LIKELIHOOD = Note(
-    "prediction-basis",
-    "The failures ahead average over every law that the likelihood allows. They do not follow from the estimates in "
-    "the table, which are by the estimator {estimator}.",
+REPLACE_REPAIRED = Note(
+    "replacement-age", "Repairing a unit until it has run {age:rough} {unit}, and then replacing it, costs least."
 )
 BY_LIKELIHOOD = Note("replacement-basis", "The replacement age is for the best-fitting parameters, and has no bounds.")
 LOWEST = Note(
@@ -79,23 +73,17 @@ LOWEST = Note(
 )
 ONE_GAMMA = Note("option-ignored", "Only the first --gamma, {gamma:percent}, has an effect here.", severity="limits")
 INTERPOLATED = Note("ages-interpolated", "Figures were computed at {count} ages, and interpolated between them.")
-NO_PREDICTION = Note(
-    "no-prediction",
-    "Failures can be predicted only from a table of lives, with the scale and one other parameter free at most.",
-)
-NO_LAW_TO_PREDICT = Note("no-prediction", "No law fits these data, so failures cannot be predicted.")
-OVER_LAWS = Note(
-    "prediction-laws",
-    "The range of failures is the widest under the laws {laws}. The expected number is the first one's.",
-)
 NO_ESTIMATE = Note("no-replacement-estimate", "With no failure there is no estimate, and so no best replacement age.")
 
 
 def forecast(context: Context, options: ForecastOptions) -> Study:
     observed, log = context.observed(), context.log
-    running, ahead = _running(context.data, observed, options.age), _horizon(context.data, options)
-    if "service_level" in options.given and ahead is None:
-        raise InputError("--service-level is for the spares of a period. Give --horizon, or for a group --until.")
+    if options.repair in ("minimal", "partial"):
+        context.lives()
+    # Release 1 took every repair as a renewal.
+    history = repairs.history_of(context.data, observed, options.repair, log) if context.method_version > 1 else None
+    running = _running(context.data, observed, options.age, history)
+    ahead = horizon_of(context.data, options)
     context.ignore(*["no_renewal"] * (ahead is None))
     gamma, *others = context.settings.gamma
     if others:
@@ -108,7 +96,13 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
             ahead=ahead,
             age=oldest,
         )
-    fit = context.fit()
+    fit = context.fit() if history is None else repairs.fit_history(context, history)
+    repair, both = Repair(1.0) if options.repair == "minimal" else None, Ages(ages, ages)
+    if isinstance(fit.problem, RepairProblem):
+        repair = fit.problem.at_q().data.repair
+        both = both if options.age else fit.problem.data.in_service.ages
+        ages = both.at(repair.q)
+        running, oldest = [each._replace(age=age) for each, age in zip(running, ages.tolist(), strict=True)], ages.max()
     # The warning of extrapolation then speaks of the oldest unit.
     reach = Estimand.interval_reliability(oldest, ahead or max(oldest, 1) / 10)
     bounded = fit.bound([Estimand.mean_life(), Estimand.gamma_life(gamma), reach])
@@ -123,7 +117,7 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
     columns |= {"reliability": partial(Estimand.interval_reliability, duration=ahead)} if ahead else {}
     units: list[dict[str, Any]] = [{"tag": each.tag, "age": each.age, "count": each.units} for each in running]
     for name, ask in columns.items():
-        for row, estimate, lower in zip(units, *_at_ages(fit, ask, ages, log), strict=True):
+        for row, estimate, lower in zip(units, *_at_ages(fit, ask, ages, both, log), strict=True):
             row |= {name: None if fit.sets_law_aside else estimate, f"{name}_lower": lower}
     units.sort(key=lambda row: (row.get("reliability_lower", 0), row["gamma_residual_life_lower"]))
     settings = fit.settings
@@ -137,12 +131,19 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
     elif ahead and not any(note.code == "rests-on-the-law" for note in log.warnings):
         chance = Estimand.interval_reliability(units[0]["age"], ahead)
         log.warn(*fit.under_any_law(chance, units[0]["reliability_lower"])[1])
-    period = prediction.Period(ages, np.array([each.units for each in running]), ahead or 0, not options.no_renewal)
-    decided = {
-        "failures": _failures(fit, period, options.service_level, answer, log) if ahead else None,
-        "inspection": options.keep and _inspection(fit, ages, options.keep, answer, log),
-        "replacement": options.cost_ratio and _replacement(fit, options.cost_ratio, answer, log),
+    period = Period(ages, np.array([each.units for each in running]), ahead or 0, not options.no_renewal, None, repair)
+    if history is not None and repair is not None:
+        period = period._replace(ages=both.renewed, kept=both.kept)
+        answer += repairs.said_of_repairs(history, repair.q, fit.warnings)
+    elif repair is not None:
+        answer.append(repairs.KEPT["minimal"])
+    decided: dict[str, Any] = {
+        "failures": failures_ahead(fit, period, options.service_level, answer, log) if ahead else None,
+        "inspection": options.keep and _inspection(fit, ages, both, options.keep, answer, log),
+        "replacement": options.cost_ratio and _replacement(fit, repair, options.cost_ratio, answer, log),
     }
+    if repair is not None:
+        decided["repair"] = "minimal" if history is None else history.kind
     return context.result(answer, [_layout(about, ahead, running)], **about, horizon=ahead, **decided, units=units)
 
 
@@ -155,10 +156,12 @@ def _doubt_the_law(fit: Fit, estimand: Estimand, lower: float, answer: list[Note
     return found
 
 
-def _running(data: Any, lives: Data, ages: Sequence[float] | None) -> list[Running]:
+def _running(data: Any, lives: Data, ages: Sequence[float] | None, history: History | None) -> list[Running]:
     if ages:
         return [Running(None, age) for age in ages]
-    if isinstance(data, GroupData):
+    if history is not None:
+        running = list(map(Running, history.in_service.tags, history.in_service.ages.kept.tolist()))
+    elif isinstance(data, GroupData):
         running = data.in_service()
     elif isinstance(lives, Lives):
         alive = lives.canonical()
@@ -173,15 +176,13 @@ def _running(data: Any, lives: Data, ages: Sequence[float] | None) -> list[Runni
     return running
 
 
-def _horizon(data: Any, options: ForecastOptions) -> float | None:
-    if options.until is None:
-        return options.horizon
-    if options.horizon is not None or not isinstance(data, GroupData):
-        raise InputError("--until is for a group of the record, in place of --horizon. A file has no dates.")
-    return data.time_until(options.until)
-
-
-def _at_ages(fit: Fit, ask: Callable[[float], Estimand], ages: Floats, log: Log) -> tuple[list[float], list[float]]:
+def _at_ages(
+    fit: Fit, ask: Callable[[float], Estimand], ages: Floats, both: Ages, log: Log
+) -> tuple[list[float], list[float]]:
+    if isinstance(fit.problem, PartialRepairProblem):
+        pairs, which = np.unique(np.column_stack(both), axis=0, return_inverse=True)
+        asked = [at_virtual_age(fit.problem, ask, *pair) for pair in pairs.tolist()]
+        return fit.estimate(asked)[which.ravel()].tolist(), fit.limits(asked, Side.LOWER, log)[which.ravel()].tolist()
     nodes = np.unique(ages)
     if len(nodes) > MOST_AGES:
         spaced = np.linspace(0, 1, MOST_AGES // 2 + 1)
@@ -192,37 +193,15 @@ def _at_ages(fit: Fit, ask: Callable[[float], Estimand], ages: Floats, log: Log)
     return np.interp(ages, nodes, estimates).tolist(), np.interp(ages, nodes, lowers).tolist()
 
 
-def _failures(
-    fit: Fit, period: prediction.Period, service_level: float, answer: list[Note], log: Log
-) -> dict[str, Any] | None:
-    if not isinstance(fit.problem, LifeProblem) or prediction.objection(fit.problem):
-        log.warn(NO_PREDICTION)
-        return None
-    problems = [each for each in fit.plausible if isinstance(each, LifeProblem) and not prediction.objection(each)]
-    if not problems:
-        log.warn(NO_LAW_TO_PREDICT)
-        return None
-    found = prediction.widest(
-        [prediction.predict(each, period, service_level, fit.settings.seed) for each in problems]
-    )._asdict()
-    if len(problems) > 1:
-        log.step(OVER_LAWS(laws=[each.model.key for each in problems]))
-    answer.append(FAILURES(**found, horizon=period.horizon, unit=fit.settings.unit, service_level=service_level))
-    log.step(RENEWED if period.renewed else NOT_RENEWED)
-    if fit.problem.free:
-        log.step(FROM_LIKELIHOOD(estimator=fit.estimator))
-    return found | {"service_level": service_level, "renewed": period.renewed}
-
-
-def _inspection(fit: Fit, ages: Floats, chance: float, answer: list[Note], log: Log) -> dict[str, Any]:
-    intervals = _at_ages(fit, partial(gamma_residual_life, gamma=chance), ages, log)[1]
+def _inspection(fit: Fit, ages: Floats, both: Ages, chance: float, answer: list[Note], log: Log) -> dict[str, Any]:
+    intervals = _at_ages(fit, partial(gamma_residual_life, gamma=chance), ages, both, log)[1]
     interval, age = min(zip(intervals, ages.tolist(), strict=True))
     answer.append(INSPECTION(keep=chance, interval=interval, unit=fit.settings.unit))
     _doubt_the_law(fit, gamma_residual_life(age, chance), interval, answer, log)
     return {"keep": chance, "interval": interval}
 
 
-def _replacement(fit: Fit, ratio: float, answer: list[Note], log: Log) -> dict[str, Any] | None:
+def _replacement(fit: Fit, repair: Repair | None, ratio: float, answer: list[Note], log: Log) -> dict[str, Any] | None:
     # Where the fit's own law is set aside, the one that fits best takes its place.
     problem = next(iter(fit.plausible), None) if fit.sets_law_aside else fit.problem
     if problem is None:
@@ -232,12 +211,18 @@ def _replacement(fit: Fit, ratio: float, answer: list[Note], log: Log) -> dict[s
         log.warn(NO_ESTIMATE)
         return None
     point = problem.best_point if fit.sets_law_aside else None
-    best = best_replacement(problem.model, problem.values(problem.maximum.point if point is None else point), ratio)
-    answer.append((REPLACE if best.age else RUN_ON)(**best._asdict(), unit=fit.settings.unit, model=problem.model.key))
+    theta = problem.values(problem.maximum.point if point is None else point)[: len(problem.model.parameters)]
+    if repair is None or repair.is_renewal:
+        best, said = best_replacement(problem.model, theta, ratio)._asdict(), REPLACE
+    else:
+        # A unit that is never replaced gets worse for ever, so there is no cost to set a saving against.
+        age = best_overhaul(problem.model, theta, repair, 1.0, ratio, fit.settings.seed).interval
+        best, said = {"age": age, "saving": None}, REPLACE_REPAIRED
+    answer.append((said if best["age"] else RUN_ON)(**best, unit=fit.settings.unit, model=problem.model.key))
     log.step(BY_LIKELIHOOD)
     if fit.settings.rely_on == "any-law":
         log.warn(ONE_LAW(model=problem.model.key))
-    return best._asdict() | {"cost_ratio": ratio}
+    return best | {"cost_ratio": ratio}
 
 
 def _layout(about: dict[str, Any], ahead: float | None, running: list[Running]) -> dict[str, Any]:

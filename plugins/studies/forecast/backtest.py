@@ -6,9 +6,11 @@ from typing import Any
 
 from scipy.special import bdtr, betaincinv
 
-from dstu.plugin import Context, Fit, InputError, Log, Note, Settings, Study, listing, phrase
+from dstu.plugin import Context, Fit, GroupData, InputError, Log, Note, Settings, Study, listing, phrase
 
-from .ahead import _failures
+from .._prediction.failures import failures_ahead
+from .._repairs.fitting import settings_of
+from . import repairs
 from .options import BacktestOptions
 from .trials import Split, places_apart, trials_of
 
@@ -61,9 +63,15 @@ IN_SMALLEST = Note("", "In the trial with the fewest failures to fit: {note}")
 def backtest(context: Context, options: BacktestOptions) -> Study:
     law, trials, log = context.law(), trials_of(context, options), context.log
     settings, rows, skipped, made, origins = context.settings, [], [], [], []
+    # The kind of repair is one of the group's rules, so today's serves for every trial.
+    history = None
+    if isinstance(context.data, GroupData):
+        history = repairs.history_of(context.data, context.lives(), options.repair, log)
+    if history is not None:
+        law = context.law(settings := settings_of(context))
     for trial in trials:
         try:
-            row, fit = _scored(trial.split(), settings)
+            row, fit = _scored(trial.split(), settings, history is not None, options.repair)
         except InputError as error:
             skipped.append(trial.name | {"reason": error.note, "message": error.note.english})
             continue
@@ -89,15 +97,16 @@ def backtest(context: Context, options: BacktestOptions) -> Study:
         OUTCOMES[judged["outcome"]](least=math.floor(100 * judged["held_at_least"]) / 100),
         TOTALS(**totals),
     ]
-    figures = {**about, "by": options.by, **shares, **judged, **totals}
+    figures = {**about, "by": options.by, "repair": history and history.kind, **shares, **judged, **totals}
     tables = {"trials": rows, "ages": _by_age(rows) if options.by else [], "skipped": skipped}
     return context.result(answer, _layout(rows, options.by), **figures, **tables)
 
 
-def _scored(split: Split, settings: Settings) -> tuple[dict[str, Any], Fit]:
+def _scored(split: Split, settings: Settings, keeps_ages: bool, kind: str | None) -> tuple[dict[str, Any], Fit]:
     # Not the context's fit: a doubt about one trial's law must not block the score, which is the test of that law.
-    fit, own, period = Fit(split.past, settings), Log(), split.period
-    found = _failures(fit, period, settings.confidence, [], own)
+    fit, period = repairs.past_trial(split, settings, kind) if keeps_ages else (Fit(split.past, settings), split.period)
+    own = Log()
+    found = failures_ahead(fit, period, settings.confidence, [], own)
     if found is None:
         raise InputError(own.warnings[-1])
     assert period.exposures is not None

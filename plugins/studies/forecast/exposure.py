@@ -6,7 +6,7 @@ import numpy as np
 
 from dstu.plugin import Bools, Floats, Ints, generator
 
-from .prediction import Period
+from .._prediction.counts import Period
 
 _MOST_PIECES = 20
 

@@ -2,21 +2,11 @@
 
 from dstu.plugin import Option, Options, phrase
 
+from .._prediction.options import PeriodOptions
+from .._repairs.option import REPAIR
 
-class ForecastOptions(Options):
-    until = (
-        Option.text("DATE", "For a group: the date at which the period ends.")
-        .but(read=lambda value, _: str(value))
-        .labelled(phrase("Look ahead until"))
-    )
-    horizon = Option.positive("TAU", "The period ahead, in the unit of time.").labelled(
-        phrase("Or for an operating time of"), phrase("Such as 8760.")
-    )
-    service_level = (
-        Option.probability("P", "The chance that the spares suffice.")
-        .defaults_to(0.95)
-        .labelled(phrase("Service level for spares"), phrase("95% if empty."))
-    )
+
+class ForecastOptions(PeriodOptions):
     keep = Option.probability(
         "P", "Give the longest interval for which each unit's chance of lasting is at least P."
     ).labelled(phrase("Probability to keep between inspections"))
@@ -26,6 +16,7 @@ class ForecastOptions(Options):
     no_renewal = Option.switch("Failed units are not replaced within the period.").labelled(
         phrase("Failed units are not renewed")
     )
+    repair = REPAIR
     age = (
         Option.number("T", "A unit's age, in place of the data's own survivors.")
         .such_that(lambda age: age >= 0, "must be 0 or more")
@@ -40,3 +31,4 @@ class BacktestOptions(Options):
     at = Option.positive("AGE", "For a file: cut every life at this age, and forecast from there.").repeated()
     by = Option.text("COLUMN", "For a file: a trial for each value of this column.")
     no_renewal = Option.switch("For a group: count only the first failure at each position in a trial.")
+    repair = REPAIR

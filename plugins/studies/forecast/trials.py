@@ -11,9 +11,9 @@ import numpy as np
 
 from dstu.plugin import Context, GroupData, InputError, Lives, Log, Note, Stretch, phrase
 
+from .._prediction.counts import Period
 from .exposure import Followed, without_renewal
 from .options import BacktestOptions
-from .prediction import Period
 
 MOST_DATES = 500
 _HOUR = 3600
@@ -52,6 +52,10 @@ class Split(NamedTuple):
     seen: int
     unscored: int = 0
     """Later failures at positions that had already failed, where no renewal is forecast."""
+    group: GroupData | None = None
+    """As it stood then."""
+    carried: Sequence[str | None] = ()
+    """For a group, the tag of each unit of the period that was in service then."""
 
 
 class Trial(NamedTuple):
@@ -71,9 +75,11 @@ def trials_of(context: Context, options: BacktestOptions) -> list[Trial]:
         return _of_group(context, context.data, options)
     if options.every is not None:
         raise InputError("--every is for a group of the record. A file has no dates, so give --at for each age.")
+    if options.repair in ("minimal", "partial"):
+        raise InputError("--repair is for a group here. A file's trials count only first failures.")
     if context.data is None or not options.at:
         raise InputError("Give a group of the record, or a file of lives with --at AGE to cut them at.")
-    context.ignore("no_renewal")
+    context.ignore("no_renewal", "repair")
     if options.by is None:
         parts: dict[str | None, Lives] = {None: context.lives()}
     else:
@@ -155,11 +161,11 @@ def _of_group(context: Context, group: GroupData, options: BacktestOptions) -> l
     def split(first: str, until: str) -> Split:
         stretches = group.between(first, until)
         _need_some(len(stretches))
-        past = group.as_it_stood(first).lives
+        past = group.as_it_stood(first)
         if any(each.found_late for each in stretches):
             log.warn(FOUND_LATE)
         if renewed:
-            return Split(past, _with_renewal(stretches, options.horizon), sum(each.failed for each in stretches))
+            return _with_renewal(past, stretches, options.horizon)
         return _to_first_failures(past, stretches, options.horizon, context.settings.seed)
 
     backs = range(0, count * step, step)
@@ -183,19 +189,25 @@ def _renews(lives: Lives, options: BacktestOptions, log: Log) -> bool:
     return renewed
 
 
-def _with_renewal(stretches: Sequence[Stretch], horizon: float) -> Period:
+def _with_renewal(past: GroupData, stretches: Sequence[Stretch], horizon: float) -> Split:
     """A unit and those that followed its failure are one. Any other newcomer is forecast from its own age."""
-    ages: list[float] = []
+    firsts: list[Stretch] = []
     times: list[float] = []
     for before, each in zip([None, *stretches], stretches, strict=False):
         if before is None or before.tag != each.tag or not before.failed:
-            ages.append(each.start)
+            firsts.append(each)
             times.append(0)
         times[-1] += each.end - each.start
-    return Period(np.array(ages), np.ones(len(ages), np.intp), horizon, True, np.array(times))
+    ages = np.array([each.start for each in firsts])
+    period = Period(ages, np.ones(len(ages), np.intp), horizon, True, np.array(times))
+    return Split(past.lives, period, sum(each.failed for each in stretches), 0, past, _carried(firsts))
 
 
-def _to_first_failures(past: Lives, stretches: Sequence[Stretch], horizon: float, seed: int) -> Split:
+def _carried(stretches: Sequence[Stretch]) -> list[str | None]:
+    return [each.tag if each.carried else None for each in stretches]
+
+
+def _to_first_failures(past: GroupData, stretches: Sequence[Stretch], horizon: float, seed: int) -> Split:
     kept = []
     for _, own in groupby(stretches, key=lambda each: each.tag):
         for each in own:
@@ -208,4 +220,4 @@ def _to_first_failures(past: Lives, stretches: Sequence[Stretch], horizon: float
     ]
     period = without_renewal(Followed._make(map(np.array, zip(*rows, strict=True))), horizon, seed)
     seen = sum(each.failed for each in kept)
-    return Split(past, period, seen, sum(each.failed for each in stretches) - seen)
+    return Split(past.lives, period, seen, sum(each.failed for each in stretches) - seen, past, _carried(kept))

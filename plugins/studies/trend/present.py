@@ -1,0 +1,127 @@
+"""The units in service at their present ages: their rates, and the verdict on the worst."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from dstu.plugin import Conclusion, Estimand, Fit, Floats, Ints, Log, Note, Side, phrase, rows_of
+
+from .._prediction.residual_life import mean_residual_life
+from .._repairs.estimands import at_virtual_age, one_over_rate, youngest
+from .._repairs.problem import RepairProblem
+from .options import Requirement
+
+_MOST_BOUNDED = 8
+_WELL_PAST = 1.5
+
+JUST_REPAIRED = Note(
+    "just-repaired", "The rate of a unit whose age is about 0 is taken at the age of {age:rough} {unit}."
+)
+SOME_BOUNDED = Note(
+    "units-bounded", "Bounds are given for the units with the highest rates, the youngest and the oldest."
+)
+BEYOND = Note(
+    "extrapolation",
+    "The period reaches the age of {age:rough} {unit}, and no unit was seen beyond {oldest:rough} {unit}. Its figures "
+    "rest on the shape of the law {model}, not on the data.",
+    severity="limits",
+)
+
+
+def around(estimate: float, lower: float, upper: float) -> dict[str, float]:
+    """Bounds are the worst at some values of q, and its estimate may lie between them."""
+    return {"estimate": estimate, "lower": np.fmin(lower, estimate), "upper": np.fmax(upper, estimate)}
+
+
+def fleet_rate(fit: Fit, problem: RepairProblem, log: Log) -> dict[str, float]:
+    """The failures for a unit of time, of all the units in service together."""
+    ages = problem.data.in_service.ages
+    if ages.at(problem.likely_q.low).min() < youngest(problem):
+        log.step(JUST_REPAIRED(age=youngest(problem), unit=fit.settings.unit))
+    asked = [one_over_rate(problem, ages)]
+    times = fit.estimate(asked), fit.limits(asked, Side.UPPER, log), fit.limits(asked, Side.LOWER, log)
+    estimate, lower, upper = (1 / np.concatenate(times)).tolist()
+    if problem.data.stops_at_failure.any() and len(problem.free) > 1:
+        # Calibration takes the present age as fixed. Where a failure set it, that failure tells nothing of the shape.
+        lower *= (problem.failures - 1) / problem.failures
+    return around(estimate, lower, upper)
+
+
+def unit_rows(fit: Fit, problem: RepairProblem, log: Log) -> list[dict[str, Any]]:
+    """The highest bound on the rate first."""
+    tags, ages, _ = problem.data.in_service
+    rates = _rates(fit, problem)
+    _, times = _each_unit(fit, problem, lambda row: one_over_rate(problem, ages.take(np.array([row]))), log)
+    lives, lowers = _each_unit(fit, problem, partial(_of_unit, problem, mean_residual_life), log)
+    if np.isnan(times).any():
+        log.step(SOME_BOUNDED)
+    columns = {"tag": tags, "age": ages.at(problem.likely_q.value), "rate": rates, "rate_upper": 1 / times}
+    rows = rows_of(columns | {"mean_residual_life": lives, "mean_residual_life_lower": lowers})
+    return [rows[row] for row in np.lexsort((-np.nan_to_num(rates), times))]
+
+
+def conclusion(
+    fit: Fit, problem: RepairProblem, units: list[dict[str, Any]], asked: Requirement, log: Log
+) -> Conclusion:
+    unit = fit.settings.unit
+    if asked.name == "rate":
+        label = phrase("the worst unit's failures per {unit}", unit=unit)
+        worst = units[0] if units else {}
+        return Conclusion(label, Side.UPPER, worst.get("rate_upper"), worst.get("rate"), required=asked.value)
+    if asked.time is None:
+        label, worst = phrase("the worst unit's mean time to failure"), shortest_lived(units)
+        bound, estimate = worst.get("mean_residual_life_lower"), worst.get("mean_residual_life")
+        return Conclusion(label, Side.LOWER, bound, estimate, unit, required=asked.value)
+    label = phrase("the worst unit's chance of running {time:given} {unit} more", time=asked.time, unit=unit)
+    if not units:
+        return Conclusion(label, Side.LOWER, None, is_probability=True, required=asked.value)
+    warn_beyond(problem, asked.time, unit, log)
+    lasts = partial(Estimand.interval_reliability, duration=asked.time)
+    chances, lowers = _each_unit(fit, problem, partial(_of_unit, problem, lasts), log)
+    row = int(np.nanargmin(lowers))
+    return Conclusion(label, Side.LOWER, lowers[row], chances[row], is_probability=True, required=asked.value)
+
+
+def shortest_lived(units: list[dict[str, Any]]) -> dict[str, Any]:
+    """The row with the least bound on the mean time to its next failure. Empty if none has one."""
+    bounded = [row for row in units if row["mean_residual_life_lower"] is not None]
+    return min(bounded, key=lambda row: row["mean_residual_life_lower"], default={})
+
+
+def warn_beyond(problem: RepairProblem, time: float, unit: str, log: Log) -> None:
+    q = problem.likely_q.value
+    reached = float(problem.data.in_service.ages.at(q).max()) + q * time
+    if not problem.data.repair.is_renewal and reached > _WELL_PAST * problem.oldest:
+        log.warn(BEYOND(age=reached, oldest=problem.oldest, unit=unit, model=problem.model.key))
+
+
+def _rates(fit: Fit, problem: RepairProblem) -> Floats:
+    ages = np.maximum(problem.data.in_service.ages.at(problem.likely_q.value), youngest(problem))
+    if fit.values is None:
+        return ages * np.nan
+    return np.asarray(problem.model.hazard(ages, *fit.values[: len(problem.model.parameters)]))
+
+
+def _of_unit(problem: RepairProblem, ask: Callable[[float], Estimand], row: int) -> Estimand:
+    renewed, kept = problem.data.in_service.ages
+    return at_virtual_age(problem, ask, renewed[row], kept[row])
+
+
+def _each_unit(fit: Fit, problem: RepairProblem, of_row: Callable[[int], Estimand], log: Log) -> Floats:
+    """The estimates and the lower bounds. In a large fleet, both are NaN for units that cannot be the worst."""
+    ages, q = problem.data.in_service.ages, problem.likely_q
+    ends = np.column_stack([ages.at(q.low), ages.at(q.high)])
+    _, firsts, which = np.unique(ends, axis=0, return_index=True, return_inverse=True)
+    chosen = _telling(ends[firsts], _rates(fit, problem)[firsts])
+    asked, found = list(map(of_row, firsts[chosen].tolist())), np.full((2, len(firsts)), np.nan)
+    estimates = fit.estimate(asked)
+    found[:, chosen] = estimates, np.fmin(fit.limits(asked, Side.LOWER, log), estimates)
+    return found[:, which.ravel()]
+
+
+def _telling(ages: Floats, rates: Floats) -> Ints:
+    """A bound is worst where the rate is highest, or where the age is furthest from those that the data pin down."""
+    highest = np.argsort(-np.nan_to_num(rates), kind="stable")[:_MOST_BOUNDED]
+    return np.unique(np.concatenate([highest, ages.argmin(axis=0), ages.argmax(axis=0)]))
