@@ -42,6 +42,7 @@ from dstu.runtime.garbage import collector_paused
 from dstu.runtime.progress import tracked
 from dstu.runtime.workers import Workers
 from dstu.studies.declaration import load_plugins
+from dstu.studies.group_questions import LIFE
 from dstu.studies.plot_kinds import HISTORY
 
 if TYPE_CHECKING:
@@ -165,7 +166,9 @@ class Record(Facts):
             if then and latest and then != latest:
                 definition = group_changes.merged(then, latest, definition)
                 notes.append(group_changes.MERGED(entry=latest.entry))
-            check_settings(checked := Settings.of(**definition.settings))
+            checked = Settings.of(**definition.settings)
+            # A study may have a law or parameters of its own, so it is the one to judge what is held.
+            check_settings(checked if definition.question == LIFE else checked.replace(fix=None))
             check_unit(definition, checked.unit)
             notes += asking.unused(definition)
             group = group_changes.set_group(snapshot, name, definition, latest, signature, [*rules, *given])

@@ -447,6 +447,7 @@ OWN = {
         "--repair": Sample("renewal"),
         "--fix": Sample("shape=2"),
         "--bounds": Sample("bayes"),
+        "--skip-bad-rows": Sample(needs="--times cumulative", table="spoilt"),
         "--seed": Sample("7", needs="--horizon 3000 --bounds calibrated"),
     },
     "plot trend": {"--require": Sample("mtbf=2000"), "--repair": Sample("renewal")},

@@ -102,7 +102,10 @@ VALUES = {
     "term": [[(1e-5, 0), (2e-9 / 3, -0.5)]],
 }
 
-OWN_VALUES = {("trend", "require"): [f"mtbf={1e4 / 3}", "rate=1e-7", f"next:{1e4 / 3}=90%"], ("standby", "require"): [THIRD, "2%"]}
+OWN_VALUES = {
+    ("trend", "require"): [f"mtbf={1e4 / 3}", "rate=1e-7", f"next:{1e4 / 3}=90%"],
+    ("standby", "require"): [THIRD, "2%"],
+}
 """For a study whose option has a shared name, and another meaning."""
 
 HOLDERS = {
