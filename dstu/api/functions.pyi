@@ -1841,5 +1841,5 @@ def trend(
     Example:
         >>> study = dstu.trend("compressors.csv")
         >>> study["trend"], round(study["parameters"]["shape"]["estimate"], 1)
-        ('rising', 2.4)
+        ('rising', 2.2)
     """
