@@ -631,6 +631,12 @@ def degradation(
     limit: float | str,
     start: float | str | None = None,
     horizon: float | str | None = None,
+    rates: str | None = None,
+    gauge: float | str | None = None,
+    require_of: str | None = None,
+    measure_after: float | str | None = None,
+    measure_within: float | str | None = None,
+    specimens: bool | None = None,
     lives: Source | None = None,
     nu_only: bool | None = None,
     equipment: str | None = None,
@@ -667,17 +673,27 @@ def degradation(
     """Tell life and residual life from measured wear.
 
     The table has the columns unit, time and value; a group needs events of the kind measurement. Values may rise or
-    fall, in even or uneven steps.
+    fall, in even or uneven steps. Where the standard's annex Б will not do, each unit has its own rate and the gauge
+    has an error. Each unit gets its residual life, and the time for its next measurement.
 
     Args:
         data: A path or a DataFrame.
         limit: The value at which a unit has failed. Required.
         start: The value of a new unit. Default: from the measurements.
-        horizon: Give each unit's chance of lasting T beyond its last measurement.
+        horizon: Give each unit's chance of lasting T beyond its last measurement, or a group's as-of date.
+        rates: Whether the units wear at one rate, or each at its own. Default: as the data need.
+        gauge: The standard deviation of the gauge's error, or fit to estimate it. Default: as the data need.
+        require_of: Whether --require is about a new unit's life, or each unit's residual life. Default: each-unit
+            for a group whose question is wear, else new-unit.
+        measure_after: Measure a unit again once this share of the lower bound of its residual life has gone.
+            Default: 0.5.
+        measure_within: Measure each unit again within T at the latest.
+        specimens: The units are test specimens and not in service, so one that reached the limit breaks no
+            requirement.
         lives: Join the paths with a table of other units' lives.
         nu_only: Take only ν from the paths, and μ from the table of lives.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: dm if no path turns back, else dn.
+        model: The law of annex Б. Default: dm if no path turns back, else dn.
         confidence: The one-sided level of each bound. Default: 0.9.
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
@@ -689,7 +705,7 @@ def degradation(
         series: Give the indicators of N like units in series.
         unit: The unit that the times are in, if the table does not name it. Default: h.
         plan: The test plan of the table of lives. Default: recognised from it.
-        bounds: The bound method. Default: calibrated.
+        bounds: The bound method of annex Б. Default: calibrated.
         fix: Hold a parameter of any law. Repeatable.
         prior: For Bayesian bounds: a range that holds a parameter 9 times in 10. Repeatable.
         seed: The seed for simulation. Default: 2860.

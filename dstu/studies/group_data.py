@@ -118,5 +118,13 @@ class GroupData(Observed, ABC):
         """The columns `unit`, `time`, `value` and `in_service`. Each unit that held a position has its own path."""
 
     @abstractmethod
+    def ages_on_paths(self) -> dict[str, float]:
+        """The age at the as-of date of each unit in service, measured or not, named and timed as in `measurements`."""
+
+    @abstractmethod
+    def question(self) -> str:
+        """The question that the group asks, such as `life`."""
+
+    @abstractmethod
     def restorations(self) -> Observed:
         """The calendar hours from each failure to the repair or replacement that ended it."""

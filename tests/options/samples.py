@@ -104,7 +104,7 @@ LINES = {
         "plot compare lives.csv --output out.svg --model exponential": f"{INDICATORS} --confidence --plan --seed",
         "plot compare-bounds lives.csv --output out.svg --model exponential": "--at --confidence --plan --seed",
         f"plot degradation paths.csv --output out.svg --limit 8 --nu 0.3 {QUICK}": (
-            "--limit --start --horizon --lives --nu-only --model --confidence --at"
+            "--limit --start --horizon --lives --model --confidence --at --rates --gauge --specimens"
         ),
         "plot forecast lives.csv --output out.svg --horizon 9000 --model exponential --no-check": (
             "--horizon --service-level --keep --cost-ratio --no-renewal --age"
@@ -201,6 +201,7 @@ LINES = {
     "degradation": {
         f"degradation paths.csv --limit 8 --nu 0.3 {QUICK}": all_but(f"{OF_NU} --fix"),
         f"degradation paths.csv --limit 8 {QUICK}": "--fix --nu",
+        "degradation paths.csv --limit 8 --nu 0.3 --require 900": "--require-of",
         # Paths that scatter give ν themselves, and the prior is only a check on it.
         f"degradation straight.csv --limit 8 {QUICK}": OF_NU,
         f"degradation paths.csv --limit 8 --lives lives.csv {QUICK}": "--nu-only",
@@ -330,6 +331,12 @@ SAMPLES = {
     "--start": Sample("12.5"),
     "--lives": Sample("sound.csv"),
     "--nu-only": Sample(),
+    "--rates": Sample("own"),
+    "--gauge": Sample("0.1"),
+    "--require-of": Sample("each-unit"),
+    "--measure-after": Sample("0.25"),
+    "--measure-within": Sample("100"),
+    "--specimens": Sample(),
     "--factor": Sample("5"),
     "--arrhenius": Sample("heat", needs="--arrhenius!"),
     "--power": Sample("heat", needs="--arrhenius!"),

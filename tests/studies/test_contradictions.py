@@ -51,7 +51,8 @@ def test_a_fitted_slope_keeps_the_check_for_a_trend():
 
 def paths(steps=30):
     """With a limit of 100, μ is 100 and ν is 0.05."""
-    changes = 1 + 0.5 * (-1.0) ** np.arange(steps)
+    # In turn, long and short steps would look like a gauge's error.
+    changes = np.random.default_rng(0).permutation(1 + 0.5 * (-1.0) ** np.arange(steps))
     return pd.DataFrame({"unit": "a", "time": np.arange(steps + 1), "value": np.append(0, changes.cumsum())})
 
 
@@ -73,7 +74,7 @@ def test_a_held_parameter_is_tested_against_the_paths(held, blocked):
 def test_residual_lives_are_cross_checked():
     study = dstu.degradation(paths(2), limit=10, bounds="likelihood")
     (row,) = study["residual"]
-    assert row["gamma_life_checked"] == study.answer[-1].values["lower"] < row["gamma_life_lower"]
+    assert row["gamma_life_checked"] == study["conclusion"]["bound"] < row["gamma_life_lower"]
     assert study.has_warning("residual-claims-more")
 
 

@@ -7,6 +7,7 @@ import dstu
 from support import codes, table
 
 pytestmark = pytest.mark.usefixtures("flags")
+ANNEX_B = {"rates": "common", "gauge": 0}
 
 
 def wiener(rng, units, steps, mu, nu, start=0.0, limit=1.0):
@@ -40,7 +41,7 @@ def coverage(samples, units, steps, nu, seed, lives=0):
         if lives:
             ages = dn(1000, nu).rvs(lives, random_state=rng)
             more = {"lives": table(np.minimum(ages, 900), ages < 900)}
-        study = dstu.degradation(frame, limit=8, model="dn", **more)
+        study = dstu.degradation(frame, limit=8, model="dn", **ANNEX_B, **more)
         figures = [*study["parameters"].values(), study["indicators"][1]]
         row = study["residual"][-1]
         left = (row["value"] - 8) / 4
@@ -75,7 +76,7 @@ def test_uneven_falling_paths_agree_with_a_general_optimiser(falling):
 
 
 def test_residual_life_is_the_first_passage_from_the_last_value(falling):
-    study = dstu.degradation(falling, limit=8, horizon=300, gamma=0.95)
+    study = dstu.degradation(falling, limit=8, horizon=300, gamma=0.95, **ANNEX_B)
     assert [row["value"] for row in study["residual"]] == sorted(falling.groupby("unit").value.last())
     for row in study["residual"]:
         gap, drift = row["value"] - 8, -study["drift"]
@@ -90,7 +91,8 @@ def test_residual_life_is_the_first_passage_from_the_last_value(falling):
     [("gaas_lasers", 10, 3, {"units-differ"}), ("fatigue_crack_growth", 1.6, 12, {"units-differ", "drift-changes"})],
 )
 def test_public_paths(shared, cli, name, limit, reached, warned):
-    result = cli("degradation", shared / f"data/{name}.csv", "--limit", limit, "--json").json
+    annex_b = ["--rates", "common", "--gauge", 0]
+    result = cli("degradation", shared / f"data/{name}.csv", "--limit", limit, *annex_b, "--json").json
     frame = pd.read_csv(shared / f"data/{name}.csv")
     steps, distance = frame.groupby("unit").diff().dropna(), limit - frame.value[0]
     rates = steps.value / steps.time
@@ -118,7 +120,7 @@ def test_joined_lives_agree_with_a_general_optimiser(falling):
 
 
 def test_paths_can_give_nu_alone(falling):
-    nu, ages = dstu.degradation(falling, limit=8)["parameters"]["nu"], [300, 420, 500]
+    nu, ages = dstu.degradation(falling, limit=8, **ANNEX_B)["parameters"]["nu"], [300, 420, 500]
     study = dstu.degradation(falling, limit=8, lives=table(ages), nu_only=True)
     best = optimize.minimize_scalar(lambda x: -dn(np.exp(x), nu["estimate"]).logpdf(ages).sum(), (5, 7))
     assert study["parameters"]["nu"] == pytest.approx(nu)
@@ -164,4 +166,4 @@ def test_a_groups_measurements_are_its_paths(cli, tmp_path):
     cli("group", "set", "pipes", "--where", "type=pipe", "--equipment", "pipeline")
     result = cli("degradation", "pipes", "--limit", 8, "--start", 12, "--json").json
     assert result["drift"] == pytest.approx(-0.8 / (50 * 24))
-    assert [row["unit"] for row in result["residual"]] == ["P-1"]
+    assert {row["unit"]: row["value"] for row in result["residual"]} == {"P-1": 11.5, "P-2": None}

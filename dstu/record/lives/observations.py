@@ -18,7 +18,7 @@ from dstu.record.lives.derive import Rules
 from dstu.record.lives.life_table import observed
 from dstu.record.lives.population import Population
 from dstu.record.lives.service import Spell
-from dstu.record.lives.units import path_of, runs_of, units_of
+from dstu.record.lives.units import age_on_path, path_of, runs_of, units_of
 from dstu.record.lives.warnings import Findings
 from dstu.record.values import moment, resolution, seconds, some
 from dstu.studies.group_data import GroupData, Occurrence, Run, Running, Stretch
@@ -167,6 +167,13 @@ class GroupObservations(GroupData):
                 "Group {name} has no events of the kind measurement. Import some.", name=self._population.group.name
             )
         return pd.DataFrame(rows, columns=["unit", "time", "value", "in_service"])
+
+    def ages_on_paths(self) -> dict[str, float]:
+        units = units_of(self._fleet, split_at_renewals=True)
+        return {unit.name: age_on_path(self._fleet, unit) for unit in units if unit.is_in_service}
+
+    def question(self) -> str:
+        return self._definition.question
 
     def restorations(self) -> Observed:
         ends, as_of = [], self._population.as_of

@@ -125,6 +125,13 @@ def path_of(fleet: Fleet, unit: Unit) -> Iterator[tuple[Event, Spell, float | No
             yield event, spell, history.clock.age(ticks - born)
 
 
+def age_on_path(fleet: Fleet, unit: Unit) -> float:
+    """The age that a measurement at the as-of date would have, for a unit in service."""
+    now = unit.spells[-1]
+    born = fleet.ages.born(now if fleet.follows_serials else unit.spells[0])
+    return now.history.clock.age(now.history.at_stop(now) - born)
+
+
 def _is_at_a_change(fleet: Fleet, history: History, measurement: Event) -> bool:
     """Whether another unit came in, or this one was restored, at the same moment."""
     return any(

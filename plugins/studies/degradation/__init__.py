@@ -1,10 +1,11 @@
-"""A law of life from measured paths of degradation, by the standard's annex Б."""
+"""Life and residual life from measured wear: the standard's annex Б, with own rates and the gauge's error."""
 
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 from dstu.plugin import Question, Shared, hookimpl
 
+from .asked import QUESTION
 from .options import DegradationOptions
 
 if TYPE_CHECKING:
@@ -15,7 +16,8 @@ class Degradation(Question):
     """Tell life and residual life from measured wear.
 
     The table has the columns unit, time and value; a group needs events of the kind measurement. Values may rise or
-    fall, in even or uneven steps.
+    fall, in even or uneven steps. Where the standard's annex Б will not do, each unit has its own rate and the gauge
+    has an error. Each unit gets its residual life, and the time for its next measurement.
 
     Example:
         >>> study = dstu.degradation("wall-thickness.csv", limit=8, bounds="likelihood", no_check=True)
@@ -24,7 +26,7 @@ class Degradation(Question):
     """
 
     key, section, priority = "degradation", "Use other kinds of data", 40
-    options = DegradationOptions
+    options, group_question = DegradationOptions, QUESTION
     shared = (
         *Shared.LAW,
         *Shared.INDICATORS,
@@ -38,27 +40,29 @@ class Degradation(Question):
     )
     explains = MappingProxyType(
         {
-            "model": "The law. Default: dm if no path turns back, else dn.",
-            "bounds": "The bound method. Default: calibrated.",
+            "model": "The law of annex Б. Default: dm if no path turns back, else dn.",
+            "bounds": "The bound method of annex Б. Default: calibrated.",
             "plan": "The test plan of the table of lives. Default: recognised from it.",
         }
     )
     tolerates_others = True
-    plots = MappingProxyType({"degradation": "measured paths and their limit"})
+    plots = MappingProxyType({"degradation": "measured paths, their projections and their limit"})
     not_drawn = MappingProxyType(
         {
             "degradation": (
-                *(name for name in shared if name not in ("unit", "plan", *Shared.LIVES)),
-                *("horizon", "lives", "nu_only"),
+                *("at", "interval", "require", "series"),
+                *("horizon", "require_of", "measure_after", "measure_within", "specimens"),
             )
         }
     )
-    examples = ("dstu degradation wall-thickness.csv --limit 8 --horizon 35000",)
+    examples = ("dstu degradation elbows.csv --limit 8 --horizon 35000",)
 
     def answer(self, context: "Context", options: DegradationOptions) -> "Study":
-        from .wear import degradation
+        from . import first_version, wear
 
-        return degradation(context, options)
+        if context.method_version == 1:
+            return first_version.degradation(context, options)
+        return wear.degradation(context, options)
 
     def pictures(self, study: "Study", lives: "Lives | None" = None) -> "list[Picture]":
         from .pictures import degradation_pictures

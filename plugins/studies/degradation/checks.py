@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.special import chdtr, chdtrc, fdtrc, ndtr, ndtri, stdtr
 
-from dstu.plugin import Note, Prior
+from dstu.plugin import Floats, Note, Prior
 
+from .differences import Differences
 from .paths import Increments
 
 LEVEL = 0.01
@@ -13,7 +14,7 @@ LEAST_NU = 1e-6
 UNITS_DIFFER = Note(
     "units-differ",
     "The units' own drifts, from {low:rough} to {high:rough}, differ more than the model allows. The bounds claim "
-    "too much, above all for the fast units: see each unit's time to the limit at its own drift.",
+    "too much, above all for the fast units. Give --rates own.",
     severity="blocks",
 )
 SPEEDS_UP = Note(
@@ -49,7 +50,7 @@ def doubts(steps: Increments) -> tuple[dict[str, float | None], list[Note]]:
         between = float(spans @ (drifts - steps.drift) ** 2)
         alike = float(fdtrc(len(spans) - 1, freedom, between / (len(spans) - 1) / ((within + dust) / freedom)))
         if alike < LEVEL:
-            warnings.append(UNITS_DIFFER(low=drifts.min(), high=drifts.max()))
+            warnings.append(units_differ(steps))
     if freedom > 1:
         age = steps.middle - (np.bincount(owner, steps.duration * steps.middle) / spans)[owner]
         trend = float(age @ rest)
@@ -58,6 +59,28 @@ def doubts(steps: Increments) -> tuple[dict[str, float | None], list[Note]]:
         if steady < LEVEL:
             warnings.append(SPEEDS_UP if trend * steps.drift > 0 else SLOWS_DOWN)
     return {"same_drift": alike, "steady_drift": steady}, warnings
+
+
+def units_differ(steps: Increments) -> Note:
+    owner = np.unique(steps.owner, return_inverse=True)[1]
+    drifts = np.bincount(owner, steps.change) / np.bincount(owner, steps.duration)
+    return UNITS_DIFFER(low=drifts.min(), high=drifts.max())
+
+
+def bends(data: Differences, split: Floats) -> tuple[float | None, list[Note]]:
+    """The test of no trend in the drift again, where the gauge's error ties each step to the next."""
+    freedom = int(np.count_nonzero(data.duration)) - np.count_nonzero(data.span)
+    if freedom < 2:
+        return None, []
+    columns = np.array([data.duration, data.rest, data.duration * (data.middle - data.middle.mean())])
+    products = data.by_unit(columns[:, None] * data.solve(split, list(columns))[1][:, 0])
+    # Each unit's own rate is taken out first.
+    of_rate = products[0] / np.sqrt(np.where(data.span > 0, products[0, 0], np.inf))
+    (within, trend), (_, size) = (products.sum(axis=-1) - of_rate @ of_rate.T)[1:, 1:]
+    freedom += int(np.count_nonzero(data.duration == 0)) - 1
+    explained, dust = trend**2 / size, 1e-20
+    steady = float(fdtrc(1, freedom, explained / (max(within - explained, dust) / freedom)))
+    return steady, [SPEEDS_UP if trend > 0 else SLOWS_DOWN] * (steady < LEVEL)
 
 
 def doubts_of_held(steps: Increments, distance: float, mu: Prior | None, nu: Prior | None) -> list[Note]:

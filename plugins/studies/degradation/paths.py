@@ -1,11 +1,16 @@
 """Measured paths of degradation, read from a table or a group."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dstu.plugin import Context, Floats, GroupData, InputError, Ints, Lives, Log, Note, Table
+from dstu.plugin import Context, Floats, GroupData, InputError, Ints, Lives, Log, Note, Table, phrase
+
+from .options import DegradationOptions
+
+_MOST_NAMED = 5
 
 REPEATED = Note("repeated-measurements", "Values of one unit at one time were averaged ({count} repeats).")
 ONE_UNIT = Note("one-path", "The table has no unit column, so all rows were taken as one unit's.")
@@ -35,9 +40,13 @@ class WearPath:
     time: Floats
     value: Floats
     in_service: bool = True
+    since: float = 0.0
+    """How long it has run from its last reading to a group's as-of date."""
+    is_measured: bool = True
+    """If not, its one reading is the value of a new unit."""
 
-    def from_new(self, start: float) -> "WearPath":
-        if self.time[0] == 0:
+    def from_new(self, start: float | None) -> "WearPath":
+        if start is None or self.time[0] == 0:
             return self
         return replace(self, time=np.append(0, self.time), value=np.append(start, self.value))
 
@@ -51,18 +60,66 @@ def steps_of(paths: list[WearPath]) -> Increments:
     )
 
 
-def read_paths(context: Context) -> list[WearPath]:
+def read_paths(context: Context, options: DegradationOptions) -> list[WearPath]:
+    """Every reading, in order of age."""
     data, log = context.data, context.log
     if isinstance(data, GroupData):
-        frame = data.measurements(log)
+        frame, now = data.measurements(log), _ages_now(context)
         names, time, value, running = (frame[key].to_numpy() for key in ("unit", "time", "value", "in_service"))
-        return _paths(names, time.astype(float), value.astype(float), running, log)
+        paths = _paths(names, time.astype(float), value.astype(float), running)
+        return [replace(path, since=max(now.get(path.unit, 0.0) - path.time[-1], 0.0)) for path in paths]
     if data is None or isinstance(data, Lives):
         raise InputError("Give a table with the columns unit, time and value, or a group with measurements.")
+    if options.lives is not None:
+        # Either table may be the one that is text.
+        context.given = [name for name in context.given if name not in ("encoding", "separator")]
     names, time, value = context.read(_columns, "time", "value", like="lives")
     if names is None:
         log.warn(ONE_UNIT)
-    return _paths(np.full(len(time), "1") if names is None else names, time, value, np.ones(len(time), bool), log)
+    return _paths(np.full(len(time), "1") if names is None else names, time, value, np.ones(len(time), bool))
+
+
+def unmeasured(context: Context, paths: Sequence[WearPath], start: float) -> list[WearPath]:
+    """A group's units in service that have no reading. They wear too."""
+    known = {path.unit for path in paths}
+    return [
+        WearPath(name, np.zeros(1), np.array([start]), since=age, is_measured=False)
+        for name, age in _ages_now(context).items()
+        if name not in known
+    ]
+
+
+def _ages_now(context: Context) -> dict[str, float]:
+    """Version 1 of the method counted from the last reading."""
+    data = context.data
+    return data.ages_on_paths() if isinstance(data, GroupData) and context.method_version > 1 else {}
+
+
+def averaged(readings: Sequence[WearPath], log: Log) -> list[WearPath]:
+    """With one value for each age."""
+    paths = []
+    for path in readings:
+        times, which, counts = np.unique(path.time, return_inverse=True, return_counts=True)
+        paths.append(replace(path, time=times, value=np.bincount(which, path.value) / counts))
+    if repeats := sum(len(path.time) for path in readings) - sum(len(path.time) for path in paths):
+        log.warn(REPEATED(count=repeats))
+    return paths
+
+
+def has_true_repeats(readings: Sequence[WearPath]) -> bool:
+    """Whether two readings at one age differ. If none do, they may be copies, and would prove the gauge perfect."""
+    return any(((np.diff(path.time) == 0) & (np.diff(path.value) != 0)).any() for path in readings)
+
+
+def listed(paths: Sequence[WearPath]) -> list[dict[str, Any]]:
+    return [{"unit": path.unit, "time": path.time, "value": path.value} for path in paths]
+
+
+def some(cases: Sequence[Note | str]) -> Note:
+    """The first few of a list that may be very long."""
+    if len(cases) > _MOST_NAMED:
+        return phrase("{some:cases} and {more} more", some=cases[:_MOST_NAMED], more=len(cases) - _MOST_NAMED)
+    return phrase("{some:cases}", some=cases)
 
 
 def _columns(table: Table) -> tuple[Any, Floats, Floats]:
@@ -74,14 +131,9 @@ def _columns(table: Table) -> tuple[Any, Floats, Floats]:
     return table.text("unit"), time, value
 
 
-def _paths(names: Any, time: Floats, value: Floats, running: Any, log: Log) -> list[WearPath]:
+def _paths(names: Any, time: Floats, value: Floats, running: Any) -> list[WearPath]:
     rows: dict[str, list[int]] = {}
     for row, name in enumerate(names):
         rows.setdefault(str(name), []).append(row)
-    paths = []
-    for name, own in rows.items():
-        times, which, counts = np.unique(time[own], return_inverse=True, return_counts=True)
-        paths.append(WearPath(name, times, np.bincount(which, value[own]) / counts, bool(running[own].all())))
-    if repeats := len(time) - sum(len(path.time) for path in paths):
-        log.warn(REPEATED(count=repeats))
-    return paths
+    ordered = {name: np.array(own)[np.argsort(time[own], kind="stable")] for name, own in rows.items()}
+    return [WearPath(name, time[own], value[own], bool(running[own].all())) for name, own in ordered.items()]

@@ -32,6 +32,10 @@ class Wear(NamedTuple):
     """What the steps say against one steady drift."""
 
 
+def has_scatter(steps: Increments, distance: float) -> bool:
+    return bool(np.sqrt(steps.scatter / len(steps.owner) / (steps.drift * distance)) >= LEAST_NU)
+
+
 @dataclass(frozen=True, kw_only=True)
 class PathSamples(Samples):
     """Sets of paths with the same steps, each as its two sufficient statistics."""
@@ -105,8 +109,7 @@ class PathProblem(Problem):
 
     @property
     def tells_nu(self) -> bool:
-        steps = self.data.steps
-        return bool(np.sqrt(steps.scatter / len(steps.owner) / (steps.drift * self.data.distance)) >= LEAST_NU)
+        return has_scatter(self.data.steps, self.data.distance)
 
     @property
     def takes_general_nu(self) -> bool:

@@ -1,162 +1,192 @@
-"""From measured paths to a law, its indicators and each unit's residual life."""
+"""From measured paths to the answer: each unit's residual life and next measurement, and a new unit's life."""
 
-from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from dstu.plugin import Context, Estimand, Fit, GroupData, Indicator, InputError, Lives, Log, Model, Note, Study, phrase
+from dstu.plugin import Assessment, Conclusion, Context, GroupData, Log, Note, Study, blocking, listing, phrase
 
-from .checks import doubts
+from . import concluding
+from .asked import Asked
+from .deciding import Decision, decide
+from .findings import Findings
 from .options import DegradationOptions
-from .paths import Increments, WearPath, read_paths, steps_of
-from .problem import LivesOfPaths, PathProblem, Wear
-from .residuals import Residuals
+from .paths import WearPath, averaged, listed, read_paths, some, unmeasured
+from .residuals import Row, counted_from_now, proved, residual_listing
+from .schedule import Schedule
+from .start import NoApproachError, doubts_of_start, known_start
 
-# The columns of one table say nothing of another's, but both come from one office.
-_SHARED_READING = ("encoding", "separator", "decimal", "skip_bad_rows", "failed", "times")
-_OF_BOTH = (*_SHARED_READING, "column")
+_MOST_PROJECTED = 8
+_PROJECTED_POINTS = 17
 
-PATHS = Note(
-    "paths",
-    "Paths: {units}, with {steps} steps. They drift by {drift:rough} per {unit}, from {start} towards {limit:given}.",
-    formula="annex Б",
+BESIDE = Note("annex-b", "By annex Б alone, the lower bound would be {lower} for a new unit.")
+BESIDE_BOTH = Note(
+    "annex-b", "By annex Б alone, the lower bounds would be {own} for unit {name}, and {lower} for a new unit."
 )
-MONOTONE = Note("law-from-paths", "The law is {model}, since no path turns back.")
-TURNING = Note("law-from-paths", "The law is {model}, since some paths turn back.")
-COUNTED = Note("steps-as-failures", "For the bounds, each step counts as one failure.")
-JOINED = Note("lives-joined", "The likelihood also has {units} lives of other units, of which {failures} failed.")
-NU_ONLY = Note("nu-from-paths", "The paths give ν = {nu:rough}, within {low:lower} to {high:upper}; the lives give μ.")
-START = Note(
-    "start-estimated",
-    "No unit was measured at age 0. The drift puts a new unit at {start}, which is taken as exact. Give --start.",
-)
-STARTS_ELSEWHERE = Note("starts-differ", "--start is {start}, though new units measured {found} on average.")
-STARTS = Note(
-    "starts-differ", "New units start from {low} to {high}. The law is for one that starts at their mean, {start}."
-)
+TOO_FEW = Note("too-few-readings", "There is no residual life to give. {cause}")
 NO_SCATTER = Note(
-    "no-finite-mle", "The paths show no scatter, so they cannot tell ν. The prior ν is used instead.", severity="limits"
+    "too-few-readings",
+    "The readings are too few to show how wear scatters, so they bound nothing. Add measurements, or hold ν with --nu.",
+)
+REACHED = Note("limit-reached", "Units that have reached the limit: {count}.")
+UNMEASURED = Note(
+    "unit-not-measured",
+    "These units in service have no measurement, and are taken as new at age 0: {names}.",
+    severity="limits",
 )
 
 
 def degradation(context: Context, options: DegradationOptions) -> Study:
-    if options.lives is not None and not isinstance(context.data, GroupData):
-        # Either table may be the one that is text.
-        context.given = [name for name in context.given if name not in ("encoding", "separator")]
-    log, limit, paths = context.log, options.limit, read_paths(context)
-    steps, start = _steps(paths, options.start, limit, log)
-    settings = context.settings = context.settings.replace(model=_law(context, steps).key)
-    log.step(
-        PATHS(units=len(paths), steps=len(steps.owner), drift=steps.drift, unit=settings.unit, start=start, limit=limit)
+    readings, asked = read_paths(context, options), Asked.of(context, options)
+    try:
+        decision = decide(context, options, asked, readings)
+    except NoApproachError as error:
+        if not asked.is_groups_question:
+            raise
+        return _without_figures(context, options, asked, readings, TOO_FEW(cause=error.note))
+    if asked.is_groups_question and decision.findings.rests_on_catalogue:
+        return _without_figures(context, options, asked, readings, NO_SCATTER)
+    return _Answer(context, options, asked, readings, decision).study()
+
+
+def _without_figures(
+    context: Context, options: DegradationOptions, asked: Asked, readings: list[WearPath], why: Note
+) -> Study:
+    """A group has an answer even so, since a unit may be known to be beyond its limit."""
+    paths = averaged(readings, Log())
+    start = known_start(paths, options.start, options.limit)
+    conclusion = replace(
+        concluding.of_worst_unit(None, asked, context.settings.unit),
+        required=asked.requirement["least"] if asked.requirement else None,
+        breach=None if options.specimens else concluding.breach_of(readings, options.limit, start),
     )
-    checks, doubted = doubts(steps)
-    fit = _fit(context, options, Wear(steps, limit - start, doubts=doubted))
-    summary = context.summary(fit.assessment, phrase("A new unit"))
-    residuals = Residuals(paths, limit, limit - start, settings.gamma[0], options.horizon)
-    answers, checked = _for_one_unit(fit, residuals.estimands(), log)
-    rows = residuals.rows(answers, checked)
-    log.warn(*residuals.warnings(rows, fit.assessment.bounds, settings.unit))
-    return context.result(
-        [*summary.answer, *residuals.answer(rows, settings.unit)],
-        [residuals.listing(settings.unit, bool(checked)), summary.listing],
-        **summary.values | {"units": len(paths)},
-        increments=len(steps.owner),
-        limit=limit,
-        start=start,
-        drift=steps.drift,
-        variance=steps.scatter / len(steps.owner),
-        checks=checks,
-        gamma=settings.gamma[0],
-        horizon=options.horizon,
-        residual=rows,
-        paths=[{"unit": path.unit, "time": path.time, "value": path.value} for path in paths],
-    )
+    figures = {"unit": context.settings.unit, "units": len(paths), "limit": options.limit, "start": start}
+    return context.result([why], **figures, residual=[], projections=[], paths=listed(paths), conclusion=conclusion)
 
 
-def _fit(context: Context, options: DegradationOptions, wear: Wear) -> Fit:
-    log, settings = context.log, context.settings
-    if isinstance(context.data, GroupData):
-        context.ignore(*(name for name in context.reading if options.lives is None or name not in _OF_BOTH))
-    if options.lives is None:
-        context.ignore("plan", "failed", "times")
-        return _of_paths(context, wear)
-    reading = {name: value for name, value in context.reading.items() if name in _SHARED_READING}
-    reading = {} if isinstance(options.lives, Lives) else reading | {"column": context.dismissed}
-    part = context.part(options.lives, unit=settings.unit, **reading)
-    part.given = [name for name in part.given if name in context.given]
-    lives = part.lives().tied()
-    log.warn(*part.log.warnings)
-    if not options.nu_only:
-        log.step(JOINED(units=lives.units, failures=lives.failures))
-        return _of_paths(context, wear._replace(lives=lives, plan=context.plan_of(lives)))
-    paths = Fit(wear, settings.replace(no_check=True), kind=PathProblem)
-    if not paths.problem.is_free(name := paths.problem.parameters[1].name):
-        raise InputError("These paths give no ν, since it is held or they have no scatter. Assess the lives alone.")
-    nu = paths.bound([Estimand.mean_life(), Estimand.gamma_life(0.9)]).figures.parameters[name]
-    if nu.estimate is None or nu.lower is None or nu.upper is None:
-        raise InputError("These paths are too few to bound ν. Leave out --nu-only, to join them with the lives.")
-    log.step(NU_ONLY(nu=nu.estimate, low=nu.lower, high=nu.upper))
-    log.warn(*paths.warnings)
-    return context.fit(lives, settings.replace(nu=nu.estimate, nu_range=(nu.lower, nu.upper)), kind=LivesOfPaths)
+class _Answer:
+    def __init__(
+        self, context: Context, options: DegradationOptions, asked: Asked, readings: list[WearPath], decision: Decision
+    ) -> None:
+        self._context, self._options, self._asked = context, options, asked
+        self._readings, self._decision, self._found = readings, decision, decision.findings
+        self._measured = paths = averaged(readings, Log())
+        self._unit, self._start = context.settings.unit, decision.findings.figures["start"]
+        group = context.data if isinstance(context.data, GroupData) else None
+        self._as_of = group.date_after(0) if group else None
+        self._schedule = None if options.specimens else Schedule(options, group, self._unit)
+        self._unmeasured = unmeasured(context, paths, decision.annex_b.figures["start"])
+        self._paths = {path.unit: path for path in [*paths, *self._unmeasured]}
+        rows = map(self._row, self._found.rows.values())
+        # Of those with no life left to prove, the nearest to the limit, or the furthest beyond it, is the worst.
+        self._rows = sorted(rows, key=lambda row: (proved(row, asked.figure), not row["reached"], self._to_go(row)))
 
-
-def _of_paths(context: Context, wear: Wear) -> Fit:
-    fit = context.fit(wear, kind=PathProblem)
-    name, settings = fit.problem.parameters[1].name, context.settings
-    if fit.problem.is_free(name):
-        context.log.step(COUNTED)
-    elif not fit.problem.tells_nu and settings.nu is None and name not in (settings.fix or ()):
-        context.log.warn(NO_SCATTER)
-    return fit
-
-
-def _steps(paths: list[WearPath], start: float | None, limit: float, log: Log) -> tuple[Increments, float]:
-    """The steps, and the value of a new unit."""
-    steps = steps_of(paths if start is None else [path.from_new(start) for path in paths])
-    if not len(steps.owner):
-        raise InputError("No unit was measured at two ages. Add measurements, or give a new unit's value as --start.")
-    new = np.array([path.value[0] for path in paths if path.time[0] == 0])
-    if start is None and len(new):
-        start = float(new.mean()) if np.ptp(new) else float(new[0])
-        if np.ptp(new) > 0.1 * abs(limit - start):
-            log.warn(STARTS(low=new.min(), high=new.max(), start=start))
-    elif start is None:
-        start = float(np.mean([path.value[0] - steps.drift * path.time[0] for path in paths]))
-        log.warn(START(start=start))
-    elif len(new) and abs(new.mean() - start) > 0.1 * abs(limit - start):
-        log.warn(STARTS_ELSEWHERE(start=start, found=new.mean()))
-    if not 1e-100 < abs(limit - start) < 1e100 or steps.drift * (limit - start) <= 0:
-        raise InputError(
-            "The paths start at {start:g} and drift by {drift:.3g} per unit of time, so they do not approach the "
-            "limit {limit:g}. Check --limit and --start.",
-            start=start,
-            drift=steps.drift,
-            limit=limit,
+    def study(self) -> Study:
+        context, asked, found = self._context, self._asked, self._found
+        self._log()
+        summary = context.summary(replace(found.new_unit, verdict=None), phrase("A new unit"))
+        worst = concluding.of_worst_unit(self._worst, asked, self._unit)
+        new = concluding.of_new_unit(found.new_unit, asked)
+        conclusion = self._concluded(worst if asked.of_each_unit else new)
+        figures = summary.values | found.figures
+        figures["checks"] |= {"simple_model": self._decision.p_value}
+        figures["verdict"] = concluding.as_verdict(conclusion, asked, blocking(context.log.warnings))
+        table = summary.listing
+        if self._decision.why:
+            figures["summary"], table = _beside(figures["summary"], table, self._decision.annex_b.new_unit)
+        return context.result(
+            self._sentences(worst, new),
+            [residual_listing(self._rows, asked, self._unit, self._as_of), table],
+            **figures | {"units": len(self._measured)},
+            limit=self._options.limit,
+            gamma=asked.gamma,
+            horizon=asked.horizon,
+            measure_after=self._schedule and self._schedule.share,
+            residual=self._rows,
+            annex_b=_kept(self._decision.annex_b) if self._decision.why else None,
+            paths=listed(self._measured),
+            projections=self._projections(),
+            conclusion=conclusion,
         )
-    return steps, start
+
+    @property
+    def _worst(self) -> Row | None:
+        return self._rows[0] if self._rows else None
+
+    def _to_go(self, row: Row) -> float:
+        return float((self._options.limit - row["level"]) / (self._options.limit - self._start))
+
+    def _row(self, row: Row) -> Row:
+        path = self._paths[row["unit"]]
+        beside = {"annex_b_lower": proved(self._decision.annex_b.rows[path.unit])} if self._decision.why else {}
+        return counted_from_now(row | beside, path) | (self._schedule.of(row, path) if self._schedule else {})
+
+    def _log(self) -> None:
+        context, options, log = self._context, self._options, self._context.log
+        log.steps += self._found.log.steps
+        log.warn(*doubts_of_start(self._measured, options.start, self._start, options.limit, not self._decision.why))
+        log.warn(*self._found.log.warnings)
+        if self._unmeasured:
+            log.warn(UNMEASURED(names=some([path.unit for path in self._unmeasured])))
+        if self._schedule:
+            log.steps += self._schedule.steps(self._asked.gamma)
+        else:
+            context.ignore("measure_after", "measure_within")
+
+    def _concluded(self, lead: Conclusion) -> Conclusion:
+        start = self._decision.annex_b.figures["start"]
+        breach = None if self._options.specimens else concluding.breach_of(self._readings, self._options.limit, start)
+        return replace(lead, bound=lead.bound if self._found.holds_level else None, breach=breach)
+
+    def _sentences(self, worst: Conclusion, new: Conclusion) -> list[Note]:
+        confidence = self._found.new_unit.confidence
+        of_new = [concluding.new_unit_in_words(new, confidence)]
+        if self._schedule is None:
+            reached = sum(row["reached"] for row in self._rows)
+            return [*of_new, *self._of_the_model(), *[REACHED(count=reached)] * bool(reached)]
+        of_worst = concluding.worst_in_words(worst, self._worst, confidence, self._as_of)
+        both = [*of_worst, *of_new] if self._asked.of_each_unit else [*of_new, *of_worst]
+        return [*both, *self._of_the_model(), *self._schedule.answer(self._rows)]
+
+    def _of_the_model(self) -> list[Note]:
+        if (why := self._decision.why) is None:
+            return []
+        new, row = concluding.of_new_unit(self._decision.annex_b.new_unit, self._asked), self._worst
+        if row is None or row["reached"] or self._schedule is None or self._asked.figure != "gamma_life":
+            return [why, BESIDE(lower=new.said(new.bound))]
+        own = concluding.of_worst_unit(row, self._asked, self._unit).said(row["annex_b_lower"])
+        return [why, BESIDE_BOTH(own=own, name=row["unit"], lower=new.said(new.bound))]
+
+    def _projections(self) -> list[dict[str, Any]]:
+        """The worst units' true values to come, until a little after each is expected at the limit."""
+        paths = [self._paths[row["unit"]] for row in self._rows if not row["reached"]][:_MOST_PROJECTED]
+        if not paths:
+            return []
+        # Some may never get there.
+        longest = 3 * max(path.time[-1] + path.since for path in self._paths.values())
+        lives = [self._found.rows[path.unit]["mean_life"] for path in paths]
+        spans = [longest if life is None else min(1.4 * life, longest) for life in lives]
+        times = np.outer(spans, np.linspace(0, 1, _PROJECTED_POINTS) ** 2)
+        expected, *edges = self._found.project(paths, times)
+        columns = zip(paths, times, expected, np.minimum(*edges), np.maximum(*edges), strict=True)
+        return [
+            {"unit": path.unit, "time": path.time[-1] + time, "value": value, "lower": lower, "upper": upper}
+            for path, time, value, lower, upper in columns
+        ]
 
 
-def _law(context: Context, steps: Increments) -> Model:
-    laws: dict[str, Model] = {law.paths: law for law in reversed(context.installed("model")) if law.paths}
-    if context.settings.model:
-        if (law := context.law()).paths is None:
-            keys = " or ".join(sorted(each.key for each in laws.values()))
-            raise InputError(
-                "The law {key} is not that of a path to a limit. Give --model {keys}.", key=law.key, keys=keys
-            )
-        return law
-    monotone = bool(np.all(steps.change * steps.drift >= 0))
-    law = laws["monotone" if monotone else "any"]
-    context.log.step((MONOTONE if monotone else TURNING)(model=law.key))
-    return law
+def _kept(annex_b: Findings) -> dict[str, Any]:
+    whole = annex_b.new_unit.to_dict()
+    kept = {key: whole[key] for key in ("model", "bounds", "parameters", "indicators", "cross_check", "log_likelihood")}
+    return kept | {key: annex_b.figures[key] for key in ("start", "drift", "variance")}
 
 
-def _for_one_unit(fit: Fit, estimands: list[Estimand], log: Log) -> tuple[Sequence[Indicator], Sequence[Indicator]]:
-    """The answers, and any cross-check's. A measured unit stands alone, whatever `--series` says of a new one."""
-    if not estimands:
-        return [], []
-    alone = Fit(fit.problem.data, fit.settings.replace(series=None), kind=type(fit.problem))
-    bounded = alone.bound(estimands)
-    # Those about the figures themselves would speak of ages from new.
-    log.warn(*bounded.of_method)
-    return bounded.figures.indicators, bounded.cross_check.indicators if bounded.cross_check else []
+def _beside(rows: list[Row], table: dict[str, Any], annex_b: Assessment) -> tuple[list[Row], dict[str, Any]]:
+    """A new unit's table, with annex Б's lower bounds in a last column."""
+    simple = [annex_b.defensible(place) for place in range(len(annex_b.indicators))]
+    cells = [{"annex_b_lower": replace(each, unit="").said(each.lower, "down")} for each in simple]
+    cells += [{"annex_b_lower": Note("", "{value:lower}")(value=each.lower)} for each in annex_b.parameters.values()]
+    column = listing("", phrase("A new unit"), annex_b_lower=(phrase("annex Б lower"), ""))["columns"]
+    rows = [row | cell for row, cell in zip(rows, cells, strict=True)]
+    return rows, table | {"columns": [*table["columns"], *column]}
