@@ -173,7 +173,7 @@ def test_a_forecast_can_rely_on_any_law(examples):
     assessed = dstu.assess(examples / "motors.csv", equipment="motor", gamma=0.99)
     assert spanning["units"][0]["gamma_residual_life_lower"] == pytest.approx(assessed.any_law.indicators[1].lower)
     assert own.has_warning("rests-on-the-law")
-    assert f"Under any law, that bound is {figure(assessed, assessed.any_law)}" in own.headline
+    assert f"Under any of the usual laws, that bound is {figure(assessed, assessed.any_law)}" in own.headline
     # New units hardly ever fail so soon under DN, but may under the constant hazard.
     assert (own["failures"]["spares"], spanning["failures"]["spares"]) == (0, 1)
 
@@ -249,6 +249,20 @@ def test_a_vanishingly_small_bound_is_said_in_words():
 
 def test_an_any_law_bound_far_beyond_the_ages_seen_says_so(examples):
     near, far = (dstu.assess(examples / "check-valves.csv", nu=0.5, at=age) for age in (1e5, 1e6))
-    assert near.any_law_decides and not near.has_warning("extrapolation")
+    assert (near.any_law_decides, near.has_warning("extrapolation")) == (True, False)
     (said,) = [each for each in far.warnings if each.code == "extrapolation"]
     assert "the shapes of the usual laws" in said.message
+
+
+def test_a_forecast_gives_one_answer_when_the_law_fits_badly(examples):
+    study = dstu.forecast(examples / "check-valves.csv", nu=0.5, horizon=8760)
+    relied = dstu.forecast(examples / "check-valves.csv", nu=0.5, rely_on="any-law")
+    assert (study.headline.count("With 90% confidence"), "Spares" in study.headline) == (1, False)
+    assert study.answer[0].values["claim"]["values"]["lower"] > 0
+    assert relied.answer[0].values["lower"] <= study.answer[0].values["claim"]["values"]["lower"]
+
+
+def test_a_forecast_says_that_it_rests_on_an_estimated_nu():
+    study = dstu.forecast(SEVENTH, equipment="valve", age=0)
+    assessed = dstu.assess(SEVENTH, equipment="valve")
+    assert f"the lower bound of 90% residual life is {figure(assessed, assessed.under_nu_range)}" in study.headline

@@ -26,35 +26,25 @@ from dstu.plugin import (
 
 from .._prediction.counts import Period
 from .._prediction.failures import failures_ahead, horizon_of
-from .._prediction.residual_life import gamma_residual_life, mean_residual_life
 from .._repairs.estimands import at_virtual_age
 from .._repairs.history import Ages, History, Repair
 from .._repairs.overhaul import best_overhaul
 from .._repairs.problem import PartialRepairProblem, RepairProblem
 from . import repairs
+from .leading import claim, doubt_nu, doubt_the_law, is_useful, without_the_law
 from .options import ForecastOptions
 from .replacement import best_replacement
 
 MOST_AGES = 33
 
-WORST = Note(
-    "residual-life",
-    "With {confidence:percent} confidence, the worst unit (age {age} {unit}) has a {gamma:percent} chance or better "
-    "of lasting {lower:lower} {unit} more.",
-)
-ANY_LAW = Note("any-law-residual-life", "Under any law, that bound is {lower:lower} {unit}.")
-WITHOUT_THE_LAW = Note(
-    "poor-fit",
-    "The law {model} fits these data badly. Without it, with {confidence:percent} confidence, a unit of age {age} "
-    "{unit} has a {gamma:percent} chance or better of lasting {lower:lower} {unit} more. Do not rely on the figures "
-    "that follow: give --rely-on any-law for ones that stand.",
-    severity="blocks",
-)
 ONE_LAW = Note("one-law-only", "The replacement age is that of the law {model} alone.", severity="limits")
 NO_LAW_TO_REPLACE_BY = Note("no-replacement-estimate", "No law fits these data, so there is no best replacement age.")
 INSPECTION = Note(
     "inspection-interval",
     "To keep each unit's chance of lasting at {keep:percent} or more, inspect within {interval:lower} {unit}.",
+)
+NO_INTERVAL = Note(
+    "inspection-interval", "No interval between inspections is proved to keep each unit's chance at {keep:percent}."
 )
 REPLACE = Note(
     "replacement-age",
@@ -71,6 +61,7 @@ BY_LIKELIHOOD = Note("replacement-basis", "The replacement age is for the best-f
 LOWEST = Note(
     "lowest-bound", "Each lower bound is the lowest of these: {methods}. It is one-sided, at {confidence:percent}."
 )
+ONE_METHOD = Note("lowest-bound", "The bounds are {methods}. Each is one-sided, at {confidence:percent}.")
 ONE_GAMMA = Note("option-ignored", "Only the first --gamma, {gamma:percent}, has an effect here.", severity="limits")
 INTERPOLATED = Note("ages-interpolated", "Figures were computed at {count} ages, and interpolated between them.")
 NO_ESTIMATE = Note("no-replacement-estimate", "With no failure there is no estimate, and so no best replacement age.")
@@ -109,10 +100,10 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
     log.warn(*bounded.warnings)
     used = [bounded.relied_on] if bounded.relied_on else [bounded.figures, bounded.cross_check]
     methods = [each.bounds for each in used if each]
-    log.step(LOWEST(methods=methods, confidence=fit.settings.confidence))
+    log.step((LOWEST if methods[1:] else ONE_METHOD)(methods=methods, confidence=fit.settings.confidence))
     columns: dict[str, Callable[[float], Estimand]] = {
-        "mean_residual_life": mean_residual_life,
-        "gamma_residual_life": partial(gamma_residual_life, gamma=gamma),
+        "mean_residual_life": Estimand.mean_residual_life,
+        "gamma_residual_life": partial(Estimand.gamma_residual_life, gamma=gamma),
     }
     columns |= {"reliability": partial(Estimand.interval_reliability, duration=ahead)} if ahead else {}
     units: list[dict[str, Any]] = [{"tag": each.tag, "age": each.age, "count": each.units} for each in running]
@@ -123,12 +114,11 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
     settings = fit.settings
     about = {"model": fit.problem.model.key, "unit": settings.unit, "confidence": settings.confidence, "gamma": gamma}
     worst = min(units, key=lambda row: row["gamma_residual_life_lower"])
-    answer = [WORST(**about, age=worst["age"], lower=worst["gamma_residual_life_lower"])]
-    lower = worst["gamma_residual_life_lower"]
-    stands = _doubt_the_law(fit, gamma_residual_life(worst["age"], gamma), lower, answer, log)
-    if fit.blocked and stands is not None:
-        answer.insert(0, WITHOUT_THE_LAW(**about, age=worst["age"], lower=stands))
-    elif ahead and not any(note.code == "rests-on-the-law" for note in log.warnings):
+    lead, lower = Estimand.gamma_residual_life(worst["age"], gamma), worst["gamma_residual_life_lower"]
+    answer = [claim(about, worst["age"], lower)]
+    stands = doubt_the_law(fit, lead, lower, answer, log)
+    doubt_nu(fit, lead, answer, log)
+    if ahead and not fit.blocked and not any(note.code == "rests-on-the-law" for note in log.warnings):
         chance = Estimand.interval_reliability(units[0]["age"], ahead)
         log.warn(*fit.under_any_law(chance, units[0]["reliability_lower"])[1])
     period = Period(ages, np.array([each.units for each in running]), ahead or 0, not options.no_renewal, None, repair)
@@ -144,16 +134,9 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
     }
     if repair is not None:
         decided["repair"] = "minimal" if history is None else history.kind
+    if fit.blocked and stands is not None:
+        answer = [without_the_law(about, worst["age"], stands)]
     return context.result(answer, [_layout(about, ahead, running)], **about, horizon=ahead, **decided, units=units)
-
-
-def _doubt_the_law(fit: Fit, estimand: Estimand, lower: float, answer: list[Note], log: Log) -> float | None:
-    """Gives the last sentence's figure under any law too, where the law fits badly or the figure rests on it."""
-    found, warnings = fit.under_any_law(estimand, lower)
-    log.warn(*warnings)
-    if found is not None and warnings and not fit.blocked:
-        answer.append(ANY_LAW(lower=found, unit=fit.settings.unit))
-    return found
 
 
 def _running(data: Any, lives: Data, ages: Sequence[float] | None, history: History | None) -> list[Running]:
@@ -194,10 +177,11 @@ def _at_ages(
 
 
 def _inspection(fit: Fit, ages: Floats, both: Ages, chance: float, answer: list[Note], log: Log) -> dict[str, Any]:
-    intervals = _at_ages(fit, partial(gamma_residual_life, gamma=chance), ages, both, log)[1]
+    intervals = _at_ages(fit, partial(Estimand.gamma_residual_life, gamma=chance), ages, both, log)[1]
     interval, age = min(zip(intervals, ages.tolist(), strict=True))
-    answer.append(INSPECTION(keep=chance, interval=interval, unit=fit.settings.unit))
-    _doubt_the_law(fit, gamma_residual_life(age, chance), interval, answer, log)
+    said = INSPECTION if is_useful(interval, age) else NO_INTERVAL
+    answer.append(said(keep=chance, interval=interval, unit=fit.settings.unit))
+    doubt_the_law(fit, Estimand.gamma_residual_life(age, chance), interval, answer, log)
     return {"keep": chance, "interval": interval}
 
 

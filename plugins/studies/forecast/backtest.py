@@ -1,6 +1,7 @@
 """Forecasts each trial from its own past, and says how often the limits held."""
 
 import math
+from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
@@ -28,10 +29,17 @@ OUTCOMES = {
     ),
     "consistent": Note(
         "backtest-outcome",
-        "That is no worse than chance allows, and shows that it holds at least {least:.0%} of the time.",
+        "That is no worse than chance allows, and shows with 95% confidence that it holds at least {least:.0%} of the "
+        "time.",
     ),
 }
 TOTALS = Note("backtest-totals", "Failures in all trials: {seen} seen, and about {expected:rough2} expected.")
+TOTALS_APART = Note(
+    "backtest-totals",
+    "Failures in the {count} trials that do not overlap: {seen} seen, and about {expected:rough2} expected.",
+)
+TOO_LOW = Note("backtest-totals-differ", "That is more than all their upper limits together, which come to {upper}.")
+TOO_HIGH = Note("backtest-totals-differ", "That is fewer than all their lower limits together, which come to {lower}.")
 FELL_SHORT = Note(
     "backtest-fell-short",
     "The upper limit was exceeded in {missed} of {count} separate trials, where {confidence:percent} allows about "
@@ -85,21 +93,29 @@ def backtest(context: Context, options: BacktestOptions) -> Study:
     log.step(EXPOSED)
     if skipped:
         log.warn(SKIPPED(count=len(skipped), total=len(trials), reason=skipped[0]["reason"]))
-    apart = [rows[place]["held"] for place in places_apart(made)]
+    apart = [rows[place] for place in places_apart(made)]
     if len(apart) < len(rows):
         log.warn(OVERLAP(count=len(apart)))
     about = {"model": law.key, "unit": settings.unit, "confidence": settings.confidence, "horizon": options.horizon}
-    kept, judged = sum(row["held"] for row in rows), _judged(apart, settings.confidence, log)
-    totals = {key: sum(row[key] for row in rows) for key in ("seen", "expected")}
+    kept, judged = sum(row["held"] for row in rows), _judged([row["held"] for row in apart], settings.confidence, log)
+    totals = {key: sum(row[key] for row in apart) for key in ("seen", "expected")}
     shares = {"held": kept / len(rows), "lower_held": sum(row["seen"] >= row["lower"] for row in rows) / len(rows)}
     answer = [
         HELD(**about, kept=kept, count=len(rows), held=100 * kept // len(rows) / 100),
         OUTCOMES[judged["outcome"]](least=math.floor(100 * judged["held_at_least"]) / 100),
-        TOTALS(**totals),
+        *_totals_said(apart, overlap=len(apart) < len(rows)),
     ]
     figures = {**about, "by": options.by, "repair": history and history.kind, **shares, **judged, **totals}
     tables = {"trials": rows, "ages": _by_age(rows) if options.by else [], "skipped": skipped}
     return context.result(answer, _layout(rows, options.by), **figures, **tables)
+
+
+def _totals_said(apart: list[dict[str, Any]], overlap: bool) -> Iterator[Note]:
+    """A few large misses, or forecasts that are all far too high, do not show in the share that held."""
+    sums = {key: sum(row[key] for row in apart) for key in ("seen", "expected", "lower", "upper")}
+    yield (TOTALS_APART if overlap else TOTALS)(count=len(apart), **sums)
+    if not sums["lower"] <= sums["seen"] <= sums["upper"]:
+        yield (TOO_LOW if sums["seen"] > sums["upper"] else TOO_HIGH)(**sums)
 
 
 def _scored(split: Split, settings: Settings, keeps_ages: bool, kind: str | None) -> tuple[dict[str, Any], Fit]:

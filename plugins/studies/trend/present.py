@@ -8,7 +8,6 @@ import numpy as np
 
 from dstu.plugin import Conclusion, Estimand, Fit, Floats, Ints, Log, Note, Side, phrase, rows_of
 
-from .._prediction.residual_life import mean_residual_life
 from .._repairs.estimands import at_virtual_age, one_over_rate, youngest
 from .._repairs.problem import RepairProblem
 from .options import Requirement
@@ -54,7 +53,7 @@ def unit_rows(fit: Fit, problem: RepairProblem, log: Log) -> list[dict[str, Any]
     tags, ages, _ = problem.data.in_service
     rates = _rates(fit, problem)
     _, times = _each_unit(fit, problem, lambda row: one_over_rate(problem, ages.take(np.array([row]))), log)
-    lives, lowers = _each_unit(fit, problem, partial(_of_unit, problem, mean_residual_life), log)
+    lives, lowers = _each_unit(fit, problem, partial(_of_unit, problem, Estimand.mean_residual_life), log)
     if np.isnan(times).any():
         log.step(SOME_BOUNDED)
     columns = {"tag": tags, "age": ages.at(problem.likely_q.value), "rate": rates, "rate_upper": 1 / times}
