@@ -1,8 +1,9 @@
-"""The whole job on a made-up plant: import, assess, import the next inspection, reassess, see the history."""
+"""The whole job on a made-up plant: import, assess, reassess after an inspection, and ask each kind of question."""
 
 import os
+import tomllib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,7 +13,9 @@ from dstu.api import record as api
 from dstu.messages.errors import InputError
 from dstu.messages.language import language
 from dstu.messages.notes import phrase
-from dstu.record.results.history import history_text
+from dstu.messages.text import paragraph
+from dstu.record.results.listing import status_text
+from dstu.record.results.staleness import Standing
 from dstu.record.results.stored import StoredAssessment
 
 _PLANT, _GROUP = "Made-up plant", "check-valves"
@@ -27,6 +30,8 @@ class Demo:
     """Where the record was kept, if it was."""
     shown: list[tuple[str, Printed]]
     history: list[StoredAssessment]
+    """That of the valves."""
+    status: list[Standing] = field(default_factory=list)
 
     @property
     def steps(self) -> list[tuple[str, str]]:
@@ -39,6 +44,7 @@ class Demo:
             "db": self.db,
             "steps": [{"command": command, "output": output} for command, output in self.steps],
             "history": [assessment.to_dict() for assessment in self.history],
+            "status": [standing.to_dict() for standing in self.status],
         }
 
     def __str__(self) -> str:
@@ -47,9 +53,9 @@ class Demo:
             if self.db is None
             else phrase('The record is kept. Try: dstu lives {group} --db "{db}"', group=_GROUP, db=self.db)
         )
-        steps = [f"$ {command}\n{output}" for command, output in self.steps]
+        steps = "".join(f"$ {command}\n" + (f"{output}\n\n" if output else "") for command, output in self.steps)
         opening = phrase("This plant and all its data are made up. Its files are in {folder}", folder=str(_folder()))
-        return "\n\n".join([opening.message, *steps, ending.message])
+        return f"{opening.message}\n\n{steps}{ending.message}"
 
 
 def demo(db: str | os.PathLike[str] | None = None) -> Demo:
@@ -83,23 +89,31 @@ def _folder() -> Path:
     return Path(str(files("dstu_examples") / "plant"))
 
 
-def _run(path: Path) -> tuple[list[tuple[str, Printed]], list[StoredAssessment]]:
+def _run(path: Path) -> tuple[list[tuple[str, Printed]], list[StoredAssessment], list[Standing]]:
     record = api.init(path, plant=_PLANT, author="demo")
-    steps: list[tuple[str, Printed]] = [
-        (f'dstu init --plant "{_PLANT}"', lambda: phrase("The record is started.").message)
-    ]
+    steps: list[tuple[str, Printed]] = [(f'dstu init --plant "{_PLANT}"', str)]
 
     def import_files(*names: str, through: str) -> None:
         reports = record.import_files([_folder() / name for name in names], through=through)
         steps.append((f"dstu import {' '.join(names)} --through {through}", lambda: "\n".join(map(str, reports))))
 
+    def set_group(name: str, **options: Any) -> None:
+        steps.append((f"dstu group set {name} {record.set_group(name, **options).options}", str))
+
+    def reassess(name: str) -> None:
+        (stored,) = record.reassess(name)
+        steps.append((f"dstu reassess {name}", lambda: paragraph(f"{stored.result.headline} …")))
+
     import_files("objects.csv", "events-2023.csv", through="2024-01-01")
-    group = record.set_group(_GROUP, where="type=check-valve", equipment="valve")
-    steps.append((f"dstu group set {_GROUP} {group.options}", group.__str__))
-    first = record.reassess(_GROUP)[0]
-    steps.append((f"dstu reassess {_GROUP}", lambda: f"{first.result.headline}\n…"))
+    set_group(_GROUP, where="type=check-valve", equipment="valve")
+    reassess(_GROUP)
     import_files("inspection-2024.csv", through="2024-10-01")
-    steps.append((f"dstu reassess {_GROUP}", record.reassess(_GROUP)[0].__str__))
-    history = record.history(_GROUP)
-    steps.append((f"dstu history {_GROUP}", lambda: history_text(_GROUP, history)))
-    return steps, history
+    reassess(_GROUP)
+    import_files("machines.csv", "machines-log.csv", through="2024-10-01")
+    # Which questions there are depends on the plugins, so the plant's own file names them.
+    for name, options in tomllib.loads((_folder() / "groups.toml").read_text(encoding="utf-8")).items():
+        set_group(name, **options)
+        reassess(name)
+    status = record.status()
+    steps.append(("dstu status", lambda: status_text(status)))
+    return steps, record.history(_GROUP), status

@@ -19,7 +19,7 @@ from dstu.cli.options import (
     output_option,
     plugin_option,
 )
-from dstu.cli.output import emit, emit_rows, save, warn
+from dstu.cli.output import emit, save, warn
 from dstu.core.question import Shared
 from dstu.messages.notes import phrase
 from dstu.studies.declaration import Sharing
@@ -27,7 +27,6 @@ from dstu.tables.options import OF_LOGS, ReadOptions
 
 if TYPE_CHECKING:
     from dstu.record.results.reassessment import Reassessed
-    from dstu.record.results.stored import StoredAssessment
 
 
 @click.command(epilog=example('dstu init --plant "Unit 1"'))
@@ -137,7 +136,7 @@ def _emit_assessments(as_json: bool, assessments: "Reassessed") -> None:
 @json_option
 def history(name: str, db: str | None, as_json: bool) -> None:
     """List a group's assessments in order."""
-    from dstu.record.results.history import history_text
+    from dstu.record.results.listing import history_text
 
     assessments = dstu.open(db).history(name)
     emit(as_json, [each.to_dict() for each in assessments], history_text(name, assessments))
@@ -164,20 +163,13 @@ def show(number: int, steps: bool, output: str | None, db: str | None, as_json: 
 @json_option
 def status(names: tuple[str, ...], db: str | None, as_json: bool) -> None:
     """Give each group's current assessment, and what undercuts it."""
+    from dstu.record.results.listing import status_text
+
     standings = dstu.open(db).status(*names)
-    rows = [each.to_dict() for each in standings]
-    shown = [
-        row | {"state": each.state} | (_in_words(each.assessment) if each.assessment else {})
-        for row, each in zip(rows, standings, strict=True)
-    ]
-    emit_rows(as_json, rows, "group assessment as_of answer verdict mark state", shown)
-
-
-def _in_words(stored: "StoredAssessment") -> dict[str, str | None]:
-    return {
-        "answer": stored.answer_at_confidence.message,
-        "verdict": stored.verdict and stored.verdict_in_words.message,
-    }
+    if as_json:
+        emit(True, [each.to_dict() for each in standings], "")
+    else:
+        emit(False, None, status_text(standings))
 
 
 @click.command(epilog=example("dstu diff 1 2"))

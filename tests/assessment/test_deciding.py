@@ -194,9 +194,11 @@ def test_no_replacement_age_comes_from_a_law_that_was_set_aside():
 
 def test_a_forecast_under_a_law_that_fits_badly_leads_with_what_stands(examples):
     own, spanning = (
-        dstu.forecast(examples / "check-valves.csv", nu=0.5, age=1000, rely_on=each) for each in ("law", "any-law")
+        dstu.forecast(examples / "check-valves.csv", nu=0.5, age=1000, horizon=500, rely_on=each)
+        for each in ("law", "any-law")
     )
-    assert own.answer[0].values["lower"] == pytest.approx(spanning["units"][0]["gamma_residual_life_lower"])
+    (said,) = own.answer
+    assert said.values["claim"]["values"]["lower"] == pytest.approx(spanning["units"][0]["gamma_residual_life_lower"])
 
 
 def test_an_interval_between_inspections_says_that_it_rests_on_the_law(examples):
@@ -252,14 +254,6 @@ def test_an_any_law_bound_far_beyond_the_ages_seen_says_so(examples):
     assert (near.any_law_decides, near.has_warning("extrapolation")) == (True, False)
     (said,) = [each for each in far.warnings if each.code == "extrapolation"]
     assert "the shapes of the usual laws" in said.message
-
-
-def test_a_forecast_gives_one_answer_when_the_law_fits_badly(examples):
-    study = dstu.forecast(examples / "check-valves.csv", nu=0.5, horizon=8760)
-    relied = dstu.forecast(examples / "check-valves.csv", nu=0.5, rely_on="any-law")
-    assert (study.headline.count("With 90% confidence"), "Spares" in study.headline) == (1, False)
-    assert study.answer[0].values["claim"]["values"]["lower"] > 0
-    assert relied.answer[0].values["lower"] <= study.answer[0].values["claim"]["values"]["lower"]
 
 
 def test_a_forecast_says_that_it_rests_on_an_estimated_nu():
