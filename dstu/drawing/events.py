@@ -29,8 +29,8 @@ _KINDS = {
     "measurement": (phrase("measurement"), _SEEN),
     "outage-start": (phrase("start of outage"), style.HOLLOW | {"marker": ">"}),
     "outage-end": (phrase("end of outage"), style.HOLLOW | {"marker": "<"}),
-    "unwatched-start": (phrase("start of a gap in the log"), style.HOLLOW | {"marker": ">"}),
-    "unwatched-end": (phrase("end of a gap in the log"), style.HOLLOW | {"marker": "<"}),
+    "unwatched-start": (phrase("start of gap"), style.HOLLOW | {"marker": ">"}),
+    "unwatched-end": (phrase("end of gap"), style.HOLLOW | {"marker": "<"}),
     "reading": (phrase("meter reading"), _SEEN),
     "meter-change": (phrase("change of meter"), style.HOLLOW),
 }

@@ -53,7 +53,7 @@ def test_dates_beyond_what_was_watched(valves, csv):
 
 
 def test_near_misses_in_a_register(valves, csv):
-    (report,) = valves.import_files(csv("tag,type,commissioned,decommissioned", "X,Valve,2010-01-01,2011-01-01"))
+    (report,) = valves.import_files(csv("tag,type,commissioned,removal date", "X,Valve,2010-01-01,2011-01-01"))
     assert codes(report) == ["near-miss-column"]
     assert codes(valves.set_group("valves")) == ["near-miss-where"]
 

@@ -80,6 +80,22 @@ def test_a_column_that_holds_something_else_is_not_read(valves, csv):
     assert [(row["cost"], row["count"]) for row in valves.events("X")] == [(None, None)]
 
 
+def test_another_spelling_of_a_serial_number_is_pointed_out(record, csv):
+    record.import_files(csv(f"{REGISTER},serial", "A,pump,2010-01-01,0701", "B,pump,2010-01-01,AK-5"))
+    log = {"tag": "A", "date": ["2011-01-01", "2012-01-01"], "kind": ["removal", "replacement"], "serial": [None, 701]}
+    reports = (
+        *record.import_files(pd.DataFrame(log)),
+        record.record("B", "replacement", date="2013-01-01", serial="ак-5"),
+    )
+    record.set_group("pumps", where="type=pump", follow="serial")
+    said = [note.english for each in (*reports, record.lives("pumps", as_of="2013-02-01")) for note in each.warnings]
+    assert [each.partition("Cases ")[2] for each in said] == [
+        "(1): 0701 / 701.",
+        "(1): AK-5 / ак-5.",
+        "(2): 0701 / 701; AK-5 / ак-5.",
+    ]
+
+
 def test_later_exports_and_corrections_merge(valves, csv):
     heading = "id,tag,date,kind,count,cost"
     valves.import_files(csv(heading, "new,V-3,2018-01-01,demand,5,10"))

@@ -12,6 +12,7 @@ from sqlalchemy import select
 from dstu.messages.notes import Note, phrase
 from dstu.numerics.arrays import Ints
 from dstu.record.facts.kinds import FAILURES, Event, is_after_retirement
+from dstu.record.facts.serials import every_serial, look_alikes
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.versions import Histories
 from dstu.record.importing.matching import Matches
@@ -114,6 +115,8 @@ def row_warnings(sheet: Sheet, added: Ints, register: Register, through: Moment 
     tomorrow = horizon()
     if through is not None and through > tomorrow:
         yield FUTURE_THROUGH(through=through)
+    if serials := set(sheet.columns["serial"][added].tolist()) - {None}:
+        yield from look_alikes(serials, every_serial(register.snapshot))
     if sheet.holds == "objects":
         yield from tag_doubts.doubts(sheet.columns["tag"][added].tolist(), register.tags if len(added) else ())
         yield from about_rows(FUTURE_START, sheet, added[sheet.columns["commissioned"][added] > tomorrow])

@@ -11,7 +11,7 @@ from dstu.record.facts.definition import Definition
 from dstu.record.facts.kinds import FAILURES, Event, Position, whole_plant
 from dstu.record.facts.log_ends import log_end
 from dstu.record.facts.selection import near_misses, select_positions
-from dstu.record.facts.serials import holders_elsewhere
+from dstu.record.facts.serials import holders_elsewhere, look_alikes
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.groups import currency, groups
 from dstu.record.groups.as_of import choose_as_of
@@ -75,6 +75,8 @@ class Population:
 
     def table_of(self, fleet: Fleet) -> LifeTable:
         notes = [*self.warnings, *self._unseen_modes(), *fleet.findings.notes()]
+        if fleet.follows_serials:
+            notes += look_alikes({spell.serial for each in fleet.histories for spell in each.spells if spell.serial})
         return LifeTable(self.group.name, self.as_of, self.known_at, fleet.lives(), notes)
 
     def known_up_to(self, last_object: int, last_event: int) -> "Population":
