@@ -23,8 +23,7 @@ def test_the_forms_take_the_facts_and_the_tables_show_them(client, db):
 def test_a_gap_of_the_whole_plant_has_its_form_and_its_list(client):
     gap = {"form": "gap", "do": "add_gap", "kind": "unwatched-start", "date": "2023-05-01"}
     page = client.post("/events", data=gap).text
-    assert "Gaps in the log of" in page
-    assert "All of " in page and "2023-05-01" in page
+    assert [text for text in ("Gaps in the log of", "All of ", "2023-05-01") if text not in page] == []
     assert "whole plant has gaps" in client.get("/object?tag=KV-101").text
     (row,) = client.get("/api/events?tag=*").json()
     assert "Start of a gap in the log" in client.get(f"/event?number={row['event']}").text
