@@ -8,6 +8,8 @@ from dstu.plugin import Floats, Prior, Problem
 # After many failures, even a small share of the age is long beside one run. So the nodes crowd towards 0.
 _NODES = np.concatenate([[0], np.geomspace(1e-4, 0.07, 11), np.linspace(0.1, 1, 19)])
 _ZOOMS, _ZOOM_NODES = 5, 17
+_UPPER_TAIL = 1 / 3
+"""A small q and a steep law can mimic chance, so q tends to come out low. With the whole tail, 90% would be 80%."""
 _LEVEL = 1e-9
 """Log-likelihoods that differ by less are equal."""
 
@@ -35,16 +37,17 @@ def likely_q(problem: Problem) -> Prior:
         profile.append(values)
     order = np.argsort(np.concatenate(nodes))
     q, roots = np.concatenate(nodes)[order], np.sqrt(2 * (np.max(np.concatenate(profile)) - np.concatenate(profile)))
-    most = _greatest_root(problem.failures, fitted, problem.confidence)
-    low, high = (_end(q[::step], roots[order][::step], most) for step in (1, -1))
+    tail, roots = min(1 - problem.confidence, 0.5), roots[order]
+    low = _end(q, roots, _greatest_root(problem.failures, fitted, tail))
+    high = _end(q[::-1], roots[::-1], _greatest_root(problem.failures, fitted, tail * _UPPER_TAIL))
     estimate = float(points[np.argmax(values), -1])
     return Prior(estimate, min(low, estimate), max(high, estimate))
 
 
-def _greatest_root(failures: int, fitted: int, confidence: float) -> float:
+def _greatest_root(failures: int, fitted: int, tail: float) -> float:
     """The signed root at Student's bound in a regression on so many points. It allows for fitting so few."""
     spare = failures - fitted
-    return float(np.sqrt(failures * np.log1p(stdtrit(spare, max(confidence, 0.5)) ** 2 / spare)))
+    return float(np.sqrt(failures * np.log1p(stdtrit(spare, 1 - tail) ** 2 / spare)))
 
 
 def _end(q: Floats, roots: Floats, most: float) -> float:
