@@ -2,7 +2,8 @@
 
 1. Release 1. Simulations draw from NumPy's distributions.
 2. Simulations draw from raw bits, by the transforms of `draws`. The reader asks about doubtful columns, and a group's
-   as-of date never moves back by itself. A rejected law that expects very many failures is not calibrated.
+   as-of date never moves back by itself. A rejected law that expects very many failures is not calibrated. A
+   forecast follows the kind of repair.
 """
 
 from collections.abc import Iterator

@@ -263,6 +263,13 @@ def test_a_mixture_of_repairs_is_forecast_between_the_two(plant):
     assert high == pytest.approx((5800**2 - 1000**2) / 1200**2)
 
 
+def test_a_named_repair_follows_every_failure_to_come(plant):
+    record = plant("A 50 failure; A 50 replacement", **KNOWN)
+    study = record.study("trend", "pumps", repair="minimal", horizon=2400)
+    assert study["failures"]["expected"] == pytest.approx(3**2 - 1)
+    assert "mixed-repairs" in codes(study)
+
+
 def test_a_backtest_forecasts_minimal_repairs_as_such(plant):
     record = plant("A 20 mended; A 60 mended; A 90 mended", **KNOWN)
     trials = record.study("backtest", "pumps", horizon=600)["trials"]

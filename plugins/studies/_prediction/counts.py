@@ -51,7 +51,7 @@ class Period(NamedTuple):
     def of(cls, history: History, horizon: float, renewed: bool = True) -> "Period":
         """For a history's units in service."""
         ages = history.in_service.ages
-        return cls(ages.renewed, np.ones(len(ages.kept), np.intp), horizon, renewed, None, history.repair, ages.kept)
+        return cls(ages.renewed, np.ones(len(ages.kept), np.intp), horizon, renewed, None, history.ahead, ages.kept)
 
     def at_q(self, q: float) -> "Period":
         ages = self.ages if self.kept is None else Ages(self.ages, self.kept).at(q)

@@ -71,7 +71,14 @@ class History:
     kind: str
     """`minimal`, `renewal`, `partial`, or `mixed` where the events name several."""
     repair: Repair
-    """Its q is of no account where q is fitted."""
+    """As it was in the past. Its q is of no account where q is fitted."""
+    is_named: bool
+    """Whether the kind was asked for, and not read from the events."""
+
+    @property
+    def ahead(self) -> Repair:
+        """What follows the failures to come. A kind that was asked for follows them all."""
+        return Repair(self.q) if self.is_named else self.repair
 
     @property
     def q(self) -> float:
@@ -108,4 +115,5 @@ class History:
     @cached_property
     def stops_at_failure(self) -> Bools:
         """The runs after which their unit was watched no more, just because they failed."""
-        return np.logical_and(self.failed & ~np.append(self.follows[1:], False), np.isnan(self.unused))
+        stops: Bools = self.failed & ~np.append(self.follows[1:], False) & np.isnan(self.unused)
+        return stops

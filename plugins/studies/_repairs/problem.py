@@ -98,7 +98,7 @@ class RepairProblem(Problem):
     def checks(self, unit: str) -> Iterator[Note]:
         if self.assumed is not None:
             yield self.assumed
-        if self.model.alternative and not self.data.repair.is_renewal:
+        if self.model.alternative and not self.data.ahead.is_renewal:
             yield LEVELS_OFF(model=self.model.key, other=self.model.alternative)
         if self.failures >= FEWEST_FAILURES and (point := self.best_point) is not None:
             yield from misfits(self, point, unit)

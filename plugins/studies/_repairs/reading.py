@@ -28,8 +28,7 @@ MIXED = Note(
 )
 REPLACED = Note(
     "mixed-repairs",
-    "Of the failures on record, {kept} were followed by a repair and {renewed} by a replacement. Failures to come are "
-    "taken to be followed in the same proportion.",
+    "Failures to come are all taken to be repaired, though some on record were followed by a replacement ({renewed}).",
 )
 OVERRULED = Note(
     "repair-overruled",
@@ -148,6 +147,7 @@ def _history(runs: Sequence[Run], kind: str | None, restores: float, log: Log) -
         InService([run.unit for run in runs if run.in_service], now, tags[in_service].tolist()),
         kind or _kind_of(repair),
         repair,
+        kind is not None,
     )
 
 
@@ -160,7 +160,9 @@ def _explain(runs: Sequence[Run], kind: str | None, repair: Repair, log: Log) ->
         log.step(AS_RECORDED.get(_kind_of(repair), BY_EVENTS) if repair.kept or repair.renewed else NONE_RECORDED)
     else:
         log.step(AS_ASKED[kind])
-    if repair.kept and repair.renewed and kind != "renewal":
-        log.warn((REPLACED if kind else MIXED)(kept=repair.kept, renewed=repair.renewed))
+    if kind is None and _kind_of(repair) == "mixed":
+        log.warn(MIXED(kept=repair.kept, renewed=repair.renewed))
+    elif kind in ("minimal", "partial") and repair.renewed:
+        log.warn(REPLACED(renewed=repair.renewed))
     if kind in ("renewal", "partial") and (late := {run.unit for run in runs if run.began == "watched" and run.entry}):
         log.warn(LATE(count=len(late)))

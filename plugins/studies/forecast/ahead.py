@@ -90,7 +90,7 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
     fit = context.fit() if history is None else repairs.fit_history(context, history)
     repair, both = Repair(1.0) if options.repair == "minimal" else None, Ages(ages, ages)
     if isinstance(fit.problem, RepairProblem):
-        repair = fit.problem.at_q().data.repair
+        repair = fit.problem.at_q().data.ahead
         both = both if options.age else fit.problem.data.in_service.ages
         ages = both.at(repair.q)
         running, oldest = [each._replace(age=age) for each, age in zip(running, ages.tolist(), strict=True)], ages.max()
@@ -122,9 +122,9 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
         chance = Estimand.interval_reliability(units[0]["age"], ahead)
         log.warn(*fit.under_any_law(chance, units[0]["reliability_lower"])[1])
     period = Period(ages, np.array([each.units for each in running]), ahead or 0, not options.no_renewal, None, repair)
-    if history is not None and repair is not None:
+    if isinstance(fit.problem, RepairProblem):
         period = period._replace(ages=both.renewed, kept=both.kept)
-        answer += repairs.said_of_repairs(history, repair.q, fit.warnings)
+        answer += repairs.said_of_repairs(fit.problem, fit.warnings)
     elif repair is not None:
         answer.append(repairs.KEPT["minimal"])
     decided: dict[str, Any] = {

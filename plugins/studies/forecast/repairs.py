@@ -10,6 +10,7 @@ from .._prediction.counts import Period
 from .._repairs import reading
 from .._repairs.fitting import posed, settings_of
 from .._repairs.history import History
+from .._repairs.problem import RepairProblem
 from .._repairs.significance import no_trend
 from .trials import Split
 
@@ -18,6 +19,7 @@ KEPT = {
     "mixed": Note("repair-restores", "Some repairs renewed the unit and others restored nothing, as the events say."),
     "partial": Note("repair-restores", "Ages are virtual: a repair is taken to leave {q:.0%} of a unit's age."),
 }
+Q_RANGE = Note("repair-range", "The bounds allow for any share from {low:.0%} to {high:.0%}.")
 
 
 def history_of(data: object, lives: Data, kind: str | None, log: Log) -> History | None:
@@ -37,10 +39,12 @@ def fit_history(context: Context, history: History) -> Fit:
     return context.fit(history, settings, kind=kind)
 
 
-def said_of_repairs(history: History, q: float, warnings: Sequence[Note]) -> list[Note]:
+def said_of_repairs(problem: RepairProblem, warnings: Sequence[Note]) -> list[Note]:
+    history, q = problem.data, problem.likely_q
     tested = no_trend(history, warnings)
     trend = [] if tested.outcome == "not-established" else [tested.in_words]
-    return trend + ([KEPT[history.kind](q=q)] if history.kind in KEPT else [])
+    kept = [KEPT[history.kind](q=q.value)] if history.kind in KEPT else []
+    return [*trend, *kept, *[Q_RANGE(low=q.low, high=q.high)] * q.ranged]
 
 
 def past_trial(split: Split, settings: Settings, kind: str | None) -> tuple[Fit, Period]:
@@ -51,4 +55,4 @@ def past_trial(split: Split, settings: Settings, kind: str | None) -> tuple[Fit,
     then = dict(zip(positions, np.column_stack(ages).tolist(), strict=True))
     both = [then.get(tag or "", [age, age]) for tag, age in zip(split.carried, split.period.ages, strict=True)]
     renewed, kept = np.transpose(both) if kind else (split.period.ages, split.period.ages)
-    return Fit(history, settings, kind=problem), split.period._replace(ages=renewed, kept=kept, repair=history.repair)
+    return Fit(history, settings, kind=problem), split.period._replace(ages=renewed, kept=kept, repair=history.ahead)

@@ -21,7 +21,7 @@ from .options import Requirement, TrendOptions
 _ENDS = ("estimate", "lower", "upper")
 
 TOO_FEW = Note("no-trend-found", "Failures so far: {failures}. That is too few to tell whether it is getting worse.")
-UNTESTED = Note("no-trend-found", "No unit has failed twice in a row, so a trend cannot be tested.")
+UNTESTED = Note("no-trend-found", "A trend cannot be tested, since no unit has two whole gaps between failures.")
 GROWTH = Note(
     "rate-growth",
     "As the age doubles to {age:rough} {unit}, the rate is multiplied by about {estimate:rough2}, from {lower:lower2} "

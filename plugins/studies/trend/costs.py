@@ -64,7 +64,7 @@ def overhaul(
     if not restores or theta is None or problem.assumed or (problem.failures < FEWEST_FAILURES and not shape_given):
         answer.append(TOO_FEW if restores else RESTORES_NOTHING)
         return found
-    repair = known.data.repair
+    repair = known.data.ahead
     best = best_overhaul(known.model, theta[: len(known.parameters)], repair, restores, ratio, context.settings.seed)
     log.step(BASIS)
     found |= {"interval": best.interval, "cost": best.least}
