@@ -39,7 +39,7 @@ CELLS = [
     (Cell(20, 3, 0.15, 0, 0.035, even=True), 300),
     (Cell(20, 5, 0.07, 0.12, 0), 450),
 ]
-DESIGNS = [Cell(*size, 0, 0.15, 0) for size in ((2, 3), (6, 4), (1, 20), (30, 3), (15, 12))]
+DESIGNS = [Cell(*size, 0, 0.15, 0) for size in ((2, 3), (6, 4), (1, 20), (2, 20), (30, 3), (15, 12))]
 
 
 class Lowers(NamedTuple):
@@ -158,5 +158,5 @@ if __name__ == "__main__":
     if asked.part != "test":
         bounds_table(asked.times, asked.from_cell)
     if asked.part != "bounds":
-        level_table(1000 * asked.times)
+        level_table(2000 * asked.times)
     print(f"\n{time.process_time():.0f} s of CPU")

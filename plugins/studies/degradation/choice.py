@@ -53,10 +53,10 @@ class Choice:
             return 0.0
         ratio, added = self._loss(simple), self._variants[-1].terms - 1
         by_ratio = float(chdtrc(added, ratio) + (chdtrc(1, ratio) if added > 1 else 0)) / 2 if ratio > _TIE else 1.0
-        if self._same_drift is None or not self._variants[-1].own_rates:
-            return by_ratio
+        # With some twenty steps the mixture's tail is a quarter too thin, so the ratio never gets the F test's share.
         share = LEVEL / REJECTS
-        return min(by_ratio / (1 - share), self._same_drift / share, 1.0)
+        by_rates = self._same_drift if self._same_drift is not None and self._variants[-1].own_rates else 1.0
+        return min(by_ratio / (1 - share), by_rates / share, 1.0)
 
     @property
     def rejects_simple(self) -> bool:
