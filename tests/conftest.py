@@ -1,10 +1,12 @@
 import json
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+import dstu
 from dstu.messages.naming import as_flag, naming_options
 from dstu.runtime.registry import registry
 
@@ -79,3 +81,21 @@ def flags():
 def pytest_make_parametrize_id(val):
     """A workbook's bytes hold the second at which it was made, and workers must agree on each test's name."""
     return "workbook" if isinstance(val, bytes) and val.startswith(b"PK") else None
+
+
+@pytest.fixture(scope="session")
+def _valves_assessed_twice(tmp_path_factory):
+    record = dstu.init(file := tmp_path_factory.mktemp("valves") / "plant.sqlite", plant="Made-up plant", author="demo")
+    plant = Path(__file__).parents[1] / "examples/plant"
+    record.import_files(plant / "objects.csv", plant / "events-2023.csv", through="2024-01-01")
+    record.set_group("check-valves", where="type=check-valve", equipment="valve")
+    record.reassess("check-valves")
+    record.import_files(plant / "inspection-2024.csv", through="2024-10-01")
+    record.reassess("check-valves")
+    return file
+
+
+@pytest.fixture
+def valves_plant(_valves_assessed_twice):
+    """Copies the first seven entries of the demo, those of its check valves, to a path, and gives that as text."""
+    return lambda path: str(shutil.copy(_valves_assessed_twice, path))

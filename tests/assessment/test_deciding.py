@@ -143,8 +143,8 @@ def test_no_deciding_bound_moves_by_over_three_percent_with_the_seed(examples, n
     assert np.abs(lowers / np.median(lowers, axis=0) - 1).max() <= 0.03
 
 
-def test_the_record_shows_the_deciding_figure_and_the_proviso_everywhere(cli, tmp_path):
-    db = dstu.demo(tmp_path / "demo.sqlite").db
+def test_the_record_shows_the_deciding_figure_and_the_proviso_everywhere(valves_plant, cli, tmp_path):
+    db = valves_plant(tmp_path / "demo.sqlite")
     record = dstu.open(db)
     where = ("--where", "type=check-valve", "--equipment", "valve", "--db", db)
     for require in ("99.9%=5000", "99.9%=5001"):

@@ -94,8 +94,8 @@ def test_a_fit_draws_what_plot_draws(kind):
     assert own.lines
 
 
-def test_results_pickle(tmp_path, examples):
-    record = dstu.open(dstu.demo(tmp_path / "demo.sqlite").db)
+def test_results_pickle(valves_plant, tmp_path, examples):
+    record = dstu.open(valves_plant(tmp_path / "demo.sqlite"))
     fit = dstu.fit(examples / "motors.csv", equipment="motor")
     fit.plot()
     results = [

@@ -94,10 +94,10 @@ def dstu_estimators():
         ('Note("poor-fit", "Something is odd.")', "cannot-be-assessed", True),
     ],
 )
-def test_a_warning_of_any_code_acts_by_its_severity(tmp_path, note, outcome, with_the_answer):
+def test_a_warning_of_any_code_acts_by_its_severity(valves_plant, tmp_path, note, outcome, with_the_answer):
     (tmp_path / "doubter.py").write_text(PLUGIN.format(note=note), "utf-8")
     dstu.load_plugin(tmp_path / "doubter.py")
-    record = dstu.open(dstu.demo(tmp_path / "demo.sqlite").db)
+    record = dstu.open(valves_plant(tmp_path / "demo.sqlite"))
     record.set_group("check-valves", estimator="doubter", nu=0.65, require="mean=1")
     result = record.reassess("check-valves")[0].result
     assert result.verdict["outcome"] == outcome

@@ -2,6 +2,10 @@
 
 from dataclasses import replace
 
+from dstu.messages.naming import as_flag
+from dstu.options.settings import Settings
+from dstu.studies.group_questions import options_of_groups
+
 from .walk import Sample, commands
 
 TOTALS = "--total-time 90000 --failures 5 --model exponential --no-check"
@@ -17,6 +21,8 @@ METHODS = "--confidence --estimator --bounds --prior --seed --no-check --plan --
 READING = "--column --mapping --sheet --decimal --separator --encoding --skip-bad-rows --failed --times"
 OF_A_LOG = "--dates --kind --observed-from --watch --type"
 ALL = "all"
+# A group only stores these, as test_read_back.py checks, and their effects are walked on their studies' own lines.
+OF_QUESTIONS = " ".join(as_flag(name) for name in options_of_groups() if name not in Settings.declared)
 
 
 def all_but(flags):
@@ -45,7 +51,10 @@ LINES = {
         "import register.csv": "--source --kind --observed-from --watch --type",
         "import log.sheets.csv --sheet First": "--separator --encoding",
     },
-    "group set": {"group set new --where type=valve --no-check": ALL, "group set tuned --confidence 0.7": "--seen"},
+    "group set": {
+        "group set new --where type=valve --no-check": all_but(OF_QUESTIONS),
+        "group set tuned --confidence 0.7": "--seen",
+    },
     "group list": {"group list": ALL},
     "group rename": {"group rename valves others": ALL},
     "group retire": {"group retire valves": ALL},
@@ -394,6 +403,7 @@ OWN = {
         "--mode": Sample("leak"),
         "--exclude": Sample("1", needs="--reason why"),
         "--seen": Sample("8"),
+        "--question": Sample("trend", needs="--model weibull --fix shape=2 --bounds likelihood"),
     },
     "group list": {"--retired": Sample()},
     "record": {

@@ -9,7 +9,7 @@ from dstu.runtime.registry import registry
 from dstu.studies.context import Context
 
 from . import inputs
-from .samples import FACTS, LINES, OWN, SAMPLES, flags_on, sample_for
+from .samples import FACTS, LINES, OF_QUESTIONS, OWN, SAMPLES, flags_on, sample_for
 from .walk import CHANGES, REFUSED, WARNS, Bench, Sample, commands, differences, effect, with_and_without
 
 EVERY_LINE = [(command, line) for command, lines in LINES.items() for line in lines]
@@ -52,6 +52,7 @@ def fault(bench, command, line, flag, sample):
 
 def test_every_flag_of_every_command_is_on_some_line():
     walked = {(command, flag) for command, line in EVERY_LINE for flag in flags_on(command, line)}
+    walked |= {("group set", flag) for flag in OF_QUESTIONS.split()}
     assert {(command, flag) for command, flags in commands().items() for flag in flags} - walked == set()
 
 

@@ -19,7 +19,7 @@ from dstu.options.settings import Settings
 from dstu.record.facts.rules import GroupRules
 from dstu.runtime.registry import registry
 from dstu.studies.declaration import ASSESSING, Grouping, Sharing, keywords_of
-from dstu.studies.group_questions import options_of_groups
+from dstu.studies.group_questions import options_for_groups, options_of_groups, studies_by_question
 from dstu.tables.options import OF_LOGS, ReadOptions
 from dstu.web import allowed, typing_in
 from dstu.web.visit import Visit
@@ -131,6 +131,24 @@ def test_a_groups_stored_form_makes_the_same_group_through_the_api(record, optio
         .options()
     )
     assert record.set_group(**given, catalogue=catalogue).definition == first.definition
+
+
+@pytest.mark.parametrize("question", studies_by_question())
+def test_a_group_keeps_each_option_of_its_question_as_the_study_reads_it(cli, record, question):
+    study, needed = studies_by_question()[question], {"limit": 8}
+    needed = {name: value for name, value in needed.items() if name in study.options.declared}
+    for name in options_for_groups(study):
+        given = needed | {name: values_of(study.key, name)[-1]}
+        try:
+            wanted = study.options.of(**given).to_dict()
+        except dstu.InputError:
+            # It needs another option that no group can keep, and so must be refused there too.
+            with pytest.raises(dstu.InputError):
+                record.set_group("first", where="tag=KV-1", question=question, **given)
+            continue
+        first = record.set_group("first", where="tag=KV-1", question=question, **given)
+        assert cli("group", "set", "second", *shlex.split(first.options)).status == 0
+        assert record.group("second").definition.asked == first.definition.asked == stored(wanted)
 
 
 def test_a_catalogue_from_a_file_is_printed_whole(cli, record, tmp_path):

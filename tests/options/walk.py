@@ -130,7 +130,7 @@ def stand_ins(monkeypatch, calls):
     monkeypatch.setattr("dstu.web.server.run", serve)
     monkeypatch.setattr("dstu.runtime.workers.ProcessPool", Pool)
     monkeypatch.setattr("dstu.runtime.workers.ClusterPool", Pool)
-    monkeypatch.setattr("dstu.api.demo._run", lambda file: calls.append(not file.is_absolute()) or ([], []))
+    monkeypatch.setattr("dstu.api.demo._run", lambda file: calls.append(not file.is_absolute()) or ([], [], []))
     monkeypatch.setattr("dstu.api.selftest._checks", lambda *_: ())
     monkeypatch.setattr("dstu.api.selftest._record_problems", lambda _: 0)
     monkeypatch.setattr("click.prompt", lambda *_, **__: "a long enough password")

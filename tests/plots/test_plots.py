@@ -140,8 +140,8 @@ def test_ukrainian_has_its_own_words_numbers_and_dates():
     assert "01.03.2020" in [each.get_text() for each in dated.get_xticklabels()]
 
 
-def test_a_groups_plots_show_its_stored_bounds(cli):
-    dstu.demo("dstu.sqlite")
+def test_a_groups_plots_show_its_stored_bounds(valves_plant, cli):
+    valves_plant("dstu.sqlite")
     record = dstu.open("dstu.sqlite")
     record.set_group("check-valves", require="95%=50000")
     last = record.reassess("check-valves")[0]

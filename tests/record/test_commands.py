@@ -48,8 +48,16 @@ def test_help_has_an_example(command):
 
 def test_the_demo_is_repeatable_and_leaves_a_users_record_alone(cli, valves, tmp_path, db, monkeypatch):
     monkeypatch.setenv("DSTU_DB", db)
-    assert "made up" in cli("demo").out
-    history = cli("demo", "--db", "demo.sqlite", "--json").json["history"]
+    printed = cli("demo").out
+    assert ("made up" in printed, len(printed.splitlines()) <= 60) == (True, True)
+    shown = cli("demo", "--db", "demo.sqlite", "--json").json
+    history = shown["history"]
+    assert {each["question"]: each["verdict"] for each in shown["status"]} == {
+        "life": None,
+        "trend": "shown",
+        "standby": "shown",
+        "wear": "not-shown",
+    }
     assert [(stored["as_of"], stored["result"]["failures"]) for stored in history] == [
         ("2024-01-01", 3),
         ("2024-10-01", 4),

@@ -99,8 +99,8 @@ def test_a_refusal_writes_nothing(valves, act, message):
     assert len(valves.log()) == 4
 
 
-def test_the_commands(cli):
-    cli("demo", "--db", "dstu.sqlite")
+def test_the_commands(valves_plant, cli):
+    valves_plant("dstu.sqlite")
     assert cli("record", "KV-101", "reading", "--date", "2024-05-01", "--reading", "0").status == 0
     event = next(each for each in cli("events", "KV-101", "--json").json if each["kind"] == "reading")
     assert (event["tag"], event["date"], event["reading"]) == ("KV-101", "2024-05-01", 0)

@@ -129,8 +129,8 @@ def test_a_plugins_steps_appear_even_when_it_is_gone(record, tmp_path):
     assert "[D.1] By decree, μ = 123,456." in text_of(record.report(2), "html")
 
 
-def test_the_commands(cli):
-    cli("demo", "--db", "dstu.sqlite")
+def test_the_commands(valves_plant, cli):
+    valves_plant("dstu.sqlite")
     cli("forecast", "check-valves", "--store")
     assert cli("report", 3, "-o", "forecast.html").status == 0
     assert "Residual life" in Path("forecast.html").read_text(encoding="utf-8")

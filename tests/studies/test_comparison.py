@@ -39,8 +39,8 @@ def test_few_failures_cannot_choose_and_no_maximum_gets_no_aicc(cli, examples):
     assert "cannot choose" in cli("compare", examples / "stop-valves.csv").out
 
 
-def test_a_group_is_compared_as_its_lives_are(cli):
-    cli("demo", "--db", "dstu.sqlite")
+def test_a_group_is_compared_as_its_lives_are(valves_plant, cli):
+    valves_plant("dstu.sqlite")
     laws = "--model", "weibull", "--model", "dm", "--json"
     lives = dstu.open().lives("check-valves").to_frame()
     expected = dstu.compare(lives, model=["weibull", "dm"], equipment="valve").to_list()

@@ -98,8 +98,8 @@ def test_text_never_becomes_a_formula_and_comes_back_as_it_was(cli):
     assert CalamineWorkbook.from_path("out.xlsx").get_sheet_by_index(0).to_python()[1][0] == "=1+1"
 
 
-def test_a_life_table_saved_as_a_workbook_gives_the_same_assessment(cli):
-    cli("demo", "--db", "dstu.sqlite")
+def test_a_life_table_saved_as_a_workbook_gives_the_same_assessment(valves_plant, cli):
+    valves_plant("dstu.sqlite")
     cli("lives", "check-valves", "-o", "lives.xlsx")
     again, stored = cli("assess", "lives.xlsx", "--equipment", "valve", "--json").json, cli("show", 2, "--json").json
     assert again["cross_check"] == stored["result"]["cross_check"]

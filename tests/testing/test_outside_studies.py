@@ -121,9 +121,9 @@ def test_a_study_has_a_function_with_its_own_parameters(module, examples):
     assert study["claims"][0]["upper"] == pytest.approx(1000 * (1 - lasts.lower))
 
 
-def test_they_are_stored_replayed_reported_and_drawn(cli, files, examples):
+def test_they_are_stored_replayed_reported_and_drawn(valves_plant, cli, files, examples):
     plugins = [part for file in files for part in ("--plugin", file)]
-    cli("demo", "--db", "dstu.sqlite")
+    valves_plant("dstu.sqlite")
     assert cli("warranty", "check-valves", "--period", 50_000, "--store", *plugins).status == 0
     assert cli("spot-checks", examples / "spot-checks.csv", "--detection", "90%", "--store").status == 0
     stored = cli("show", 4, "--json").json
@@ -138,8 +138,8 @@ def test_they_are_stored_replayed_reported_and_drawn(cli, files, examples):
     assert [each["kind"] for each in cli("verify", "--replay", "--json").json["problems"]] == ["missing-plugin"] * 2
 
 
-def test_they_have_routes(table, tmp_path):
-    client = TestClient(create_app(Site(dstu.demo(tmp_path / "demo.sqlite").db, author="script")), "http://localhost")
+def test_they_have_routes(valves_plant, table, tmp_path):
+    client = TestClient(create_app(Site(valves_plant(tmp_path / "demo.sqlite"), author="script")), "http://localhost")
     asked = {"detection": 0.9, **QUICK}
     answer = client.post("/api/spot-checks", json={"table": table.to_csv(index=False), **asked}).json()
     assert answer["indicators"] == dstu.spot_checks(table, **asked)["indicators"]

@@ -4,10 +4,10 @@ import socket
 import threading
 import warnings
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 import pytest
 
-import dstu
 from dstu.web.app import create_app
 from dstu.web.server import server_for
 from dstu.web.site import Site
@@ -19,16 +19,9 @@ with warnings.catch_warnings():
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
-@pytest.fixture(scope="session")
-def made_up_plant(tmp_path_factory):
-    file = tmp_path_factory.mktemp("plant") / "plant.sqlite"
-    dstu.demo(file)
-    return file
-
-
 @pytest.fixture
-def db(made_up_plant, tmp_path):
-    return shutil.copy(made_up_plant, tmp_path / "plant.sqlite")
+def db(valves_plant, tmp_path):
+    return Path(valves_plant(tmp_path / "plant.sqlite"))
 
 
 def patient_site(db, *access, **options):
