@@ -147,7 +147,7 @@ LINES = {
     "empirical": {"empirical lives.csv": ALL, "empirical valves": f"{OF_A_GROUP} {READING}"},
     "forecast": {
         "forecast lives.csv --no-check": ALL,
-        "forecast lives.csv --horizon 9000 --no-check": "--horizon --service-level --no-renewal",
+        "forecast lives.csv --horizon 9000 --no-check": "--horizon --service-level --no-renewal --repair",
         "forecast valves": f"{OF_A_GROUP} --until",
         f"forecast {TOTALS} --age 3000": OF_TOTALS,
     },
@@ -161,7 +161,7 @@ LINES = {
     "backtest": {
         "backtest lives.csv --horizon 5000 --at 9000": all_but("--by"),
         "backtest lots.csv --horizon 5000 --at 9000 --by lot": "--by",
-        "backtest valves --horizon 5000": f"{OF_A_GROUP} --every --no-renewal --at --by",
+        "backtest valves --horizon 5000": f"{OF_A_GROUP} --every --no-renewal --at --by --repair",
     },
     "system": {"system pair.toml": ALL, "system of-group.toml": OF_A_GROUP},
     "availability": {

@@ -76,6 +76,9 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
     running = _running(context.data, observed, options.age, history)
     ahead = horizon_of(context.data, options)
     context.ignore(*["no_renewal"] * (ahead is None))
+    if history is None and not (options.cost_ratio or (ahead and not options.no_renewal)):
+        # The lives stand as they are, and no repair to come is asked about.
+        context.ignore("repair")
     gamma, *others = context.settings.gamma
     if others:
         log.warn(ONE_GAMMA(gamma=gamma))
