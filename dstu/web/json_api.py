@@ -166,7 +166,7 @@ def lives(
     limit: Limit = 1000,
     offset: Offset = 0,
 ) -> list[Json]:
-    return [life._asdict() for life in record.lives(group, as_of=as_of, known_at=known_at).rows[offset:][:limit]]
+    return record.lives(group, as_of=as_of, known_at=known_at).to_list()[offset:][:limit]
 
 
 @router.get("/assessments", summary="A group's history")

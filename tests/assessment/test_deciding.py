@@ -115,6 +115,7 @@ def dstu_models():
 """
 
 
+@pytest.mark.slow
 def test_a_law_with_a_threshold_gets_a_safe_bound_that_no_seed_moves(tmp_path):
     (tmp_path / "shifted.py").write_text(THRESHOLD_LAW)
     dstu.load_plugin(tmp_path / "shifted.py")

@@ -92,7 +92,7 @@ def test_a_system_can_rely_on_any_law():
 
 
 def test_advice_holds_no_shape_that_the_data_gave(misfit):
-    assert warning(misfit.assessment, "better-law").endswith("weibull.")
+    assert warning(misfit.assessment, "better-law").endswith("weibull, and leave out `nu`.")
 
 
 def test_the_any_law_wording_lists_the_laws_and_names_a_held_shape():

@@ -71,6 +71,7 @@ def test_new_results_take_nothing_from_numpys_distributions(examples, monkeypatc
     assert dstu.degradation(examples / "wall-thickness.csv", limit=8).headline
 
 
+@pytest.mark.slow
 def test_release_1s_results_replay_though_numpy_changes_every_distribution(tmp_path, monkeypatch):
     frozen = Path(__file__).parents[1] / "record/frozen/0001/record.sqlite"
     dstu.upgrade(shutil.copy(frozen, tmp_path / "old.sqlite"))

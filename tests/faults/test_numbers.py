@@ -14,6 +14,7 @@ import dstu
 from support import codes, numbers_of
 
 
+@pytest.mark.slow
 def test_a_range_of_nu_binds_a_law_with_several_free_parameters(inputs):
     dstu.load_plugin(inputs / "wear_and_shock_law.py")
     given = {"model": "dmshock", "bounds": "calibrated", "at": [1500]}

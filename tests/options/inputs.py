@@ -147,5 +147,9 @@ def write_all():
     _record("dstu.sqlite", "2022-01-01").export("archive.txt")
     _record("other.sqlite", "2022-02-01", "tag=V*").correct(object="V1", tag="V0", reason="By its passport")
     dstu.init(shutil.copy("dstu.sqlite", "two.sqlite"), plant="South").import_files("objects.csv", plant="South")
+    units = dstu.open(shutil.copy("dstu.sqlite", "units.sqlite"))
+    for tag, date, serial in [("V5", "2021-02-01", "S1"), ("V5", "2021-07-01", "S2"), ("V6", "2021-08-01", "S1")]:
+        units.record(tag, "replacement", date=date, serial=serial)
+    units.record("V1", "overhaul", date="2021-10-01")
     shutil.copy(Path(__file__).parents[1] / "record/frozen/0001/record.sqlite", "old.sqlite")
     add_user("users.txt", "ann", "a long enough password")

@@ -376,6 +376,8 @@ _OF_A_LOG = {
 
 _OF_TEXT = {"--separator": Sample("~"), "--encoding": Sample("cp037")}
 
+_OF_UNITS = {"needs": "--db units.sqlite", "then": "lives new --db units.sqlite"}
+
 OWN = {
     "inspect log.csv": _OF_A_LOG,
     "inspect register.csv": {
@@ -403,6 +405,8 @@ OWN = {
         "--mode": Sample("leak"),
         "--exclude": Sample("1", needs="--reason why"),
         "--seen": Sample("8"),
+        "--follow": Sample("serial", **_OF_UNITS),
+        "--overhaul-restores": Sample("0.5", **_OF_UNITS),
         "--question": Sample("trend", needs="--model weibull --fix shape=2 --bounds likelihood"),
     },
     "group list": {"--retired": Sample()},

@@ -22,6 +22,7 @@ IN_CI = os.environ.get("CI") == "true"
 SEEDS, KILLS, ROUNDS = (5, 40, 10) if IN_CI else (1, 20, 2)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="no timer can kill a process here")
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_a_killed_writer_leaves_each_entry_whole_or_absent(valves, db, sql, csv, seed):

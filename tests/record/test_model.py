@@ -236,6 +236,7 @@ class Plant(RuleBasedStateMachine):
         assert self.record.verify(replay=True).problems == []
 
 
+@pytest.mark.slow
 def test_the_record_agrees_with_the_model(tmp_path):
     files = (tmp_path / f"{number}.sqlite" for number in itertools.count())
     run_state_machine_as_test(lambda: Plant(next(files)), settings=settings(max_examples=10, stateful_step_count=25))

@@ -9,7 +9,7 @@ import pytest
 import sqlalchemy as sa
 
 import dstu
-from dstu.record.results import assessing, staleness
+from dstu.record.results import staleness
 from dstu.record.storage import schema
 from dstu.runtime.registry import registry
 
@@ -62,6 +62,7 @@ def named(record):
     return {problem.entry for problem in record.verify().problems}
 
 
+@pytest.mark.slow
 def test_an_edit_of_any_column_of_any_table_is_found_and_its_entry_named(full, unguarded):
     for table in schema.metadata.tables.values():
         for column in table.c:
@@ -109,7 +110,7 @@ def test_replay_tells_a_changed_record(full, unguarded):
 
 def test_replay_tells_changed_software_and_forgives_last_digits(full, monkeypatch):
     law = type(dstu.model("dm"))
-    mean, versions = law.mean, assessing.software() | {"scipy": "99"}
+    mean, versions = law.mean, staleness.software() | {"scipy": "99"}
     monkeypatch.setattr(law, "mean", lambda *arguments: mean(*arguments) * (1 + 1e-11))
     assert replayed(full) == []
     monkeypatch.setattr(law, "mean", lambda *arguments: mean(*arguments) * 1.001)

@@ -81,6 +81,7 @@ def test_ctrl_c_keeps_what_was_stored_and_the_next_run_does_the_rest(valves, db,
 
 
 # Dask's own clean-up leaves sockets to the collector.
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning")
 def test_a_cluster_gives_the_same_results_though_its_worker_dies(fleet, tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")

@@ -22,6 +22,7 @@ def test_aicc_is_that_of_scipys_fits_and_the_true_law_wins():
     assert study.headline.startswith("The data favour weibull.")
 
 
+@pytest.mark.coverage_slice
 def test_the_p_value_holds_its_level_under_censoring():
     assert bootstrap_rate(Tabulated(WEIBULL), {"model": "weibull"}, staggered, 30, 60) <= 0.12
 

@@ -57,6 +57,7 @@ def falling():
     return wiener(np.random.default_rng(1), 4, 6, 1000, 0.4, 12, 8)
 
 
+@pytest.mark.coverage_slice
 def test_the_bounds_cover_their_level():
     # Three standard errors of 80 samples, and of the eight shares' mean if they moved together in fours.
     shares = coverage(80, 2, 6, 0.25, seed=3)

@@ -121,7 +121,7 @@ def events(content, **options):
     table = table_of(content, **options)
     sheet = read_sheet(table, holds_of(table))
     sheet.table.raise_faults()
-    return sheet.with_restorations()
+    return sheet.with_implied_events()
 
 
 def dates(*cells, **options):

@@ -112,6 +112,7 @@ def test_the_whole_job_from_an_untidy_ukrainian_workbook_to_a_pdf(browser, serve
     assert complaints == []
 
 
+@pytest.mark.slow
 def test_every_kind_of_page_is_accessible_and_fits_a_narrow_window(browser, served, db):
     page, address, found = browser.new_page(viewport={"width": 320, "height": 700}), served(db, lang="uk"), []
     for path in (

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 
 from dstu.plugin import Question, Shared, hookimpl
 
-from .asked import QUESTION
-from .options import DegradationOptions
+from .options import QUESTION, DegradationOptions
 
 if TYPE_CHECKING:
     from dstu.plugin import Context, Lives, Picture, Study

@@ -6,9 +6,7 @@ from typing import Any
 
 from dstu.plugin import Context, GroupData, InputError
 
-from .options import EACH_UNIT, DegradationOptions
-
-QUESTION = "wear"
+from .options import EACH_UNIT, QUESTION, DegradationOptions
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from typing import Any, Self
 
 from dstu.plugin import InputError, Option, Options, phrase
 
+QUESTION = "wear"
 FIT, EACH_UNIT, NEW_UNIT = "fit", "each-unit", "new-unit"
 USUAL_SHARE = 0.5
 
