@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+import tomllib
 from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,9 +16,7 @@ import dstu
 HERE = Path(__file__).parent
 # For each further type: its units, the dates of their failures, and its group's settings.
 FLEETS = {
-    "feed pumps": (8, ["2017-03-02", "2019-11-20", "2021-06-14", "2023-02-08"], {"nu": 0.5, "require": "90%=60000"}),
     "fan motors": (24, ["2020-08-17", "2023-04-05"], {"equipment": "motor", "require": "mean=120000"}),
-    "stop valves": (40, [], {"equipment": "valve", "require": "95%=100000"}),
 }
 
 
@@ -33,6 +32,9 @@ def made_up_plant(db: Path) -> dstu.Record:
         for tag, date in zip(tags, failures, strict=False):
             record.record(tag, "failure", date=date)
         record.set_group(name, where={"type": name}, **settings)
+    record.import_files([examples / name for name in ("machines.csv", "machines-log.csv")])
+    for name, options in tomllib.loads((examples / "groups.toml").read_text(encoding="utf-8")).items():
+        record.set_group(name, **options)
     record.approve(record.reassess(all=True)[0].id)
     record.record("FAN-9", "failure", date="2024-08-30")
     return record
@@ -45,7 +47,7 @@ def screenshot(db: Path, file: Path) -> None:
         try:
             address = next(word for word in server.stdout.readline().split() if word.startswith("http"))
             browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
-            page = browser.new_page(viewport={"width": 1180, "height": 605}, device_scale_factor=1.5)
+            page = browser.new_page(viewport={"width": 1180, "height": 720}, device_scale_factor=1.5)
             page.goto(address.removesuffix("."))
             page.wait_for_selector(".tiles")
             page.screenshot(path=file)
