@@ -6,6 +6,7 @@ from types import MappingProxyType
 from typing import Any, Literal, Protocol, runtime_checkable
 
 from dstu.messages.errors import PluginError
+from dstu.messages.notes import Note
 from dstu.options.option import Option
 from dstu.options.options import Options
 
@@ -70,6 +71,8 @@ class Question(Protocol):
     """For a kind of picture, the options that do not change it. They get a warning there."""
     group_question: str = ""
     """The word by which a group of the record asks it, with `--question`. Its result must then have a `Conclusion`."""
+    group_caveat: Note | None = None
+    """A warning for every other study of a group that asks it, if those would miss what decides."""
     examples: Sequence[str] = ()
     """Command lines for the help."""
     section: str = "Other questions"
@@ -125,6 +128,7 @@ def check_declaration(question: Question) -> None:
             "a dict from each kind of plot to a tuple of keywords",
         ),
         "group_question": (isinstance(question.group_question, str), "a string"),
+        "group_caveat": (isinstance(question.group_caveat, Note | None), "a Note"),
         "section": (isinstance(question.section, str), "a string"),
         "priority": (isinstance(question.priority, int | float), "a number"),
         "prints": (question.prints in ("answer", "rows-as-json", "rows-as-csv"), "answer, rows-as-json or rows-as-csv"),

@@ -104,6 +104,8 @@ def _number(value: float, style: str) -> str:
 
 def styled(value: Any, style: str = "") -> str:
     """One plain value as a note would show it."""
+    if isinstance(value, str) and style == "date":
+        return local_date(value)
     if isinstance(value, str | bool):
         return option_name(str(value)) if style == "option" else str(value)
     if isinstance(value, dict):
@@ -118,7 +120,7 @@ def styled(value: Any, style: str = "") -> str:
 
 def is_style(style: str) -> bool:
     """Whether it is one of dstu's own, or a format of Python's for a number."""
-    own = r"(rough|lower|upper)\d?|((rough|lower|upper)-)?chance|signed|given|percent|option"
+    own = r"(rough|lower|upper)\d?|((rough|lower|upper)-)?chance|signed|given|percent|option|date"
     if style in _JOINTS or re.fullmatch(own, style):
         return True
     try:

@@ -110,6 +110,8 @@ def _changes(document: Document, stored: StoredAssessment) -> None:
     earlier = changed["since"]
     names = [phrase("assessment {id:d}", id=each) for each in (earlier, stored.id)]
     document.table(["", *names], (list(map(styled, row)) for row in changed["words"]))
+    if stored.compared_with is None:
+        return
     document.text(
         phrase(
             "`dstu diff {first:d} {second:d}` shares the change out among its causes.", first=earlier, second=stored.id

@@ -32,6 +32,7 @@ class Conclusion:
         required: What the bound must reach, or stay within.
         breach: A sentence, if a limit is known to be broken. The verdict is then `not-shown`, whatever is required.
         digits: How many of its digits mean something.
+        worst: The unit whose figure it is, if it is the worst of several. Another assessment may name another.
 
     Example:
         >>> from dstu.plugin import Conclusion, Side, phrase
@@ -49,6 +50,7 @@ class Conclusion:
     required: float | None = None
     breach: Note | None = None
     digits: int = 3
+    worst: str | None = None
 
     @property
     def _is_lower(self) -> bool:
@@ -59,29 +61,36 @@ class Conclusion:
         return in_words(value, "down" if self._is_lower else "up", self.digits, self.unit, self.is_probability)
 
     @property
+    def named(self) -> Note:
+        """The label, with the worst unit's name."""
+        if self.worst is None:
+            return self.label
+        return phrase("{label} (unit {name})", label=self.label, name=self.worst)
+
+    @property
     def heading(self) -> Note:
         """The label, with the unit if it has one."""
         return heading_of(self.label, self.unit, self.is_probability)
 
     @property
     def nature(self) -> tuple[object, ...]:
-        """Two figures can be compared only if this is the same. The label's values may name different units."""
-        return self.label.template, self.side, self.unit, self.is_probability
+        """Two figures can be compared only if this is the same."""
+        return self.label.english, self.side, self.unit, self.is_probability
 
     @property
     def in_words(self) -> Note:
         """What every listing says of it."""
         if plain(self.bound) is None:
-            return phrase("{label}: no figure to rely on", label=self.label)
+            return phrase("{label}: no figure to rely on", label=self.named)
         if self._is_lower:
-            return phrase("{label} ≥ {lower}", label=self.label, lower=self.said(self.bound))
-        return phrase("{label} ≤ {upper}", label=self.label, upper=self.said(self.bound))
+            return phrase("{label} ≥ {lower}", label=self.named, lower=self.said(self.bound))
+        return phrase("{label} ≤ {upper}", label=self.named, upper=self.said(self.bound))
 
     @property
     def requirement(self) -> Note | None:
         if self.required is None:
             return None
-        return (_AT_LEAST if self._is_lower else _AT_MOST)(label=self.label, required=self.required_in_words)
+        return (_AT_LEAST if self._is_lower else _AT_MOST)(label=self.named, required=self.required_in_words)
 
     @property
     def required_in_words(self) -> Note:

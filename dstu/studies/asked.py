@@ -35,6 +35,8 @@ def asked(context: Context, own: Options, study: Study) -> dict[str, Any]:
 
 def described(options: Mapping[str, Any]) -> dict[str, Any]:
     """Each as a note's value. A file is only named."""
+    if isinstance(required := options.get("require"), Mapping) and "least" in required:
+        options = {**options, "require": Settings.require.write(required)[0]}
     return {name: plain(_described(value)) for name, value in options.items() if is_given(value)}
 
 

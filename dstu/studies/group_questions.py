@@ -7,6 +7,7 @@ from typing import Any
 
 from dstu.core.question import Question
 from dstu.messages.errors import PluginError, unknown_key
+from dstu.messages.notes import Note
 from dstu.options.option import Option
 from dstu.options.settings import Settings
 from dstu.runtime.registry import registry
@@ -56,6 +57,12 @@ def _as_one(options: Mapping[str, Option[Any]]) -> Option[Any]:
     takes_all = any(each.repeats or each.refuses_repeats for each in options.values())
     changes = {"default": None, "is_required": False, "repeats": False, "refuses_repeats": takes_all}
     return next(iter(options.values())).but(help=" ".join(said), remote=remote, **changes)
+
+
+def caveats(question: str, study: Question) -> list[Note]:
+    """What a study of a group must say, because the group's own question is another."""
+    asked = studies_by_question().get(question)
+    return [asked.group_caveat] if asked and asked.group_caveat and asked.key != study.key else []
 
 
 def passed_on(question: str, options: Mapping[str, Any], study: Question | None) -> dict[str, Any]:

@@ -153,3 +153,29 @@ def test_a_page_names_an_option_by_its_field(client):
     page = client.post("/quick", data=typed).text
     assert "“Hold ν at” holds ν and “Estimate ν even from few failures” estimates it." in page
     assert re.findall(r'name="(\w+)"[^>]*class="blamed"', page) == ["nu", "free_nu"]
+
+
+def test_a_group_that_asks_about_wear_is_made_assessed_and_changed_in_the_pages(client_of, tmp_path):
+    record = dstu.init(tmp_path / "r.sqlite", plant="A", author="engineer")
+    record.import_files(pd.DataFrame({"tag": ["E1", "E2"], "type": "elbow", "commissioned": "2000-01-01"}))
+    dates, values = ["2000-01-01", "2010-01-01", "2020-01-01"] * 2, [12, 10.1, 8.4, 12, 10.9, 10]
+    log = pd.DataFrame({"tag": ["E1"] * 3 + ["E2"] * 3, "date": dates, "kind": "measurement", "value": values})
+    record.import_files(log, through="2021-01-01")
+    client, settings = client_of(tmp_path / "r.sqlite", author="tester"), "/group/settings?name=walls"
+    typed = {"key1": "type", "is1": "elbow", "question": "wear", "bounds": "likelihood", "no_check": "on"}
+    assert "Give “Limit”" in send(client, "/group/settings", "save", "group", name="walls", **typed).text
+    typed |= {"wear.limit": "8.5", "trend.require": "mtbf=1"}
+    send(client, "/group/settings", "save", "group", name="walls", **typed)
+    assert record.group("walls").definition.asked == {"limit": 8.5}
+    assert re.search(r'name="wear.limit"[^>]* value="8.5"', client.get(settings).text)
+    assert "Group walls, version 1" in send(client, settings, "save", "group", **typed).text
+
+    for page in (send(client, "/group?name=walls", "reassess"), client.get("/"), client.get("/group?name=walls")):
+        assert "<small>Measured at or beyond the limit 8.5: E1 (8.4).</small>" in page.text
+        assert 'class="badge not-shown"' in page.text
+    assert "Failures" not in page.text
+    assert "does not use them" in client.get("/group/forecast?name=walls").text
+    assert "/diff?first=1&second=2" in links(send(client, "/group?name=walls", "reassess"))
+    send(client, settings, "save", "group", **typed | {"question": "life"})
+    for page in (send(client, "/group?name=walls", "reassess"), client.get("/group?name=walls")):
+        assert (page.status_code, "/diff?first=2&second=3" in links(page)) == (200, False)

@@ -36,6 +36,9 @@ DROPPED = Note(
     "settings-dropped",
     "The group no longer has {options}. With --where a group is stated anew; without it, the other settings stay.",
 )
+LEFT_BEHIND = Note(
+    DROPPED.code, "The group no longer has {options}. A question's options and requirement do not pass to another."
+)
 MERGED = Note("merged", "The group was also changed in entry {entry:d}, since you saw it. Those changes stay.")
 
 
@@ -192,7 +195,8 @@ def _warnings(
         ]
         dropped += [f"--exclude {event}" for event in earlier.definition.excluded if event not in definition.excluded]
         if dropped:
-            yield DROPPED(options=dropped)
+            is_of_question = earlier.definition.question != definition.question and "where" not in given
+            yield (LEFT_BEHIND if is_of_question else DROPPED)(options=dropped)
     if not positions:
         yield EMPTY()
         return

@@ -43,7 +43,14 @@ def changes(previous: Mapping[str, Any] | None, current: Mapping[str, Any]) -> d
             found[key] = pair
         if key in found or key == "answer":
             found["words"].append(plain([name, then, now]))
-    return found
+    return found | ({} if _are_alike(previous, current) else {"comparable": False})
+
+
+def _are_alike(previous: Document, current: Document) -> bool:
+    """Whether they lead with one kind of figure. Two assessments of life always share the mean."""
+    if question_of(previous) != question_of(current):
+        return False
+    return question_of(current) == LIFE or conclusion_of(previous).nature == conclusion_of(current).nature
 
 
 def changes_text(changed: Mapping[str, Any] | None) -> list[str]:

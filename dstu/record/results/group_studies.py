@@ -25,7 +25,7 @@ from dstu.studies import running
 from dstu.studies.asked import described, in_force
 from dstu.studies.context import Context
 from dstu.studies.declaration import load_plugins, options_of, question_for
-from dstu.studies.group_questions import passed_on, study_for
+from dstu.studies.group_questions import caveats, passed_on, study_for
 from dstu.studies.running import prepare
 from dstu.tables import frames
 from dstu.tables.reader import load_file
@@ -102,7 +102,10 @@ def run(
                 )
             (data, inherited), heading = of_group(group), about(used[0])
             own = passed_on(used[0].group.definition.question, used[0].group.definition.asked, question)
-        found = _found(*prepare(question, data, given, inherited, of_group, own), trace)
+        context, own_options = prepare(question, data, given, inherited, of_group, own)
+        if group is not None:
+            context.log.warn(*caveats(used[0].group.definition.question, question))
+        found = _found(context, own_options, trace)
     return heading | {"kind": question.key}, {
         "options": options,
         "definition": used[0].group.definition.to_dict() if group else None,

@@ -47,6 +47,7 @@ NEW_VERSION = Note(
     "group-changed", "The group's settings have changed, from version {then} to {now}.", severity="blocks"
 )
 NEW_REQUIREMENT = Note("group-changed", "The group's requirement has changed, from {old} to {new}.", severity="blocks")
+NEW_QUESTION = Note("group-changed", "The group's question has changed, from {old} to {new}.", severity="blocks")
 CORRECTED = Note("corrections", "Facts of this assessment have been corrected since ({count}): {cases:cases}.")
 LATE = Note(
     "failures-entered-since",
@@ -58,6 +59,7 @@ ELSEWHERE = Note(
     "What is known of its units' service outside the group has changed. Objects ({count}): {tags}.",
 )
 NEW_EVENTS = Note("new-events", "New events: {count}, of which {failures} are failures.")
+NEW_FINDINGS = Note("new-events", "New events: {count}, of the kinds {kinds}.")
 NEW_TIME = Note("new-time", "The as-of date would be {now}, not {then}.")
 MOVED_BACK = Note("new-time", "The log now ends earlier: the as-of date would be {now}, not {then}.")
 SOFTWARE = Note("software-changed", "The software has changed: {names}.")
@@ -260,6 +262,8 @@ class _Comparison:
             both = Definition(**self.stored["definition"]), self.group.definition
             old, new = (each.requirement or phrase("none") for each in both)
             changed = NEW_VERSION if old == new else NEW_REQUIREMENT
+            if both[0].question != both[1].question:
+                changed, old, new = NEW_QUESTION, both[0].question, both[1].question
             self._add(changed(then=then, now=self.group.version, old=old, new=new), True)
 
     def _date(self, plants: set[str], given: Moment | None, current: Assessed | None) -> Moment:
@@ -300,10 +304,11 @@ class _Comparison:
             for row in snapshot.connection.execute(query.where(events.object.in_(some)))
         ]
         failures = [row for row in rows if row.kind in FAILURES and self.group.definition.counts_mode(row.mode)]
-        if count := sum(row.new for row in rows):
-            self._add(
-                NEW_EVENTS(count=count, failures=sum(row.new for row in rows if row.kind in FAILURES)), self.is_of_now
-            )
+        if (count := sum(row.new for row in rows)) and self.is_of_now:
+            # A thin wall or a failed demand is no failure, and may matter more than one.
+            self._add(NEW_FINDINGS(count=count, kinds=sorted({row.kind for row in rows if row.new})), True)
+        elif count:
+            self._add(NEW_EVENTS(count=count, failures=sum(row.new for row in rows if row.kind in FAILURES)), False)
         if uncounted := sum(row.later for row in failures):
             self._add(
                 UNCOUNTED(as_of=passed, failures=uncounted, last=max(row.last for row in failures)), True, is_news=False

@@ -93,6 +93,12 @@ class StoredAssessment:
         return (self.result.units, self.result.failures) if isinstance(self.result, Assessment) else None
 
     @property
+    def compared_with(self) -> int | None:
+        """The group's previous assessment, if `diff` can explain the change from it."""
+        changed = self.document.get("changes")
+        return changed["since"] if changed and changed.get("comparable", True) else None
+
+    @property
     def outcome(self) -> Assessment | Study:
         """The result to show, whether this is an assessment or another study. It claims no verdict that has fallen."""
         if self.question is None:

@@ -33,6 +33,13 @@ for (const row of document.querySelectorAll(".condition")) {
   suggest();
 }
 
+// Choosing a group's question opens its options, and folds the others away.
+document.querySelector("select[name=question]")?.addEventListener("change", (event) => {
+  for (const options of document.querySelectorAll("details[data-question]")) {
+    options.open = options.dataset.question === event.target.value;
+  }
+});
+
 // A second click while the first is at work would store a second result.
 document.addEventListener("submit", (event) => {
   const form = event.target;

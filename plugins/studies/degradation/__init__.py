@@ -3,7 +3,7 @@
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
-from dstu.plugin import Question, Shared, hookimpl
+from dstu.plugin import Note, Question, Shared, hookimpl
 
 from .options import QUESTION, DegradationOptions
 
@@ -26,6 +26,12 @@ class Degradation(Question):
 
     key, section, priority = "degradation", "Use other kinds of data", 40
     options, group_question = DegradationOptions, QUESTION
+    group_caveat = Note(
+        "wear-not-counted",
+        "This group is judged by its measurements, and this study does not use them. A unit may be near its limit, or "
+        "beyond it: see the group's assessment.",
+        severity="limits",
+    )
     shared = (
         *Shared.LAW,
         *Shared.INDICATORS,

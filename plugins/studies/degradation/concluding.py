@@ -44,13 +44,14 @@ def of_worst_unit(row: Row | None, asked: Asked, unit: str) -> Conclusion:
         "reliability": phrase("least chance of lasting {time:given} {unit} more", time=asked.horizon, unit=unit),
     }[name]
     return Conclusion(
-        phrase("{label} (unit {name})", label=label, name=row["unit"]) if row else label,
+        label,
         Side.LOWER,
         proved(row, name) if row else None,
         row[name] if row else None,
         unit="" if name == "reliability" else unit,
         is_probability=name == "reliability",
         required=asked.requirement["least"] if asked.requirement and asked.of_each_unit else None,
+        worst=row["unit"] if row else None,
     )
 
 
@@ -74,7 +75,7 @@ def worst_in_words(worst: Conclusion, row: Row | None, confidence: float, as_of:
         return [NONE_LEFT(name=row["unit"])]
     if not worst.bound:
         return [NOTHING_LEFT(name=row["unit"])]
-    about = {"confidence": confidence, "label": worst.label, "lower": worst.said(worst.bound)}
+    about = {"confidence": confidence, "label": worst.named, "lower": worst.said(worst.bound)}
     return [FROM_MEASUREMENT(**about) if as_of is None else FROM_DATE(as_of=as_of, **about)]
 
 

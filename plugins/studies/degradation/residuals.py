@@ -60,7 +60,7 @@ def residual_listing(rows: Sequence[Row], asked: Asked, unit: str, as_of: str | 
     if asked.horizon is not None:
         add("reliability", phrase("P({time:given} {unit})", time=asked.horizon, unit=unit), "chance", "lower-chance")
     if rows and "next_date" in rows[0]:
-        columns["next_date"] = phrase("measure by"), ""
+        columns["next_date"] = phrase("measure by"), "date"
     elif rows and "next_in" in rows[0]:
         columns["next_in"] = phrase("measure within"), "lower"
     if as_of is None:
