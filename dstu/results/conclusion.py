@@ -123,7 +123,7 @@ class Conclusion:
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> "Conclusion":
-        own = {each.name: stored[each.name] for each in fields(cls)}
+        own = {each.name: stored[each.name] for each in fields(cls) if each.name in stored}
         own |= {name: own[name] and Note("", **own[name]) for name in ("label", "breach")}
         own["side"] = Side[own["side"].upper()]
         return cls(**own)

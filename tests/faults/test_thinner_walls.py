@@ -45,9 +45,15 @@ def test_a_wall_that_is_suddenly_near_its_limit_is_not_put_down_to_the_gauge(wal
     (jumped,) = walls.reassess("walls")
     assert jumped.verdict == "cannot-be-assessed"
     assert [": E4. " in note.message for note in jumped.result.warnings if note.code == "sudden-wear"] == [True]
-    # A recheck that agrees is an ordinary step, and must not hide the one before it.
+    assert " first, by " not in jumped.result.headline
+    # A recheck that agrees must not bring the verdict back.
     walls.record("E4", "measurement", date="2017-12-02", value=8.62)
-    assert "sudden-wear" in codes(walls.reassess("walls")[0].result)
+    assert walls.reassess("walls")[0].verdict != "shown"
+
+
+def test_a_jump_that_the_model_takes_as_real_gets_no_warning(shared):
+    """Laser 107's last step is far larger than the others, and these readings show no error of the gauge."""
+    assert "sudden-wear" not in codes(dstu.degradation(shared / "data/gaas_lasers.csv", limit=10, **QUICK))
 
 
 @pytest.mark.parametrize(("wander", "gauge"), [(0.1, 0), (0, 0.1)])
@@ -57,7 +63,7 @@ def test_ordinary_readings_seldom_seem_to_jump(wander, gauge):
         uneven = np.cumsum(random.normal(0, wander * np.sqrt(np.diff(time, prepend=0)), (4, 5)), axis=1)
         values = random.normal(1, 0.2, (4, 1)) * time + uneven + random.normal(0, gauge, (4, 5))
         paths = [WearPath(name, time, value) for name, value in zip("ABCD", values, strict=True)]
-        alarms += len(jumps(Differences(paths, 10, 10), "ABCD"))
+        alarms += len(jumps(Differences(paths, 10, 10), [True] * 4))
     # At the level 0.01, more than 9 in 300 has a chance of 0.001.
     assert alarms <= 9
 
@@ -74,7 +80,7 @@ def test_only_like_figures_are_compared_whichever_unit_is_the_worst(walls):
     assert (second.compared_with, walls.diff(1, 2)["indicator"]) == (1, {"name": "least 90% residual life"})
     walls.set_group("walls", require="mean=17520")
     assert walls.reassess("walls")[0].compared_with is None
-    with pytest.raises(dstu.InputError, match=r"least 90% residual life, h .* least mean residual life, h"):
+    with pytest.raises(dstu.InputError, match=r"“least 90% residual life, h” .* “least mean residual life, h”"):
         walls.diff(2, 3)
 
 

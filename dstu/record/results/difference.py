@@ -66,8 +66,8 @@ def difference(connection: Connection, first: StoredAssessment, second: StoredAs
         return _of_lives(connection, first, second, first.result, second.result)
     if then.nature != now.nature:
         raise InputError(
-            "Assessment {id} leads with the {label} and assessment {other_id} with the {other}, which cannot be "
-            "compared. Give two assessments with one kind of requirement.",
+            "Assessment {id} leads with “{label}” and assessment {other_id} with “{other}”, which cannot be "
+            "compared. Give two assessments that lead with one figure.",
             id=first.id,
             label=then.heading,
             other_id=second.id,

@@ -3,7 +3,7 @@
 The richer model would put such a jump down to the gauge, and so give the unit a life that it may not have.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.special import stdtr
@@ -12,13 +12,16 @@ from dstu.plugin import Floats, Note
 
 from .checks import LEVEL
 from .differences import Differences
-from .paths import some
+from .paths import WearPath, some
+from .residuals import Row
 
 _SPLITS = np.array([-6.0, -4.0, -2.0, 0.0, 2.0, 4.0, np.inf])
 """From nearly all uneven wear to all gauge. A jump must stand out under each, so the test needs no fitted split."""
 _RECENT = 0.5
 """In mean steps before a unit's last reading. A recheck soon after a jump does not show that wear is slow again."""
 _MOST_STEPS_BACK = 8
+_DISCOUNTED = 1.1
+"""A jump does harm once the fitted level leaves a unit this many times the way that its last reading leaves."""
 _DUST = 1e-20
 
 JUMPED = Note(
@@ -29,24 +32,34 @@ JUMPED = Note(
 )
 
 
-def jumps(data: Differences, watched: Sequence[str | None]) -> list[Note]:
-    """One-sided t tests of each recent step, which share one level. `watched` names each unit that is to be tested."""
+def sudden_wear(data: Differences, paths: Sequence[WearPath], rows: Mapping[str, Row]) -> list[Note]:
+    """A jump that the model takes as real is in the unit's figures already, and needs no warning."""
+    watched = [path.unit in rows and not rows[path.unit]["reached"] for path in paths]
+    jumped = (rows[paths[place].unit] for place in jumps(data, watched))
+    names = [
+        row["unit"] for row in jumped if abs(data.limit - row["level"]) > _DISCOUNTED * abs(data.limit - row["value"])
+    ]
+    return [JUMPED(names=some(names))] if names else []
+
+
+def jumps(data: Differences, watched: Sequence[bool]) -> list[int]:
+    """The places of the watched units that jumped, by one-sided t tests of their recent steps at one joint level."""
     last_step = np.searchsorted(data.owner, data.owner, side="right") - 1
     steps_back, elapsed = last_step - np.arange(data.count), np.cumsum(data.duration)
     tested = (elapsed[last_step] - elapsed < _RECENT) & (steps_back < _MOST_STEPS_BACK) & (data.duration > 0)
     # A unit's only step cannot be told from its own rate.
     tested &= data.duration < 0.999 * data.span[data.owner]
-    tested &= np.array([name is not None for name in watched])[data.owner]
-    freedom = data.count - np.count_nonzero(data.span) - 1
+    tested &= np.array(watched)[data.owner]
+    freedom = data.count - int(np.count_nonzero(data.span)) - 1
     if freedom < 1 or not tested.any():
         return []
-    jumped = set()
+    jumped = set[int]()
     for back in np.unique(steps_back[tested]):
         which = tested & (steps_back == back)
         units = data.owner[which]
         p_values = stdtr(freedom, -_t_values(data, which.astype(float), freedom)[:, units].min(axis=0))
         jumped |= set(units[p_values < LEVEL / tested.sum()])
-    return [JUMPED(names=some([str(watched[unit]) for unit in sorted(jumped)]))] if jumped else []
+    return sorted(jumped)
 
 
 def _t_values(data: Differences, marked: Floats, freedom: int) -> Floats:

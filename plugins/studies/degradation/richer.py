@@ -13,7 +13,7 @@ from .asked import Asked
 from .checks import bends
 from .choice import Choice
 from .findings import Findings
-from .jumps import jumps
+from .jumps import sudden_wear
 from .options import DegradationOptions
 from .outlook import Figure, Outlook
 from .passage import Passage
@@ -58,9 +58,7 @@ class Richer:
         log, posed = Log(), self._annex_b.new_unit
         rows, figures = self._rows(log), self._figures()
         steady, bent = bends(self._data, self._choice.best.maximum.sums.split)
-        with_life_left = {unit for unit, row in rows.items() if not row["reached"]}
-        watched = [path.unit if path.unit in with_life_left else None for path in self._paths]
-        log.warn(*bent, *([] if self._options.specimens else jumps(self._data, watched)))
+        log.warn(*bent, *([] if self._options.specimens else sudden_wear(self._data, self._paths, rows)))
         named = {name: figures[name] for name in ("drift", "variance", "gauge", "start")}
         log.steps += [
             MODEL(

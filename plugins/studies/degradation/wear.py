@@ -11,6 +11,7 @@ from . import concluding
 from .asked import Asked
 from .deciding import Decision, decide
 from .findings import Findings
+from .jumps import JUMPED
 from .options import DegradationOptions
 from .paths import WearPath, averaged, listed, read_paths, some, unmeasured
 from .residuals import Row, counted_from_now, proved, residual_listing
@@ -147,7 +148,9 @@ class _Answer:
             return [*of_new, *self._of_the_model(), *[REACHED(count=reached)] * bool(reached)]
         of_worst = concluding.worst_in_words(worst, self._worst, confidence, self._as_of)
         both = [*of_worst, *of_new] if self._asked.of_each_unit else [*of_new, *of_worst]
-        return [*both, *self._of_the_model(), *self._schedule.answer(self._rows)]
+        # That warning asks for a measurement now, ahead of any that is planned.
+        is_urgent = any(note.code == JUMPED.code for note in self._found.log.warnings)
+        return [*both, *self._of_the_model(), *([] if is_urgent else self._schedule.answer(self._rows))]
 
     def _of_the_model(self) -> list[Note]:
         if (why := self._decision.why) is None:

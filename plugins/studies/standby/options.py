@@ -9,7 +9,7 @@ class StandbyOptions(Options):
     require = (
         Option.probability("P", "The greatest unavailability, or chance of failing on demand, that is allowed.")
         # An availability given by mistake would be shown by any data.
-        .such_that(lambda most: most < 0.5, "must be below 0.5. For an availability of 0.99, give 0.01")
+        .such_that(lambda most: most < 0.5, "must be an unavailability below 0.5 (0.01 for an availability of 0.99)")
         .labelled(phrase("Greatest unavailability or chance of failing on demand"), phrase("Such as 0.02."))
     )
     decide_by = Option.choice(
