@@ -3,8 +3,10 @@
 from datetime import datetime, timedelta
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import dstu
 from support import codes
@@ -22,7 +24,7 @@ def plant(tmp_path, readings=WALLS, tags=(), **options):
     register = pd.DataFrame({"tag": [*readings.unit.unique(), *tags], "type": "elbow", "commissioned": "1985-01-01"})
     dates = [str((BUILT + timedelta(hours=int(time))).date()) for time in readings.time]
     events = pd.DataFrame({"tag": readings.unit, "date": dates, "kind": "measurement", "value": readings.value})
-    record.import_files([register, events], through="2020-01-01")
+    record.import_files([register, events.join(readings.filter(["meter"]))], through="2020-01-01")
     record.set_group("walls", where="type=elbow", **{"question": "wear", "limit": 8.5, **QUICK} | options)
     return record
 
@@ -103,11 +105,46 @@ def test_a_breach_ends_with_the_walls_replacement_and_all_of_it_replays(tmp_path
     assert record.verify(replay=True).ok
 
 
-def test_a_wall_that_was_never_measured_is_as_a_new_one_at_its_age(tmp_path):
-    study = plant(tmp_path, tags=["E9"]).study("degradation", "walls")
+def test_other_walls_vouch_for_an_unmeasured_one_only_until_it_is_due(tmp_path):
+    record = plant(tmp_path, tags=["E9"], require=20_000)
+    study = record.study("degradation", "walls")
     worst = study["residual"][0]
     assert (worst["unit"], worst["value"], worst["overdue"], study["units"]) == ("E9", None, True, 6)
-    assert worst["gamma_life_lower"] + worst["since"] == pytest.approx(study["indicators"][1]["lower"], rel=0.03)
+    assert (worst["gamma_life_lower"], study["conclusion"]["verdict"]) == (0, "not-shown")
+    record.record("E9", "replacement", date="2018-01-01")
+    study = record.study("degradation", "walls")
+    young = study["residual"][-1]
+    assert (young["unit"], young["since"], study["conclusion"]["verdict"]) == ("E9", 17_520, "shown")
+    assert young["gamma_life_lower"] + young["since"] == pytest.approx(study["indicators"][1]["lower"], rel=0.03)
+
+
+def test_a_meter_that_was_never_read_does_not_make_a_wall_new(tmp_path):
+    record = plant(tmp_path, WALLS.assign(meter=WALLS.time), tags=["E9"], clock="meter", require=20_000)
+    study = record.study("degradation", "walls")
+    assert (study["residual"][0]["unit"], study["conclusion"]["verdict"]) == ("E9", "not-shown")
+    assert {"unit-not-measured", "meter-not-read"} <= set(codes(study))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_walls_with_no_net_wear_get_students_bound_on_the_rate(tmp_path, sign):
+    ages, changes = 72_000 * np.arange(5), np.array([0.05, -0.04, 0.03, -0.02])
+    readings = pd.DataFrame({"unit": "A", "time": ages, "value": sign * (12 + np.append(0, changes.cumsum()))})
+    record = plant(tmp_path, readings, limit=sign * 8.5, require="mean=100000", rates="common", gauge=0)
+    study = record.study("degradation", "walls")
+    (row,) = study["residual"]
+    fastest = stats.t.ppf(0.9, 3) * stats.sem(changes) / 72_000
+    assert row["mean_life_lower"] + row["since"] == pytest.approx(3.52 / fastest, rel=0.04)
+    assert (study["conclusion"]["verdict"], study["conclusion"]["estimate"]) == ("shown", None)
+
+
+def test_walls_that_may_all_be_beyond_their_limit_are_not_shown(tmp_path):
+    rows = [("A", 280_000, 8.3), ("A", 288_000, 8.2), ("A", 296_000, 8.35), ("A", 304_000, 8.31)]
+    readings = pd.DataFrame(rows, columns=["unit", "time", "value"])
+    record = plant(tmp_path, readings, require=100, no_check=None)
+    study = record.study("degradation", "walls")
+    assert study["conclusion"]["verdict"] == "cannot-be-assessed"
+    assert "may all be beyond it" in study.headline
+    assert record.study("degradation", "walls", start=12)["conclusion"]["verdict"] == "not-shown"
 
 
 @pytest.mark.parametrize(
@@ -117,7 +154,7 @@ def test_a_wall_that_was_never_measured_is_as_a_new_one_at_its_age(tmp_path):
         ([("A", 9000, 12.0), ("B", 9000, 8.2)], "not-shown", "on both sides of the limit"),
         ([("A", 0, 12.0), ("B", 9000, 8.2)], "not-shown", "B (8.2)"),
         ([("A", 0, 12.0), ("A", 9000, 11.5)], "cannot-be-assessed", "too few to show how wear scatters"),
-        ([("A", 0, 12.0), ("A", 9000, 11.9), ("A", 18_000, 12.1)], "cannot-be-assessed", "do not approach"),
+        ([("A", 0, 12.0), ("A", 9000, 12.5), ("A", 18_000, 13.001)], "cannot-be-assessed", "do not approach"),
     ],
 )
 def test_too_few_readings_get_a_reason_and_no_number(tmp_path, rows, verdict, words):

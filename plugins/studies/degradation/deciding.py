@@ -125,6 +125,8 @@ def _doubts_of_options(choice: Choice, free: Choice, rates: str | None, gauge: f
 
 def _bears_out(richer: Findings, simple: Findings, asked: Asked) -> bool:
     """A test that does not reject may only have too few readings, so each deciding bound is set against the other's."""
+    if richer.may_start_beyond:
+        return False
     lead = simple.new_unit.lead
     trios = [(lead.estimate, lead.lower or 0.0, richer.new_unit.lead.lower or 0.0)]
     trios += [

@@ -24,6 +24,12 @@ class Findings:
     """Whether the paths show no scatter, so that a ν for lives stands in for it."""
 
     @property
+    def may_start_beyond(self) -> bool:
+        """Whether the bounds allow that a new unit starts at the limit, or on its other side."""
+        bounded = filter(None, (self.new_unit, self.new_unit.cross_check))
+        return any(next(iter(each.parameters.values())).lower == 0 for each in bounded)
+
+    @property
     def holds_level(self) -> bool:
         """Under --no-check, bounds that are not calibrated decide nothing."""
         return self.new_unit.holds_level or self.new_unit.cross_check is not None

@@ -74,6 +74,11 @@ class Outlook:
         upper = np.max([estimate, *(each[-max(outside, 1)] for each in ordered)], axis=0)
         return np.array([estimate, lower, upper])
 
+    def figures(self, gamma: float, horizon: float | None) -> dict[str, Figure]:
+        """Those of a measured unit, by their keys in its row."""
+        lives = {"gamma_life": self.gamma_life(gamma), "mean_life": self.mean_life()}
+        return lives if horizon is None else lives | {"reliability": self.reliability(horizon)}
+
     def gamma_life(self, gamma: float) -> Figure:
         """Like the mean life, it counts from the last reading."""
         return lambda passage, _: passage.life(gamma) * self.step

@@ -137,9 +137,7 @@ class Richer:
     def _rows(self, log: Log) -> dict[str, Row]:
         outlook, asked, data = self._outlook, self._asked, self._data
         paths = [path for path in self._paths if path.in_service]
-        figures = {"gamma_life": outlook.gamma_life(asked.gamma), "mean_life": outlook.mean_life()}
-        figures |= {} if asked.horizon is None else {"reliability": outlook.reliability(asked.horizon)}
-        places = self._places_of(paths)
+        figures, places = outlook.figures(asked.gamma, asked.horizon), self._places_of(paths)
         found = outlook.of_units(figures, places, np.array([path.since for path in paths]))
         fitted, rows = outlook.fitted.given_readings(places), {}
         # A rate may be below 0 in the model, but no wall lasts for ever.

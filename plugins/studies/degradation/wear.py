@@ -9,14 +9,16 @@ from dstu.plugin import Assessment, Conclusion, Context, GroupData, Log, Note, S
 
 from . import concluding
 from .asked import Asked
-from .deciding import Decision, decide
+from .deciding import ONE_RATE, Decision, decide
 from .findings import Findings
 from .jumps import JUMPED
 from .options import DegradationOptions
-from .paths import WearPath, averaged, listed, read_paths, some, unmeasured
+from .paths import WearPath, averaged, listed, read_paths, unmeasured
 from .residuals import Row, counted_from_now, proved, residual_listing
 from .schedule import Schedule
-from .start import NoApproachError, doubts_of_start, known_start
+from .start import NoApproachError, doubts_of_start, known_start, stated_start
+from .unseen import doubts_of_unseen, scheduled
+from .unworn import Unworn, level_start
 
 _MOST_PROJECTED = 8
 _PROJECTED_POINTS = 17
@@ -31,10 +33,16 @@ NO_SCATTER = Note(
     "The readings are too few to show how wear scatters, so they bound nothing. Add measurements, or hold ν with --nu.",
 )
 REACHED = Note("limit-reached", "Units that have reached the limit: {count}.")
-UNMEASURED = Note(
-    "unit-not-measured",
-    "These units in service have no measurement, and are taken as new at age 0: {names}.",
+SIDE_UNKNOWN = Note(
+    "side-unknown",
+    "The readings do not show on which side of the limit a new unit starts, so these units may all be beyond it. "
+    "Give --start.",
     severity="limits",
+)
+NO_NET_WEAR = Note(
+    "no-net-wear",
+    "The readings show no net wear, so no life has an estimate. The bounds are for the fastest wear that their "
+    "scatter could hide.",
 )
 
 
@@ -45,10 +53,57 @@ def degradation(context: Context, options: DegradationOptions) -> Study:
     except NoApproachError as error:
         if not asked.is_groups_question:
             raise
-        return _without_figures(context, options, asked, readings, TOO_FEW(cause=error.note))
+        why = TOO_FEW(cause=error.note)
+        return _without_wear(context, options, asked, readings) or _without_figures(
+            context, options, asked, readings, why
+        )
     if asked.is_groups_question and decision.findings.rests_on_catalogue:
         return _without_figures(context, options, asked, readings, NO_SCATTER)
+    if _may_be_beyond(options, readings, decision.findings):
+        if asked.is_groups_question:
+            return _without_figures(context, options, asked, readings, SIDE_UNKNOWN)
+        context.log.warn(SIDE_UNKNOWN)
     return _Answer(context, options, asked, readings, decision).study()
+
+
+def _may_be_beyond(options: DegradationOptions, readings: list[WearPath], found: Findings) -> bool:
+    """Walls below their limit that read a little thicker by chance look like values that rise towards it."""
+    is_plain = stated_start(readings, options.start) is not None or any(row["reached"] for row in found.rows.values())
+    return found.may_start_beyond and not is_plain
+
+
+def _without_wear(
+    context: Context, options: DegradationOptions, asked: Asked, readings: list[WearPath]
+) -> Study | None:
+    """For a group whose readings do not approach the limit. None if they bound no residual life."""
+    group, unit, confidence = context.data, context.settings.unit, context.settings.confidence
+    assert isinstance(group, GroupData)
+    measured = averaged(readings, Log())
+    start = level_start(measured, options) if asked.of_each_unit else None
+    if start is None or concluding.breach_of(readings, options.limit, start):
+        return None
+    unread = unmeasured(context, measured, start)
+    model, schedule = Unworn(readings, unread, start, options), Schedule(options, group, unit)
+    if not (model.is_credible() and (rows := model.rows(asked, confidence))):
+        return None
+    paths = {path.unit: path for path in [*measured, *unread]}
+    rows = [counted_from_now(scheduled(row, paths[row["unit"]], schedule, group), paths[row["unit"]]) for row in rows]
+    rows.sort(key=lambda row: (proved(row, asked.figure), proved(row)))
+    context.ignore("nu", "fix", "prior", "model", "lives", "at", "interval", "series")
+    context.log.steps += schedule.steps(asked.gamma)
+    context.log.warn(*doubts_of_unseen(list(paths.values()), rows, group), *[ONE_RATE] * (not model.tells_spread))
+    worst, as_of = concluding.of_worst_unit(rows[0], asked, unit), group.date_after(0)
+    return context.result(
+        [*concluding.worst_in_words(worst, rows[0], confidence, as_of), NO_NET_WEAR, *schedule.answer(rows)],
+        [residual_listing(rows, asked, unit, as_of)],
+        **_of_readings(context, options, measured, start),
+        confidence=confidence,
+        gamma=asked.gamma,
+        horizon=asked.horizon,
+        measure_after=schedule.share,
+        residual=rows,
+        conclusion=worst,
+    )
 
 
 def _without_figures(
@@ -62,8 +117,15 @@ def _without_figures(
         required=asked.requirement["least"] if asked.requirement else None,
         breach=None if options.specimens else concluding.breach_of(readings, options.limit, start),
     )
+    return context.result([why], **_of_readings(context, options, paths, start), residual=[], conclusion=conclusion)
+
+
+def _of_readings(
+    context: Context, options: DegradationOptions, paths: list[WearPath], start: float | None
+) -> dict[str, Any]:
+    """What a result holds where no drift leads to the limit."""
     figures = {"unit": context.settings.unit, "units": len(paths), "limit": options.limit, "start": start}
-    return context.result([why], **figures, residual=[], projections=[], paths=listed(paths), conclusion=conclusion)
+    return figures | {"projections": [], "paths": listed(paths)}
 
 
 class _Answer:
@@ -74,11 +136,11 @@ class _Answer:
         self._readings, self._decision, self._found = readings, decision, decision.findings
         self._measured = paths = averaged(readings, Log())
         self._unit, self._start = context.settings.unit, decision.findings.figures["start"]
-        group = context.data if isinstance(context.data, GroupData) else None
+        self._group = group = context.data if isinstance(context.data, GroupData) else None
         self._as_of = group.date_after(0) if group else None
         self._schedule = None if options.specimens else Schedule(options, group, self._unit)
-        self._unmeasured = unmeasured(context, paths, decision.annex_b.figures["start"])
-        self._paths = {path.unit: path for path in [*paths, *self._unmeasured]}
+        unread = unmeasured(context, paths, decision.annex_b.figures["start"])
+        self._paths = {path.unit: path for path in [*paths, *unread]}
         rows = map(self._row, self._found.rows.values())
         # Of those with no life left to prove, the nearest to the limit, or the furthest beyond it, is the worst.
         self._rows = sorted(rows, key=lambda row: (proved(row, asked.figure), not row["reached"], self._to_go(row)))
@@ -121,15 +183,14 @@ class _Answer:
     def _row(self, row: Row) -> Row:
         path = self._paths[row["unit"]]
         beside = {"annex_b_lower": proved(self._decision.annex_b.rows[path.unit])} if self._decision.why else {}
-        return counted_from_now(row | beside, path) | (self._schedule.of(row, path) if self._schedule else {})
+        return counted_from_now(scheduled(row | beside, path, self._schedule, self._group), path)
 
     def _log(self) -> None:
         context, options, log = self._context, self._options, self._context.log
         log.steps += self._found.log.steps
         log.warn(*doubts_of_start(self._measured, options.start, self._start, options.limit, not self._decision.why))
         log.warn(*self._found.log.warnings)
-        if self._unmeasured:
-            log.warn(UNMEASURED(names=some([path.unit for path in self._unmeasured])))
+        log.warn(*doubts_of_unseen(list(self._paths.values()), self._rows, self._group))
         if self._schedule:
             log.steps += self._schedule.steps(self._asked.gamma)
         else:
