@@ -14,6 +14,12 @@ from dstu.results.outcome import InService
 from dstu.results.wording import RESTS_ON_THE_LAW
 
 NO_BOUND = Note("no-bound-at-age", "There is no bound at the units' present ages: {cause}.", severity="limits")
+LAST_WATCHED = Note(
+    "ages-when-last-watched",
+    "The units' present ages are taken as those at which they were last watched. If a gap in the log is still open, "
+    "they are older, and the bound claims too much. `dstu trend` takes their ages now.",
+    severity="limits",
+)
 # The doubts that may hold for one figure and not for another, with the codes that they take here.
 _OF_THE_FIGURE = {RESTS_ON_THE_LAW: "rests-on-the-law-at-age", "calibration-fallback": "calibration-fallback"}
 
@@ -21,6 +27,8 @@ _OF_THE_FIGURE = {RESTS_ON_THE_LAW: "rests-on-the-law-at-age", "calibration-fall
 def at_present_ages(result: Assessment, lives: Lives, assess: Callable[[Estimand], Assessment]) -> Assessment:
     """The result with its leading indicator counted from now on, for the worst of the units."""
     lead, ages = result.decided(), lives.kept_ages
+    if result.has_warning("unwatched-time"):
+        result = replace(result, warnings=by_severity([*result.warnings, LAST_WATCHED]))
     unbounded = InService(float(ages.max()), trend_with_age(lives))
     if result.decider is None:
         return replace(result, in_service=unbounded)

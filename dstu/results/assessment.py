@@ -15,7 +15,7 @@ from dstu.results.figures import ARGUMENTS, Figures, Indicator
 from dstu.results.layout import as_html, as_text
 from dstu.results.outcome import InService, Outcome
 from dstu.results.tables import brief_table, full_table
-from dstu.results.wording import answer_of, basis_of, vanishes, why_no_figure
+from dstu.results.wording import NOTHING_AT_AGE, answer_of, basis_of, vanishes, why_no_figure
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,9 +33,12 @@ class Assessment(Outcome):
 
     @property
     def deciding(self) -> dict[str, Any]:
-        """The one figure to rely on: its `bounds` and its `lower` bound; or the `reason` why there is none."""
-        decider, lower = self.decider, self.decided().lower or None
-        reason = None if lower else why_no_figure(self).english
+        """The one figure to rely on: its `bounds` and its `lower` bound; or the `reason` why there is none.
+
+        Where repairs have left units old, it is the one from their present ages, if that is lower.
+        """
+        decider, lower = self.decider, self.judged()[1].lower or None
+        reason = None if lower else (NOTHING_AT_AGE if self.decided().lower else why_no_figure(self)).english
         return {"bounds": decider and decider.bounds, "lower": lower, "reason": reason}
 
     @property
@@ -152,6 +155,11 @@ class Assessment(Outcome):
         # A bound that stands alone and unchecked decides nothing.
         if self.holds_level or self.cross_check or self.any_law:
             rows = [row | self.deciding_cells(index) for index, row in enumerate(rows)]
+        if self.in_service:
+            rows = [
+                row | {"in_service_lower": self.in_service.lower if index == self.lead_index else None}
+                for index, row in enumerate(rows)
+            ]
         return rows if self.group is None else [{"group": self.group, **row} for row in rows]
 
     def deciding_cells(self, index: int) -> dict[str, Any]:

@@ -60,8 +60,8 @@ class Assessments(Sequence[Assessment]):
                 each.units,
                 each.failures,
                 each.plan,
-                each.lead.show(each.lead.estimate),
-                each.lead.show(each.decided().lower, "down"),
+                each.lead.show(each.judged()[1].estimate),
+                each.lead.show(each.judged()[1].lower, "down"),
                 word("bounds", each.decider.bounds) if each.decider else "",
                 *([verdict_in_words(each.verdict, each.model).message] if each.verdict else []),
                 ", ".join(dict.fromkeys(warning.code for warning in each.warnings)),
@@ -81,6 +81,9 @@ class Assessments(Sequence[Assessment]):
             headings = [word("field", each) for each in columns]
             headings[-1:-1] = [phrase("verdict").message] if self[0].verdict else []
             blocks += [paragraph(title), text_table(headings, rows)]
+        if aged := [each.group for each in self if each.age_decides]:
+            said = phrase("Repairs have left units old, so the figures count from their present ages for: {groups}.")
+            blocks.append(paragraph(said(groups=aged).message))
         firsts = {note.code: (each.group, note) for each in reversed(self) for note in each.warnings}
         if firsts:
             first = phrase("{code}, as for {group}: {note}")

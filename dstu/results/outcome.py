@@ -93,12 +93,17 @@ class Outcome(Figures):
         bounds = decider.indicators[index] if (decider := self.decider) else Interval(None, None, None)
         return replace(self.indicators[index], lower=bounds.lower, upper=bounds.upper)
 
+    @property
+    def age_decides(self) -> bool:
+        """Whether units that repairs have left old have a lower bound than a new unit."""
+        return self.in_service is not None and (self.in_service.lower or 0.0) < (self.decided().lower or 0.0)
+
     def judged(self) -> tuple[Note, Indicator]:
         """What a requirement is set against, and its name: the deciding figure, or that of old units if it is worse."""
         lead, aged = self.decided(), self.in_service
         if aged is None:
             return lead.name_in_words, lead
-        if (aged.lower or 0.0) < (lead.lower or 0.0):
+        if self.age_decides:
             label = phrase("{label} from the units' present ages", label=lead.name_in_words)
             return label, replace(lead, estimate=aged.estimate, lower=aged.lower, upper=None)
         if "duration" in lead.arguments:

@@ -30,6 +30,7 @@ RESTS_ON_THE_LAW = "rests-on-the-law"
 # The codes of the reasons that say what the data are, and where each parameter came from.
 _BASIS = ("data", "nu-", "parameter-fixed")
 _LAWS_SPANNED = "any-law-members"
+NOTHING_AT_AGE = phrase("At those ages, these data prove nothing.")
 
 
 def vanishes(result: Outcome, indicator: Indicator) -> bool:
@@ -81,7 +82,7 @@ def about_repairs(result: Outcome) -> Iterator[Note]:
         bound = lower_in_words(result, replace(lead, lower=aged.lower))
         yield phrase("From now on, the bound for the worst of them is {bound}.", bound=bound)
     elif lead.lower:
-        yield phrase("At those ages, these data prove nothing.")
+        yield NOTHING_AT_AGE
 
 
 def trend_of(result: Outcome) -> Note | None:

@@ -35,5 +35,9 @@ def test_worn_pumps_are_as_available_as_their_present_age_allows(cli, inputs):
     found = record.study("availability", "all", repairs=table([20, 30, 40]), restore_model="exponential")
     assert 1 - found["availability"]["estimate"] == pytest.approx(30 * rate / (1 + 30 * rate), rel=0.002)
     assert "for the worst of them now, at ages up to 175,000 h" in found.headline
-    # Its own repairs all took no time on record, which no Weibull law fits.
-    assert record.study("availability", "all")["means"][0]["estimate"] == pytest.approx(1 / rate, rel=0.002)
+    # Its own repairs are all on record at the minute of their failure.
+    own = record.study("availability", "all")
+    assert own["means"][0]["estimate"] == pytest.approx(1 / rate, rel=0.002)
+    assert own["availability"] == {"estimate": None, "lower": None}
+    assert "does not say how long units are down" in own.headline
+    assert record.study("standby", "all", tested_every=720).has_warning("no-repair-time")

@@ -1,14 +1,17 @@
 """Release 1 judged a worn unit as a new one, and its headline said nothing of a trend."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import integrate, stats
 
 import dstu
-from dstu.plugin import Lives
+from dstu.plugin import Fit, Lives, Note, Settings
 from dstu.problems.trend import trend_with_age
 from dstu.provenance.method import by_method
+from dstu.results.assessments import Assessments
 
 QUICK = {"model": "weibull", "bounds": "likelihood", "no_check": True}
 NOW = 7305 * 24
@@ -37,8 +40,38 @@ def test_a_verdict_on_worn_pumps_is_about_them_at_their_age(cli, inputs):
     assert cli("status", "--json").json[0]["verdict"] == "not-shown"
     assert "90% life from the units' present ages ≥ 226 h" in cli("status").out
     assert record.show(1).result.headline == result.headline
+    assert result.deciding["lower"] == result.rows_to_save()[result.lead_index]["in_service_lower"]
+    assert result.deciding["lower"] == result.verdict["bound"]
+    by_group = " ".join(str(Assessments(lambda _: replace(result, group="P"), [None], {})).split())
+    assert " 226 " in by_group
+    assert "from their present ages for: P." in by_group
     with by_method(1):
         assert dstu.assess(record.lives("pumps").to_lives(), **QUICK).in_service is None
+
+
+def test_a_diff_of_worn_pumps_follows_the_figure_of_their_verdict(cli, inputs):
+    record = dstu.init(plant="North")
+    events = pd.read_csv(inputs / "worn-pumps/events.csv")
+    record.import_files(inputs / "worn-pumps/objects.csv", events[events.date < "2020"], through="2020-01-01")
+    record.set_group("pumps", where="type=pump", **QUICK)
+    then = record.reassess("pumps")[0].conclusion.bound
+    record.import_files(events[events.date > "2020"], through="2025-01-01")
+    now = record.reassess("pumps")[0].conclusion.bound
+    found = record.diff(1, 2)
+    assert (found["from"]["deciding"], found["to"]["deciding"], found["judgement"]) == (then, now, "worse")
+    assert sum(each["deciding"] for each in found["causes"]) == pytest.approx(now - then)
+
+
+def test_present_ages_are_in_doubt_where_the_log_has_a_gap():
+    fit = Fit(minimally_repaired([50, 70, 85, 100], [45, 60]), Settings(**QUICK), [Note("unwatched-time", "")])
+    assert fit.assessment.has_warning("ages-when-last-watched")
+
+
+def test_a_unit_that_was_just_renewed_does_not_show_a_low_rate():
+    history = pd.DataFrame({"unit": "A", "time": [100, 210, 300, 395, 500, 610], "status": "failed"})
+    study = dstu.trend(history, times="cumulative", repair="renewal", require="rate=0.001", **QUICK)
+    assert study["conclusion"]["estimate"] == pytest.approx(6 / 610, rel=0.01)
+    assert study["conclusion"]["verdict"] == "not-shown"
 
 
 @pytest.mark.parametrize("required", ["mean=1", "at:5=0.5", "interval:1:5=0.5"])

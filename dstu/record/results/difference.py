@@ -1,6 +1,7 @@
 """Explains the change between two assessments of a group, whichever question it asks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from sqlalchemy import Connection
@@ -48,6 +49,11 @@ FORMULA = Note(
 )
 
 OF_NEW_UNITS = Note("of-new-units", "That is for a new unit. For the units in service, {then} became {now}.")
+OF_PRESENT_AGES = Note(
+    "of-present-ages",
+    "Repairs have left the units old, so the deciding bound counts from their present ages where that is lower. The "
+    "other figures are for a new unit.",
+)
 
 
 def difference(connection: Connection, first: StoredAssessment, second: StoredAssessment) -> Study:
@@ -121,9 +127,13 @@ def _of_lives(
             other_id=second.id,
             other_unit=new.unit,
         )
-    start, end = _figures(old, lead), _figures(new, lead)
+    # Only a leading indicator has a figure at the units' present ages.
+    at_age = bool(old.in_service or new.in_service) and _place(old, lead) == old.lead_index
+    at_age = at_age and _place(new, lead) == new.lead_index
+    figures = partial(_figures, lead=lead, at_age=at_age)
+    start, end = figures(old), figures(new)
     try:
-        path = list(_path(stages(connection, first, second), lead, log))
+        path = list(_path(stages(connection, first, second), figures, log))
         # An assessment that was stored with no cross-check takes its calibrated bound from today's.
         start, end = (_filled(own, again) for own, (_, again) in ((start, path[0]), (end, path[-1])))
         path.append(("software", end))
@@ -139,11 +149,13 @@ def _of_lives(
         answer.append(doubt)
     else:
         answer += _judged(total, bounds)
-        # Programs have always had this by the calibrated bound, unless the group relies on another.
-        judged = judgement(total["deciding" if new.rely_on == ANY_LAW else "calibrated"])
+        # Programs have always had this by the calibrated bound, unless another one gives the verdict.
+        judged = judgement(total["deciding" if at_age or new.rely_on == ANY_LAW else "calibrated"])
     if all(each.is_standard and each.decider is not each for each in (old, new)):
         answer.append(TO_FILE(then=lead.said(start["lower"], "down"), now=lead.said(end["lower"], "down")))
-    if new.in_service:
+    if at_age:
+        answer.append(OF_PRESENT_AGES)
+    elif new.in_service:
         answer.append(OF_NEW_UNITS(then=first.conclusion.in_words, now=second.conclusion.in_words))
     layout = _layout(lead.heading, lower=(phrase("{bounds} lower", bounds=new.bounds), "signed"))
     indicator = {"name": lead.name, **lead.arguments}
@@ -163,14 +175,18 @@ def _shared_indicator(first: Assessment, second: Assessment) -> Indicator:
     return next(each for each in (second.lead, *reversed(second.indicators)) if (each.name, each.arguments) in held)
 
 
-def _figures(result: Assessment, lead: Indicator) -> Figures:
-    place = [(each.name, each.arguments) for each in result.indicators].index((lead.name, lead.arguments))
+def _place(result: Assessment, lead: Indicator) -> int:
+    return [(each.name, each.arguments) for each in result.indicators].index((lead.name, lead.arguments))
+
+
+def _figures(result: Assessment, lead: Indicator, at_age: bool) -> Figures:
+    place = _place(result, lead)
     own, trusted = result.indicators[place], result if result.holds_level else result.cross_check
     return {
         "estimate": own.estimate,
         "lower": own.lower,
         "calibrated": trusted.indicators[place].lower if trusted else None,
-        "deciding": result.decided(place).lower,
+        "deciding": (result.judged()[1] if at_age else result.decided(place)).lower,
     }
 
 
@@ -178,7 +194,7 @@ def _filled(stored: Figures, again: Figures) -> Figures:
     return stored | ({"calibrated": again["calibrated"]} if stored["calibrated"] is None else {})
 
 
-def _path(every: list[Stage], lead: Indicator, log: Log) -> Iterator[tuple[str, Figures]]:
+def _path(every: list[Stage], figures: Callable[[Assessment], Figures], log: Log) -> Iterator[tuple[str, Figures]]:
     """The figures after each cause."""
 
     def again(stage: Stage) -> tuple[Observed, Settings, Assessment]:
@@ -191,10 +207,10 @@ def _path(every: list[Stage], lead: Indicator, log: Log) -> Iterator[tuple[str, 
         if before is not None and cause != "settings" and _formula(before) != _formula(result):
             log.warn(FORMULA(cause=CAUSES[cause], then=_named(before, result), now=_named(result, before)))
             if (pinned := _by_formula_of(before, lives, settings)) is not None:
-                unmoved = {name: _figures(result, lead)[name] for name in ("calibrated", "deciding")}
-                yield cause, _figures(pinned, lead) | unmoved
+                unmoved = {name: figures(result)[name] for name in ("calibrated", "deciding")}
+                yield cause, figures(pinned) | unmoved
                 cause = "formula"
-        yield cause, _figures(before := result, lead)
+        yield cause, figures(before := result)
 
 
 def _formula(result: Assessment) -> tuple[str, set[str]]:

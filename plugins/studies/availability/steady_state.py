@@ -8,6 +8,7 @@ import numpy as np
 from dstu.plugin import Context, Floats, Interval, Lives, Note, Study, listing, phrase
 
 from .._hidden.unavailability import Repair
+from .._hidden.untimed import tell_repair_time
 from .means import TIME_BETWEEN_FAILURES, Mean, present_ages, restorations, time_to_restore, time_up
 from .options import AvailabilityOptions
 from .waiting import hidden_failures, with_waiting
@@ -40,6 +41,17 @@ UNBOUNDED = Note(
     "These data leave the mean life or the mean time to restore without a bound, so they prove nothing about "
     "availability.",
 )
+NOT_TIMED = Note(
+    "availability",
+    "Most repairs are on record at the very time of their failure, so the record does not say how long units are "
+    "down, and proves nothing about availability. Give the times to restore with --repairs FILE, or correct the dates.",
+)
+ONLY_THE_WAIT = Note(
+    "no-repair-time",
+    "Most repairs are on record at the very time of their failure, so only the wait for a test is counted. Give "
+    "--repairs FILE.",
+    severity="limits",
+)
 
 
 def availability(context: Context, options: AvailabilityOptions) -> Study:
@@ -48,15 +60,23 @@ def availability(context: Context, options: AvailabilityOptions) -> Study:
     # Release 1 took every failure as evident, and every repair as a renewal.
     corrected = context.method_version > 1
     seen, ages = restorations(context, options), present_ages(context) if corrected else np.empty(0)
-    up, down = time_up(context, ages, level), time_to_restore(context, options, seen, level)
-    repair = Repair.of(seen.times, asked.confidence) if corrected and isinstance(seen.times, Lives) else None
+    up, times = time_up(context, ages, level), seen.times if corrected and isinstance(seen.times, Lives) else None
+    is_timed = times is None or options.repairs is not None or tell_repair_time(times, context.log)
+    down = time_to_restore(context, options, seen, level) if is_timed else Mean(Interval(None, None, None), [], "")
+    repair = None if times is None else Repair.of(times, asked.confidence)
     more: dict[str, Any] = {"age": ages[-1]} if len(ages) else {}
-    if repair and (history := hidden_failures(context, options.tested_every, repair)):
+    history = hidden_failures(context, options.tested_every, repair) if repair else None
+    if repair and history:
         estimate, lower, said, values = with_waiting(context, history, repair, up, down, bool(len(ages)))
         answer, more = [said], more | values
         figures = {"estimate": estimate, "lower": lower}
-    else:
+        if not is_timed:
+            context.log.warn(ONLY_THE_WAIT)
+    elif is_timed:
         figures, answer = _without_waiting(context, up, down, ages, level)
+    else:
+        context.log.warn(*up.warnings)
+        figures, answer = {"estimate": None, "lower": None}, [NOT_TIMED]
     name, title = ("mean_life", phrase("mean life"))
     if len(ages):
         name, title = (TIME_BETWEEN_FAILURES, phrase("time between failures now"))

@@ -10,6 +10,7 @@ from dstu.plugin import Context, GroupData, InputError, Note, phrase
 from .._hidden.analysis import Analysis, analyse
 from .._hidden.history import History
 from .._hidden.unavailability import Repair, Unavailability
+from .._hidden.untimed import tell_repair_time
 from .options import StandbyOptions
 from .parts import Claim, Part, label_of, subject, unit_listing, unit_rows
 
@@ -89,7 +90,7 @@ def _repair(context: Context, options: StandbyOptions) -> Repair | None:
     except InputError:
         # No failure of the group is followed by a repair.
         seen = None
-    if seen is None:
+    if seen is None or not tell_repair_time(seen.lives, context.log):
         context.log.warn(NO_REPAIR_TIME)
         return None
     context.log.warn(*seen.warnings, *(() if seen.lives.failures else [UNFINISHED]))

@@ -14,12 +14,18 @@ from .options import Requirement
 
 _MOST_BOUNDED = 8
 _WELL_PAST = 1.5
+_ALIKE = 1e-3
 
 JUST_REPAIRED = Note(
     "just-repaired", "The rate of a unit whose age is about 0 is taken at the age of {age:rough} {unit}."
 )
 SOME_BOUNDED = Note(
     "units-bounded", "Bounds are given for the units with the highest rates, the youngest and the oldest."
+)
+UNTIL_NEXT = Note(
+    "rate-until-failure",
+    "A repair lowers the rate only for a while, so the verdict takes one over the mean time to the next failure, "
+    "which is higher than the rate now.",
 )
 BEYOND = Note(
     "extrapolation",
@@ -31,7 +37,9 @@ BEYOND = Note(
 
 def around(estimate: float, lower: float, upper: float) -> dict[str, float]:
     """Bounds are the worst at some values of q, and its estimate may lie between them."""
-    return {"estimate": estimate, "lower": np.fmin(lower, estimate), "upper": np.fmax(upper, estimate)}
+    # A bound that could not be found stays NaN, and does not become the estimate.
+    lower, upper = estimate if estimate < lower else lower, estimate if estimate > upper else upper
+    return {"estimate": estimate, "lower": lower, "upper": upper}
 
 
 def fleet_rate(fit: Fit, problem: RepairProblem, log: Log) -> dict[str, float]:
@@ -67,8 +75,7 @@ def conclusion(
     unit = fit.settings.unit
     if asked.name == "rate":
         label = phrase("the worst unit's failures per {unit}", unit=unit)
-        worst = units[0] if units else {}
-        return Conclusion(label, Side.UPPER, worst.get("rate_upper"), worst.get("rate"), required=asked.value)
+        return Conclusion(label, Side.UPPER, *_worst_rate(problem, units, log), required=asked.value)
     if asked.time is None:
         label, worst = phrase("the worst unit's mean time to failure"), shortest_lived(units)
         bound, estimate = worst.get("mean_residual_life_lower"), worst.get("mean_residual_life")
@@ -81,6 +88,21 @@ def conclusion(
     chances, lowers = _each_unit(fit, problem, partial(_of_unit, problem, lasts), log)
     row = int(np.nanargmin(lowers))
     return Conclusion(label, Side.LOWER, lowers[row], chances[row], is_probability=True, required=asked.value)
+
+
+def _worst_rate(problem: RepairProblem, units: list[dict[str, Any]], log: Log) -> tuple[float | None, float | None]:
+    """The bound and the estimate. Just after a repair that restores, the rate of the moment is near 0 in any unit."""
+    worst, shortest = units[0] if units else {}, shortest_lived(units)
+    upper, estimate = worst.get("rate_upper"), worst.get("rate")
+    if problem.data.kind == "minimal" or upper is None:
+        return upper, estimate
+    if not (least := shortest.get("mean_residual_life_lower")):
+        return None, estimate
+    if 1 / least <= upper * (1 + _ALIKE):
+        return upper, estimate
+    log.warn(UNTIL_NEXT)
+    mean = shortest["mean_residual_life"]
+    return 1 / least, mean and 1 / mean
 
 
 def shortest_lived(units: list[dict[str, Any]]) -> dict[str, Any]:
@@ -115,8 +137,9 @@ def _each_unit(fit: Fit, problem: RepairProblem, of_row: Callable[[int], Estiman
     _, firsts, which = np.unique(ends, axis=0, return_index=True, return_inverse=True)
     chosen = _telling(ends[firsts], _rates(fit, problem)[firsts])
     asked, found = list(map(of_row, firsts[chosen].tolist())), np.full((2, len(firsts)), np.nan)
-    estimates = fit.estimate(asked)
-    found[:, chosen] = estimates, np.fmin(fit.limits(asked, Side.LOWER, log), estimates)
+    # A bound that could not be found proves nothing.
+    estimates, lowers = fit.estimate(asked), np.fmax(fit.limits(asked, Side.LOWER, log), 0)
+    found[:, chosen] = estimates, np.fmin(lowers, estimates)
     return found[:, which.ravel()]
 
 
