@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dstu.plugin import Floats, Log
+from dstu.plugin import Floats, Log, Note
 
 from .asked import Asked
-from .checks import LEAST_NU
+from .checks import LEAST_NU, bends
 from .choice import Choice
+from .deciding import ONE_RATE
 from .differences import Differences
+from .jumps import jumps
 from .options import DegradationOptions
 from .outlook import Figure, Outlook
 from .passage import Passage
@@ -44,9 +46,12 @@ class Unworn:
         data = Differences(from_new, options.limit, options.limit - start)
         self._choice = Choice(data, options.rates, options.gauge, None)
 
-    @property
-    def tells_spread(self) -> bool:
-        return self._choice.tells_spread
+    def doubts(self) -> list[Note]:
+        """Readings that are level on the whole may still have begun to fall."""
+        data = self._choice.data
+        watched = [path.unit if path.in_service else None for path in self._paths]
+        bent = bends(data, self._choice.best.maximum.sums.split)[1]
+        return [*bent, *jumps(data, watched), *[ONE_RATE] * (not self._choice.tells_spread)]
 
     def is_credible(self) -> bool:
         """Whether wear may be 0 or more, and the units were on this side of the limit when they were new too."""

@@ -9,7 +9,7 @@ from dstu.plugin import Assessment, Conclusion, Context, GroupData, Log, Note, S
 
 from . import concluding
 from .asked import Asked
-from .deciding import ONE_RATE, Decision, decide
+from .deciding import Decision, decide
 from .findings import Findings
 from .jumps import JUMPED
 from .options import DegradationOptions
@@ -91,7 +91,7 @@ def _without_wear(
     rows.sort(key=lambda row: (proved(row, asked.figure), proved(row)))
     context.ignore("nu", "fix", "prior", "model", "lives", "at", "interval", "series")
     context.log.steps += schedule.steps(asked.gamma)
-    context.log.warn(*doubts_of_unseen(list(paths.values()), rows, group), *[ONE_RATE] * (not model.tells_spread))
+    context.log.warn(*doubts_of_unseen(list(paths.values()), rows, group), *model.doubts())
     worst, as_of = concluding.of_worst_unit(rows[0], asked, unit), group.date_after(0)
     return context.result(
         [*concluding.worst_in_words(worst, rows[0], confidence, as_of), NO_NET_WEAR, *schedule.answer(rows)],
