@@ -137,6 +137,15 @@ def test_walls_with_no_net_wear_get_students_bound_on_the_rate(tmp_path, sign):
     assert (study["conclusion"]["verdict"], study["conclusion"]["estimate"]) == ("shown", None)
 
 
+def test_a_jump_among_level_walls_takes_the_verdict_away(tmp_path):
+    values = 12 + np.random.default_rng(0).normal(0, 0.01, (4, 6)) + np.outer([0, 1, 1, 1], np.arange(6) * 0.04)
+    values[0, -1] -= 0.5
+    readings = pd.DataFrame({"unit": np.repeat(list("ABCD"), 6), "time": [*48_000 * np.arange(6)] * 4})
+    study = plant(tmp_path, readings.assign(value=values.ravel()), require=100).study("degradation", "walls")
+    assert "no net wear" in study.headline
+    assert (study.has_warning("sudden-wear"), study["conclusion"]["verdict"]) == (True, "cannot-be-assessed")
+
+
 def test_walls_that_may_all_be_beyond_their_limit_are_not_shown(tmp_path):
     rows = [("A", 280_000, 8.3), ("A", 288_000, 8.2), ("A", 296_000, 8.35), ("A", 304_000, 8.31)]
     readings = pd.DataFrame(rows, columns=["unit", "time", "value"])

@@ -11,11 +11,11 @@ from .checks import LEAST_NU, bends
 from .choice import Choice
 from .deciding import ONE_RATE
 from .differences import Differences
-from .jumps import jumps
+from .jumps import JUMPED, jumps
 from .options import DegradationOptions
 from .outlook import Figure, Outlook
 from .passage import Passage
-from .paths import WearPath, averaged, has_true_repeats, steps_of
+from .paths import WearPath, averaged, has_true_repeats, some, steps_of
 from .residuals import Row, row_of
 from .start import stated_start
 
@@ -49,9 +49,10 @@ class Unworn:
     def doubts(self) -> list[Note]:
         """Readings that are level on the whole may still have begun to fall."""
         data = self._choice.data
-        watched = [path.unit if path.in_service else None for path in self._paths]
+        names = [self._paths[place].unit for place in jumps(data, [path.in_service for path in self._paths])]
+        jumped = [JUMPED(names=some(names))] if names else []
         bent = bends(data, self._choice.best.maximum.sums.split)[1]
-        return [*bent, *jumps(data, watched), *[ONE_RATE] * (not self._choice.tells_spread)]
+        return [*bent, *jumped, *[ONE_RATE] * (not self._choice.tells_spread)]
 
     def is_credible(self) -> bool:
         """Whether wear may be 0 or more, and the units were on this side of the limit when they were new too."""

@@ -94,7 +94,11 @@ def _without_wear(
     context.log.warn(*doubts_of_unseen(list(paths.values()), rows, group), *model.doubts())
     worst, as_of = concluding.of_worst_unit(rows[0], asked, unit), group.date_after(0)
     return context.result(
-        [*concluding.worst_in_words(worst, rows[0], confidence, as_of), NO_NET_WEAR, *schedule.answer(rows)],
+        [
+            *concluding.worst_in_words(worst, rows[0], confidence, as_of),
+            NO_NET_WEAR,
+            *_next_measurement(schedule, rows, context.log),
+        ],
         [residual_listing(rows, asked, unit, as_of)],
         **_of_readings(context, options, measured, start),
         confidence=confidence,
@@ -209,9 +213,7 @@ class _Answer:
             return [*of_new, *self._of_the_model(), *[REACHED(count=reached)] * bool(reached)]
         of_worst = concluding.worst_in_words(worst, self._worst, confidence, self._as_of)
         both = [*of_worst, *of_new] if self._asked.of_each_unit else [*of_new, *of_worst]
-        # That warning asks for a measurement now, ahead of any that is planned.
-        is_urgent = any(note.code == JUMPED.code for note in self._found.log.warnings)
-        return [*both, *self._of_the_model(), *([] if is_urgent else self._schedule.answer(self._rows))]
+        return [*both, *self._of_the_model(), *_next_measurement(self._schedule, self._rows, self._found.log)]
 
     def _of_the_model(self) -> list[Note]:
         if (why := self._decision.why) is None:
@@ -238,6 +240,11 @@ class _Answer:
             {"unit": path.unit, "time": path.time[-1] + time, "value": value, "lower": lower, "upper": upper}
             for path, time, value, lower, upper in columns
         ]
+
+
+def _next_measurement(schedule: Schedule, rows: list[Row], log: Log) -> list[Note]:
+    """The warning of a jump asks for a measurement now, ahead of any that is planned."""
+    return [] if any(note.code == JUMPED.code for note in log.warnings) else schedule.answer(rows)
 
 
 def _kept(annex_b: Findings) -> dict[str, Any]:
