@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
 from typing import TypeAlias, TypeVar
 
 from dstu.messages.errors import InputError, words
@@ -44,7 +45,9 @@ def moment(given: str | date, option: str) -> Moment:
     )
 
 
+@lru_cache(maxsize=2**15)
 def seconds(when: Moment) -> int:
+    """Kept, since a fleet's events share their dates, and each is asked for several times."""
     return (datetime.fromisoformat(when) - _EPOCH) // _SECOND
 
 

@@ -18,9 +18,13 @@ class Ages:
         """The share of its age with which the unit begins the spell."""
         return self._kept.get(spell.began, 1.0)
 
+    def brought(self, spell: Spell) -> float:
+        """The unit's age at the start of the spell, in the ticks of its clock."""
+        return 0.0 if spell.before is None else _carried(spell, self.share_kept, self._ages)
+
     def born(self, spell: Spell) -> float:
         """The tick of the spell's clock at which the unit would have been new, had it always run there."""
-        return spell.history.at_start(spell) - _carried(spell, self.share_kept, self._ages)
+        return spell.history.at_start(spell) - self.brought(spell)
 
     def since_new(self, spell: Spell) -> float:
         """The unit's running time before the spell, whatever repairs restored."""

@@ -51,11 +51,12 @@ class Rules:
 
 
 def pieces_of(history: History, rules: Rules, ages: Ages) -> list[Piece]:
-    """In order. Their lives have no `sequence` yet."""
-    return [] if history.position.watched_from > history.end else list(_Derivation(history, rules, ages).pieces())
+    """In order. Their lives are numbered as if no unit had been moved."""
+    return [] if history.position.watched_from > history.end else _Derivation(history, rules, ages).pieces()
 
 
-class _Span(NamedTuple):
+@dataclass(slots=True)
+class _Span:
     """The part of a spell that lies in one period of watching, in the clock's ticks."""
 
     spell: Spell
@@ -64,12 +65,9 @@ class _Span(NamedTuple):
     """When the unit would have been new, had it never been out of service."""
     entered: float
     since: Moment
-    events: Sequence[Event]
-
-    @property
-    def is_cut_short(self) -> bool:
-        """Whether the spell goes on into a gap in the log."""
-        return self.period.broken_by is not None and not (self.spell.closing and self.period.reaches(self.spell.until))
+    inspections: Sequence[Event]
+    is_cut_short: bool
+    """Whether the spell goes on into a gap in the log."""
 
 
 class _Derivation:
@@ -77,8 +75,9 @@ class _Derivation:
         self.history, self.rules, self.ages = history, rules, ages
         self.position, self.events, self.findings = history.position, history.events, history.findings
         self.clock, self.by_inspection = history.clock, rules.definition.survivors == "last-inspection"
+        self.found: list[Piece] = []
 
-    def pieces(self) -> Iterator[Piece]:
+    def pieces(self) -> list[Piece]:
         self._doubt()
         for index, spell in enumerate(self.history.spells):
             if self.position.known_by_events_alone and self._is_an_edge(spell):
@@ -86,18 +85,19 @@ class _Derivation:
             end = spell.closing
             for span in self._spans(spell):
                 if end is not None and not span.is_cut_short and self._counts_as_failure(end):
-                    yield Piece(spell, span.since, self._failed(index, span, end))
+                    self.found.append(Piece(spell, span.since, self._failed(index, span, end)))
                 elif (life := self._censored(span)) is not None:
-                    yield Piece(spell, span.since, life)
+                    self.found.append(Piece(spell, span.since, life))
+        return self.found
 
     def _doubt(self) -> None:
-        watched_from, last = self.position.watched_from, self.history.spells[-1].closing
-        if last is not None and last.date < watched_from:
+        position, last = self.position, self.history.spells[-1].closing
+        if last is not None and last.date < position.watched_from:
             self.findings.add(warnings.OUT_BEFORE_OBSERVATION, last)
         for event in self.events:
             if event.kind == "overhaul" and self.rules.definition.overhaul_restores is None:
                 self.findings.add(warnings.OVERHAUL_UNSET, event)
-            if event.kind in FAILURES and event.date >= watched_from and not self.history.watches(event):
+            if event.kind in FAILURES and not self.history.watches(event) and event.date >= position.watched_from:
                 self.findings.add(warnings.FAILURE_UNWATCHED, event)
 
     def _is_an_edge(self, spell: Spell) -> bool:
@@ -118,17 +118,20 @@ class _Derivation:
 
     def _spans(self, spell: Spell) -> Iterator[_Span]:
         own = self.events[0 if spell.first is None else spell.first + 1 : spell.last]
+        since, until = spell.since, spell.until
         for period in self.history.periods:
-            if period.since <= spell.until and period.reaches(spell.since):
-                if spell.since >= period.since:
-                    entered = self.history.at_start(spell)
-                else:
-                    entered = self.clock.at_edge(period.since, period.resumed_by or "observed_from")
-                seen = [event for event in own if event.date >= period.since and period.reaches(event.date)]
-                yield _Span(spell, period, self.ages.born(spell), entered, max(spell.since, period.since), seen)
+            if period.since > until or not period.reaches(since):
+                continue
+            entered = start = self.history.at_start(spell)
+            if since < period.since:
+                entered = self.clock.at_edge(period.since, period.resumed_by or "observed_from")
+            seen = period.among([event for event in own if event.kind == "inspection"])
+            is_cut_short = period.broken_by is not None and not (spell.closing and period.reaches(until))
+            born = start - self.ages.brought(spell)
+            yield _Span(spell, period, born, entered, max(since, period.since), seen, is_cut_short)
 
     def _inspected(self, span: _Span) -> list[float]:
-        return [self.clock.at_event(event) for event in span.events if event.kind == "inspection"]
+        return list(map(self.clock.at_event, span.inspections))
 
     def _at_end_of(self, period: Period) -> float:
         end, gap = self.clock.at_end(self.history.end), period.broken_by
@@ -172,7 +175,7 @@ class _Derivation:
             self.findings.add(warnings.INSTANT_FAILURE, end)
             left = self.clock.age(span.entered - span.born)
             right = left + self.clock.step(span.since, end.date)
-        elif end.kind == "found-failed" and any(e.kind == "inspection" and e.date == end.date for e in span.events):
+        elif end.kind == "found-failed" and any(event.date == end.date for event in span.inspections):
             self.findings.add(warnings.INSPECTED_AND_FAILED, end)
         closed, later_looks = self._had_it_survived(index, span, failed)
         window = None if closed is None else max(right, self.clock.age(closed - span.born))
@@ -204,7 +207,7 @@ class _Derivation:
         return Life(
             self.position.plant,
             self.position.tag,
-            0,
+            len(self.found) + 1,
             self.clock.age(span.entered - span.born),
             left,
             right,
@@ -218,9 +221,8 @@ class _Derivation:
     def _events_behind(self, span: _Span) -> list[int]:
         spell, period = span.spell, span.period
         own = self.events[spell.first or 0 : None if spell.last is None else spell.last + 1]
-        behind = [event for event in own if event.kind not in NO_EFFECT and period.reaches(event.date)]
         if period.resumed_by is not None and spell.since < period.since:
-            behind = [period.resumed_by, *(event for event in behind if event.date >= period.since)]
+            own = [period.resumed_by, *period.among(own)]
         if period.broken_by is not None and span.is_cut_short:
-            behind.append(period.broken_by)
-        return [event.number for event in behind]
+            own = [*(event for event in own if period.reaches(event.date)), period.broken_by]
+        return [event.number for event in own if event.kind not in NO_EFFECT]

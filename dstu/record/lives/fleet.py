@@ -1,19 +1,17 @@
 """A group's positions taken together: their spells, linked by serial number where it says so, and their lives."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
 
 from dstu.messages.errors import words
 from dstu.messages.notes import Note
-from dstu.record.facts.kinds import FAILURES, WHOLE_PLANT, Event, Position
+from dstu.record.facts.kinds import WHOLE_PLANT, Event, Position
 from dstu.record.lives import serials, warnings
 from dstu.record.lives.ages import Ages
 from dstu.record.lives.clocks import Contradiction
 from dstu.record.lives.derive import Life, Piece, Rules, pieces_of
-from dstu.record.lives.service import RETURNED, History, Spell
+from dstu.record.lives.service import RETURNED, History
 from dstu.record.lives.warnings import Findings
-from dstu.record.lives.watching import gaps_of
+from dstu.record.lives.watching import Gap, noted_gaps
 
 
 class Fleet:
@@ -49,8 +47,10 @@ class Fleet:
         self.pieces: list[Piece] = []
         """By position, and in order."""
         for history in self.histories if with_lives else ():
-            with self._checking(history.findings.tag):
+            try:
                 self.pieces += pieces_of(history, rules, self.ages)
+            except Contradiction as cause:
+                self._contradict(history.findings, cause)
 
     def name(self, plant: str, tag: str) -> str:
         """A tag is unique only within its plant."""
@@ -58,63 +58,57 @@ class Fleet:
 
     def lives(self) -> list[Life]:
         """By position, and in order. A life that went on through a move stands where it ended."""
-        sequences, lives = Counter[History](), []
+        lives: list[Life] = []
+        history = None
         for pieces in self.joined():
-            sequences[history := pieces[-1].spell.history] += 1
-            lives.append(life_of(pieces)._replace(sequence=sequences[history]))
+            life, previous, history = life_of(pieces), history, pieces[-1].spell.history
+            sequence = lives[-1].sequence + 1 if history is previous else 1
+            lives.append(life if life.sequence == sequence else life._replace(sequence=sequence))
         return lives
 
     def joined(self) -> list[list[Piece]]:
         """The pieces of each life. It has several where a working unit was moved, and watched in both places."""
-        last_of = {piece.spell: place for place, piece in enumerate(self.pieces)}
-        goes_on_from = {
-            place: earlier
-            for place, piece in enumerate(self.pieces)
-            if (before := self._moved_from(piece)) is not None
-            and (earlier := last_of.get(before)) is not None
-            and self.pieces[earlier].life.right is None
-            and self.pieces[earlier].life.left == piece.life.entry
-        }
+        goes_on_from = dict(self._moves())
         continued, lives = set(goes_on_from.values()), []
-        for place in range(len(self.pieces)):
+        for place, piece in enumerate(self.pieces):
             if place not in continued:
-                places = [place]
-                while places[-1] in goes_on_from:
-                    places.append(goes_on_from[places[-1]])
-                lives.append([self.pieces[each] for each in reversed(places)])
+                lives.append(pieces := [piece])
+                earliest = place
+                while earliest in goes_on_from:
+                    earliest = goes_on_from[earliest]
+                    pieces.insert(0, self.pieces[earliest])
         return lives
 
-    def _moved_from(self, piece: Piece) -> Spell | None:
-        spell, before = piece.spell, piece.spell.before
-        if spell.began != RETURNED or before is None or piece.since != spell.since:
-            return None
-        return None if before.closing and before.closing.kind in FAILURES else before
+    def _moves(self) -> Iterator[tuple[int, int]]:
+        """The place of each piece that goes on with another's life, and the place of that other."""
+        last_of = {piece.spell: place for place, piece in enumerate(self.pieces)}
+        for place, (spell, since, life) in enumerate(self.pieces):
+            if spell.began == RETURNED and since == spell.since and spell.before in last_of:
+                left = self.pieces[earlier := last_of[spell.before]]
+                if not left.spell.ended_in_failure and left.life.right is None and left.life.left == life.entry:
+                    yield place, earlier
 
-    @contextmanager
-    def _checking(self, tag: str) -> Iterator[None]:
-        try:
-            yield
-        except Contradiction as contradiction:
-            self.contradictions.append(words("{tag}: {cause}", tag=tag, cause=contradiction))
+    def _contradict(self, findings: Findings, cause: Contradiction) -> None:
+        self.contradictions.append(words("{tag}: {cause}", tag=findings.tag, cause=cause))
 
-    def _sound_gaps(self, gaps: Mapping[str, Sequence[Event]]) -> Iterator[tuple[str, Sequence[Event]]]:
+    def _sound_gaps(self, gaps: Mapping[str, Sequence[Event]]) -> Iterator[tuple[str, list[Gap]]]:
         """A fault in a plant's gaps is said once, and not for each of its objects."""
         for plant, events in gaps.items():
-            with self._checking(tag := self.name(plant, WHOLE_PLANT)):
-                self._note_gaps(events, self.findings.about(tag))
-                yield plant, events
-
-    def _note_gaps(self, events: Sequence[Event], findings: Findings) -> None:
-        for start, _ in gaps_of(events, self._rules.as_of):
-            findings.add(warnings.UNWATCHED, start)
+            findings = self.findings.about(self.name(plant, WHOLE_PLANT))
+            try:
+                yield plant, noted_gaps(events, self._rules.as_of, findings)
+            except Contradiction as cause:
+                self._contradict(findings, cause)
 
     def _histories(self, positions: Sequence[Position], findings: Findings) -> Iterator[History]:
         definition, as_of = self._rules.definition, self._rules.as_of
         for position in positions:
             own, gaps = self._events.get(position.number, ()), self._gaps.get(position.plant, ())
-            with self._checking(tag := self.name(position.plant, position.tag)):
-                self._note_gaps(own, findings.about(tag))
-                yield History(position, own, gaps, definition, as_of, findings.about(tag))
+            about = findings.about(self.name(position.plant, position.tag))
+            try:
+                yield History(position, own, gaps, definition, as_of, about)
+            except Contradiction as cause:
+                self._contradict(about, cause)
 
     def _follow(self, elsewhere: Sequence[Position]) -> None:
         # What is doubtful in another group's positions is no concern of this one, but for the ages that come from them.
@@ -126,8 +120,10 @@ class Fleet:
             serials.doubt_followed(history)
         for history in dict.fromkeys(self._earlier_service_elsewhere(set(others))):
             # Its clock is made here, so that a fault in it is laid to its own position.
-            with self._checking(history.findings.tag):
+            try:
                 history.clock.at(history.end)
+            except Contradiction as cause:
+                self._contradict(history.findings, cause)
         if self.contradictions:
             self.histories = []
 

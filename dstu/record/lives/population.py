@@ -19,7 +19,7 @@ from dstu.record.groups.groups import Group
 from dstu.record.lives.derive import Rules
 from dstu.record.lives.fleet import Fleet
 from dstu.record.lives.life_table import LifeTable
-from dstu.record.lives.watching import is_watched, watched_periods
+from dstu.record.lives.watching import gaps_of, is_watched, watched_periods
 from dstu.record.values import Moment, some
 from dstu.runtime.garbage import collector_paused
 from dstu.tables.table import MOST_FAULTS_SHOWN
@@ -105,7 +105,7 @@ class Population:
             own = self.events.get(position.number, ())
             if found := [event for event in own if event.kind in kinds and event.date <= self.as_of]:
                 of_plant = self.events.get(self.plants.get(position.plant, 0), ())
-                periods = watched_periods(position, own, of_plant, self.as_of)
+                periods = watched_periods(position, gaps_of(own, self.as_of) + gaps_of(of_plant, self.as_of))
                 yield from ((position, event) for event in found if is_watched(periods, event.date))
 
     def _unseen_modes(self) -> Iterator[Note]:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from dstu.messages.errors import words
 from dstu.messages.notes import Note
-from dstu.record.facts.kinds import FAILURES, Event, Position
+from dstu.record.facts.kinds import Event, Position
 from dstu.record.facts.serials import arrivals
 from dstu.record.lives import warnings
 from dstu.record.lives.service import NEW, RETURNED, History, Spell
@@ -54,9 +54,9 @@ def doubt_followed(history: History) -> None:
             findings.add(warnings.NO_SERIAL, warnings.Since(spell.since))
         if spell.began != RETURNED or spell.before is None:
             continue
-        case, ended_by = spell.opening or warnings.Since(spell.since), spell.before.closing
+        case = spell.opening or warnings.Since(spell.since)
         is_overhauled = following is not None and (following.began, following.since) == ("overhaul", spell.since)
-        if ended_by is not None and ended_by.kind in FAILURES and not is_overhauled:
+        if spell.before.ended_in_failure and not is_overhauled:
             findings.add(warnings.FAILED_UNIT_RETURNS, case)
         if spell.before.history.position.type != history.position.type:
             findings.add(warnings.OTHER_TYPE, case)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.kinds import (
@@ -18,7 +17,7 @@ from dstu.record.facts.kinds import (
 from dstu.record.lives import warnings
 from dstu.record.lives.clocks import Clock, Contradiction, clock_of
 from dstu.record.lives.warnings import Findings
-from dstu.record.lives.watching import is_watched, watched_periods
+from dstu.record.lives.watching import Gap, is_watched, noted_gaps, watched_periods
 from dstu.record.values import Moment
 
 NEW = "new"
@@ -26,6 +25,8 @@ RETURNED = "returned"
 """How a spell began whose unit had served before, here or elsewhere."""
 
 _NOT_OF_SERVICE = frozenset((*DEMANDS, *GAPS))
+_OF_A_CHANGE = frozenset((*FAILURES, *REMOVALS, *RESTORATIONS))
+_IMPLY_SERVICE = frozenset(("inspection", *FAILURES))
 
 
 @dataclass(eq=False, slots=True)
@@ -52,6 +53,10 @@ class Spell:
         return None if self.last is None else self.history.events[self.last]
 
     @property
+    def ended_in_failure(self) -> bool:
+        return self.closing is not None and self.closing.kind in FAILURES
+
+    @property
     def since(self) -> Moment:
         return self.history.position.commissioned if self.first is None else self.history.events[self.first].date
 
@@ -67,7 +72,7 @@ class History:
         self,
         position: Position,
         logged: Sequence[Event],
-        plant_gaps: Sequence[Event],
+        plant_gaps: Sequence[Gap],
         definition: Definition,
         as_of: Moment,
         findings: Findings,
@@ -79,14 +84,19 @@ class History:
         self.end = _end_of(position, logged, as_of)
         """The as-of date, or the earlier one after which nothing is known of the position."""
         self.events = [event for event in known if event.kind not in _NOT_OF_SERVICE]
-        self.periods = watched_periods(position, known, plant_gaps, self.end)
+        gaps = noted_gaps(known, as_of, findings) + [gap for gap in plant_gaps if gap[0].date <= self.end]
+        self.periods = watched_periods(position, gaps)
+        self._clock: Clock | None = None
         self.spells: list[Spell] = []
         if position.commissioned <= as_of:
             self._cut()
 
-    @cached_property
+    @property
     def clock(self) -> Clock:
-        return clock_of(self.position, self._logged, self.definition, self.end, self.findings)
+        """Made when it is first needed, since reading a meter may give a warning or an error."""
+        if self._clock is None:
+            self._clock = clock_of(self.position, self._logged, self.definition, self.end, self.findings)
+        return self._clock
 
     @property
     def running(self) -> Spell | None:
@@ -118,7 +128,9 @@ class History:
         for place, event in enumerate(self.events):
             latest = self.spells[-1]
             is_running = latest.last is None
-            if latest.last is not None and self.watches(event):
+            if is_running and event.kind not in _OF_A_CHANGE:
+                continue
+            if latest.last is not None and event.kind in _IMPLY_SERVICE and self.watches(event):
                 _check_out_of_service(event, self.events[latest.last], self.findings)
             if self._names_first_unit(event):
                 self.spells[0] = Spell(self, place, NEW, event.serial)
@@ -141,8 +153,9 @@ class History:
 
     def _names_first_unit(self, event: Event) -> bool:
         """Whether it only says which unit was commissioned, as a list of stints does."""
-        is_first = len(self.spells) == 1 and self.spells[0].first is None and self.spells[0].last is None
-        return is_first and event.kind == "replacement" and bool(event.serial) and event.date == self.spells[0].since
+        if not (event.serial and event.kind == "replacement" and event.date == self.position.commissioned):
+            return False
+        return len(self.spells) == 1 and self.spells[0].first is None and self.spells[0].last is None
 
     def _is_restored_next(self, place: int) -> bool:
         return place + 1 < len(self.events) and self.events[place + 1].kind in RESTORATIONS
@@ -176,7 +189,7 @@ def _end_of(position: Position, logged: Sequence[Event], as_of: Moment) -> Momen
 def _check_out_of_service(event: Event, ended_by: Event, findings: Findings) -> None:
     if event.kind == "inspection":
         findings.add(warnings.WORKING_OUT_OF_SERVICE, event)
-    elif event.kind in FAILURES and ended_by.kind in FAILURES:
+    elif ended_by.kind in FAILURES:
         raise Contradiction(
             "{event} is a failure of a unit that is already failed, since {ended_by}. If they are one failure, "
             "void the wrong one with `dstu correct EVENT --void`. Otherwise import the repair or replacement "
@@ -184,7 +197,7 @@ def _check_out_of_service(event: Event, ended_by: Event, findings: Findings) -> 
             event=event,
             ended_by=ended_by,
         )
-    elif event.kind in FAILURES:
+    else:
         raise Contradiction(
             "{event} is a failure of a unit that is out of service, since {ended_by}. Import the repair or "
             "replacement between them, or correct the date.",

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from dstu.provenance.method import method
-from dstu.record.facts.kinds import FAILURES, Event
+from dstu.record.facts.kinds import Event
 from dstu.record.lives.derive import Piece
 from dstu.record.lives.fleet import Fleet, life_of
 from dstu.record.lives.service import NEW, RETURNED, History, Spell
@@ -87,8 +87,7 @@ def _run(fleet: Fleet, unit: str, pieces: Sequence[Piece]) -> Run:
 def _began(spell: Spell) -> str:
     if spell.began != RETURNED:
         return spell.began
-    ended_by = spell.before and spell.before.closing
-    return "minimal-repair" if ended_by and ended_by.kind in FAILURES else "watched"
+    return "minimal-repair" if spell.before and spell.before.ended_in_failure else "watched"
 
 
 def _age_at_start(fleet: Fleet, spell: Spell) -> float:

@@ -5,10 +5,14 @@ from typing import NamedTuple
 
 from dstu.record.facts.kinds import GAPS, Event, Position
 from dstu.record.lives.clocks import paired
+from dstu.record.lives.warnings import UNWATCHED, Findings
 from dstu.record.values import Moment
 
 _NO_GAP = "{event} ends a gap in the log that never began. Import its unwatched-start."
 _IN_GAP = "{event} comes while the gap of {begun} goes on. Import the unwatched-end."
+
+Gap = tuple[Event, Event | None]
+"""Its start and its end. One that goes on at the as-of date has no end."""
 
 
 class Period(NamedTuple):
@@ -23,9 +27,14 @@ class Period(NamedTuple):
     def reaches(self, when: Moment) -> bool:
         return self.broken_by is None or when <= self.broken_by.date
 
+    def among(self, events: list[Event]) -> list[Event]:
+        """Those that lie in it."""
+        since, gap = self.since, self.broken_by
+        return [event for event in events if since <= event.date and (gap is None or event.date <= gap.date)]
 
-def gaps_of(events: Sequence[Event], as_of: Moment) -> list[tuple[Event, Event | None]]:
-    """The start and the end of each gap that lasted any time. One that goes on at `as_of` has no end."""
+
+def gaps_of(events: Sequence[Event], as_of: Moment) -> list[Gap]:
+    """Those that lasted any time."""
     if not (edges := [event for event in events if event.kind in GAPS and event.date <= as_of]):
         return []
     return [
@@ -33,10 +42,17 @@ def gaps_of(events: Sequence[Event], as_of: Moment) -> list[tuple[Event, Event |
     ]
 
 
-def watched_periods(position: Position, own: Sequence[Event], of_plant: Sequence[Event], as_of: Moment) -> list[Period]:
-    """In order. The position's own gaps and its plant's may overlap."""
+def noted_gaps(events: Sequence[Event], as_of: Moment, findings: Findings) -> list[Gap]:
+    gaps = gaps_of(events, as_of)
+    for start, _ in gaps:
+        findings.add(UNWATCHED, start)
+    return gaps
+
+
+def watched_periods(position: Position, gaps: Sequence[Gap]) -> list[Period]:
+    """In order. The `gaps` are the position's own and its plant's, and may overlap."""
     periods, current = [], Period(position.watched_from)
-    for start, end in sorted([*gaps_of(own, as_of), *gaps_of(of_plant, as_of)], key=lambda gap: gap[0].order()):
+    for start, end in sorted(gaps, key=_by_start):
         if start.date > current.since:
             periods.append(current._replace(broken_by=start))
         if end is None:
@@ -44,6 +60,10 @@ def watched_periods(position: Position, own: Sequence[Event], of_plant: Sequence
         if end.date > current.since:
             current = Period(end.date, end)
     return [*periods, current]
+
+
+def _by_start(gap: Gap) -> tuple[object, ...]:
+    return gap[0].order()
 
 
 def is_watched(periods: Sequence[Period], when: Moment) -> bool:
