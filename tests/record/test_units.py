@@ -164,6 +164,24 @@ CASES = {
         [("A", 0, 10, 10, 30), ("A", 0, 18, None, 18)],
         set(),
     ),
+    "a planned overhaul in a log of failures": (
+        [("A", 5, "failure"), ("A", 25, "overhaul")],
+        ONE | {"after_failure": "replaced", "overhaul_restores": 0.5},
+        [("A", 0, 5, 5, 30), ("A", 0, 20, None, 20), ("A", 10, 15, None, 15)],
+        set(),
+    ),
+    "an overhaul on the day of a failure": (
+        [("A", 10, "failure"), ("A", 10, "overhaul")],
+        ONE | {"after_failure": "replaced", "overhaul_restores": 0.5},
+        [("A", 0, 10, 10, 30), ("A", 5, 25, None, 25)],
+        set(),
+    ),
+    "a plant's gap after a retirement": (
+        gap("*", 22, 25),
+        ONE | {"retired": 20},
+        [("A", 0, 20, None, 20)],
+        {"unwatched-time"},
+    ),
     "retired": (
         [("A", 5, "failure"), ("A", 6, "repair")],
         ONE | {"retired": 20},

@@ -158,7 +158,13 @@ class History:
         return len(self.spells) == 1 and self.spells[0].first is None and self.spells[0].last is None
 
     def _is_restored_next(self, place: int) -> bool:
-        return place + 1 < len(self.events) and self.events[place + 1].kind in RESTORATIONS
+        """A log that lists no repairs may still list planned overhauls, and no failed unit waited for one of those."""
+        if place + 1 == len(self.events):
+            return False
+        failure, following = self.events[place : place + 2]
+        if following.kind == "overhaul":
+            return following.date[:10] == failure.date[:10]
+        return following.kind in RESTORATIONS
 
 
 def _check_dates(position: Position, events: Sequence[Event]) -> None:
