@@ -307,3 +307,11 @@ def test_ages_agree_with_a_plant_that_is_run_day_by_day(seed):
     now = {tag: age[held[tag]] * 24 for tag in running - {"D"}}
     assert {each.tag: each.age for each in data.in_service()} == pytest.approx(now)
     assert {run.unit[0]: run.left for run in data.runs() if run.in_service} == pytest.approx(now)
+
+
+@pytest.mark.parametrize("follow", ["position", "serial"])
+def test_a_reading_at_commissioning_belongs_to_the_unit_that_a_stint_names(follow):
+    readings = [("A", when, "measurement", {"value": value}) for when, value in ((0, 12.0), (10, 11.0))]
+    group = GroupObservations(population(put("A", 0, "S1"), *readings, serials=[None], follow=follow))
+    paths = group.measurements(log := Log())
+    assert (days(*paths["time"]), list(paths["value"]), log.warnings) == ((0, 10), [12, 11], [])

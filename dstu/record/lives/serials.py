@@ -67,9 +67,9 @@ def doubt_followed(history: History) -> None:
 
 
 def _of_other_units(history: History) -> Iterator[Event]:
-    for event, spell in history.with_spells():
-        if event.serial and spell.serial and event.serial != spell.serial:
-            yield event
+    for spell in history.spells:
+        if spell.serial:
+            yield from (event for event in history.events_of(spell) if event.serial not in (None, spell.serial))
 
 
 def _replacement_in_register(history: History) -> Event | None:

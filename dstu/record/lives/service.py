@@ -1,6 +1,6 @@
 """Cuts one position's events into spells of service, whatever the clock and whichever failures count."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from dstu.record.facts.definition import Definition
@@ -115,12 +115,11 @@ class History:
             return max(self.at_start(spell), self.clock.at_end(self.end))
         return self.clock.at_event(spell.closing)
 
-    def with_spells(self) -> Iterator[tuple[Event, Spell]]:
-        """Each event with the spell in which, or after which, it happened."""
-        following = [spell.first for spell in self.spells[1:]]
-        for spell, stop in zip(self.spells, [*following, None], strict=False):
-            for event in self.events[spell.first : stop]:
-                yield event, spell
+    def events_of(self, spell: Spell) -> list[Event]:
+        """Those that happened in it, or after it and before the next."""
+        place = self.spells.index(spell)
+        stop = self.spells[place + 1].first if place + 1 < len(self.spells) else None
+        return self.events[spell.first if place else 0 : stop]
 
     def _cut(self) -> None:
         self.spells.append(Spell(self, None, NEW, self.position.serial))

@@ -110,9 +110,7 @@ def path_of(fleet: Fleet, unit: Unit) -> Iterator[tuple[Event, Spell, float | No
         if spell.first is None and method().version == 1:
             # Release 1 began a path at the last reading of the moment of commissioning, and a life at the first.
             born = history.clock.at(spell.since)
-        place = history.spells.index(spell)
-        following = history.spells[place + 1] if place + 1 < len(history.spells) else None
-        for event in history.events[spell.first : None if following is None else following.first]:
+        for event in history.events_of(spell):
             if event.kind != "measurement":
                 continue
             if _is_at_a_change(fleet, history, event):
@@ -134,7 +132,7 @@ def age_on_path(fleet: Fleet, unit: Unit) -> float:
 def _is_at_a_change(fleet: Fleet, history: History, measurement: Event) -> bool:
     """Whether another unit came in, or this one was restored, at the same moment."""
     return any(
-        spell.first is not None and (spell.began in (NEW, RETURNED) or fleet.ages.share_kept(spell) < 1)
-        for spell in history.spells
+        spell.began in (NEW, RETURNED) or fleet.ages.share_kept(spell) < 1
+        for spell in history.spells[1:]
         if spell.since == measurement.date
     )
