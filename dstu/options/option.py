@@ -73,6 +73,8 @@ class Option(Generic[T]):
     """Whether its text may hold numbers, which a page reads in the way of its language."""
     is_table: bool = False
     has_flag: bool = True
+    in_place_of: str = ""
+    """Another option that says the same thing. To give either one takes away what a group keeps for the other."""
     label: Note | None = None
     hint: Note | str = ""
     is_advanced: bool = False

@@ -91,6 +91,13 @@ class Options(Holder):
         return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self.given.items())})"
 
 
+def overlaid(declared: Mapping[str, Option[Any]], kept: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """The `given` values, and those `kept` ones whose place they do not take."""
+    pairs = [{name, option.in_place_of} for name, option in declared.items() if option.in_place_of]
+    displaced = {name for pair in pairs if not pair.isdisjoint(given) for name in pair}
+    return {name: value for name, value in kept.items() if name not in displaced} | dict(given)
+
+
 def ignored(names: Iterable[str]) -> list[Note]:
     """The warning that these options had no effect, if there are any."""
     return [IGNORED(ignored=found)] if (found := list(names)) else []

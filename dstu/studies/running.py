@@ -8,7 +8,7 @@ import numpy as np
 
 from dstu.core.question import Question, check_declaration
 from dstu.messages.errors import PluginError
-from dstu.options.options import Options
+from dstu.options.options import Options, overlaid
 from dstu.results.study import Study
 from dstu.runtime.blame import blaming_plugins
 from dstu.studies.asked import asked
@@ -31,10 +31,8 @@ def prepare(
     check_declaration(question)
     own = {name: value for name, value in given.items() if name in question.options.declared and value is not None}
     rest = {name: value for name, value in given.items() if name not in question.options.declared}
-    context, options = (
-        Context(question, data, rest, inherited, groups),
-        question.options.of(**{**(passed_on or {}), **own}),
-    )
+    context = Context(question, data, rest, inherited, groups)
+    options = question.options.of(**overlaid(question.options.declared, passed_on or {}, own))
     context.given += [name for name in options.given if name in own]
     return context, options
 

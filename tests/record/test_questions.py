@@ -185,3 +185,21 @@ def test_a_change_from_an_old_view_cannot_mix_two_questions(ovens):
     ovens.set_group("ovens", question="life")
     with pytest.raises(dstu.InputError, match="since you saw it"):
         ovens.set_group("ovens", margin=2, seen=seen)
+
+
+def test_availability_takes_the_test_interval_of_a_standby_group(valves):
+    valves.set_group("plain", where="type=valve", model="exponential")
+    valves.set_group("tested", where="type=valve", model="exponential", question="standby", tested_every=8760)
+    untested, given, kept = (
+        valves.study("availability", group=name, **options)["availability"]
+        for name, options in [("plain", {}), ("plain", {"tested_every": 8760}), ("tested", {})]
+    )
+    assert kept == given
+    assert kept["lower"] < untested["lower"]
+
+
+def test_a_date_and_a_horizon_take_each_others_place(valves):
+    valves.set_group("pumps", where="type=valve", model="exponential", question="trend", horizon=1000)
+    assert valves.study("forecast", group="pumps", until="2020-01-11")["horizon"] == 240
+    assert valves.set_group("pumps", until="2020-01-11").definition.asked == {"until": "2020-01-11"}
+    assert valves.set_group("pumps", horizon=500).definition.asked == {"horizon": 500}

@@ -6,6 +6,7 @@ from typing import Any
 from dstu.messages.errors import InputError
 from dstu.messages.notes import Note, plain
 from dstu.options.option import Option
+from dstu.options.options import overlaid
 from dstu.options.settings import Settings
 from dstu.record.facts.definition import Definition
 from dstu.studies.group_questions import LIFE, options_for_groups, studies_by_question, study_for
@@ -25,12 +26,9 @@ def settings_and_asked(base: Definition, question: str, given: Mapping[str, Any]
             _refuse_if_of_another(name, question)
     is_same = question == base.question
     settings = {name: value for name, value in base.settings.items() if is_same or name not in ("require", *own)}
-    asked = dict(base.asked) if is_same else {}
-    for name, value in given.items():
-        if name in own:
-            asked[name] = _once(own[name], value)
-        else:
-            settings[name] = value
+    settings |= {name: value for name, value in given.items() if name not in own}
+    newly_asked = {name: _once(own[name], value) for name, value in given.items() if name in own}
+    asked = overlaid(own, base.asked if is_same else {}, newly_asked)
     if question != LIFE:
         if "require" in settings and "require" not in study_for(question).shared:
             raise InputError("The question {question} takes no --require. Leave it out.", question=question)

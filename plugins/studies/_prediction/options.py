@@ -6,7 +6,7 @@ from dstu.plugin import Option, Options, phrase
 class PeriodOptions(Options):
     until = (
         Option.text("DATE", "For a group: the date at which the period ends.")
-        .but(read=lambda value, _: str(value))
+        .but(read=lambda value, _: str(value), in_place_of="horizon")
         .labelled(phrase("Look ahead until"))
     )
     horizon = Option.positive("TAU", "The period ahead, in the unit of time.").labelled(

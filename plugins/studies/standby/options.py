@@ -2,6 +2,8 @@
 
 from dstu.plugin import Option, Options, phrase
 
+from .._hidden.options import TESTED_EVERY
+
 ON_DEMAND, UNAVAILABILITY = "on-demand", "unavailability"
 
 
@@ -21,9 +23,7 @@ class StandbyOptions(Options):
         .such_that(lambda pair: min(pair) > 0, "must be two numbers above 0")
         .labelled(phrase("Beta prior for failing on demand"), advanced=True)
     )
-    tested_every = Option.positive(
-        "T", "The test interval of the past, for data that do not list their tests."
-    ).labelled(phrase("Test interval, if tests are not on record"), advanced=True)
+    tested_every = TESTED_EVERY
     repair_time = (
         Option.number("R", "The mean time to restore a unit. Default: from a group's repairs.")
         .such_that(lambda time: time >= 0, "must be 0 or more")
