@@ -74,6 +74,10 @@ class GroupData(Observed, ABC):
         """The units that are running at the as-of date."""
 
     @abstractmethod
+    def retirements(self) -> dict[str, str]:
+        """By tag, the day on which each unit in service is to be retired, if the register gives one."""
+
+    @abstractmethod
     def runs(self) -> list[Run]:
         """Each unit's unbroken watched running, by unit and in order."""
 

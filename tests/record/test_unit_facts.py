@@ -230,3 +230,14 @@ def test_a_column_that_is_new_since_the_upgrade_is_read(db, csv):
     (report,) = record.import_files(csv("tag,date,kind,SN", "V-3,2019-01-01,replacement,S5"))
     assert (report.warnings, record.events("V-3")[0]["serial"]) == ([], "S5")
     assert record.import_files(OLD / "log.csv", reason="again")[0].added == 0
+
+
+@pytest.mark.parametrize("study", ["forecast", "trend"])
+def test_a_retirement_within_the_period_ahead_is_named(valves, study):
+    for tag, retired in {"V-3": "2019-06-01", "V-4": "2020-06-01", "V-5": "2021-01-01"}.items():
+        valves.correct(object=tag, retired=retired, reason="the plan")
+    valves.set_group("valves", where="type=valve", model="exponential")
+    found = valves.study(study, group="valves", until="2021-01-01").warnings
+    assert [each.values for each in found if each.code == "retired-within-period"] == [
+        {"count": 1, "tag": "V-4", "date": "2020-06-01"}
+    ]

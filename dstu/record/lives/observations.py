@@ -58,6 +58,10 @@ class GroupObservations(GroupData):
             is_own = piece is not None and piece.spell.first == spell.first
             yield piece.life.left if piece and (is_own or spell.began == "minimal-repair") else 0.0
 
+    def retirements(self) -> dict[str, str]:
+        positions = (history.position for history in self._fleet.histories if history.running)
+        return {self._fleet.name(each.plant, each.tag): each.retired[:10] for each in positions if each.retired}
+
     def runs(self) -> list[Run]:
         return list(runs_of(self._fleet))
 

@@ -36,6 +36,11 @@ NO_PREDICTION = Note(
     "Failures can be predicted only from a table of lives, with the scale and one other parameter free at most.",
 )
 NO_LAW_TO_PREDICT = Note("no-prediction", "No law fits these data, so failures cannot be predicted.")
+RETIRING = Note(
+    "retired-within-period",
+    "Units are to be retired within the period, but count as running to its end, which overstates the failures and "
+    "spares ({count}). The first is {tag}, on {date}.",
+)
 OVER_LAWS = Note(
     "prediction-laws",
     "The range of failures is the widest under the laws {laws}. The expected number is the first one's.",
@@ -50,6 +55,13 @@ def horizon_of(data: Any, options: PeriodOptions) -> float | None:
     if options.horizon is not None or not isinstance(data, GroupData):
         raise InputError("--until is for a group of the record, in place of --horizon. A file has no dates.")
     return data.time_until(options.until)
+
+
+def doubt_retirements(data: Any, ahead: float | None, log: Log) -> None:
+    if ahead and isinstance(data, GroupData) and (planned := data.retirements()):
+        end = data.date_after(ahead)
+        if within := sorted((date, tag) for tag, date in planned.items() if date < end):
+            log.warn(RETIRING(count=len(within), date=within[0][0], tag=within[0][1]))
 
 
 def failures_ahead(

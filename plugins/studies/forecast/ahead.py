@@ -25,7 +25,7 @@ from dstu.plugin import (
 )
 
 from .._prediction.counts import Period
-from .._prediction.failures import failures_ahead, horizon_of
+from .._prediction.failures import doubt_retirements, failures_ahead, horizon_of
 from .._repairs.estimands import at_virtual_age
 from .._repairs.history import Ages, History, Repair
 from .._repairs.overhaul import best_overhaul
@@ -75,6 +75,8 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
     history = repairs.history_of(context.data, observed, options.repair, log) if context.method_version > 1 else None
     running = _running(context.data, observed, options.age, history)
     ahead = horizon_of(context.data, options)
+    if not options.age:
+        doubt_retirements(context.data, ahead, log)
     context.ignore(*["no_renewal"] * (ahead is None))
     if history is None and not (options.cost_ratio or (ahead and not options.no_renewal)):
         # The lives stand as they are, and no repair to come is asked about.

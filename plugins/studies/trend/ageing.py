@@ -7,7 +7,7 @@ import numpy as np
 from dstu.plugin import Context, Estimand, Fit, GroupData, Log, Note, Settings, Side, Study, listing, phrase
 
 from .._prediction.counts import Period
-from .._prediction.failures import failures_ahead, horizon_of
+from .._prediction.failures import doubt_retirements, failures_ahead, horizon_of
 from .._repairs import reading
 from .._repairs.estimands import growth
 from .._repairs.fitting import posed, settings_of
@@ -54,6 +54,7 @@ ACROSS_Q = Note(
 
 def trend(context: Context, options: TrendOptions) -> Study:
     log, history, ahead = context.log, _history(context, options.repair), horizon_of(context.data, options)
+    doubt_retirements(context.data, ahead, log)
     history, settings, kind = posed(history, settings_of(context), log)
     fit = context.fit(history, settings, kind=kind)
     problem, settings = fit.problem, fit.settings
