@@ -117,3 +117,11 @@ def test_the_titan_gpus_agree_with_pandas(record, load, shared):
         "event-without-stint": 36,
         "failed-unit-returns": 202,
     }
+
+
+def test_time_in_the_register_that_no_stint_covers_is_named(record, csv, load):
+    register = [f"{tag},gpu,2020-01-01," for tag in "ABCDF"]
+    record.import_files(csv("tag,type,commissioned,observed_from", *register, "E,gpu,2020-01-01,2020-01-05"))
+    rows = row("S1", "A", 1, 9), row("S2", "B", 5, 9), row("S3", "C", 1, 9), row("S3", "D", 2, 9), row("S4", "E", 5, 9)
+    (found,) = (each for each in load(csv(HEADING, *rows)).warnings if each.code == "time-before-stints")
+    assert "(3): B; C; D." in found.message

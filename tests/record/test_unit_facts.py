@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import dstu
+from dstu.record.journal import journal
 
 pytestmark = pytest.mark.usefixtures("flags")
 
@@ -241,3 +242,21 @@ def test_a_retirement_within_the_period_ahead_is_named(valves, study):
     assert [each.values for each in found if each.code == "retired-within-period"] == [
         {"count": 1, "tag": "V-4", "date": "2020-06-01"}
     ]
+
+
+def test_kinds_that_a_mapping_of_release_1_left_out_are_not_added_in_silence(valves, csv, monkeypatch):
+    log = ["tag,date,kind", "V-3,2015-01-01,defect", "V-4,2015-01-01,overhaul", "V-4,2016-01-01,demand"]
+    assert "kinds-now-read" not in codes(valves.import_files(csv(*log), other_kinds="leave-out", dry_run=True)[0])
+    append = journal.append
+
+    def as_release_1(connection, signature, kind, data, parts):
+        return append(connection, signature, kind, {key: data[key] for key in data.keys() - {"columns"}}, parts)
+
+    with monkeypatch.context() as patched:
+        patched.setattr(journal, "append", as_release_1)
+        valves.import_files(csv(*log[:2]), other_kinds="leave-out")
+    for kinds, said in [({}, ["demand", "overhaul"]), ({"overhaul": "overhaul"}, ["demand"])]:
+        (report,) = valves.import_files(csv(*log), other_kinds="leave-out", kinds=kinds, dry_run=True)
+        assert [each.values["kinds"] for each in report.warnings if each.code == "kinds-now-read"] == [said]
+    valves.import_files(csv(*log), other_kinds="leave-out")
+    assert "overhaul-restores-unknown" in codes(valves.lives("valves"))

@@ -1,4 +1,4 @@
-"""Whether to read the columns that format 2 added. Release 1 kept such a column as an attribute, or ignored it."""
+"""The columns and kinds that format 2 added. Release 1 kept such a column as an attribute, or ignored it."""
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
@@ -12,8 +12,10 @@ from sqlalchemy import select
 from dstu.messages.errors import InputError
 from dstu.messages.notes import Note
 from dstu.options.content import Content
+from dstu.record.facts.kinds import DEMANDS, GAPS
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.summaries import TYPED
+from dstu.record.importing.columns import LEAVE_OUT
 from dstu.record.journal import journal
 from dstu.record.journal.canonical import Entry
 from dstu.record.storage import schema
@@ -25,11 +27,19 @@ from dstu.tables.vocabulary import fold
 
 ROLES = {"objects": ("serial", "retired"), "events": ("serial", "cost")}
 """A count is no such role: it is read only for demands, which release 1 did not have."""
+_ADDED_KINDS = frozenset(("overhaul", *DEMANDS, *GAPS))
 
 AS_BEFORE = Note(
     "column-as-before",
     "The column {column} has no effect, as in the files that were imported before the upgrade. To make it count, "
     "import the file once with {reading} and a --reason. To be rid of this warning instead, give {leaving}.",
+)
+KINDS_NOW_READ = Note(
+    "kinds-now-read",
+    "Before the upgrade, this plant's imports left out rows of the kind {kinds}. They are now added ({count}), and may "
+    'change the lives of its groups. In the mapping\'s [kinds], give each such word its kind, or "leave-out" to go on '
+    "without them. To take these rows back, void this import.",
+    severity="limits",
 )
 NO_COSTS = Note("column-not-read", "The column {column} is not read as costs. {error}")
 NO_DATES = Note(
@@ -47,6 +57,11 @@ class EarlierFiles:
 
     def has_read(self, role: str, heading: str) -> bool:
         return any(entry.data.get("columns", {}).get(role) == fold(heading) for entry in self._entries)
+
+    @property
+    def left_out_other_kinds_in_release_1(self) -> bool:
+        old = (entry.data["reading"]["options"] for entry in self._entries if "columns" not in entry.data)
+        return any(options.get("other_kinds") == LEAVE_OUT for options in old)
 
     @cached_property
     def headings_of_release_1(self) -> set[str]:
@@ -100,6 +115,16 @@ def added_columns(table: Table, holds: str, earlier: Collection[EarlierFiles]) -
         elif had_it and holds == "objects":
             added.also_attributes.extend(found[role])
     return added
+
+
+def kinds_now_read(options: ReadOptions, kinds: Collection[str], earlier: EarlierFiles) -> Iterator[Note]:
+    """A warning if some of the added rows' `kinds` are ones that an unchanged mapping used to leave out."""
+    if options.other_kinds != LEAVE_OUT:
+        return
+    named = {part for kind in (*options.kinds.values(), options.kind or "") for part in kind.split("+")}
+    unasked = [kind for kind in kinds if kind in _ADDED_KINDS and kind not in named]
+    if unasked and earlier.left_out_other_kinds_in_release_1:
+        yield KINDS_NOW_READ(kinds=sorted(set(unasked)), count=len(unasked))
 
 
 def _not_of_its_kind(table: Table, holds: str, role: str, heading: str) -> Note | None:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from sqlalchemy import select
+from sqlalchemy import exists, select
 
 from dstu.messages.notes import Note, phrase
 from dstu.numerics.arrays import Ints
@@ -17,6 +17,7 @@ from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.versions import Histories
 from dstu.record.importing.matching import Matches
 from dstu.record.importing.sheets import Sheet
+from dstu.record.importing.stints import OPEN
 from dstu.record.importing.tag_lookup import Register
 from dstu.record.storage import schema
 from dstu.record.storage.database import batches
@@ -84,6 +85,13 @@ OF_STINTS = Note(
     "There is no register of these objects, so they were created from the stints ({count}): {tags}. Each unit is "
     "taken as new at its first stint.",
 )
+BEFORE_STINTS = Note(
+    "time-before-stints",
+    "By the register, these objects were in service before their first stint, or all their stints were left out "
+    "({count}): {tags}. That time counts as a unit's service with no failure, so lives may look too long. Give each an "
+    "observed_from, or keep it out of your groups.",
+    severity="limits",
+)
 VOID_ROWS = Note(
     "void-rows", "Rows of facts that were voided stay void, until `dstu unvoid` takes that back ({count}): {cases}."
 )
@@ -146,6 +154,17 @@ def _outside_service(sheet: Sheet, rows: Ints, register: Register) -> Iterator[N
     if any(owner.retired for owner in register.found.values()):
         late = [is_after_retirement(date, owner.retired) for date, owner in zip(dates.tolist(), owners, strict=True)]
         yield from about_rows(AFTER_RETIREMENT, sheet, rows[np.array(late, bool)])
+
+
+def time_before_stints(snapshot: Snapshot, sheet: Sheet, rows: Ints, plant: str) -> Iterator[Note]:
+    """Of the objects that a list of stints names, and that had no event before it."""
+    first = {each.stint.tag: OPEN for each in sheet.contradictions if each.stint.plant in (None, plant)}
+    first |= sorted(sheet.rows(rows, ("tag", "date")), reverse=True)
+    objects, events = schema.objects.c, schema.events.c
+    has_events = exists().where(events.object == objects.object, snapshot.current(schema.events))
+    positions = snapshot.positions(objects.plant == snapshot.plants[plant], ~has_events)
+    if tags := sorted(each.tag for each in positions if each.watched_from < first.get(each.tag, "")):
+        yield BEFORE_STINTS(count=len(tags), tags=some(tags))
 
 
 def void_rows(sheet: Sheet, matches: Matches) -> Iterator[Note]:

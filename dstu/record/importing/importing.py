@@ -22,7 +22,7 @@ from dstu.record.facts.summaries import TYPED
 from dstu.record.facts.versions import FIELDS, Histories
 from dstu.record.importing import changes as import_changes
 from dstu.record.importing import checks as import_checks
-from dstu.record.importing.added_columns import ROLES, EarlierFiles
+from dstu.record.importing.added_columns import ROLES, EarlierFiles, kinds_now_read
 from dstu.record.importing.changes import Change
 from dstu.record.importing.matching import Matches, match_events, match_objects, match_typed, repeated_rows, same_day
 from dstu.record.importing.report import ImportReport
@@ -239,6 +239,11 @@ class _Import:
             contradictions=[each.to_dict() for each in sheet.contradictions if self.leads],
         )
         notes += import_checks.row_warnings(sheet, added, self.register, options.through)
+        if sheet.holds == "events":
+            earlier = EarlierFiles(self.before, self.plant_number, sheet.holds)
+            notes += kinds_now_read(sheet.table.options, sheet.columns["kind"][added].tolist(), earlier)
+        if sheet.lists_stints:
+            notes += import_checks.time_before_stints(self.before, sheet, rows, self.plant)
         notes += import_checks.void_rows(sheet, matches)
         notes += import_changes.warnings(sheet, changes, options.prefer)
         if copy_of and report.changes:
