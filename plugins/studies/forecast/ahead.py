@@ -75,8 +75,7 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
     history = repairs.history_of(context.data, observed, options.repair, log) if context.method_version > 1 else None
     running = _running(context.data, observed, options.age, history)
     ahead = horizon_of(context.data, options)
-    if not options.age:
-        doubt_retirements(context.data, ahead, log)
+    doubt_retirements(context.data, None if options.age else ahead, log)
     context.ignore(*["no_renewal"] * (ahead is None))
     if history is None and not (options.cost_ratio or (ahead and not options.no_renewal)):
         # The lives stand as they are, and no repair to come is asked about.
