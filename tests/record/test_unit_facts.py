@@ -260,3 +260,17 @@ def test_kinds_that_a_mapping_of_release_1_left_out_are_not_added_in_silence(val
         assert [each.values["kinds"] for each in report.warnings if each.code == "kinds-now-read"] == [said]
     valves.import_files(csv(*log), other_kinds="leave-out")
     assert "overhaul-restores-unknown" in codes(valves.lives("valves"))
+
+
+def test_a_verdict_on_repaired_units_is_one_on_their_ages(record, csv):
+    register = csv(REGISTER, *(f"P-{number},pump,2010-01-01" for number in range(4)))
+    log = csv("tag,date,kind", *(f"P-{number},{2012 + 2 * number}-01-01,failure" for number in range(4)))
+    record.import_files(register, log, through="2020-01-01")
+    record.set_group("pumps", where="type=pump", model="weibull", fix="shape=2", require="at:720=0.9")
+    assert record.reassess("pumps")[0].state.verdict == "shown"
+    record.record("P-0", "minimal-repair", date="2012-01-02")
+    assert record.status()[0].verdict is None
+    (aged,) = record.reassess("pumps")
+    assert (aged.state.verdict, aged.result.in_service is None) == ("shown", False)
+    record.through("2025-01-01")
+    assert record.status()[0].verdict is None

@@ -14,7 +14,7 @@ from dstu.messages.language import language
 from dstu.messages.notes import Note, blocking, phrase
 from dstu.provenance.software import software
 from dstu.record.facts.definition import Definition
-from dstu.record.facts.kinds import FAILURES, FINDINGS, GAPS, REMOVALS, whole_plant
+from dstu.record.facts.kinds import FAILURES, FINDINGS, GAPS, REMOVALS, RESTORATIONS, whole_plant
 from dstu.record.facts.selection import select_positions
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.groups import currency, groups
@@ -83,7 +83,8 @@ REPEATS_WITHDRAWN = Note(
 _EVENT = phrase("event {number:d} in entry {entry:d} ({reason})")
 _OBJECT = phrase("object {number:d} in entry {entry:d} ({reason})")
 
-_SHORTEN_LIVES = (*REMOVALS, *GAPS, "repair", "replacement", "overhaul", "outage-start", "meter-change")
+_UNDERCUT = (*REMOVALS, *GAPS, *RESTORATIONS, "outage-start", "meter-change")
+"""These shorten a life, but for a minimal repair, which makes the verdict one on a unit at its age."""
 
 
 @dataclass(frozen=True)
@@ -233,7 +234,8 @@ class _Comparison:
     ) -> None:
         self.snapshot, self.group, self.stored = snapshot, group, last.document
         self.reasons: list[Note] = [RETIRED] if group.retired else []
-        self.is_of_now = last.question != LIFE
+        self.is_of_study = last.question != LIFE
+        self.is_of_now = self.is_of_study or bool(self.stored["result"].get("in_service"))
         """Whether it says how the units stand at its date, which time and any new event can change."""
         self.undercuts = False
         """Whether something is known that could take the verdict from shown."""
@@ -313,10 +315,10 @@ class _Comparison:
             self._add(
                 UNCOUNTED(as_of=passed, failures=uncounted, last=max(row.last for row in failures)), True, is_news=False
             )
-        if self.is_of_now and (unseen := [row for row in rows if row.kind in FINDINGS and row.later]):
+        if self.is_of_study and (unseen := [row for row in rows if row.kind in FINDINGS and row.later]):
             found = {"count": sum(row.later for row in unseen), "last": max(row.last for row in unseen)}
             self._add(UNSEEN(as_of=passed, kinds=sorted({row.kind for row in unseen}), **found), True, is_news=False)
-        self.undercuts |= bool(failures) or any(row.within for row in rows if row.kind in _SHORTEN_LIVES)
+        self.undercuts |= bool(failures) or any(row.within for row in rows if row.kind in _UNDERCUT)
 
 
 def _touched(snapshot: Snapshot, last: int, as_of: Moment) -> set[int] | None:
