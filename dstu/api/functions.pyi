@@ -361,7 +361,7 @@ def availability(
         data: A path or a DataFrame.
         repairs: For a table of lives: a table of times to restore, in the same unit.
         restore_model: The law of the times to restore. Default: that of the lives.
-        tested_every: The test interval, for hidden failures in data that do not list their tests.
+        tested_every: The test interval of the past, for data that do not list their tests.
         equipment: Take the law and the range of ν from the catalogue.
         model: The law. Default: the equipment's, else dm.
         confidence: The one-sided level of each bound. Default: 0.9.
