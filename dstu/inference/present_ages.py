@@ -6,7 +6,7 @@ from dataclasses import replace
 from dstu.core.lives import Lives
 from dstu.inference.estimands import Estimand
 from dstu.messages.errors import InputError, as_clause
-from dstu.messages.notes import Note, by_severity
+from dstu.messages.notes import Note, by_severity, phrase
 from dstu.problems.trend import trend_with_age
 from dstu.results.assessment import Assessment
 from dstu.results.figures import PRESENT_AGES, Figures, Indicator
@@ -14,12 +14,7 @@ from dstu.results.outcome import InService
 from dstu.results.wording import RESTS_ON_THE_LAW
 
 NO_BOUND = Note("no-bound-at-age", "There is no bound at the units' present ages: {cause}.", severity="limits")
-LAST_WATCHED = Note(
-    "ages-when-last-watched",
-    "The units' present ages are taken as those at which they were last watched. If a gap in the log is still open, "
-    "they are older, and the bound claims too much. `dstu trend` takes their ages now.",
-    severity="limits",
-)
+_OLDER_THAN_SEEN = phrase("they have aged since the gap in the log began. `dstu trend` takes their ages now")
 # The doubts that may hold for one figure and not for another, with the codes that they take here.
 _OF_THE_FIGURE = {RESTS_ON_THE_LAW: "rests-on-the-law-at-age", "calibration-fallback": "calibration-fallback"}
 
@@ -27,11 +22,12 @@ _OF_THE_FIGURE = {RESTS_ON_THE_LAW: "rests-on-the-law-at-age", "calibration-fall
 def at_present_ages(result: Assessment, lives: Lives, assess: Callable[[Estimand], Assessment]) -> Assessment:
     """The result with its leading indicator counted from now on, for the worst of the units."""
     lead, ages = result.decided(), lives.kept_ages
-    if result.has_warning("unwatched-time"):
-        result = replace(result, warnings=by_severity([*result.warnings, LAST_WATCHED]))
     unbounded = InService(float(ages.max()), trend_with_age(lives))
     if result.decider is None:
         return replace(result, in_service=unbounded)
+    if result.has_warning("unwatched-now"):
+        said = NO_BOUND(cause=_OLDER_THAN_SEEN)
+        return replace(result, in_service=unbounded, warnings=by_severity([said, *result.warnings]))
     try:
         aged = assess(Estimand.at_worst_age(PRESENT_AGES, lambda age: _from_age(lead, age), ages))
     except InputError as error:

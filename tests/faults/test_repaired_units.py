@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, stats
 
 import dstu
-from dstu.plugin import Fit, Lives, Note, Settings
+from dstu.plugin import Lives
 from dstu.problems.trend import trend_with_age
 from dstu.provenance.method import by_method
 from dstu.results.assessments import Assessments
@@ -62,9 +62,15 @@ def test_a_diff_of_worn_pumps_follows_the_figure_of_their_verdict(cli, inputs):
     assert sum(each["deciding"] for each in found["causes"]) == pytest.approx(now - then)
 
 
-def test_present_ages_are_in_doubt_where_the_log_has_a_gap():
-    fit = Fit(minimally_repaired([50, 70, 85, 100], [45, 60]), Settings(**QUICK), [Note("unwatched-time", "")])
-    assert fit.assessment.has_warning("ages-when-last-watched")
+def test_nothing_is_shown_at_ages_that_an_open_gap_has_left_behind(cli, inputs):
+    record = dstu.init(plant="North")
+    record.import_files(inputs / "worn-pumps/objects.csv", inputs / "worn-pumps/events.csv", through="2025-01-01")
+    record.set_group("pumps", where="type=pump", model="weibull", bounds="calibrated", no_check=True, require=100)
+    assert record.reassess("pumps")[0].verdict == "shown"
+    record.record("*", "unwatched-start", date="2020-01-01")
+    stored = record.reassess("pumps")[0]
+    assert (stored.verdict, stored.result.has_warning("no-bound-at-age")) == ("not-shown", True)
+    assert record.verify(replay=True).ok
 
 
 def test_a_unit_that_was_just_renewed_does_not_show_a_low_rate():

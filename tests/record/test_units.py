@@ -156,7 +156,7 @@ CASES = {
         [("A", 0, 6, None, 6), ("A", 15, 15, 20, 30)],
         {"unwatched-time"},
     ),
-    "a gap that goes on": ([("*", 10, "unwatched-start")], ONE, [("A", 0, 10, None, 10)], {"unwatched-time"}),
+    "a gap that goes on": ([("*", 10, "unwatched-start")], ONE, [("A", 0, 10, None, 10)], {"unwatched-now"}),
     "a gap of no length": (gap("A", 10, 10), ONE, [("A", 0, 30, None, 30)], set()),
     "demands": (
         [("A", 5, "failed-demand"), ("A", 10, "failure"), ("A", 11, "demand", {"count": 3}), ("A", 12, "repair")],

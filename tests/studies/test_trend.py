@@ -319,3 +319,9 @@ def test_the_trend_test_holds_its_level():
     (at_5, at_10, blocked), _ = shares("tests", 2, 512)
     assert (at_5, at_10) == pytest.approx((0.05, 0.1), abs=0.012)
     assert blocked <= 0.02
+
+
+def test_a_failures_cost_counts_once_whichever_event_it_is_booked_on(plant):
+    booked = "A 55 failure 400; A 56 minimal-repair; A 70 failure; A 71 minimal-repair 400; A 80 mended 200"
+    record = plant(f"A 30 overhaul 1000; {booked}; A 90 mended", overhaul_restores=1)
+    assert record.study("trend", "pumps", fix={"shape": 3}, **QUICK)["overhaul"]["cost_ratio"] == pytest.approx(0.4)

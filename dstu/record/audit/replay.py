@@ -135,7 +135,8 @@ def _figures(snapshot: Snapshot, stored: Mapping[str, Any]) -> Iterator[_Compare
         yield _Compared("result", Study.from_dict(stored["result"]).values, again, SIMULATED)
         return
     with tracing(_defaults(stored)):
-        then, now = stored["result"], Fit(observed(table).lives, Settings.of(**stored["settings"])).assessment.to_dict()
+        fit = Fit(observed(table).lives, Settings.of(**stored["settings"]), table.warnings)
+        then, now = stored["result"], fit.assessment.to_dict()
     for key in _OF_AN_ASSESSMENT:
         yield _Compared(key, then[key], now[key], SIMULATED if then["holds_level"] else EXACT)
     yield _Compared("cross_check", then["cross_check"], now["cross_check"], SIMULATED)

@@ -68,6 +68,11 @@ UNWATCHED = Note(
     "Failures were not recorded in some periods. Units age in them, but that time is not counted as survival. "
     "Cases ({count}): {cases}.",
 )
+UNWATCHED_NOW = Note(
+    "unwatched-now",
+    "A gap in the log has not ended, so lives stop where it began. If it has, record its unwatched-end. "
+    "Cases ({count}): {cases}.",
+)
 FAILURE_UNWATCHED = Note(
     "failure-while-unwatched",
     "A failure lies in a period that was not watched. It ends the unit's service, but is not counted, since the time "

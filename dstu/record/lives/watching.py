@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dstu.record.facts.kinds import GAPS, Event, Position
 from dstu.record.lives.clocks import paired
-from dstu.record.lives.warnings import UNWATCHED, Findings
+from dstu.record.lives.warnings import UNWATCHED, UNWATCHED_NOW, Findings
 from dstu.record.values import Moment
 
 _NO_GAP = "{event} ends a gap in the log that never began. Import its unwatched-start."
@@ -44,8 +44,8 @@ def gaps_of(events: Sequence[Event], as_of: Moment) -> list[Gap]:
 
 def noted_gaps(events: Sequence[Event], as_of: Moment, findings: Findings) -> list[Gap]:
     gaps = gaps_of(events, as_of)
-    for start, _ in gaps:
-        findings.add(UNWATCHED, start)
+    for start, end in gaps:
+        findings.add(UNWATCHED if end else UNWATCHED_NOW, start)
     return gaps
 
 

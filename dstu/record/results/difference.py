@@ -200,7 +200,7 @@ def _path(every: list[Stage], figures: Callable[[Assessment], Figures], log: Log
     def again(stage: Stage) -> tuple[Observed, Settings, Assessment]:
         lives = observed(stage.population.life_table())
         settings = Settings.of(**stage.document["settings"]).replace(no_check=None)
-        return lives, settings, Fit(lives.lives, settings).assessment
+        return lives, settings, Fit(lives.lives, settings, lives.warnings).assessment
 
     before: Assessment | None = None
     for (cause, *_), (lives, settings, result) in assessed_in_turn(every, again, log):

@@ -76,13 +76,8 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
     running = _running(context.data, observed, options.age, history)
     ahead = horizon_of(context.data, options)
     doubt_retirements(context.data, None if options.age else ahead, log)
-    context.ignore(*["no_renewal"] * (ahead is None))
-    if history is None and not (options.cost_ratio or (ahead and not options.no_renewal)):
-        # The lives stand as they are, and no repair to come is asked about.
-        context.ignore("repair")
-    gamma, *others = context.settings.gamma
-    if others:
-        log.warn(ONE_GAMMA(gamma=gamma))
+    _warn_of_idle_options(context, options, ahead, history)
+    gamma = context.settings.gamma[0]
     ages = np.array([each.age for each in running])
     oldest = float(ages.max())
     if ahead and ahead < 1e-10 * oldest:
@@ -141,6 +136,19 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
     if fit.blocked and stands is not None:
         answer = [without_the_law(about, worst["age"], stands)]
     return context.result(answer, [_layout(about, ahead, running)], **about, horizon=ahead, **decided, units=units)
+
+
+def _warn_of_idle_options(
+    context: Context, options: ForecastOptions, ahead: float | None, history: History | None
+) -> None:
+    if ahead is None:
+        context.ignore("no_renewal")
+    if history is None and not (options.cost_ratio or (ahead and not options.no_renewal)):
+        # The lives stand as they are, and no repair to come is asked about.
+        context.ignore("repair")
+    gamma, *others = context.settings.gamma
+    if others:
+        context.log.warn(ONE_GAMMA(gamma=gamma))
 
 
 def _running(data: Any, lives: Data, ages: Sequence[float] | None, history: History | None) -> list[Running]:

@@ -13,6 +13,7 @@ from .._repairs.significance import Tested
 from .options import TrendOptions
 
 _WELL_PAST = 1.5
+_FAILURES = ("failure", "found-failed")
 
 BEST = Note(
     "overhaul-interval",
@@ -94,13 +95,27 @@ def _ratio_on_record(context: Context) -> float | None:
     if not isinstance(group, GroupData):
         return None
 
-    def mean_cost(kinds: Sequence[str]) -> float:
-        costs = [each.cost for each in group.events(*kinds) if each.cost is not None]
-        return float(np.mean(costs)) if costs else 0.0
-
-    failure = mean_cost(["failure", "found-failed"]) + mean_cost(["repair", "minimal-repair"])
-    planned = mean_cost(["overhaul"])
+    failure = _mean(_costs_of_failures(group))
+    planned = _mean([each.cost for each in group.events("overhaul") if each.cost is not None])
     if not (failure and planned):
         return None
     context.log.step(FROM_RECORD(failure=failure, overhaul=planned))
     return failure / planned
+
+
+def _costs_of_failures(group: GroupData) -> list[float]:
+    """A log may book the cost on the failure, on its repair or on both. A failure with neither is left out."""
+    costs: list[list[float]] = []
+    unrepaired: dict[str, list[float]] = {}
+    for event in group.events(*_FAILURES, "repair", "minimal-repair"):
+        own = None if event.kind in _FAILURES else unrepaired.pop(event.tag, None)
+        if own is None:
+            costs.append(own := [])
+        if event.kind in _FAILURES:
+            unrepaired[event.tag] = own
+        own += [] if event.cost is None else [event.cost]
+    return [sum(own) for own in costs if own]
+
+
+def _mean(costs: Sequence[float]) -> float:
+    return float(np.mean(costs)) if costs else 0.0
