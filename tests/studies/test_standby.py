@@ -120,7 +120,7 @@ def test_a_row_that_may_be_a_total_is_doubted():
         ("unit,demands,failures\nA,0,0\n", [], "no demand"),
         ("unit,starts,failures\nA,3,0\n", [], "--column demands=HEADING"),
         ("unit,demands\nA,3\n", [], "--column failures=HEADING"),
-        ("unit,demands,failures\nA,3,0\n", ["--require", 0.99], "give 0.01"),
+        ("unit,demands,failures\nA,3,0\n", ["--require", 0.99], "(0.01 for an availability of 0.99)"),
         ("unit,demands,failures\nA,3,0\n", ["--decide-by", "unavailability"], "no figure"),
         ("unit,total_time,failures\nA,900,3\n", [], "--tested-every"),
         ("unit,total_time,failures\nA,900,3\n", ["--tested-every", 720], "cannot find 3 failures"),
