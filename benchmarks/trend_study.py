@@ -1,6 +1,6 @@
 """How often the bounds, forecasts and tests of `dstu trend` hold, on histories that are drawn here, without dstu.
 
-python benchmarks/trend_study.py minimal|partial|q|tests [SAMPLES] [CELL ...]
+python benchmarks/trend_study.py minimal|partial|q|tests|worst [SAMPLES] [CELL ...]
 """
 
 import math
@@ -9,14 +9,15 @@ import time
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import integrate, stats
 
 from dstu.plugin import Estimand, Fit, InputError, Lives, Log, Settings, Side
 from dstu_plugins.studies._prediction.counts import Period
 from dstu_plugins.studies._prediction.failures import failures_ahead
 from dstu_plugins.studies._repairs import fitting, reading
 from dstu_plugins.studies._repairs.significance import no_trend
-from dstu_plugins.studies.trend.present import fleet_rate
+from dstu_plugins.studies.trend.options import Requirement
+from dstu_plugins.studies.trend.present import conclusion, fleet_rate, unit_rows
 
 AHEAD = 0.3
 """The period that is forecast, as a share of the greatest age."""
@@ -81,6 +82,14 @@ CELLS = {
         Cell(5, 1.0, 8, inspections=12),
         Cell(1, 3.0, 6, 0.0),
         Cell(5, 0.6, 20, 0.0),
+    ],
+    "worst": [
+        Cell(1, 2.5, 3, counted=True),
+        Cell(1, 0.6, 3, counted=True),
+        Cell(1, 3.0, 5),
+        Cell(6, 2.0, 4),
+        Cell(6, 0.6, 6),
+        Cell(4, 3.0, 40),
     ],
 }
 
@@ -198,6 +207,21 @@ def trial(rng, cell, ends, strata, seed):
     return [*held(shape[0], cell.shape, shape[1]), *held(rate["lower"], true_rate, rate["upper"]), *limits]
 
 
+def trial_of_worst(rng, cell, ends, strata, seed):
+    """Whether the bounds of a verdict held: of the worst unit's mean time to failure, and its chance of lasting."""
+    lives, _, virtual = history(rng, cell, ends, strata)
+    fit, ahead = fitted(lives, "minimal", seed), AHEAD / 3 * virtual.max()
+    units = unit_rows(fit, fit.problem, Log())
+
+    def lasts(time, age):
+        return np.exp(age**cell.shape - (age + time) ** cell.shape)
+
+    truths = min(integrate.quad(lasts, 0, np.inf, (age,))[0] for age in virtual), lasts(ahead, virtual).min()
+    asked = Requirement("mtbf", None), Requirement("next", None, ahead)
+    bounds = [conclusion(fit, fit.problem, units, each, Log()).bound or 0 for each in asked]
+    return np.less_equal(bounds, truths)
+
+
 def trial_of_q(rng, cell, ends, strata, seed):
     lives = history(rng, cell, ends, strata)[0]
     if lives.failures < 3:
@@ -213,7 +237,7 @@ def trial_of_tests(rng, cell, ends, strata, seed):
     return [p_value <= 0.05, p_value <= 0.1, any(each.code in ("poor-fit", "units-differ") for each in fit.warnings)]
 
 
-TRIALS = {"minimal": trial, "partial": trial, "q": trial_of_q, "tests": trial_of_tests}
+TRIALS = {"minimal": trial, "partial": trial, "q": trial_of_q, "tests": trial_of_tests, "worst": trial_of_worst}
 
 
 @np.errstate(all="ignore")
