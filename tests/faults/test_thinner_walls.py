@@ -95,3 +95,12 @@ def test_a_change_of_question_is_called_that(walls):
     dropped = walls.set_group("walls", question="life").warnings[-1]
     assert dropped.message.endswith("A question's options and requirement do not pass to another.")
     assert walls.status()[0].reasons[0].message == "The group's question has changed, from wear to life."
+
+
+def test_a_bound_allows_for_the_model_that_gives_its_estimate(cli, examples):
+    """These readings doubt one common rate, yet do not reject it. The slowest wall's bound met its estimate."""
+    record = dstu.init(plant="North")
+    record.import_files(examples / "plant/machines.csv", examples / "plant/machines-log.csv")
+    record.set_group("elbows", where="type=elbow", question="wear", limit=8)
+    rows = record.study("degradation", "elbows")["residual"]
+    assert max(row["gamma_life_lower"] / row["gamma_life"] for row in rows) < 0.97

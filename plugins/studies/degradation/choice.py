@@ -96,9 +96,12 @@ class Choice:
         return len(self._variants) == 1
 
     def plausible(self, risk: float) -> list[Variant]:
-        """The richest variant, and each with some variance at 0 that a test at the level `risk` does not rule out."""
-        most = ndtri(risk) ** 2
-        return [each for each in self._variants if each is self._variants[-1] or self._loss(each) < most]
+        """The richest variant, and each with some variance at 0 that a test at the level `risk` does not rule out.
+
+        The one that gives the estimates always counts, or a bound could close on its own estimate.
+        """
+        most, always = ndtri(risk) ** 2, (self._variants[-1], self.best)
+        return [each for each in self._variants if any(each is one for one in always) or self._loss(each) < most]
 
     @property
     def needs_own_rates(self) -> bool:
