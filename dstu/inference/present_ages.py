@@ -23,16 +23,18 @@ def at_present_ages(result: Assessment, lives: Lives, assess: Callable[[Estimand
     """The result with its leading indicator counted from now on, for the worst of the units."""
     lead, ages = result.decided(), lives.kept_ages
     unbounded = InService(float(ages.max()), trend_with_age(lives))
+
+    def without_bound(cause: Note) -> Assessment:
+        return replace(result, in_service=unbounded, warnings=by_severity([NO_BOUND(cause=cause), *result.warnings]))
+
     if result.decider is None:
         return replace(result, in_service=unbounded)
     if result.has_warning("unwatched-now"):
-        said = NO_BOUND(cause=_OLDER_THAN_SEEN)
-        return replace(result, in_service=unbounded, warnings=by_severity([said, *result.warnings]))
+        return without_bound(_OLDER_THAN_SEEN)
     try:
         aged = assess(Estimand.at_worst_age(PRESENT_AGES, lambda age: _from_age(lead, age), ages))
     except InputError as error:
-        said = NO_BOUND(cause=as_clause(error))
-        return replace(result, in_service=unbounded, warnings=by_severity([said, *result.warnings]))
+        return without_bound(as_clause(error))
     found = unbounded._replace(
         estimate=aged.decided().estimate,
         lower=aged.decided().lower,

@@ -6,7 +6,7 @@ from typing import Any
 
 from dstu.core.protocols import Side
 from dstu.messages.notes import Note, phrase, plain
-from dstu.results.figures import heading_of, in_words
+from dstu.results.figures import as_required, heading_of, in_words
 
 _AT_LEAST = phrase("{label} must be at least {required}")
 _AT_MOST = phrase("{label} must be at most {required}")
@@ -94,8 +94,7 @@ class Conclusion:
 
     @property
     def required_in_words(self) -> Note:
-        said = Note("", "{value:given} {unit}" if self.unit and not self.is_probability else "{value:given}")
-        return said(value=self.required, unit=self.unit)
+        return as_required(self.required, self.unit, self.is_probability)
 
     @property
     def margin(self) -> float | None:

@@ -143,5 +143,10 @@ def in_words(value: float | None, rounding: numbers.Rounding, digits: int, unit:
     return Note("", f"{{value:{style}{digits}}}{named}")(value=value, unit=unit)
 
 
+def as_required(value: float | None, unit: str, is_probability: bool) -> Note:
+    """A requirement's value, as it was given."""
+    return Note("", "{value:given} {unit}" if unit and not is_probability else "{value:given}")(value=value, unit=unit)
+
+
 def symbol(parameter: str) -> str:
     return {"mu": "μ", "nu": "ν"}.get(parameter, parameter)

@@ -6,7 +6,7 @@ from typing import Any
 
 from dstu.messages.notes import Note, phrase
 from dstu.options.requirement import Requirement
-from dstu.results.figures import Figures
+from dstu.results.figures import Figures, as_required
 from dstu.results.outcome import Outcome
 from dstu.results.wording import lower_in_words
 from dstu.runtime.blame import outside
@@ -60,11 +60,10 @@ def verdict(result: Outcome, requirement: Requirement) -> dict[str, Any]:
     bounds = decider and decider.bounds
     if result.calibration_fell_back and not result.any_law_decides:
         bounds = "deciding"
-    least = Note("", "{value:given}" if lead.is_probability else "{value:given} {unit}")
     reason = note(
         **note.values,
         label=label,
-        least=least(value=requirement["least"], unit=lead.unit),
+        least=as_required(requirement["least"], lead.unit, lead.is_probability),
         bounds=bounds,
         bound=lower_in_words(result, replace(lead, lower=bound)),
     )

@@ -141,7 +141,7 @@ def analyse(context: Context, history: History, repair: Repair) -> Analysis:
     if isinstance(context.seen, Lives):
         log.warn(*rate_warnings(context.seen))
     # Each unit's time is counted in intervals of one length, so that a unit is not called worse for its rarer tests.
-    time = history.by_unit(history.tested.times * history.tested.length)
+    time = history.tested_time
     trials = np.maximum(np.round(time * history.tests.sum() / time.sum()), history.found)
     p_value, worst = likeness(history.found, trials, context.settings.seed)
     if worst is None:
@@ -164,7 +164,7 @@ def _steps(model: Unavailability, unit: str) -> Iterator[Note]:
 
 
 def _overdue(history: History, unit: str) -> Iterator[Note]:
-    time = history.by_unit(history.tested.times * history.tested.length)
+    time = history.tested_time
     usual = np.where(history.tests > 0, time / np.maximum(history.tests, 1), time.sum() / history.tests.sum())
     late = [each for each in history.untested if each.length > _OVERDUE * usual[each.unit]]
     cases = [

@@ -58,6 +58,11 @@ class History:
     def tests(self) -> Floats:
         return self.by_unit(self.tested.times)
 
+    @cached_property
+    def tested_time(self) -> Floats:
+        """For each unit, the time that ended in a test."""
+        return self.by_unit(self.tested.times * self.tested.length)
+
     def by_unit(self, values: Floats) -> Floats:
         return summed(self.owner, values, len(self.names))
 

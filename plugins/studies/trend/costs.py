@@ -11,8 +11,8 @@ from .._repairs.overhaul import best_overhaul
 from .._repairs.problem import FEWEST_FAILURES, RepairProblem
 from .._repairs.significance import Tested
 from .options import TrendOptions
+from .present import WELL_PAST
 
-_WELL_PAST = 1.5
 _FAILURES = ("failure", "found-failed")
 
 BEST = Note(
@@ -78,7 +78,7 @@ def overhaul(
         )
     )
     reached = repair.q * (best.interval or 0) / restores
-    if found["established"] and not repair.renewed and reached > _WELL_PAST * known.oldest:
+    if found["established"] and not repair.renewed and reached > WELL_PAST * known.oldest:
         log.warn(BEYOND(age=reached, oldest=known.oldest, unit=unit, model=known.model.key))
     return found
 

@@ -13,7 +13,7 @@ from .._repairs.problem import RepairProblem
 from .options import Requirement
 
 _MOST_BOUNDED = 8
-_WELL_PAST = 1.5
+WELL_PAST = 1.5
 _ALIKE = 1e-3
 
 JUST_REPAIRED = Note(
@@ -114,7 +114,7 @@ def shortest_lived(units: list[dict[str, Any]]) -> dict[str, Any]:
 def warn_beyond(problem: RepairProblem, time: float, unit: str, log: Log) -> None:
     q = problem.likely_q.value
     reached = float(problem.data.in_service.ages.at(q).max()) + q * time
-    if not problem.data.ahead.is_renewal and reached > _WELL_PAST * problem.oldest:
+    if not problem.data.ahead.is_renewal and reached > WELL_PAST * problem.oldest:
         log.warn(BEYOND(age=reached, oldest=problem.oldest, unit=unit, model=problem.model.key))
 
 
