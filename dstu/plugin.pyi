@@ -74,5 +74,6 @@ from .studies.group_data import Occurrence as Occurrence
 from .studies.group_data import Run as Run
 from .studies.group_data import Running as Running
 from .studies.group_data import Stretch as Stretch
+from .tables.described import Described as Described
 from .tables.reader import load_file as load_file
 from .tables.table import Table as Table

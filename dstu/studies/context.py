@@ -36,7 +36,7 @@ from dstu.studies.summary import Summary, summary_of
 from dstu.tables.options import IGNORE, ReadOptions, unused_by
 
 if TYPE_CHECKING:
-    from dstu.tables.lives import Reading
+    from dstu.tables.described import Described
     from dstu.tables.table import Table
 
 T = TypeVar("T")
@@ -156,25 +156,51 @@ class Context:
             raise InputError("This needs a table of lives or a group. Totals hold no ages.")
         return lives
 
-    def lives_by(self, heading: str) -> tuple[Lives, list[str], Ints]:
-        """The lives, the values of a column in order, and the place among them of each life's."""
-        if self.data is None or isinstance(self.data, Data | Observed):
-            raise InputError("--by needs a table with that column, and no totals.")
-        reading = self._read_lives(self.table(), by=heading)
-        return reading.lives, *reading.groups(heading)
+    def described(self, *headings: str, by: str | None = None, of_failures: str | None = None) -> "Described":
+        """The lives, with further columns. Those of a group are `plant`, `tag`, `type`, `mode` and any attribute.
 
-    def lives_with(self, heading: str, above: float = -np.inf) -> tuple[Lives, Floats]:
-        """The lives, and each one's number in another column, which must lie `above` some value."""
-        from dstu.tables.lives import key_of
+        Args:
+            *headings: Columns in which every life has a value.
+            by: One such that parts the lives into groups, in each of which units have names of their own.
+            of_failures: One that tells of failures alone, and may be empty, such as `mode`.
+        """
+        from dstu.tables.described import check_filled
 
-        def checked(table: "Table") -> "Table":
-            key = key_of(table, heading)
-            table.reject(table.numbers(key) <= above, key, f"{{cell}} is impossible. It must be above {above:g}")
+        def filled(table: "Table") -> "Table":
+            check_filled(table, headings)
             table.raise_faults()
             return table
 
-        reading = self._read_lives(self.table().settled(checked), also=heading)
-        return reading.lives, reading.table.numbers(key_of(reading.table, heading))[reading.rows]
+        if isinstance(self.data, GroupData):
+            self.observed()
+            found = self.data.described([*filter(None, [by]), *headings], of_failures)
+            self.log.warn(*found.warnings)
+            return found
+        also = [*headings, *filter(None, [of_failures])]
+        found = replace(self._read_lives(self.table().settled(filled), by, also), of_failures=of_failures)
+        self.seen = found.lives
+        return found
+
+    def lives_by(self, heading: str) -> tuple[Lives, list[str], Ints]:
+        """The lives, the values of a column in order, and the place among them of each life's."""
+        if not isinstance(self.data, GroupData) and isinstance(self.data, Data | Observed | None):
+            raise InputError("--by needs a table with that column, and no totals.")
+        found = self.described(by=heading)
+        return found.lives, *found.groups(heading)
+
+    def lives_with(self, heading: str, above: float = -np.inf) -> tuple[Lives, Floats]:
+        """The lives, and each one's number in another column, which must lie `above` some value."""
+        from dstu.tables.described import checked_numbers
+
+        def checked(table: "Table") -> "Table":
+            checked_numbers(table, heading, above)
+            return table
+
+        if isinstance(self.data, GroupData):
+            found = self.described(heading)
+        else:
+            found = self._read_lives(self.table().settled(checked), also=[heading])
+        return found.lives, found.numbers(heading, above)
 
     def table(self) -> "Table":
         """The table, opened and not yet read."""
@@ -334,7 +360,7 @@ class Context:
         for name in names:
             raise InputError("{name:option} does not go with {data}. Give one or the other.", name=name, data=data)
 
-    def _read_lives(self, table: "Table", by: str | None = None, also: str | None = None) -> "Reading":
+    def _read_lives(self, table: "Table", by: str | None = None, also: Sequence[str] = ()) -> "Described":
         from dstu.tables.lives import read_lives
 
         reading = read_lives(table, by, also)

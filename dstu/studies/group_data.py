@@ -1,6 +1,7 @@
 """What a study can learn of a record's group beyond its lives. The record supplies it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from dstu.core.lives import Observed
@@ -8,6 +9,8 @@ from dstu.messages.notes import Log
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from dstu.tables.described import Described
 
 
 class Running(NamedTuple):
@@ -68,6 +71,14 @@ class Occurrence(NamedTuple):
 
 class GroupData(Observed, ABC):
     """A study's `context.data` where it is asked of a group."""
+
+    @abstractmethod
+    def described(self, headings: Sequence[str], of_failures: str | None = None) -> "Described":
+        """Its lives with further columns. A study asks `Context.described`, which serves a file too."""
+
+    @abstractmethod
+    def attributes(self, name: str) -> dict[str, str]:
+        """By tag, each object's `plant`, `tag`, `type` or attribute. It is empty for an object that has none."""
 
     @abstractmethod
     def in_service(self) -> list[Running]:

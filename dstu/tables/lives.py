@@ -1,19 +1,20 @@
 """Reads a table as lives, whichever form it has."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from dstu.core.lives import Lives
-from dstu.messages.errors import InputError, unknown_key, words
+from dstu.messages.errors import InputError
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Floats, Ints
 from dstu.provenance.method import method
-from dstu.tables import ends, tags
+from dstu.tables import ends
+from dstu.tables.described import Described, check_filled, key_of
 from dstu.tables.histories import read_histories
 from dstu.tables.other_tools import with_layout
-from dstu.tables.roles import column_headed, in_form
+from dstu.tables.roles import in_form
 from dstu.tables.status import read_status
 from dstu.tables.suspects import AsRead
 from dstu.tables.table import Table
@@ -27,47 +28,12 @@ MAY_BE_TOTAL = Note(
 NO_UNITS, NO_TIME = "count-of-0", "never-watched"
 
 
-@dataclass(frozen=True)
-class Reading:
-    """Lives, and the row of the table that each came from."""
-
-    table: Table
-    lives: Lives
-    rows: Ints
-
-    @property
-    def warnings(self) -> list[Note]:
-        return self.table.warnings
-
-    @property
-    def unit(self) -> str | None:
-        """The unit of time that the table itself names."""
-        return self.table.form.get("unit")
-
-    def groups(self, column: str) -> tuple[list[str], Ints]:
-        """The values of a column in order, and the place among them of each life's."""
-        cells = self.table.cells(key_of(self.table, column))
-        names = sorted(set(cells.texts[np.unique(cells.codes[self.rows])].tolist()), key=_natural_order)
-        places = {name: place for place, name in enumerate(names)}
-        return names, np.array([places.get(text, -1) for text in cells.texts.tolist()])[cells.codes[self.rows]]
-
-
-def key_of(table: Table, heading: str) -> str:
-    if (key := column_headed(table, heading)) is None:
-        raise unknown_key(words("column in {name} headed", name=table.name), heading, table.headings.values())
-    return key
-
-
-def _natural_order(label: str) -> tuple[float, str]:
-    return (float(label) if label.removeprefix("-").replace(".", "", 1).isdecimal() else np.inf), label
-
-
-def read_lives(table: Table, by: str | None = None, also: str | None = None) -> Reading:
-    """`by` is a column that parts the lives into groups, and `also` one that the caller reads for itself."""
+def read_lives(table: Table, by: str | None = None, also: Sequence[str] = ()) -> Described:
+    """`by` is a column that parts the lives into groups, and `also` those that the caller reads for itself."""
     return with_layout(table).settled(lambda each: _read(in_form(each, "lives"), by, also))
 
 
-def _read(table: Table, by: str | None, also: str | None) -> Reading:
+def _read(table: Table, by: str | None, also: Sequence[str]) -> Described:
     if "time" not in table and not ("left" in table and "right" in table):
         raise InputError(
             "{name} has no column 'time', nor 'left' and 'right'. Its headings are {listed}. Name the lives with "
@@ -78,16 +44,14 @@ def _read(table: Table, by: str | None, also: str | None) -> Reading:
     table.begin()
     _note_unit(table)
     if by is not None:
-        cells = table.cells(by := key_of(table, by))
-        table.reject_unusable(by)
-        table.reject(cells.blank, by, "the cell is empty, so the row is in no group. Fill it in")
-        table.log.warnings += tags.doubts(filter(None, cells.texts))
+        check_filled(table, [by])
+        by = key_of(table, by)
     # A result that release 1 stored is made again from what release 1 read.
     as_release_1 = method().version == 1
 
     def ask(read: AsRead) -> None:
         if not (as_release_1 or _is_from_a_record(table)):
-            ask_about_unread(table, read, [also and column_headed(table, also)])
+            ask_about_unread(table, read, [key_of(table, heading) for heading in also])
 
     if "inspected" in table and not as_release_1:
         lives, rows = ends.inspected_once(table, _entries(table))
@@ -112,7 +76,7 @@ def _read(table: Table, by: str | None, also: str | None) -> Reading:
     if (histories := read_histories(table, time, status, by)) is None:
         reading = _reading(table, ends.exact(table, time, status, count, entry), np.arange(len(table)))
     else:
-        reading = Reading(table, *histories)
+        reading = Described(table, *histories)
     if status is None:
         table.log.warn(ALL_FAILED(units=reading.lives.units))
         if len(time) > 3 and abs(time[:-1].sum() - time[-1]) < 1e-9 * time[-1]:
@@ -146,13 +110,13 @@ def _entries(table: Table) -> Floats:
     return entry
 
 
-def _reading(table: Table, ages: ends.Ages, rows: Ints) -> Reading:
+def _reading(table: Table, ages: ends.Ages, rows: Ints) -> Described:
     """Rows that tell nothing are left out, and counted: those of no units, and survivors that were never watched."""
     watched = _how_watched(table) if _is_from_a_record(table) else {}
     table.raise_faults()
     empty, unwatched = ages.units == 0, (ages.left == ages.entry) & (ages.right == np.inf)
     if not (empty.any() or unwatched.any()):
-        return Reading(table, Lives.of(*ages, **watched), rows)
+        return Described(table, Lives.of(*ages, **watched), rows)
     kept = np.flatnonzero(~(empty | unwatched))
     for reason, chosen in {NO_UNITS: empty, NO_TIME: unwatched & ~empty}.items():
         table.leave_out_numbers(reason, table.rows[np.setdiff1d(rows[chosen], rows[kept])].tolist())
@@ -161,7 +125,7 @@ def _reading(table: Table, ages: ends.Ages, rows: Ints) -> Reading:
             "{name} has no unit that was watched for any time. Check its times and counts.", name=table.name
         )
     watched = {name: [column[row] for row in kept] for name, column in watched.items()}
-    return Reading(table, Lives.of(*(column[kept] for column in ages), **watched), rows[kept])
+    return Described(table, Lives.of(*(column[kept] for column in ages), **watched), rows[kept])
 
 
 def _how_watched(table: Table) -> dict[str, Any]:

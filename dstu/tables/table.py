@@ -81,6 +81,8 @@ class Table:
     """The rows that have more cells than there are headings."""
     padded: frozenset[str] = frozenset()
     """The cells of a workbook that are numbers, shown with leading zeros."""
+    objects: Objects | None = None
+    """Where the rows are a record's objects, the name of each."""
     _faults: list[tuple[int, Note]] = field(default_factory=list, init=False)
     _faulty: dict[str, Bools] = field(default_factory=dict, init=False)
 
@@ -271,7 +273,12 @@ class Table:
                 self.log.warn(SWAPPED(column=self.headings[column]))
 
     def _place(self, column: str, cells: Cells, value: int) -> str:
-        return f"{self.name}, row {self.rows[np.argmax(cells.codes == value)]}, column {self.headings[column]!r}"
+        return f"{self.name}, {self._cell(int(np.argmax(cells.codes == value)), column)}"
+
+    def _cell(self, index: int, column: str) -> str:
+        if self.objects is not None:
+            return f"object {self.objects[index]}, attribute {column!r}"
+        return f"row {self.rows[index]}" + (f", column {self.headings.get(column, column)!r}" if column else "")
 
     def reject(self, bad: Bools, column: str, cause: Note | str | Callable[[int], Note | str]) -> None:
         """Note a fault in each cell of `column` where `bad`, unless it has one. `{cell}` in `cause` is the cell."""
@@ -286,7 +293,7 @@ class Table:
                 why: Note | str = cause(**{**cause.values, "cell": cell})
             else:
                 why = cause.replace("{cell}", cell) if isinstance(cause, str) else cause(index)
-            place = f"row {self.rows[index]}" + (f", column {self.headings.get(column, column)!r}" if column else "")
+            place = self._cell(index, column)
             stop = "" if isinstance(why, str) and why.endswith((".", "?")) else "."
             self._faults.append((index, words("{place}: {why}{stop}", place=place, why=why, stop=stop)))
 

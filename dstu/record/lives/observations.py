@@ -1,6 +1,6 @@
 """A group as its studies see it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import cached_property
@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from dstu.core.lives import Lives, Observed
-from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.errors import InputError, unknown_key, words
 from dstu.messages.notes import Log, Note
 from dstu.provenance.method import method
 from dstu.record.facts.kinds import DEMANDS, FAILURES, KINDS
 from dstu.record.lives.clocks import clock_of
-from dstu.record.lives.derive import Rules
+from dstu.record.lives.derive import Piece, Rules
 from dstu.record.lives.life_table import observed
 from dstu.record.lives.population import Population
 from dstu.record.lives.service import Spell
@@ -22,6 +22,8 @@ from dstu.record.lives.units import age_on_path, path_of, runs_of, units_of
 from dstu.record.lives.warnings import Findings
 from dstu.record.values import moment, resolution, seconds, some
 from dstu.studies.group_data import GroupData, Occurrence, Run, Running, Stretch
+from dstu.tables.described import MODE, Described
+from dstu.tables.vocabulary import fold
 
 _HOUR = 3600
 
@@ -29,6 +31,12 @@ WHOSE = Note(
     "measured-at-renewal",
     "A measurement at the moment of a repair or replacement may be the old unit's or the new one's, and is left out. "
     "Give them times of day. Cases ({count}): {cases}.",
+)
+MOVED = Note(
+    "moved-between-values",
+    "Units were moved between objects that differ in {name} (lives: {count}). Each such life counts wholly where it "
+    "ended.",
+    severity="limits",
 )
 QUICK = Note(
     "restored-within-resolution",
@@ -41,6 +49,46 @@ class GroupObservations(GroupData):
         fleet = population.fleet()
         super().__init__(**vars(observed(population.table_of(fleet))))
         self._population, self._definition, self._fleet = population, population.group.definition, fleet
+
+    def described(self, headings: Sequence[str], of_failures: str | None = None) -> Described:
+        lives = self._fleet.joined()
+        positions = [pieces[-1].spell.history.position for pieces in lives]
+        names = [self._fleet.name(each.plant, each.tag) for each in positions]
+        columns = {heading: self._of_each(lives, heading) for heading in headings}
+        if of_failures is not None:
+            columns[of_failures] = self._of_each(lives, of_failures)
+        found = Described.of_objects(f"Group {self._population.group.name}", self.lives, names, columns, of_failures)
+        found.table.log.warn(*filter(None, (self._moved(lives, heading) for heading in headings)))
+        return found
+
+    def _of_each(self, lives: list[list[Piece]], heading: str) -> list[str]:
+        ends = [pieces[-1] for pieces in lives]
+        if heading.casefold() == MODE:
+            return [(end.life.right is not None and end.spell.closing and end.spell.closing.mode) or "" for end in ends]
+        values = self._values(heading)
+        return [values[end.spell.history.position.number] for end in ends]
+
+    def _moved(self, lives: list[list[Piece]], heading: str) -> Note | None:
+        if heading.casefold() in (MODE, "tag") or not (moved := [pieces for pieces in lives if len(pieces) > 1]):
+            return None
+        values = self._values(heading)
+        count = sum(len({values[each.spell.history.position.number] for each in pieces}) > 1 for pieces in moved)
+        return MOVED(count=count, name=heading) if count else None
+
+    def attributes(self, name: str) -> dict[str, str]:
+        values = self._values(name)
+        return {self._fleet.name(each.plant, each.tag): values[each.number] for each in self._population.positions}
+
+    def _values(self, name: str) -> dict[int, str]:
+        """By the number of each object. A tag names its plant too, where there are several."""
+        positions = self._population.positions
+        known = sorted({key for position in positions for key in position.keys})
+        key = name if name in known else next((each for each in known if fold(each) == fold(name)), None)
+        if key is None:
+            raise unknown_key(words("attribute in group {name} called", name=self._population.group.name), name, known)
+        if key == "tag":
+            return {each.number: self._fleet.name(each.plant, each.tag) for each in positions}
+        return {each.number: each.keys.get(key, "") for each in positions}
 
     def in_service(self) -> list[Running]:
         # A unit has aged since its last inspection, and in a gap of the log, though that time is no survival.
