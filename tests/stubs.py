@@ -60,7 +60,7 @@ def stubs():
     names, parts = sorted([*functions.HOMES, *own]), [HEAD]
     for name in names:
         function = getattr(functions, name)
-        if name not in own and "by" in inspect.signature(function).parameters:
+        if name in ("assess", "fit"):
             one, many = annotation(inspect.signature(function).return_annotation).split(" | ")
             parts += [
                 f"@overload\n{definition(name, function, *each)}"

@@ -7,13 +7,13 @@ from dstu.core.problem import Problem
 from dstu.core.question import Shared
 from dstu.inference.batch import Fits
 from dstu.inference.fit import Fit
-from dstu.inference.resolving import check_settings, resolved
 from dstu.messages.errors import InputError
 from dstu.options.signatures import takes
 from dstu.results.assessment import Assessment
 from dstu.results.assessments import Assessments
 from dstu.studies.context import Context
 from dstu.studies.declaration import ASSESSING, Grouping, Sharing, keywords_of
+from dstu.studies.running import fits_by
 
 if TYPE_CHECKING:
     from dstu.tables.reader import Source
@@ -79,9 +79,4 @@ def _fit(data: Any, kind: type[Problem] | None, options: dict[str, Any]) -> Fit 
         for name in ["by"] if by else filter(context.given.__contains__, ("plan", *Shared.LIVES, *Shared.TOTALS)):
             raise InputError("{name:option} is for lives or totals, and --kind takes its data as they are.", name=name)
         return context.fit(data, kind=kind)
-    if by is None:
-        return context.fit()
-    # A bad setting must stop all, and not be each group's own error.
-    check_settings(context.settings)
-    lives, names, owner = context.lives_by(by)
-    return Fits(lives, names, owner, resolved(context.settings), context.log.warnings)
+    return context.fit() if by is None else fits_by(context, by)

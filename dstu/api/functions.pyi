@@ -482,6 +482,7 @@ def compare(
     data: Source | None = None,
     *,
     model: str | Iterable[str] | None = None,
+    by: str | None = None,
     equipment: str | None = None,
     confidence: float | str | None = None,
     gamma: float | str | Iterable[float | str] | None = None,
@@ -517,6 +518,7 @@ def compare(
     Args:
         data: A path or a DataFrame.
         model: A law to compare. Default: dstu's own with one or two parameters. Repeatable.
+        by: One result for each value of this column, or of this attribute of a group's objects.
         equipment: Take the law and the range of ν from the catalogue.
         confidence: The one-sided level of each bound. Default: 0.9.
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
@@ -825,6 +827,7 @@ def demonstrate(
 def empirical(
     data: Source | None = None,
     *,
+    by: str | None = None,
     confidence: float | str | None = None,
     unit: str | None = None,
     column: Mapping[str, str | list[str] | dict[str, list[str]]] | Iterable[str] | str | None = None,
@@ -846,6 +849,7 @@ def empirical(
 
     Args:
         data: A path or a DataFrame.
+        by: One result for each value of this column, or of this attribute of a group's objects.
         confidence: The one-sided level of each bound. Default: 0.9.
         unit: The unit that the times are in, if the table does not name it. Default: h.
         column: Say which column is which, as in time=Hours. Repeatable.
@@ -1410,6 +1414,7 @@ def plot(
     *,
     ax: Axes | None = None,
     output: str | PathLike[str] | None = None,
+    by: str | None = None,
     equipment: str | None = None,
     model: str | None = None,
     confidence: float | str | None = None,
@@ -1453,9 +1458,10 @@ def plot(
     Args:
         kind: `survival`, `paper`, `hazard` or `timeline`, which take the options of `assess`; or a study's plot, such
             as `forecast`, which takes that study's.
-        data: A path, a DataFrame, `Lives`, a `Fit`, or a finished study.
+        data: A path, a DataFrame, `Lives`, a `Fit`, `Fits`, or a finished study.
         ax: The axes to draw on. Default: a new figure.
         output: A file to write: .svg, .png or .pdf.
+        by: One result for each value of this column.
         equipment: Take the law and the range of ν from the catalogue.
         model: The law. Default: the equipment's, else dm.
         confidence: The one-sided level of each bound. Default: 0.9.

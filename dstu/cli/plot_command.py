@@ -18,17 +18,18 @@ from dstu.cli.options import (
 )
 from dstu.cli.output import emit, ignore, keep_inputs
 from dstu.cli.study_commands import group_option, names_a_group
+from dstu.core.question import Question
 from dstu.messages.text import paragraph
 from dstu.options.option import Option
 from dstu.runtime.registry import registry
-from dstu.studies.declaration import ASSESSING, SHARED, options_of
+from dstu.studies.declaration import ASSESSING, SHARED, Grouping, options_of
 from dstu.studies.plot_kinds import HISTORY, plot_kinds, question_that_plots
 
 SUMMARY = "Draw a plot of a file or a group, and print its caption."
 
 
 def plot_command() -> click.Command:
-    declared = options_of(ASSESSING)
+    declared = _options_of(None)
     for question in registry().studies():
         for name, own in question.options.declared.items() if question.plots else ():
             said = own.but(help=f"For {question.key}: {own.help[:1].lower()}{own.help[1:]}", is_required=False)
@@ -46,6 +47,11 @@ def plot_command() -> click.Command:
     )
     text = f"{SUMMARY}\n\n\b\nKIND is one of:\n{kinds}"
     return click.command("plot", help=text, epilog=examples)(decorate(lambda **given: _plot(**given)))
+
+
+def _options_of(question: Question | None) -> dict[str, Option[Any]]:
+    """Those of a study's plots, or of a fit's."""
+    return options_of(question) if question else {**options_of(ASSESSING), **Grouping.declared}
 
 
 def _either(first: Option[Any], second: Option[Any]) -> Option[Any]:
@@ -76,7 +82,7 @@ def _plot(
 def _suited(kind: str, options: dict[str, Any]) -> dict[str, Any]:
     """A flag may be another kind's, or repeat only for another kind."""
     given = {name: value for name, value in options.items() if value is not None}
-    own = options_of(question_that_plots(kind) or ASSESSING)
+    own = _options_of(question_that_plots(kind))
     for name, value in given.items():
         if name not in (*own, *SHARED, "as_of", "known_at"):
             takers = [each.key for each in registry().studies() if each.plots and name in each.options.declared]

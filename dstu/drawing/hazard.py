@@ -1,7 +1,7 @@
 """The law's failure rate, beside the rate that was seen."""
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from dstu.drawing.picture import Picture
 from dstu.drawing.scene import Scene
 from dstu.drawing.steps import MOST_ROWS, condensed
 from dstu.drawing.style import caption
-from dstu.messages.notes import phrase
+from dstu.messages.notes import Note, phrase
 from dstu.numerics.arrays import Floats
 
 if TYPE_CHECKING:
@@ -44,25 +44,52 @@ def _seen(lives: Lives) -> tuple[Floats, Floats] | None:
     return np.bincount(np.searchsorted(edges, failed) - 1, counts, len(edges) - 1) / np.diff(worked), edges
 
 
-def _draw(scene: Scene, law: Law, seen: tuple[Floats, Floats] | None, ax: "Axes") -> None:
+class Rates(NamedTuple):
+    ages: Floats
+    values: Floats
+    highest: float
+    """Of those that the axis must reach."""
+
+
+def rates_of(scene: Scene, law: Law) -> Rates:
     ages = np.append(np.geomspace(scene.ages[0] / 100, scene.ages[0], 20)[:-1], scene.ages)
-    oldest = scene.lives.oldest if scene.lives else scene.ages[-1]
     rates = law.hazard(ages)
     # A rate that is infinite at age 0 would flatten all the rest.
-    body = rates[(ages > ages[-1] / 50) & np.isfinite(rates)]
-    highest = max(body.max(initial=0), seen[0].max() if seen else 0) or 1.0
-    digits = min(max(0, 3 * int(np.ceil(-np.log10(highest) / 3 - 1 / 3))), 300)
-    power = 10.0**digits
-    ax.plot(ages, rates * power, **style.LAW, linestyle=scene.law_dashes, label=style.words(scene.law_name), gid="law")
+    return Rates(ages, rates, float(rates[(ages > ages[-1] / 50) & np.isfinite(rates)].max(initial=0)))
+
+
+class Scale(NamedTuple):
+    """Rates are drawn per 10 to the power `digits` units of time."""
+
+    highest: float
+    digits: int
+
+    @classmethod
+    def up_to(cls, highest: float) -> "Scale":
+        highest = highest or 1.0
+        return cls(highest, min(max(0, 3 * int(np.ceil(-np.log10(highest) / 3 - 1 / 3))), 300))
+
+    @property
+    def power(self) -> float:
+        return 10.0**self.digits
+
+    def finish(self, ax: "Axes", end: float, unit: str, title: Note | str | None) -> None:
+        ax.set(xlim=(0, end), ylim=(0, 1.08 * self.highest * self.power))
+        style.numbered(ax.xaxis)
+        style.numbered(ax.yaxis)
+        span = self.power if self.digits <= 3 else "10" + str(self.digits).translate(_RAISED)
+        style.finish(ax, style.age_in(unit), phrase("failures per {span} {unit}", span=span, unit=unit), title)
+
+
+def _draw(scene: Scene, law: Law, seen: tuple[Floats, Floats] | None, ax: "Axes") -> None:
+    ages, rates, highest = rates_of(scene, law)
+    oldest = scene.lives.oldest if scene.lives else scene.ages[-1]
+    scale, label = Scale.up_to(max(highest, seen[0].max() if seen else 0)), style.words(scene.law_name)
+    ax.plot(ages, rates * scale.power, **style.LAW, linestyle=scene.law_dashes, label=label, gid="law")
     if seen:
-        heights, label = np.append(seen[0], seen[0][-1]) * power, style.words(phrase("rate seen"))
+        heights, label = np.append(seen[0], seen[0][-1]) * scale.power, style.words(phrase("rate seen"))
         ax.step(seen[1], heights, where="post", **style.DATA, label=label, gid="seen")
     if oldest < ages[-1]:
         label = style.words(phrase("beyond the oldest age seen"))
         ax.axvspan(oldest, ages[-1], facecolor="#ececec", zorder=0, label=label)
-    ax.set(xlim=(0, ages[-1]), ylim=(0, 1.08 * highest * power))
-    style.numbered(ax.xaxis)
-    style.numbered(ax.yaxis)
-    span = power if digits <= 3 else "10" + str(digits).translate(_RAISED)
-    rate = phrase("failures per {span} {unit}", span=span, unit=scene.result.unit)
-    style.finish(ax, style.age_in(scene.result.unit), rate, scene.alarm)
+    scale.finish(ax, ages[-1], scene.result.unit, scene.alarm)

@@ -42,22 +42,30 @@ def _draw(scene: Scene, law: Law, ax: "Axes") -> None:
         ax.fill_between(band.ages, 1 - band.upper, 1 - band.lower, **style.BAND, label=style.words(name), gid="band")
         seen.append(min(1 - band.lower[-1], 0.99))
     if (steps := scene.steps) and len(steps.right):
-        # Kaplan–Meier's step is met at its middle; Turnbull's value is known only at an interval's end.
-        chances = np.where(steps.left < steps.right, steps.after, (steps.before + steps.after) / 2) * scene.reached
-        shown = (chances > 1e-9) & (chances < 1 - 1e-9)
-        look = style.HOLLOW if len(chances) < 80 else {**style.MARK, "marker": ".", "markersize": 3, "color": "black"}
+        ages, failed = failures_seen(scene)
+        look = style.HOLLOW if len(ages) < 80 else {**style.MARK, "marker": ".", "markersize": 3, "color": "black"}
         label = style.words(phrase("failures, by {method}", method=steps.name))
-        ax.plot(steps.right[shown], 1 - chances[shown], **look, label=label, gid="failures")
-        seen += (1 - chances[shown]).tolist()
+        ax.plot(ages, failed, **look, label=label, gid="failures")
+        seen += failed.tolist()
     # Start where the first line or point comes into view.
     firsts = [scene.ages[np.argmax(line >= min(seen))], *(steps.right[:1] if steps else ())]
     firsts += [band.ages[np.argmax(1 - band.lower >= min(seen))]] if band else []
     style.log_ages(ax, max(scene.ages[0], min(firsts) / 1.3), scene.ages[-1])
-    _rule(ax, law, max(min(seen), 1e-9), max(seen))
+    rule(ax, law, max(min(seen), 1e-9), max(seen))
     style.finish(ax, style.age_in(scene.result.unit), phrase("share failed"), scene.alarm)
 
 
-def _rule(ax: "Axes", law: Law, low: float, high: float) -> None:
+def failures_seen(scene: Scene) -> tuple[Floats, Floats]:
+    """Their ages, and the share failed by each with no law."""
+    if (steps := scene.steps) is None:
+        return np.empty(0), np.empty(0)
+    # Kaplan–Meier's step is met at its middle; Turnbull's value is known only at an interval's end.
+    chances = np.where(steps.left < steps.right, steps.after, (steps.before + steps.after) / 2) * scene.reached
+    shown = (chances > 1e-9) & (chances < 1 - 1e-9)
+    return steps.right[shown], 1 - chances[shown]
+
+
+def rule(ax: "Axes", law: Law, low: float, high: float) -> None:
     # A table, since some laws find a quantile by search and matplotlib asks often.
     logits = np.linspace(-36, 30, 1321)
     places = np.log(law.quantile(1 / (1 + np.exp(-logits))))

@@ -77,10 +77,15 @@ class Steps:
     def lowest(self) -> float:
         return float(self.after.min(initial=1))
 
+    @property
+    def line(self) -> tuple[Floats, Floats]:
+        """The ages and the values of P at its corners."""
+        ages = np.array([self.start, *np.column_stack([self.left, self.right]).ravel(), self.end])
+        return ages, np.array([1, *np.column_stack([self.before, self.after]).ravel(), self.lowest])
+
     def draw(self, ax: "Axes", reached: float = 1.0) -> None:
         """`reached` is the law's P at the youngest age watched, on which the steps are conditional."""
-        ages = [self.start, *np.column_stack([self.left, self.right]).ravel(), self.end]
-        chances = np.array([1, *np.column_stack([self.before, self.after]).ravel(), self.lowest])
+        ages, chances = self.line
         ax.plot(ages, chances * reached, **style.DATA, label=style.words(self.name), gid="steps")
         if 0 < len(self.censored) <= _MOST_TICKS:
             heights = np.interp(np.nextafter(self.censored, np.inf), ages, chances) * reached

@@ -1,7 +1,7 @@
 """Marks, words and scales that all plots share. Colour never carries a meaning alone, so grey print loses nothing."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -33,6 +33,9 @@ _COLOURS = (BLUE, RED, "#1b7837", "#8c510a", "#762a83", "#01665e", "#c51b7d", GR
 _DASHES = ((), (5, 2), (1, 1.3), (6, 1.5, 1, 1.5), (10, 2), (2.5, 2.5), (5, 1, 1, 1, 1, 1), (1, 3))
 _MARKERS = "os^vDP*X"
 MOST_LOOKS = len(_COLOURS)
+MOST_BANDS = 3
+"""More bands than this would hide each other."""
+EACH_BAND = phrase("At each age, each edge of a band is one-sided at {confidence:percent}.")
 MOST_LABELS = 22
 LONGEST_TAG = 24
 
@@ -46,6 +49,18 @@ def look(index: int, marked: bool = False) -> Look:
     index %= MOST_LOOKS
     line: Look = {"color": _COLOURS[index], "linestyle": (0, _DASHES[index]) if index else "-", "linewidth": 1.3}
     return line | ({"marker": _MARKERS[index], "markersize": 3.5} if marked else {})
+
+
+def tint(index: int) -> Look:
+    """The band of one of several curves. Its edges have the curve's dashes."""
+    line = look(index)
+    return {"facecolor": (line["color"], 0.1), "edgecolor": line["color"], "linestyle": line["linestyle"], "lw": 0.4}
+
+
+def most_telling(failures: Mapping[str, int]) -> tuple[list[str], list[str]]:
+    """The names of as many curves as can be told apart, which are those with the most failures, and of the rest."""
+    shown = set(sorted(failures, key=lambda name: -failures[name])[:MOST_LOOKS])
+    return [name for name in failures if name in shown], [name for name in failures if name not in shown]
 
 
 @cache
@@ -204,3 +219,10 @@ def chance_axes(ax: "Axes", end: float, lowest: float) -> None:
     ax.set(xlim=(0, end), ylim=(max(1 - 1.06 * fall, -0.02), 1 + 0.04 * fall))
     numbered(ax.xaxis)
     numbered(ax.yaxis)
+
+
+def not_drawn(names: Sequence[str]) -> list[Note]:
+    """For a caption, if any curves are left out."""
+    if len(names) > MOST_LABELS:
+        return [phrase("Not drawn: {count} with fewer failures.", count=len(names))]
+    return [phrase("Not drawn: {models}.", models=names)] if names else []

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives
 from dstu.core.problem import Maximum, Problem
 from dstu.core.protocols import BoundMethod
+from dstu.drawing.overlay import OVERLAID, overlay_picture
+from dstu.drawing.picture import Output, Picture
+from dstu.drawing.style import most_telling, not_drawn
 from dstu.inference.estimands import asked_for
 from dstu.inference.figures import indicator_rows
 from dstu.inference.fit import Fit
@@ -30,6 +33,9 @@ from dstu.runtime.blame import blaming_plugins, outside
 from dstu.runtime.garbage import collector_paused
 from dstu.runtime.progress import tracked
 from dstu.runtime.workers import Workers
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Task = tuple[str, Lives, Maximum | None]
 
@@ -57,6 +63,8 @@ class Fits(Mapping[str, Fit]):
     """For each life, the place of its group among `names`."""
     settings: Settings
     warnings: Sequence[Note]
+    by: str = ""
+    """The column that parts them."""
 
     def __post_init__(self) -> None:
         self._optima: dict[int, tuple[Optimum, int]] = {}
@@ -121,6 +129,26 @@ class Fits(Mapping[str, Fit]):
             return made[group] if group in made else _assess_one(self.settings, self.warnings, self._task(group))
 
         return Assessments(result, [rows.get(group) for group in groups], errors)
+
+    def plot(self, kind: str = "survival", *, ax: "Axes | None" = None, output: Output = None) -> "Axes":
+        """Draw `survival`, `paper` or `hazard`, with a labelled curve for each group."""
+        return self.picture(kind).draw(ax, output)
+
+    @np.errstate(all="ignore")
+    def picture(self, kind: str) -> Picture:
+        if kind not in OVERLAID:
+            raise InputError("--by draws curves, and so goes with {kinds:or}. Leave it out.", kinds=list(OVERLAID))
+        failures = self._total(self.lives.count * self.lives.failed)
+        shown, rest = most_telling(dict(zip(self.names, failures.tolist(), strict=True)))
+        scenes, errors = {}, []
+        for name in shown:
+            try:
+                scenes[name] = self[name].scene()
+            except InputError as error:
+                errors.append(error)
+        if not scenes:
+            raise errors[0]
+        return overlay_picture(kind, scenes, self.by, [*(each.note for each in errors), *not_drawn(rest)])
 
     def _total(self, values: Any) -> Any:
         return np.bincount(self.owner, values, len(self.names))

@@ -13,6 +13,7 @@ from dstu.drawing.picture import Output, Picture, format_of
 from dstu.drawing.scene import Scene
 from dstu.drawing.style import caption
 from dstu.drawing.timeline import timeline_of
+from dstu.inference.batch import Fits
 from dstu.inference.fit import Fit
 from dstu.messages.errors import DstuError, InputError, unknown_key
 from dstu.options.options import IGNORED, ignored
@@ -23,9 +24,9 @@ from dstu.results.study import Study
 from dstu.runtime.blame import blaming_plugins
 from dstu.runtime.registry import registry
 from dstu.studies.context import Context
-from dstu.studies.declaration import ASSESSING, keywords_of, load_plugins
+from dstu.studies.declaration import ASSESSING, Grouping, keywords_of, load_plugins
 from dstu.studies.plot_kinds import HISTORY, plot_kinds, question_that_plots
-from dstu.studies.running import prepare, run
+from dstu.studies.running import fits_by, prepare, run
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,14 +55,14 @@ def study_pictures(study: Study, lives: Lives | None = None) -> list[Picture]:
         return [picture for question in questions[:1] for picture in question.pictures(study, lives)]
 
 
-@takes(keywords_of(ASSESSING), and_others=True)
+@takes({**Grouping.declared, **keywords_of(ASSESSING)}, and_others=True)
 def plot(kind: str, data: Any = None, *, ax: "Axes | None" = None, output: Output = None, **options: Any) -> "Axes":
     """Draw a plot. The label of the axes that it gives is the caption.
 
     Args:
         kind: `survival`, `paper`, `hazard` or `timeline`, which take the options of `assess`; or a study's plot, such
             as `forecast`, which takes that study's.
-        data: A path, a DataFrame, `Lives`, a `Fit`, or a finished study.
+        data: A path, a DataFrame, `Lives`, a `Fit`, `Fits`, or a finished study.
         ax: The axes to draw on. Default: a new figure.
         output: A file to write: .svg, .png or .pdf.
 
@@ -98,17 +99,22 @@ def picture(
     question = question_that_plots(kind)
     if isinstance(data, Fit) and question is None and not given:
         return picture_of(kind, data.scene())
+    if isinstance(data, Fits) and question is None and not given:
+        return data.picture(kind)
     if isinstance(data, Study) and question is not None and question.key == data.kind and not given:
         return _chosen(question, kind, study_pictures(data))
-    if isinstance(data, Study | Fit):
+    if isinstance(data, Study | Fit | Fits):
         what = data.kind if isinstance(data, Study) else "fit"
         raise InputError("This is a finished {what}. Give one of its own plots and no options, or the data.", what=what)
+    by = None if question else Grouping.of(by=given.pop("by", None)).by
     context, own = prepare(question or ASSESSING, data, given, inherited, passed_on=passed_on)
     if question is not None:
         study = run(context, own)
         found = _chosen(
             question, kind, study_pictures(study, context.seen if isinstance(context.seen, Lives) else None)
         )
+    elif by is not None:
+        found = fits_by(context, by).picture(kind)
     elif kind == "timeline":
         context.ignore(*(name for name in Settings.declared if name != "unit"))
         found = timeline_of(context.lives(), context.settings.unit)

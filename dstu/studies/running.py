@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from dstu.core.question import Question, check_declaration
+from dstu.inference.batch import Fits
+from dstu.inference.resolving import check_settings, resolved
 from dstu.messages.errors import PluginError
 from dstu.options.options import Options, overlaid
 from dstu.results.study import Study
@@ -49,3 +51,11 @@ def run(context: Context, options: Options) -> Study:
         )
     check_study(question, study)
     return replace(study, asked=asked(context, options, study))
+
+
+def fits_by(context: Context, by: str) -> Fits:
+    """The fit for each value of a column."""
+    # A bad setting must stop all, and not be each group's own error.
+    check_settings(context.settings)
+    lives, names, owner = context.lives_by(by)
+    return Fits(lives, names, owner, resolved(context.settings), context.log.warnings, by)

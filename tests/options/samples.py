@@ -472,7 +472,7 @@ OWN = {
         "--seed": Sample("7", needs="--horizon 3000 --bounds calibrated"),
     },
     "plot trend": {"--require": Sample("mtbf=2000"), "--repair": Sample("renewal")},
-    "plot backtest": {"--by": Sample("status")},
+    **{name: {"--by": Sample("status")} for name in ("plot backtest", "plot hazard", "empirical")},
     "accelerated": {"--estimator": Sample("quantile")},
     "demonstrate": {"--estimator": Sample("quantile", needs="--free-nu"), "--no-check": Sample()},
     "hazard": {"--plan": Sample("NUT")},

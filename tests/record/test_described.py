@@ -79,3 +79,11 @@ def test_an_empty_cell_is_named_or_left_out():
         dstu.ask(Columns(), lives, on="maker")
     skipped = dstu.ask(Columns(), lives, on="maker", skip_bad_rows=True)
     assert [row[0] for row in skipped["found"]] == [24, 240]
+
+
+def test_a_group_is_parted_by_an_attribute(ask, record):
+    stored = record.study("empirical", "valves", by="maker", store=True)
+    assert [(row["group"], row["units"], row["failures"]) for row in stored["groups"]] == [("A", 2, 1), ("Б", 1, 1)]
+    assert record.verify(replay=True).ok
+    ax = record.plot("hazard", "valves", by="maker", model="exponential", no_check=True)
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["A", "Б"]

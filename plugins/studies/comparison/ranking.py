@@ -1,9 +1,11 @@
 """Fits each law, tests it, and ranks them."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 from dstu.plugin import (
     FEW_FAILURES,
@@ -13,6 +15,7 @@ from dstu.plugin import (
     Indicator,
     InputError,
     Lives,
+    Log,
     Model,
     Note,
     PluginError,
@@ -24,6 +27,7 @@ from dstu.plugin import (
     phrase,
 )
 
+from .._by import about, first_column, in_turn, labelled, parts
 from .options import CompareOptions
 
 CLOSE = 2.0
@@ -31,6 +35,7 @@ CLOSE = 2.0
 PLAUSIBLE = 7.0
 REJECTED_BELOW = 0.05
 MOST_PARAMETERS = 2
+_MOST_IN_WORDS = 3
 
 TOO_FEW = Note("cannot-choose", "With so few failures ({failures}), the data cannot choose between laws.")
 TIED = Note("cannot-choose", "The data cannot choose between {models}: their AICc differ by less than 2.")
@@ -40,6 +45,9 @@ SPREAD = Note("dependence", "Under the laws that the data allow, the lower bound
 RANKING = Note(
     "aicc",
     "AICc = −2·log L + 2k + 2k(k + 1)/(n − k − 1), for k estimated parameters and n = {units} lives. Less is better.",
+)
+RANKING_EACH = Note(
+    "aicc", "AICc = −2·log L + 2k + 2k(k + 1)/(n − k − 1), for k estimated parameters and n lives. Less is better."
 )
 TESTING = Note(
     "fit-test",
@@ -53,32 +61,115 @@ UNRANKED = Note(
     severity="limits",
 )
 
+LEFT_OUT = Note("part-left-out", "{group} is left out. {cause}", severity="limits")
+OVERALL = Note("overall", "Summed over {count} values of {by}, each with parameters of its own: {said}")
+NO_OVERALL = Note("cannot-choose", "The values of {by} have too few failures to rank all these laws.")
+_TOGETHER = listing(
+    "together",
+    phrase("Laws by the sum of their AICc"),
+    model=(phrase("law"), ""),
+    aicc=(phrase("AICc"), ".2f"),
+    weight=(phrase("weight"), ".2f"),
+)
+
+
+class Ranking(NamedTuple):
+    """The laws of one part, best first."""
+
+    rows: list[dict[str, Any]]
+    answer: list[Note]
+    best: Assessment
+
 
 def compare(context: Context, options: CompareOptions) -> Study:
-    lives, log = context.lives(), context.log
-    settings, warnings = context.settings, list(log.warnings)
+    lives_of, log = parts(context, options.by), context.log
     simple = (law.key for law in context.installed("model") if len(law.parameters) <= MOST_PARAMETERS)
     laws: list[Model] = [context.plugin("model", key) for key in options.model or simple]
-    if stray := sorted({*(settings.fix or ())} - {each.name for law in laws for each in law.parameters}):
+    if stray := sorted({*(context.settings.fix or ())} - {each.name for law in laws for each in law.parameters}):
         raise InputError("--fix {stray}: none of these laws has that parameter.", stray=stray[0])
+    rankings = dict(_rankings(context, laws, lives_of))
+    best = next(iter(rankings.values())).best
+    log.step(RANKING(units=lives_of[None].units) if options.by is None else RANKING_EACH)
+    log.step(TESTING(seed=best.seed, confidence=best.confidence))
+    answer = in_turn({group: own.answer for group, own in rankings.items()})
+    values = {
+        "laws": [row for group, own in rankings.items() for row in labelled(group, own.rows)],
+        "units": sum(lives.units for lives in lives_of.values()),
+        "failures": sum(lives.failures for lives in lives_of.values()),
+    }
+    layout = [_layout(best.lead, options.by)]
+    if options.by is not None:
+        ranked = [group for group, own in rankings.items() if all(row["aicc"] is not None for row in own.rows)]
+        together = _together([rankings[group].rows for group in ranked])
+        overall = _overall(together, sum(lives_of[group].failures for group in ranked), options.by)
+        answer = [overall, *(answer if len(rankings) <= _MOST_IN_WORDS else _misfits(rankings))]
+        counts = [
+            {"group": group, "units": lives.units, "failures": lives.failures, "oldest": lives.oldest}
+            for group, lives in lives_of.items()
+            if group in rankings
+        ]
+        values |= {"by": options.by, "groups": counts, "together": together}
+        layout.append(_TOGETHER)
+    return context.result(answer, layout, **values)
+
+
+def _rankings(
+    context: Context, laws: list[Model], lives_of: dict[str | None, Lives]
+) -> Iterator[tuple[str | None, Ranking]]:
+    """A part that no law can be fitted to stops no other."""
+    of_data, errors = list(context.log.warnings), []
+    for group, lives in lives_of.items():
+        log = Log()
+        try:
+            ranking = _ranked(context, laws, lives, log)
+        except InputError as error:
+            errors.append(error)
+            context.log.warn(LEFT_OUT(group=group, cause=error.note))
+            continue
+        for row in ranking.rows:
+            said = [*ranking.answer, *of_data]
+            row["warnings"] += [note.to_dict() for note in said if note.template != FAVOURED.template]
+        context.log.warn(*(about(group, note) for note in log.warnings))
+        yield group, ranking
+    if len(errors) == len(lives_of):
+        raise errors[0]
+
+
+def _ranked(context: Context, laws: list[Model], lives: Lives, log: Log) -> Ranking:
     tested = lives_to_test(lives)
-    fits = [_fit(context, law, tested) for law in laws]
+    fits = [_fit(context, law, lives, tested) for law in laws]
     fits.sort(key=lambda fit: math.inf if fit[0]["aicc"] is None else fit[0]["aicc"])
     rows, results = [row for row, _ in fits], [result for _, result in fits if result]
     if not results:
         raise InputError("No law could be fitted. {error}", error=rows[0]["error"])
     _weigh(rows)
-    lead = results[0].lead
-    log.step(RANKING(units=lives.units))
-    log.step(TESTING(seed=results[0].seed, confidence=results[0].confidence))
     if tested is not lives:
         log.warn(SAMPLED(tested=tested.units, rows=lives.units))
     if lives.failures and (unranked := [row["model"] for row in rows if row["log_likelihood"] is None]):
         log.warn(UNRANKED(models=unranked))
-    answer = list(_conclusions(rows, lives.failures, lead))
-    for row in rows:
-        row["warnings"] += [note.to_dict() for note in [*answer, *warnings] if note.template != FAVOURED.template]
-    return context.result(answer, [_layout(lead)], laws=rows, units=lives.units, failures=lives.failures)
+    return Ranking(rows, list(_conclusions(rows, lives.failures, results[0].lead)), results[0])
+
+
+def _together(rankings: list[list[dict[str, Any]]]) -> list[dict[str, Any]]:
+    """Each law's AICc, summed over these parts. Each part keeps its own parameters."""
+    sums: dict[str, float] = defaultdict(float)
+    for row in chain.from_iterable(rankings):
+        sums[row["model"]] += row["aicc"]
+    rows = [{"model": key, "aicc": sums[key], "groups": len(rankings)} for key in sorted(sums, key=sums.__getitem__)]
+    _weigh(rows)
+    return rows
+
+
+def _overall(together: list[dict[str, Any]], failures: int, by: str) -> Note:
+    if failures <= FEW_FAILURES:
+        return NO_OVERALL(by=by)
+    close = [row["model"] for row in together if row["delta_aicc"] < CLOSE]
+    said = TIED(models=close) if len(close) > 1 else FAVOURED(model=close[0])
+    return replace(OVERALL(count=together[0]["groups"], by=by, said=said), code=said.code)
+
+
+def _misfits(rankings: dict[str | None, Ranking]) -> list[Note]:
+    return [about(group, note) for group, own in rankings.items() for note in own.answer if note.code == NONE_FITS.code]
 
 
 def _for_law(settings: Settings, law: Model, failures: int) -> Settings:
@@ -91,7 +182,7 @@ def _for_law(settings: Settings, law: Model, failures: int) -> Settings:
     return own.replace(free_nu=bool(failures) and settings.nu is None)
 
 
-def _fit(context: Context, law: Model, tested: Lives) -> tuple[dict[str, Any], Assessment | None]:
+def _fit(context: Context, law: Model, lives: Lives, tested: Lives) -> tuple[dict[str, Any], Assessment | None]:
     row: dict[str, Any] = dict.fromkeys(("model", "log_likelihood", "aicc", "delta_aicc", "weight", "free_parameters"))
     row |= {
         "model": law.key,
@@ -103,7 +194,6 @@ def _fit(context: Context, law: Model, tested: Lives) -> tuple[dict[str, Any], A
         "estimate": None,
     }
     row |= {"lower": None, "error": None, "warnings": []}
-    lives = context.lives()
     try:
         fit = Fit(lives, _for_law(context.settings, law, lives.failures), by_likelihood=True)
         result, problem = fit.assessment, fit.posed
@@ -146,10 +236,11 @@ def _conclusions(rows: list[dict[str, Any]], failures: int, lead: Indicator) -> 
         yield SPREAD(label=lead.name_in_words, low=lead.said(min(lowers), "down"), high=lead.said(max(lowers), "down"))
 
 
-def _layout(lead: Indicator) -> dict[str, Any]:
+def _layout(lead: Indicator, by: str | None) -> dict[str, Any]:
     return listing(
         "laws",
         phrase("Laws by AICc, with their {label}", label=lead.heading),
+        **first_column(by),
         model=(phrase("law"), ""),
         log_likelihood=(phrase("log L"), ".2f"),
         aicc=(phrase("AICc"), ".2f"),

@@ -3,7 +3,9 @@
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
-from dstu.plugin import Options, Question, Shared, hookimpl
+from dstu.plugin import Question, Shared, hookimpl
+
+from .options import EmpiricalOptions
 
 if TYPE_CHECKING:
     from dstu.plugin import Context, Lives, Picture, Study
@@ -21,17 +23,22 @@ class Empirical(Question):
     """
 
     key, section, priority = "empirical", "Assess a table", 130
+    options = EmpiricalOptions
     shared = ("confidence", "unit", *Shared.LIVES)
     tolerates_others = True
     plots = MappingProxyType(
         {"empirical": "P(t) with no law", "cumulative": "the mean number of failures of repaired units"}
     )
-    examples = ("dstu empirical check-valves.csv", "dstu empirical pumps.csv")
+    examples = (
+        "dstu empirical check-valves.csv",
+        "dstu empirical pumps.csv",
+        "dstu empirical insulation.csv --by temperature",
+    )
 
-    def answer(self, context: "Context", options: Options) -> "Study":
+    def answer(self, context: "Context", options: EmpiricalOptions) -> "Study":
         from .curves import empirical
 
-        return empirical(context)
+        return empirical(context, options.by)
 
     def pictures(self, study: "Study", lives: "Lives | None" = None) -> "list[Picture]":
         from .pictures import empirical_pictures
