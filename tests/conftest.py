@@ -8,6 +8,7 @@ from hypothesis import settings
 
 import dstu
 from dstu.messages.naming import as_flag, naming_options
+from dstu.record.storage.backends.sqlite import SQLite
 from dstu.runtime.registry import registry
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -69,6 +70,20 @@ def _forget_loaded_plugins():
     yield
     if (len(registry().installed), len(registry().failures)) != before:
         registry.cache_clear()
+
+
+@pytest.fixture(autouse=True)
+def _no_wait_for_the_disk(request, monkeypatch):
+    """No test cuts the power, and waiting for the disk at each commit would take a twentieth of their time."""
+    connect = SQLite._connect
+
+    def quickly(self):
+        connection = connect(self)
+        connection.cursor().execute("PRAGMA synchronous = OFF")
+        return connection
+
+    if request.path.name not in ("test_databases.py", "test_durability.py"):
+        monkeypatch.setattr(SQLite, "_connect", quickly)
 
 
 @pytest.fixture

@@ -1,7 +1,6 @@
 """What the studies that take `--by` share."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from dstu.plugin import Note, Option
@@ -10,7 +9,7 @@ if TYPE_CHECKING:
     from dstu.plugin import Context, Lives
 
 BY = Option.text("COLUMN", "One result for each value of this column, or of this attribute of a group's objects.")
-_ABOUT = Note("", "For {group}: {said}")
+_ABOUT = Note("", "For {group}: {note}")
 
 
 def parts(context: "Context", by: str | None) -> "dict[str | None, Lives]":
@@ -23,7 +22,7 @@ def parts(context: "Context", by: str | None) -> "dict[str | None, Lives]":
 
 def about(group: str | None, said: Note) -> Note:
     """A sentence or a warning that names the part it is about, if there are parts."""
-    return said if group is None else replace(_ABOUT(group=group, said=said), code=said.code, severity=said.severity)
+    return said if group is None else said.within(_ABOUT, group=group)
 
 
 def in_turn(answers: "Mapping[str | None, Sequence[Note]]") -> list[Note]:

@@ -62,7 +62,7 @@ UNRANKED = Note(
 )
 
 LEFT_OUT = Note("part-left-out", "{group} is left out. {cause}", severity="limits")
-OVERALL = Note("overall", "Summed over {count} values of {by}, each with parameters of its own: {said}")
+OVERALL = Note("overall", "Summed over {count} values of {by}, each with parameters of its own: {note}")
 NO_OVERALL = Note("cannot-choose", "The values of {by} have too few failures to rank all these laws.")
 _TOGETHER = listing(
     "together",
@@ -165,7 +165,7 @@ def _overall(together: list[dict[str, Any]], failures: int, by: str) -> Note:
         return NO_OVERALL(by=by)
     close = [row["model"] for row in together if row["delta_aicc"] < CLOSE]
     said = TIED(models=close) if len(close) > 1 else FAVOURED(model=close[0])
-    return replace(OVERALL(count=together[0]["groups"], by=by, said=said), code=said.code)
+    return said.within(OVERALL, count=together[0]["groups"], by=by)
 
 
 def _misfits(rankings: dict[str | None, Ranking]) -> list[Note]:
