@@ -4,6 +4,7 @@ from .core.likelihood import Terms as Terms
 from .core.lives import Data as Data
 from .core.lives import Lives as Lives
 from .core.lives import Totals as Totals
+from .core.model import EdgeStarts as EdgeStarts
 from .core.model import Model as Model
 from .core.model import invert as invert
 from .core.parameter import Parameter as Parameter

@@ -1,6 +1,8 @@
 """What the standard's formulas need of a law: a scale μ and a coefficient of variation ν, in that order."""
 
-from dstu.plugin import Model, Prior, Problem, Values
+from collections.abc import Sequence
+
+from dstu.plugin import Model, Note, Prior, Problem, Values
 
 
 def is_standard(model: Model) -> bool:
@@ -28,6 +30,12 @@ def nu_is_free(problem: Problem) -> bool:
 
 def prior_nu(problem: Problem) -> Prior:
     return problem.priors[nu_name(problem)]
+
+
+def named_values(problem: Problem, values: Sequence[float]) -> list[Note]:
+    """Each parameter with its value, for a step. μ and ν go by the standard's symbols."""
+    symbols = ({"mu": "μ", "nu": "ν"}.get(each.name, each.name) for each in problem.parameters)
+    return [Note("", "{name} = {value}")(name=name, value=value) for name, value in zip(symbols, values, strict=True)]
 
 
 def relative_life(model: Model, share_failed: Values, nu: Values) -> Values:

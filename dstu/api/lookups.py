@@ -48,7 +48,7 @@ def plugins() -> list[dict[str, str]]:
         ['dm', 'dn']
     """
     registry().check_keys()
-    ordered = sorted(registry().installed, key=lambda each: (list(KINDS).index(each.kind), -each.provided.priority))
+    ordered = sorted(registry().in_force(), key=lambda each: (list(KINDS).index(each.kind), -each.provided.priority))
     return [{**each.to_dict(), "title": each.provided.title} for each in ordered]
 
 

@@ -1,12 +1,13 @@
 """The protocol of a law of life. Three methods are required; the rest follows from them and may be overridden."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import Literal, Protocol, runtime_checkable
+from typing import Literal, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
+from dstu.core.lives import Lives
 from dstu.core.parameter import Parameter
 from dstu.messages.errors import InputError
 from dstu.messages.notes import Note
@@ -17,6 +18,23 @@ from dstu.numerics.roots import find_root
 _MEAN_HAZARDS = np.concatenate([np.geomspace(1e-16, 0.02, 16), np.linspace(0.05, 3, 24), np.geomspace(4, 600, 24)])
 _FREE_STEPS = 5
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
+
+
+class EdgeStarts(NamedTuple):
+    """Where to look for the best value of a closed parameter.
+
+    Example:
+        Three thresholds for an exponential law, where the first failure came at the age of 100:
+
+        >>> from dstu.plugin import EdgeStarts
+        >>> len(EdgeStarts([(300, 0), (250, 50), (201, 99)], fallback=90).guesses)
+        3
+    """
+
+    guesses: Sequence[Sequence[float]]
+    """Rough values of every parameter, in order from the closed end to as far as the lives allow."""
+    fallback: float | None = None
+    """The value to take if the likelihood rises to the last. With None there is then no estimate."""
 
 
 @runtime_checkable
@@ -82,6 +100,18 @@ class Model(Protocol):
         distinct, which = np.unique(stacked.reshape(-1, len(theta)), axis=0, return_inverse=True)
         means = np.concatenate([_integrate(self, distinct[row : row + 256]) for row in range(0, len(distinct), 256)])
         return scale * means[which].reshape(stacked.shape[:-1])
+
+    def never_failing(self, /, *theta: Values) -> Values:
+        """The share of units that outlive any age. Where it is above 0, some lives are infinite."""
+        return 0.0
+
+    def edge_starts(self, lives: Lives) -> EdgeStarts | None:
+        """For a law with a closed parameter, and lives with a failure: guesses across that parameter's range."""
+        return None
+
+    def edge_warnings(self, lives: Lives, theta: Sequence[float], peaked: bool, unit: str) -> Iterable[Note]:
+        """What to say of the estimate `theta` of such a law. It is not `peaked` if it is the fallback."""
+        return ()
 
     def log_density_slopes(self, order: int, t: Values, /, *theta: Values) -> Sequence[Values] | None:
         """Formulas in place of finite differences, on the parameters' working scale.

@@ -171,7 +171,8 @@ class Fits(Mapping[str, Fit]):
                 )
             except InputError:
                 continue
-            if estimator.maximises and problem.free and len(problem.model.guesses(1.0, 0.5)) == 1:
+            one_search = len(problem.model.guesses(1.0, 0.5)) == 1 and not any(p.closed for p in problem.parameters)
+            if estimator.maximises and problem.free and one_search:
                 examples[problem.free, method.key] = problem, method
                 alike[problem.free, method.key].append(groups)
         yield from ((*examples[key], np.sort(np.concatenate(groups))) for key, groups in alike.items())

@@ -45,6 +45,11 @@ def _judged(problem: LifeProblem, seed: int) -> FitTest:
     lives, top = problem.data, problem.maximum
     if top is None or lives.failures <= len(problem.free):
         return FitTest()
+    if problem.edge is not None and not problem.edge.is_regular:
+        # No search could settle where the data's own did not, so the closed parameter stays where it is.
+        held = problem.edge.holding(top.point)
+        assert isinstance(held, LifeProblem)
+        return _judged(held, seed)
     # Numerical derivatives make each fit dearer by the square of the number of parameters.
     cost = (len(lives) + lives.failures) * max(len(problem.free) / 2, 1) ** 2
     size = int(np.clip(_SUMMANDS // cost, _FEWEST_TABLES, _MOST_TABLES))

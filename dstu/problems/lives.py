@@ -10,11 +10,12 @@ import numpy as np
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives
 from dstu.core.plan import Plan, Scheme
-from dstu.core.problem import Problem
+from dstu.core.problem import Maximum, Problem
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Floats, Values
 from dstu.numerics.derivatives import Slopes
 from dstu.numerics.newton import Optimum, maximise
+from dstu.problems.edge import EdgeProfile
 from dstu.problems.fit_check import poor_fit
 from dstu.problems.trend import trend_warning
 
@@ -50,6 +51,21 @@ class LifeProblem(Problem):
         yield from filter(None, [poor_fit(self, unit)])
         if self.plan.repairs or self.data.repaired:
             yield from filter(None, [trend_warning(self.data)])
+        if self.edge is not None and (theta := self.values_at_maximum) is not None:
+            yield from self.model.edge_warnings(self.data, theta, self.edge.peaked, unit)
+
+    @cached_property
+    def edge(self) -> EdgeProfile | None:
+        """The profile of the law's closed parameter, if that is free."""
+        closed = [place for place in self.free if self.parameters[place].closed]
+        starts = self.model.edge_starts(self.data) if closed and self.sample_size else None
+        return None if starts is None else EdgeProfile(self, closed[0], starts)
+
+    @cached_property
+    def maximum(self) -> Maximum | None:
+        if self.edge is None:
+            return super().maximum
+        return self.edge.maximum if self.sample_size >= len(self.free) else None
 
     @property
     def oldest(self) -> float:

@@ -22,6 +22,7 @@ from dstu.core.question import check_declaration
 from dstu.messages.errors import InputError, PluginError, sentences, unknown_key
 from dstu.messages.notes import Note
 from dstu.provenance.trace import note_plugin
+from dstu.runtime.reserved import is_reserved
 
 if TYPE_CHECKING:
     from dstu.core.model import Model
@@ -162,7 +163,7 @@ class Registry:
 
     def find(self, kind: Kind, key: str) -> Installed:
         """A key's case does not matter."""
-        matches = self._by_key.get((kind, key.casefold()), [])
+        matches = self._holders(kind, key)
         if len(matches) > 1:
             owners = " and ".join(f"{each.package} {each.version}" for each in matches)
             raise PluginError(
@@ -176,6 +177,15 @@ class Registry:
             raise InputError(sentences(error, *self.failures))
         note_plugin(matches[0].to_dict)
         return matches[0]
+
+    def _holders(self, kind: Kind, key: str) -> list[Installed]:
+        matches = self._by_key.get((kind, key.casefold()), [])
+        others = [each for each in matches if each.package != "dstu"]
+        return others if others and not is_reserved(kind, key) else matches
+
+    def in_force(self) -> list[Installed]:
+        """All that is installed, less those of dstu's own whose keys outside plugins have taken."""
+        return [each for each in self.installed if any(each is other for other in self._holders(each.kind, each.key))]
 
     def model(self, key: str) -> "Model":
         """The law `KEY`, or its variant `KEY:A,B`."""
@@ -196,7 +206,7 @@ class Registry:
 
     def studies(self) -> list[Any]:
         """Every kind of study, in the order in which they are listed."""
-        found = [each.provided for each in self.installed if each.kind == "study"]
+        found = [each.provided for each in self.in_force() if each.kind == "study"]
         return sorted(found, key=lambda question: -question.priority)
 
     def check_keys(self) -> None:

@@ -20,6 +20,9 @@ def _table(model: Model, shapes: tuple[float, ...]) -> tuple[Floats, Floats]:
 
 def age_finder(model: Model, theta: Sequence[float]) -> Callable[[Floats], Floats]:
     """The inverse of the law's cumulative hazard, interpolated in logarithms to about five digits."""
+    if model.never_failing(*theta) > 0:
+        # Its ages run off to infinity at a finite hazard, which no table follows.
+        return lambda hazards: np.asarray(model.inverse_log_survival(-hazards, *theta))
     scale, shapes = split_scale(model, theta)
     logs, rises = _table(model, tuple(map(float, shapes)))  # type: ignore[arg-type]
 

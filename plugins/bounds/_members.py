@@ -38,7 +38,8 @@ def scatter_of(problem: Problem) -> Span | None:
     model = problem.model
     shapes = [each for each in model.parameters if not each.scales_time]
     held = [problem.priors[each.name] for each in shapes if not problem.is_free(each.name)]
-    if shapes and len(held) == len(shapes) == len(model.parameters) - 1:
+    is_plain = not any(each.closed for each in model.parameters)
+    if is_plain and shapes and len(held) == len(shapes) == len(model.parameters) - 1:
         ends = [scatter_at(model, [getattr(prior, end) for prior in held]) for end in ("low", "high")]
         return min(ends), max(ends)
     if problem.tells_nu:

@@ -13,6 +13,7 @@ from dstu.plugin import Floats, Optimum, Prior, Problem, Quantity, Side, Totals,
 from ._intervals import RANGE_NODES, ProfileIntervals, around, with_no_failure
 from ._members import ANY_SCATTER, MEMBERS, Span, scatter_at, shape_for, shapes_of, under
 from ._profile import Profile
+from ._slices import Slices, can_slice
 
 _SURFACE_NODES = 5
 _FEWEST_INSIDE, _MOST_ROUNDS = 6, 12
@@ -148,13 +149,15 @@ class Surface:
         return list(Profile(self.problem, quantities, side).extremes(roots).limits)
 
 
-Part = Sheet | Surface
+Part = Sheet | Surface | Slices
 
 
 def parts_of(problem: Problem, drop: float, anchor: Anchor | None) -> Iterator[Part]:
     """None where several parameters are free and the likelihood has no maximum."""
     model = problem.model
-    if len(problem.free) == 1:
+    if can_slice(problem):
+        yield Slices(problem)
+    elif len(problem.free) == 1:
         yield Sheet(problem, problem.roughly(), drop, anchor)
     elif model.key in MEMBERS and len(problem.parameters) == 2:
         # Nodes follow a ridge as readily as they do a peak, and few failures often leave one.

@@ -35,6 +35,8 @@ class Bayes(BoundMethod):
         unknown = len(problem.free) + (problem.ranged is not None)
         if unknown > 2:
             return f"it integrates over at most two parameters and {unknown} are unknown, so hold some with --fix"
+        if closed := [each.name for each in problem.parameters if each.closed and problem.is_free(each.name)]:
+            return f"its priors cannot reach the end of the range of {closed[0]}, so hold that with --fix"
         return problem.no_likelihood
 
     @np.errstate(all="ignore")

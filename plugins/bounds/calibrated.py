@@ -10,11 +10,15 @@ from dstu.plugin import BoundMethod, LifeProblem, Note, Problem, Quantity, Reque
 from ._higher_order import RootCalibration
 from ._intervals import profile_intervals
 from ._irregular import THRESHOLD, has_moving_threshold, safe_limits
+from ._region import poisson_root
 from ._score_test import ScoreCalibration
+from ._slices import can_slice, sliced_limits
 from .likelihood import Likelihood
 
 MANY_FAILURES = 200
 _TOO_MANY_TO_SIMULATE = 1000
+_EDGE_MARGIN = 0.3
+"""Added to the signed root for a closed parameter. It was set by simulation, as about the least that holds 90%."""
 
 ALREADY_RIGHT = Note(
     "calibrated-many-failures",
@@ -24,6 +28,11 @@ REJECTED = Note(
     "calibrated-many-failures",
     "The law {model} is rejected, and expects far more failures than were seen. Its tables are not simulated, and the "
     "likelihood bounds serve as the calibrated ones.",
+)
+WIDENED = Note(
+    "calibrated-widened",
+    "The law {model} has a parameter that can lie at the end of its range, where no simulation can correct a bound. "
+    "Its calibrated bounds are likelihood bounds, widened as for a count of so many failures and by a fixed margin.",
 )
 
 
@@ -35,6 +44,10 @@ class Calibrated(BoundMethod):
 
     def limits(self, request: Request, quantities: Sequence[Quantity], side: Side) -> Sequence[float]:
         problem = request.problem
+        if can_slice(problem):
+            request.log.step(WIDENED(model=problem.model.key))
+            root = poisson_root(problem.sample_size, problem.confidence) + _EDGE_MARGIN
+            return sliced_limits(request, root, self.key, quantities, side)
         if problem.sample_size >= MANY_FAILURES:
             request.log.step(ALREADY_RIGHT(failures=problem.sample_size))
             return Likelihood().limits(request, quantities, side)

@@ -9,6 +9,7 @@ from dstu.plugin import BoundMethod, Note, Quantity, Request, Side, hookimpl
 
 from ._intervals import profile_intervals
 from ._profile import Profile
+from ._slices import can_slice, sliced_limits
 
 PROFILE = Note(
     "likelihood-bounds",
@@ -23,6 +24,8 @@ class Likelihood(BoundMethod):
 
     def limits(self, request: Request, quantities: Sequence[Quantity], side: Side) -> Sequence[float]:
         problem, root = request.problem, float(ndtri(request.confidence))
+        if can_slice(problem):
+            return sliced_limits(request, root, self.key, quantities, side)
         if problem.sample_size:
             request.log.step(PROFILE(root=root))
         if len(problem.free) < 2:

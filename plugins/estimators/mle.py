@@ -1,12 +1,13 @@
 """Maximum likelihood, for any law and any kind of censoring."""
 
-from dstu.plugin import FEW_FAILURES, Estimate, Estimator, InputError, Log, Note, Problem, Totals, hookimpl, words
+from dstu.plugin import FEW_FAILURES, Estimate, Estimator, InputError, LifeProblem, Log, Note, Problem, Totals, hookimpl, words
 
-from .._standard_law import is_standard, nu_is_free, nu_name
+from .._standard_law import is_standard, named_values, nu_is_free, nu_name
 
 MANY = Note("estimator-many-failures", "The estimator is mle, since there are more than 6 failures.")
 GENERAL = Note("estimator-general", "The estimator is mle, which serves any law and any held parameter.")
 MAXIMUM = Note("mle", "The log-likelihood is greatest, {log_likelihood}, where {values:cases}.")
+AT_FALLBACK = Note("mle", "The log-likelihood is {log_likelihood} at the estimate, where {values:cases}.")
 NO_MAXIMUM = Note(
     "no-finite-mle",
     "The likelihood has no maximum at any finite μ and ν, so these data cannot tell ν. "
@@ -46,9 +47,9 @@ def maximum_likelihood(problem: Problem, log: Log) -> Estimate:
             zip(problem.parameters, problem.values(problem.maximum.point), strict=True)
         )
     ]
-    symbols = ({"mu": "μ", "nu": "ν"}.get(each.name, each.name) for each in problem.parameters)
-    named = [Note("", "{name} = {value}")(name=name, value=value) for name, value in zip(symbols, values, strict=True)]
-    step = MAXIMUM(log_likelihood=problem.maximum.value, values=named)
+    fell_back = isinstance(problem, LifeProblem) and problem.edge is not None and not problem.edge.peaked
+    said = AT_FALLBACK if fell_back else MAXIMUM
+    step = said(log_likelihood=problem.maximum.value, values=named_values(problem, values))
     topic = "mle-complete" if problem.plan and problem.plan.censoring == "none" else "mle"
     log.step(step.citing(problem.model.formulas.get(topic) if problem.standard_applies else None))
     return Estimate(values, problem)

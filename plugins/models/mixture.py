@@ -39,7 +39,7 @@ class Mixture(Model):
         self._laws = first, second
         # The catalogue's ν describes a whole population, not a part of one.
         own = (
-            replace(parameter, name=f"{parameter.name}_{number}", takes_prior=False)
+            replace(parameter, name=f"{parameter.name}_{number}", takes_prior=False, closed=False)
             for number, law in enumerate(self._laws, 1)
             for parameter in law.parameters
         )
@@ -70,6 +70,9 @@ class Mixture(Model):
 
     def mean(self, /, *theta: Values) -> Values:
         return sum(share * law.mean(*own) for law, own, share in self._parts(theta))
+
+    def never_failing(self, /, *theta: Values) -> Values:
+        return sum(share * law.never_failing(*own) for law, own, share in self._parts(theta))
 
     def log_density(self, t: Values, /, *theta: Values) -> Values:
         return self._mixed("log_density", t, theta)

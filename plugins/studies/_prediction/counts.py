@@ -10,12 +10,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from dstu.plugin import Batch, Floats, InputError, Ints, LifeProblem, Model, Terms, Values, generator
 
 from .._repairs.history import Ages, History, Repair
 from .._repairs.problem import RepairProblem
 from .._repairs.simulation import Rules, Units, rounds
+from .sampling import draw_points
 
 Predictable = LifeProblem | RepairProblem
 
@@ -24,6 +26,7 @@ _WIDEST, _WIDEST_SHAPE, _NEGLIGIBLE = 14.0, 2.5, 13.0
 _COHORTS, _EXPOSURES = 200, 10
 _PILOT, _MOST_DRAWS, _WORK = 200, 8000, 500_000
 _MOST_RENEWALS, _MOST_EACH = 100, 1_000_000
+_LEAST_ROOT = 0.1
 
 
 class Prediction(NamedTuple):
@@ -64,16 +67,28 @@ class Period(NamedTuple):
 
 def objection(problem: Predictable) -> bool:
     scales = [problem.parameters[index].scales_time for index in problem.free]
-    return bool(scales) and (len(scales) > 2 or scales.count(True) != 1)
+    if scales and not any(scales):
+        return True
+    return _needs_sampling(problem) and problem.maximum is None
+
+
+def _needs_sampling(problem: Predictable) -> bool:
+    """Whether its free parameters are too many for a grid over one scale and one shape."""
+    scales = [problem.parameters[index].scales_time for index in problem.free]
+    return len(scales) > 2 or scales.count(True) > 1
 
 
 def predict(problem: Predictable, period: Period, service_level: float, seed: int) -> Prediction:
     """With ν known as a range, each limit is the worst of its ends and its middle."""
+    if isinstance(problem, LifeProblem) and problem.edge is not None:
+        return widest([predict(each, period, service_level, seed) for each in _along_the_edge(problem)])
     rng, level, period = generator(seed), problem.confidence, _in_cohorts(period)
     start = problem.starts[0] if problem.maximum is None else problem.maximum.point
     found = []
     for node in problem.across_range(start, 3):
-        points, for_upper, for_lower = _weighted(problem, node)
+        points, for_upper, for_lower = (
+            _sampled(problem, node, rng) if _needs_sampling(problem) else _weighted(problem, node)
+        )
         high = _counts(problem, period, points, for_upper, rng)
         low = _counts(problem, period, points, for_lower, rng) if problem.failures or not problem.free else 0 * high
         limits = [
@@ -86,6 +101,19 @@ def predict(problem: Predictable, period: Period, service_level: float, seed: in
         # With few failures, the steepest laws that the data allow would make up most of an average.
         expected = _expected_at(problem, period, problem.maximum.point, rng)
     return widest(found)._replace(expected=expected)
+
+
+def _along_the_edge(problem: LifeProblem) -> list[LifeProblem]:
+    """With a closed parameter held at its estimate, and at each of its likelihood bounds.
+
+    An average over it would need a prior, and the data say too little of it to overrule one.
+    """
+    edge, top = problem.edge, problem.maximum
+    assert edge is not None and top is not None
+    nodes = edge.above(top.value - max(float(ndtri(problem.confidence)), _LEAST_ROOT) ** 2 / 2)
+    allowed = nodes.point[nodes.found]
+    points = {round(float(each[edge.place]), 9): each for each in (top.point, *allowed[:1], *allowed[-1:])}
+    return [each for each in map(edge.holding, points.values()) if isinstance(each, LifeProblem)]
 
 
 def _expected_at(problem: Predictable, period: Period, point: Floats, rng: np.random.Generator) -> float:
@@ -118,6 +146,27 @@ def _in_cohorts(period: Period) -> Period:
     return period._replace(ages=mean(period.ages), units=units.astype(np.intp), exposures=exposures, kept=kept)
 
 
+def _rough_and_exposure(problem: Predictable) -> tuple[Batch, Batch]:
+    """The data, and the same had every life been a survivor: minus its log-likelihood is the failures expected."""
+    rough = problem.rough if isinstance(problem, LifeProblem) else problem.batch
+    survivors = [
+        Terms("survival", each.age if each.upper is None else (each.age + each.upper) / 2, each.weight)
+        for each in rough.terms
+    ]
+    return rough, Batch(problem.model, survivors)
+
+
+@np.errstate(all="ignore")
+def _sampled(problem: Predictable, centre: Floats, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
+    """Points drawn by their likelihood, and their log-weights for the upper limit and for the lower."""
+    rough, exposure = _rough_and_exposure(problem)
+    points = draw_points(problem, lambda each: rough.slopes(each).value, centre, rng)
+    scales = [index for index in problem.free if problem.parameters[index].scales_time]
+    expected = exposure.slopes(points, scales, 1)
+    for_upper = np.nan_to_num(np.log(np.abs(expected.gradient.sum(axis=1))), nan=-np.inf, posinf=-np.inf)
+    return points, for_upper, np.nan_to_num(for_upper - np.log(-expected.value), nan=-np.inf, posinf=-np.inf)
+
+
 def _weighted(problem: Predictable, centre: Floats) -> tuple[Floats, Floats, Floats]:
     """A grid of points, and their log-weights for the upper limit and for the lower."""
     if not problem.free:
@@ -129,15 +178,7 @@ def _weighted(problem: Predictable, centre: Floats) -> tuple[Floats, Floats, Flo
         reach = min(5 * math.sqrt(np.linalg.inv(-problem.maximum.hessian)[place, place]), _WIDEST_SHAPE)
         rows = np.tile(centre, (_SHAPES, 1))
         rows[:, problem.free[place]] += np.linspace(-reach, reach, _SHAPES)
-    rough = problem.rough if isinstance(problem, LifeProblem) else problem.batch
-    # Had every life been a survivor, minus the log-likelihood would be the failures expected.
-    exposure = Batch(
-        problem.model,
-        [
-            Terms("survival", each.age if each.upper is None else (each.age + each.upper) / 2, each.weight)
-            for each in rough.terms
-        ],
-    )
+    rough, exposure = _rough_and_exposure(problem)
     points = np.repeat(rows[:, None], _NODES, axis=1)
     low, high = rows[:, scale] - _WIDEST, rows[:, scale] + _WIDEST
     for _ in range(_NARROWINGS + 1):

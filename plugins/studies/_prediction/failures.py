@@ -32,8 +32,7 @@ AT_BEST_FIT = Note(
     "The expected failures are those of the best fit. Their range allows for every law that the likelihood allows.",
 )
 NO_PREDICTION = Note(
-    "no-prediction",
-    "Failures can be predicted only from a table of lives, with the scale and one other parameter free at most.",
+    "no-prediction", "Failures can be predicted only from a table of lives, and with the scale free if anything is."
 )
 NO_LAW_TO_PREDICT = Note("no-prediction", "No law fits these data, so failures cannot be predicted.")
 RETIRING = Note(
