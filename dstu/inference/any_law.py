@@ -129,5 +129,8 @@ def _refused_by(best: Problem, settings: Settings, own: Model) -> Iterator[Note]
 
 
 def rests_on_the_law(model: str, deciding: Indicator, any_law: Indicator) -> Iterator[Note]:
+    if deciding.lower == math.inf and any_law.lower is None:
+        # Both are infinite.
+        return
     if deciding.lower and is_worse(deciding, any_law.lower or 0.0, deciding.lower, _MUCH_WORSE):
         yield RESTS(model=model, label=deciding.name_in_words, bound=deciding.said(any_law.lower or 0.0, "down"))

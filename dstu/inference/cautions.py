@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from dstu.messages.notes import Note, phrase
 from dstu.results.figures import Figures, Indicator, Interval, symbol
+from dstu.results.outcome import NO_FINITE_LIFE
 
 AGREED_CONFIDENCE = 0.9
 AGREED_ERROR = 0.4
@@ -24,6 +25,13 @@ OUTSIDE_BOUNDS = Note(
     "The estimate of {name}, {estimate:rough}, lies outside its {bounds} bounds. Rely on the bounds, not on it.",
 )
 NO_MEAN = Note("no-finite-mean", "This law's tail is so heavy that it has no finite mean life. Use a γ-percent life.")
+NEVER_FAIL = Note(
+    NO_FINITE_LIFE,
+    "By the fit, only {share:.3g}% of the units can ever fail, so these are infinite and have no estimate: {labels}. That "
+    "any unit lasts for ever is an assumption of the law, which no data can prove. Ask for P(t) at an age that was "
+    "seen.",
+    severity="limits",
+)
 
 
 def large_errors(figures: Figures) -> Iterator[Note]:
@@ -31,11 +39,14 @@ def large_errors(figures: Figures) -> Iterator[Note]:
         yield LARGE_ERROR(indicators=large)
 
 
-def cautions(figures: Figures, check: Figures | None, confidence: float) -> Iterator[Note]:
+def cautions(figures: Figures, check: Figures | None, confidence: float, never_failing: float = 0.0) -> Iterator[Note]:
     if confidence < AGREED_CONFIDENCE:
         yield LOW_CONFIDENCE(confidence=confidence)
     estimated = all(each.estimate is not None for each in figures.parameters.values())
-    if estimated and any(each.name == "mean_life" and each.estimate is None for each in figures.indicators):
+    endless = [each for each in figures.indicators if each.estimate is None and each.name.endswith("_life")]
+    if never_failing and endless:
+        yield NEVER_FAIL(share=100 * (1 - never_failing), labels=[each.name_in_words for each in endless])
+    elif estimated and any(each.name == "mean_life" and each.estimate is None for each in figures.indicators):
         yield NO_MEAN
     named: list[tuple[str | Note, float | None]] = [
         (symbol(name), each.estimate) for name, each in figures.parameters.items()

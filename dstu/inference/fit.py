@@ -240,7 +240,10 @@ class Fit:
                     check = figures(method, replace(request, beliefs={}), best, asked, self.settings, shortcut=False)
             shown = [found, check] if check else [found]
             beyond = None if self.sets_law_aside else extrapolation(self._estimate, asked, shown, self.settings)
-        read_off = [*filter(None, [beyond]), *cautions(found, check, self.settings.confidence)]
+            model = self.problem.model
+            theta = list(self.estimates.values())[: len(model.parameters)]
+            never_failing = float(model.never_failing(*theta)) if theta else 0.0
+        read_off = [*filter(None, [beyond]), *cautions(found, check, self.settings.confidence, never_failing)]
         return Bounded(found, check, log.steps, log.warnings, read_off, relied_on)
 
     @np.errstate(all="ignore")

@@ -8,6 +8,8 @@ from dstu.messages.notes import Note, blocking, phrase
 from dstu.options.settings import ANY_LAW, OWN_LAW
 from dstu.results.figures import Figures, Indicator, Interval
 
+NO_FINITE_LIFE = "no-finite-life"
+
 
 class InService(NamedTuple):
     """The leading indicator counted from now on, for the worst of the units that repairs have left old."""
@@ -92,6 +94,11 @@ class Outcome(Figures):
         index = self.lead_index if index is None else index
         bounds = decider.indicators[index] if (decider := self.decider) else Interval(None, None, None)
         return replace(self.indicators[index], lower=bounds.lower, upper=bounds.upper)
+
+    def is_endless(self, indicator: Indicator) -> bool:
+        """Whether even the lower bound of a life is infinite, since too few units can ever fail."""
+        has_none = indicator.lower is None and indicator.estimate is None and not indicator.is_probability
+        return has_none and self.decider is not None and self.has_warning(NO_FINITE_LIFE)
 
     @property
     def age_decides(self) -> bool:

@@ -31,6 +31,11 @@ UNCHECKED = Note(
     "cannot-be-assessed",
     "Cannot be assessed: {label} must be at least {least}, but no bound here is known to hold its level.",
 )
+ENDLESS = Note(
+    "cannot-be-assessed",
+    "Cannot be assessed: {label} must be at least {least}, but under this law it is infinite. Require P(t) at that "
+    "age instead.",
+)
 
 
 def verdict(result: Outcome, requirement: Requirement) -> dict[str, Any]:
@@ -38,7 +43,7 @@ def verdict(result: Outcome, requirement: Requirement) -> dict[str, Any]:
     (label, lead), decider, aged, bound = result.judged(), result.decider, result.in_service, None
 
     def outcome_by(figures: Figures | None, when_aged: float | None) -> str | None:
-        if figures is None:
+        if figures is None or result.is_endless(figures.indicators[result.lead_index]):
             return None
         lowers = [figures.indicators[result.lead_index].lower, *([when_aged] if aged else [])]
         return (SHOWN if all((lower or 0.0) >= requirement["least"] for lower in lowers) else NOT_SHOWN).code
@@ -53,6 +58,8 @@ def verdict(result: Outcome, requirement: Requirement) -> dict[str, Any]:
         )
     elif (decider is result and not result.holds_level) or _is_incredible(result):
         note = UNCHECKED
+    elif result.is_endless(lead):
+        note = ENDLESS
     elif (bound := lead.lower or 0.0) < requirement["least"]:
         note = NOT_SHOWN
     else:

@@ -17,6 +17,7 @@ _LASTS_LONGER = phrase(
 _NO_CHANCE = phrase("With {level:percent} confidence, these data prove nothing about {label}.")
 NOTHING = phrase("With {level:percent} confidence, these data prove nothing about the {label}.")
 _NO_USE = phrase("These data give no useful bound on the {label}: it is next to nothing beside the ages seen.")
+_ENDLESS = phrase("Under the law {model} too few units ever fail for there to be a {label}, so it has no bound.")
 _NEXT_TO_NOTHING = phrase("next to nothing")
 _VANISHING = 1e-6
 """A life that is less than this share of the oldest age is no figure to quote."""
@@ -147,6 +148,8 @@ def why_no_figure(result: Outcome) -> Note:
 
 
 def nothing_proved(result: Outcome, indicator: Indicator) -> Note:
+    if result.is_endless(indicator):
+        return _ENDLESS(model=result.model, label=indicator.name_in_words)
     said = _NO_USE if vanishes(result, indicator) else _NO_CHANCE if indicator.is_probability else NOTHING
     return said(level=result.confidence, label=indicator.name_in_words)
 

@@ -46,6 +46,11 @@ INSPECTION = Note(
 NO_INTERVAL = Note(
     "inspection-interval", "No interval between inspections is proved to keep each unit's chance at {keep:percent}."
 )
+ANY_INTERVAL = Note(
+    "inspection-interval",
+    "Under this law, too few of these units will ever fail for their chance of lasting to fall to {keep:percent}, so "
+    "it sets no interval between inspections.",
+)
 REPLACE = Note(
     "replacement-age",
     "Replacing at the age of {age:rough} {unit} costs least, and {saving:.1%} less than running to failure.",
@@ -185,13 +190,21 @@ def _at_ages(
         log.step(INTERPOLATED(count=len(nodes)))
     asked = list(map(ask, nodes.tolist()))
     estimates, lowers = fit.estimate(asked), fit.limits(asked, Side.LOWER, log)
-    return np.interp(ages, nodes, estimates).tolist(), np.interp(ages, nodes, lowers).tolist()
+    return _between(ages, nodes, estimates), _between(ages, nodes, lowers)
+
+
+def _between(ages: Floats, nodes: Floats, values: Floats) -> list[float]:
+    """No line leads to an infinite life, so beside one an age takes the lesser of its neighbours' values."""
+    before, after = values[nodes.searchsorted(ages, "right") - 1], values[nodes.searchsorted(ages)]
+    endless = np.isinf(before) | np.isinf(after)
+    found: list[float] = np.where(endless, np.minimum(before, after), np.interp(ages, nodes, values)).tolist()
+    return found
 
 
 def _inspection(fit: Fit, ages: Floats, both: Ages, chance: float, answer: list[Note], log: Log) -> dict[str, Any]:
     intervals = _at_ages(fit, partial(Estimand.gamma_residual_life, gamma=chance), ages, both, log)[1]
     interval, age = min(zip(intervals, ages.tolist(), strict=True))
-    said = INSPECTION if is_useful(interval, age) else NO_INTERVAL
+    said = ANY_INTERVAL if np.isinf(interval) else INSPECTION if is_useful(interval, age) else NO_INTERVAL
     answer.append(said(keep=chance, interval=interval, unit=fit.settings.unit))
     doubt_the_law(fit, Estimand.gamma_residual_life(age, chance), interval, answer, log)
     return {"keep": chance, "interval": interval}

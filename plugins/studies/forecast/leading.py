@@ -1,5 +1,6 @@
 """The sentences that lead a forecast: the worst unit's residual life, and what that rests on."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -18,6 +19,10 @@ OF_AGE = phrase(
     "lasting {lower:lower} {unit} more."
 )
 NOTHING_PROVED = Note("residual-life", "These data prove no further life for a unit of age {age} {unit}.")
+ENDLESS = Note(
+    "residual-life",
+    "Under the law {model}, too few of these units will ever fail for there to be a {gamma:percent} residual life.",
+)
 ANY_LAW = Note("any-law-residual-life", "Under any of the usual laws, that bound is {lower:lower} {unit}.")
 WITHOUT_THE_LAW = Note(
     "poor-fit",
@@ -32,6 +37,8 @@ def is_useful(lower: float, age: float) -> bool:
 
 
 def claim(about: Mapping[str, Any], age: float, lower: float, said: Note = WORST) -> Note:
+    if lower == math.inf:
+        return ENDLESS(**about)
     return (said if is_useful(lower, age) else NOTHING_PROVED)(**about, age=age, lower=lower)
 
 

@@ -20,6 +20,9 @@ class Replacement(NamedTuple):
 
 def best_replacement(model: Model, theta: Sequence[float], cost_ratio: float) -> Replacement:
     """The cost a unit of time is (P(T) + ratio·F(T))/∫P, where a failure costs `cost_ratio` planned replacements."""
+    if model.never_failing(*theta) > 0:
+        # Each position sooner or later gets a unit that never fails, and then costs nothing.
+        return Replacement(None, 0.0)
     ages, survival = model.inverse_log_survival(-_HAZARDS, *theta), np.exp(-_HAZARDS)
     worked = ages[0] + np.append(0, np.cumsum(np.diff(ages) * (survival[1:] + survival[:-1]) / 2))
     rates = (survival + cost_ratio * (1 - survival)) / worked
