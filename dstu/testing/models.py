@@ -6,30 +6,37 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from dstu.core.lives import Lives
 from dstu.core.model import Model
 from dstu.core.parameter import Parameter
 from dstu.numerics.arrays import Floats, Values
 from dstu.numerics.derivatives import differentiate
 from dstu.testing.checks import Check, NotApplicableError, agree, require
-from dstu.testing.samples import TYPICAL, Case, complete, describe, draw, rescaled
+from dstu.testing.samples import TYPICAL, Case, describe, draw, rescaled
 
 # Typical lives and spreads. A very small life shows a constant that has a unit hidden in it.
 _GUESSES = ((TYPICAL, 0.5), (250_000.0, 0.25), (0.02, 0.9))
 _SHARES = np.concatenate([np.geomspace(1e-5, 0.02, 8), np.linspace(0.05, 0.95, 19), 1 - np.geomspace(0.02, 1e-5, 8)])
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 _DRAWS = 4000
+_FOR_EVER = 1e100
 # A right sampler's distribution strays this far with a chance of 10⁻⁶ (Dvoretzky, Kiefer and Wolfowitz).
 _STRAY = np.sqrt(np.log(2e6) / (2 * _DRAWS))
 
 
+def _shares(law: Model, theta: Sequence[float]) -> Floats:
+    """Shares of all units, spread over those that can fail."""
+    return np.asarray(_SHARES * (1 - law.never_failing(*theta)))
+
+
 def _trials(law: Model) -> Iterator[tuple[Sequence[float], Floats, str]]:
-    """Parameters, the ages by which `_SHARES` have failed, and words for them."""
+    """Parameters, the ages by which `_shares` have failed, and words for them."""
     for typical, spread in _GUESSES:
         theta = law.guess(typical, spread)
         # Bisection needs neither the density nor the quantile, which are on trial.
-        x = np.zeros(len(_SHARES))
+        x, log_p = np.zeros(len(_SHARES)), np.log1p(-_shares(law, theta))
         for step in 16 * 0.5 ** np.arange(40):
-            x += np.where(law.log_survival(typical * np.exp(x), *theta) > np.log1p(-_SHARES), step, -step)
+            x += np.where(law.log_survival(typical * np.exp(x), *theta) > log_p, step, -step)
         yield theta, typical * np.exp(x), f"For {describe(law, theta)},"
 
 
@@ -50,7 +57,12 @@ def survival(law: Model) -> None:
     for theta, ages, where in _trials(law):
         log_p = law.log_survival(ages, *theta)
         fix = "log_survival must fall steadily from 0 to −∞, and guess must put the lives near `typical`."
-        agree(-np.expm1(log_p), _SHARES, f"{where} F is {{found}} where it should cross {{wanted}}. {fix}")
+        fix += " If some units never fail, give their share in never_failing."
+        message = f"{where} F is {{found}} where it should cross {{wanted}}. {fix}"
+        agree(-np.expm1(log_p), _shares(law, theta), message)
+        if (never := law.never_failing(*theta)) > 0:
+            message = f"{where} P levels off at {{found}}, and never_failing gives {{wanted}}. Make them agree."
+            agree(law.survival(_FOR_EVER, *theta), never, message)
         message = f"{where} log_cdf gives F = {{found}}, and log_survival {{wanted}}. Make F + P = 1."
         agree(np.exp(law.log_cdf(ages, *theta)), -np.expm1(log_p), message)
 
@@ -70,7 +82,10 @@ def density(law: Model) -> None:
 def quantile(law: Model) -> None:
     for theta, ages, where in _trials(law):
         message = f"{where} the quantile is {{found}} where F gives {{wanted}}. Correct inverse_log_survival."
-        agree(law.quantile(_SHARES, *theta), ages, message)
+        agree(law.quantile(_shares(law, theta), *theta), ages, message)
+        if (never := law.never_failing(*theta)) > 0:
+            message = f"{where} more units get a finite life than can fail. Correct inverse_log_survival."
+            require(law.quantile(1 - never / 2, *theta) == np.inf, message)
 
 
 def broadcasting(law: Model) -> None:
@@ -108,8 +123,8 @@ def sampling(law: Model) -> None:
         require(ages.shape == (_DRAWS,), f"sample gives the shape {ages.shape}. Give the size that is asked for.")
         require(ages == draw(law, theta, _DRAWS), f"{where} one seed gives two samples. Draw only from `rng`.")
         agree(
-            (np.arange(_DRAWS) + 0.5) / _DRAWS,
-            -np.expm1(law.log_survival(np.sort(ages), *theta)),
+            np.minimum(np.arange(_DRAWS) + 0.5, np.isfinite(ages).sum()) / _DRAWS,
+            -np.expm1(law.log_survival(np.minimum(np.sort(ages), _FOR_EVER), *theta)),
             f"{where} a share {{found}} of a sample fails by the age where F is {{wanted}}. "
             "Correct sample, or the quantile that it draws through.",
             0,
@@ -128,6 +143,8 @@ def slopes(law: Model) -> None:
     labels = ["value", *(f"slope in {name}" for name in names)]
     labels += [f"second derivative in {names[i]} and {names[j]}" for i, j in pairs]
     for theta, ages, where in _trials(law):
+        # A difference means nothing next to a threshold.
+        ages = ages[law.log_survival(0.95 * ages, *theta) < 0]
         point = [each.working(value) for each, value in zip(law.parameters, theta, strict=True)]
         for name, order in ((name, order) for name in ("log_density", "log_survival") for order in (1, 2)):
             formulas = getattr(law, f"{name}_slopes")(order, ages, *theta)
@@ -173,7 +190,9 @@ def memory(law: Model) -> None:
 def fit(law: Model) -> None:
     truth = law.guess(TYPICAL, 0.4)
     ages = draw(law, truth, 1000)
-    problem = Case.of(law, truth, complete(ages), range(len(truth)), "").problem
+    fails = np.isfinite(ages)
+    lives = Lives.from_times(np.minimum(ages, 2 * ages[fails].max()), fails)
+    problem = Case.of(law, truth, lives, range(len(truth)), "").problem
     where, top = f"For 1,000 lives from {describe(law, truth)},", problem.maximum
     fix = "Bring guess nearer, and see that no parameter can stand in for another."
     require(top is not None, f"{where} the likelihood has no maximum. {fix}")
