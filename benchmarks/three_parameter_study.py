@@ -44,6 +44,8 @@ class Case(NamedTuple):
     latest_entry: float = 0.0
     inspected: float = 0.0
     """The time between inspections, if failures are found only there."""
+    renewed: bool = True
+    """Whether a unit that fails in a forecast's period is replaced."""
 
 
 def weibull(shape, threshold=0.0, share=1.0):
@@ -74,8 +76,8 @@ FORECASTS = {
     "Share 0.3; 100 units, 19 failures": Case("defective", weibull(2, share=0.3), 100, 1),
     "Share 1; 60 units, 13 failures": Case("defective", weibull(2), 60, 0.5),
     "An outside threshold law, shape 3; 80 units, 32 failures": Case("shifted", weibull(3, 0.5), 80, 1.3),
-    "A mixture of two Weibull laws; 120 units, 60 failures": Case(
-        "mixture", Blend(stats.weibull_min(2, scale=0.2), 0.25, stats.weibull_min(4, scale=1.25)), 120, 1
+    "A mixture of two Weibull laws; 120 units, 60 failures; no renewal": Case(
+        "mixture", Blend(stats.weibull_min(2, 0, 0.2), 0.25, stats.weibull_min(4, 0, 1.25)), 120, 1, renewed=False
     ),
 }
 AHEAD = 0.3
@@ -106,9 +108,14 @@ class Shifted(Model):
         return [self]
 
 
-def draw(case, rng):
-    ages, entry = case.law.rvs(20 * case.units, rng), case.latest_entry * rng.random(20 * case.units)
+def draw(case, rng, stratum):
+    """Where all are watched from new, the number of failures is its law's quantile at `stratum`, to cut the noise."""
+    ages, entry = case.law.rvs(40 * case.units, rng), case.latest_entry * rng.random(40 * case.units)
     seen = np.flatnonzero(ages > entry)[: case.units]
+    if not case.latest_entry:
+        failures = int(stats.binom.ppf(stratum, case.units, 1 - case.law.sf(case.stop)))
+        failed, running = np.flatnonzero(ages < case.stop), np.flatnonzero(ages >= case.stop)
+        seen = np.append(failed[:failures], running[: case.units - failures])
     ages, entry = ages[seen], entry[seen]
     if not case.inspected:
         return dstu.Lives.from_times(np.minimum(ages, case.stop), ages < case.stop, entry=entry)
@@ -119,9 +126,9 @@ def draw(case, rng):
 def fits(case, samples, seed):
     """A fit for each sample, but for those that are refused."""
     rng = np.random.default_rng(seed)
-    for _ in range(samples):
+    for stratum in (np.arange(samples) + 0.5) / samples:
         try:
-            yield dstu.fit(draw(case, rng), model=case.model, bounds="calibrated", no_check=True)
+            yield dstu.fit(draw(case, rng, stratum).canonical(), model=case.model, bounds="calibrated", no_check=True)
         except dstu.InputError:
             continue
 
@@ -147,7 +154,7 @@ def bounds_held(case, samples, seed=1):
 
 def chances_of_one(case, rng):
     """Of 0, 1, 2, … failures in the period, at a position whose unit has reached the age `stop`."""
-    lives = np.minimum(case.law.rvs((200_000, 8), rng), 1e9)
+    lives = np.minimum(case.law.rvs((400_000, 6 if case.renewed else 1), rng), 1e9)
     ends = lives[lives[:, 0] > case.stop].cumsum(axis=1)
     return np.bincount((ends <= case.stop * (1 + AHEAD)).sum(axis=1)) / len(ends)
 
@@ -156,9 +163,10 @@ def chances_of_one(case, rng):
 def forecasts_held(case, samples, seed=1):
     """The share that got an answer, and the chances that its limits and spares hold. Each is scored on all futures."""
     one, scores = chances_of_one(case, np.random.default_rng(seed)), []
+    ages = np.array([case.stop], float)
     for sample, fit in enumerate(fits(case, samples, seed)):
         survivors = case.units - fit.problem.failures
-        period = prediction.Period(np.array([float(case.stop)]), np.array([survivors]), AHEAD * case.stop, True)
+        period = prediction.Period(ages, np.array([survivors]), AHEAD * case.stop, case.renewed)
         found = prediction.predict(fit.problem, period, 0.95, sample)
         ahead = np.polynomial.polynomial.polypow(one, survivors)
         held = ahead[found.lower :].sum(), ahead[: found.upper + 1].sum(), ahead[: found.spares + 1].sum()
@@ -170,7 +178,7 @@ def forecasts_held(case, samples, seed=1):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=["bounds", "forecasts"])
-    parser.add_argument("--samples", type=int, default=400)
+    parser.add_argument("--samples", type=int, default=300)
     parser.add_argument("--only", default="", help="Only the cases with this text in their name.")
     given = parser.parse_args()
     registry().add(Shifted, "benchmark", "", "shifted")

@@ -38,6 +38,9 @@ class Band:
 def band(limits: Limits, result: Assessment, law: Law, ages: Floats) -> Band | None:
     stated = [age for age, _ in stated_points(result) if ages[0] < age < ages[-1]]
     nodes = np.unique([*np.geomspace(ages[0], ages[-1] / 3, _NODES), *np.linspace(0.45, 1, _NODES) * ages[-1], *stated])
+    if law.never_failing:
+        # Much of such a band lies off the law's own paper, where chords stand for it.
+        nodes = np.union1d(nodes, np.geomspace(ages[0], ages[-1], 6 * _NODES))
     if result.assumes_no_law:
         # That bound falls in steps, which no interpolation follows.
         nodes = np.union1d(ages, stated)

@@ -34,6 +34,10 @@ class Law:
         theta = tuple(each["lower"] if each["estimate"] is None else each["estimate"] for each in stated)
         return None if None in theta else cls(model, theta, all(each["estimate"] is not None for each in stated))
 
+    @property
+    def never_failing(self) -> float:
+        return float(self.model.never_failing(*self.theta))
+
     def survival(self, ages: Values) -> Floats:
         return np.asarray(self.model.survival(ages, *self.theta))
 

@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 # In order of preference, since not all have room.
 _TICKS = (0.1, 0.5, 0.9, 0.01, 0.99, *10.0 ** -np.arange(3, 10), 0.999, 0.9999, 0.99999, 0.3, 0.7, 0.05, 0.2, 0.02)
 _TICKS += tuple(np.outer(10.0 ** -np.arange(3, 9), [5, 2]).ravel())
+_LAST_LOGIT = 30
+_RULED = 0.9
+"""Of the units that can fail, where some cannot."""
 
 
 def paper_picture(scene: Scene, law: Law) -> Picture:
@@ -67,9 +70,15 @@ def failures_seen(scene: Scene) -> tuple[Floats, Floats]:
 
 def rule(ax: "Axes", law: Law, low: float, high: float) -> None:
     # A table, since some laws find a quantile by search and matplotlib asks often.
-    logits = np.linspace(-36, 30, 1321)
+    logits = np.linspace(-36, _LAST_LOGIT, 1321)
     places = np.log(law.quantile(1 / (1 + np.exp(-logits))))
     logits, places = logits[np.isfinite(places)], places[np.isfinite(places)]
+    if law.never_failing:
+        # Its own spacing runs off to infinity, and a bound or a point may lie beyond that.
+        ruled = 1 / (1 + np.exp(-logits)) <= _RULED * (1 - law.never_failing)
+        logits, places = logits[ruled], places[ruled]
+        onward = (places[-1] - places[-2]) / (logits[-1] - logits[-2]) * (_LAST_LOGIT - logits[-1])
+        logits, places = np.append(logits, _LAST_LOGIT), np.append(places, places[-1] + onward)
 
     def place(shares: Any) -> Floats:
         inside = np.clip(shares, 1e-16, 1 - 1e-15)

@@ -27,7 +27,7 @@ OUTSIDE_BOUNDS = Note(
 NO_MEAN = Note("no-finite-mean", "This law's tail is so heavy that it has no finite mean life. Use a γ-percent life.")
 NEVER_FAIL = Note(
     NO_FINITE_LIFE,
-    "By the fit, only {share:.3g}% of the units can ever fail, so these are infinite and have no estimate: {labels}. That "
+    "Under this law, only {share:.3g}% of the units can ever fail, so these are infinite and have no estimate: {labels}. That "
     "any unit lasts for ever is an assumption of the law, which no data can prove. Ask for P(t) at an age that was "
     "seen.",
     severity="limits",
@@ -43,7 +43,8 @@ def cautions(figures: Figures, check: Figures | None, confidence: float, never_f
     if confidence < AGREED_CONFIDENCE:
         yield LOW_CONFIDENCE(confidence=confidence)
     estimated = all(each.estimate is not None for each in figures.parameters.values())
-    endless = [each for each in figures.indicators if each.estimate is None and each.name.endswith("_life")]
+    lives = [each for each in figures.indicators if each.name.endswith("_life")]
+    endless = [each for each in lives if (each.estimate if estimated else each.lower) is None]
     if never_failing and endless:
         yield NEVER_FAIL(share=100 * (1 - never_failing), labels=[each.name_in_words for each in endless])
     elif estimated and any(each.name == "mean_life" and each.estimate is None for each in figures.indicators):

@@ -240,11 +240,15 @@ class Fit:
                     check = figures(method, replace(request, beliefs={}), best, asked, self.settings, shortcut=False)
             shown = [found, check] if check else [found]
             beyond = None if self.sets_law_aside else extrapolation(self._estimate, asked, shown, self.settings)
-            model = self.problem.model
-            theta = list(self.estimates.values())[: len(model.parameters)]
-            never_failing = float(model.never_failing(*theta)) if theta else 0.0
+            never_failing = self._never_failing()
         read_off = [*filter(None, [beyond]), *cautions(found, check, self.settings.confidence, never_failing)]
         return Bounded(found, check, log.steps, log.warnings, read_off, relied_on)
+
+    def _never_failing(self) -> float:
+        """The share of units that never fail. With no estimate it is a held one, which any guess has."""
+        problem = self.problem
+        theta = problem.values(problem.starts[0]) if self.values is None else self.values
+        return float(problem.model.never_failing(*theta[: len(problem.model.parameters)]))
 
     @np.errstate(all="ignore")
     def estimate(self, estimands: Sequence[Estimand]) -> Floats:

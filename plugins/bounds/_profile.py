@@ -121,6 +121,8 @@ class Profile:
         maximum = self._maximum
         at_maximum = self._slopes([quantity], maximum.point[None])
         estimate, gradient = float(at_maximum.value[0]), at_maximum.gradient[0]
+        if np.isinf(estimate) and _some_never_fail(self._problem):
+            return estimate, maximum.point
         if not np.isfinite(estimate) or not np.isfinite(gradient).all() or not gradient.any():
             # A quantity that is infinite at the estimate has no profile to follow; one that is constant needs none.
             return (estimate if np.isfinite(estimate) and not gradient.any() else np.inf), maximum.point
@@ -172,6 +174,11 @@ class Profile:
 
         point: Floats = maximise(penalised, start[None], self._free).point[0]
         return point
+
+
+def _some_never_fail(problem: Problem) -> bool:
+    """Whether a share that can fail is held, so that a life which is infinite at the estimate is so everywhere."""
+    return any(each.closed and each.domain == "share" and not problem.is_free(each.name) for each in problem.parameters)
 
 
 def _lagrange_step(

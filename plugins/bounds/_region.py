@@ -13,7 +13,7 @@ from dstu.plugin import Floats, Optimum, Prior, Problem, Quantity, Side, Totals,
 from ._intervals import RANGE_NODES, ProfileIntervals, around, with_no_failure
 from ._members import ANY_SCATTER, MEMBERS, Span, scatter_at, shape_for, shapes_of, under
 from ._profile import Profile
-from ._slices import Slices, can_slice
+from ._slices import Slices, can_slice, edge_margin
 
 _SURFACE_NODES = 5
 _FEWEST_INSIDE, _MOST_ROUNDS = 6, 12
@@ -32,7 +32,7 @@ def drop_for(problem: Problem, shape_is_free: bool) -> float:
     if not failures:
         return -math.log1p(-problem.confidence)
     margin = _MOST_MARGIN if shape_is_free else min(0.1 + 0.04 * failures + 0.9 * failures / units, _MOST_MARGIN)
-    return (poisson_root(failures, problem.confidence) + margin) ** 2 / 2
+    return (poisson_root(failures, problem.confidence) + max(margin, edge_margin(problem))) ** 2 / 2
 
 
 def poisson_root(failures: int, confidence: float) -> float:

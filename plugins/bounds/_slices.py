@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dstu.plugin import Bools, Floats, LifeProblem, Note, Optimum, Prior, Problem, Quantity, Request, Side
+from dstu.plugin import Bools, Floats, LifeProblem, Note, Optimum, Parameter, Prior, Problem, Quantity, Request, Side
 
 from ._intervals import around
 
@@ -22,11 +22,19 @@ _OPEN_SHAPE, _OPEN_SCALE = 8.0, 60.0
 _MOST_STEPS = 40
 _TIP, _NEAR = 1e-6, 0.2
 _STILL_MOVING = 1e-3
+_THRESHOLD_MARGIN, _SHARE_MARGIN = 0.8, 0.5
+"""Added to the signed root. Each was set by simulation, so that the bounds of young ages hold 90% too."""
 
 SLICED = Note(
     "sliced-bounds",
     "Each {bounds} bound is the worst over all parameters whose log-likelihood is within {drop:rough} of the "
     "estimate's, up to the ends of the range of {name}.",
+)
+NOT_SLICED = Note(
+    "edge-not-searched",
+    "For these data, the bounds are sought only near the estimate of {name}, and are not known to hold their level. "
+    "Hold it with --fix {name}=VALUE for bounds that do.",
+    severity="limits",
 )
 
 
@@ -41,6 +49,21 @@ class Outline(NamedTuple):
 def can_slice(problem: Problem) -> bool:
     sliceable = isinstance(problem, LifeProblem) and problem.edge is not None and problem.ranged is None
     return sliceable and len(problem.free) <= 3 and problem.maximum is not None
+
+
+def doubt_edges(request: Request) -> None:
+    """For a problem that cannot be sliced."""
+    for parameter in _closed(request.problem):
+        request.log.warn(NOT_SLICED(name=parameter.name))
+
+
+def edge_margin(problem: Problem) -> float:
+    """0 where no closed parameter is free."""
+    return max((_SHARE_MARGIN if each.domain == "share" else _THRESHOLD_MARGIN for each in _closed(problem)), default=0)
+
+
+def _closed(problem: Problem) -> list[Parameter]:
+    return [each for each in problem.parameters if each.closed and problem.is_free(each.name)]
 
 
 def sliced_limits(request: Request, root: float, key: str, quantities: Sequence[Quantity], side: Side) -> list[float]:

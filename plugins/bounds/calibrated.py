@@ -12,13 +12,11 @@ from ._intervals import profile_intervals
 from ._irregular import THRESHOLD, has_moving_threshold, safe_limits
 from ._region import poisson_root
 from ._score_test import ScoreCalibration
-from ._slices import can_slice, sliced_limits
+from ._slices import can_slice, doubt_edges, edge_margin, sliced_limits
 from .likelihood import Likelihood
 
 MANY_FAILURES = 200
 _TOO_MANY_TO_SIMULATE = 1000
-_EDGE_MARGIN = 0.3
-"""Added to the signed root for a closed parameter. It was set by simulation, as about the least that holds 90%."""
 
 ALREADY_RIGHT = Note(
     "calibrated-many-failures",
@@ -46,8 +44,9 @@ class Calibrated(BoundMethod):
         problem = request.problem
         if can_slice(problem):
             request.log.step(WIDENED(model=problem.model.key))
-            root = poisson_root(problem.sample_size, problem.confidence) + _EDGE_MARGIN
+            root = poisson_root(problem.sample_size, problem.confidence) + edge_margin(problem)
             return sliced_limits(request, root, self.key, quantities, side)
+        doubt_edges(request)
         if problem.sample_size >= MANY_FAILURES:
             request.log.step(ALREADY_RIGHT(failures=problem.sample_size))
             return Likelihood().limits(request, quantities, side)

@@ -9,7 +9,7 @@ from dstu.plugin import BoundMethod, Note, Quantity, Request, Side, hookimpl
 
 from ._intervals import profile_intervals
 from ._profile import Profile
-from ._slices import can_slice, sliced_limits
+from ._slices import can_slice, doubt_edges, sliced_limits
 
 PROFILE = Note(
     "likelihood-bounds",
@@ -26,6 +26,7 @@ class Likelihood(BoundMethod):
         problem, root = request.problem, float(ndtri(request.confidence))
         if can_slice(problem):
             return sliced_limits(request, root, self.key, quantities, side)
+        doubt_edges(request)
         if problem.sample_size:
             request.log.step(PROFILE(root=root))
         if len(problem.free) < 2:

@@ -25,10 +25,35 @@ def with_maximum(problem: Problem, log: Log) -> Problem:
     return problem
 
 
+def _refuse_at_edge(problem: Problem) -> None:
+    """The plain causes for which a law with a closed parameter has no maximum."""
+    closed, model = [each for each in problem.parameters if each.closed], problem.model
+    if not (closed and isinstance(problem, LifeProblem)):
+        return
+    name, first = closed[0].name, float(problem.data.right.min())
+    if problem.is_free(name) and problem.failures < len(problem.free):
+        raise InputError(
+            "The law {key} has {free} parameters to estimate, and needs as many failures. There are {failures}. Use a "
+            "simpler law, or hold a parameter, as with --fix {name}=VALUE.",
+            key=model.key,
+            free=len(problem.free),
+            failures=problem.failures,
+            name=name,
+        )
+    if not problem.is_free(name) and closed[0].scales_time and problem.priors[name].value >= first:
+        raise InputError(
+            "A unit had failed by the age of {first:g}, which --fix {name}={value:g} rules out. Hold it lower.",
+            first=first,
+            name=name,
+            value=problem.priors[name].value,
+        )
+
+
 def maximum_likelihood(problem: Problem, log: Log) -> Estimate:
     problem = with_maximum(problem, log)
     free = [problem.parameters[index].name for index in problem.free]
     if problem.maximum is None:
+        _refuse_at_edge(problem)
         advice = (
             words("Hold a parameter with --fix {name}=VALUE", name=free[-1])
             if len(free) > 1
@@ -74,6 +99,8 @@ class MaximumLikelihood(Estimator):
         scale_alone = len(problem.free) < 2 and all(problem.parameters[index].scales_time for index in problem.free)
         if isinstance(problem.data, Totals) and not scale_alone:
             return "totals can tell only a law's scale, so hold its shape with --nu or --fix"
+        if isinstance(problem.data, Totals) and problem.model.never_failing(*problem.values(problem.starts[0])) > 0:
+            return "totals need a law under which every unit fails in the end"
         return problem.no_likelihood
 
     def estimate(self, problem: Problem, log: Log) -> Estimate:

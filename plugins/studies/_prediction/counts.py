@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri
 
 from dstu.plugin import Batch, Floats, InputError, Ints, LifeProblem, Model, Terms, Values, generator
 
@@ -26,7 +25,6 @@ _WIDEST, _WIDEST_SHAPE, _NEGLIGIBLE = 14.0, 2.5, 13.0
 _COHORTS, _EXPOSURES = 200, 10
 _PILOT, _MOST_DRAWS, _WORK = 200, 8000, 500_000
 _MOST_RENEWALS, _MOST_EACH = 100, 1_000_000
-_LEAST_ROOT = 0.1
 
 
 class Prediction(NamedTuple):
@@ -104,13 +102,14 @@ def predict(problem: Predictable, period: Period, service_level: float, seed: in
 
 
 def _along_the_edge(problem: LifeProblem) -> list[LifeProblem]:
-    """With a closed parameter held at its estimate, and at each of its likelihood bounds.
+    """With a closed parameter held at its estimate, and at each end of the values that the data allow.
 
-    An average over it would need a prior, and the data say too little of it to overrule one.
+    An average over it would need a prior, and the data say too little of it to overrule one. The ends are
+    where the likelihood is 1 − q times its best, as for the exact bound of an exponential law's threshold.
     """
     edge, top = problem.edge, problem.maximum
     assert edge is not None and top is not None
-    nodes = edge.above(top.value - max(float(ndtri(problem.confidence)), _LEAST_ROOT) ** 2 / 2)
+    nodes = edge.above(top.value + math.log1p(-problem.confidence))
     allowed = nodes.point[nodes.found]
     points = {round(float(each[edge.place]), 9): each for each in (top.point, *allowed[:1], *allowed[-1:])}
     return [each for each in map(edge.holding, points.values()) if isinstance(each, LifeProblem)]
