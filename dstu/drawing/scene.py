@@ -142,6 +142,9 @@ class Scene:
                 if self.law.estimated
                 else phrase("With no failure, this law has no estimate.")
             )
+        if self.law and self.law.never_failing:
+            said = phrase("By the fitted law, only {share:.3g}% of the units can ever fail. The mean life is infinite.")
+            notes.append(said(share=100 * (1 - self.law.never_failing)))
         if (self.result.series or 1) > 1:
             notes.append(phrase("The plot is for one unit, not for the units in series."))
         return notes + [phrase("The law fits these data badly, so do not rely on it.")] * bool(self.alarm)

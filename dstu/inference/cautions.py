@@ -27,9 +27,9 @@ OUTSIDE_BOUNDS = Note(
 NO_MEAN = Note("no-finite-mean", "This law's tail is so heavy that it has no finite mean life. Use a γ-percent life.")
 NEVER_FAIL = Note(
     NO_FINITE_LIFE,
-    "Under this law, only {share:.3g}% of the units can ever fail, so these are infinite and have no estimate: {labels}. That "
-    "any unit lasts for ever is an assumption of the law, which no data can prove. Ask for P(t) at an age that was "
-    "seen.",
+    "By the fitted law, only {share:.3g}% of the units can ever fail, so these are infinite and have no estimate: "
+    "{labels}. That any unit lasts for ever is an assumption of the law, which no data can prove. Ask for P(t) at an "
+    "age that was seen.",
     severity="limits",
 )
 

@@ -17,7 +17,7 @@ from dstu.numerics.newton import Optimum
 _LEVEL = 1e-7
 """Log-likelihoods that differ by less are equal, and the one nearer the closed end is taken."""
 _ZOOMS, _ZOOM_PARTS = 8, 4
-_NARROWINGS, _PARTS = 4, 4
+_NARROWINGS, _PARTS = 6, 4
 _FEWEST_INSIDE = 12
 
 

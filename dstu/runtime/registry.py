@@ -206,7 +206,7 @@ class Registry:
 
     def studies(self) -> list[Any]:
         """Every kind of study, in the order in which they are listed."""
-        found = [each.provided for each in self.in_force() if each.kind == "study"]
+        found = [each.provided for each in self.installed if each.kind == "study"]
         return sorted(found, key=lambda question: -question.priority)
 
     def check_keys(self) -> None:

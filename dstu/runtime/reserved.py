@@ -1,7 +1,7 @@
 """The keys that an outside plugin may not take.
 
-They are those of release 1, and of any later plugin that dstu chooses by itself. Any other key of dstu's own gives
-way to an outside plugin, which may have had it first.
+They are those of release 1, of studies, and of any later plugin that dstu chooses by itself. Any other key of dstu's
+own gives way to an outside plugin, which may have had it first.
 """
 
 _KEYS = {
@@ -13,4 +13,5 @@ _KEYS = {
 
 
 def is_reserved(kind: str, key: str) -> bool:
-    return key.casefold() in _KEYS.get(kind, "").split()
+    # Release 1 had no outside studies.
+    return kind == "study" or key.casefold() in _KEYS[kind].split()

@@ -79,7 +79,9 @@ class Slices:
     def __init__(self, problem: Problem) -> None:
         rough = problem.roughly()
         rough = rough if rough.maximum is not None else problem
-        assert isinstance(rough, LifeProblem) and rough.edge is not None and rough.maximum is not None
+        assert isinstance(rough, LifeProblem)
+        assert rough.edge is not None
+        assert rough.maximum is not None
         self.problem, self.top, self._edge = problem, rough.maximum.value, rough.edge
         self.name = problem.parameters[rough.edge.place].name
         self._outlines: dict[float, Outline] = {}

@@ -1,6 +1,18 @@
 """Maximum likelihood, for any law and any kind of censoring."""
 
-from dstu.plugin import FEW_FAILURES, Estimate, Estimator, InputError, LifeProblem, Log, Note, Problem, Totals, hookimpl, words
+from dstu.plugin import (
+    FEW_FAILURES,
+    Estimate,
+    Estimator,
+    InputError,
+    LifeProblem,
+    Log,
+    Note,
+    Problem,
+    Totals,
+    hookimpl,
+    words,
+)
 
 from .._standard_law import is_standard, named_values, nu_is_free, nu_name
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dstu.plugin import Batch, Floats, InputError, Ints, LifeProblem, Model, Terms, Values, generator
+from dstu.plugin import Batch, Floats, InputError, Ints, LifeProblem, Model, Problem, Terms, Values, generator
 
 from .._repairs.history import Ages, History, Repair
 from .._repairs.problem import RepairProblem
@@ -67,10 +67,10 @@ def objection(problem: Predictable) -> bool:
     scales = [problem.parameters[index].scales_time for index in problem.free]
     if scales and not any(scales):
         return True
-    return _needs_sampling(problem) and problem.maximum is None
+    return needs_sampling(problem) and problem.maximum is None
 
 
-def _needs_sampling(problem: Predictable) -> bool:
+def needs_sampling(problem: Problem) -> bool:
     """Whether its free parameters are too many for a grid over one scale and one shape."""
     scales = [problem.parameters[index].scales_time for index in problem.free]
     return len(scales) > 2 or scales.count(True) > 1
@@ -85,7 +85,7 @@ def predict(problem: Predictable, period: Period, service_level: float, seed: in
     found = []
     for node in problem.across_range(start, 3):
         points, for_upper, for_lower = (
-            _sampled(problem, node, rng) if _needs_sampling(problem) else _weighted(problem, node)
+            _sampled(problem, node, rng) if needs_sampling(problem) else _weighted(problem, node)
         )
         high = _counts(problem, period, points, for_upper, rng)
         low = _counts(problem, period, points, for_lower, rng) if problem.failures or not problem.free else 0 * high
@@ -108,7 +108,8 @@ def _along_the_edge(problem: LifeProblem) -> list[LifeProblem]:
     where the likelihood is 1 − q times its best, as for the exact bound of an exponential law's threshold.
     """
     edge, top = problem.edge, problem.maximum
-    assert edge is not None and top is not None
+    assert edge is not None
+    assert top is not None
     nodes = edge.above(top.value + math.log1p(-problem.confidence))
     allowed = nodes.point[nodes.found]
     points = {round(float(each[edge.place]), 9): each for each in (top.point, *allowed[:1], *allowed[-1:])}

@@ -31,6 +31,11 @@ AT_BEST_FIT = Note(
     "prediction-basis",
     "The expected failures are those of the best fit. Their range allows for every law that the likelihood allows.",
 )
+ALONG_THE_EDGE = Note(
+    "prediction-basis",
+    "The range of failures is the widest with {name} held at its estimate, and at each end of the values that the "
+    "data allow. The expected number is at its estimate.",
+)
 NO_PREDICTION = Note(
     "no-prediction", "Failures can be predicted only from a table of lives, and with the scale free if anything is."
 )
@@ -81,6 +86,8 @@ def failures_ahead(
     if fit.problem.free:
         at_best_fit = period.keeps_age and problems[0].maximum is not None
         log.step(AT_BEST_FIT if at_best_fit else FROM_LIKELIHOOD(estimator=fit.estimator))
+    if isinstance(first := problems[0], LifeProblem) and first.edge is not None:
+        log.step(ALONG_THE_EDGE(name=first.parameters[first.edge.place].name))
     return found | {"service_level": service_level, "renewed": period.renewed}
 
 

@@ -21,6 +21,8 @@ def comparison_pictures(study: Study, lives: Lives | None = None) -> list[Pictur
     said = phrase("The estimate and the lower bound under each law, with the best AICc first.")
     if not study["failures"]:
         said = phrase("The lower bound under each law that gives one. With no failure there are no estimates.")
+    if study.has_warning("no-finite-life"):
+        said = style.caption(said, phrase("A life that is infinite under its law has no mark."))
     answers = Picture("compare-bounds", said, partial(_answers, study, rows))
     if not drawn:
         return [answers]
@@ -74,7 +76,7 @@ def _label(study: Study) -> dict[str, Any]:
 
 def _curves(study: Study, drawn: list[tuple[dict[str, Any], Law]], steps: Steps | None, ax: "Axes") -> None:
     best, share = drawn[0][1], min(0.97, 2 * study["failures"] / study["units"])
-    end = 1.25 * steps.end if steps else float(best.quantile(share))
+    end = 1.25 * steps.end if steps else float(best.quantile(min(share, 0.97 * (1 - best.never_failing))))
     ages, lowest = np.linspace(0, end, 200), [1.0]
     for index, (row, law) in enumerate(drawn):
         name = row["model"] if row["weight"] is None else f"{row['model']} ({styled(row['weight'], '.2f')})"

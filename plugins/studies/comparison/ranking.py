@@ -60,6 +60,9 @@ UNRANKED = Note(
     "The likelihood of {models} has no maximum, so there is no AICc. Any figure shown for it rests on the prior ν.",
     severity="limits",
 )
+OF_LAW = Note("", "{model}: {said}")
+_EXPLAIN_A_ROW = ("no-finite-life", "threshold-at-first-failure")
+"""The warnings of one law without which its row of the table would mislead."""
 
 LEFT_OUT = Note("part-left-out", "{group} is left out. {cause}", severity="limits")
 OVERALL = Note("overall", "Summed over {count} values of {by}, each with parameters of its own: {note}")
@@ -147,7 +150,13 @@ def _ranked(context: Context, laws: list[Model], lives: Lives, log: Log) -> Rank
         log.warn(SAMPLED(tested=tested.units, rows=lives.units))
     if lives.failures and (unranked := [row["model"] for row in rows if row["log_likelihood"] is None]):
         log.warn(UNRANKED(models=unranked))
+    for result in results:
+        log.warn(*(_of_law(result.model, note) for note in result.warnings if note.code in _EXPLAIN_A_ROW))
     return Ranking(rows, list(_conclusions(rows, lives.failures, results[0].lead)), results[0])
+
+
+def _of_law(model: str, note: Note) -> Note:
+    return replace(OF_LAW(model=model, said=note), code=note.code, severity=note.severity)
 
 
 def _together(rankings: list[list[dict[str, Any]]]) -> list[dict[str, Any]]:

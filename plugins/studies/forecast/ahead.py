@@ -24,7 +24,7 @@ from dstu.plugin import (
     phrase,
 )
 
-from .._prediction.counts import Period
+from .._prediction.counts import Period, needs_sampling
 from .._prediction.failures import doubt_retirements, failures_ahead, horizon_of
 from .._repairs.estimands import at_virtual_age
 from .._repairs.history import Ages, History, Repair
@@ -131,8 +131,10 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
         answer += repairs.said_of_repairs(fit.problem, fit.warnings)
     elif repair is not None:
         answer.append(repairs.KEPT["minimal"])
+    # Release 1 predicted nothing under a law of three parameters.
+    predicts = ahead and (context.method_version > 1 or not needs_sampling(fit.problem))
     decided: dict[str, Any] = {
-        "failures": failures_ahead(fit, period, options.service_level, answer, log) if ahead else None,
+        "failures": failures_ahead(fit, period, options.service_level, answer, log) if predicts else None,
         "inspection": options.keep and _inspection(fit, ages, both, options.keep, answer, log),
         "replacement": options.cost_ratio and _replacement(fit, repair, options.cost_ratio, answer, log),
     }

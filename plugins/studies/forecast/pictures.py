@@ -17,6 +17,8 @@ def forecast_pictures(study: Study) -> list[Picture]:
         "The lower bound is one-sided at {confidence:percent}."
     )
     notes = [said(gamma=study["gamma"], confidence=study["confidence"])]
+    if any(row["gamma_residual_life_lower"] is None for row in study["units"]):
+        notes.append(phrase("Where there is no mark, too few units ever fail under this law for that time to end."))
     notes += [phrase("The law fits these data badly, so do not rely on it.")] * study.blocked
     return [Picture("forecast", style.caption(*notes), partial(_draw, study))]
 

@@ -39,6 +39,12 @@ class RequiredLaw:
             log.step(WORST_NU(low=shape.nu_range[0], high=shape.nu_range[1]))
         law = cls(shape, settings.require)
         if not (law.at(law.least)[shape.scale_index] > 0).all():
+            if shape.model.never_failing(*shape.theta) > 0:
+                raise InputError(
+                    "Under this {key} law, so few units can ever fail that the requirement is met at any scale. There "
+                    "is nothing for a test to show.",
+                    key=shape.model.key,
+                )
             raise InputError(
                 "This {key} law has no finite mean. Require a γ-percent life instead.", key=shape.model.key
             )
