@@ -218,7 +218,7 @@ def test_a_group_is_stored_replayed_and_reported(cli, tmp_path, model):
     record.import_files(tmp_path / "register.csv", tmp_path / "log.csv", through="2022-01-01")
     record.set_group("boards", where="type=board", model=model, require=5000)
     record.reassess("boards")
-    assessment = record.history("boards")[-1]["id"]
+    assessment = record.history("boards")[-1].id
     at = "--db", tmp_path / "plant.sqlite"
     assert cli("forecast", "boards", "--horizon", 1000, "--store", "--author", "demo", *at).status == 0
     assert cli("verify", *at).status == 0
