@@ -117,6 +117,8 @@ def accepted(
     """For each way of watching and each choice of free parameters, a case under the first law that is accepted."""
     laws: list[Model] = registry().defaults("model")
     laws += [each.provided for each in registry().installed if each.kind == "model" and each.provided not in laws]
+    # These tables need every unit to fail in the end.
+    laws = [law for law in laws if not law.never_failing(*law.guess(TYPICAL, 0.5))]
     for watch in watches:
         for alone in scale_only:
             for law in laws:
