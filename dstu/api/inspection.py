@@ -1,10 +1,12 @@
 """Shows how a file would be read, and changes nothing."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from dstu.api.sorted_words import shown
 from dstu.messages.errors import InputError
 from dstu.messages.notes import Log, Note, phrase, plain
 from dstu.options.options import ignored, is_given
@@ -18,6 +20,7 @@ from dstu.tables.other_tools import with_layout
 from dstu.tables.reader import Source, read_table
 from dstu.tables.roles import candidates
 from dstu.tables.table import Table
+from dstu.tables.word_lists import Sorting
 
 _SHOWN = 10
 _KEPT = {
@@ -54,13 +57,14 @@ def inspect(data: Source, **options: Any) -> Study:
         table = with_layout(table) if "date" not in candidates(table, "events") else table
     holds, error = _likeliest(table), None
     first: list[dict[str, Any]] = []
+    sortings: Mapping[str, Sorting] = {}
     roles = {key: role for role, keys in candidates(table, holds).items() for key in keys}
     columns = [
         {"heading": heading, "role": roles.get(key), "example": next(filter(None, table.text(key)[:100]), "")[:40]}
         for key, heading in table.headings.items()
     ]
     try:
-        holds, table, first = table.settled(lambda each: _read(each, holds))
+        holds, table, first, sortings = table.settled(lambda each: _read(each, holds))
     except InputError as fault:
         error = fault.note.english
     layout = [
@@ -82,11 +86,14 @@ def inspect(data: Source, **options: Any) -> Study:
     ]
     # Only an import creates the objects that a log names.
     unused = (*unused_by(table.form, holds), *(("observed_from", "watch", "type") if holds == "events" else ()))
-    log = Log([Note("form", "Found: {found}.")(found=found)], table.warnings)
+    words = shown(sortings)
+    others = [note for note in table.warnings if note not in words.answer]
+    log = Log([Note("form", "Found: {found}.")(found=found)], others)
     log.warn(*ignored(name for name in unused if is_given(built_in(options.get(name)))))
     answer = (UNREAD if error else READ[holds])(name=table.name, rows=len(table))
     values = {"holds": holds, **table.form, "rows": len(table), "left_out": table.left_out, "error": error}
-    return Study.of("inspect", [answer], log, layout, **values, columns=columns, first_rows=first)
+    tables = {"columns": columns, "first_rows": first, **words.tables}
+    return Study.of("inspect", [answer, *words.answer], log, [*layout, *words.layout], **values, **tables)
 
 
 def _likeliest(table: Table) -> str:
@@ -102,16 +109,16 @@ def _likeliest(table: Table) -> str:
     return max(reversed(FORMS), key=merit)
 
 
-def _read(table: Table, form: str) -> tuple[str, Table, list[dict[str, Any]]]:
+def _read(table: Table, form: str) -> tuple[str, Table, list[dict[str, Any]], Mapping[str, Sorting]]:
     if form != "lives":
         sheet: Sheet = read_sheet(table, holds_of(table))
         sheet.table.raise_faults()
         whole = sheet.with_implied_events()
         rows = np.argsort(whole.table.rows, kind="stable")[:_SHOWN]
         cells = {name: whole.columns[name][rows] for name in _KEPT[sheet.holds] if any(whole.columns[name][rows])}
-        return sheet.holds, sheet.table, rows_of({"row": whole.table.rows[rows], **cells})
+        return sheet.holds, sheet.table, rows_of({"row": whole.table.rows[rows], **cells}), sheet.sortings
     if {"unit", "value"} <= candidates(table, form).keys() and "status" not in candidates(table, form):
-        return "measurements", table, []
+        return "measurements", table, [], {}
     reading = read_lives(table)
     cells = {name: getattr(reading.lives, name)[:_SHOWN] for name in ("entry", "left", "right", "count")}
-    return form, reading.table, plain(rows_of({"row": reading.table.rows[reading.rows[:_SHOWN]], **cells}))
+    return form, reading.table, plain(rows_of({"row": reading.table.rows[reading.rows[:_SHOWN]], **cells})), {}

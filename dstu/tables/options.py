@@ -14,6 +14,7 @@ from dstu.messages.notes import Note, phrase
 from dstu.options.option import PATH, Option
 from dstu.options.options import Options
 from dstu.tables import vocabulary
+from dstu.tables.word_lists import WordLists, read_word_lists
 
 IGNORE = "ignore"
 """The role of any number of columns that have none."""
@@ -139,6 +140,11 @@ def _named_word(metavar: str, help: str) -> Option[str | None]:
     return Option.text(metavar, help).but(read=_word)
 
 
+def _word_lists(help: str) -> Option[WordLists]:
+    accepts = Mapping[str, Sequence[str]]
+    return Option(read_word_lists, "WORDS", help, accepts, dict[str, list[str]], default=(), has_flag=False)
+
+
 def _mapping(value: Any, name: str) -> dict[str, Any]:
     saved, place = _load(value)
     try:
@@ -247,6 +253,11 @@ class ReadOptions(Options):
         "Create them instead as watched from their first event to their last.",
     )
     type = _named_word("TYPE", "The type of such objects, or of a register with no such column.")
+    components = _word_lists("For each component of a machine, the words by which a row's note names it.")
+    modes = _word_lists("For each mode of failure, the words by which a row's note names it.")
+    gone_after_days: Option[float | None] = Option.positive(
+        "DAYS", "Retire a machine of components whose last event is this long before the log's last."
+    ).but(has_flag=False)
 
     @classmethod
     def of(cls, mapping: Any = None, roles: Collection[str] = (), /, **given: Any) -> Self:
@@ -275,7 +286,8 @@ class ReadOptions(Options):
 OF_LOGS = tuple(name for name in ReadOptions.declared if name not in Shared.LIVES)
 """Those that only a register or a log of events has."""
 
-_OF_EVENTS = ("kind", "kinds", "other_kinds", "one_a_day", "padded_tags", "observed_from", "watch")
+_OF_WORDS = ("components", "modes", "gone_after_days")
+_OF_EVENTS = ("kind", "kinds", "other_kinds", "one_a_day", "padded_tags", "observed_from", "watch", *_OF_WORDS)
 _UNUSED = {"objects": ("failed", "times", *_OF_EVENTS), "events": ("failed", "times"), "lives": OF_LOGS}
 _UNUSED["measurements"] = ("failed", "times", *OF_LOGS)
 

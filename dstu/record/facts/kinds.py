@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dstu.messages.notes import Note, phrase
 from dstu.record.values import Moment
-from dstu.tables.options import FIRST_TO_LAST
+from dstu.tables.options import FIRST_TO_LAST as FIRST_TO_LAST
 
 # Events of one tag at one moment apply in this order, so the order of a file's rows never matters.
 KINDS = (
@@ -42,6 +42,8 @@ WHOLE_PLANT = "*"
 """The tag of a gap in the log of every object of a plant, even those that are added later."""
 
 WATCHED = "watched"
+MACHINE, COMPONENT, MACHINE_TYPE = "machine", "component", "machine_type"
+"""The attributes of an object that was created for one component of a machine."""
 
 _RANK = {kind: rank for rank, kind in enumerate(KINDS)}
 
@@ -69,6 +71,8 @@ class Position(NamedTuple):
     serial: str | None = None
     """Of the unit that was commissioned."""
     retired: Moment | None = None
+    machine_seen: Moment = ""
+    """For a component that is known by events alone, the date of its machine's last. It is derived, and not stored."""
 
     @property
     def keys(self) -> dict[str, str]:
@@ -81,6 +85,12 @@ class Position(NamedTuple):
     def known_by_events_alone(self) -> bool:
         """Whether nothing says that it was in service before its first event, or after its last."""
         return self.attributes.get(WATCHED) == FIRST_TO_LAST
+
+    @property
+    def machine(self) -> str | None:
+        """The machine of which it was created as a component."""
+        is_component = MACHINE_TYPE in self.attributes and COMPONENT in self.attributes
+        return self.attributes.get(MACHINE) if is_component else None
 
     @property
     def watched_from(self) -> Moment:

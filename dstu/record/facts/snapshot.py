@@ -17,6 +17,8 @@ from dstu.record.storage.database import batches
 
 T = TypeVar("T")
 
+_STORED = Position._fields[1 : Position._fields.index("machine_seen")]
+
 
 @lru_cache(maxsize=16)
 def _current(facts: Table, known_at: int) -> ColumnElement[bool]:
@@ -109,7 +111,7 @@ class Snapshot:
 
     def positions(self, *conditions: ColumnElement[bool]) -> Iterator[Position]:
         names, objects = {number: name for name, number in self.plants.items()}, schema.objects.c
-        query = select(objects.object, *objects[Position._fields[1:]]).where(self.current(schema.objects), *conditions)
+        query = select(objects.object, *objects[_STORED]).where(self.current(schema.objects), *conditions)
         rows: Sequence[Any] = self.connection.execute(query).all()
         for number, plant, tag, type_, commissioned, since, attributes, serial, retired in rows:
             yield Position(

@@ -58,6 +58,11 @@ class EarlierFiles:
     def has_read(self, role: str, heading: str) -> bool:
         return any(entry.data.get("columns", {}).get(role) == fold(heading) for entry in self._entries)
 
+    def read_otherwise(self, options: Mapping[str, Any], names: Collection[str]) -> set[int]:
+        """The entries in which any of the options with these `names` had another value."""
+        then = {entry.entry: entry.data["reading"]["options"] for entry in self._entries}
+        return {entry for entry, own in then.items() if any(own.get(name) != options.get(name) for name in names)}
+
     @property
     def left_out_other_kinds_in_release_1(self) -> bool:
         old = (entry.data["reading"]["options"] for entry in self._entries if "columns" not in entry.data)

@@ -71,11 +71,21 @@ def changes_of(
     return changes
 
 
+def absorbed(histories: Histories, matches: Matches) -> dict[int, Change]:
+    """Voids each event whose row is now a part of another's, so that it does not count twice."""
+    known, changes = histories.of(matches.fact[matches.absorbed].tolist()), {}
+    for index in matches.absorbed:
+        latest = known[matches.fact[index]][-1]
+        cells = latest.cells | {"void": True}
+        changes[index] = Change(latest.cells, latest, latest._replace(cells=cells, row=cells), [])
+    return changes
+
+
 def _has_column(sheet: Sheet, name: str) -> bool:
     # An object that was created from a log is known by its events alone only until a register has it.
     if name.startswith(ATTRIBUTE):
         return name.removeprefix(ATTRIBUTE) in (*sheet.attributes, WATCHED)
-    return name in sheet.table
+    return name in sheet.table or (name == "mode" and "modes" in sheet.sortings)
 
 
 def listed(snapshot: Snapshot, sheet: Sheet, changes: Mapping[int, Change]) -> list[dict[str, Any]]:

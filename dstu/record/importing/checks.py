@@ -11,18 +11,20 @@ from sqlalchemy import exists, select
 
 from dstu.messages.notes import Note, phrase
 from dstu.numerics.arrays import Ints
-from dstu.record.facts.kinds import FAILURES, Event, is_after_retirement
+from dstu.record.facts.kinds import COMPONENT, FAILURES, Event, is_after_retirement
 from dstu.record.facts.serials import every_serial, look_alikes
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.versions import Histories
 from dstu.record.importing.matching import Matches
 from dstu.record.importing.sheets import Sheet
+from dstu.record.importing.sorting import UNSORTED
 from dstu.record.importing.stints import OPEN
 from dstu.record.importing.tag_lookup import Register
 from dstu.record.storage import schema
 from dstu.record.storage.database import batches
 from dstu.record.values import DAY, Moment, horizon, seconds, some
 from dstu.tables import tags as tag_doubts
+from dstu.tables.word_lists import Sorting
 
 REPEATED_ROWS = Note(
     "repeated-rows", "Rows that repeat an earlier row in every column that is read are left out ({count}): {rows}."
@@ -113,6 +115,17 @@ VANISHED = Note(
     "Rows of an earlier copy of this export are missing from it ({count}): {cases}. They stay in the record. If one "
     "was wrong, or has come again under another date, void it with `dstu correct --void`.",
 )
+COSTS_ADDED = Note(
+    "same-day-costs",
+    "The cost of each row that is left out as of the same day was added to the event that is kept ({count}). Those "
+    "with no cost added nothing ({missing}).",
+)
+SORTED_OTHERWISE = Note(
+    "sorted-by-other-words",
+    "Events that this file lacks stay as an earlier mapping sorted them ({count}). To sort them by these words, import "
+    "their files again with this mapping and a --reason. They are in the entries {entries}.",
+    severity="limits",
+)
 
 
 def about_rows(note: Note, sheet: Sheet, rows: Ints, **values: Any) -> list[Note]:
@@ -154,6 +167,30 @@ def _outside_service(sheet: Sheet, rows: Ints, register: Register) -> Iterator[N
     if any(owner.retired for owner in register.found.values()):
         late = [is_after_retirement(date, owner.retired) for date, owner in zip(dates.tolist(), owners, strict=True)]
         yield from about_rows(AFTER_RETIREMENT, sheet, rows[np.array(late, bool)])
+
+
+def costs_added(sheet: Sheet, rows: Ints) -> list[Note]:
+    count = sum(cost is not None for cost in sheet.columns["cost"][rows].tolist())
+    return [COSTS_ADDED(count=count, missing=len(rows) - count)] if count else []
+
+
+def sorted_otherwise(
+    histories: Histories, sheet: Sheet, entries: set[int], objects: set[int], present: set[int]
+) -> list[Note]:
+    """Of the events of these `objects`, last imported in those `entries`, that the sheet's words sort otherwise."""
+    events, snapshot, stale = schema.events.c, histories.snapshot, list[int]()
+    query = select(*events["event", "entry", "object", "kind", "mode", "note"]).where(snapshot.current(schema.events))
+    fresh = {name: Sorting(each.lists) for name, each in sheet.sortings.items()}
+    for batch in batches(sorted(objects)) if entries else ():
+        positions = snapshot.positions(schema.objects.c.object.in_(batch))
+        components = {each.number: each.attributes.get(COMPONENT) for each in positions}
+        for row in snapshot.connection.execute(query.where(events.object.in_(batch), events.note.is_not(None))).all():
+            if row.entry in entries and row.event not in present:
+                now = {name: sorting.sort([row.note])[0] for name, sorting in fresh.items()}
+                is_moved = "components" in now and (now["components"] or UNSORTED) != components.get(row.object)
+                is_renamed = row.kind in FAILURES and now.get("modes", row.mode) != row.mode
+                stale += [row.entry] * (is_moved or is_renamed)
+    return [SORTED_OTHERWISE(count=len(stale), entries=some(sorted(set(stale))))] if stale else []
 
 
 def time_before_stints(snapshot: Snapshot, sheet: Sheet, rows: Ints, plant: str) -> Iterator[Note]:

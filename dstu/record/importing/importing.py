@@ -24,7 +24,8 @@ from dstu.record.importing import changes as import_changes
 from dstu.record.importing import checks as import_checks
 from dstu.record.importing.added_columns import ROLES, EarlierFiles, kinds_now_read
 from dstu.record.importing.changes import Change
-from dstu.record.importing.matching import Matches, match_events, match_objects, match_typed, repeated_rows, same_day
+from dstu.record.importing.components import REASON, Machines
+from dstu.record.importing.matching import Matches, match_events, match_left_out, match_objects, match_typed, one_a_day, repeated_rows, with_relatives
 from dstu.record.importing.report import ImportReport
 from dstu.record.importing.sheets import Sheet, holds_of, read_sheet
 from dstu.record.importing.tag_lookup import Register, as_the_record_has_them
@@ -60,11 +61,35 @@ def import_tables(connection: Connection, tables: Sequence[Table], options: Impo
     """Registers go first, since events need their objects."""
     reports = []
     for holds, table in sorted(((holds_of(table), table) for table in tables), key=lambda pair: pair[0] != "objects"):
-        if holds == "events" and (table.options.observed_from or table.options.watch):
+        said: dict[str, list[Note]] = {}
+        if holds == "events" and table.options.components:
+            for plant, made in _components_for(connection, table, options):
+                said[plant] = made.warnings
+                reports += _import_components(connection, replace(made, log=Log()), plant, options)
+        elif holds == "events" and (table.options.observed_from or table.options.watch):
             reports += _create_objects(connection, table, options)
         for each in table.settled(partial(_prepared, Snapshot.at(connection), holds, options)):
-            reports.append(replace(each, before=Snapshot.at(connection)).run())
+            report = replace(each, before=Snapshot.at(connection)).run()
+            reports.append(replace(report, warnings=[*said.get(each.plant, ()), *report.warnings]))
+            if holds == "objects" and table.form["format"] != "created":
+                tags = set(each.sheet.columns["tag"][each.rows].tolist())
+                following = Machines(Snapshot.at(connection), each.plant).after_register(tags)
+                reports += [] if following is None else _import_components(connection, following, each.plant, options)
     return reports
+
+
+def _components_for(connection: Connection, table: Table, options: ImportOptions) -> Iterator[tuple[str, Table]]:
+    sheet = _checked_log(connection, table, options)
+    for plant, rows in _rows_by_plant(Snapshot.at(connection), sheet, options.plant):
+        if (made := Machines(Snapshot.at(connection), plant).for_log(sheet, rows)) is not None:
+            yield plant, made
+
+
+def _import_components(connection: Connection, made: Table, plant: str, options: ImportOptions) -> list[ImportReport]:
+    """They only follow their machines, so a change needs no reason of the user's, and no change needs no report."""
+    signature = replace(options.signature, reason=options.signature.reason or REASON)
+    reports = import_tables(connection, [made], replace(options, plant=plant, through=None, signature=signature))
+    return [report for report in reports if report.added]
 
 
 def _sheet(snapshot: Snapshot, table: Table, holds: str, options: ImportOptions) -> Sheet:
@@ -105,15 +130,18 @@ def _object_numbers(sheet: Sheet, rows: Ints, register: Register) -> Objects:
     return numbers
 
 
-def _create_objects(connection: Connection, table: Table, options: ImportOptions) -> list[ImportReport]:
-    """Those that the log names and the register lacks. A tag that only looks new is left to be reported."""
-
+def _checked_log(connection: Connection, table: Table, options: ImportOptions) -> Sheet:
     def checked(each: Table) -> Sheet:
         sheet = _sheet(Snapshot.at(connection), each, "events", options)
         sheet.table.raise_faults()
         return sheet
 
-    snapshot, sheet, reports = Snapshot.at(connection), table.settled(checked), []
+    return table.settled(checked)
+
+
+def _create_objects(connection: Connection, table: Table, options: ImportOptions) -> list[ImportReport]:
+    """Those that the log names and the register lacks. A tag that only looks new is left to be reported."""
+    snapshot, sheet, reports = Snapshot.at(connection), _checked_log(connection, table, options), []
     for plant, rows in _rows_by_plant(snapshot, sheet, options.plant):
         register, named = (
             Register(snapshot, snapshot.plants[plant]),
@@ -211,8 +239,8 @@ class _Import:
         return sha256(self.content)
 
     def run(self) -> ImportReport:
-        sheet, options, own = self.sheet, self.options, ~self.sheet.implied
         rows, left_out, notes = self._rows_read()
+        sheet, options, own = self.sheet, self.options, ~self.sheet.implied
         matches = self._match(rows)
         series, copy_of = self._earlier_copies(matches)
         changes, vanished = self._changes(matches, series, copy_of)
@@ -248,6 +276,8 @@ class _Import:
         notes += import_changes.warnings(sheet, changes, options.prefer)
         if copy_of and report.changes:
             notes.append(import_checks.OLDER_COPY(entry=copy_of))
+        if sheet.sortings:
+            notes += self._sorted_otherwise({*matches.taken, *vanished})
         if vanished:
             notes.append(import_checks.vanished_warning(self.histories, vanished))
         complete = log_end(self.before, self.plant).through or ""
@@ -265,7 +295,8 @@ class _Import:
         table = sheet.table.copy() if self.leads else replace(sheet.table, left_out={}, log=Log())
         rows, repeated = self.rows[~self.repeats], self.rows[self.repeats & own[self.rows]]
         if table.options.one_a_day and sheet.holds == "events":
-            again = same_day(sheet, rows)
+            self.sheet, again = one_a_day(sheet, rows)
+            table.log.warn(*import_checks.costs_added(sheet, rows[again & own[rows]]))
             table.leave_out_numbers("same-day", table.rows[rows[again & own[rows]]].tolist())
             rows = rows[~again]
         left_out = {reason: len(numbers) for reason, numbers in table.left_out.items()} | {
@@ -282,7 +313,22 @@ class _Import:
             return match_typed(self.before, self.sheet)
         if self.sheet.holds == "objects":
             return match_objects(self.histories, self.sheet, rows, self.plant_number)
-        return match_events(self.histories, self.sheet, rows, self.plant_number, self.options.source)
+        about = self.plant_number, self.options.source, self.families
+        matches = match_events(self.histories, self.sheet, rows, *about)
+        if self.families and matches.taken:
+            match_left_out(self.histories, self.sheet, np.setdiff1d(self.rows, rows), *about, matches)
+        return matches
+
+    @cached_property
+    def families(self) -> dict[int, int]:
+        return Machines(self.before, self.plant).families()
+
+    def _sorted_otherwise(self, present: set[int]) -> list[Note]:
+        """Of the events of this file's machines that it lacks, and that other lists of words have sorted."""
+        objects = with_relatives(set(self.sheet.columns["object"][self.rows].tolist()), self.families)
+        earlier = EarlierFiles(self.before, self.plant_number, "events")
+        entries = earlier.read_otherwise(self.reading["options"], self.sheet.sortings)
+        return import_checks.sorted_otherwise(self.histories, self.sheet, entries, objects, present)
 
     def _earlier_copies(self, matches: Matches) -> tuple[set[int], int | None]:
         """The cumulative exports that this one continues, and the entry that holds this very file, if any does."""
@@ -304,8 +350,10 @@ class _Import:
             matches.fact[matches.fact == 0] = -1
             return {}, []
         changes = import_changes.changes_of(self.histories, self.sheet, matches, self.options.source, prefer)
+        changes = dict(sorted((changes | import_changes.absorbed(self.histories, matches)).items()))
         import_changes.check_settled(self.before, self.sheet, changes, reason, prefer)
-        return changes, import_checks.vanished_facts(self.histories, series, matches.taken)
+        is_derived = self.sheet.table.form.get("of") == "components"
+        return changes, [] if is_derived else import_checks.vanished_facts(self.histories, series, matches.taken)
 
     def _lost_rows_since(self, entry: int) -> bool:
         """Whether an earlier import, which may have brought some of that one's rows, has been voided since."""

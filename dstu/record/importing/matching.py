@@ -5,9 +5,10 @@ Then it is looked for as the fact now is, since the source may have made the sam
 """
 
 import json
+import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -21,6 +22,10 @@ from dstu.record.facts.versions import FIELDS, Histories, content_of
 from dstu.record.importing.sheets import Row, Sheet
 from dstu.record.storage import schema
 from dstu.record.storage.database import MOST_PARAMETERS, batches
+
+
+Families = Mapping[int, int]
+"""For each object of a machine that has components, a number that they all share."""
 
 
 class Known(NamedTuple):
@@ -38,6 +43,8 @@ class Known(NamedTuple):
     typed: bool = False
     earlier: Sequence[Row] = ()
     """As this source had it before that."""
+    absorbed: bool = False
+    """Whether that import voided it, since its row had become a part of another's."""
 
 
 _ATTRIBUTES = 2 + FIELDS["objects"].index("attributes")
@@ -45,16 +52,49 @@ _ATTRIBUTES = 2 + FIELDS["objects"].index("attributes")
 _KEY = 3
 _WITHOUT_ADDED = FIELDS["events"].index("serial")
 """The fields of format 1, by which a row is still known when its export gains serial numbers or costs."""
-# The ways in which a row with no known id is paired, the surest first: by how many fields, and against what.
+_NOTE = FIELDS["events"].index("note")
+
+
+def _whole(content: Row, families: Families) -> Row:
+    return content
+
+
+def _of_format_1(content: Row, families: Families) -> Row:
+    return content[:_WITHOUT_ADDED]
+
+
+def _key(content: Row, families: Families) -> Row:
+    return content[:_KEY]
+
+
+def _key_on_machine(content: Row, families: Families) -> Row:
+    return families.get(content[0], content[0]), *content[1:_KEY]
+
+
+def _text_on_machine(content: Row, families: Families) -> Row:
+    return *_key_on_machine(content, families), content[_NOTE]
+
+
+def _as_imported(known: Known) -> Sequence[Row]:
+    return () if known.typed else [known.imported]
+
+
+Way = tuple[Callable[[Row, Families], Row], Callable[[Known], Sequence[Row]]]
+# The ways in which a row with no known id is paired, the surest first: by which fields, and against what.
 # Whole rows pair first, so that of two defects on one day neither is taken for a change to the other.
-_WAYS: list[tuple[int | None, Callable[[Known], Sequence[Row]]]] = [
-    (None, lambda known: () if known.typed else [known.imported]),
-    (None, lambda known: () if known.void else [known.now]),
-    (_WITHOUT_ADDED, lambda known: () if known.typed else [known.imported]),
-    (_KEY, lambda known: () if known.typed else [known.imported]),
-    (_KEY, lambda known: [known.now]),
-    (_KEY, lambda known: [known.imported, *known.earlier]),
+_SURE_WAYS: list[Way] = [
+    (_whole, _as_imported),
+    (_whole, lambda known: () if known.void else [known.now]),
+    (_of_format_1, _as_imported),
 ]
+_WAYS_BY_KEY: list[Way] = [
+    (_key, _as_imported),
+    (_key, lambda known: [known.now]),
+    (_key, lambda known: [known.imported, *known.earlier]),
+]
+# Other words may have sorted the same row into another component of its machine.
+_BY_TEXT: Way = (_text_on_machine, _as_imported)
+_BY_MACHINE: Way = (_key_on_machine, _as_imported)
 
 
 @dataclass
@@ -68,14 +108,16 @@ class Matches:
     entries: set[int] = field(default_factory=set)
     """The earlier imports that share rows with this one."""
     taken: set[int] = field(default_factory=set)
+    absorbed: list[int] = field(default_factory=list)
+    """The rows that are left out as a part of another, and whose events are still in force."""
 
     def pair(self, index: int, known: Known, differs: bool) -> None:
         self.fact[index] = known.number
         self.taken.add(known.number)
         self.entries.add(known.entry)
-        if differs:
+        if differs or known.absorbed:
             self.differing.append(index)
-        if known.void:
+        if known.void and not known.absorbed:
             self.void.append(index)
 
 
@@ -99,11 +141,24 @@ def repeated_rows(sheet: Sheet, rows: Ints) -> Bools:
     return repeated
 
 
-def same_day(sheet: Sheet, rows: Ints) -> Bools:
-    """Which of `rows` follow another event of the same object, day and kind. The order of rows does not matter."""
+def one_a_day(sheet: Sheet, rows: Ints) -> tuple[Sheet, Bools]:
+    """Which of `rows` follow another event of the same object, day and kind, and the sheet with their costs on that.
+
+    The order of rows does not matter.
+    """
     events = pd.DataFrame({name: sheet.columns[name][rows] for name in ("object", "kind", "date", "id", "note")})
     ordered = events.assign(day=events["date"].str[:10]).sort_values(["date", "id", "note"])
-    return ordered.duplicated(["object", "kind", "day"]).sort_index().to_numpy()
+    again = ordered.duplicated(["object", "kind", "day"]).sort_index().to_numpy()
+    days = ordered.groupby(["object", "kind", "day"], sort=False).ngroup().sort_index().to_numpy()
+    costs, further = sheet.columns["cost"].copy(), defaultdict(list)
+    for day, cost in zip(days[again].tolist(), costs[rows[again]].tolist(), strict=True):
+        if cost is not None:
+            further[day].append(cost)
+    for index, day in zip(rows[~again].tolist(), days[~again].tolist(), strict=True):
+        if day in further:
+            # Rounding drops the dust of binary fractions.
+            costs[index] = round(math.fsum([costs[index] or 0.0, *further[day]]), 8) + 0.0
+    return replace(sheet, columns={**sheet.columns, "cost": costs}), again
 
 
 def match_objects(histories: Histories, sheet: Sheet, rows: Ints, plant: int) -> Matches:
@@ -153,11 +208,45 @@ def match_typed(snapshot: Snapshot, sheet: Sheet) -> Matches:
     return Matches(np.array([same or 0], np.intp))
 
 
-def match_events(histories: Histories, sheet: Sheet, rows: Ints, plant: int, source: str) -> Matches:
+def match_events(histories: Histories, sheet: Sheet, rows: Ints, plant: int, source: str, families: Families) -> Matches:
     """By id where the record has that id from this source, and otherwise by tag, date and kind."""
     matches, events = Matches(np.zeros(len(sheet.table), np.intp)), schema.events.c
     if histories.snapshot.connection.scalar(select(events.event).where(events.plant == plant).limit(1)) is None:
         return matches
+    ways = [*_SURE_WAYS, _BY_TEXT, *_WAYS_BY_KEY, _BY_MACHINE] if families else [*_SURE_WAYS, *_WAYS_BY_KEY]
+    _match(histories, sheet, rows, plant, source, matches, families, ways)
+    return matches
+
+
+def match_left_out(
+    histories: Histories, sheet: Sheet, rows: Ints, plant: int, source: str, families: Families, matches: Matches
+) -> None:
+    """Finds the events of `rows` that other words have put with another row of the same component and day."""
+    found = Matches(np.zeros(len(sheet.table), np.intp), taken=set(matches.taken))
+
+    def in_force(known: Known) -> Sequence[Row]:
+        return () if known.void else _as_imported(known)
+
+    _match(histories, sheet, rows, plant, source, found, families, [(_text_on_machine, in_force)])
+    for index in np.flatnonzero(found.fact).tolist():
+        number = int(found.fact[index])
+        if number not in matches.taken and not histories.of([number])[number][-1].cells["void"]:
+            matches.fact[index] = number
+            matches.taken.add(number)
+            matches.absorbed.append(index)
+
+
+def _match(
+    histories: Histories,
+    sheet: Sheet,
+    rows: Ints,
+    plant: int,
+    source: str,
+    matches: Matches,
+    families: Families,
+    ways: Sequence[Way],
+) -> None:
+    events = schema.events.c
     for batch in _slices(rows[pd.notna(sheet.columns["id"][rows])]):
         ids = sheet.columns["id"][batch].tolist()
         found = _known(histories, source, events.plant == plant, events.source == source, events.source_id.in_(ids))
@@ -166,24 +255,31 @@ def match_events(histories: Histories, sheet: Sheet, rows: Ints, plant: int, sou
             if known := by_id.get(id_):
                 matches.pair(index, known, content != known.imported)
     rest = rows[matches.fact[rows] == 0]
-    for batch in _whole_objects(rest, sheet.columns["object"][rest].astype(np.intp)):
-        _match_by_key(histories, sheet, batch, source, matches)
-    return matches
+    owners = sheet.columns["object"][rest]
+    for batch in _whole_objects(rest, np.array([families.get(n, n) for n in owners] if families else owners, np.intp)):
+        _match_by_key(histories, sheet, batch, source, matches, families, ways)
 
 
-def _match_by_key(histories: Histories, sheet: Sheet, rows: Ints, source: str, matches: Matches) -> None:
-    objects = sorted(set(sheet.columns["object"][rows].tolist()))
+def with_relatives(objects: set[int], families: Families) -> set[int]:
+    machines = {families[number] for number in objects if number in families}
+    return objects | {number for number, machine in families.items() if machine in machines}
+
+
+def _match_by_key(
+    histories: Histories, sheet: Sheet, rows: Ints, source: str, matches: Matches, families: Families, ways: Sequence[Way]
+) -> None:
+    objects = sorted(with_relatives(set(sheet.columns["object"][rows].tolist()), families))
     found = (_known(histories, source, schema.events.c.object.in_(some)) for some in batches(objects))
     candidates = sorted(chain.from_iterable(found), key=lambda known: (known.void, known.number))
     ids, contents = sheet.columns["id"][rows].tolist(), sheet.rows(rows, FIELDS["events"])
     unpaired = list(zip(rows.tolist(), ids, contents, strict=True))
-    for length, wanted in _WAYS:
+    for key, wanted in ways:
         free = defaultdict(list)
         for known in candidates if unpaired else ():
-            for content in wanted(known) if known.is_own or length is None else ():
-                free[content[:length]].append(known)
+            for content in wanted(known) if known.is_own or key is _whole else ():
+                free[key(content, families)].append(known)
         for index, id_, content in unpaired:
-            for known in free.get(content[:length], ()):
+            for known in free.get(key(content, families), ()):
                 # Two different ids are two events, however alike.
                 if known.number not in matches.taken and None in (id_, known.source_id):
                     is_new_id = id_ not in (None, known.source_id)
@@ -213,7 +309,8 @@ def _known(histories: Histories, source: str, *conditions: ColumnElement[bool]) 
             earlier = [content_of(holds, each.row) for each in before if each.row]
             about = number, last.entry, own is not None, last.origin[2] if origin else None
             contents = content_of(holds, last.row), content_of(holds, cells)
-            found.append(Known(*about, *contents, cells["void"], last.entry in histories.typed, earlier))
+            is_typed, is_absorbed = last.entry in histories.typed, cells["void"] and last.row["void"]
+            found.append(Known(*about, *contents, cells["void"], is_typed, earlier, is_absorbed))
     return sorted(found, key=lambda known: known.number)
 
 

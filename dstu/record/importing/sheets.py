@@ -1,7 +1,7 @@
 """A table read as a register or as events: checked columns in the form in which the record keeps them."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,6 +13,7 @@ from dstu.numerics.arrays import Bools, Ints
 from dstu.record.facts.kinds import FAILURES, GAPS, REMOVALS, WHOLE_PLANT
 from dstu.record.importing import columns as read
 from dstu.record.importing.added_columns import AddedColumns, EarlierFiles, added_columns
+from dstu.record.importing.sorting import sort_rows
 from dstu.record.importing.stints import OPEN, Contradiction, Stint, contradictions_among, without_contradictions
 from dstu.record.journal.projection import ADDED_IN_FORMAT_2
 from dstu.record.values import NAME_LENGTH, storable
@@ -20,6 +21,7 @@ from dstu.tables.cells import Objects, objects
 from dstu.tables.roles import UNUSED, candidates, in_form
 from dstu.tables.table import Table
 from dstu.tables.vocabulary import bare, meanings, section
+from dstu.tables.word_lists import Sorting
 
 Row: TypeAlias = tuple[Any, ...]
 
@@ -46,6 +48,8 @@ class Sheet:
     """The keys of those that have no role, and of which no warning has told."""
     attributes: Collection[str] = ()
     contradictions: Sequence[Contradiction] = ()
+    sortings: Mapping[str, Sorting] = field(default_factory=dict)
+    """What the mapping's words made of the notes, under `components` and `modes`."""
 
     def rows(self, indices: Ints, names: Sequence[str]) -> list[Row]:
         return list(zip(*(self.columns[name][indices].tolist() for name in names), strict=True))
@@ -119,7 +123,8 @@ def read_sheet(table: Table, holds: str, earlier: Collection[EarlierFiles] = ())
         table, columns, found = _stint_columns(table)
     else:
         columns = _names(table) | _event_columns(table)
-    return Sheet(table, holds, columns, np.zeros(len(table), bool), _others(table, holds, added), (), found)
+    sortings = sort_rows(table, columns)
+    return Sheet(table, holds, columns, np.zeros(len(table), bool), _others(table, holds, added), (), found, sortings)
 
 
 def _names(table: Table) -> dict[str, Objects]:

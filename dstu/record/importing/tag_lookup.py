@@ -41,7 +41,7 @@ class Register:
         self._find(tags, former=False)
         # An export goes on using the tag of an object that has since been renamed or voided.
         self.former = self._find([tag for tag in tags if tag not in self.found], former=True)
-        for tag in (tag for tag in tags if padded and tag not in self.found and tag.isdecimal()):
+        for tag in (tag for tag in tags if padded and tag not in self.found and tag.partition("/")[0].isdecimal()):
             if len(same := self._by_look.get(tag.lstrip("0"), [])) == 1 and self._find(same, former=False):
                 self.found[tag] = self.found[same[0]]
 

@@ -10,6 +10,7 @@ from dstu.provenance.method import method
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.kinds import FAILURES, Event, Position, whole_plant
 from dstu.record.facts.log_ends import log_end
+from dstu.record.facts.machines import with_their_machines
 from dstu.record.facts.selection import near_misses, select_positions
 from dstu.record.facts.serials import holders_elsewhere, look_alikes
 from dstu.record.facts.snapshot import Snapshot
@@ -127,7 +128,7 @@ def load_population(snapshot: Snapshot, name: str, as_of: Moment | None) -> Popu
 
 
 def _population(snapshot: Snapshot, group: Group, as_of: Moment | None, notes: list[Note]) -> Population:
-    positions = select_positions(snapshot, group.definition.where)
+    positions = with_their_machines(snapshot, select_positions(snapshot, group.definition.where))
     if not positions:
         raise InputError(
             "Group {name} has no objects at entry {known_at}: none meets its --where ({options}). Import the "

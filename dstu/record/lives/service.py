@@ -187,7 +187,7 @@ def _end_of(position: Position, logged: Sequence[Event], as_of: Moment) -> Momen
     if position.retired is not None:
         end = min(end, max([position.retired, *(each.date for each in logged if each.date[:10] == position.retired)]))
     if position.known_by_events_alone:
-        end = min(end, logged[-1].date if logged else position.watched_from)
+        end = min(end, max(logged[-1].date if logged else position.watched_from, position.machine_seen))
     return end
 
 
