@@ -16,6 +16,7 @@ from .api.functions import hazard as hazard
 from .api.functions import inspect as inspect
 from .api.functions import plan as plan
 from .api.functions import plot as plot
+from .api.functions import rank as rank
 from .api.functions import report as report
 from .api.functions import simulate as simulate
 from .api.functions import standby as standby

@@ -70,6 +70,8 @@ from .simulation.first_failures import FirstFailures as FirstFailures
 from .simulation.windows import Windows as Windows
 from .studies.context import Context as Context
 from .studies.declaration import with_contents as with_contents
+from .studies.group_data import Account as Account
+from .studies.group_data import Charge as Charge
 from .studies.group_data import GroupData as GroupData
 from .studies.group_data import Occurrence as Occurrence
 from .studies.group_data import Run as Run

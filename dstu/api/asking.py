@@ -45,7 +45,8 @@ def ask_or_look_up(question: Question, data: Any, record: Callable[[], "Record"]
     """As the command line and the server ask: the record is opened only for a group, or to store the result."""
     kept = {name: options.pop(name, None) for name in ("group", "as_of", "known_at", "store", "reason", "author")}
     data = data if data is None else question.data.read(data, "data")
-    in_record = kept["group"] is not None or (data is not None and question.needs_record(data))
+    is_whole = data is not None or not question.data.is_required
+    in_record = kept["group"] is not None or (is_whole and question.needs_record(data))
     if (kept["as_of"] or kept["known_at"]) and not in_record:
         raise InputError("--as-of and --known-at are for a group of the record, not for a file.")
     if (kept["reason"] or kept["author"]) and not kept["store"]:

@@ -1297,6 +1297,9 @@ def inspect(
     observed_from: str | None = None,
     watch: str | None = None,
     type: str | None = None,
+    components: Mapping[str, Iterable[str]] | None = None,
+    modes: Mapping[str, Iterable[str]] | None = None,
+    gone_after_days: float | str | None = None,
 ) -> Study:
     """Show how a file would be read: its format, each column's role and the first rows.
 
@@ -1321,6 +1324,9 @@ def inspect(
         observed_from: Create the objects that the register lacks, as new on this date.
         watch: Create them instead as watched from their first event to their last.
         type: The type of such objects, or of a register with no such column.
+        components: For each component of a machine, the words by which a row's note names it.
+        modes: For each mode of failure, the words by which a row's note names it.
+        gone_after_days: Retire a machine of components whose last event is this long before the log's last.
 
     Returns:
         A study. Whatever would stop the reading is under its key `error`.
@@ -1503,6 +1509,80 @@ def plot(
     Example:
         >>> dstu.plot("empirical", "motors.csv", output="motors.svg").get_ylabel()
         'P(t)'
+    """
+
+def rank(
+    data: Source | None = None,
+    *,
+    until: str | None = None,
+    horizon: float | str | None = None,
+    service_level: float | str | None = None,
+    by: str | None = None,
+    sort: str | None = None,
+    with_planned: bool | None = None,
+    repair: str | None = None,
+    equipment: str | None = None,
+    model: str | None = None,
+    confidence: float | str | None = None,
+    nu: float | str | None = None,
+    nu_range: tuple[float | str, float | str] | str | None = None,
+    process: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
+    unit: str | None = None,
+    fix: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
+    seed: int | str | None = None,
+    catalogue: str | PathLike[str] | Mapping[str, Any] | None = None,
+    column: Mapping[str, str | list[str] | dict[str, list[str]]] | Iterable[str] | str | None = None,
+    mapping: str | PathLike[str] | Mapping[str, Any] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    skip_bad_rows: bool | None = None,
+    leave_out: Iterable[Mapping[str, Any]] | None = None,
+    failed: str | None = None,
+    times: str | None = None,
+    plugin: str | PathLike[str] | Iterable[str | PathLike[str]] | None = None,
+) -> Study:
+    """Rank groups, objects or the values of a column by cost, failures or downtime.
+
+    Each gets its rate with bounds, its trend, and a test against the others. With no file or group, it ranks every
+    group of the record. A file holds lives, histories of repaired units, or each unit's total_time and failures, and
+    may have the columns cost and downtime.
+
+    Args:
+        data: A path or a DataFrame.
+        until: For a group: the date at which the period ends.
+        horizon: The period ahead, in the unit of time.
+        service_level: The chance that the spares suffice. Default: 0.95.
+        by: Rank the values of this column, such as plant, mode or an attribute. Default: objects, or groups.
+        sort: What puts a row first. Default: cost if there is any, or else failures.
+        with_planned: Add the cost of planned and other work to that of failures.
+        repair: What a repair restores. Default: what a record's events say, and minimal for a file.
+        equipment: Take the law and the range of ν from the catalogue.
+        model: The law of a new unit's life, for the failures ahead. Default: weibull.
+        confidence: The one-sided level of each bound. Default: 0.9.
+        nu: Hold ν at this value.
+        nu_range: The range in which ν lies.
+        process: Mix ν from degradation processes. Repeatable.
+        unit: The unit that the times are in, if the table does not name it. Default: h.
+        fix: Hold a parameter of any law. Repeatable.
+        seed: The seed for simulation. Default: 2860.
+        catalogue: Your own catalogue entries.
+        column: Say which column is which, as in time=Hours. Repeatable.
+        mapping: A saved mapping, or sap or maximo.
+        sheet: A workbook's sheet, by its name or number.
+        decimal: The decimal mark, where 37,000 could be read both ways.
+        separator: What parts the cells. Default: found.
+        encoding: A text file's encoding. Default: found.
+        skip_bad_rows: Leave out bad rows, and list them.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
+        failed: The status that means a failure.
+        times: What a repaired unit's times are.
+        plugin: Load a plugin from a file. Repeatable.
+
+    Example:
+        >>> [row["name"] for row in dstu.rank("pump-totals.csv")["rows"][:2]]
+        ['P-4', 'P-2']
     """
 
 def report(

@@ -43,7 +43,7 @@ from dstu.runtime.progress import tracked
 from dstu.runtime.workers import Workers
 from dstu.studies.declaration import load_plugins
 from dstu.studies.group_questions import LIFE
-from dstu.studies.plot_kinds import HISTORY
+from dstu.studies.plot_kinds import HISTORY, question_that_plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -298,7 +298,7 @@ class Record(Facts):
     def plot(
         self,
         kind: str,
-        group: str,
+        group: str | None = None,
         *,
         ax: "Axes | None" = None,
         output: str | os.PathLike[str] | None = None,
@@ -306,12 +306,20 @@ class Record(Facts):
         known_at: KnownAt = None,
         **options: Any,
     ) -> "Axes":
-        """`dstu.plot` for a group, which also has a `history`. The group's settings apply unless `options` differ."""
+        """`dstu.plot` for a group, which also has a `history`. The group's settings apply unless `options` differ.
+
+        A plot such as `pareto` needs no group, and is then of them all.
+        """
         from dstu.plots import stored as plotting
-        from dstu.plots.plotting import check_request
+        from dstu.plots.plotting import check_request, picture_of_study
 
         load_plugins(options)
         check_request(kind, output)
+        if group is None:
+            if (question := question_that_plots(kind)) is None or not question.needs_record(None):
+                raise InputError("The plot {kind} is of one group. Name it.", kind=kind)
+            study = self.study(question.key, as_of=as_of, known_at=known_at, **options)
+            return picture_of_study(kind, study, options).draw(ax, output)
         if kind == HISTORY:
             for option, value in {"as_of": as_of, "known_at": known_at, **options}.items():
                 if value is not None:

@@ -68,7 +68,8 @@ def _plot(
     if data is not None and (names_a_group(data, db) or (kind == HISTORY and not Path(data).exists())):
         group = data
     keep_inputs(output)
-    if group is not None:
+    question = question_that_plots(kind)
+    if group is not None or (data is None and question is not None and question.needs_record(None)):
         ax = dstu.open(db).plot(kind, group, output=output, **options)
     elif options.keys() & {"as_of", "known_at"}:
         raise dstu.InputError("--as-of and --known-at are for a group of the record, not for a file.")

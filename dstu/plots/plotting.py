@@ -127,6 +127,15 @@ def picture(
     return replace(found, caption=caption(found.caption, *ignored(dict.fromkeys(names)))) if names else found
 
 
+def picture_of_study(kind: str, study: Study, options: Mapping[str, Any]) -> Picture:
+    """Of a study that was just run with these `options`."""
+    found, question = picture(kind, study, {}), question_that_plots(kind)
+    said = [note for note in study.warnings if note.template == IGNORED.template]
+    undrawn = [name for name in (question.not_drawn.get(kind, ()) if question else ()) if options.get(name)]
+    names = dict.fromkeys([*(name for note in said for name in note.values["ignored"]), *undrawn])
+    return replace(found, caption=caption(found.caption, *ignored(names))) if names else found
+
+
 def _not_drawn(kind: str, settings: Settings) -> tuple[str, ...]:
     """The options of `assess` that bear only on figures which this kind of plot does not show."""
     if kind == "hazard":

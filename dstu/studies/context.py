@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -40,8 +40,15 @@ if TYPE_CHECKING:
     from dstu.tables.table import Table
 
 T = TypeVar("T")
-Groups = Callable[[str], tuple[GroupData, Mapping[str, Any]]]
-"""From a group's name to its data and its settings."""
+
+
+class Groups(NamedTuple):
+    """How the record gives its groups."""
+
+    named: Callable[[str], tuple[GroupData, Mapping[str, Any]]]
+    """From a group's name to its data and its settings."""
+    every: Callable[[], tuple[list[str], int]]
+
 
 UNRELIABLE = Note("poor-fit", "The model fits these data badly, so do not rely on this figure.", severity="blocks")
 UNIT_DIFFERS = Note("unit-differs", "The table's times are in {found}, and --unit says {given}. Nothing was converted.")
@@ -156,18 +163,29 @@ class Context:
             raise InputError("This needs a table of lives or a group. Totals hold no ages.")
         return lives
 
-    def described(self, *headings: str, by: str | None = None, of_failures: str | None = None) -> "Described":
+    def described(
+        self,
+        *headings: str,
+        by: str | None = None,
+        of_failures: str | None = None,
+        amounts: Sequence[str] = (),
+        table: "Table | None" = None,
+    ) -> "Described":
         """The lives, with further columns. Those of a group are `plant`, `tag`, `type`, `mode` and any attribute.
 
         Args:
             *headings: Columns in which every life has a value.
             by: One such that parts the lives into groups, in each of which units have names of their own.
             of_failures: One that tells of failures alone, and may be empty, such as `mode`.
+            amounts: Columns of numbers, such as `cost`, that a file may lack or leave empty.
+            table: The table, if you have opened it already.
         """
-        from dstu.tables.described import check_filled
+        from dstu.tables.described import amount_keys, amounts_in, check_filled
 
         def filled(table: "Table") -> "Table":
             check_filled(table, headings)
+            for role in amounts:
+                amounts_in(table, role)
             table.raise_faults()
             return table
 
@@ -177,7 +195,9 @@ class Context:
             self.log.warn(*found.warnings)
             return found
         also = [*headings, *filter(None, [of_failures])]
-        found = replace(self._read_lives(self.table().settled(filled), by, also), of_failures=of_failures)
+        table = (self.table() if table is None else table).settled(filled)
+        also += [table.headings[key] for role in amounts for key in amount_keys(table, role)]
+        found = replace(self._read_lives(table, by, also), of_failures=of_failures)
         self.seen = found.lives
         return found
 
@@ -260,8 +280,14 @@ class Context:
             return Context(ASSESSING, data, options)
         if self._groups is None or data is not None:
             raise InputError("Give a file or a group, not both. A group needs a record: use Record.study.")
-        data, inherited = self._groups(group)
+        data, inherited = self._groups.named(group)
         return Context(ASSESSING, data, options, inherited)
+
+    def every_group(self) -> tuple[list[str], int]:
+        """The names of the record's groups in use, for `part`, and the number of failures of objects in none."""
+        if self._groups is None:
+            raise InputError("Give a file. For every group of a record, use Record.study.")
+        return self._groups.every()
 
     @property
     def dismissed(self) -> dict[str, Any]:

@@ -56,6 +56,8 @@ class Run(NamedTuple):
     in_service: bool
     tag: str = ""
     """The position in which the unit served last. Units that took each other's place share it."""
+    mode: str = ""
+    """That of the failure which ended it, if the log gives one."""
 
 
 class Occurrence(NamedTuple):
@@ -67,6 +69,32 @@ class Occurrence(NamedTuple):
     count: int = 1  # type: ignore[assignment]
     """The number of demands, and 1 for any other kind."""
     cost: float | None = None
+
+
+class Charge(NamedTuple):
+    """A failure with the repair or replacement that ended it, or an event of other work."""
+
+    event: int
+    kind: str
+    """`failure`; `opening` if it only begins the watch; `set-aside` if the group does not count it; `other-work`."""
+    cost: float | None
+    downtime: float | None = None
+    """Calendar hours until the repair or replacement, if that is dated after the failure."""
+    mode: str = ""
+
+
+class Account(NamedTuple):
+    """What one object has run and cost under watch."""
+
+    plant: str
+    tag: str
+    name: str
+    """As runs and events name it."""
+    exposure: float
+    """On the group's clock, and to the middle of any interval in which a failure lies."""
+    charges: list[Charge]
+    silent_since: str | None
+    """If it counts as in service though nothing is known of it for the last 180 days, the date of its last event."""
 
 
 class GroupData(Observed, ABC):
@@ -95,6 +123,14 @@ class GroupData(Observed, ABC):
     @abstractmethod
     def events(self, *kinds: str) -> list[Occurrence]:
         """The watched events of these kinds, or of all, up to the as-of date, by position and in order."""
+
+    @abstractmethod
+    def accounts(self) -> list[Account]:
+        """Each object's time, failures and costs."""
+
+    @abstractmethod
+    def clock(self) -> str:
+        """`calendar`, `operating` or `meter`."""
 
     @abstractmethod
     def overhaul_restores(self) -> float:

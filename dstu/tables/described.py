@@ -12,7 +12,7 @@ from dstu.messages.notes import Note
 from dstu.numerics.arrays import Floats, Ints
 from dstu.tables import numerals, tags
 from dstu.tables.cells import Cells, objects
-from dstu.tables.roles import candidates, column_headed
+from dstu.tables.roles import candidates, column_headed, one_of
 from dstu.tables.table import Table
 
 MODE = "mode"
@@ -71,6 +71,10 @@ class Described:
         """Its numbers, which must lie `above` some value."""
         return checked_numbers(self.table.copy(), heading, above)[self.rows]
 
+    def amounts(self, role: str) -> Floats:
+        """The numbers of a column that was asked for among the `amounts`; NaN for an empty cell or an absent column."""
+        return amounts_in(self.table.copy(), role)[self.rows]
+
     def groups(self, heading: str) -> tuple[list[str], Ints]:
         """Its values in order, and the place among them of each life's; -1 for a survivor in `of_failures`."""
         cells = self.table.cells(key_of(self.table, heading))
@@ -91,6 +95,20 @@ def key_of(table: Table, heading: str) -> str:
     if (found := column_headed(table, heading)) is None:
         raise unknown_key(words("column in {name} headed", name=table.name), heading, table.headings.values())
     return found
+
+
+def amount_keys(table: Table, role: str) -> list[str]:
+    """A cost may be headed as in a log."""
+    return candidates(table, "events", [role]).get(role, [])
+
+
+def amounts_in(table: Table, role: str) -> Floats:
+    """Only a cost may be below 0, as a credit is."""
+    if not (keys := amount_keys(table, role)):
+        return np.full(len(table), np.nan)
+    numbers = table.numbers(key := one_of(table, role, keys), np.nan)
+    table.reject((numbers < 0) & (role != "cost"), key, "{cell} is below 0. Correct it")
+    return numbers
 
 
 def check_filled(table: Table, headings: Collection[str]) -> None:

@@ -78,7 +78,7 @@ def in_form(table: Table, form: str | None, own: Collection[str] = (), without: 
             parts = zip(*map(table.text, keys), strict=True)
             columns[role] = Cells.of(objects(["/".join(each) if all(each) else "" for each in parts]))
         else:
-            keys = [_one_of(table, role, keys)]
+            keys = [one_of(table, role, keys)]
             columns[role] = table.columns[keys[0]]  # type: ignore[assignment]
         headings[role] = " + ".join(table.headings[key] for key in keys)
         used.update(keys)
@@ -89,7 +89,7 @@ def in_form(table: Table, form: str | None, own: Collection[str] = (), without: 
     return replace(table, columns=dict(columns), headings=headings)
 
 
-def _one_of(table: Table, role: str, keys: list[str]) -> str:
+def one_of(table: Table, role: str, keys: list[str]) -> str:
     exact = [key for key in keys if bare(table.headings[key]) == bare(role)]
     if len(exact or keys) == 1 or role == "note":
         return (exact or keys)[0]

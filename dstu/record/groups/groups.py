@@ -94,6 +94,12 @@ def all_groups(snapshot: Snapshot) -> list[Group]:
     return sorted(latest.values(), key=lambda group: group.name)
 
 
+def in_use_then(snapshot: Snapshot) -> list[Group]:
+    """Those that were not retired at the snapshot's entry, even if they are now."""
+    names = names_by_key(Snapshot(snapshot.connection, snapshot.known_at, named_at=snapshot.known_at))
+    return [group for group in all_groups(snapshot) if not names.get(group.key, Name(group.key)).retired]
+
+
 def versions_named(snapshot: Snapshot, name: str) -> list[Group]:
     names = names_by_key(snapshot)
     key = next((key for key, each in names.items() if each.name == name), None if name in names else name)

@@ -25,9 +25,19 @@ from dstu.record.importing import checks as import_checks
 from dstu.record.importing.added_columns import ROLES, EarlierFiles, kinds_now_read
 from dstu.record.importing.changes import Change
 from dstu.record.importing.components import REASON, Machines
-from dstu.record.importing.matching import Matches, match_events, match_left_out, match_objects, match_typed, one_a_day, repeated_rows, with_relatives
+from dstu.record.importing.matching import (
+    Matches,
+    match_events,
+    match_left_out,
+    match_objects,
+    match_typed,
+    one_a_day,
+    repeated_rows,
+    with_relatives,
+)
 from dstu.record.importing.report import ImportReport
 from dstu.record.importing.sheets import Sheet, holds_of, read_sheet
+from dstu.record.importing.sorting import SORTED
 from dstu.record.importing.tag_lookup import Register, as_the_record_has_them
 from dstu.record.journal import journal
 from dstu.record.journal.canonical import PART_ROWS, Part, sha256, split
@@ -340,7 +350,13 @@ class _Import:
         )
         earlier = self.connection.execute(alike.order_by(imports.entry)).all()
         same = (row.entry for row in earlier if row.digest == self.digest and self._is_this_file(row.entry))
-        return {row.series for row in earlier if row.entry in matches.entries}, next(same, None)
+        copy_of = next(same, None)
+        if copy_of and (self.sheet.sortings or self.families):
+            # To go back to an earlier list of words is a change, and no mere copy.
+            files = EarlierFiles(self.before, self.plant_number, self.sheet.holds)
+            resorted = files.read_otherwise(self.reading["options"], SORTED) & matches.entries
+            copy_of = None if max(resorted, default=0) > copy_of else copy_of
+        return {row.series for row in earlier if row.entry in matches.entries}, copy_of
 
     def _changes(self, matches: Matches, series: set[int], copy_of: int | None) -> tuple[dict[int, Change], list[int]]:
         """What the source has changed, and the facts that have vanished from it."""

@@ -23,7 +23,6 @@ from dstu.record.importing.sheets import Row, Sheet
 from dstu.record.storage import schema
 from dstu.record.storage.database import MOST_PARAMETERS, batches
 
-
 Families = Mapping[int, int]
 """For each object of a machine that has components, a number that they all share."""
 
@@ -208,7 +207,9 @@ def match_typed(snapshot: Snapshot, sheet: Sheet) -> Matches:
     return Matches(np.array([same or 0], np.intp))
 
 
-def match_events(histories: Histories, sheet: Sheet, rows: Ints, plant: int, source: str, families: Families) -> Matches:
+def match_events(
+    histories: Histories, sheet: Sheet, rows: Ints, plant: int, source: str, families: Families
+) -> Matches:
     """By id where the record has that id from this source, and otherwise by tag, date and kind."""
     matches, events = Matches(np.zeros(len(sheet.table), np.intp)), schema.events.c
     if histories.snapshot.connection.scalar(select(events.event).where(events.plant == plant).limit(1)) is None:
@@ -266,7 +267,13 @@ def with_relatives(objects: set[int], families: Families) -> set[int]:
 
 
 def _match_by_key(
-    histories: Histories, sheet: Sheet, rows: Ints, source: str, matches: Matches, families: Families, ways: Sequence[Way]
+    histories: Histories,
+    sheet: Sheet,
+    rows: Ints,
+    source: str,
+    matches: Matches,
+    families: Families,
+    ways: Sequence[Way],
 ) -> None:
     objects = sorted(with_relatives(set(sheet.columns["object"][rows].tolist()), families))
     found = (_known(histories, source, schema.events.c.object.in_(some)) for some in batches(objects))

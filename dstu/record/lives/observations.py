@@ -13,6 +13,7 @@ from dstu.messages.errors import InputError, unknown_key, words
 from dstu.messages.notes import Log, Note
 from dstu.provenance.method import method
 from dstu.record.facts.kinds import DEMANDS, FAILURES, KINDS
+from dstu.record.lives.accounts import accounts_of
 from dstu.record.lives.clocks import clock_of
 from dstu.record.lives.derive import Piece, Rules
 from dstu.record.lives.life_table import observed
@@ -21,7 +22,7 @@ from dstu.record.lives.service import Spell
 from dstu.record.lives.units import age_on_path, path_of, runs_of, units_of
 from dstu.record.lives.warnings import Findings
 from dstu.record.values import moment, resolution, seconds, some
-from dstu.studies.group_data import GroupData, Occurrence, Run, Running, Stretch
+from dstu.studies.group_data import Account, GroupData, Occurrence, Run, Running, Stretch
 from dstu.tables.described import MODE, Described
 from dstu.tables.vocabulary import fold
 
@@ -126,6 +127,12 @@ class GroupObservations(GroupData):
             )
             for position, event in self._population.observed(*kinds or KINDS)
         ]
+
+    def accounts(self) -> list[Account]:
+        return list(accounts_of(self._fleet, self._population.as_of))
+
+    def clock(self) -> str:
+        return self._definition.clock
 
     def overhaul_restores(self) -> float:
         return self._definition.overhaul_restores or 0.0

@@ -103,6 +103,10 @@ class History:
         """The spell that goes on at the as-of date."""
         return self.spells[-1] if self.spells and self.spells[-1].last is None and not self.is_retired else None
 
+    def logged_until_end(self) -> list[Event]:
+        """Its `events`, and those that have nothing to do with service."""
+        return [event for event in self._logged if event.date <= self.end]
+
     def watches(self, event: Event) -> bool:
         return is_watched(self.periods, event.date)
 

@@ -81,7 +81,9 @@ def _run(fleet: Fleet, unit: str, pieces: Sequence[Piece]) -> Run:
     life, spell = life_of(pieces), pieces[0].spell
     began = _began(spell) if pieces[0].since == spell.since else "watched"
     since_new = _since_new(fleet, spell, life.entry)
-    return Run(unit, began, since_new, life.entry, life.left, life.right, life.window, False)
+    failure = None if life.right is None else pieces[-1].spell.closing
+    mode = (failure and failure.mode) or ""
+    return Run(unit, began, since_new, life.entry, life.left, life.right, life.window, False, mode=mode)
 
 
 def _began(spell: Spell) -> str:

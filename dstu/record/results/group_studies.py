@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
@@ -15,15 +16,19 @@ from dstu.options.content import Content
 from dstu.options.options import Options
 from dstu.options.values import built_in
 from dstu.provenance.trace import Trace, tracing
+from dstu.record.facts.kinds import FAILURES
+from dstu.record.facts.selection import select_positions
 from dstu.record.facts.snapshot import Snapshot
+from dstu.record.groups.groups import in_use_then
 from dstu.record.lives.observations import GroupObservations
 from dstu.record.lives.population import Population, load_population
 from dstu.record.results.basis import about, check_unit, own_settings, provenance
+from dstu.record.storage import schema
 from dstu.record.values import Moment
 from dstu.results.study import Study
 from dstu.studies import running
 from dstu.studies.asked import described, in_force
-from dstu.studies.context import Context
+from dstu.studies.context import Context, Groups
 from dstu.studies.declaration import load_plugins, options_of, question_for
 from dstu.studies.group_questions import caveats, passed_on, study_for
 from dstu.studies.running import prepare
@@ -92,6 +97,7 @@ def run(
         check_unit(used[-1].group.definition, given.get("unit"))
         return GroupObservations(used[-1]), own_settings(used[-1].group.definition)
 
+    groups = Groups(of_group, partial(_every_group, snapshot, as_of))
     heading = {"group": None, "group_version": None, "as_of": as_of, "known_at": snapshot.known_at}
     with tracing(defaults) as trace:
         question, data, inherited, own = question_for(kind), given.pop("data", None), None, None
@@ -102,7 +108,7 @@ def run(
                 )
             (data, inherited), heading = of_group(group), about(used[0])
             own = passed_on(used[0].group.definition.question, used[0].group.definition.asked, question)
-        context, own_options = prepare(question, data, given, inherited, of_group, own)
+        context, own_options = prepare(question, data, given, inherited, groups, own)
         if group is not None:
             context.log.warn(*caveats(used[0].group.definition.question, question))
         found = _found(context, own_options, trace)
@@ -112,6 +118,14 @@ def run(
         "objects": sorted({position.number for each in used for position in each.positions}),
         **found,
     }
+
+
+def _every_group(snapshot: Snapshot, as_of: Moment | None) -> tuple[list[str], int]:
+    groups = in_use_then(snapshot)
+    grouped = {each.number for group in groups for each in select_positions(snapshot, group.definition.where)}
+    others = [position.number for position in snapshot.positions() if position.number not in grouped]
+    failures = snapshot.events(others, schema.events.c.kind.in_(FAILURES)).values()
+    return [group.name for group in groups], sum(each.date <= (as_of or each.date) for own in failures for each in own)
 
 
 @language("en")

@@ -44,12 +44,16 @@ LATE = Note(
 
 def of_group(group: GroupData, kind: str | None, log: Log) -> History:
     """With no `kind`, the ages are those that the events give."""
+    return of_runs(group.runs(), kind, group.overhaul_restores(), log)
+
+
+def of_runs(runs: Sequence[Run], kind: str | None, overhaul_restores: float, log: Log) -> History:
     # A record's watch ends at a date, and never at a failure.
-    runs = [each._replace(window=each.right) if each.window is None else each for each in group.runs()]
+    runs = [each._replace(window=each.right) if each.window is None else each for each in runs]
     named_otherwise = {"minimal": "repair", "renewal": "minimal-repair"}.get(kind or "")
     if count := sum(each.began == named_otherwise for each in runs):
         log.warn(OVERRULED(kind=kind, count=count))
-    return _history(runs, kind, group.overhaul_restores(), log)
+    return _history(runs, kind, overhaul_restores, log)
 
 
 def has_histories(lives: Lives) -> bool:
