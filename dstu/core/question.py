@@ -103,7 +103,7 @@ class Question(Protocol):
         return ()
 
     def needs_record(self, data: Any) -> bool:
-        """Whether its first argument names groups by itself, or by its absence all of them, for `Context.part` to open."""
+        """Whether its first argument names groups for `Context.part` to open. If that is optional, it may be None."""
         return False
 
 

@@ -141,8 +141,8 @@ def _named_word(metavar: str, help: str) -> Option[str | None]:
 
 
 def _word_lists(help: str) -> Option[WordLists]:
-    accepts = Mapping[str, Sequence[str]]
-    return Option(read_word_lists, "WORDS", help, accepts, dict[str, list[str]], default=(), has_flag=False)
+    accepts, in_json = Mapping[str, Sequence[str]], dict[str, list[str]] | list[tuple[str, list[str]]]
+    return Option(read_word_lists, "WORDS", help, accepts, in_json, default=(), has_flag=False)
 
 
 def _mapping(value: Any, name: str) -> dict[str, Any]:

@@ -31,7 +31,7 @@ def read_word_lists(value: Any, section: str) -> list[list[Any]]:
     pairs = list(value.items()) if isinstance(value, Mapping) else value
     if not isinstance(pairs, list | tuple) or not all(map(is_pair, pairs)):
         raise InputError('[{section}] needs lines such as engine = ["engine", "turbo*", "fan belt"].', section=section)
-    lists = [[name.strip(), [words] if isinstance(words, str) else words] for name, words in pairs]
+    lists: list[list[Any]] = [[name.strip(), [words] if isinstance(words, str) else words] for name, words in pairs]
     for name, count in Counter(fold(name) for name, _ in lists).items():
         if count > 1:
             raise InputError("[{section}] has the name {name!r} twice. Join the two lists.", section=section, name=name)

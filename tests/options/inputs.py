@@ -27,6 +27,8 @@ TABLES = {
     "ageing": "time,status,unit\n"
     + "".join(f"{time},failed,a\n" for time in (5200, 8200, 9100, 10400, 11300, 11800))
     + "12000,end,a\n",
+    "bills": "time,status,unit,cost,lot\n8200,failed,a,10,x\n9100,failed,a,20,x\n9900,failed,a,5,x\n12000,end,a,70,x\n"
+    "7000,failed,b,90,y\n11000,end,b,,y\n",
     "counts": "time,failures\n3000,20\n4000,10\n",
     "hazards": "time,hazard\n1000,0.0001\n9000,0.0003\n",
 }

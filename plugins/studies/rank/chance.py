@@ -12,7 +12,9 @@ from .._repairs.history import History
 
 _CLUSTERING = 2.0
 """The standard score beyond which failures count as clustered. A false alarm only makes the tests more cautious."""
-_FEWEST = 2
+_FEWEST, _SHOWS_TREND = 2, 15
+"""The failures of one unit that tell anything of its gaps, and those from which its trend is taken out first."""
+_LEAST_SHARE = 1e-9
 
 
 def rate_bounds(failures: Floats, exposure: Floats, spread: Floats, confidence: float) -> tuple[Floats, Floats]:
@@ -55,14 +57,20 @@ class Gaps(NamedTuple):
     @classmethod
     def of(cls, history: History) -> "Gaps":
         """Each unit's failures cut its time under watch into gaps, which are uniform spacings at a constant rate."""
-        unit, failed = history.unit, history.failed
+        unit, ends = history.unit, np.cumsum(history.lasted)
+        is_last = np.append(unit[1:] != unit[:-1], True)
+        began, total = np.append(0, ends[is_last][:-1]), np.bincount(unit, history.lasted)
         # A failure that ends a unit's watch cuts nothing.
-        cuts = failed & np.append(unit[1:] == unit[:-1], False)
-        gap = np.cumsum(np.append(False, cuts[:-1] | (unit[1:] != unit[:-1])))
-        lengths, owner = np.bincount(gap, history.lasted), unit[np.unique(gap, return_index=True)[1]]
-        n, total = np.bincount(unit, cuts), np.bincount(owner, lengths)
-        telling = (n >= _FEWEST) & (total > 0)
-        n, squares = n[telling], np.bincount(owner, lengths**2)[telling] / total[telling] ** 2
+        cuts = history.failed & ~is_last & (total[unit] > 0)
+        owner, n = unit[cuts], np.bincount(unit, cuts)
+        shares = np.clip((ends[cuts] - began[owner]) / total[owner], _LEAST_SHARE, 1.0)
+        # A trend makes gaps uneven too, and yet leaves counts as chance would.
+        logs = np.maximum(np.bincount(owner, -np.log(shares), len(n)), _LEAST_SHARE)
+        shares **= np.where(n >= _SHOWS_TREND, n / logs, 1.0)[owner]
+        is_first, is_final = np.diff(owner, prepend=-1) != 0, np.diff(owner, append=-1) != 0
+        before = np.where(is_first, 0.0, np.roll(shares, 1))
+        squares = np.bincount(owner, (shares - before) ** 2 + is_final * (1 - shares) ** 2, len(n))
+        n, squares = n[n >= _FEWEST], squares[n >= _FEWEST]
         # Scaled so, a unit's excess is about n times that of the gaps' squared coefficient of variation over 1.
         excess = (n + 1) * ((n + 2) * squares - 2)
         variance = 4 * n * (n + 1) ** 2 / ((n + 3) * (n + 4))

@@ -154,7 +154,7 @@ def _history(lives: Lives, rows: Ints, by_mode: bool, kind: str | None, named: s
         lives = lives.take(rows)
     if reading.has_histories(lives):
         return reading.of_lives(lives, kind, log)
-    runs = []
+    runs: list[Run] = []
     for row in np.repeat(np.arange(len(lives)), lives.count.astype(np.intp)).tolist():
         entry, left, end, name = (
             float(lives.entry[row]),

@@ -28,6 +28,8 @@ class Outlook(NamedTuple):
     doubts: tuple[Note, ...] = ()
     """The warnings that limit or block the failures ahead."""
     units_differ: bool = False
+    is_vague: bool = False
+    """Whether its failures are known only within intervals so wide that their middles could feign a trend."""
 
 
 def outlook_of(entry: Entry, service_level: float) -> Outlook:
@@ -41,15 +43,23 @@ def outlook_of(entry: Entry, service_level: float) -> Outlook:
         ahead = _NONE_IN_SERVICE
     elif entry.horizon and fit is not None:
         ahead = _ahead(fit, entry.horizon, service_level, log)
+    is_vague = _is_vague(history)
     return Outlook(
-        no_trend(history, log.warnings),
+        Tested(None, False) if is_vague else no_trend(history, log.warnings),
         history.kind not in ("renewal", "partial"),
         Gaps.of(history),
         in_service,
         ahead,
         tuple(note for note in log.warnings if note.severity != "notes" or note.code == "no-prediction"),
         any(note.code == "units-differ" for note in log.warnings),
+        is_vague,
     )
+
+
+def _is_vague(history: History) -> bool:
+    """Each middle may shift the test's sum by about a third of its interval's share of all ages."""
+    widths, ends = (history.found - history.worked)[history.failed], history.entry + history.lasted
+    return bool(widths.sum() > np.sqrt(history.failures) * (ends.max() - history.entry.min()))
 
 
 def _may_differ(history: History) -> bool:

@@ -55,8 +55,9 @@ def _column(rows: list[dict[str, Any]], key: str) -> Floats:
 
 def _draw_pareto(study: Study, rows: list[dict[str, Any]], ax: "Axes") -> None:
     places, shares, so_far = np.arange(len(rows)), 100 * _column(rows, "share"), 100 * _column(rows, "cumulative")
-    bars = ax.barh(places, shares, 0.7, **style.BAND, gid="bars")
-    bars[0].set_label(style.words(MEASURES[study["measure"]]))
+    # The legend looks among the bars themselves, so the first has the label.
+    labels = [style.words(MEASURES[study["measure"]]), *[""] * (len(rows) - 1)]
+    ax.barh(places, shares, 0.7, **style.BAND, label=labels, gid="bars")
     ax.plot(
         so_far, places, **style.DATA, marker="o", markersize=3.5, label=style.words(phrase("cumulative")), gid="line"
     )

@@ -76,14 +76,20 @@ ZERO_COSTS = Note(
     "Some failures have a cost of exactly 0 ({count}). If that means that none was booked, the sums are too low.",
 )
 CLUSTERED = Note(
-    "clustered-failures",
-    "The gaps between failures vary more than at a constant rate, from clusters or a trend. So the bounds and tests "
-    "allow for counts that vary up to {spread:rough2} times as much as chance alone would make them.",
+    "uneven-gaps",
+    "The gaps between failures are more uneven than chance makes them, as when failures come in clusters. So the "
+    "bounds and tests allow for up to {spread:rough2} times the variance of a Poisson count.",
 )
 UNITS_DIFFER = Note(
     "units-differ-within",
     "The units within these rows differ by more than chance: {names}. Such a rate is that of these very units, and may "
     "be due to a few of them: rank the objects too.",
+    severity="limits",
+)
+VAGUE = Note(
+    "failure-times-vague",
+    "The failures of these rows are known only within wide intervals: {names}. Time is counted to the middle of each, "
+    "so their rates are rough, and no trend is tested.",
     severity="limits",
 )
 UNRELIABLE = Note(
@@ -180,6 +186,7 @@ def doubt(
         log.warn(CLUSTERED(spread=spread))
     chosen = [
         (UNITS_DIFFER, [row for row, outlook in zip(rows, outlooks, strict=True) if outlook.units_differ]),
+        (VAGUE, [row for row, outlook in zip(rows, outlooks, strict=True) if outlook.is_vague]),
         (UNRELIABLE, [row for row in rows if row.get("blocked")]),
         (DOUBTFUL, [row for row in rows if "spares" in row and not row["blocked"] and _is_doubtful(row)]),
     ]
