@@ -42,7 +42,7 @@ def histories(rows: int, each: float, shape: float, scatter: float, rng: np.rand
 
 CASES: dict[str, Draw] = {
     **{
-        f"totals, {rows} rows of {each} failures": partial(totals, rows, each, 1)
+        f"totals, {rows} rows of {each}": partial(totals, rows, each, 1)
         for rows, each in ((2, 3), (3, 0.5), (6, 1), (20, 0.5), (20, 3), (20, 100))
     },
     "totals, 6 rows of 3, one 5 times worse": partial(totals, 6, 3, 5),

@@ -27,6 +27,7 @@ CALLS = {
     "forecast": (LIVES, {"no_check": True}),
     "backtest": (LIVES, {"at": 9000, "horizon": 5000}),
     "trend": (table("ageing"), QUICK),
+    "rank": (table("bills"), {}),
     "system": (PAIR, {}),
     "availability": (LIVES, {"repairs": table("repairs.csv"), "restore_model": "exponential", "no_check": True}),
     "standby": (table("starts.csv"), {}),
@@ -41,7 +42,7 @@ CALLS = {
     "hazard": (None, {"term": (1e-5, 0)}),
 }
 # Release 1 refused them too, or did not have the study.
-REFUSING = ("trend", "system", "table", "standby", "backtest")
+REFUSING = ("rank", "trend", "system", "table", "standby", "backtest")
 
 
 def others(key):
