@@ -120,8 +120,12 @@ def test_inspect_shows_what_matched_and_the_commonest_words_of_the_rest():
 def test_a_component_is_watched_as_long_as_its_machine_even_if_it_never_failed(new):
     load(record := new(), BETTER)
     assert hours(record) == {
-        **{"A/engine": (30, 1), "A/boom": (30, 1), "A/unsorted": (30, 1)},
-        **{"B/engine": (20, 0), "B/boom": (20, 1), "B/unsorted": (20, 0)},
+        "A/engine": (30, 1),
+        "A/boom": (30, 1),
+        "A/unsorted": (30, 1),
+        "B/engine": (20, 0),
+        "B/boom": (20, 1),
+        "B/unsorted": (20, 0),
     }
     # A group of engines alone sees no event of B, and a typed event of another component still extends its watch.
     record.record("B/boom", "defect", date="2020-01-29")

@@ -77,7 +77,7 @@ def test_histories_with_no_difference_and_no_trend_seldom_show_one(case):
 def test_totals_say_what_is_missing_and_never_take_it_as_0(examples):
     found = dstu.rank(examples / "pump-totals.csv")
     assert [by_name(found, "cost", "missing_costs")[name] for name in ("P-8", "P-5")] == [(0, 0), (None, 5)]
-    assert [(note.code, note.severity) for note in found.warnings][0] == ("costs-missing", "limits")
+    assert (found.warnings[0].code, found.warnings[0].severity) == ("costs-missing", "limits")
     stations = dstu.rank(examples / "pump-totals.csv", by="Station", sort="downtime")
     frame = pd.read_csv(examples / "pump-totals.csv").groupby("station").sum().sort_values("downtime", ascending=False)
     assert list(by_name(stations, "downtime", "exposure").items()) == [
@@ -137,6 +137,16 @@ def test_a_rows_trend_and_spares_are_those_of_dstu_trend(examples, law):
     assert found["a"] == pytest.approx([alone["p_value"], *map(alone["failures"].get, ("expected", "upper", "spares"))])
 
 
+def test_the_spares_of_lives_are_those_of_dstu_forecast(examples):
+    lives = pd.read_csv(examples / "bearings.csv")
+    found, site = dstu.rank(lives, by="site", horizon=9000)["rows"][0], lives.groupby("site")
+    alone = dstu.forecast(
+        site.get_group(found["name"]), model="weibull", horizon=9000, bounds="likelihood", no_check=True
+    )
+    assert found["expected"] == pytest.approx(alone["failures"]["expected"], rel=0.05)
+    assert found["spares"] == pytest.approx(alone["failures"]["spares"], abs=1)
+
+
 def test_a_group_worked_by_hand(record):
     keys = "failures", "exposure", "cost", "missing_costs", "planned_cost", "downtime", "missing_downtimes"
     assert by_name(record.study("rank", "pumps"), *keys) == {
@@ -144,7 +154,7 @@ def test_a_group_worked_by_hand(record):
         "P1": (2, 98 * 24, 150, 1, 1000, 48, 1),
         "P3": (0, 100 * 24, 0, 0, 0, 0, 0),
     }
-    assert list(by_name(record.study("rank", "pumps", with_planned=True), "cost").items())[0] == ("P1", 1150)
+    assert by_name(record.study("rank", "pumps", with_planned=True), "cost") == {"P1": 1150, "P2": 400, "P3": 0}
     assert by_name(record.study("rank", "pumps", by="maker"), "failures") == {"a": 3, "b": 0}
     assert by_name(record.study("rank", "pumps", by="mode"), "failures", "exposure", "cost") == {
         "bearing": (1, 297 * 24, 400),
@@ -169,6 +179,7 @@ def test_overlapping_groups_count_once_and_other_clocks_are_not_compared(record)
         record.study("rank", sort="rate")
 
 
+@pytest.mark.slow
 def test_a_ranking_of_the_record_is_stored_replayed_reported_and_drawn(record, cli):
     stored = cli("rank", "--store", "--json").json
     assert "failures-in-no-group" in [note["code"] for note in stored["warnings"]]

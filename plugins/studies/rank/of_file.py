@@ -10,7 +10,7 @@ from dstu.plugin import Context, Described, Floats, InputError, Ints, Lives, Log
 
 from .._prediction.failures import horizon_of
 from .._repairs import reading
-from .._repairs.history import History
+from .._repairs.history import History, Repair
 from .entries import MODE, Entry, Item
 from .options import RankOptions
 
@@ -164,4 +164,6 @@ def _history(lives: Lives, rows: Ints, by_mode: bool, kind: str | None, named: s
         )
         began, failed = "watched" if entry else "new", end < np.inf
         runs.append(Run(name, began, entry, entry, left, end if failed else None, None, not ended[row], name))
-    return reading.of_runs(runs, named, 0.0, log)
+    history = reading.of_runs(runs, named, 0.0, log)
+    # As in a forecast, a unit of such a table is replaced when it fails.
+    return history if named else replace(history, repair=Repair(0.0), is_named=True)

@@ -45,6 +45,12 @@ DEMANDS = Note(
     "Failed demands are no failures in time, and are not counted here ({count}). `dstu standby` counts them.",
     severity="limits",
 )
+MEASURED = Note(
+    "measurements-not-ranked",
+    "These groups are judged by their measurements, which a ranking does not use: {groups}. They may be near their "
+    "limits with no failure.",
+    severity="limits",
+)
 SILENT = Note(
     "long-silent",
     "Objects with no register count as still in service, though their logs stopped long ago ({count}): {cases}. If "
@@ -103,6 +109,9 @@ def of_every_group(context: Context, options: RankOptions) -> list[Entry]:
     if options.horizon and len({source.clock for source in sources}) > 1 and units:
         raise InputError("One --horizon cannot serve meters in {units} and other clocks. Name one group.", units=units)
     log.warn(*[UNGROUPED(count=ungrouped)] * bool(ungrouped))
+    asks_more = (each for each in sources if each.data.question() not in ("life", "trend"))
+    if measured := [each.name for each in asks_more if each.data.events("measurement")]:
+        log.warn(MEASURED(groups=few(measured)))
     if len(clocks := sorted({source.clock for source in sources})) > 1:
         log.warn(CLOCKS(clocks=few(clocks)))
     members = [(source, account) for source in sources for account in source.accounts]

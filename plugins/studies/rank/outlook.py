@@ -28,6 +28,8 @@ class Outlook(NamedTuple):
     doubts: tuple[Note, ...] = ()
     """The warnings that limit or block the failures ahead."""
     units_differ: bool = False
+    keeps_age: bool = False
+    """Whether the failures ahead take a repair to restore nothing."""
     is_vague: bool = False
     """Whether its failures are known only within intervals so wide that their middles could feign a trend."""
 
@@ -52,6 +54,7 @@ def outlook_of(entry: Entry, service_level: float) -> Outlook:
         ahead,
         tuple(note for note in log.warnings if note.severity != "notes" or note.code == "no-prediction"),
         any(note.code == "units-differ" for note in log.warnings),
+        ahead is not None and bool(in_service) and history.kind != "partial" and history.ahead.is_minimal,
         is_vague,
     )
 

@@ -34,6 +34,7 @@ def rank(context: Context, options: RankOptions) -> Study:
         row |= {"planned_cost": None} if by_mode else {}
         row |= _unknown(known)
     wording.doubt(context.log, rows, outlooks, items, totals, known, sort)
+    keeping_age = [row for row, outlook in zip(rows, outlooks, strict=True) if outlook.keeps_age]
     measure = "failures" if sort == "rate" else sort
     rows = in_order(rows, entries, sort, measure, planned)
     units = {row["unit"] for row in rows} - {None}
@@ -49,7 +50,7 @@ def rank(context: Context, options: RankOptions) -> Study:
         "totals": totals._asdict() | _unknown(known) | ({"planned_cost": None} if by_mode else {}),
         "rows": [row | wording.cells(row) for row in rows],
     }
-    wording.explain(context.log, figures, items)
+    wording.explain(context.log, figures, items, keeping_age)
     return context.result(wording.answer(figures), wording.layout(figures), **figures)
 
 

@@ -61,6 +61,9 @@ AHEAD = Note(
     "The failures ahead are as `dstu trend` gives them for each row alone, with one spare for each failure. Each end "
     "of their range is one-sided.",
 )
+KEEP_AGE = Note(
+    "repair-restores", "In these rows a failed unit is taken to go on at its age, which --repair can change: {names}."
+)
 
 NO_COSTS = Note(
     "costs-missing",
@@ -151,7 +154,7 @@ def _findings(rows: Sequence[Row], key: str, notes: Mapping[str, Note], nothing:
     return said or [nothing] * any(row[key] for row in rows)
 
 
-def explain(log: Log, figures: Figures, items: Sequence[Item]) -> None:
+def explain(log: Log, figures: Figures, items: Sequence[Item], keeping_age: Sequence[Row]) -> None:
     rows, opening = figures["rows"], sum(item.kind == "opening" for item in items)
     steps = [
         (RATES(confidence=figures["confidence"]), any(row["exposure"] for row in rows)),
@@ -160,6 +163,7 @@ def explain(log: Log, figures: Figures, items: Sequence[Item]) -> None:
         (COSTS, figures["totals"]["cost"] and any(row["clock"] for row in rows)),
         (OPENING(count=opening), opening),
         (AHEAD, figures["service_level"]),
+        (KEEP_AGE(names=_names(keeping_age)), keeping_age),
     ]
     log.steps += [step for step, applies in steps if applies]
 
