@@ -236,6 +236,16 @@ def test_a_machine_that_fell_silent_is_retired_if_asked_and_comes_back_with_its_
     assert {row["retired"] for row in record.objects()} == {None}
 
 
+def test_a_register_that_has_its_own_components_is_left_alone(new):
+    own = {"tag": ["A", "E-1"], "type": ["digger", "engine"], "commissioned": ["2019-01-01", "2020-01-01"]}
+    of_engine = {"machine": ["", "A"], "component": ["", "engine"], "machine_type": ["", "digger"]}
+    (record := new()).import_files(pd.DataFrame(own | of_engine))
+    assert [(row["tag"], row["commissioned"]) for row in record.objects()] == [
+        ("A", "2019-01-01"),
+        ("E-1", "2020-01-01"),
+    ]
+
+
 def test_modes_fill_only_failures_that_have_none(new):
     log = orders(ORDERS[1:4]).assign(kind=["failure", "failure", "defect"], mode=["seized", "", ""], tag=[*"ABB"])
     modes = {"leak": ["leak", "stalls"], "crack": ["crack*"]}

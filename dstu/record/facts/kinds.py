@@ -44,6 +44,8 @@ WHOLE_PLANT = "*"
 WATCHED = "watched"
 MACHINE, COMPONENT, MACHINE_TYPE = "machine", "component", "machine_type"
 """The attributes of an object that was created for one component of a machine."""
+CREATED_AS = "created_as"
+"""Marks such an object, since a plant's own register may well have attributes of those three names."""
 
 _RANK = {kind: rank for rank, kind in enumerate(KINDS)}
 
@@ -89,8 +91,9 @@ class Position(NamedTuple):
     @property
     def machine(self) -> str | None:
         """The machine of which it was created as a component."""
-        is_component = MACHINE_TYPE in self.attributes and COMPONENT in self.attributes
-        return self.attributes.get(MACHINE) if is_component else None
+        attributes = self.attributes
+        is_component = attributes.get(CREATED_AS) == COMPONENT and attributes.keys() >= {COMPONENT, MACHINE_TYPE}
+        return attributes.get(MACHINE) if is_component else None
 
     @property
     def watched_from(self) -> Moment:

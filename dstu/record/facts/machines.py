@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from sqlalchemy import func, select
 
-from dstu.record.facts.kinds import MACHINE_TYPE, Position
+from dstu.record.facts.kinds import CREATED_AS, Position
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.storage import schema
 from dstu.record.storage.database import batches
@@ -14,7 +14,7 @@ from dstu.record.values import Moment
 def components_in(snapshot: Snapshot, plant: str) -> dict[str, list[Position]]:
     """By the name of their machine."""
     keys, objects, found = schema.object_keys.c, schema.objects.c, dict[str, list[Position]]()
-    marked = objects.object.in_(select(keys.object).where(keys.name == MACHINE_TYPE))
+    marked = objects.object.in_(select(keys.object).where(keys.name == CREATED_AS))
     for position in snapshot.positions(marked, objects.plant + 0 == snapshot.plants[plant]):
         if position.machine is not None:
             found.setdefault(position.machine, []).append(position)

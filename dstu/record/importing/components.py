@@ -8,7 +8,16 @@ from sqlalchemy import select
 
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Ints
-from dstu.record.facts.kinds import COMPONENT, FIRST_TO_LAST, MACHINE, MACHINE_TYPE, WATCHED, WHOLE_PLANT, Position
+from dstu.record.facts.kinds import (
+    COMPONENT,
+    CREATED_AS,
+    FIRST_TO_LAST,
+    MACHINE,
+    MACHINE_TYPE,
+    WATCHED,
+    WHOLE_PLANT,
+    Position,
+)
 from dstu.record.facts.machines import components_in, spans_of
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.importing.sheets import Sheet
@@ -145,6 +154,7 @@ class Machines:
         """It has every component that the record has for these machines, and the `listed` ones."""
         rows = [
             {**cells, "tag": component_tag(name, component), "type": component, MACHINE: name, COMPONENT: component}
+            | {CREATED_AS: COMPONENT}
             for name, cells in sorted(machines.items())
             for component in sorted({*listed, *(each.attributes[COMPONENT] for each in self.components.get(name, ()))})
         ]
