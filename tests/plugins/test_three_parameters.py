@@ -182,7 +182,7 @@ def test_a_forecast_has_no_number_for_an_infinite_life(examples, cli):
     assert 0.99 < unit["reliability_lower"] < 1
 
 
-@pytest.mark.parametrize("model", ["threshold", "shifted"])
+@pytest.mark.parametrize("model", ["threshold", pytest.param("shifted", marks=pytest.mark.slow)])
 def test_with_many_failures_a_forecast_is_nearly_the_true_binomial(model):
     registry().add(study.Shifted, "benchmark", "", "shifted")
     law = stats.weibull_min(3, 0.5)
