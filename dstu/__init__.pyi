@@ -14,6 +14,7 @@ from .api.functions import forecast as forecast
 from .api.functions import grouped as grouped
 from .api.functions import hazard as hazard
 from .api.functions import inspect as inspect
+from .api.functions import modes as modes
 from .api.functions import plan as plan
 from .api.functions import plot as plot
 from .api.functions import rank as rank

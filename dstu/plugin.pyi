@@ -27,6 +27,7 @@ from .drawing.law import Law as Law
 from .drawing.picture import Picture as Picture
 from .drawing.steps import Steps as Steps
 from .inference.estimands import Estimand as Estimand
+from .inference.estimands import asked_for as asked_for
 from .inference.fit import Fit as Fit
 from .messages.errors import InputError as InputError
 from .messages.errors import PluginError as PluginError
@@ -68,6 +69,7 @@ from .results.study import listing as listing
 from .results.study import rows_of as rows_of
 from .simulation.first_failures import FirstFailures as FirstFailures
 from .simulation.windows import Windows as Windows
+from .standard.catalogue import Catalogue as Catalogue
 from .studies.context import Context as Context
 from .studies.declaration import with_contents as with_contents
 from .studies.group_data import Account as Account

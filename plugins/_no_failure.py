@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from dstu.plugin import Floats, Problem, find_root
+from dstu.plugin import Floats, Problem, Values, find_root
 
 _REACH = 40
 
 
-def where_survival_is(problem: Problem, points: Floats, chance: float) -> Floats:
+def where_survival_is(problem: Problem, points: Floats, chance: Values) -> Floats:
     """`points` with the one free parameter, a scale, moved to where all units survive with this `chance`.
 
     The scale is 0 where they do so at any scale, which late entry allows.

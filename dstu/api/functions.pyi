@@ -1336,6 +1336,91 @@ def inspect(
         'objects'
     """
 
+def modes(
+    data: Source | None = None,
+    *,
+    without: str | Iterable[str] | None = None,
+    unseen: str | Iterable[str] | None = None,
+    law: Mapping[str, str] | Iterable[str] | str | None = None,
+    entry: Mapping[str, str] | Iterable[str] | str | None = None,
+    mode_nu: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
+    mode_fix: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
+    same: Mapping[str, str] | Iterable[str] | str | None = None,
+    equipment: str | None = None,
+    model: str | None = None,
+    confidence: float | str | None = None,
+    gamma: float | str | Iterable[float | str] | None = None,
+    at: float | str | Iterable[float | str] | None = None,
+    require: float | str | Mapping[str, Any] | None = None,
+    nu: float | str | None = None,
+    nu_range: tuple[float | str, float | str] | str | None = None,
+    process: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
+    interval: tuple[float | str, float | str] | str | Iterable[tuple[float | str, float | str] | str] | None = None,
+    series: int | str | None = None,
+    unit: str | None = None,
+    fix: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
+    seed: int | str | None = None,
+    no_check: bool | None = None,
+    catalogue: str | PathLike[str] | Mapping[str, Any] | None = None,
+    column: Mapping[str, str | list[str] | dict[str, list[str]]] | Iterable[str] | str | None = None,
+    mapping: str | PathLike[str] | Mapping[str, Any] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    skip_bad_rows: bool | None = None,
+    leave_out: Iterable[Mapping[str, Any]] | None = None,
+    failed: str | None = None,
+    times: str | None = None,
+    plugin: str | PathLike[str] | Iterable[str | PathLike[str]] | None = None,
+) -> Study:
+    """Say which mode of failure limits the life, and what curing it would give.
+
+    The table has a column `mode`, and a group's failures have theirs. Each mode gets its own law, and the unit fails by
+    whichever comes first. The options of assess set the law of each mode that has none of its own.
+
+    Args:
+        data: A path or a DataFrame.
+        without: Give the life with this mode cured. Repeatable.
+        unseen: A mode that can happen, though no failure has had it. Repeatable.
+        law: One mode's law. Repeatable.
+        entry: One mode's catalogue entry: a degradation process, or a kind of equipment. Repeatable.
+        mode_nu: One mode's ν, or the range in which it lies. Repeatable.
+        mode_fix: Hold a parameter of one mode's law, at a value or in a range. Repeatable.
+        same: Count the failures called NAME as this mode. Repeatable.
+        equipment: Take the law and the range of ν from the catalogue.
+        model: The law of each mode that has none of its own. Default: the equipment's, else dm.
+        confidence: The one-sided level of each bound. Default: 0.9.
+        gamma: The life that this share of units reach. Repeatable. Default: 0.9.
+        at: The probability of lasting to age T. Repeatable.
+        require: The least acceptable lower bound, for a verdict: 95%=100000, mean=150000 or at:8760=0.99.
+        nu: Hold ν at this value.
+        nu_range: The range in which ν lies.
+        process: Mix ν from degradation processes. Repeatable.
+        interval: The probability of lasting TAU more from age T. Repeatable.
+        series: Give the indicators of N like units in series.
+        unit: The unit that the times are in, if the table does not name it. Default: h.
+        fix: Hold a parameter of any law. Repeatable.
+        seed: The seed for that comparison. The bounds of the modes need none. Default: 2860.
+        no_check: Leave out the comparison with one law for all failures.
+        catalogue: Your own catalogue entries.
+        column: Say which column is which, as in time=Hours. Repeatable.
+        mapping: A saved mapping, or sap or maximo.
+        sheet: A workbook's sheet, by its name or number.
+        decimal: The decimal mark, where 37,000 could be read both ways.
+        separator: What parts the cells. Default: found.
+        encoding: A text file's encoding. Default: found.
+        skip_bad_rows: Leave out bad rows, and list them.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
+        failed: The status that means a failure.
+        times: What a repaired unit's times are.
+        plugin: Load a plugin from a file. Repeatable.
+
+    Example:
+        >>> dstu.modes("gearboxes.csv", equipment="mechanical")["limiting"]
+        'seal'
+    """
+
 def plan(
     data: Source | None = None,
     *,

@@ -10,8 +10,8 @@ import numpy as np
 
 from dstu.plugin import Note, Problem, Quantity, Side
 
+from .._poisson import poisson_root
 from ._profile import Profile
-from ._region import poisson_root
 
 _AGES = np.geomspace(1e-6, 1e3, 4000)
 _UNDERFLOW = -100.0

@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaincinv
 
 from dstu.plugin import Floats, Optimum, Prior, Problem, Quantity, Side, Totals, Values
 
+from .._poisson import poisson_root
 from ._intervals import RANGE_NODES, ProfileIntervals, around, with_no_failure
 from ._members import ANY_SCATTER, MEMBERS, Span, scatter_at, shape_for, shapes_of, under
 from ._profile import Profile
@@ -33,12 +33,6 @@ def drop_for(problem: Problem, shape_is_free: bool) -> float:
         return -math.log1p(-problem.confidence)
     margin = _MOST_MARGIN if shape_is_free else min(0.1 + 0.04 * failures + 0.9 * failures / units, _MOST_MARGIN)
     return (poisson_root(failures, problem.confidence) + max(margin, edge_margin(problem))) ** 2 / 2
-
-
-def poisson_root(failures: int, confidence: float) -> float:
-    """The signed root of the likelihood ratio at the exact upper bound of a Poisson count."""
-    count = float(gammaincinv(failures + 1, confidence))
-    return math.sqrt(2 * (count - failures + failures * math.log(failures / count)))
 
 
 class Anchor(NamedTuple):

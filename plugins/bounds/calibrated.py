@@ -7,10 +7,10 @@ from scipy.special import ndtri
 
 from dstu.plugin import BoundMethod, LifeProblem, Note, Problem, Quantity, Request, Side, hookimpl
 
+from .._poisson import poisson_root
 from ._higher_order import RootCalibration
 from ._intervals import profile_intervals
 from ._irregular import THRESHOLD, has_moving_threshold, safe_limits
-from ._region import poisson_root
 from ._score_test import ScoreCalibration
 from ._slices import can_slice, doubt_edges, edge_margin, sliced_limits
 from .likelihood import Likelihood

@@ -15,6 +15,7 @@ TABLES = {
     "lives": "time,status,count\n8200,failed,1\n11900,failed,1\n14300,failed,1\n14300,censored,9\n",
     "sound": "time,status,count\n16000,censored,9\n",
     "lots": "time,status,lot\n8200,failed,a\n16000,censored,a\n9100,failed,b\n17000,censored,b\n",
+    "modes": "time,status,mode\n8200,failed,wear\n9900,failed,leak\n11900,failed,wear\n14300,censored,\n",
     "stress": "time,status,heat\n"
     + "".join(
         f"{time},failed,{heat}\n"

@@ -124,6 +124,8 @@ LINES = {
             "--tested-every --repair-time --test-interval"
         ),
         "plot forecast valves --output out.svg": "--until",
+        "plot modes modes.csv --output out.svg --no-check": "--without --unseen --confidence",
+        "plot mode-shares modes.csv --output out.svg --no-check": "--law --confidence",
         "plot trend ageing.csv --output out.svg --bounds likelihood --no-check": "--repair --require --horizon",
         "plot rate ageing.csv --output out.svg --bounds likelihood --no-check": "--cost-ratio",
         "plot overhaul ageing.csv --output out.svg --bounds likelihood --no-check --cost-ratio 2": "--restores",
@@ -164,6 +166,11 @@ LINES = {
         "backtest lives.csv --horizon 5000 --at 9000": all_but("--by"),
         "backtest lots.csv --horizon 5000 --at 9000 --by lot": "--by",
         "backtest valves --horizon 5000": f"{OF_A_GROUP} --every --no-renewal --at --by --repair",
+    },
+    "modes": {
+        "modes modes.csv --no-check": all_but("--seed"),
+        "modes modes.csv": "--seed",
+        "modes valves": OF_A_GROUP,
     },
     "system": {"system pair.toml": ALL, "system of-group.toml": OF_A_GROUP},
     "availability": {
@@ -364,6 +371,13 @@ SAMPLES = {
     "--step": Sample("2000"),
     "--term": Sample("2e-9 1"),
     "--stepwise": Sample(),
+    "--without": Sample("wear"),
+    "--unseen": Sample("crack"),
+    "--law": Sample("leak=exponential"),
+    "--entry": Sample("wear=abrasive-wear"),
+    "--mode-nu": Sample("wear=0.2:0.4"),
+    "--mode-fix": Sample("wear:nu=0.35"),
+    "--same": Sample("leak=wear"),
 }
 
 
@@ -492,6 +506,7 @@ OWN = {
     "demonstrate": {"--estimator": Sample("quantile", needs="--free-nu"), "--no-check": Sample()},
     "hazard": {"--plan": Sample("NUT")},
     "standby": {"--require": Sample("0.05")},
+    "modes": {"--seed": Sample("7"), "--no-check": Sample()},
     "plot survival": {"--require": Sample("at:5000=0.9")},
     "plot degradation": {"--limit": Sample("7", kept=True)},
     "assess lives.sheets.csv": _OF_TEXT,

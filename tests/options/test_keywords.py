@@ -28,6 +28,7 @@ CALLS = {
     "backtest": (LIVES, {"at": 9000, "horizon": 5000}),
     "trend": (table("ageing"), QUICK),
     "rank": (table("bills"), {}),
+    "modes": (table("modes"), {"no_check": True}),
     "system": (PAIR, {}),
     "availability": (LIVES, {"repairs": table("repairs.csv"), "restore_model": "exponential", "no_check": True}),
     "standby": (table("starts.csv"), {}),
@@ -42,7 +43,7 @@ CALLS = {
     "hazard": (None, {"term": (1e-5, 0)}),
 }
 # Release 1 refused them too, or did not have the study.
-REFUSING = ("rank", "trend", "system", "table", "standby", "backtest")
+REFUSING = ("rank", "trend", "system", "table", "standby", "backtest", "modes")
 
 
 def others(key):

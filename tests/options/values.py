@@ -110,6 +110,10 @@ VALUES = {
     "name": ["Г.3", 1],
     "allowed": [0, 2],
     "degrees": ["F"],
+    **{name: [AWKWARD] for name in ("without", "unseen")},
+    **{name: [{"it's; worn": "dn", "течія, 1 000": "two words"}] for name in ("law", "entry", "same")},
+    "mode_nu": [{"two words": THIRD, "wear": (0.3, 1 - THIRD)}],
+    "mode_fix": [{"a:b:shape": -THIRD, "wear:shape": (1, 10 / 3)}],
     "term": [[(1e-5, 0), (2e-9 / 3, -0.5)]],
 }
 

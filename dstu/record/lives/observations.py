@@ -33,6 +33,11 @@ WHOSE = Note(
     "A measurement at the moment of a repair or replacement may be the old unit's or the new one's, and is left out. "
     "Give them times of day. Cases ({count}): {cases}.",
 )
+SOME_MODES = Note(
+    "only-some-modes",
+    "The group counts only failures of the modes {modes}, so these figures leave out any other way of failing.",
+    severity="limits",
+)
 MOVED = Note(
     "moved-between-values",
     "Units were moved between objects that differ in {name} (lives: {count}). Each such life counts wholly where it "
@@ -60,6 +65,8 @@ class GroupObservations(GroupData):
             columns[of_failures] = self._of_each(lives, of_failures)
         found = Described.of_objects(f"Group {self._population.group.name}", self.lives, names, columns, of_failures)
         found.table.log.warn(*filter(None, (self._moved(lives, heading) for heading in headings)))
+        if of_failures == MODE and (counted := self._population.group.definition.mode):
+            found.table.log.warn(SOME_MODES(modes=list(counted)))
         return found
 
     def _of_each(self, lives: list[list[Piece]], heading: str) -> list[str]:
