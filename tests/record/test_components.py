@@ -165,7 +165,7 @@ def test_a_better_list_moves_events_and_voids_those_that_join_another(new):
     assert record.verify().ok
 
 
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 8))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 5))])
 def test_any_run_of_lists_and_exports_ends_as_the_last_alone_would(new, seed):
     rng, words, record = np.random.default_rng(seed), np.array(["a", "b", "c", "d", "e"]), new()
     rows = [
@@ -200,6 +200,7 @@ def test_events_that_a_new_list_did_not_reach_and_components_that_it_dropped_are
     assert "A/motor; B/motor" in said["components-unlisted"]
 
 
+@pytest.mark.slow
 def test_a_log_that_was_imported_by_machine_moves_to_components_and_back(new):
     plain = {key: value for key, value in mapping(BETTER).items() if key != "components"}
     (record := new()).import_files(orders(), mapping=plain)

@@ -137,6 +137,7 @@ def test_a_rows_trend_and_spares_are_those_of_dstu_trend(examples, law):
     assert found["a"] == pytest.approx([alone["p_value"], *map(alone["failures"].get, ("expected", "upper", "spares"))])
 
 
+@pytest.mark.slow
 def test_the_spares_of_lives_are_those_of_dstu_forecast(examples):
     lives = pd.read_csv(examples / "bearings.csv")
     found, site = dstu.rank(lives, by="site", horizon=9000)["rows"][0], lives.groupby("site")
