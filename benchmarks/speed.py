@@ -1,12 +1,12 @@
 """Measures dstu against its peers and its baselines in one run, and prints the table of docs/evidence/speed.md.
 
-pip install -r benchmarks/requirements.txt && python benchmarks/speed.py [--only fits|record]
+pip install -r benchmarks/requirements.txt && python benchmarks/speed.py [--only fits|regression|record]
 """
 
 import argparse
 import importlib
 
-PARTS = {"fits": "fit_speed", "record": "record_speed"}
+PARTS = {"fits": "fit_speed", "regression": "regression_speed", "record": "record_speed"}
 
 
 def figure(value):

@@ -18,6 +18,7 @@ from .api.functions import modes as modes
 from .api.functions import plan as plan
 from .api.functions import plot as plot
 from .api.functions import rank as rank
+from .api.functions import regress as regress
 from .api.functions import report as report
 from .api.functions import simulate as simulate
 from .api.functions import standby as standby

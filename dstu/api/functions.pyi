@@ -21,9 +21,9 @@ def accelerated(
     data: Source | None = None,
     *,
     factor: float | str | None = None,
-    arrhenius: str | None = None,
-    power: str | None = None,
-    service: float | str | None = None,
+    arrhenius: str | Iterable[str] | None = None,
+    power: str | Iterable[str] | None = None,
+    service: float | str | Iterable[float | str] | None = None,
     degrees: str | None = None,
     equipment: str | None = None,
     model: str | None = None,
@@ -64,15 +64,15 @@ def accelerated(
 ) -> Study:
     """Carry a test at higher stress to service.
 
-    Give a known factor, or fit one shape and a scale that depends on the stress. To hold a known slope, fix the
-    parameter energy or power.
+    Give a known factor, or fit one shape and a scale that depends on one stress or several. To hold a known slope,
+    fix the parameter energy or power.
 
     Args:
         data: A path or a DataFrame.
         factor: A known factor: life in service is K times that in the test.
-        arrhenius: Fit Arrhenius's relation to this column of temperatures.
-        power: Fit an inverse power of this column of stresses.
-        service: The temperature or stress in service.
+        arrhenius: Fit Arrhenius's relation to this column of temperatures. Repeatable.
+        power: Fit an inverse power of this column of stresses. Repeatable.
+        service: The temperature or stress in service. With several, name each column. Repeatable.
         degrees: The scale of temperature. Default: the heading's, else C.
         equipment: Take the law and the range of ν from the catalogue.
         model: The law. Default: the equipment's, else dm.
@@ -1668,6 +1668,88 @@ def rank(
     Example:
         >>> [row["name"] for row in dstu.rank("pump-totals.csv")["rows"][:2]]
         ['P-4', 'P-2']
+    """
+
+def regress(
+    data: Source | None = None,
+    *,
+    on: str | Iterable[str],
+    for_: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
+    degrees: str | None = None,
+    equipment: str | None = None,
+    model: str | None = None,
+    confidence: float | str | None = None,
+    gamma: float | str | Iterable[float | str] | None = None,
+    at: float | str | Iterable[float | str] | None = None,
+    require: float | str | Mapping[str, Any] | None = None,
+    nu: float | str | None = None,
+    nu_range: tuple[float | str, float | str] | str | None = None,
+    process: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
+    interval: tuple[float | str, float | str] | str | Iterable[tuple[float | str, float | str] | str] | None = None,
+    series: int | str | None = None,
+    unit: str | None = None,
+    bounds: str | None = None,
+    fix: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
+    seed: int | str | None = None,
+    free_nu: bool | None = None,
+    no_check: bool | None = None,
+    catalogue: str | PathLike[str] | Mapping[str, Any] | None = None,
+    column: Mapping[str, str | list[str] | dict[str, list[str]]] | Iterable[str] | str | None = None,
+    mapping: str | PathLike[str] | Mapping[str, Any] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    skip_bad_rows: bool | None = None,
+    leave_out: Iterable[Mapping[str, Any]] | None = None,
+    failed: str | None = None,
+    times: str | None = None,
+    plugin: str | PathLike[str] | Iterable[str | PathLike[str]] | None = None,
+) -> Study:
+    """Say how much supplier, temperature or load matter.
+
+    All lives share one shape, and the logarithm of the scale is linear in the terms. Each effect is a ratio of life,
+    with its bounds and its test. A group's columns are its objects' attributes.
+
+    Args:
+        data: A path or a DataFrame.
+        on: What life may depend on: COLUMN, category(COLUMN), log(COLUMN) or arrhenius(COLUMN). Repeatable.
+            Required.
+        for_: Give the indicators under these conditions. Repeatable.
+        degrees: The scale of temperature. Default: the heading's, else C.
+        equipment: Take the law and the range of ν from the catalogue.
+        model: The law. Default: the equipment's, else dm.
+        confidence: The one-sided level of each bound. Default: 0.9.
+        gamma: The life that this share of units reach. Repeatable. Default: 0.9.
+        at: The probability of lasting to age T. Repeatable.
+        require: The least acceptable lower bound, for a verdict: 95%=100000, mean=150000 or at:8760=0.99.
+        nu: Hold ν at this value.
+        nu_range: The range in which ν lies.
+        process: Mix ν from degradation processes. Repeatable.
+        interval: The probability of lasting TAU more from age T. Repeatable.
+        series: Give the indicators of N like units in series.
+        unit: The unit that the times are in, if the table does not name it. Default: h.
+        bounds: The bound method. Default: calibrated.
+        fix: Hold a parameter of any law. Repeatable.
+        seed: The seed for simulation. Default: 2860.
+        free_nu: Estimate ν even from 6 failures or fewer.
+        no_check: Leave out the calibrated cross-check and the any-law bounds.
+        catalogue: Your own catalogue entries.
+        column: Say which column is which, as in time=Hours. Repeatable.
+        mapping: A saved mapping, or sap or maximo.
+        sheet: A workbook's sheet, by its name or number.
+        decimal: The decimal mark, where 37,000 could be read both ways.
+        separator: What parts the cells. Default: found.
+        encoding: A text file's encoding. Default: found.
+        skip_bad_rows: Leave out bad rows, and list them.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
+        failed: The status that means a failure.
+        times: What a repaired unit's times are.
+        plugin: Load a plugin from a file. Repeatable.
+
+    Example:
+        >>> [each["term"] for each in dstu.regress("suppliers.csv", on="supplier")["effects"]]
+        ['supplier=B', 'supplier=C']
     """
 
 def report(

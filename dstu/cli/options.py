@@ -110,7 +110,7 @@ def flag_of(declared: Option[Any]) -> click.Option:
 
     kind: dict[str, Any] = {"metavar": declared.metavar, "nargs": declared.arity, "multiple": True}
     kind = kind if declared.metavar else {"is_flag": True}
-    return click.Option([as_flag(declared.name)], help=declared.explanation, callback=settle, **kind)
+    return click.Option([as_flag(declared.name), declared.name], help=declared.explanation, callback=settle, **kind)
 
 
 def flags(*declared: Mapping[str, Option[Any]], only: Collection[str] | None = None) -> Callable[[Command], Command]:

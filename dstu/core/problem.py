@@ -180,6 +180,18 @@ class Problem(ABC):
         """Whether the scheme has no fixed age in it, so that simulations at one scale serve for every scale."""
         return False
 
+    @property
+    def has_estimate(self) -> bool:
+        """False if its `maximum` only stands for the top of a ridge on which the law moves. A fit then gives bounds."""
+        return True
+
+    def calibration(self, quantity: Any, side: Any, /) -> "tuple[Problem, float] | None":
+        """Where theory calibrates a bound of a `Quantity`: the problem whose profile to follow, and its signed root.
+
+        The root is infinite if that `Side` has no bound. With None, the calibrated method simulates.
+        """
+        return None
+
     # What it gets.
 
     @property

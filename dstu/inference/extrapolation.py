@@ -113,7 +113,7 @@ def _beside(estimate: Estimate, estimand: Estimand, indicator: Indicator, settin
             problem = build_problem(data, plain.replace(fix=fix), Log(), kind)[0]
         if problem.maximum is None and (problem.sample_size or len(problem.free) > 1):
             raise InputError("its likelihood has no maximum.")
-        values = problem.values_at_maximum
+        values = problem.values_at_maximum if problem.has_estimate else None
         method, quantity = choose_bounds(problem, None), estimand.quantity(problem, settings.series or 1)
         request = Request(Estimate(values, problem), settings.seed, Log())
         lower = float(quantity.natural(limits_by(method, request, [quantity], Side.LOWER)[0]))

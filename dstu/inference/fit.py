@@ -113,6 +113,8 @@ class Fit:
         origins = known.explain(self.problem, self.estimates)
         self.reasons, self.origins = [*reasons.steps, *origins.steps], origins.steps
         self._log.warn(*reasons.warnings, *origins.warnings)
+        if not self.problem.has_estimate:
+            self.values, self._estimate = None, replace(estimate, values=None)
         self._requests: dict[str, Request] = {}
         if settings.rely_on == ANY_LAW and (cause := self._any_law.failure):
             raise InputError("--rely-on any-law does not suit these data: {cause}. Leave it out.", cause=cause)

@@ -3,13 +3,21 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from keyword import iskeyword
 
 Namer = Callable[[str], str]
 """From an option's keyword, such as `nu_range`, to what the reader knows it by."""
 
 
 def as_flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    """An option that is named like a word of Python's has a keyword that ends in an underscore: `for_` is --for."""
+    return "--" + name.removesuffix("_").replace("_", "-")
+
+
+def keyword_of(flag: str) -> str:
+    """The inverse of `as_flag`."""
+    name = flag.removeprefix("--").replace("-", "_")
+    return f"{name}_" if iskeyword(name) else name
 
 
 def as_keyword(name: str) -> str:

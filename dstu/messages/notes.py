@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any, Literal, cast
 
 from dstu.messages import numbers
-from dstu.messages.naming import as_flag, naming_options, option_name
+from dstu.messages.naming import as_flag, keyword_of, naming_options, option_name
 from dstu.messages.release_1 import severity_in_release_1
 from dstu.messages.translation import current_language, local_date, local_number, speaking, translated, word
 
@@ -61,7 +61,7 @@ _OPTION = re.compile(r"`[^`]*`|(?<=: )dstu .*|(?<![\w-])--([a-z]+(?:-[a-z]+)*)")
 @lru_cache(maxsize=4096)
 def _pieces(template: str) -> list[tuple[str, str | None, str]]:
     """Each stretch of text, with the name and the style of what follows it. An option's style is `--`."""
-    marked = _OPTION.sub(lambda found: f"{{{found[1].replace('-', '_')}:--}}" if found[1] else found[0], template)
+    marked = _OPTION.sub(lambda found: f"{{{keyword_of(found[1])}:--}}" if found[1] else found[0], template)
     return [(text, name, style or "") for text, name, style, _ in string.Formatter().parse(marked)]
 
 

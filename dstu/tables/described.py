@@ -1,6 +1,7 @@
 """Lives with further columns, such as each one's plant, supplier, temperature or mode of failure."""
 
 import math
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -16,6 +17,7 @@ from dstu.tables.roles import candidates, column_headed, one_of
 from dstu.tables.table import Table
 
 MODE = "mode"
+_ONLY_DIGITS = re.compile(r"[0-9.]*")
 
 
 @dataclass(frozen=True)
@@ -117,10 +119,14 @@ def check_filled(table: Table, headings: Collection[str]) -> None:
     if table.objects is not None:
         cause = "it has no value. Give it one in the register, or take the object out of the group"
     for key in (key_of(table, heading) for heading in headings):
+        if not isinstance(column := table.columns[key], Cells) and np.isfinite(column).all():
+            # Turning many measured values into text would take longer than fitting them.
+            continue
         cells = table.cells(key)
         table.reject_unusable(key)
         table.reject(cells.blank, key, cause)
-        table.log.warnings += tags.doubts(filter(None, cells.texts))
+        if not _ONLY_DIGITS.fullmatch("".join(cells.texts.tolist())):
+            table.log.warnings += tags.doubts(filter(None, cells.texts))
 
 
 def checked_numbers(table: Table, heading: str, above: float) -> Floats:

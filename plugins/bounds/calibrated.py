@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 from scipy.special import ndtri
 
 from dstu.plugin import BoundMethod, LifeProblem, Note, Problem, Quantity, Request, Side, hookimpl
@@ -11,6 +12,7 @@ from .._poisson import poisson_root
 from ._higher_order import RootCalibration
 from ._intervals import profile_intervals
 from ._irregular import THRESHOLD, has_moving_threshold, safe_limits
+from ._profile import Profile
 from ._score_test import ScoreCalibration
 from ._slices import can_slice, doubt_edges, edge_margin, sliced_limits
 from .likelihood import Likelihood
@@ -21,6 +23,11 @@ _TOO_MANY_TO_SIMULATE = 1000
 ALREADY_RIGHT = Note(
     "calibrated-many-failures",
     "With {failures} failures the likelihood bounds already hold their level, and serve as the calibrated ones.",
+)
+BY_THEORY = Note(
+    "calibrated-by-theory",
+    "A calibrated bound that is not simulated is that of the profile likelihood, widened to agree with the exact "
+    "bounds for so many failures.",
 )
 REJECTED = Note(
     "calibrated-many-failures",
@@ -41,6 +48,23 @@ class Calibrated(BoundMethod):
     holds_level = True
 
     def limits(self, request: Request, quantities: Sequence[Quantity], side: Side) -> Sequence[float]:
+        found, by_theory = np.full(len(quantities), side * np.inf), dict[Problem, dict[int, float]]()
+        simulated = []
+        for place, quantity in enumerate(quantities):
+            if (known := request.problem.calibration(quantity, side)) is None:
+                simulated.append(place)
+            elif np.isfinite(known[1]):
+                by_theory.setdefault(known[0], {})[place] = known[1]
+        if simulated or not quantities:
+            found[simulated] = self._simulated(request, [quantities[place] for place in simulated], side)
+        for problem, roots in by_theory.items():
+            request.log.step(BY_THEORY)
+            doubt_edges(request)
+            profile = Profile(problem, [quantities[place] for place in roots], side)
+            found[list(roots)] = profile.extremes(np.array(list(roots.values()))).limits
+        return list(found)
+
+    def _simulated(self, request: Request, quantities: Sequence[Quantity], side: Side) -> Sequence[float]:
         problem = request.problem
         if can_slice(problem):
             request.log.step(WIDENED(model=problem.model.key))

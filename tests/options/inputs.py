@@ -22,6 +22,10 @@ TABLES = {
         for heat, times in {170: (5100, 7300, 9900), 200: (1900, 2600, 4100)}.items()
         for time in times
     ),
+    "makers": "time,status,maker\n5100,failed,A\n7300,failed,B\n9900,censored,B\n",
+    "heated": "time,status,heat\n"
+    + "".join(f"{step * 30 * (210 - heat)},failed,{heat}\n" for heat in (170, 200) for step in range(3, 10))
+    + "9000,censored,170\n1000,censored,200\n",
     "paths": "time,unit,value\n1000,a,11.8\n2000,a,11.3\n3000,a,11.1\n1000,b,11.6\n2000,b,11.5\n3000,b,10.8\n",
     "straight": "time,unit,value\n1000,a,11.5\n2000,a,11\n3000,a,10.5\n",
     "history": "time,status,unit\n8200,failed,a\n9100,failed,a\n12000,end,a\n7000,failed,b\n11000,end,b\n",
@@ -51,9 +55,9 @@ FILES = {
     "law.py": "from dstu.plugin import hookimpl\nfrom dstu.runtime.registry import registry\n"
     'class Ours(type(registry().model("weibull"))):\n    key = "NUN"\n'
     "@hookimpl\ndef dstu_models():\n    return [Ours()]\n",
-    "objects.csv": "tag,type,commissioned\n"
-    + "".join(f"V{number},valve,2020-01-01\n" for number in range(1, 7))
-    + "P1,pump,2020-01-01\nP2,pump,2023-01-01\n",
+    "objects.csv": "tag,type,commissioned,maker\n"
+    + "".join(f"V{number},valve,2020-01-01,{'AB'[number % 2]}\n" for number in range(1, 7))
+    + "P1,pump,2020-01-01,A\nP2,pump,2023-01-01,A\n",
     "events.csv": """id,tag,date,kind,mode,value
 1,V1,2021-01-10,failure,leak,
 2,V1,2021-01-12,repair,,

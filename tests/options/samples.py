@@ -131,6 +131,12 @@ LINES = {
         "plot overhaul ageing.csv --output out.svg --bounds likelihood --no-check --cost-ratio 2": "--restores",
         "plot pareto bills.csv --output out.svg": "--sort --with-planned --horizon",
         "plot rates --output out.svg": f"{OF_A_GROUP} --confidence --repair",
+        "plot regress stress.csv --output out.svg --on arrhenius(heat) --nu 0.4": "--on --degrees --confidence",
+        "plot life-stress stress.csv --output out.svg --on heat --nu 0.4": "--for --confidence",
+        "plot life-levels stress.csv --output out.svg --on category(heat) --nu 0.4": "--nu",
+        f"plot accelerated stress.csv --output out.svg --arrhenius heat --service 130 {QUICK}": (
+            "--arrhenius --power --service --factor"
+        ),
         "plot backtest valves --output out.svg --horizon 5000": "--every --no-renewal",
         "plot backtest lives.csv --output out.svg --horizon 5000 --at 9000": "--horizon --at",
         "plot backtest lots.csv --output out.svg --horizon 5000 --at 9000 --by lot": "--by",
@@ -231,6 +237,15 @@ LINES = {
         f"degradation paths.csv --limit 8 --lives lives.csv {QUICK}": "--nu-only",
         f"degradation paths.csv --limit 8 --lives lives.csv --nu 0.3 {QUICK}": "--plan",
         "degradation valves --limit 8 --nu 0.3 --bounds likelihood": f"{OF_A_GROUP} --sheet --column",
+    },
+    "regress": {
+        "regress stress.csv --on heat --for heat=180 --model exponential": all_but(
+            f"{OF_NU} --nu --fix --degrees --seed --free-nu --no-check --group"
+        ),
+        f"regress stress.csv --on arrhenius(heat) {QUICK}": f"{OF_NU} --nu --fix --degrees --free-nu --no-check",
+        "regress heated.csv --on heat --for heat=180": "--seed",
+        "regress valves --on maker --model exponential": OF_A_GROUP,
+        "regress makers.csv --on maker --model exponential": "--group",
     },
     "accelerated": {
         f"accelerated lives.csv --factor 3 {QUICK}": ALL,
@@ -368,6 +383,8 @@ SAMPLES = {
     "--power": Sample("heat", needs="--arrhenius!"),
     "--service": Sample("100"),
     "--degrees": Sample("F"),
+    "--on": Sample("log(heat)", needs="--on!"),
+    "--for": Sample("heat=150"),
     "--step": Sample("2000"),
     "--term": Sample("2e-9 1"),
     "--stepwise": Sample(),
@@ -502,6 +519,7 @@ OWN = {
     },
     "plot trend": {"--require": Sample("mtbf=2000"), "--repair": Sample("renewal")},
     **{name: {"--by": Sample("status")} for name in ("plot backtest", "plot hazard", "empirical")},
+    "regress": {"--bounds": Sample("likelihood")},
     "accelerated": {"--estimator": Sample("quantile")},
     "demonstrate": {"--estimator": Sample("quantile", needs="--free-nu"), "--no-check": Sample()},
     "hazard": {"--plan": Sample("NUT")},

@@ -39,11 +39,12 @@ CALLS = {
     "simulate": (None, {"mean": 9000, "units": 5}),
     "degradation": (table("paths"), {"limit": 8, "nu": 0.3, **QUICK}),
     "accelerated": (LIVES, {"factor": 3, **QUICK}),
+    "regress": (table("stress"), {"on": "heat", "nu": 0.4}),
     "grouped": (LIVES, {"step": 4000}),
     "hazard": (None, {"term": (1e-5, 0)}),
 }
 # Release 1 refused them too, or did not have the study.
-REFUSING = ("rank", "trend", "system", "table", "standby", "backtest", "modes")
+REFUSING = ("rank", "regress", "trend", "system", "table", "standby", "backtest", "modes")
 
 
 def others(key):

@@ -114,6 +114,8 @@ VALUES = {
     **{name: [{"it's; worn": "dn", "течія, 1 000": "two words"}] for name in ("law", "entry", "same")},
     "mode_nu": [{"two words": THIRD, "wear": (0.3, 1 - THIRD)}],
     "mode_fix": [{"a:b:shape": -THIRD, "wear:shape": (1, 10 / 3)}],
+    "on": ["arrhenius(Heat, °C)", ["supplier", "log(load)"]],
+    "for_": [{"Heat, °C": THIRD, "supplier": "A & B"}],
     "term": [[(1e-5, 0), (2e-9 / 3, -0.5)]],
 }
 

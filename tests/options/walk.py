@@ -21,6 +21,7 @@ from sqlalchemy import QueuePool, create_engine
 from dstu.cli.commands import _command
 from dstu.cli.main import root, run
 from dstu.drawing.picture import Picture
+from dstu.messages.naming import keyword_of
 from dstu.runtime.registry import registry
 from dstu.runtime.worker_task import run_task
 from dstu.tables import workbooks
@@ -268,7 +269,7 @@ def differences(before, after, flag="", sample=Sample()):
     places = [place for place in {**old, **new} if old.get(place) != new.get(place)]
     if sample.kept or sample.words:
         return places
-    keys, value = {*_ECHOES, flag.removeprefix("--").replace("-", "_")}, _words(sample.value)
+    keys, value = {*_ECHOES, keyword_of(flag)}, _words(sample.value)
 
     def is_echo(place):
         added = _words(new.get(place, "")) - _words(old.get(place, ""))

@@ -125,3 +125,49 @@ def test_a_requirement_gets_a_verdict_unless_the_law_is_contradicted(examples):
         "not-shown",
         "cannot-be-assessed",
     ]
+
+
+@pytest.fixture(scope="module")
+def heated():
+    heat, load = np.repeat([[120.0, 120, 160, 160], [20.0, 40, 20, 40]], 10, axis=1)
+    scale = 1e5 * (load / 10) ** -2 * np.exp(0.7 * 11_604.518 * (1 / (heat + 273.15) - 1 / 373.15))
+    return table(
+        stats.fatiguelife(0.5, scale=scale).rvs(random_state=np.random.default_rng(2)), True, heat=heat, load=load
+    )
+
+
+BOTH = {
+    "arrhenius": "heat",
+    "power": "load",
+    "service": ["heat=100", "load=10"],
+    "bounds": "likelihood",
+    "no_check": True,
+}
+
+
+def test_several_stresses_agree_with_least_squares_for_lognormal_lives(heated):
+    study = dstu.accelerated(heated, model="lognormal", **BOTH)
+    columns = [np.ones(40), 11_604.518 * (1 / (heated.heat + 273.15) - 1 / 373.15), -np.log(heated.load / 10)]
+    height, *slopes = np.linalg.lstsq(np.transpose(columns), np.log(heated.time), rcond=None)[0]
+    assert [estimates(study)[0], *estimates(study)[2:]] == pytest.approx([np.exp(height), *slopes])
+    assert list(study["parameters"])[2:] == ["energy", "power"]
+    assert [row["stress"] for row in study["levels"]] == [[120, 20], [120, 40], [160, 20], [160, 40]]
+
+
+def test_one_of_several_slopes_can_be_held_and_is_tested(heated):
+    right, wrong = (dstu.accelerated(heated, fix={"energy": energy}, **BOTH) for energy in (0.7, 1.4))
+    assert (right.blocked, wrong.has_warning("slope-contradicted")) == (False, True)
+    diagonal = heated[(heated.heat == 120) == (heated.load == 20)]
+    with pytest.raises(dstu.InputError, match="heat, load change only together"):
+        dstu.accelerated(diagonal, **BOTH)
+    held = dstu.accelerated(diagonal, fix={"energy": 0.7}, **BOTH)
+    assert any("cannot test energy" in note.message for note in held.warnings)
+
+
+@pytest.mark.parametrize(
+    ("service", "words"),
+    [(100, "for each of heat, load"), ("heat=100", "for each of"), (["heat=1", "lod=1"], "Did you mean load")],
+)
+def test_each_stress_needs_its_value_in_service(heated, service, words):
+    with pytest.raises(dstu.InputError, match=words):
+        dstu.accelerated(heated, **BOTH | {"service": service})

@@ -1,19 +1,33 @@
 """The options of this study."""
 
-from typing import Self
+from typing import Any, Self
 
 from dstu.plugin import InputError, Option, Options
+
+_NUMBER = Option.number("X", "")
+
+
+def _service(value: Any, name: str) -> float | str:
+    """A number, or text of the form COLUMN=X."""
+    column, equals, number = value.rpartition("=") if isinstance(value, str) else ("", "", value)
+    stress = _NUMBER.read(number, name)
+    assert stress is not None
+    return f"{column.strip()}={_NUMBER.write(stress)[0]}" if equals else stress
 
 
 class AcceleratedOptions(Options):
     factor = Option.positive("K", "A known factor: life in service is K times that in the test.")
-    arrhenius = Option.text("COLUMN", "Fit Arrhenius's relation to this column of temperatures.")
-    power = Option.text("COLUMN", "Fit an inverse power of this column of stresses.")
-    service = Option.number("X", "The temperature or stress in service.")
+    arrhenius = Option.text("COLUMN", "Fit Arrhenius's relation to this column of temperatures.").repeated()
+    power = Option.text("COLUMN", "Fit an inverse power of this column of stresses.").repeated()
+    service: Option[tuple[float | str, ...] | None] = _NUMBER.but(
+        read=_service,
+        metavar="[COLUMN=]X",
+        help="The temperature or stress in service. With several, name each column.",
+    ).repeated()
     degrees = Option.text("C|K|F", "The scale of temperature. Default: the heading's, else C.")
 
     def checked(self) -> Self:
-        if sum(each is not None for each in (self.factor, self.arrhenius, self.power)) != 1:
+        if (self.factor is None) == (self.arrhenius is None and self.power is None):
             raise InputError("Give one of --factor K, --arrhenius COLUMN and --power COLUMN.")
         if self.degrees is not None and self.arrhenius is None:
             raise InputError("--degrees is for --arrhenius. Leave it out.")

@@ -1,80 +1,64 @@
-"""How life depends on a stress."""
+"""The stresses that the options name, each with its value in service."""
 
-import re
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-import numpy as np
+from dstu.plugin import InputError, Note, unknown_key, words
 
-from dstu.plugin import Floats, InputError, Lives, Note, Values, unknown_key
-
+from .._covariates.terms import Term
 from .options import AcceleratedOptions
 
-KELVINS_PER_EV = 11_604.518
-# Absolute zero on each scale, and the size of its degree in kelvins.
-_SCALES = {"C": (-273.15, 1.0), "K": (0.0, 1.0), "F": (-459.67, 5 / 9)}
-_NAMED_SCALES = {"k": "K", "kelvin": "K", "к": "K", "f": "F", "degf": "F", "fahrenheit": "F"}
-
 ARRHENIUS = Note(
-    "arrhenius", "The scale is proportional to exp(energy/kT), with the energy in eV and {column} read in {degrees}."
+    "arrhenius", "The scale is proportional to exp({name}/kT), with the energy in eV and {column} read in {degrees}."
 )
-POWER = Note("inverse-power", "The scale is proportional to 1/S^power, where S is {column}.")
+POWER = Note("inverse-power", "The scale is proportional to 1/S^{name}, where S is {column}.")
 
 
-@dataclass(frozen=True)
-class Relation:
-    """Arrhenius's if it has `degrees`, else an inverse power."""
-
-    column: str
+class Stress(NamedTuple):
+    term: Term
     service: float
-    degrees: str | None = None
-
-    @classmethod
-    def of(cls, options: AcceleratedOptions) -> "Relation":
-        if options.service is None:
-            raise InputError("Give --service, the temperature or stress in service, on the scale of its column.")
-        column, degrees = options.arrhenius or options.power or "", None
-        if options.arrhenius is not None:
-            last_word = ["", *re.findall(r"[^\W_]+", column.casefold())][-1]
-            if (degrees := (options.degrees or _NAMED_SCALES.get(last_word, "C")).upper()) not in _SCALES:
-                raise unknown_key("scale of --degrees called", degrees, _SCALES)
-        relation = cls(column, options.service, degrees)
-        if relation.service <= relation.zero:
-            raise InputError(
-                "--service must be above {zero:g}, not {service:g}.", zero=relation.zero, service=relation.service
-            )
-        return relation
-
-    @property
-    def key(self) -> str:
-        return "arrhenius" if self.degrees else "power"
-
-    @property
-    def slope(self) -> str:
-        return "energy" if self.degrees else "power"
-
-    @property
-    def zero(self) -> float:
-        return _SCALES[self.degrees][0] if self.degrees else 0.0
+    slope: str
+    """The name of its parameter."""
 
     @property
     def note(self) -> Note:
-        if self.degrees is None:
-            return POWER(column=self.column)
-        return ARRHENIUS(column=self.column, degrees=self.degrees if self.degrees == "K" else f"°{self.degrees}")
-
-    def severity(self, stress: Values) -> Values:
-        """The logarithm of the acceleration factor, over the slope."""
-        if self.degrees is None:
-            return np.log(stress / self.service)
-        return KELVINS_PER_EV / _SCALES[self.degrees][1] * (1 / (self.service - self.zero) - 1 / (stress - self.zero))
+        if self.term.degrees is None:
+            return POWER(name=self.slope, column=self.term.column)
+        return ARRHENIUS(name=self.slope, column=self.term.column, degrees=self.term.symbol)
 
 
-def carried(lives: Lives, factor: Floats | float) -> Lives:
-    """The same lives in ages of service."""
-    factors, seen = np.broadcast_to(factor, len(lives)), lives.inspections
-    if seen is not None:
-        rows = zip(seen, factors, strict=True)
-        seen = np.fromiter((tuple(age * own for age in ages) for ages, own in rows), object, len(lives))
-    window = None if lives.window is None else lives.window * factors
-    left, right, entry = lives.left * factors, lives.right * factors, lives.entry * factors
-    return replace(lives, left=left, right=right, entry=entry, window=window, inspections=seen)
+def stresses_of(options: AcceleratedOptions) -> list[Stress]:
+    """The temperatures, then the others. Where two are of one form, each slope's name ends in its column's."""
+    by_slope = {
+        "energy": [Term.arrhenius(column, options.degrees) for column in options.arrhenius or ()],
+        "power": [Term(column, "power") for column in options.power or ()],
+    }
+    service = _in_service(options, [term.column for terms in by_slope.values() for term in terms])
+    stresses = [
+        Stress(term, service[term.column], slope if len(terms) == 1 else f"{slope}_{term.column}")
+        for slope, terms in by_slope.items()
+        for term in terms
+    ]
+    for term, value, _ in stresses:
+        if value <= term.zero:
+            raise InputError("--service must be above {zero:g}, not {service:g}.", zero=term.zero, service=value)
+    return stresses
+
+
+def _in_service(options: AcceleratedOptions, columns: list[str]) -> dict[str, float]:
+    if options.service is None:
+        raise InputError("Give --service, the temperature or stress in service, on the scale of its column.")
+    for column in (each for each in columns if columns.count(each) > 1):
+        raise InputError("The column {column!r} is named twice. Give each column one form.", column=column)
+    found: dict[str, float] = {}
+    for each in options.service:
+        if not isinstance(each, str) and len(columns) > 1:
+            raise InputError("With several stresses, give --service COLUMN=X for each of {columns}.", columns=columns)
+        column, _, value = each.rpartition("=") if isinstance(each, str) else (columns[0], "", each)
+        if column not in columns:
+            raise unknown_key(words("column for {option:option} called", option="service"), column, columns)
+        if column in found:
+            raise InputError("{option:option} names {key!r} twice. Give it once.", option="service", key=column)
+        found[column] = float(value)
+    if len(found) < len(columns):
+        raise InputError("With several stresses, give --service COLUMN=X for each of {columns}.", columns=columns)
+    return found
