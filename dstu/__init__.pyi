@@ -17,6 +17,7 @@ from .api.functions import inspect as inspect
 from .api.functions import modes as modes
 from .api.functions import plan as plan
 from .api.functions import plot as plot
+from .api.functions import pool as pool
 from .api.functions import rank as rank
 from .api.functions import regress as regress
 from .api.functions import report as report

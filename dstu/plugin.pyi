@@ -55,6 +55,7 @@ from .options.settings import Settings as Settings
 from .problems.goodness import judge_fit as judge_fit
 from .problems.goodness import lives_to_test as lives_to_test
 from .problems.lives import LifeProblem as LifeProblem
+from .problems.plants import Plants as Plants
 from .problems.survival_curves import kaplan_meier as kaplan_meier
 from .problems.survival_curves import thinned as thinned
 from .problems.survival_curves import turnbull as turnbull

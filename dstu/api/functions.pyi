@@ -410,6 +410,7 @@ def backtest(
     by: str | None = None,
     no_renewal: bool | None = None,
     repair: str | None = None,
+    pool: str | None = None,
     equipment: str | None = None,
     model: str | None = None,
     confidence: float | str | None = None,
@@ -448,6 +449,7 @@ def backtest(
         no_renewal: For a group: count only the first failure at each position in a trial.
         repair: What a repair restores: nothing, all, or a share that is estimated. Default: what a record's events
             say. For a file it is minimal in trend, and otherwise renewal.
+        pool: Give each value of this column its own scale, and let all share the shape.
         equipment: Take the law and the range of ν from the catalogue.
         model: The law. Default: the equipment's, else dm.
         confidence: The level of each one-sided limit that is scored. Default: 0.9.
@@ -1075,6 +1077,7 @@ def forecast(
     cost_ratio: float | str | None = None,
     no_renewal: bool | None = None,
     repair: str | None = None,
+    pool: str | None = None,
     age: float | str | Iterable[float | str] | None = None,
     equipment: str | None = None,
     model: str | None = None,
@@ -1123,6 +1126,7 @@ def forecast(
         no_renewal: Failed units are not replaced within the period.
         repair: What a repair restores: nothing, all, or a share that is estimated. Default: what a record's events
             say. For a file it is minimal in trend, and otherwise renewal.
+        pool: Give each value of this column its own scale, and let all share the shape.
         age: A unit's age, in place of the data's own survivors. Repeatable.
         equipment: Take the law and the range of ν from the catalogue.
         model: The law. Default: the equipment's, else dm.
@@ -1594,6 +1598,78 @@ def plot(
     Example:
         >>> dstu.plot("empirical", "motors.csv", output="motors.svg").get_ylabel()
         'P(t)'
+    """
+
+def pool(
+    data: Source | None = None,
+    *,
+    by: str | None = None,
+    entry: str | None = None,
+    equipment: str | None = None,
+    model: str | None = None,
+    confidence: float | str | None = None,
+    gamma: float | str | Iterable[float | str] | None = None,
+    at: float | str | Iterable[float | str] | None = None,
+    nu: float | str | None = None,
+    nu_range: tuple[float | str, float | str] | str | None = None,
+    process: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
+    interval: tuple[float | str, float | str] | str | Iterable[tuple[float | str, float | str] | str] | None = None,
+    unit: str | None = None,
+    fix: Mapping[str, float | str | tuple[float | str, float | str]] | Iterable[str] | str | None = None,
+    seed: int | str | None = None,
+    free_nu: bool | None = None,
+    catalogue: str | PathLike[str] | Mapping[str, Any] | None = None,
+    column: Mapping[str, str | list[str] | dict[str, list[str]]] | Iterable[str] | str | None = None,
+    mapping: str | PathLike[str] | Mapping[str, Any] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    skip_bad_rows: bool | None = None,
+    leave_out: Iterable[Mapping[str, Any]] | None = None,
+    failed: str | None = None,
+    times: str | None = None,
+    plugin: str | PathLike[str] | Iterable[str | PathLike[str]] | None = None,
+) -> Study:
+    """Say whether plants may be taken together, and learn the shape that they share.
+
+    Each plant keeps its own scale, and gets its own bounds, even with no failure. To keep the shape as a catalogue
+    entry, give --entry KEY and -o FILE.toml.
+
+    Args:
+        data: A path or a DataFrame.
+        by: The column, or a group's attribute, whose values are the plants. Default: plant.
+        entry: Give the shape as a catalogue entry with this key, which -o FILE.toml saves.
+        equipment: Take the law and the range of ν from the catalogue.
+        model: The law. Default: the equipment's, else dm.
+        confidence: The one-sided level of each bound. Default: 0.9.
+        gamma: The life that this share of units reach. Repeatable. Default: 0.9.
+        at: The probability of lasting to age T. Repeatable.
+        nu: Hold ν at this value.
+        nu_range: The range in which ν lies.
+        process: Mix ν from degradation processes. Repeatable.
+        interval: The probability of lasting TAU more from age T. Repeatable.
+        unit: The unit that the times are in, if the table does not name it. Default: h.
+        fix: Hold a parameter of any law. Repeatable.
+        seed: The seed for simulation. Default: 2860.
+        free_nu: Learn the shape even from few failures.
+        catalogue: Your own catalogue entries.
+        column: Say which column is which, as in time=Hours. Repeatable.
+        mapping: A saved mapping, or sap or maximo.
+        sheet: A workbook's sheet, by its name or number.
+        decimal: The decimal mark, where 37,000 could be read both ways.
+        separator: What parts the cells. Default: found.
+        encoding: A text file's encoding. Default: found.
+        skip_bad_rows: Leave out bad rows, and list them.
+        leave_out: Rows to leave out: dicts with `column`, `reason`, and `equals` or `contains`.
+        failed: The status that means a failure.
+        times: What a repaired unit's times are.
+        plugin: Load a plugin from a file. Repeatable.
+
+    Example:
+        >>> study = dstu.pool("sister-plants.csv", by="plant", equipment="valve")
+        >>> study["shape"]["lower"] < study["shape"]["corrected"] < study["shape"]["upper"], len(study["groups"])
+        (True, 6)
     """
 
 def rank(

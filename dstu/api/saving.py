@@ -2,11 +2,15 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from dstu.messages.errors import InputError, unknown_key
+from dstu.results.study import Study
 from dstu.runtime.files import new_file
+from dstu.standard.catalogue import read_entries
+from dstu.standard.writing import with_entry
 from dstu.tables.options import shipped_mappings
 from dstu.tables.template import template_workbook
 from dstu.tables.writing import to_csv, to_xlsx
@@ -15,14 +19,18 @@ from dstu.tables.writing import to_csv, to_xlsx
 def save(result: Any, file: str | os.PathLike[str]) -> Path:
     """Write a result, a life table or a list of rows as CSV or xlsx. A workbook also gets the answer and warnings.
 
+    A result that has a `catalogue_entry` can also be saved as TOML. That adds the entry to the catalogue, or makes one.
+
     Args:
         result: What to write.
-        file: Its name ends with .csv or .xlsx.
+        file: Its name ends with .csv, .xlsx or .toml.
 
     Example:
         >>> dstu.save(dstu.table("2"), "table.xlsx").name
         'table.xlsx'
     """
+    if Path(file).suffix.lower() == ".toml" and isinstance(result, Study) and "catalogue_entry" in result.values:
+        return _add_entry(result, Path(file))
     path, rows = Path(file), result.rows_to_save() if hasattr(result, "rows_to_save") else result
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError("Cannot tell how to write {path}. End its name with .csv or .xlsx.", path=path)
@@ -42,6 +50,29 @@ def save(result: Any, file: str | os.PathLike[str]) -> Path:
     with new_file(path) as out:
         out.write(content)
     return path
+
+
+def _add_entry(study: Study, path: Path) -> Path:
+    if (entry := study["catalogue_entry"]) is None:
+        raise InputError("To save to the catalogue {path}, give the entry's key with --entry KEY.", path=path)
+    text = ""
+    if path.exists():
+        read_entries(path)
+        text = path.read_bytes().decode("utf-8-sig")
+    origin = {"data": _data_of(study), "date": date.today().isoformat()}
+    source = f"dstu {study.kind} of {origin['data']}, {origin['date']}"
+    fields = {**entry["fields"], "source": source, "learnt": entry["fields"]["learnt"] | origin}
+    content = with_entry(text, entry["key"], fields, str(path)).encode("utf-8", "replace")
+    with new_file(path) as out:
+        out.write(content)
+    return path
+
+
+def _data_of(study: Study) -> str:
+    stored = f" (stored result {study['id']})" if study.values.get("id") else ""
+    if study.values.get("group"):
+        return f"group {study['group']} as of {study['as_of']}{stored}"
+    return (name if isinstance(name := study.asked.get("data"), str) else "a table") + stored
 
 
 def _notes(result: Any) -> list[dict[str, Any]]:

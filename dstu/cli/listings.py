@@ -1,5 +1,7 @@
 """The commands that show what is installed."""
 
+from typing import Any
+
 import click
 
 import dstu
@@ -67,8 +69,13 @@ def catalogue(catalogue: str | None, as_json: bool) -> None:
     """
     entries = dstu.catalogue(catalogue)
     span = phrase("{nu_lower:g} to {nu_upper:g}")
+    of_shape = phrase("{name} {shape_lower:g} to {shape_upper:g}")
+
+    def ends(entry: dict[str, Any]) -> str:
+        return (span(**entry) if entry["nu_lower"] else of_shape(**entry, name=entry["learnt"]["parameter"])).message
+
     rows = (
-        [word("kind", each["kind"]), each["key"], each["law"], span(**each).message, word("title", each["title"])]
+        [word("kind", each["kind"]), each["key"], each["law"], ends(each), word("title", each["title"])]
         for each in entries
     )
     emit(as_json, entries, text_table(headings(["kind", "key", "law", "ν", "title"]), rows))

@@ -89,7 +89,9 @@ def keep_inputs(output: str) -> None:
     """Refuse to write over a file that the command has read."""
     for name, value in click.get_current_context().params.items():
         with suppress(OSError, ValueError):
-            if name != "output" and isinstance(value, str) and Path(value).samefile(output):
+            # A catalogue is only ever added to.
+            is_kept = name == "output" or (name == "catalogue" and output.lower().endswith(".toml"))
+            if not is_kept and isinstance(value, str) and Path(value).samefile(output):
                 break
     else:
         return

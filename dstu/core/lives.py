@@ -271,6 +271,8 @@ class Observed:
 
     lives: Lives
     warnings: Sequence[Note] = ()
+    plants: tuple[list[str], Ints] | None = None
+    """Where the lives are of several plants: their names, and the place among them of each life's."""
 
 
 def resolution(times: Floats) -> float:

@@ -56,6 +56,10 @@ class Prior:
     value: float
     low: float
     high: float
+    learnt_from: int = 0
+    """The failures that the range was learnt from, if any. Those at hand may be among them, and must not narrow it."""
+    learnt_within: tuple[float, float] | None = None
+    """The range that was known before those."""
 
     @classmethod
     def exactly(cls, value: float) -> "Prior":

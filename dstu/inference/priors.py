@@ -1,11 +1,12 @@
 """Which parameters are estimated and which are held, and where the prior ν comes from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from dstu.core.model import Model
 from dstu.core.parameter import Parameter, Prior
 from dstu.core.problem import Problem
+from dstu.inference.learnt import learnt_prior, parameter_of
 from dstu.messages.errors import InputError, unknown_key, words
 from dstu.messages.notes import Log, Note
 from dstu.options.settings import Settings
@@ -37,6 +38,8 @@ ESTIMATE_OUTSIDE = Note(
     "Check that these are like units, failing in one way.",
 )
 UNUSED_EQUIPMENT = Note("equipment-unused", "The law {model} takes no ν, so --equipment {key} has no effect.")
+FIXED_INSTEAD = Note("equipment-unused", "--fix holds {name}, so the range of the entry {key} has no effect.")
+OTHER_SHAPE = Note("equipment-unused", "The entry {key} is for the law {law}, and says nothing of ν under {model}.")
 
 
 @dataclass
@@ -81,18 +84,12 @@ def priors_of(model: Model, settings: Settings, problem: Problem | None = None) 
     for name in [*(settings.fix or {}), *(settings.prior or {})]:
         if name not in parameters:
             raise unknown_key(words("parameter of {key} called", key=model.key), name, parameters)
-    for name, value in (settings.fix or {}).items():
-        if not parameters[name].admits(value):
-            domain = {"positive": "above 0", "share": "between 0 and 1", "real": "finite"}[parameters[name].domain]
-            raise InputError(
-                "--fix {name}={value:g} is impossible: {name} must be {domain}.", name=name, value=value, domain=domain
-            )
-        known.priors[name] = Prior.exactly(value)
-        known.held.add(name)
-        known.always.step(FIXED(name=name, value=value))
+    _fix(known, settings.fix or {})
 
     known.nu = next((name for name, parameter in parameters.items() if parameter.takes_prior), None)
     about_nu = [name for name in ("nu", "nu_range", "process", "free_nu") if getattr(settings, name)]
+    if _took_learnt_entry(known, settings, problem):
+        return known
     if known.nu is None:
         # Every parameter of such a law is free already, so --free-nu asks for nothing untrue.
         if about_nu and about_nu != ["free_nu"]:
@@ -118,6 +115,36 @@ def priors_of(model: Model, settings: Settings, problem: Problem | None = None) 
     return known
 
 
+def _fix(known: Priors, fixed: Mapping[str, float]) -> None:
+    parameters = {parameter.name: parameter for parameter in known.parameters}
+    for name, value in fixed.items():
+        if not parameters[name].admits(value):
+            domain = {"positive": "above 0", "share": "between 0 and 1", "real": "finite"}[parameters[name].domain]
+            raise InputError(
+                "--fix {name}={value:g} is impossible: {name} must be {domain}.", name=name, value=value, domain=domain
+            )
+        known.priors[name] = Prior.exactly(value)
+        known.held.add(name)
+        known.always.step(FIXED(name=name, value=value))
+
+
+def _took_learnt_entry(known: Priors, settings: Settings, problem: Problem | None) -> bool:
+    """Its range is held however many the failures, unless another option speaks of that parameter."""
+    if not settings.equipment or settings.nu is not None or settings.nu_range or settings.process:
+        return False
+    entry = Catalogue(settings.catalogue).find("equipment", settings.equipment)
+    if (parameter := parameter_of(entry, known.model)) is None:
+        return False
+    if parameter.name in known.held:
+        known.always.warn(FIXED_INSTEAD(name=parameter.name, key=entry.key))
+        return known.nu is None
+    failures = getattr(problem and problem.data, "failures", 0)
+    known.priors[parameter.name] = learnt_prior(entry, known.model, settings, failures, known.always)
+    if not settings.free_nu:
+        known.held.add(parameter.name)
+    return True
+
+
 def _prior_nu(model: Model, settings: Settings, general: bool, log: Log) -> Prior | None:
     supplied = _range(model, settings, general, log)
     if supplied is None:
@@ -138,14 +165,17 @@ def _range(model: Model, settings: Settings, general: bool, log: Log) -> tuple[P
     """The most specific range that the settings give, and a note of its origin."""
     catalogue = Catalogue(settings.catalogue)
     entry = catalogue.find("equipment", settings.equipment) if settings.equipment else None
+    if entry is not None and not entry.is_of_nu:
+        log.warn(OTHER_SHAPE(key=entry.key, law=entry.law, model=model.key))
+        entry = None
     processes = [catalogue.find("process", key) for key in settings.process or {}]
     if settings.nu_range:
         return _centred(*settings.nu_range), GIVEN_RANGE
     if settings.process:
         shares = list(settings.process.values())
         ends = [((each.low + each.high) / 2, each.low, each.high) for each in processes]
-        mixed = Prior(*(mix(list(nus), shares) for nus in zip(*ends, strict=True)))
-        return mixed, PROCESSES(keys=[each.key for each in processes], shares=shares)
+        value, low, high = (mix(list(nus), shares) for nus in zip(*ends, strict=True))
+        return Prior(value, low, high), PROCESSES(keys=[each.key for each in processes], shares=shares)
     if general and entry is None and settings.nu is None and (entry := catalogue.general(model.key)):
         log.warn(DEFAULT_NU(key=entry.key, low=entry.low, high=entry.high))
     if entry is None:

@@ -43,7 +43,8 @@ def resolved(settings: Settings) -> Settings:
     used: list[Entry | None] = [catalogue.find("process", key) for key in settings.process or {}]
     if settings.equipment:
         used.append(catalogue.find("equipment", settings.equipment))
-    elif any(each.takes_prior for each in law.parameters):
+    has_range = bool(settings.equipment and catalogue.find("equipment", settings.equipment).is_of_nu)
+    if not has_range and any(each.takes_prior for each in law.parameters):
         used.append(catalogue.general(law.key))
     pinned: dict[str, dict[str, Any]] = {}
     for entry in filter(None, used):

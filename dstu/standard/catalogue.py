@@ -12,11 +12,15 @@ from typing import Any
 
 from dstu.messages.errors import InputError, unknown_key
 from dstu.provenance.trace import default
+from dstu.standard.learnt import Learnt, is_range, read_learnt
 
 Entries = Mapping[str, Mapping[str, Mapping[str, Any]]]
 """Section, then key, then an entry's fields: the shape of a catalogue file."""
 
-_FIELDS = {"equipment": {"nu", "law", "title", "source", "general"}, "process": {"nu", "title", "source"}}
+_FIELDS = {
+    "equipment": {"nu", "shape", "learnt", "law", "title", "source", "general"},
+    "process": {"nu", "title", "source"},
+}
 STANDARD = "the draft standard, 7.5 and annex В"
 
 
@@ -30,22 +34,33 @@ class Entry:
     title: str
     source: str
     general: bool
+    learnt: Learnt | None = None
+    is_of_nu: bool = True
+    """If not, the range is that of the shape which was learnt."""
 
     def to_dict(self) -> dict[str, Any]:
+        shape = {} if self.is_of_nu else {"shape_lower": self.low, "shape_upper": self.high}
         return {
             "kind": self.kind,
             "key": self.key,
             "law": self.law,
-            "nu_lower": self.low,
-            "nu_upper": self.high,
+            "nu_lower": self.low if self.is_of_nu else None,
+            "nu_upper": self.high if self.is_of_nu else None,
+            **shape,
             "title": self.title,
             "source": self.source,
+            **self._origin,
         }
+
+    @property
+    def _origin(self) -> dict[str, Any]:
+        return {"learnt": self.learnt.as_written()} if self.learnt else {}
 
     def as_written(self) -> dict[str, Any]:
         """The entry as a catalogue file would hold it."""
         law = {"law": self.law, "general": self.general} if self.kind == "equipment" else {}
-        return {"nu": [self.low, self.high], "title": self.title, "source": self.source, **law}
+        ends = {"nu" if self.is_of_nu else "shape": [self.low, self.high]}
+        return {**ends, "title": self.title, "source": self.source, **law, **self._origin}
 
 
 class Catalogue:
@@ -136,9 +151,15 @@ def _entries(written: Entries, source: str) -> dict[tuple[str, str], Entry]:
 
 def _entry(kind: str, key: str, fields: Any, source: str) -> Entry:
     place = f"In {source}, [{kind}.{key}]"
-    ends = fields.get("nu") if isinstance(fields, Mapping) else None
-    numeric = isinstance(ends, list | tuple) and len(ends) == 2 and all(type(end) in (int, float) for end in ends)
-    if not (ends and numeric and 0 < ends[0] <= ends[1] < math.inf):
+    is_of_shape = isinstance(fields, Mapping) and "shape" in fields
+    if is_of_shape and ("nu" in fields or "learnt" not in fields or fields.get("general")):
+        raise InputError(
+            "{place} has a shape, which only an entry that was learnt may have, with no nu and no general. To hold a "
+            "shape that you know, give --fix.",
+            place=place,
+        )
+    ends = fields.get("shape" if is_of_shape else "nu") if isinstance(fields, Mapping) else None
+    if not (ends and is_range(ends)):
         raise InputError(
             "{place} needs a range such as nu = [0.3, 0.6], above 0 and with the lower end first.", place=place
         )
@@ -160,4 +181,6 @@ def _entry(kind: str, key: str, fields: Any, source: str) -> Entry:
         str(fields.get("title", key)),
         str(fields.get("source", source)),
         bool(fields.get("general")),
+        read_learnt(fields["learnt"], ends[0], ends[1], place) if "learnt" in fields else None,
+        not is_of_shape,
     )

@@ -13,6 +13,7 @@ from dstu.core.plan import Plan
 from dstu.core.problem import Problem
 from dstu.core.question import Question, Shared
 from dstu.inference.fit import Fit
+from dstu.inference.lumping import doubt_one_life
 from dstu.inference.priors import priors_of
 from dstu.inference.resolving import law_of
 from dstu.inference.selection import choose_plan
@@ -103,6 +104,8 @@ class Context:
         self.reading = _among(taken, Shared.LIVES)
         self.seen: Data | None = None
         """The lives or totals, once they have been read."""
+        self._lumped: tuple[list[str], Ints] | None = None
+        """The plants of those lives, while the study takes several together and that has not been tested."""
         self._fits: list[Fit] = []
         self._summarised: list[Assessment] = []
 
@@ -121,12 +124,13 @@ class Context:
         """The law that the settings name or imply."""
         return law_of(settings or self.settings)
 
-    def priors(self, settings: Settings | None = None) -> Mapping[str, Prior]:
+    def priors(self, settings: Settings | None = None, log: Log | None = None) -> Mapping[str, Prior]:
         """What the settings say of the law's parameters, where no data are fitted. The log says where it came from."""
         known = priors_of(self.law(settings), settings or self.settings)
+        log = log or self.log
         for said in (known.always, known.if_nu_held):
-            self.log.steps += said.steps
-            self.log.warn(*said.warnings)
+            log.steps += said.steps
+            log.warn(*said.warnings)
         return known.priors
 
     def installed(self, kind: Kind) -> list[Any]:
@@ -193,6 +197,7 @@ class Context:
             self.observed()
             found = self.data.described([*filter(None, [by]), *headings], of_failures)
             self.log.warn(*found.warnings)
+            self._lumped = None if by or headings else self._lumped
             return found
         also = [*headings, *filter(None, [of_failures])]
         table = (self.table() if table is None else table).settled(filled)
@@ -307,6 +312,7 @@ class Context:
     ) -> Fit:
         """Fit the law to `data`, by default the observed lives or totals. Its reasons and checks go to the log."""
         data = self.observed() if data is None else data
+        self._doubt_one_life()
         fit = Fit(data, settings or self.settings, self.log.warnings, kind=kind, by_likelihood=by_likelihood)
         self._fits.append(fit)
         self.log.steps += fit.reasons
@@ -335,6 +341,7 @@ class Context:
             **values: Its figures, as JSON can hold them. If `conclusion` is a `Conclusion`, its verdict ends the
                 answer.
         """
+        self._doubt_one_life()
         blocked, conclusion = blocking(self.log.warnings), values.get("conclusion")
         if isinstance(conclusion, Conclusion):
             answer = [*answer, *filter(None, [conclusion.verdict(blocked)])]
@@ -344,6 +351,11 @@ class Context:
         doubt = [UNRELIABLE] if blocked and not blocking(answer) else []
         log = Log(self.log.steps, by_severity(self.log.warnings))
         return Study.of(self.question.key, [*doubt, *answer], log, layout, **values)
+
+    def _doubt_one_life(self) -> None:
+        plants, self._lumped = self._lumped, None
+        if isinstance(self.seen, Lives) and "model" in self.question.shared:
+            self.log.warn(*doubt_one_life(self.seen, plants, self.settings))
 
     def _judged(self, result: Assessment) -> Assessment:
         """With the verdict that all the warnings so far allow."""
@@ -374,9 +386,12 @@ class Context:
         if isinstance(data, Data | Observed):
             self._refuse_strays([*self.reading, *totals.given], "a table")
             self.log.warn(*(data.warnings if isinstance(data, Observed) else ()))
+            self._lumped = data.plants if isinstance(data, Observed) else None
             return data.lives if isinstance(data, Observed) else data
         if data is not None:
-            return self._read_lives(self.table()).lives
+            found = self._read_lives(self.table())
+            self._lumped = found.plants()
+            return found.lives
         self._refuse_strays(self.reading, "totals")
         if totals.total_time is None or totals.failures is None:
             raise InputError("Give a file of lives, or both --total-time and --failures.")

@@ -16,7 +16,7 @@ from dstu.tables.cells import Cells, objects
 from dstu.tables.roles import candidates, column_headed, one_of
 from dstu.tables.table import Table
 
-MODE = "mode"
+MODE, PLANT = "mode", "plant"
 _ONLY_DIGITS = re.compile(r"[0-9.]*")
 
 
@@ -85,6 +85,10 @@ class Described:
         names = sorted(set(cells.texts[np.unique(codes[counted])].tolist()), key=_natural_order)
         places = {name: place for place, name in enumerate(names)}
         return names, np.where(counted, np.array([places.get(text, -1) for text in cells.texts.tolist()])[codes], -1)
+
+    def plants(self) -> tuple[list[str], Ints] | None:
+        """The `groups` of its column `plant`, if it has one."""
+        return None if column_headed(self.table, PLANT) is None else self.groups(PLANT)
 
 
 def key_of(table: Table, heading: str) -> str:

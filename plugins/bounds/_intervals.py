@@ -20,6 +20,7 @@ EXACT = Note(
     "There is no upper bound.",
 )
 WORST_CASE = Note("worst-nu", "Each {bounds} bound is the worst across the whole range of ν.")
+WORST_SHAPE = Note("worst-nu", "Each {bounds} bound is the worst across the whole range of {name}.")
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,9 @@ def profile_intervals(request: Request, root: float, key: str) -> ProfileInterva
     """The points where the signed root of the likelihood ratio is within ±`root`; exact with no failure."""
     problem = request.problem
     if problem.ranged is not None:
-        request.log.step(WORST_CASE(bounds=key))
+        ranged = problem.parameters[problem.ranged]
+        is_shape = problem.priors[ranged.name].learnt_from and not ranged.takes_prior
+        request.log.step(WORST_SHAPE(bounds=key, name=ranged.name) if is_shape else WORST_CASE(bounds=key))
     if problem.free and not problem.sample_size:
         request.log.step(EXACT(bounds=key))
     if ("intervals", root) not in request.memo:

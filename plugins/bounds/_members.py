@@ -30,6 +30,7 @@ def members(posed: Problem, laws: Mapping[str, Model]) -> Iterator[Problem]:
     for key in MEMBERS:
         # The user's own range of ν is kept to the digit.
         is_own = key == posed.model.key and (scatter is None or (key != "weibull" and len(posed.free) == 1))
+        is_own = is_own and not any(prior.learnt_from for prior in posed.priors.values())
         yield posed if is_own else under(posed, laws[key], scatter and shapes_of(laws[key], scatter))
 
 
@@ -41,11 +42,14 @@ def scatter_of(problem: Problem) -> Span | None:
     is_plain = not any(each.closed for each in model.parameters)
     if is_plain and shapes and len(held) == len(shapes) == len(model.parameters) - 1:
         ends = [scatter_at(model, [getattr(prior, end) for prior in held]) for end in ("low", "high")]
+        if any(prior.learnt_from for prior in held):
+            # The region weighs shapes by the failures at hand, which must not narrow a learnt range a second time.
+            return None if problem.tells_nu else (min(*ends, USUAL_SCATTER[0]), max(*ends, USUAL_SCATTER[1]))
         return min(ends), max(ends)
     if problem.tells_nu:
         return None
     nus = [problem.priors[each.name] for each in shapes if each.takes_prior and each.name in problem.priors]
-    return (nus[0].low, nus[0].high) if nus else USUAL_SCATTER
+    return (nus[0].low, nus[0].high) if nus and not nus[0].learnt_from else USUAL_SCATTER
 
 
 @np.errstate(all="ignore")

@@ -37,6 +37,8 @@ class Bayes(BoundMethod):
             return f"it integrates over at most two parameters and {unknown} are unknown, so hold some with --fix"
         if closed := [each.name for each in problem.parameters if each.closed and problem.is_free(each.name)]:
             return f"its priors cannot reach the end of the range of {closed[0]}, so hold that with --fix"
+        if any(prior.learnt_from for prior in problem.priors.values()):
+            return "it would weigh the entry's range by failures that the range may have been learnt from"
         return problem.no_likelihood
 
     @np.errstate(all="ignore")

@@ -19,6 +19,8 @@ class KnownLaw:
     scaled: bool
     """Whether the scale is known. If not it is 1, and only the shape means anything."""
     nu_range: tuple[float, float] | None = None
+    ranged: int | None = None
+    """The place of the parameter that has this range: ν, or a shape that an entry has learnt."""
 
     @property
     def nu_index(self) -> int | None:
@@ -52,8 +54,8 @@ class KnownLaw:
         """Each parameter as an array, across the range of ν."""
         nodes = _RANGE_NODES if self.nu_range else 1
         theta = [np.full(nodes, value) for value in self.theta]
-        if self.nu_range and self.nu_index is not None:
-            theta[self.nu_index] = np.linspace(*self.nu_range, nodes)
+        if self.nu_range and self.ranged is not None:
+            theta[self.ranged] = np.linspace(*self.nu_range, nodes)
         return theta
 
     def need_scale(self) -> None:
@@ -74,9 +76,9 @@ def given_law(context: Context) -> KnownLaw:
             "The law {model} needs its {name} beforehand. Give --fix {name}=VALUE.", model=model.key, name=missing[0]
         )
     priors = [known.get(each.name) for each in model.parameters]
-    nu = next((known.get(each.name) for each in model.parameters if each.takes_prior), None)
+    place, nu = next(((place, each) for place, each in enumerate(priors) if each and each.ranged), (None, None))
     theta = tuple(prior.value if prior else 1.0 for prior in priors)
-    return KnownLaw(model, theta, all(priors), (nu.low, nu.high) if nu and nu.ranged else None)
+    return KnownLaw(model, theta, all(priors), (nu.low, nu.high) if nu else None, place)
 
 
 def expected_law(context: Context, mean: float | None) -> KnownLaw:

@@ -16,6 +16,9 @@ TABLES = {
     "sound": "time,status,count\n16000,censored,9\n",
     "lots": "time,status,lot\n8200,failed,a\n16000,censored,a\n9100,failed,b\n17000,censored,b\n",
     "modes": "time,status,mode\n8200,failed,wear\n9900,failed,leak\n11900,failed,wear\n14300,censored,\n",
+    "sites": "time,status,lot\n"
+    + "".join(f"{time},failed,{'ab'[time > 9000]}\n" for time in (4100, 5200, 6900, 8800, 9100, 12500, 14300, 19000))
+    + "21000,censored,b\n",
     "stress": "time,status,heat\n"
     + "".join(
         f"{time},failed,{heat}\n"

@@ -116,7 +116,7 @@ LINES = {
             "--limit --start --horizon --lives --model --confidence --at --rates --gauge --specimens"
         ),
         "plot forecast lives.csv --output out.svg --horizon 9000 --model exponential --no-check": (
-            "--horizon --service-level --keep --cost-ratio --no-renewal --age"
+            "--horizon --service-level --keep --cost-ratio --no-renewal --age --pool"
         ),
         "plot standby starts.csv --output out.svg": "--prior-beta --confidence",
         "plot standby starts-and-time.csv --output out.svg --tested-every 1000": "--decide-by",
@@ -139,6 +139,7 @@ LINES = {
         ),
         "plot backtest valves --output out.svg --horizon 5000": "--every --no-renewal",
         "plot backtest lives.csv --output out.svg --horizon 5000 --at 9000": "--horizon --at",
+        "plot pool lots.csv --output out.svg --by lot": "--by --entry",
         "plot backtest lots.csv --output out.svg --horizon 5000 --at 9000 --by lot": "--by",
     },
     "serve": {"serve": ALL},
@@ -177,6 +178,11 @@ LINES = {
         "modes modes.csv --no-check": all_but("--seed"),
         "modes modes.csv": "--seed",
         "modes valves": OF_A_GROUP,
+    },
+    "pool": {
+        "pool sites.csv --by lot": all_but("--by --free-nu"),
+        "pool lots.csv --by lot": "--by --free-nu",
+        "pool valves --by tag": OF_A_GROUP,
     },
     "system": {"system pair.toml": ALL, "system of-group.toml": OF_A_GROUP},
     "availability": {
@@ -344,6 +350,8 @@ SAMPLES = {
     "--every": Sample("2500"),
     "--service-level": Sample("0.6"),
     "--keep": Sample("0.99"),
+    "--pool": Sample("lot", table="lots.csv"),
+    "--entry": Sample("ours"),
     "--cost-ratio": Sample("20"),
     "--repair": Sample("minimal"),
     "--restores": Sample("0.5"),
@@ -517,6 +525,8 @@ OWN = {
         "--repair": Sample("renewal"),
         "--skip-bad-rows": Sample(needs="--times cumulative", table="spoilt"),
     },
+    "pool": {"--by": Sample("status"), "--group": Sample("valves", needs="--by tag", table="")},
+    "plot pool": {"--by": Sample("status"), "--entry": Sample("ours", table="sites.csv")},
     "plot trend": {"--require": Sample("mtbf=2000"), "--repair": Sample("renewal")},
     **{name: {"--by": Sample("status")} for name in ("plot backtest", "plot hazard", "empirical")},
     "regress": {"--bounds": Sample("likelihood")},

@@ -26,6 +26,7 @@ CALLS = {
     "empirical": (LIVES, {}),
     "forecast": (LIVES, {"no_check": True}),
     "backtest": (LIVES, {"at": 9000, "horizon": 5000}),
+    "pool": (table("lots"), {"by": "lot"}),
     "trend": (table("ageing"), QUICK),
     "rank": (table("bills"), {}),
     "modes": (table("modes"), {"no_check": True}),
@@ -44,7 +45,7 @@ CALLS = {
     "hazard": (None, {"term": (1e-5, 0)}),
 }
 # Release 1 refused them too, or did not have the study.
-REFUSING = ("rank", "regress", "trend", "system", "table", "standby", "backtest", "modes")
+REFUSING = ("pool", "rank", "regress", "trend", "system", "table", "standby", "backtest", "modes")
 
 
 def others(key):

@@ -48,6 +48,8 @@ VALUES = {
     "failures": [3],
     "units": [40],
     "by": ["Lot no."],
+    "pool": ["Lot no."],
+    "entry": ["our valves"],
     # A group's rules
     "where": [{"type": AWKWARD, "tag": "KV-*"}],
     "clock": ["operating"],

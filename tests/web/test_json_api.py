@@ -51,3 +51,12 @@ def test_a_system_takes_groups_and_text_and_no_path(client, examples, key):
     assert asked(table=(examples / "seals.csv").read_text("utf-8"), no_check=True).status_code == 200
     refused = asked(group="check-valves", **{key: str(examples / "catalogue.toml")})
     assert (refused.status_code, key in refused.json()["error"]) == (400, True)
+
+
+def test_an_entry_that_is_asked_for_is_returned_and_never_written(client, examples, tmp_path, monkeypatch):
+    (folder := tmp_path / "server").mkdir()
+    monkeypatch.chdir(folder)
+    asked = {"table": (examples / "sister-plants.csv").read_text("utf-8"), "entry": "own.toml"}
+    assert client.post("/api/pool", json=asked).json()["catalogue_entry"]["key"] == "own.toml"
+    assert "may not pass" in client.post("/api/pool", json=asked | {"output": "own.toml"}).json()["error"]
+    assert list(folder.iterdir()) == []

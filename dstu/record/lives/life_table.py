@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from dstu.core.lives import Lives, Observed
@@ -93,4 +94,6 @@ def observed(table: LifeTable) -> Observed:
     if not table.rows:
         none = words("There are no lives as of {as_of}. Check --as-of and the group's settings.", as_of=table.as_of)
         raise InputError(sentences(none, *table.warnings))
-    return Observed(table.to_lives(), table.warnings)
+    plants = sorted({life.plant for life in table.rows})
+    parted = (plants, np.searchsorted(plants, [life.plant for life in table.rows])) if len(plants) > 1 else None
+    return Observed(table.to_lives(), table.warnings, parted)

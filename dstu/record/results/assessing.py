@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from dstu.inference.fit import Fit
+from dstu.inference.lumping import doubt_one_life
 from dstu.messages.errors import DstuError, InputError, PluginError
 from dstu.messages.language import language
 from dstu.messages.notes import Note, phrase, plain
@@ -128,7 +129,8 @@ def attempt(population: Population) -> tuple[str, tuple[dict[str, Any], dict[str
 
 
 def _assess(table: LifeTable, settings: Settings) -> Assessment:
-    return Fit(observed(table).lives, settings, table.warnings).assessment
+    seen = observed(table)
+    return Fit(seen.lives, settings, [*table.warnings, *doubt_one_life(seen.lives, seen.plants, settings)]).assessment
 
 
 def _alternative(derive: Callable[[], LifeTable], settings: Settings) -> tuple[dict[str, Any], Note]:

@@ -116,6 +116,24 @@ def _along_the_edge(problem: LifeProblem) -> list[LifeProblem]:
     return [each for each in map(edge.holding, points.values()) if isinstance(each, LifeProblem)]
 
 
+def drawn(problem: LifeProblem, period: Period, size: int, rng: np.random.Generator) -> Ints:
+    """Counts (2, nodes, size) to add to those of other units: for the lower limit and the upper, across the range.
+
+    Only the scale may be free.
+    """
+    period, start = _in_cohorts(period), problem.starts[0] if problem.maximum is None else problem.maximum.point
+    nodes = problem.across_range(start, 3)
+    counts = np.zeros((2, len(nodes), size), np.intp)
+    for place, node in enumerate(nodes):
+        points, for_upper, for_lower = _weighted(problem, node)
+        for side, weights in [(1, for_upper), (0, for_lower)][: 2 if problem.failures else 1]:
+            shares = np.cumsum(np.exp(weights - weights.max()))
+            # Evenly spread, in an order of their own.
+            at = (np.argsort(rng.random(size)) + 0.5) / size * shares[-1]
+            counts[side, place] = _simulate(problem.model, problem.values(points[shares.searchsorted(at)]), period, rng)
+    return counts
+
+
 def _expected_at(problem: Predictable, period: Period, point: Floats, rng: np.random.Generator) -> float:
     if period.repair and period.repair.is_minimal:
         return float(_hazards(problem.model, problem.values(point[None]), period)[0] @ period.units)

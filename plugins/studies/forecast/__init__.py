@@ -40,6 +40,10 @@ class Forecast(Question):
     )
 
     def answer(self, context: "Context", options: ForecastOptions) -> "Study":
+        if options.pool is not None:
+            from .pooled import pooled_forecast
+
+            return pooled_forecast(context, options, options.pool)
         from .ahead import forecast
 
         return forecast(context, options)

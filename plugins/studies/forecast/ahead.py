@@ -78,10 +78,12 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
         context.lives()
     # Release 1 took every repair as a renewal.
     history = repairs.history_of(context.data, observed, options.repair, log) if context.method_version > 1 else None
-    running = _running(context.data, observed, options.age, history)
+    running = running_units(context.data, observed, options.age, history)
+    if not running:
+        raise InputError("These data show no unit in service. Give each unit's age with --age.")
     ahead = horizon_of(context.data, options)
     doubt_retirements(context.data, None if options.age else ahead, log)
-    _warn_of_idle_options(context, options, ahead, history)
+    warn_of_idle_options(context, options, ahead, history)
     gamma = context.settings.gamma[0]
     ages = np.array([each.age for each in running])
     oldest = float(ages.max())
@@ -142,10 +144,10 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
         decided["repair"] = "minimal" if history is None else history.kind
     if fit.blocked and stands is not None:
         answer = [without_the_law(about, worst["age"], stands)]
-    return context.result(answer, [_layout(about, ahead, running)], **about, horizon=ahead, **decided, units=units)
+    return context.result(answer, [layout_of(about, ahead, running)], **about, horizon=ahead, **decided, units=units)
 
 
-def _warn_of_idle_options(
+def warn_of_idle_options(
     context: Context, options: ForecastOptions, ahead: float | None, history: History | None
 ) -> None:
     if ahead is None:
@@ -158,7 +160,7 @@ def _warn_of_idle_options(
         context.log.warn(ONE_GAMMA(gamma=gamma))
 
 
-def _running(data: Any, lives: Data, ages: Sequence[float] | None, history: History | None) -> list[Running]:
+def running_units(data: Any, lives: Data, ages: Sequence[float] | None, history: History | None) -> list[Running]:
     if ages:
         return [Running(None, age) for age in ages]
     if history is not None:
@@ -173,8 +175,6 @@ def _running(data: Any, lives: Data, ages: Sequence[float] | None, history: Hist
         running = list(map(Running, tags, alive.left.tolist(), map(round, alive.count.tolist())))
     else:
         running = []
-    if not running:
-        raise InputError("These data show no unit in service. Give each unit's age with --age.")
     return running
 
 
@@ -236,7 +236,9 @@ def _replacement(fit: Fit, repair: Repair | None, ratio: float, answer: list[Not
     return best | {"cost_ratio": ratio}
 
 
-def _layout(about: dict[str, Any], ahead: float | None, running: list[Running]) -> dict[str, Any]:
+def layout_of(
+    about: dict[str, Any], ahead: float | None, running: list[Running], by: str | None = None
+) -> dict[str, Any]:
     lower = phrase("lower")
     chance = {
         "reliability": (phrase("P({time} more)", time=ahead), "chance"),
@@ -245,6 +247,7 @@ def _layout(about: dict[str, Any], ahead: float | None, running: list[Running]) 
     return listing(
         "units",
         phrase("Residual life in {unit}, worst first", **about),
+        **({"group": (phrase("{column}", column=by), "")} if by else {}),
         **({"tag": (phrase("tag"), "")} if running[0].tag else {"count": (phrase("units"), "")}),
         age=(phrase("age"), ""),
         mean_residual_life=(phrase("mean"), "rough"),

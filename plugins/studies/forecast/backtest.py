@@ -65,10 +65,21 @@ JUDGED = Note(
     "The share held is set against the level by a one-sided binomial test at {significance:percent}, which takes the "
     "trials as independent.",
 )
+HINDSIGHT = Note(
+    "backtest-hindsight",
+    "The entry's range may have been learnt from the failures that these trials forecast, which would flatter the "
+    "score. Use --pool with the equipment that it was learnt under.",
+    severity="limits",
+)
 IN_SMALLEST = Note("", "In the trial with the fewest failures to fit: {note}")
 
 
 def backtest(context: Context, options: BacktestOptions) -> Study:
+    plants, by = None, options.pool or options.by
+    if options.pool is not None:
+        from .pooled_trials import PastPlants
+
+        plants = PastPlants(context, options, options.pool)
     law, trials, log = context.law(), trials_of(context, options), context.log
     settings, rows, skipped, made, origins = context.settings, [], [], [], []
     # The kind of repair is one of the group's rules, so today's serves for every trial.
@@ -79,18 +90,25 @@ def backtest(context: Context, options: BacktestOptions) -> Study:
         law = context.law(settings := settings_of(context))
     for trial in trials:
         try:
-            row, fit = _scored(trial.split(), settings, history is not None, options.repair)
+            split = trial.split()
+            found, said = (
+                plants.forecast(trial.name, split)
+                if plants
+                else _forecast(split, settings, history is not None, options.repair)
+            )
         except InputError as error:
             skipped.append(trial.name | {"reason": error.note, "message": error.note.english})
             continue
-        rows.append(trial.name | row)
-        origins.append((row["failures_before"], fit.origins))
+        rows.append(trial.name | _scored(split, found))
+        origins.append((found["failures_before"], said))
         made.append(trial)
     if not rows:
         raise InputError("No trial could be made. The last: {reason}", reason=skipped[-1]["reason"])
     for note in min(origins, key=lambda each: each[0])[1]:
         log.step(note.within(IN_SMALLEST))
     log.step(EXPOSED)
+    if any(note.code == "nu-learnt" for _, said in origins for note in said) and not settings.free_nu:
+        log.warn(HINDSIGHT)
     if skipped:
         log.warn(SKIPPED(count=len(skipped), total=len(trials), reason=skipped[0]["reason"]))
     apart = [rows[place] for place in places_apart(made)]
@@ -105,9 +123,17 @@ def backtest(context: Context, options: BacktestOptions) -> Study:
         OUTCOMES[judged["outcome"]](least=math.floor(100 * judged["held_at_least"]) / 100),
         *_totals_said(apart, overlap=len(apart) < len(rows)),
     ]
-    figures = {**about, "by": options.by, "repair": history and history.kind, **shares, **judged, **totals}
-    tables = {"trials": rows, "ages": _by_age(rows) if options.by else [], "skipped": skipped}
-    return context.result(answer, _layout(rows, options.by), **figures, **tables)
+    figures = {
+        **about,
+        "by": by,
+        "pool": options.pool,
+        "repair": history and history.kind,
+        **shares,
+        **judged,
+        **totals,
+    }
+    tables = {"trials": rows, "ages": _by_age(rows) if by and "at" in rows[0] else [], "skipped": skipped}
+    return context.result(answer, _layout(rows, by), **figures, **tables)
 
 
 def _totals_said(apart: list[dict[str, Any]], overlap: bool) -> Iterator[Note]:
@@ -118,23 +144,31 @@ def _totals_said(apart: list[dict[str, Any]], overlap: bool) -> Iterator[Note]:
         yield (TOO_LOW if sums["seen"] > sums["upper"] else TOO_HIGH)(**sums)
 
 
-def _scored(split: Split, settings: Settings, keeps_ages: bool, kind: str | None) -> tuple[dict[str, Any], Fit]:
+def _forecast(
+    split: Split, settings: Settings, keeps_ages: bool, kind: str | None
+) -> tuple[dict[str, Any], list[Note]]:
+    """Its figures, and where its held parameters came from."""
     # Not the context's fit: a doubt about one trial's law must not block the score, which is the test of that law.
     fit, period = repairs.past_trial(split, settings, kind) if keeps_ages else (Fit(split.past, settings), split.period)
     own = Log()
     found = failures_ahead(fit, period, settings.confidence, [], own)
     if found is None:
         raise InputError(own.warnings[-1])
+    return found | {"failures_before": split.past.failures}, fit.origins
+
+
+def _scored(split: Split, found: dict[str, Any]) -> dict[str, Any]:
+    period = split.period
     assert period.exposures is not None
     return {
-        "failures_before": split.past.failures,
+        "failures_before": found["failures_before"],
         "units": int(period.units.sum()),
         "exposure": float(period.units @ period.exposures),
-        **{key: found[key] for key in ("renewed", "expected", "lower", "upper")},
+        **{key: found[key] for key in ("renewed", "expected", "lower", "upper", "shape") if key in found},
         "seen": split.seen,
         "unscored": split.unscored,
         "held": split.seen <= found["upper"],
-    }, fit
+    }
 
 
 def _judged(held: list[bool], level: float, log: Log) -> dict[str, Any]:

@@ -27,7 +27,10 @@ def _draw(study: Study, ax: "Axes") -> None:
     lower, upper, expected, seen = (
         np.array([row[key] for row in rows], float) for key in ("lower", "upper", "expected", "seen")
     )
-    dated = "date" in rows[0]
+    # Several plants' trials of one date would hide each other on a calendar.
+    dated = "date" in rows[0] and "group" not in rows[0]
+    when = [row["date"][:10] if "date" in row else styled(row["at"], "given") for row in rows]
+    named = phrase("date of the forecast") if "date" in rows[0] else style.age_in(study["unit"])
     across = not dated and len(rows) <= style.MOST_LABELS
     places = np.array([style.day(row["date"]) for row in rows]) if dated else np.arange(len(rows), dtype=float)
     size = 5 if len(rows) <= 60 else 3
@@ -61,19 +64,19 @@ def _draw(study: Study, ax: "Axes") -> None:
     title = phrase("The upper limit held in {kept} of {count} trials", kept=int((~over).sum()), count=len(rows))
     if dated:
         style.dated(ax, places.tolist())
-        style.finish(ax, phrase("date of the forecast"), failures, title)
+        style.finish(ax, named, failures, title)
     elif across:
-        style.named_rows(ax, [" · ".join(filter(None, [styled(row["at"], "given"), row["group"]])) for row in rows])
-        style.finish(ax, failures, style.age_in(study["unit"]), title)
+        style.named_rows(ax, [" · ".join(filter(None, [at, row["group"]])) for at, row in zip(when, rows, strict=True)])
+        style.finish(ax, failures, named, title)
     else:
-        _name_ages(ax, [row["at"] for row in rows])
-        style.finish(ax, style.age_in(study["unit"]), failures, title)
+        _name_ages(ax, when)
+        style.finish(ax, named, failures, title)
 
 
-def _name_ages(ax: "Axes", ages: list[float]) -> None:
+def _name_ages(ax: "Axes", ages: list[str]) -> None:
     """The trials of one age stand side by side, over one label."""
     runs = [list(own) for _, own in groupby(range(len(ages)), key=ages.__getitem__)]
     named = runs[:: 1 + len(runs) // 8]
-    ax.set_xticks([(run[0] + run[-1]) / 2 for run in named], [styled(ages[run[0]], "given") for run in named])
+    ax.set_xticks([(run[0] + run[-1]) / 2 for run in named], [ages[run[0]] for run in named])
     for run in runs[1:] if named == runs else ():
         ax.axvline(run[0] - 0.5, color="black", linewidth=0.5)

@@ -5,6 +5,10 @@ from dstu.plugin import Option, Options, phrase
 from .._prediction.options import PeriodOptions
 from .._repairs.option import REPAIR
 
+POOL = Option.text("COLUMN", "Give each value of this column its own scale, and let all share the shape.").labelled(
+    phrase("Share the shape among the values of"), phrase("Such as plant."), advanced=True
+)
+
 
 class ForecastOptions(PeriodOptions):
     keep = Option.probability(
@@ -17,6 +21,7 @@ class ForecastOptions(PeriodOptions):
         phrase("Failed units are not renewed")
     )
     repair = REPAIR
+    pool = POOL
     age = (
         Option.number("T", "A unit's age, in place of the data's own survivors.")
         .such_that(lambda age: age >= 0, "must be 0 or more")
@@ -32,3 +37,4 @@ class BacktestOptions(Options):
     by = Option.text("COLUMN", "For a file: a trial for each value of this column.")
     no_renewal = Option.switch("For a group: count only the first failure at each position in a trial.")
     repair = REPAIR
+    pool = POOL

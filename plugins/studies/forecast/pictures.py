@@ -25,7 +25,8 @@ def forecast_pictures(study: Study) -> list[Picture]:
 
 def _name(row: dict[str, Any]) -> str:
     age = styled(row["age"], "rough4")
-    return row["tag"] or (age if row["count"] == 1 else f"{styled(row['count'])} × {age}")
+    units = age if row["count"] == 1 else f"{styled(row['count'])} × {age}"
+    return row["tag"] or " · ".join(filter(None, [row.get("group"), units]))
 
 
 def _draw(study: Study, ax: "Axes") -> None:
@@ -52,7 +53,9 @@ def _draw(study: Study, ax: "Axes") -> None:
         style.named_rows(ax, list(map(_name, rows)))
         names = life, None if rows[0]["tag"] else style.age_in(study["unit"])
     else:
-        marks = {"markersize": 3 if len(rows) < 80 or not np.ptp(age) else 0, "linewidth": 1.5}
+        # Units of different plants lie on no one curve.
+        apart = "group" in rows[0]
+        marks = {"markersize": 3 if apart or len(rows) < 80 or not np.ptp(age) else 0, "linewidth": 0 if apart else 1.5}
         ax.plot(age, lower, **style.like(style.BOUND, **marks, linestyle="-"), label=bound, gid="lower")
         if np.isfinite(estimate).any():
             ax.plot(age, estimate, **style.like(style.HOLLOW, **marks, linestyle=":"), label=middle)

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime, timedelta
-from functools import partial
+from functools import lru_cache, partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dstu.plugin import Context, GroupData, InputError, Lives, Log, Note, Stretch, phrase
+from dstu.plugin import Bools, Context, GroupData, InputError, Lives, Log, Note, Stretch, phrase
 
 from .._prediction.counts import Period
 from .exposure import Followed, without_renewal
@@ -80,10 +80,10 @@ def trials_of(context: Context, options: BacktestOptions) -> list[Trial]:
     if context.data is None or not options.at:
         raise InputError("Give a group of the record, or a file of lives with --at AGE to cut them at.")
     context.ignore("no_renewal", "repair")
-    if options.by is None:
+    if (column := options.pool or options.by) is None:
         parts: dict[str | None, Lives] = {None: context.lives()}
     else:
-        lives, labels, which = context.lives_by(options.by)
+        lives, labels, which = context.lives_by(column)
         parts = {label: lives.take(which == place) for place, label in enumerate(labels)}
     context.log.step(CUT)
     ages, seed = sorted(options.at), context.settings.seed
@@ -109,11 +109,7 @@ def _cut(lives: Lives, age: float, horizon: float, seed: int) -> Split:
     end = float(f"{age + horizon:.15g}")
     for edge in (edge for edge in (age, end) if (lives.failed & (lives.left < edge) & (edge < lives.right)).any()):
         raise InputError(STRADDLES(age=edge))
-    young = lives.take(lives.entry < age)
-    if not len(young):
-        raise InputError(phrase("No unit had been watched by then."))
-    right = np.where(young.right <= age, young.right, np.inf)
-    past = Lives.of(np.minimum(young.left, age), right, young.count, young.entry)
+    past, _ = as_it_stood(lives, age)
     on = lives.take((lives.last_seen > age) & (lives.entry < end))
     _need_some(len(on))
     ages, units, failed = np.maximum(on.entry, age), on.count.round().astype(np.intp), on.right <= end
@@ -121,6 +117,17 @@ def _cut(lives: Lives, age: float, horizon: float, seed: int) -> Split:
         raise InputError(phrase("Failures can be counted only among whole numbers of units."))
     rows = Followed(ages, units, np.minimum(on.last_seen, end) - ages, failed, on.entry <= age, end - ages)
     return Split(past, without_renewal(rows, horizon, seed), int(units[failed].sum()))
+
+
+def as_it_stood(lives: Lives, age: float) -> tuple[Lives, Bools]:
+    """The lives up to an age, and which rows those are. A failure that came to light later is not yet known."""
+    failed = lives.right <= age
+    rows = failed | (lives.entry < np.minimum(lives.left, age))
+    if not rows.any():
+        raise InputError(phrase("No unit had been watched by then."))
+    young = lives.take(rows)
+    right = np.where(failed[rows], young.right, np.inf)
+    return Lives.of(np.minimum(young.left, age), right, young.count, young.entry), rows
 
 
 def _need_some(count: int) -> None:
@@ -158,10 +165,14 @@ def _of_group(context: Context, group: GroupData, options: BacktestOptions) -> l
     def date(back: int) -> str:
         return str(last - timedelta(seconds=back)).removesuffix(":00").removesuffix(" 00:00")
 
-    def split(first: str, until: str) -> Split:
-        stretches = group.between(first, until)
+    # The trials of one date come together.
+    between, stood = lru_cache(1)(group.between), lru_cache(1)(group.as_it_stood)
+    values = {tag: text.strip() for tag, text in group.attributes(options.pool).items()} if options.pool else {}
+
+    def split(first: str, until: str, value: str | None) -> Split:
+        stretches = [each for each in between(first, until) if values.get(each.tag) == value]
         _need_some(len(stretches))
-        past = group.as_it_stood(first)
+        past = stood(first)
         if any(each.found_late for each in stretches):
             log.warn(FOUND_LATE)
         if renewed:
@@ -170,10 +181,12 @@ def _of_group(context: Context, group: GroupData, options: BacktestOptions) -> l
 
     backs = range(0, count * step, step)
     dated = [(date(back + length), date(back)) for back in backs]
+    parts: list[dict[str, str]] = [{"group": value} for value in sorted(set(values.values()))] or [{}]
     return [
-        Trial({"date": first, "until": until}, back, length, partial(split, first, until))
-        for (first, until), back in zip(dated, backs, strict=True)
-    ][::-1]
+        Trial({"date": first, "until": until, **part}, back, length, partial(split, first, until, part.get("group")))
+        for (first, until), back in reversed(list(zip(dated, backs, strict=True)))
+        for part in parts
+    ]
 
 
 def _renews(lives: Lives, options: BacktestOptions, log: Log) -> bool:

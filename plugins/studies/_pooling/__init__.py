@@ -1,0 +1,1 @@
+"""Plants that each have a scale of their own, and share one shape."""
