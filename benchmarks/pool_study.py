@@ -96,7 +96,7 @@ def entry_row(case: Case, count: int) -> list[str]:
     held = []
     for table, true in samples(case, count):
         try:
-            entry = dstu.pool(table, by="plant", entry="ours", **settings_of(case))["catalogue_entry"]
+            entry = dstu.pool(table, by="plant", new_entry="ours", **settings_of(case))["catalogue_entry"]
         except dstu.InputError:
             continue
         settings = {"equipment": "ours", "catalogue": {"equipment": {"ours": entry["fields"]}}}

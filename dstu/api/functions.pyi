@@ -1604,7 +1604,7 @@ def pool(
     data: Source | None = None,
     *,
     by: str | None = None,
-    entry: str | None = None,
+    new_entry: str | None = None,
     equipment: str | None = None,
     model: str | None = None,
     confidence: float | str | None = None,
@@ -1634,12 +1634,12 @@ def pool(
     """Say whether plants may be taken together, and learn the shape that they share.
 
     Each plant keeps its own scale, and gets its own bounds, even with no failure. To keep the shape as a catalogue
-    entry, give --entry KEY and -o FILE.toml.
+    entry, give --new-entry KEY and -o FILE.toml.
 
     Args:
         data: A path or a DataFrame.
         by: The column, or a group's attribute, whose values are the plants. Default: plant.
-        entry: Give the shape as a catalogue entry with this key, which -o FILE.toml saves.
+        new_entry: Give the shape as a catalogue entry with this key, which -o FILE.toml saves.
         equipment: Take the law and the range of ν from the catalogue.
         model: The law. Default: the equipment's, else dm.
         confidence: The one-sided level of each bound. Default: 0.9.

@@ -54,7 +54,7 @@ def save(result: Any, file: str | os.PathLike[str]) -> Path:
 
 def _add_entry(study: Study, path: Path) -> Path:
     if (entry := study["catalogue_entry"]) is None:
-        raise InputError("To save to the catalogue {path}, give the entry's key with --entry KEY.", path=path)
+        raise InputError("To save to the catalogue {path}, give the entry's key with --new-entry KEY.", path=path)
     text = ""
     if path.exists():
         read_entries(path)

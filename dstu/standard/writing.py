@@ -16,20 +16,21 @@ _HEADER = re.compile(r"\s*\[[^=]*\]\s*(#.*)?$")
 def with_entry(text: str, key: str, fields: Mapping[str, Any], name: str) -> str:
     """An entry that was learnt before gives way to the new one. One that was written by hand never does."""
     read_entries({"equipment": {key: fields}})
+    ending, text = "\r\n" if "\r\n" in text else "\n", re.sub("\r\n?", "\n", text)
     before = tomllib.loads(text)
     entries = before.get("equipment", {})
     old = next((each for each in entries if each.casefold() == key.casefold()), None)
     if old is not None and "learnt" not in entries[old]:
         raise InputError(
-            "{name} has an entry {key} that was not learnt, and would be lost. Give --entry another key.",
+            "{name} has an entry {key} that was not learnt, and would be lost. Give --new-entry another key.",
             name=name,
             key=old,
         )
-    lines, new = text.splitlines(), [f"[equipment.{_key(key)}]", *_assignments(fields)]
+    lines = text.removesuffix("\n").split("\n") if text else []
+    new = [f"[equipment.{_key(key)}]", *_assignments(fields)]
     start, end = _place_of(old, lines)
     comments = [found.strip() for line in lines[start:end] if (found := _comment_in(line))]
     gap = [""] * bool(old is None and lines and lines[-1].strip())
-    ending = "\r\n" if "\r\n" in text else "\n"
     written = ending.join([*lines[:start], *gap, *comments, *new, *lines[end:], ""])
     others = {each: entry for each, entry in entries.items() if each != old}
     with suppress(tomllib.TOMLDecodeError):

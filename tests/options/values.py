@@ -49,7 +49,7 @@ VALUES = {
     "units": [40],
     "by": ["Lot no."],
     "pool": ["Lot no."],
-    "entry": ["our valves"],
+    "new_entry": ["our valves"],
     # A group's rules
     "where": [{"type": AWKWARD, "tag": "KV-*"}],
     "clock": ["operating"],

@@ -45,7 +45,7 @@ def sisters(examples):
 
 @pytest.fixture(scope="module")
 def pooled(sisters):
-    return dstu.pool(sisters, equipment="valve", entry="ours")
+    return dstu.pool(sisters, equipment="valve", new_entry="ours")
 
 
 @pytest.fixture
@@ -64,7 +64,7 @@ def test_the_aluminium_coupons_match_scipy_and_do_not_share_a_shape(shared):
     assert study["ratio_statistic"] == pytest.approx(2 * (top - one), abs=1e-4)
     assert (study["p_value"], study.blocked, codes(study)[0]) == (0.001, True, "shapes-differ")
     with pytest.raises(dstu.InputError, match="contradict the model"):
-        dstu.pool(both, entry="coupons")
+        dstu.pool(both, new_entry="coupons")
 
 
 def test_an_outside_law_with_late_entry_and_inspections_matches_scipy(examples):
@@ -131,7 +131,7 @@ def test_few_failures_keep_to_the_range_and_many_may_leave_it(sisters):
         ("status == 'censored'", {"model": "weibull"}, "no failure in any plant"),
         ("time > 0", {"model": "mixture"}, "can share one shape"),
         ("time > 0", {"fix": {"mu": 1e5}}, "a scale of its own"),
-        ("plant < 'C'", {"entry": "ours"}, "more than 6 failures"),
+        ("plant < 'C'", {"new_entry": "ours"}, "more than 6 failures"),
     ],
 )
 def test_what_cannot_be_pooled_is_refused(sisters, rows, options, said):
@@ -156,6 +156,8 @@ def test_an_entry_joins_a_catalogue_and_later_replaces_only_itself(pooled, tmp_p
     learnt = tomllib.loads(text)["equipment"]["ours"]["learnt"]
     assert (learnt["plants"], learnt["failures"], learnt["within"], len(learnt["digest"])) == (6, 15, [0.3, 0.65], 64)
     assert [each["learnt"] for each in dstu.catalogue(file) if each["key"] == "ours"] == [learnt]
+    file.write_bytes(own.replace("\n", "\r").encode())
+    assert dstu.save(pooled, file).read_text().startswith(own)
     for written, said in [(own.replace("fan", "Ours"), "not learnt"), ("equipment = {}", "laid out"), ("[", "TOML")]:
         file.write_text(written)
         with pytest.raises(dstu.InputError, match=said):
@@ -184,13 +186,13 @@ def test_failures_that_fed_an_entry_neither_narrow_nor_move_it(sisters, pooled, 
 
 
 def test_pooling_again_with_the_entry_changes_nothing(sisters, pooled, ours):
-    assert dstu.pool(sisters, **ours, entry="ours")["catalogue_entry"] == pooled["catalogue_entry"]
+    assert dstu.pool(sisters, **ours, new_entry="ours")["catalogue_entry"] == pooled["catalogue_entry"]
     fewer = dstu.pool(sisters[sisters.plant != "Alder"], **ours)["shape"]
     assert ([fewer["lower"], fewer["upper"]], fewer["learnt"]) == (pooled["catalogue_entry"]["fields"]["nu"], False)
 
 
 def test_an_entry_serves_a_weibull_shape(sisters):
-    fields = dstu.pool(sisters, model="weibull", entry="ours")["catalogue_entry"]["fields"]
+    fields = dstu.pool(sisters, model="weibull", new_entry="ours")["catalogue_entry"]["fields"]
     ours, maple = {"equipment": "ours", "catalogue": {"equipment": {"ours": fields}}}, sisters.query("plant == 'Maple'")
     # With no failure, 28 units survive 70,000 hours with a chance of 0.1.
     worst = min(70_000 * (28 * np.log(0.9) / np.log(0.1)) ** (1 / shape) for shape in fields["shape"])
@@ -263,7 +265,7 @@ def test_a_group_of_several_plants_is_warned_pooled_saved_and_replayed(fleet, cl
     (assessed,) = fleet.reassess("valves")
     assert "plants-differ" in codes(assessed.result)
     assert "plants-differ" in codes(fleet.study("forecast", "valves"))
-    assert cli("pool", "valves", "--store", "--entry", "ours", "-o", "own.toml").status == 0
+    assert cli("pool", "valves", "--store", "--new-entry", "ours", "-o", "own.toml").status == 0
     origin = tomllib.loads(Path("own.toml").read_text())["equipment"]["ours"]["learnt"]
     assert (origin["data"], origin["failures"]) == ("group valves as of 2022-01-01 (stored result 2)", 10)
     fleet.set_group("east", where=["type=valve", "plant=East"], equipment="ours", catalogue="own.toml", **QUICK)

@@ -56,7 +56,7 @@ def test_a_system_takes_groups_and_text_and_no_path(client, examples, key):
 def test_an_entry_that_is_asked_for_is_returned_and_never_written(client, examples, tmp_path, monkeypatch):
     (folder := tmp_path / "server").mkdir()
     monkeypatch.chdir(folder)
-    asked = {"table": (examples / "sister-plants.csv").read_text("utf-8"), "entry": "own.toml"}
+    asked = {"table": (examples / "sister-plants.csv").read_text("utf-8"), "new_entry": "own.toml"}
     assert client.post("/api/pool", json=asked).json()["catalogue_entry"]["key"] == "own.toml"
     assert "may not pass" in client.post("/api/pool", json=asked | {"output": "own.toml"}).json()["error"]
     assert list(folder.iterdir()) == []

@@ -15,7 +15,7 @@ class Pool(Question):
     """Say whether plants may be taken together, and learn the shape that they share.
 
     Each plant keeps its own scale, and gets its own bounds, even with no failure. To keep the shape as a catalogue
-    entry, give --entry KEY and -o FILE.toml.
+    entry, give --new-entry KEY and -o FILE.toml.
 
     Example:
         >>> study = dstu.pool("sister-plants.csv", by="plant", equipment="valve")
@@ -28,10 +28,10 @@ class Pool(Question):
     shared = (*Shared.LAW, "confidence", "seed", "free_nu", "gamma", "at", "interval", *Shared.LIVES)
     explains = MappingProxyType({"free_nu": "Learn the shape even from few failures."})
     plots = MappingProxyType({"pool": "each plant's life with its bounds"})
-    not_drawn = MappingProxyType({"pool": ("entry",)})
+    not_drawn = MappingProxyType({"pool": ("new_entry",)})
     examples = (
         "dstu pool sister-plants.csv --by plant --equipment valve",
-        "dstu pool valves --by plant --entry our-valves -o catalogue.toml",
+        "dstu pool valves --by plant --new-entry our-valves -o catalogue.toml",
     )
 
     def answer(self, context: "Context", options: PoolOptions) -> "Study":

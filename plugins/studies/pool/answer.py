@@ -51,7 +51,7 @@ def pool(context: Context, options: PoolOptions) -> Study:
     doubt_beyond(fit, [_age_reached(each) for own in indicators for each in own], log)
     bound = {"label": first.name_in_words, "bound": first.said(first.lower or 0, "down"), "name": names[weakest]}
     answer = [said, *shape_said(fit), WEAKEST(confidence=settings.confidence, **bound)]
-    entry = entry_of(fit, names, options.entry, log) if options.entry else None
+    entry = entry_of(fit, names, options.new_entry, log) if options.new_entry else None
     return context.result(
         answer,
         [_layout(options.by, first)],

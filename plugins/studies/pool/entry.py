@@ -25,17 +25,19 @@ def entry_of(fit: PooledFit, names: Sequence[str], key: str, log: Log) -> dict[s
         raise InputError("No entry is made, since the data contradict the model. {cause}", cause=cause)
     if fit.shape is None or sharing.shape is None or not fit.is_learnt or fit.plants.lives.failures <= FEW_FAILURES:
         raise InputError(
-            "An entry needs a shape that is learnt here, from more than {few} failures. Leave out --entry to see what "
-            "these lives tell.",
+            "An entry needs a shape that is learnt here, from more than {few} failures. Leave out --new-entry to see "
+            "what these lives tell.",
             few=FEW_FAILURES,
         )
     parameter, stated = model.parameters[sharing.shape], fit.shape.stated
     if stated.estimate is None or stated.lower is None or stated.upper is None:
-        raise InputError("These failures do not confine the shape, so there is no entry to make. Leave out --entry.")
+        raise InputError(
+            "These failures do not confine the shape, so there is no entry to make. Leave out --new-entry."
+        )
     if len(model.parameters) > 2 or stated.lower <= 0:
         raise InputError(
             "An entry holds one shape above 0 and no other parameter, which does not describe the law {key}. Leave "
-            "out --entry.",
+            "out --new-entry.",
             key=model.key,
         )
     prior = sharing.priors.get(parameter.name)
