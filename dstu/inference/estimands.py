@@ -24,6 +24,9 @@ Formula = Callable[[Model, Sequence[Values]], Values]
 _STEP = 0.4
 _HAZARDS = np.exp(np.arange(-14, 4.2, _STEP))
 _WEIGHTS = _STEP * _HAZARDS * np.exp(-_HAZARDS)
+_ROUNDING = 1e-9
+_PARTS = np.append(0, np.geomspace(1e-5, 1, 48))
+"""Of an interval in which the density falls fast. A sum over their starts errs a little on the safe side."""
 _MOST_AGES = 6
 """A law's hazard turns at most once or twice, so the youngest, the oldest and a few between find the worst."""
 
@@ -186,13 +189,18 @@ def _left_after(model: Model, age: float, hazard: Values, theta: Sequence[Values
 
 
 def _from_hazards(model: Model, theta: Sequence[Values], start: float, end: float) -> Values:
-    hazard = -model.log_survival(np.float64(end), *theta)
-    if start:
-        hazard = hazard + model.log_survival(np.float64(start), *theta)
-    if np.all(hazard > 1e-200):
+    before = -model.log_survival(np.float64(start), *theta) if start else 0.0
+    hazard = -model.log_survival(np.float64(end), *theta) - before
+    if np.all(hazard > np.maximum(1e-200, _ROUNDING * before)):
         return -np.log(hazard)
     # The hazard underflows; F at the end is then all of it, and its logarithm still tells points apart.
-    return np.where(hazard > 1e-200, -np.log(hazard), -model.log_cdf(np.float64(end), *theta))
+    found = np.where(hazard > 1e-200, -np.log(hazard), -model.log_cdf(np.float64(end), *theta))
+    # Where failures have died away it is lost in the subtraction instead, and F is that of earlier ages.
+    if np.any(is_lost := (before > 1e-200) & (hazard <= _ROUNDING * before)):
+        ages, widths = start + (end - start) * _PARTS[:-1], (end - start) * np.diff(_PARTS)
+        logs = model.log_density(ages, *(np.asarray(each)[..., None] for each in theta)) + np.log(widths)
+        found = np.where(is_lost, -np.logaddexp.reduce(logs, axis=-1) - before, found)
+    return found
 
 
 def parameter_quantity(problem: Problem, index: int) -> Quantity:

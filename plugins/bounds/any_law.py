@@ -95,8 +95,9 @@ class Region:
         self._own = [part for part in family if part.problem is posed] or list(parts(request.problem))
         named = [] if is_member else self._own
         # A shape that is fitted to a few failures can make any likelihood look poor, so it does not set the level.
-        # Nor does a threshold, whose promise of no early failure would then pass for a claim of all the usual laws.
-        sets_level = posed.tells_nu and not any(each.closed and each.scales_time for each in posed.parameters)
+        # Nor does a threshold or a defective share, whose promise of no early or no late failure would then pass for
+        # a claim of all the usual laws.
+        sets_level = posed.tells_nu and not any(each.closed for each in posed.parameters)
         best = max(part.top for part in [*family, *named * sets_level])
         ranked = sorted([*family, *named], key=lambda part: -part.top)
         self._kept = [(part, max(best, part.top) - self._drop) for part in ranked if part.top > best - self._drop]
