@@ -108,6 +108,8 @@ class AnyLawBounds:
             if best is not self.request.posed:
                 about = {"best": best.model.key, "options": options_for(best.model.key, held)}
                 refused = list(_refused_by(best, settings, self.request.problem.model))
+                if any(prior.learnt_from for prior in self.request.problem.priors.values()):
+                    refused.append(_OPTION(option="equipment"))
                 yield BETTER_WITHOUT(**about, refused=refused) if refused else BETTER_LAW(**about)
 
 

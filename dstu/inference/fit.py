@@ -26,6 +26,7 @@ from dstu.inference.estimands import Estimand, OwnFunction, asked_for
 from dstu.inference.estimated_nu import beside_the_range
 from dstu.inference.extrapolation import extrapolation, under_every_law
 from dstu.inference.figures import both_limits, figures
+from dstu.inference.learnt import against_the_entry
 from dstu.inference.limits import limits_by
 from dstu.inference.plugin_checks import check_estimate, check_law
 from dstu.inference.present_ages import at_present_ages
@@ -141,7 +142,7 @@ class Fit:
     @cached_property
     def _checks(self) -> list[Note]:
         with self._blaming(), np.errstate(all="ignore"):
-            return list(self.problem.checks(self.settings.unit))
+            return [*self.problem.checks(self.settings.unit), *against_the_entry(self.problem)]
 
     @property
     def sets_law_aside(self) -> bool:

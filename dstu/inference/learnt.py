@@ -1,11 +1,20 @@
 """A catalogue entry whose range was learnt from failures. They may be among those at hand, and must count only once."""
 
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
 from dstu.core.model import Model
 from dstu.core.parameter import Parameter, Prior
+from dstu.core.problem import Problem
 from dstu.messages.errors import InputError
 from dstu.messages.notes import Log, Note
+from dstu.numerics.arrays import Floats
 from dstu.options.settings import Settings
 from dstu.standard.catalogue import Entry
+
+_CONTRADICTS, _DOUBTS = 2.326, 1.645
+"""The signed roots of one-sided tests at 1% and at 5%."""
 
 HELD = Note(
     "nu-learnt",
@@ -33,6 +42,13 @@ OUTGROWN = Note(
     "entry-outgrown",
     "These lives have {failures} failures, and the entry {key} was learnt from only {learnt}. Pool again to bring it "
     "up to date.",
+)
+CONTRADICTED = Note(
+    "entry-contradicted",
+    "These lives alone give {name} = {estimate:rough}, further from the entry's range of {low} to {high} than chance "
+    "explains. These units may be unlike those that it was learnt from. Give --free-nu to take {name} from these "
+    "lives.",
+    severity="blocks",
 )
 
 
@@ -70,3 +86,30 @@ def learnt_prior(entry: Entry, model: Model, settings: Settings, failures: int, 
         if failures > learnt.failures:
             log.warn(OUTGROWN(key=entry.key, failures=failures, learnt=learnt.failures))
     return Prior(learnt.estimate, entry.low, entry.high, learnt.failures, learnt.within)
+
+
+def against_the_entry(problem: Problem) -> Iterator[Note]:
+    """A learnt range is held however many the failures. They may not narrow it, but they may refute it."""
+    for place, parameter in enumerate(problem.parameters):
+        prior = problem.priors.get(parameter.name)
+        if prior is None or not prior.learnt_from or place in problem.free or not problem.tells_nu:
+            continue
+        released = replace(problem, free=tuple(sorted((*problem.free, place))))
+        if (top := released.maximum) is None or (held := problem.best_point) is None:
+            continue
+        estimate = float(parameter.natural(top.point[place]))
+        if prior.low <= estimate <= prior.high:
+            continue
+        root = math.sqrt(2 * max(top.value - float(problem.log_likelihood(held)), 0))
+        if _scatter(problem, top.point) < _scatter(problem, held):
+            # Each fitted parameter makes few failures understate the scatter.
+            root -= len(released.free) / math.sqrt(2 * problem.sample_size)
+        if root > _DOUBTS:
+            name = "ν" if parameter.takes_prior else parameter.name
+            said = CONTRADICTED(name=name, estimate=estimate, low=prior.low, high=prior.high)
+            yield said if root > _CONTRADICTS else replace(said, severity="limits")
+
+
+def _scatter(problem: Problem, point: Floats) -> float:
+    theta = problem.values(point)[: len(problem.model.parameters)]
+    return float(problem.model.quantile(0.5, *theta) / problem.model.quantile(0.1, *theta))

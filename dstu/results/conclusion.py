@@ -15,6 +15,9 @@ SHOWN = Note("shown", "Shown: {requirement}, and its bound is {bound}.")
 NOT_SHOWN = Note("not-shown", "Not shown: {requirement}, and its bound is {bound}.")
 BREACHED = Note("not-shown", "Not shown: {breach}")
 CONTRADICTED = Note("cannot-be-assessed", "Cannot be assessed: {requirement}, but the data contradict the model.")
+UNCHECKED = Note(
+    "cannot-be-assessed", "Cannot be assessed: {requirement}, but no bound here is known to hold its level."
+)
 UNBOUNDED = Note("cannot-be-assessed", "Cannot be assessed: {requirement}, but the data give no bound.")
 
 
@@ -33,6 +36,7 @@ class Conclusion:
         breach: A sentence, if a limit is known to be broken. The verdict is then `not-shown`, whatever is required.
         digits: How many of its digits mean something.
         worst: The unit whose figure it is, if it is the worst of several. Another assessment may name another.
+        holds_level: False if the bound is not known to hold its level. It then gives no verdict.
 
     Example:
         >>> from dstu.plugin import Conclusion, Side, phrase
@@ -51,6 +55,7 @@ class Conclusion:
     breach: Note | None = None
     digits: int = 3
     worst: str | None = None
+    holds_level: bool = True
 
     @property
     def _is_lower(self) -> bool:
@@ -111,12 +116,17 @@ class Conclusion:
             return None
         if blocked or self.bound is None or plain(self.bound) is None:
             return (CONTRADICTED if blocked else UNBOUNDED)(requirement=self.requirement)
+        if not self.holds_level:
+            return UNCHECKED(requirement=self.requirement)
         met = self.bound >= self.required if self._is_lower else self.bound <= self.required
         return (SHOWN if met else NOT_SHOWN)(requirement=self.requirement, bound=self.said(self.bound))
 
     def to_dict(self, blocked: bool = False) -> dict[str, Any]:
         verdict = self.verdict(blocked)
         own = {each.name: plain(getattr(self, each.name)) for each in fields(self)}
+        if self.holds_level:
+            # Results that were stored without it must replay to the same document.
+            del own["holds_level"]
         judged = {"verdict": verdict and verdict.code, "reason": verdict and verdict.to_dict()}
         return own | {"side": Side(self.side).name.lower()} | judged
 

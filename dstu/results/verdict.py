@@ -56,7 +56,7 @@ def verdict(result: Outcome, requirement: Requirement) -> dict[str, Any]:
         note = {SHOWN.code: SHOWN_WITHOUT_LAW, NOT_SHOWN.code: NOR_WITHOUT_LAW}.get(
             under["under_any_law"] or "", POOR_FIT
         )
-    elif (decider is result and not result.holds_level) or _is_incredible(result):
+    elif (decider is result and not result.holds_level) or _is_incredible(result) or _stops_short(result):
         note = UNCHECKED
     elif result.is_endless(lead):
         note = ENDLESS
@@ -101,6 +101,11 @@ def proviso_of(found: Mapping[str, Any], model: str) -> Note | None:
         if found.get(key) == NOT_SHOWN.code
     ]
     return phrase("{first} and {second}", first=fallen[0], second=fallen[1]) if fallen[1:] else next(iter(fallen), None)
+
+
+def _stops_short(result: Outcome) -> bool:
+    """Bounds that were sought only near the estimate of a threshold or a share may claim too much."""
+    return result.has_warning("edge-not-searched") and not result.any_law_decides
 
 
 def _is_incredible(result: Outcome) -> bool:

@@ -44,7 +44,9 @@ def scatter_of(problem: Problem) -> Span | None:
         ends = [scatter_at(model, [getattr(prior, end) for prior in held]) for end in ("low", "high")]
         if any(prior.learnt_from for prior in held):
             # The region weighs shapes by the failures at hand, which must not narrow a learnt range a second time.
-            return None if problem.tells_nu else (min(*ends, USUAL_SCATTER[0]), max(*ends, USUAL_SCATTER[1]))
+            before = zip(*(prior.learnt_within or (prior.low, prior.high) for prior in held), strict=True)
+            ends += [*USUAL_SCATTER, *(scatter_at(model, list(each)) for each in before)]
+            return None if problem.tells_nu else (min(ends), max(ends))
         return min(ends), max(ends)
     if problem.tells_nu:
         return None

@@ -126,7 +126,10 @@ class Profile:
         if not np.isfinite(estimate) or not np.isfinite(gradient).all() or not gradient.any():
             # A quantity that is infinite at the estimate has no profile to follow; one that is constant needs none.
             return (estimate if np.isfinite(estimate) and not gradient.any() else np.inf), maximum.point
-        error = float(np.sqrt(gradient @ np.linalg.solve(-maximum.hessian, gradient)))
+        try:
+            error = float(np.sqrt(gradient @ np.linalg.solve(-maximum.hessian, gradient)))
+        except np.linalg.LinAlgError:
+            error = np.inf
         # On a ridge the standard error is huge, and says nothing of the steep side.
         error = min(error, max(1, float(np.abs(gradient).max())))
         stiffness = _STIFFNESS / error**2

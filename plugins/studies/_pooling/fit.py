@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from dstu.plugin import (
+    Bools,
     Context,
     Estimand,
     Floats,
@@ -26,6 +27,7 @@ from dstu.plugin import (
     words,
 )
 
+from .._never_failing import NEVER_FAIL
 from .likelihood import ShapeLikelihood
 from .scales import between, scale_limits
 from .shape import Shape, shared_shape
@@ -34,6 +36,12 @@ NO_SHAPE = Note(
     "nothing-to-share",
     "The law {model} has no shape to learn here, so the plants have nothing to share. Each bound rests on one plant's "
     "own failures.",
+)
+NOT_MEASURED = Note(
+    "level-not-measured",
+    "The shared parameter {name} can lie at the end of its range, so the bounds are not known to hold their level. "
+    "Hold it with --fix {name}=VALUE for bounds that do.",
+    severity="limits",
 )
 
 
@@ -98,6 +106,11 @@ class Sharing:
         if self.is_held:
             log.warn(NO_SHAPE(model=self.model.key))
         is_learnt = shape is not None and shape.likelihood is not None
+        if is_learnt and self.shape is not None and self.model.parameters[self.shape].closed:
+            log.warn(NOT_MEASURED(name=self.name))
+        theta = [each.natural(at) for each, at in zip(self.model.parameters, self.point, strict=True)]
+        if self.model.never_failing(*theta):
+            log.warn(NEVER_FAIL(model=self.model.key))
         # Of a shape that is learnt, the prior's own value plays no part.
         for note in self.origins.steps:
             if not is_learnt or note.code == "parameter-fixed":
@@ -168,16 +181,23 @@ class PooledFit:
         region[..., self.sharing.scale] = scales
         return region.reshape(-1, *points.shape[1:]), low.min(axis=0), high.max(axis=0)
 
+    @cached_property
+    def _has_estimate(self) -> Bools:
+        """Not with no failure, nor if all had failed by their first inspection: any short enough scale fits that."""
+        has_lasted = np.bincount(self.plants.owner, self.plants.lives.left > self.plants.lives.entry) > 0
+        found: Bools = np.isfinite(self.best).all(axis=1) & has_lasted
+        return found
+
     def scales(self) -> tuple[Floats, Floats, Floats]:
         """Each plant's estimate and bounds, with NaN for those that do not exist."""
-        ends = (self.best[:, self.sharing.scale], *self._region[1:])
+        ends = (np.where(self._has_estimate, self.best[:, self.sharing.scale], np.nan), *self._region[1:])
         estimate, lower, upper = (np.where(np.isfinite(each), np.exp(each), np.nan) for each in ends)
         return estimate, lower, upper
 
     def estimate(self, estimand: Estimand, which: slice = slice(None)) -> Floats:
         """For each plant. With no failure there is none."""
         quantity, best = estimand.quantity(self.together), self.best[which]
-        found, values = np.isfinite(best).all(axis=1), np.full(len(best), np.nan)
+        found, values = self._has_estimate[which], np.full(len(best), np.nan)
         if found.any():
             values[found] = quantity.natural(quantity.working(best[found]))
         return values

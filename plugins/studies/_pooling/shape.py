@@ -12,6 +12,7 @@ from .likelihood import ShapeLikelihood
 
 ENOUGH_FAILURES = 30
 """From so many on, the data outweigh a catalogue."""
+_DOUBTS, _CONTRADICTS = 0.95, 0.99
 _SHARES = np.sin(np.linspace(-np.pi / 2, np.pi / 2, 9))
 """Of the confidence's normal quantile. The shape takes each share in turn, and the scale the rest."""
 _LEAST_SKEW, _MOST_SKEW = 1 / 3, 1 / 2
@@ -40,6 +41,13 @@ ENTRY_KNOWS_MORE = Note(
     "shape-from-range",
     "The entry was learnt from {learnt} failures, and these lives have {failures}, which may be among them. So they do "
     "not narrow its range of {low} to {high}. To learn more, pool all the plants.",
+)
+CONTRADICTED = Note(
+    "entry-contradicted",
+    "These lives alone give {name} = {estimate:rough}, further from the entry's range of {low} to {high} than chance "
+    "explains. These units may be unlike those that it was learnt from. Give --free-nu to take {name} from these "
+    "lives.",
+    severity="blocks",
 )
 OUTSIDE = Note(
     "nu-outside-range",
@@ -100,6 +108,8 @@ def shared_shape(
     if prior is not None and (not failures or (failures < prior.learnt_from and not insists)):
         said = ENTRY_KNOWS_MORE if prior.learnt_from else TOO_FEW
         log.warn(said(learnt=prior.learnt_from, name=name, failures=failures, low=prior.low, high=prior.high))
+        if failures > FEW_FAILURES:
+            log.warn(*_against_the_entry(plain, name, prior, seed))
         return Shape.held(parameter, prior, confidence)
     if not failures:
         raise InputError(
@@ -125,6 +135,18 @@ def shared_shape(
         )
     log.warn(NO_MAXIMUM(name=name, low=prior.low, high=prior.high))
     return Shape.held(parameter, prior, confidence)
+
+
+def _against_the_entry(plain: ShapeLikelihood, name: str, prior: Prior, seed: int) -> list[Note]:
+    """These failures may not narrow an entry's range, but they may refute it."""
+    said = []
+    for confidence in _DOUBTS, _CONTRADICTS:
+        own = _learnt(plain, name, None, confidence, seed, Log())
+        if own is None or ((own.stated.lower or 0) <= prior.high and prior.low <= (own.stated.upper or math.inf)):
+            break
+        note = CONTRADICTED(name=name, estimate=own.stated.estimate, low=prior.low, high=prior.high)
+        said = [note if confidence == _CONTRADICTS else replace(note, severity="limits")]
+    return said
 
 
 def _learnt(

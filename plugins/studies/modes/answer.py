@@ -22,9 +22,10 @@ from dstu.plugin import (
     phrase,
 )
 
+from .._never_failing import NEVER_FAIL
 from .bounds import outweighs
 from .cautions import INDEPENDENT, about_the_lives, beside_assess, past_the_data
-from .fitting import Mode, censored_by_others, fit_modes, naming_modes
+from .fitting import NOT_MEASURED, Mode, censored_by_others, fit_modes, naming_modes
 from .naming import UNKNOWN, Sorted, sorted_by_mode
 from .options import ModesOptions
 from .series import Target
@@ -73,6 +74,9 @@ def modes(context: Context, options: ModesOptions) -> Study:
     context.log.warn(*about_the_lives(as_it_is), *past_the_data(indicators, lead, found.lives.oldest))
     if len(as_it_is.modes) > 1:
         context.log.warn(INDEPENDENT if cured else replace(INDEPENDENT, severity="notes"))
+    members = whole.series.members
+    if members and all(each.model.never_failing(*each.theta) for each in members):
+        context.log.warn(NEVER_FAIL(model=members[0].model.key))
     one_law = beside_assess(context, whole, lead, _counted(found, cured), _label(lead.name_in_words, cured))
 
     span = _span(as_it_is, target)
@@ -87,7 +91,8 @@ def modes(context: Context, options: ModesOptions) -> Study:
         gain = next(row["if_cured"] for row in rows if row["mode"] == limiting)
         if gain and gain["lower"]:
             answer.append((IF_CURED_TOO if cured else IF_CURED)(mode=limiting, lower=lead.said(gain["lower"], "down")))
-    conclusion = _conclusion(context, lead, aged and aged[1], cured)
+    holds_level = all(note.code != NOT_MEASURED.code for each in whole.modes for note in each.warnings)
+    conclusion = replace(_conclusion(context, lead, aged and aged[1], cured), holds_level=holds_level)
     return context.result(
         answer,
         _layout(lead, span, cured),
@@ -226,7 +231,7 @@ def _verdict(context: Context, conclusion: Conclusion) -> dict[str, Any] | None:
     blocked = blocking(context.log.warnings)
     if (reason := conclusion.verdict(blocked)) is None:
         return None
-    bound = None if blocked else conclusion.bound
+    bound = None if blocked or not conclusion.holds_level else conclusion.bound
     return {"outcome": reason.code, "requirement": context.settings.require, "bound": bound, "reason": reason.to_dict()}
 
 

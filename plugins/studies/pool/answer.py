@@ -46,11 +46,14 @@ def pool(context: Context, options: PoolOptions) -> Study:
         | Interval.to_dict(figures[lead])
         for name, counts, own, figures in zip(names, _counts(fit), _parameters(fit), indicators, strict=True)
     ]
-    weakest = min(range(len(names)), key=lambda plant: indicators[plant][lead].lower or 0)
+    # A lower bound with no figure is infinite where too few units can ever fail.
+    lowers = np.nan_to_num(fit.limit(asked[lead], Side.LOWER), posinf=np.inf)
+    weakest = int(np.argmin(lowers))
     first = indicators[weakest][lead]
     doubt_beyond(fit, [_age_reached(each) for own in indicators for each in own], log)
     bound = {"label": first.name_in_words, "bound": first.said(first.lower or 0, "down"), "name": names[weakest]}
-    answer = [said, *shape_said(fit), WEAKEST(confidence=settings.confidence, **bound)]
+    answer = [said, *shape_said(fit)]
+    answer += [WEAKEST(confidence=settings.confidence, **bound)] if np.isfinite(lowers[weakest]) else []
     entry = entry_of(fit, names, options.new_entry, log) if options.new_entry else None
     return context.result(
         answer,

@@ -59,6 +59,12 @@ UNCALIBRATED = Note(
     "level, as the p-values do.",
     severity="limits",
 )
+HELD_THERE = Note(
+    "held-under-conditions",
+    "--fix holds {name} for {conditions:cases}. Elsewhere it grows and shrinks with the scale, so the ratios depend on "
+    "the conditions of --for.",
+    severity="limits",
+)
 STATED = Note("conditions", "This is for {conditions:cases}.")
 _CONDITION = Note("", "{column} = {value}")
 
@@ -78,6 +84,9 @@ def regress(context: Context, options: RegressOptions) -> Study:
     checks = Checks(problem, fit.settings.unit)
     context.log.warn(*checks.warnings)
     context.log.step(MODEL(slopes=list(_slopes_in_words(design))))
+    for each in problem.model.parameters:
+        if each.scales_time and (fit.settings.fix or {}).get(each.name):
+            context.log.warn(HELD_THERE(name=each.name, conditions=_conditions(design)))
     life, tables, values, bounded = (_under_conditions if options.for_ else _effects_alone)(context, fit, problem)
     effects, terms = effects_of(problem, bounded)
     context.log.steps += [
@@ -132,9 +141,13 @@ def _under_conditions(context: Context, fit: Fit, problem: Regression) -> Parts:
     if problem.ridge is not None:
         # That step would give the point which stands for the top of the ridge as an estimate.
         result = replace(result, steps=[each for each in result.steps if each.code != "mle"])
-    conditions = [_CONDITION(column=each.term.column, value=each.said(each.stated)) for each in problem.data.covariates]
+    conditions = _conditions(problem.data)
     summary = context.summary(result, phrase("For {conditions:cases}", conditions=conditions))
     return [*summary.answer, STATED(conditions=conditions)], [summary.listing], summary.values, whole.parameters
+
+
+def _conditions(design: Design) -> list[Note]:
+    return [_CONDITION(column=each.term.column, value=each.said(each.stated)) for each in design.covariates]
 
 
 def _of_the_law(parameters: Mapping[str, Interval], problem: Regression) -> dict[str, Interval]:
