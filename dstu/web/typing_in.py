@@ -45,9 +45,19 @@ def options(visit: Visit, declared: Mapping[str, Option[Any]]) -> dict[str, Any]
     found: dict[str, Any] = {}
     for name, text in visit.given(*fields_of(declared)).items():
         option = declared[name]
-        text = numeral(text) if option.is_numeric else text
-        found[name] = True if option.metavar is None else several(text) if option.repeats else text
+        if option.metavar is None:
+            found[name] = True
+        elif option.repeats:
+            found[name] = [_with_numeral(item) if option.is_numeric else item for item in several(text)]
+        else:
+            found[name] = numeral(text) if option.is_numeric else text
     return found
+
+
+def _with_numeral(item: str) -> str:
+    """In NAME=VALUE the name is text, which may have a comma of its own."""
+    name, equals, value = item.rpartition("=")
+    return name + equals + numeral(value)
 
 
 def as_typed(declared: Mapping[str, Option[Any]], stored: Mapping[str, Any]) -> dict[str, str]:

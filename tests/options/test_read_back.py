@@ -15,6 +15,7 @@ from dstu.cli.main import root
 from dstu.core.question import Shared
 from dstu.messages.language import language
 from dstu.messages.notes import plain
+from dstu.options.option import Option
 from dstu.options.settings import Settings
 from dstu.record.facts.rules import GroupRules
 from dstu.runtime.registry import registry
@@ -181,3 +182,10 @@ def test_the_signature_and_the_help_show_each_option(name):
     assert [
         key for key, each in FUNCTIONS[name].items() if f" {key}: {each.explanation}".replace("- ", "-") not in said
     ] == []
+
+
+def test_a_comma_is_a_decimal_sign_in_a_value_and_not_in_its_name():
+    declared = {"service": Option.assignments("NAME=X", "", Option.number("", "").read, "")}
+    visit = Visit(SimpleNamespace(state=None), None, {"service": "Heat, °C=100,5; Line 1 200,2=1 000"})
+    with language("uk"):
+        assert typing_in.options(visit, declared) == {"service": ["Heat, °C=100.5", "Line 1 200,2=1000"]}
