@@ -15,6 +15,7 @@ from dstu.options.options import ignored, is_given
 from dstu.options.signatures import takes
 from dstu.options.values import built_in
 from dstu.record.correcting import amending, voiding
+from dstu.record.correcting.following import with_components
 from dstu.record.correcting.typed_values import OF_AN_EVENT, OF_AN_OBJECT, parsed
 from dstu.record.facts import listings, log_ends
 from dstu.record.facts.listings import Page, Rows
@@ -253,13 +254,16 @@ class Facts:
             if object is None:
                 written = amending.correct_event(snapshot, _event_number(event), changes, signature, then)
                 return _whatever_the_plant(written, plant)
-            return amending.correct_object(snapshot, checked_text(object, "--object"), plant, changes, signature, then)
+            tag = checked_text(object, "--object")
+            written = amending.correct_object(snapshot, tag, plant, changes, signature, then)
+            return with_components(snapshot, written, signature)
 
     def void_import(self, entry: int | str, *, reason: str, author: str | None = None) -> Written:
         """Undo a whole import. Its file may then be imported again."""
         number, signature = _entry_number(entry), self._justified(author, reason)
         with self._database.writing() as connection:
-            return voiding.void_import(Snapshot.at(connection), number, signature)
+            snapshot = Snapshot.at(connection)
+            return with_components(snapshot, voiding.void_import(snapshot, number, signature), signature)
 
     def unvoid(
         self,
@@ -281,9 +285,11 @@ class Facts:
         with self._database.writing() as connection:
             snapshot = Snapshot.at(connection)
             if object is not None:
-                return voiding.unvoid_object(snapshot, checked_text(object, "--object"), plant, signature)
+                written = voiding.unvoid_object(snapshot, checked_text(object, "--object"), plant, signature)
+                return with_components(snapshot, written, signature)
             if entry is not None:
-                return _whatever_the_plant(voiding.unvoid_entry(snapshot, _entry_number(entry), signature), plant)
+                written = voiding.unvoid_entry(snapshot, _entry_number(entry), signature)
+                return _whatever_the_plant(with_components(snapshot, written, signature), plant)
             return _whatever_the_plant(voiding.unvoid_event(snapshot, _event_number(event), signature), plant)
 
     def through(

@@ -95,6 +95,11 @@ class Machines:
             found |= dict.fromkeys(numbers, min(numbers))
         return found
 
+    def given(self) -> dict[str, Cells]:
+        """What each machine of the register gives its components."""
+        whole = self.registered(self.components) if self.components else {}
+        return {name: _of_position(each) for name, each in whole.items()}
+
     def after_register(self, tags: Collection[str]) -> Table | None:
         """The components as a register with these `tags` leaves them, if it has any of their machines."""
         whole = self.registered(self.components.keys() & tags) if self.components else {}
@@ -161,7 +166,9 @@ class Machines:
         own = self._registered_by_user([row["tag"] for row in rows])
         if not (rows := [row for row in rows if row["tag"] not in own]):
             return None
-        headings = dict.fromkeys(["tag", "type", *_DATES, *sorted({key for row in rows for key in row})])
+        # An attribute that a machine has lost needs its empty cell, or its components would keep it.
+        had = {key for name in machines for each in self.components.get(name, ()) for key in each.attributes}
+        headings = dict.fromkeys(["tag", "type", *_DATES, *sorted(had.union(*rows))])
         frame = pd.DataFrame({heading: [row.get(heading, "") for row in rows] for heading in headings})
         table = read_table(frame, ReadOptions.of(column={"retired": "retired"}))
         table.form |= {"format": "created", "of": "components"}

@@ -75,7 +75,7 @@ def import_tables(connection: Connection, tables: Sequence[Table], options: Impo
         if holds == "events" and table.options.components:
             for plant, made in _components_for(connection, table, options):
                 said[plant] = made.warnings
-                reports += _import_components(connection, replace(made, log=Log()), plant, options)
+                reports += import_components(connection, replace(made, log=Log()), plant, options)
         elif holds == "events" and (table.options.observed_from or table.options.watch):
             reports += _create_objects(connection, table, options)
         for each in table.settled(partial(_prepared, Snapshot.at(connection), holds, options)):
@@ -84,7 +84,7 @@ def import_tables(connection: Connection, tables: Sequence[Table], options: Impo
             if holds == "objects" and table.form["format"] != "created":
                 tags = set(each.sheet.columns["tag"][each.rows].tolist())
                 following = Machines(Snapshot.at(connection), each.plant).after_register(tags)
-                reports += [] if following is None else _import_components(connection, following, each.plant, options)
+                reports += [] if following is None else import_components(connection, following, each.plant, options)
     return reports
 
 
@@ -95,7 +95,7 @@ def _components_for(connection: Connection, table: Table, options: ImportOptions
             yield plant, made
 
 
-def _import_components(connection: Connection, made: Table, plant: str, options: ImportOptions) -> list[ImportReport]:
+def import_components(connection: Connection, made: Table, plant: str, options: ImportOptions) -> list[ImportReport]:
     """They only follow their machines, so a change needs no reason of the user's, and no change needs no report."""
     signature = replace(options.signature, reason=options.signature.reason or REASON)
     reports = import_tables(connection, [made], replace(options, plant=plant, through=None, signature=signature))
