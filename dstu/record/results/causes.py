@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 
 from dstu.messages.errors import InputError
 from dstu.messages.notes import Log, Note, phrase
+from dstu.record.facts.machines import with_their_machines
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.lives.population import Population, population_behind
 from dstu.record.results.changes import changes
@@ -75,7 +76,9 @@ class Stage(NamedTuple):
 def stages(connection: Connection, first: StoredAssessment, second: StoredAssessment) -> list[Stage]:
     then, now = Snapshot(connection, first.known_at), Snapshot(connection, second.known_at)
     everything = population_behind(now, first.document)
-    corrected = everything.known_up_to(then.last_number(schema.objects), then.last_number(schema.events))
+    last_event = then.last_number(schema.events)
+    corrected = everything.known_up_to(then.last_number(schema.objects), last_event)
+    corrected = replace(corrected, positions=with_their_machines(now, corrected.positions, last_event))
     return [
         Stage("software", population_behind(then, first.document), first.document),
         Stage("corrections", corrected, first.document),

@@ -6,10 +6,11 @@ from functools import cache, partial
 from itertools import pairwise
 from typing import Any
 
-from sqlalchemy import Connection, Integer, Select, Table, and_, bindparam, select
+from sqlalchemy import ColumnElement, Connection, Integer, Select, Table, and_, bindparam, or_, select
 
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.kinds import FAILURES, NO_EFFECT, WATCHED, Position
+from dstu.record.facts.log_ends import log_end
 from dstu.record.facts.selection import meets
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.versions import ATTRIBUTE, Histories
@@ -105,22 +106,30 @@ def _events(
 
 def failures_entered_late(connection: Connection, stored: Mapping[str, Any]) -> list[int]:
     """The numbers of the failures that a stored result would have counted, had they been entered in time."""
-    if not stored["as_of"]:
+    if not stored["objects"]:
         return []
     events, members = schema.events.c, set(stored["objects"])
     later = connection.execute(_later_events(), {"known_at": stored["known_at"]}).scalars().all()
     suspects = members if len(later) == _FEW_EVENTS else members.intersection(later)
     if not suspects:
         return []
+    then = Snapshot(connection, stored["known_at"])
     query = select(events.event, events.mode).where(
         Snapshot(connection, schema.ANY_ENTRY).current(schema.events),
-        events.event + 0 > Snapshot(connection, stored["known_at"]).last_number(schema.events),
-        events.date <= stored["as_of"],
+        events.event + 0 > then.last_number(schema.events),
+        events.date <= stored["as_of"] if stored["as_of"] else _within_logs(then),
         events.kind.in_(FAILURES),
     )
     found = (connection.execute(query.where(events.object.in_(batch))) for batch in batches(sorted(suspects)))
     definition = Definition(**stored["definition"] or {})
     return sorted(number for batch in found for number, mode in batch if definition.counts_mode(mode))
+
+
+def _within_logs(then: Snapshot) -> ColumnElement[bool]:
+    """A study of several groups has no one date: each was taken to the end of its log."""
+    events = schema.events.c
+    ends = {number: log_end(then, name).end or "" for name, number in then.plants.items()}
+    return or_(*((events.plant == number) & (events.date <= end) for number, end in ends.items()))
 
 
 @cache

@@ -1,11 +1,12 @@
-"""What a stored result rests on outside its own objects: gaps in a whole plant's log, and its units' other service."""
+"""What a stored result rests on outside its own objects: a plant's gaps, its units' other service, their machines."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sqlalchemy import func, select
 
 from dstu.record.facts.kinds import NO_EFFECT, Event, Position, whole_plant
+from dstu.record.facts.machines import with_their_machines
 from dstu.record.facts.serials import holders_elsewhere
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.storage import schema
@@ -40,6 +41,20 @@ def changed_elsewhere(snapshot: Snapshot, stored: Stored) -> list[str]:
         return []
     then, now = (_histories(each, stored) for each in (snapshot.then(stored["known_at"]), snapshot))
     return sorted(snapshot.tag_of(number) for number in {*then, *now} if then.get(number) != now.get(number))
+
+
+def watched_otherwise(snapshot: Snapshot, stored: Stored, positions: Sequence[Position]) -> tuple[list[str], list[str]]:
+    """The tags of its components whose machine's log now ends earlier within its period, and of those where later."""
+    own = set(stored["objects"])
+    components = [each for each in positions if each.machine and each.known_by_events_alone and each.number in own]
+    if not components or not _has_facts_since(snapshot, stored["known_at"]):
+        return [], []
+
+    def ends(when: Snapshot) -> list[str]:
+        return [min(each.machine_seen, stored["as_of"]) for each in with_their_machines(when, components)]
+
+    both = list(zip(components, ends(snapshot.then(stored["known_at"])), ends(snapshot), strict=True))
+    return [each.tag for each, then, now in both if now < then], [each.tag for each, then, now in both if now > then]
 
 
 def _has_facts_since(snapshot: Snapshot, known_at: int) -> bool:

@@ -24,7 +24,7 @@ from dstu.record.groups.groups import Group
 from dstu.record.journal.journal import DamagedEntry
 from dstu.record.results import studies
 from dstu.record.results.documents import plugins_of
-from dstu.record.results.elsewhere import changed_elsewhere
+from dstu.record.results.elsewhere import changed_elsewhere, watched_otherwise
 from dstu.record.results.stored import History, State, StoredAssessment
 from dstu.record.storage import schema
 from dstu.record.storage.database import batches
@@ -57,6 +57,12 @@ MEMBERS = Note("objects-changed", "Objects have joined the group ({joined}) or l
 ELSEWHERE = Note(
     "service-elsewhere-changed",
     "What is known of its units' service outside the group has changed. Objects ({count}): {tags}.",
+)
+WATCH_SHORTER = Note(
+    "machine-watch-changed", "The logs of their machines now end earlier, which takes time from ({count}): {tags}."
+)
+WATCH_LONGER = Note(
+    "machine-watch-changed", "The logs of their machines now end later, which adds time to ({count}): {tags}."
 )
 NEW_EVENTS = Note("new-events", "New events: {count}, of which {failures} are failures.")
 NEW_FINDINGS = Note("new-events", "New events: {count}, of the kinds {kinds}.")
@@ -251,6 +257,11 @@ class _Comparison:
         self._events(sorted(now | {whole_plant(snapshot.plants[plant]) for plant in plants}), as_of)
         if tags := changed_elsewhere(snapshot, self.stored):
             self._add(ELSEWHERE(count=len(tags), tags=some(tags)), True)
+        shorter, longer = watched_otherwise(snapshot, self.stored, positions)
+        if shorter:
+            self._add(WATCH_SHORTER(count=len(shorter), tags=some(sorted(shorter))), True)
+        if longer:
+            self._add(WATCH_LONGER(count=len(longer), tags=some(sorted(longer))), self.is_of_now)
         if names := changed_software(self.stored):
             self._add(SOFTWARE(names=names), False)
 
