@@ -53,21 +53,23 @@ CASES: dict[str, Draw] = {
 
 
 def shares(draw: Draw, samples: int, seed: int = 0) -> dict[str, float]:
-    """Of the samples with any difference, and with any trend."""
-    rng, differs, trends = np.random.default_rng(seed), 0, 0
+    """Of the samples with any difference, with one of which no warning tells, and with any trend."""
+    rng, differs, unwarned, trends = np.random.default_rng(seed), 0, 0, 0
     for _ in range(samples):
-        rows = dstu.rank(draw(rng))["rows"]
-        differs += any(row["differs"] in ("higher", "lower") for row in rows)
+        result = dstu.rank(draw(rng))
+        rows = result["rows"]
+        differs += (is_found := any(row["differs"] in ("higher", "lower") for row in rows))
+        unwarned += is_found and not result.has_warning("clusters-unseen")
         trends += any(row["trend"] in ("rising", "falling") for row in rows)
-    return {"differs": differs / samples, "trend": trends / samples}
+    return {"differs": differs / samples, "unwarned": unwarned / samples, "trend": trends / samples}
 
 
 def main(samples: int = 1000) -> None:
-    print("| Case | A difference is found | A trend is found |\n|---|---|---|")
+    print("| Case | A difference is found | with no `clusters-unseen` | A trend is found |\n|---|---|---|---|")
     for name, draw in CASES.items():
         found = shares(draw, samples)
         trend = f"{found['trend']:.1%}" if name.startswith("histories") else ""
-        print(f"| {name} | {found['differs']:.1%} | {trend} |", flush=True)
+        print(f"| {name} | {found['differs']:.1%} | {found['unwarned']:.1%} | {trend} |", flush=True)
 
 
 if __name__ == "__main__":

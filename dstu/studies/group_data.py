@@ -93,8 +93,6 @@ class Account(NamedTuple):
     exposure: float
     """On the group's clock, and to the middle of any interval in which a failure lies."""
     charges: list[Charge]
-    silent_since: str | None
-    """If it counts as in service though nothing is known of it for the last 180 days, the date of its last event."""
 
 
 class GroupData(Observed, ABC):
@@ -115,6 +113,10 @@ class GroupData(Observed, ABC):
     @abstractmethod
     def retirements(self) -> dict[str, str]:
         """By tag, the day on which each unit in service is to be retired, if the register gives one."""
+
+    @abstractmethod
+    def silent(self) -> dict[str, str]:
+        """By tag, the last event's day for each unit in service with no register, if that is over 180 days ago."""
 
     @abstractmethod
     def runs(self) -> list[Run]:

@@ -229,12 +229,59 @@ def test_a_machine_that_fell_silent_is_retired_if_asked_and_comes_back_with_its_
     rows = [*ORDERS, ("A", "2021-01-01", "engine", 1)]
     load(record := new(), BETTER, rows)
     record.set_group("engines", where={"component": "engine"})
-    assert record.study("rank", "engines", by="type", horizon=100).has_warning("long-silent")
+    for study in ("rank", "trend", "forecast"):
+        assert record.study(study, "engines", horizon=100).has_warning("long-silent")
     assert "machines-gone" in codes(load(record, BETTER, rows, gone_after_days=200))
     found = record.study("rank", "engines", by="type", horizon=100)
     assert (found["rows"][0]["in_service"], found.has_warning("long-silent")) == (1, False)
     load(record, BETTER, [*rows, ("B", "2021-01-02", "boom", 1)], gone_after_days=200)
     assert {row["retired"] for row in record.objects()} == {None}
+
+
+def test_an_event_of_another_component_that_moves_the_watch_outdates_an_assessment(new):
+    load(record := new(), BETTER)
+    record.set_group("engines", where={"component": "engine"})
+    first = record.reassess("engines")[0]
+    record.record("B/boom", "defect", date="2020-01-29")
+    assert [each.message for each in record.status()[0].reasons] == [
+        "The logs of their machines now end later, which adds time to (1): B/engine."
+    ]
+    second = record.reassess("engines")[0]
+    assert [each["cause"] for each in record.diff(first.id, second.id)["causes"] if each["lower"]] == ["events"]
+    record.correct(record.events("B/boom")[-1]["event"], void=True, reason="another machine's")
+    assert ["now end earlier" in each.message for each in record.status()[0].reasons] == [True]
+
+
+def test_a_stored_ranking_of_every_group_tells_of_a_failure_entered_late(new):
+    load(record := new(), BETTER)
+    record.set_group("engines", where={"component": "engine"})
+    stored = record.study("rank", store=True)["id"]
+    for date in ("2020-01-15", "2020-03-01"):
+        record.record("A/engine", "failure", date=date)
+    assert [(each.code, each.values["count"]) for each in record.show(stored).state.reasons] == [
+        ("failures-entered-since", 1)
+    ]
+
+
+def test_components_follow_a_correction_of_their_machine_and_the_voiding_of_its_register(new):
+    def makers():
+        return {row["tag"]: row["attributes"].get("maker") for row in record.objects(where={"machine": "B"})}
+
+    register = pd.DataFrame({"tag": [*"AB"], "type": "digger", "commissioned": "2019-12-22", "maker": "X"})
+    (record := new()).import_files(register)
+    load(record, ENGINE)
+    record.correct(object="B/unsorted", attribute={"maker": "own"}, reason="rebuilt")
+    changed = record.import_files(register.assign(maker="Y"), reason="typo", prefer="record")[0]
+    assert makers() == {"B/engine": "Y", "B/unsorted": "own"}
+    record.void_import(changed.entry, reason="no typo")
+    assert makers() == {"B/engine": "X", "B/unsorted": "own"}
+    said = record.correct(object="B", retired="2020-01-27", reason="sold")
+    assert codes([said]) == {"components-follow"}
+    record.correct(object="B", attribute={"maker": ""}, reason="unknown")
+    assert makers() == {"B/engine": None, "B/unsorted": "own"}
+    assert hours(record)["B/engine"] == (36, 0)
+    assert [report.entry for report in load(record, ENGINE)] == [None]
+    assert codes([record.correct(object="B", void=True, reason="not ours")]) == {"components-left-behind"}
 
 
 def test_a_register_that_has_its_own_components_is_left_alone(new):

@@ -74,6 +74,13 @@ def test_histories_with_no_difference_and_no_trend_seldom_show_one(case):
     assert max(rank_study.shares(rank_study.CASES[case], 200, seed=1).values()) < 0.09
 
 
+@pytest.mark.parametrize(("failures", "rests_on_it"), [(12, True), (60, False)])
+def test_a_difference_that_clusters_could_explain_says_so(failures, rests_on_it):
+    # Of 13 failures 12 give p = 0.003, but as clusters of 4 they are about 3 of 3, which gives 0.25.
+    found = dstu.rank(pd.DataFrame({"unit": [*"ab"], "total_time": 100, "failures": [failures, 1]}))
+    assert (found["rows"][0]["differs"], found.has_warning("clusters-unseen")) == ("higher", rests_on_it)
+
+
 def test_totals_say_what_is_missing_and_never_take_it_as_0(examples):
     found = dstu.rank(examples / "pump-totals.csv")
     assert [by_name(found, "cost", "missing_costs")[name] for name in ("P-8", "P-5")] == [(0, 0), (None, 5)]

@@ -6,14 +6,13 @@ from collections.abc import Iterator
 from dstu.record.facts.kinds import FAILURES, RESTORATIONS, Event
 from dstu.record.lives.fleet import Fleet
 from dstu.record.lives.service import History, Spell
-from dstu.record.values import DAY, Moment, seconds
+from dstu.record.values import seconds
 from dstu.studies.group_data import Account, Charge
 
 _HOUR = 3600
-_SILENT_DAYS = 180
 
 
-def accounts_of(fleet: Fleet, as_of: Moment) -> Iterator[Account]:
+def accounts_of(fleet: Fleet) -> Iterator[Account]:
     exposure, counted = defaultdict[History, float](float), set[Spell]()
     for spell, _, life in fleet.pieces:
         exposure[spell.history] += (life.left if life.right is None else (life.left + life.right) / 2) - life.entry
@@ -21,11 +20,8 @@ def accounts_of(fleet: Fleet, as_of: Moment) -> Iterator[Account]:
             counted.add(spell)
     for history in fleet.histories:
         position = history.position
-        is_silent = history.running is not None and seconds(as_of) - seconds(history.end) > _SILENT_DAYS * DAY
         name, charges = fleet.name(position.plant, position.tag), list(_charges(history, counted))
-        yield Account(
-            position.plant, position.tag, name, exposure[history], charges, history.end if is_silent else None
-        )
+        yield Account(position.plant, position.tag, name, exposure[history], charges)
 
 
 def _charges(history: History, counted: set[Spell]) -> Iterator[Charge]:

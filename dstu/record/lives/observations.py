@@ -21,12 +21,13 @@ from dstu.record.lives.population import Population
 from dstu.record.lives.service import Spell
 from dstu.record.lives.units import age_on_path, path_of, runs_of, units_of
 from dstu.record.lives.warnings import Findings
-from dstu.record.values import moment, resolution, seconds, some
+from dstu.record.values import DAY, moment, resolution, seconds, some
 from dstu.studies.group_data import Account, GroupData, Occurrence, Run, Running, Stretch
 from dstu.tables.described import MODE, Described
 from dstu.tables.vocabulary import fold
 
 _HOUR = 3600
+_SILENT_DAYS = 180
 
 WHOSE = Note(
     "measured-at-renewal",
@@ -118,6 +119,13 @@ class GroupObservations(GroupData):
         positions = (history.position for history in self._fleet.histories if history.running)
         return {self._fleet.name(each.plant, each.tag): each.retired[:10] for each in positions if each.retired}
 
+    def silent(self) -> dict[str, str]:
+        if method().version == 1:
+            return {}
+        since = seconds(self._population.as_of) - _SILENT_DAYS * DAY
+        found = (each for each in self._fleet.histories if each.running and seconds(each.end) < since)
+        return {self._fleet.name(each.position.plant, each.position.tag): each.end[:10] for each in found}
+
     def runs(self) -> list[Run]:
         return list(runs_of(self._fleet))
 
@@ -136,7 +144,7 @@ class GroupObservations(GroupData):
         ]
 
     def accounts(self) -> list[Account]:
-        return list(accounts_of(self._fleet, self._population.as_of))
+        return list(accounts_of(self._fleet))
 
     def clock(self) -> str:
         return self._definition.clock

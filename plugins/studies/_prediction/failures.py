@@ -5,6 +5,7 @@ from typing import Any
 from dstu.plugin import Fit, GroupData, InputError, LifeProblem, Log, Note
 
 from .._repairs.problem import RepairProblem
+from .._some import some
 from .counts import Period, Prediction, objection, predict, widest
 from .options import PeriodOptions
 
@@ -45,6 +46,12 @@ RETIRING = Note(
     "Units are to be retired within the period, but count as running to its end, which overstates the failures and "
     "spares ({count}). The first is {tag}, on {date}.",
 )
+SILENT = Note(
+    "long-silent",
+    "Objects with no register count as still in service, though their logs stopped long ago ({count}): {cases}. If "
+    "they have gone, the failures ahead and the spares are too many: give the dates of their retirement.",
+    severity="limits",
+)
 OVER_LAWS = Note(
     "prediction-laws",
     "The range of failures is the widest under the laws {laws}. The expected number is the first one's.",
@@ -62,7 +69,13 @@ def horizon_of(data: Any, options: PeriodOptions) -> float | None:
 
 
 def doubt_retirements(data: Any, ahead: float | None, log: Log) -> None:
-    if ahead and isinstance(data, GroupData) and (planned := data.retirements()):
+    """Warns of units that count as running through the period, though they will not or may not."""
+    if not ahead or not isinstance(data, GroupData):
+        return
+    if silent := data.silent():
+        cases = [Note("", "{tag}, {date}")(tag=tag, date=date) for tag, date in silent.items()]
+        log.warn(SILENT(count=len(silent), cases=some(cases)))
+    if planned := data.retirements():
         end = data.date_after(ahead)
         if within := sorted((date, tag) for tag, date in planned.items() if date < end):
             log.warn(RETIRING(count=len(within), date=within[0][0], tag=within[0][1]))

@@ -5,8 +5,9 @@ from typing import Any
 
 from dstu.plugin import Assessment, Conclusion, Note, Side, phrase
 
+from .._some import some
 from .asked import Asked
-from .paths import WearPath, some
+from .paths import WearPath
 from .residuals import Row, proved
 
 BEYOND = Note("limit-reached", "Measured at or beyond the limit {limit:given}: {cases}.")

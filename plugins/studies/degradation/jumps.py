@@ -10,9 +10,10 @@ from scipy.special import stdtr
 
 from dstu.plugin import Floats, Note
 
+from .._some import some
 from .checks import LEVEL
 from .differences import Differences
-from .paths import WearPath, some
+from .paths import WearPath
 from .residuals import Row
 
 _SPLITS = np.array([-6.0, -4.0, -2.0, 0.0, 2.0, 4.0, np.inf])

@@ -6,11 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dstu.plugin import Context, Floats, GroupData, InputError, Ints, Lives, Log, Note, Table, phrase
+from dstu.plugin import Context, Floats, GroupData, InputError, Ints, Lives, Log, Note, Table
 
 from .options import DegradationOptions
-
-_MOST_NAMED = 5
 
 REPEATED = Note("repeated-measurements", "Values of one unit at one time were averaged ({count} repeats).")
 ONE_UNIT = Note("one-path", "The table has no unit column, so all rows were taken as one unit's.")
@@ -113,13 +111,6 @@ def has_true_repeats(readings: Sequence[WearPath]) -> bool:
 
 def listed(paths: Sequence[WearPath]) -> list[dict[str, Any]]:
     return [{"unit": path.unit, "time": path.time, "value": path.value} for path in paths]
-
-
-def some(cases: Sequence[Note | str]) -> Note:
-    """The first few of a list that may be very long."""
-    if len(cases) > _MOST_NAMED:
-        return phrase("{some:cases} and {more} more", some=cases[:_MOST_NAMED], more=len(cases) - _MOST_NAMED)
-    return phrase("{some:cases}", some=cases)
 
 
 def _columns(table: Table) -> tuple[Any, Floats, Floats]:

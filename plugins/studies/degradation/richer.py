@@ -9,6 +9,7 @@ import numpy as np
 
 from dstu.plugin import Assessment, Floats, Indicator, Interval, Ints, Log, Note
 
+from .._some import some
 from .asked import Asked
 from .checks import bends
 from .choice import Choice
@@ -17,7 +18,7 @@ from .jumps import sudden_wear
 from .options import DegradationOptions
 from .outlook import Figure, Outlook
 from .passage import Passage
-from .paths import WearPath, some
+from .paths import WearPath
 from .residuals import Row, row_of
 from .start import when_new
 

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from dstu.plugin import GroupData, Note
 
+from .._some import some
 from .options import USUAL_SHARE, DegradationOptions
-from .paths import WearPath, some
+from .paths import WearPath
 from .residuals import Row, proved
 
 RULE = Note(

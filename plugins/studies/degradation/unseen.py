@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from dstu.plugin import GroupData, Note
 
-from .paths import WearPath, some
+from .._some import some
+from .paths import WearPath
 from .residuals import Row
 from .schedule import Schedule
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from dstu.plugin import Floats, Log, Note
 
+from .._some import some
 from .asked import Asked
 from .checks import LEAST_NU, bends
 from .choice import Choice
@@ -15,7 +16,7 @@ from .jumps import JUMPED, jumps
 from .options import DegradationOptions
 from .outlook import Figure, Outlook
 from .passage import Passage
-from .paths import WearPath, averaged, has_true_repeats, some, steps_of
+from .paths import WearPath, averaged, has_true_repeats, steps_of
 from .residuals import Row, row_of
 from .start import stated_start
 

@@ -15,6 +15,8 @@ _CLUSTERING = 2.0
 _FEWEST, _SHOWS_TREND = 2, 15
 """The failures of one unit that tell anything of its gaps, and those from which its trend is taken out first."""
 _LEAST_SHARE = 1e-9
+SHOWS_CLUSTERS, HIDDEN_SPREAD = 100, 4.0
+"""With fewer dated failures than the first, counts may vary as many times more than Poisson's as the second, unseen."""
 
 
 def rate_bounds(failures: Floats, exposure: Floats, spread: Floats, confidence: float) -> tuple[Floats, Floats]:

@@ -11,8 +11,8 @@ from dstu.plugin import Account, Context, GroupData, InputError, Log, Note, Run,
 from .._prediction.failures import doubt_retirements, horizon_of
 from .._repairs import reading
 from .._repairs.history import History
+from .._some import some
 from .entries import MODE, Entry, Item
-from .notes import few
 from .options import RankOptions
 
 _PASSED_ON = (*Shared.LAW, "seed")
@@ -49,12 +49,6 @@ MEASURED = Note(
     "measurements-not-ranked",
     "These groups are judged by their measurements, which a ranking does not use: {groups}. They may be near their "
     "limits with no failure.",
-    severity="limits",
-)
-SILENT = Note(
-    "long-silent",
-    "Objects with no register count as still in service, though their logs stopped long ago ({count}): {cases}. If "
-    "they have gone, the failures ahead and the spares are too many: give the dates of their retirement.",
     severity="limits",
 )
 
@@ -111,9 +105,9 @@ def of_every_group(context: Context, options: RankOptions) -> list[Entry]:
     log.warn(*[UNGROUPED(count=ungrouped)] * bool(ungrouped))
     asks_more = (each for each in sources if each.data.question() not in ("life", "trend"))
     if measured := [each.name for each in asks_more if each.data.events("measurement")]:
-        log.warn(MEASURED(groups=few(measured)))
+        log.warn(MEASURED(groups=some(measured)))
     if len(clocks := sorted({source.clock for source in sources})) > 1:
-        log.warn(CLOCKS(clocks=few(clocks)))
+        log.warn(CLOCKS(clocks=some(clocks)))
     members = [(source, account) for source in sources for account in source.accounts]
     if options.by is None:
         _doubt(members, log)
@@ -141,7 +135,7 @@ def _sources(context: Context, names: Sequence[str], options: RankOptions) -> It
         context.log.warn(*(note.within(IN_GROUP, group=name) for note in grave))
         doubted += [name] * (len(grave) < len(part.log.warnings))
         yield source
-    context.log.warn(*[LESSER(groups=few(doubted))] * bool(doubted))
+    context.log.warn(*[LESSER(groups=some(doubted))] * bool(doubted))
 
 
 def _doubt(members: Sequence[Member], log: Log) -> None:
@@ -152,9 +146,6 @@ def _doubt(members: Sequence[Member], log: Log) -> None:
     sources = dict.fromkeys(source for source, _ in members)
     if demands := {each for source in sources for each in source.data.events("failed-demand")}:
         log.warn(DEMANDS(count=sum(each.count for each in demands)))
-    if silent := {own.name: own.silent_since for source, own in members if source.horizon and own.silent_since}:
-        cases = [Note("", "{tag}, {date}")(tag=tag, date=date) for tag, date in silent.items()]
-        log.warn(SILENT(count=len(silent), cases=few(cases)))
 
 
 def _each_object_once(members: Sequence[Member], log: Log) -> list[Member]:
@@ -186,7 +177,7 @@ def _compared_apart(entries: list[Entry], log: Log) -> list[Entry]:
             left_out.append(entry.name)
     if pairs:
         log.warn(
-            OVERLAP(count=len(pairs), pairs=few(pairs), groups=few(sorted(left_out)) if left_out else phrase("none"))
+            OVERLAP(count=len(pairs), pairs=some(pairs), groups=some(sorted(left_out)) if left_out else phrase("none"))
         )
     return [replace(entry, is_compared=entry.name not in left_out) for entry in entries]
 

@@ -10,7 +10,7 @@ from .of_file import of_file
 from .of_record import of_every_group, of_group
 from .options import RankOptions
 from .outlook import Outlook, outlook_of
-from .rows import Row, distinct_items, in_order, rows_of, totals_of
+from .rows import Row, distinct_items, in_order, resting_on_single_failures, rows_of, totals_of
 
 _OF_THE_LAW = (*(name for name in Shared.LAW if name != "unit"), "seed")
 
@@ -34,6 +34,7 @@ def rank(context: Context, options: RankOptions) -> Study:
         row |= {"planned_cost": None} if by_mode else {}
         row |= _unknown(known)
     wording.doubt(context.log, rows, outlooks, items, totals, known, sort)
+    wording.doubt_differences(context.log, resting_on_single_failures(rows, entries, outlooks))
     keeping_age = [row for row, outlook in zip(rows, outlooks, strict=True) if outlook.keeps_age]
     measure = "failures" if sort == "rate" else sort
     rows = in_order(rows, entries, sort, measure, planned)

@@ -69,6 +69,19 @@ def _add_comparisons(rows: Sequence[Row]) -> None:
             row["differs"] = "not-established"
 
 
+def resting_on_single_failures(rows: Sequence[Row], entries: Sequence[Entry], outlooks: Sequence[Outlook]) -> list[Row]:
+    """Those whose difference would be lost to clusters, where the data are too few to show any."""
+    gaps = chance.Gaps.pooled([outlook.gaps for outlook in outlooks])
+    # Units that fail once each have no gaps to be uneven, whereas totals hide theirs.
+    may_cluster = gaps.weight > 0 or any(entry.history is None for entry in entries)
+    if not may_cluster or gaps.weight >= chance.SHOWS_CLUSTERS:
+        return []
+    tested = [row for row in rows if row["differs"]]
+    clustered = [row | {"spread": max(row["spread"], chance.HIDDEN_SPREAD)} for row in tested]
+    _add_comparisons(clustered)
+    return [row for row, other in zip(tested, clustered, strict=True) if row["differs"] != other["differs"]]
+
+
 def _add_trends(rows: Sequence[Row], outlooks: Sequence[Outlook]) -> None:
     tested = [(row, each) for row, each in zip(rows, outlooks, strict=True) if each.trend.p_value is not None]
     p_values = [

@@ -6,8 +6,8 @@ from typing import Any
 from dstu.plugin import Log, Note, listing, phrase
 
 from .._repairs.significance import SIGNIFICANCE
+from .._some import some
 from .entries import Item, Sums
-from .notes import few
 from .outlook import Outlook
 from .rows import Row
 
@@ -83,6 +83,11 @@ CLUSTERED = Note(
     "The gaps between failures are more uneven than chance makes them, as when failures come in clusters. So the "
     "bounds and tests allow for up to {spread:rough2} times the variance of a Poisson count.",
 )
+IF_SINGLY = Note(
+    "clusters-unseen",
+    "These rates differ only if failures come singly, which these data cannot show: {names}. If one failure often "
+    "brings more, as after a poor repair, that may be chance.",
+)
 UNITS_DIFFER = Note(
     "units-differ-within",
     "The units within these rows differ by more than chance: {names}. Such a rate is that of these very units, and may "
@@ -113,7 +118,7 @@ def label(row: Row) -> Note | str:
 
 
 def _names(rows: Sequence[Row]) -> Note:
-    return few([label(row) for row in rows])
+    return some([label(row) for row in rows])
 
 
 def cells(row: Row) -> Row:
@@ -182,7 +187,7 @@ def doubt(
         if name in known and (count := getattr(totals, key)):
             short = sorted((row for row in rows if row[key]), key=lambda row: -row[key])
             cases = [Note("", "{name} ({count})")(name=label(row), count=row[key]) for row in short]
-            said = note(count=count, names=few(cases))
+            said = note(count=count, names=some(cases))
             log.warn(Note(said.code, said.template, said.values, severity="limits" if sort == name else "notes"))
     if free := sum(item.count for item in items if item.kind != "other-work" and item.cost == 0):
         log.warn(ZERO_COSTS(count=free))
@@ -195,6 +200,11 @@ def doubt(
         (DOUBTFUL, [row for row in rows if "spares" in row and not row["blocked"] and _is_doubtful(row)]),
     ]
     log.warn(*(note(names=_names(own)) for note, own in chosen if own))
+
+
+def doubt_differences(log: Log, fragile: Sequence[Row]) -> None:
+    if fragile:
+        log.warn(IF_SINGLY(names=_names(fragile)))
 
 
 def _is_doubtful(row: Row) -> bool:
