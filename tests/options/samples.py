@@ -105,7 +105,7 @@ LINES = {
         "plot survival lives.csv --output out.svg --no-check": f"{INDICATORS} --confidence --seed",
         f"plot survival --output out.svg {TOTALS}": OF_TOTALS,
         "plot paper lives.csv --output out.svg --no-check": INDICATORS,
-        "plot hazard lives.csv --output out.svg --no-check": all_but("--confidence"),
+        "plot hazard lives.csv --output out.svg --no-check": all_but("--confidence --new-entry"),
         "plot timeline lives.csv --output out.svg": "--nu --at --horizon",
         "plot history tuned --output out.svg": f"{OF_A_GROUP} --nu",
         "plot empirical valves --output out.svg": f"{OF_A_GROUP} --confidence --nu",

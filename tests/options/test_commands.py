@@ -62,6 +62,7 @@ def test_the_tables_name_no_flag_that_is_gone():
     assert named - {flag for flags in commands().values() for flag in flags} == set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("command", "line"), EVERY_LINE, ids=[line for _, line in EVERY_LINE])
 def test_each_flag_changes_the_result_or_warns_or_is_refused(bench, command, line):
     base = bench.run(base_of(command, line), "")

@@ -1,5 +1,6 @@
 """Sister plants: each with its own scale, all with one shape."""
 
+import json
 import tomllib
 from pathlib import Path
 
@@ -65,6 +66,17 @@ def test_the_aluminium_coupons_match_scipy_and_do_not_share_a_shape(shared):
     assert (study["p_value"], study.blocked, codes(study)[0]) == (0.001, True, "shapes-differ")
     with pytest.raises(dstu.InputError, match="contradict the model"):
         dstu.pool(both, new_entry="coupons")
+
+
+def test_the_reference_values_are_those_of_the_coupons_with_some_counted_twice(shared):
+    """They are of 362 lives: the two files' rows were joined, and then looked up by numbers that both files have."""
+    joined = pd.concat(pd.read_csv(shared / f"data/aluminium_{each}kpsi.csv").assign(plant=each) for each in (21, 31))
+    study = dstu.pool(joined.loc[joined.index].reset_index(drop=True), by="plant")
+    reference = json.loads((shared / "reference/fleet.json").read_text(encoding="utf-8"))
+    expected = reference["pool aluminium_21kpsi.csv and aluminium_31kpsi.csv as two groups"]["dm"]
+    assert sum(row["units"] for row in study["groups"]) == 362
+    found = {"shape": study["shape"]["estimate"], **{key: study[key] for key in ("log_likelihood", "ratio_statistic")}}
+    assert found == pytest.approx(expected, abs=1e-5)
 
 
 def test_an_outside_law_with_late_entry_and_inspections_matches_scipy(examples):
