@@ -128,7 +128,7 @@ def _columns(ax: "Axes", labels: Sequence[str]) -> int:
         return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])
 
     assert ax.figure is not None
-    ticks = max((width(each.get_text()) for each in ax.get_yticklabels()), default=0)
+    ticks = max((width(line) for each in ax.get_yticklabels() for line in each.get_text().splitlines()), default=0)
     # The layout has yet to widen the axes, by as much as their tick labels allow.
     room = 1.2 * ax.bbox.width * 72 / ax.figure.dpi - ticks
     lengths = np.array([width(label) + 4.6 * font.get_size_in_points() for label in labels])

@@ -22,11 +22,18 @@ DIFFER = Note(
 
 def doubt_one_life(lives: Lives, plants: tuple[list[str], Ints] | None, settings: Settings) -> list[Note]:
     """`plants` are their names, and the place among them of each life's."""
-    if plants is None or len(plants[0]) < 2 or not lives.failures or method().version == 1:
+    if plants is None or method().version == 1:
+        return []
+    names, owner = plants
+    if "" in names and len(names) > 2:
+        # An empty cell is no further plant.
+        blank = names.index("")
+        lives, owner = lives.take(owner != blank), owner[owner != blank]
+        names, owner = [name for name in names if name], owner - (owner > blank)
+    if len(set(names) - {""}) < 2 or not lives.failures:
         return []
     from dstu.problems.plants import Plants
 
-    names, owner = plants
     with blaming_plugins(plugin_keys(settings)), np.errstate(all="ignore"):
         try:
             problem = build_problem(lives, settings, Log())[0]

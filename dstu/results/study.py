@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from dstu.messages.language import language
@@ -116,8 +118,7 @@ class Study:
         for table in self.layout:
             rows, title, columns = self.values[table["key"]], styled(table["title"]), table["columns"]
             if most is not None and len(rows) > most:
-                cut = phrase("{title}: the first {most} rows of {count}", title=title, most=most, count=len(rows))
-                title, rows = cut.message, rows[:most]
+                title, rows = _cut(title, rows, most, is_parted="by" in self.values and columns[0][0] == "group")
             cells = [[styled(row.get(key), style) for key, _, style in columns] for row in rows]
             if cells:
                 shown.append((title, [styled(heading) for _, heading, _ in columns], cells))
@@ -130,3 +131,16 @@ class Study:
 
     def _repr_html_(self) -> str:
         return as_html(self.headline, self.tables(), self.steps, self.warnings)
+
+
+def _cut(title: str, rows: list[dict[str, Any]], most: int, is_parted: bool) -> tuple[str, list[dict[str, Any]]]:
+    """A table in parts shows the start of each, or the first part would hide the others."""
+    parts = [list(own) for _, own in groupby(rows, itemgetter("group"))] if is_parted else []
+    if 1 < len(parts) <= most:
+        each = most // len(parts)
+        cut = phrase(
+            "{title}: of {count} rows, the first {most} for each value", title=title, most=each, count=len(rows)
+        )
+        return cut.message, [row for own in parts for row in own[:each]]
+    cut = phrase("{title}: the first {most} rows of {count}", title=title, most=most, count=len(rows))
+    return cut.message, rows[:most]

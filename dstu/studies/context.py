@@ -204,6 +204,7 @@ class Context:
         also += [table.headings[key] for role in amounts for key in amount_keys(table, role)]
         found = replace(self._read_lives(table, by, also), of_failures=of_failures)
         self.seen = found.lives
+        self._lumped = None if by or headings else found.plants()
         return found
 
     def lives_by(self, heading: str) -> tuple[Lives, list[str], Ints]:

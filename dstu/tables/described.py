@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dstu.core.lives import Lives
-from dstu.messages.errors import unknown_key, words
+from dstu.messages.errors import InputError, sentences, unknown_key, words
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Floats, Ints
 from dstu.tables import numerals, tags
@@ -88,7 +88,8 @@ class Described:
 
     def plants(self) -> tuple[list[str], Ints] | None:
         """The `groups` of its column `plant`, if it has one."""
-        return None if column_headed(self.table, PLANT) is None else self.groups(PLANT)
+        has_one = PLANT in self.table.options.column or column_headed(self.table, PLANT) is not None
+        return self.groups(PLANT) if has_one else None
 
 
 def key_of(table: Table, heading: str) -> str:
@@ -99,7 +100,12 @@ def key_of(table: Table, heading: str) -> str:
         for key in candidates(table, "events" if heading == MODE else None, [heading]).get(heading, ())[:1]:
             return key
     if (found := column_headed(table, heading)) is None:
-        raise unknown_key(words("column in {name} headed", name=table.name), heading, table.headings.values())
+        error = unknown_key(words("column in {name} headed", name=table.name), heading, table.headings.values())
+        if heading in (MODE, PLANT) and table.objects is None:
+            # A study looks for these by itself, so the user may have typed no option that could be corrected.
+            fix = words("If it has another heading, give --column {role}=HEADING.", role=heading)
+            raise InputError(sentences(error.note, fix))
+        raise error
     return found
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 from dstu.core.question import Shared
-from dstu.messages.errors import InputError, unknown_key, words
+from dstu.messages.errors import InputError, sentences, unknown_key, words
 from dstu.messages.notes import Note, phrase
 from dstu.options.option import PATH, Option
 from dstu.options.options import Options
@@ -273,7 +273,10 @@ class ReadOptions(Options):
             if role not in (
                 known := {IGNORE, *roles, *(each for form in FORMS for each in vocabulary.section("headings", form))}
             ):
-                raise unknown_key("role of a column called", role, known)
+                usual = words(
+                    "Those of a table of lives are {roles}.", roles=list(vocabulary.section("headings", "lives"))
+                )
+                raise InputError(sentences(unknown_key("role of a column called", role, known).note, usual))
         return options
 
     def ignores(self, heading: str) -> bool:

@@ -18,6 +18,13 @@ def described(tag: str) -> Note:
     )
 
 
+def _told_apart(alike: list[str]) -> list[Note]:
+    """Cyrillic letters are pointed out only where the names differ in them, and not just in case or spaces."""
+    if len({tuple(map(str.isascii, filter(str.isalpha, tag))) for tag in alike}) > 1:
+        return list(map(described, alike))
+    return [Note("", "'{tag}'")(tag=tag) for tag in alike]
+
+
 def twins_among(tags: Iterable[str]) -> list[list[str]]:
     alike = defaultdict(list)
     for tag in dict.fromkeys(tags):
@@ -29,7 +36,7 @@ def doubts(new: Iterable[str], known: Iterable[str] = ()) -> list[Note]:
     fresh = set(new)
     pairs = [each for each in twins_among([*sorted(fresh), *known]) if fresh.intersection(each)]
     mixed = [tag for tag in sorted(fresh) if not tag.isascii() and _is_mixed(tag)]
-    notes = [LOOK_ALIKE(cases=[list(map(described, each)) for each in pairs[:_MOST]])] if pairs else []
+    notes = [LOOK_ALIKE(cases=list(map(_told_apart, pairs[:_MOST])))] if pairs else []
     return notes or ([MIXED(cases=list(map(described, mixed[:_MOST])))] if mixed else [])
 
 

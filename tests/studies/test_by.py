@@ -54,7 +54,8 @@ def test_laws_are_ranked_in_each_part_and_over_all(lives):
     assert (best["model"], best["groups"]) == ("weibull", 2)
     assert best["aicc"] == pytest.approx(sum(aicc(part(lives, line)["time"]) for line in ("_A$x$", "Б")), abs=1e-5)
     assert study.headline.startswith(
-        "Summed over 2 values of line, each with parameters of its own: The data favour weibull."
+        "Summed over 2 values of line, each with parameters of its own: The data favour weibull. "
+        "That leaves out the values for which some law has no AICc (1)."
     )
     assert legend(dstu.plot("compare", study)) == ["_A$x$ (weibull)", "Б (weibull)"]
     assert legend(dstu.plot("compare-bounds", study)) == ["_A$x$", "new", "Б"]

@@ -124,7 +124,11 @@ def test_failures_at_one_end_of_a_number_give_one_bound():
     (effect,) = study["effects"]
     # At the bound, all six failures fall at the highest load with a chance of 10%.
     assert (1 + effect["ratio_upper"] + effect["ratio_upper"] ** 2) ** -6 == pytest.approx(0.1, rel=1e-4)
-    assert (effect["estimate"], effect["lower"], codes(study)) == (None, None, {"level-without-failure"})
+    assert (effect["estimate"], effect["lower"], codes(study)) == (
+        None,
+        None,
+        {"level-without-failure", "numbers-may-be-names"},
+    )
 
 
 def test_a_level_found_failed_at_its_first_inspection_has_no_lower_bound():

@@ -23,7 +23,7 @@ from dstu.record.lives.units import age_on_path, path_of, runs_of, units_of
 from dstu.record.lives.warnings import Findings
 from dstu.record.values import DAY, moment, resolution, seconds, some
 from dstu.studies.group_data import Account, GroupData, Occurrence, Run, Running, Stretch
-from dstu.tables.described import MODE, Described
+from dstu.tables.described import MODE, PLANT, Described
 from dstu.tables.vocabulary import fold
 
 _HOUR = 3600
@@ -62,6 +62,7 @@ class GroupObservations(GroupData):
         positions = [pieces[-1].spell.history.position for pieces in lives]
         names = [self._fleet.name(each.plant, each.tag) for each in positions]
         columns = {heading: self._of_each(lives, heading) for heading in headings}
+        columns.setdefault(PLANT, [each.plant for each in positions])
         if of_failures is not None:
             columns[of_failures] = self._of_each(lives, of_failures)
         found = Described.of_objects(f"Group {self._population.group.name}", self.lives, names, columns, of_failures)

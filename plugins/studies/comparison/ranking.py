@@ -66,6 +66,7 @@ _EXPLAIN_A_ROW = ("no-finite-life", "threshold-at-first-failure")
 
 LEFT_OUT = Note("part-left-out", "{group} is left out. {cause}", severity="limits")
 OVERALL = Note("overall", "Summed over {count} values of {by}, each with parameters of its own: {note}")
+NOT_SUMMED = Note("overall", "That leaves out the values for which some law has no AICc ({count}).")
 NO_OVERALL = Note("cannot-choose", "The values of {by} have too few failures to rank all these laws.")
 _TOGETHER = listing(
     "together",
@@ -103,9 +104,9 @@ def compare(context: Context, options: CompareOptions) -> Study:
     layout = [_layout(best.lead, options.by)]
     if options.by is not None:
         ranked = [group for group, own in rankings.items() if all(row["aicc"] is not None for row in own.rows)]
-        together = _together([rankings[group].rows for group in ranked])
-        overall = _overall(together, sum(lives_of[group].failures for group in ranked), options.by)
-        answer = [overall, *(answer if len(rankings) <= _MOST_IN_WORDS else _misfits(rankings))]
+        together = _together([rankings[group].rows for group in ranked]) if len(ranked) > 1 else []
+        overall = _overall(together, sum(lives_of[group].failures for group in ranked), options.by, len(lives_of))
+        answer = [*overall, *(answer if len(rankings) <= _MOST_IN_WORDS else _misfits(rankings))]
         counts = [
             {"group": group, "units": lives.units, "failures": lives.failures, "oldest": lives.oldest}
             for group, lives in lives_of.items()
@@ -169,12 +170,14 @@ def _together(rankings: list[list[dict[str, Any]]]) -> list[dict[str, Any]]:
     return rows
 
 
-def _overall(together: list[dict[str, Any]], failures: int, by: str) -> Note:
-    if failures <= FEW_FAILURES:
-        return NO_OVERALL(by=by)
+def _overall(together: list[dict[str, Any]], failures: int, by: str, values: int) -> list[Note]:
+    if not together or failures <= FEW_FAILURES:
+        return [NO_OVERALL(by=by)] if values > 1 else []
     close = [row["model"] for row in together if row["delta_aicc"] < CLOSE]
     said = TIED(models=close) if len(close) > 1 else FAVOURED(model=close[0])
-    return said.within(OVERALL, count=together[0]["groups"], by=by)
+    summed = together[0]["groups"]
+    left_out = [NOT_SUMMED(count=values - summed)] if summed < values else []
+    return [said.within(OVERALL, count=summed, by=by), *left_out]
 
 
 def _misfits(rankings: dict[str | None, Ranking]) -> list[Note]:

@@ -135,7 +135,7 @@ def _layout(by: str, lead: Indicator) -> dict[str, Any]:
         "groups",
         phrase("Each plant's {heading}", heading=lead.heading),
         group=(phrase("{column}", column=by), ""),
-        units=(phrase("units"), ""),
+        units=(phrase("lives"), ""),
         failures=(phrase("failures"), ""),
         estimate=(phrase("estimate"), styles[0]),
         lower=(phrase("lower"), styles[1]),

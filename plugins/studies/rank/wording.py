@@ -145,7 +145,11 @@ def _of_order(figures: Figures) -> Iterator[Note]:
     if first["share"] is None or not first[sort]:
         yield NOTHING
         return
-    yield LEADS[sort](name=label(first), value=first[sort], total=total, share=first["share"], unit=first["unit"])
+    name = label(first)
+    if str(first["name"]).isdecimal():
+        # A bare number would be read as a count.
+        name = Note("", "{by} {name}")(by=figures["by"], name=name)
+    yield LEADS[sort](name=name, value=first[sort], total=total, share=first["share"], unit=first["unit"])
     if tied := [row for row in rows[1:] if row[sort] == first[sort]]:
         yield TIED(names=_names(tied))
     count = next((place + 1 for place, row in enumerate(rows) if (row["cumulative"] or 0) >= _MOST), 0)

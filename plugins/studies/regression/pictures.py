@@ -1,7 +1,7 @@
 """Each ratio of life, with its bounds."""
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from dstu.plugin import Picture, Study, phrase, style, styled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_LINE, _MOST_ON_TWO_LINES = 44, 10
 
 
 def ratios_picture(study: Study) -> Picture:
@@ -40,5 +42,17 @@ def _ratios(study: Study, ax: "Axes") -> None:
     names = [styled(row["compared"]) for row in rows]
     style.named_rows(ax, names)
     if len(names) <= style.MOST_LABELS:
-        ax.set_yticks(places, [style.words(name, 40) for name in names], parse_math=False)
+        ax.set_yticks(places, [_label(row, len(rows)) for row in rows], parse_math=False)
     style.finish(ax, phrase("ratio of life"), None)
+
+
+def _label(row: dict[str, Any], rows: int) -> str:
+    """A long name is cut by itself, since a cut through the whole would join two levels into one."""
+    if len(whole := styled(row["compared"])) <= _LINE:
+        return style.words(whole)
+    has_room = rows <= _MOST_ON_TWO_LINES
+    column = style.words(row["column"], 16)
+    most = _LINE - 6 if has_room else 16
+    level, against = (style.words(styled(row[key]), most) for key in ("level", "against"))
+    second = style.words(phrase("against {level}", level=against))
+    return ("\n" if has_room else " ").join([f"{column}: {level}", second])

@@ -1,13 +1,13 @@
 """From the terms as they are written to a design, or to a message that says why the data cannot tell their effects."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from dstu.plugin import Context, Described, InputError, Option, unknown_key, words
+from dstu.plugin import Context, Described, InputError, Note, Option, unknown_key, words
 
 from .._covariates.design import Design, confounded
 from .._covariates.terms import Covariate, Form, Term
@@ -19,6 +19,17 @@ _DECIMAL_COMMA = re.compile(r"^(-?\d+),(?!\d{3}$)(\d+)$")
 """A page passes the text as it was typed, since it may be a level's name. 1,000 could be either, and is refused."""
 _FORMS: dict[str, Form] = {"category": "category", "log": "log", "arrhenius": "arrhenius"}
 
+PLANTS_LEFT_OUT = Note(
+    "plants-left-out",
+    "These lives come from {count} plants, which the model takes as alike. If they differ, a ratio may be due to the "
+    "plants. Add --on plant to see.",
+)
+NUMBERED = Note(
+    "numbers-may-be-names",
+    "{column} is read as an amount, so life changes by one ratio with each step. If its numbers are only names, give "
+    '--on "category({column})".',
+)
+
 
 def design_of(context: Context, options: RegressOptions) -> Design:
     """Its slopes are b1, b2 and so on, since a column may have the name of one of the law's parameters."""
@@ -26,6 +37,9 @@ def design_of(context: Context, options: RegressOptions) -> Design:
     if "arrhenius" not in written.values():
         context.ignore("degrees")
     table = context.described(*written)
+    _doubt_plants(context, table, written)
+    for column in (column for column, form in written.items() if form is None):
+        _doubt_numbering(context, table, column)
     covariates = [_covariate(table, column, form, options.degrees) for column, form in written.items()]
     if options.for_:
         covariates = _under(covariates, options.for_)
@@ -39,6 +53,19 @@ def design_of(context: Context, options: RegressOptions) -> Design:
             columns=tangled,
         )
     return design
+
+
+def _doubt_plants(context: Context, table: Described, columns: Iterable[str]) -> None:
+    if (plants := table.plants()) is None or (count := len(set(plants[0]) - {""})) < 2:
+        return
+    if not any(table.groups(column)[0] == plants[0] for column in columns):
+        context.log.warn(PLANTS_LEFT_OUT(count=count))
+
+
+def _doubt_numbering(context: Context, table: Described, column: str) -> None:
+    """Values such as 1, 2, 3 and 4 are more often the numbers of lots or lines than amounts."""
+    if table.is_numeric(column) and len(steps := np.diff(np.unique(table.numbers(column)))) > 1 and all(steps == 1):
+        context.log.warn(NUMBERED(column=column))
 
 
 def _forms_by_column(terms: Sequence[str]) -> dict[str, Form | None]:
