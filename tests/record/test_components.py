@@ -252,6 +252,17 @@ def test_an_event_of_another_component_that_moves_the_watch_outdates_an_assessme
     assert ["now end earlier" in each.message for each in record.status()[0].reasons] == [True]
 
 
+@pytest.mark.parametrize("components", [BETTER, None])
+def test_time_that_a_voided_first_event_leaves_behind_is_doubted(new, components):
+    options = {key: value for key, value in mapping(components).items() if value}
+    (record := new()).import_files(orders([*ORDERS, ("B", "2002-01-07", "boom", 1)]), mapping=options)
+    record.set_group("all", where={"watched": "first-to-last"})
+    assert "watched-before-first-event" not in codes([record.lives("all")])
+    for mistyped in record.events()[:2]:
+        record.correct(mistyped["event"], void=True, reason="wrong year")
+    assert "watched-before-first-event" in codes([record.lives("all")])
+
+
 def test_a_stored_ranking_of_every_group_tells_of_a_failure_entered_late(new):
     load(record := new(), BETTER)
     record.set_group("engines", where={"component": "engine"})
@@ -281,6 +292,7 @@ def test_components_follow_a_correction_of_their_machine_and_the_voiding_of_its_
     assert makers() == {"B/engine": None, "B/unsorted": "own"}
     assert hours(record)["B/engine"] == (36, 0)
     assert [report.entry for report in load(record, ENGINE)] == [None]
+    assert "event-of-whole-machine" in codes([record.record("A", "failure", date="2020-01-15")])
     assert codes([record.correct(object="B", void=True, reason="not ours")]) == {"components-left-behind"}
 
 

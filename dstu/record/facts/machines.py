@@ -35,19 +35,23 @@ def spans_of(
     return {machine: (min(own), max(own)) for machine, own in dates.items()}
 
 
+def machine_spans(snapshot: Snapshot, plant: str, last_event: int | None = None) -> dict[str, tuple[Moment, Moment]]:
+    """Of all the plant's machines, by the events up to that number."""
+    known = [] if last_event is None else [schema.events.c.event <= last_event]
+    return snapshot.once(
+        ("machines", plant, last_event), lambda: spans_of(snapshot, components_in(snapshot, plant), *known)
+    )
+
+
 def with_their_machines(
     snapshot: Snapshot, positions: Sequence[Position], last_event: int | None = None
 ) -> list[Position]:
     """Each component that is known by events alone is given the date of its machine's last, up to that number."""
-    known = [] if last_event is None else [schema.events.c.event <= last_event]
 
     def completed(position: Position) -> Position:
         if position.machine is None or not position.known_by_events_alone:
             return position
-        plant = position.plant
-        spans = snapshot.once(
-            ("machines", plant, last_event), lambda: spans_of(snapshot, components_in(snapshot, plant), *known)
-        )
+        spans = machine_spans(snapshot, position.plant, last_event)
         return position._replace(machine_seen=spans[position.machine][1] if position.machine in spans else "")
 
     return list(map(completed, positions))

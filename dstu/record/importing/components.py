@@ -66,6 +66,11 @@ UNLISTED = Note(
     "have gone to other components, void each with `dstu correct --object TAG --void`.",
     severity="limits",
 )
+OF_THE_WHOLE = Note(
+    "event-of-whole-machine",
+    "These machines have components, and no group of those counts an event of the machine itself: {tags}. If it "
+    "should count there, give it a component's tag, as in {example}.",
+)
 
 
 class Machines:
@@ -94,6 +99,10 @@ class Machines:
             numbers = [each.number for each in [*components, *filter(None, [whole.get(name)])]]
             found |= dict.fromkeys(numbers, min(numbers))
         return found
+
+    def doubt_events_of(self, tags: Collection[str]) -> list[Note]:
+        whole = sorted(self.components.keys() & tags)
+        return [OF_THE_WHOLE(tags=some(whole), example=self.components[whole[0]][0].tag)] if whole else []
 
     def given(self) -> dict[str, Cells]:
         """What each machine of the register gives its components."""

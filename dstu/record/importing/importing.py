@@ -280,6 +280,8 @@ class _Import:
         if sheet.holds == "events":
             earlier = EarlierFiles(self.before, self.plant_number, sheet.holds)
             notes += kinds_now_read(sheet.table.options, sheet.columns["kind"][added].tolist(), earlier)
+            if self.machines.components:
+                notes += self.machines.doubt_events_of(set(sheet.columns["tag"][added].tolist()))
         if sheet.lists_stints:
             notes += import_checks.time_before_stints(self.before, sheet, rows, self.plant)
         notes += import_checks.void_rows(sheet, matches)
@@ -330,8 +332,12 @@ class _Import:
         return matches
 
     @cached_property
+    def machines(self) -> Machines:
+        return Machines(self.before, self.plant)
+
+    @cached_property
     def families(self) -> dict[int, int]:
-        return Machines(self.before, self.plant).families()
+        return self.machines.families()
 
     def _sorted_otherwise(self, present: set[int]) -> list[Note]:
         """Of the events of this file's machines that it lacks, and that other lists of words have sorted."""

@@ -10,7 +10,7 @@ from dstu.provenance.method import method
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.kinds import FAILURES, Event, Position, whole_plant
 from dstu.record.facts.log_ends import log_end
-from dstu.record.facts.machines import with_their_machines
+from dstu.record.facts.machines import machine_spans, with_their_machines
 from dstu.record.facts.selection import near_misses, select_positions
 from dstu.record.facts.serials import holders_elsewhere, look_alikes
 from dstu.record.facts.snapshot import Snapshot
@@ -35,6 +35,13 @@ LATER_EVENTS = Note(
 )
 UNSEEN_MODE = Note(
     "unseen-mode", "No failure in the group has mode {modes}. The modes that occur are: {seen}.", severity="limits"
+)
+BEFORE_FIRST_EVENT = Note(
+    "watched-before-first-event",
+    "These objects are known only by a log, yet count as watched before its first event, which may have been voided "
+    "or corrected ({count}): {tags}. That may invent time without failures. Set each start with "
+    "`dstu correct --object TAG --commissioned DATE`, or import a register.",
+    severity="limits",
 )
 
 
@@ -147,12 +154,28 @@ def _population(snapshot: Snapshot, group: Group, as_of: Moment | None, notes: l
     if later:
         notes.append(LATER_EVENTS(as_of=chosen, count=len(later), failures=sum(e.kind in FAILURES for e in later)))
     notes += near_misses(snapshot, group.definition.where)
+    notes += _before_first_events(snapshot, positions, events)
     elsewhere = holders_elsewhere(snapshot, positions, events)
     events |= snapshot.events([*plants.values(), *(position.number for position in elsewhere)])
     reach = min(log_end(snapshot, plant).reach for plant in plants)
     return Population(
         group, chosen, snapshot.known_at, positions, events, [*notes, *about_date], elsewhere, plants, reach
     )
+
+
+def _before_first_events(
+    snapshot: Snapshot, positions: Sequence[Position], events: Mapping[int, Sequence[Event]]
+) -> list[Note]:
+    """Such an object was commissioned at the first event, its own or its machine's, and keeps that date."""
+
+    def first_event(position: Position) -> Moment:
+        if position.machine is not None:
+            return machine_spans(snapshot, position.plant).get(position.machine, ("", ""))[0]
+        return own[0].date if (own := events.get(position.number)) else ""
+
+    of_logs = [each for each in positions if each.known_by_events_alone and method().version > 1]
+    early = [each.tag for each in of_logs if each.watched_from[:10] < first_event(each)[:10]]
+    return [BEFORE_FIRST_EVENT(count=len(early), tags=some(sorted(early)))] if early else []
 
 
 def group_known(snapshot: Snapshot, name: str) -> tuple[Group, list[Note]]:
