@@ -75,7 +75,8 @@ def accelerated(
         service: The temperature or stress in service. With several, name each column. Repeatable.
         degrees: The scale of temperature. Default: the heading's, else C.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: the equipment's, else dm.
+        model: The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else
+            dm.
         confidence: The one-sided level of each bound. Default: 0.9.
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
@@ -169,7 +170,8 @@ def assess(
         data: A path, a DataFrame or `Lives`. Leave it out to give totals.
         by: One result for each value of this column.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: the equipment's, else dm.
+        model: The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else
+            dm.
         confidence: The one-sided level of each bound. Default: 0.9.
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
@@ -269,7 +271,8 @@ def assess(
         data: A path, a DataFrame or `Lives`. Leave it out to give totals.
         by: One result for each value of this column.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: the equipment's, else dm.
+        model: The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else
+            dm.
         confidence: The one-sided level of each bound. Default: 0.9.
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
@@ -363,7 +366,8 @@ def availability(
         restore_model: The law of the times to restore. Default: that of the lives.
         tested_every: The test interval of the past, for data that do not list their tests.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: the equipment's, else dm.
+        model: The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else
+            dm.
         confidence: The one-sided level of each bound. Default: 0.9.
         rely_on: Which bound decides: the law's own, or the one that holds under any of the usual laws. Default:
             law.
@@ -451,7 +455,8 @@ def backtest(
             say. For a file it is minimal in trend, and otherwise renewal.
         pool: Give each value of this column its own scale, and let all share the shape.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: the equipment's, else dm.
+        model: The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else
+            dm.
         confidence: The level of each one-sided limit that is scored. Default: 0.9.
         rely_on: Which bound decides: the law's own, or the one that holds under any of the usual laws. Default:
             law.
@@ -600,7 +605,8 @@ def control(
         units: The number of units on test.
         duration: How long each unit or position runs.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: the equipment's, else dm.
+        model: The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else
+            dm.
         gamma: The γ-percent life that a bare requirement is about. Repeatable. Default: 0.9.
         at: The age that a bare requirement is about. Repeatable.
         require: The required level: mean=10000, 95%=5000 or at:8760=0.99.
@@ -785,7 +791,8 @@ def demonstrate(
         duration: How long each unit or position runs.
         allowed: The failures that the test may have. Default: 0.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: the equipment's, else dm.
+        model: The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else
+            dm.
         confidence: The one-sided level of each bound. Default: 0.9.
         gamma: The γ-percent life that a bare requirement is about. Repeatable. Default: 0.9.
         at: The age that a bare requirement is about. Repeatable.
@@ -921,7 +928,8 @@ def fit(
         kind: For another kind of data, its subclass of `dstu.plugin.Problem`.
         by: One result for each value of this column.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: the equipment's, else dm.
+        model: The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else
+            dm.
         confidence: The one-sided level of each bound. Default: 0.9.
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
@@ -1019,7 +1027,8 @@ def fit(
         kind: For another kind of data, its subclass of `dstu.plugin.Problem`.
         by: One result for each value of this column.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: the equipment's, else dm.
+        model: The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else
+            dm.
         confidence: The one-sided level of each bound. Default: 0.9.
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
@@ -1129,7 +1138,8 @@ def forecast(
         pool: Give each value of this column its own scale, and let all share the shape.
         age: A unit's age, in place of the data's own survivors. Repeatable.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: the equipment's, else dm.
+        model: The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else
+            dm.
         confidence: The one-sided level of each bound. Default: 0.9.
         gamma: The residual life that this share of units reach. Only the first counts. Repeatable. Default: 0.9.
         rely_on: Which bound decides: the law's own, or the one that holds under any of the usual laws. Default:
@@ -1251,7 +1261,8 @@ def hazard(
         stepwise: Each row's hazard holds up to its age. Default: straight lines between rows.
         mean: The expected mean life, which sets the law's scale.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: the equipment's, else dm.
+        model: The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else
+            dm.
         confidence: For a group with no failure, whose estimate depends on it. Default: 0.9.
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
@@ -1474,7 +1485,8 @@ def plan(
         error: The relative error to reach, such as 0.2.
         target: The parameter to plan for: nu, or the scale, which is the default.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: the equipment's, else dm.
+        model: The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else
+            dm.
         confidence: The one-sided level of each bound. Default: 0.9.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.
@@ -1558,7 +1570,8 @@ def plot(
         output: A file to write: .svg, .png or .pdf.
         by: One result for each value of this column.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: the equipment's, else dm.
+        model: The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else
+            dm.
         confidence: The one-sided level of each bound. Default: 0.9.
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
@@ -1641,7 +1654,8 @@ def pool(
         by: The column, or a group's attribute, whose values are the plants. Default: plant.
         new_entry: Give the shape as a catalogue entry with this key, which -o FILE.toml saves.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: the equipment's, else dm.
+        model: The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else
+            dm.
         confidence: The one-sided level of each bound. Default: 0.9.
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
@@ -1794,7 +1808,8 @@ def regress(
         for_: Give the indicators under these conditions. Repeatable.
         degrees: The scale of temperature. Default: the heading's, else C.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: the equipment's, else dm.
+        model: The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else
+            dm.
         confidence: The one-sided level of each bound. Default: 0.9.
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
@@ -1879,7 +1894,8 @@ def report(
         format: `html`, `pdf` or `docx`, where there is no file.
         lang: `en` or `uk`.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: the equipment's, else dm.
+        model: The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else
+            dm.
         confidence: The one-sided level of each bound. Default: 0.9.
         gamma: The life that this share of units reach. Repeatable. Default: 0.9.
         at: The probability of lasting to age T. Repeatable.
@@ -1965,7 +1981,8 @@ def simulate(
         plan: The test plan. Default: NUN, NUr or NUT, as the options imply.
         mean: The expected mean life, which sets the law's scale.
         equipment: Take the law and the range of ν from the catalogue.
-        model: The law. Default: the equipment's, else dm.
+        model: The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else
+            dm.
         confidence: For data with no failure, whose estimate depends on it. Default: 0.9.
         nu: Hold ν at this value.
         nu_range: The range in which ν lies.

@@ -67,7 +67,7 @@ class Settings(Options):
     )
     model = _plugin(
         "model",
-        "The law. Default: the equipment's, else dm.",
+        "The law, such as dn, weibull, threshold:weibull or defective:weibull. Default: the equipment's, else dm.",
         phrase("Law"),
         phrase("The equipment's, else dm"),
         advanced=False,

@@ -15,6 +15,7 @@ from dstu.tables import numerals, tags
 from dstu.tables.cells import Cells, objects
 from dstu.tables.roles import candidates, column_headed, one_of
 from dstu.tables.table import Table
+from dstu.tables.vocabulary import bare, is_listed
 
 MODE, PLANT = "mode", "plant"
 _ONLY_DIGITS = re.compile(r"[0-9.]*")
@@ -88,7 +89,7 @@ class Described:
 
     def plants(self) -> tuple[list[str], Ints] | None:
         """The `groups` of its column `plant`, if it has one."""
-        has_one = PLANT in self.table.options.column or column_headed(self.table, PLANT) is not None
+        has_one = PLANT in self.table.options.column or _column(self.table, PLANT) is not None
         return self.groups(PLANT) if has_one else None
 
 
@@ -99,7 +100,7 @@ def key_of(table: Table, heading: str) -> str:
     if heading in table.options.column or heading == MODE:
         for key in candidates(table, "events" if heading == MODE else None, [heading]).get(heading, ())[:1]:
             return key
-    if (found := column_headed(table, heading)) is None:
+    if (found := _column(table, heading)) is None:
         error = unknown_key(words("column in {name} headed", name=table.name), heading, table.headings.values())
         if heading in (MODE, PLANT) and table.objects is None:
             # A study looks for these by itself, so the user may have typed no option that could be corrected.
@@ -121,6 +122,13 @@ def amounts_in(table: Table, role: str) -> Floats:
     numbers = table.numbers(key := one_of(table, role, keys), np.nan)
     table.reject((numbers < 0) & (role != "cost"), key, "{cell} is below 0. Correct it")
     return numbers
+
+
+def _column(table: Table, heading: str) -> str | None:
+    found = column_headed(table, heading)
+    if found is None and heading == PLANT:
+        return next((key for key, written in table.headings.items() if is_listed(bare(written), "other", PLANT)), None)
+    return found
 
 
 def check_filled(table: Table, headings: Collection[str]) -> None:

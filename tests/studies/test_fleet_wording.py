@@ -24,6 +24,11 @@ def test_modes_of_a_file_warn_of_plants_that_differ(fleet):
     assert "plants-differ" in codes(dstu.modes(fleet, model="exponential", column={"plant": "Станція"}))
 
 
+def test_a_plant_is_known_by_its_usual_headings(fleet):
+    assert "plants-differ" in codes(dstu.assess(fleet, model="exponential", no_check=True))
+    assert [row["group"] for row in dstu.pool(fleet, model="exponential")["groups"]] == ["North", "South"]
+
+
 def test_a_regression_says_when_it_leaves_the_plants_out(fleet):
     named = fleet.rename(columns={"Станція": "plant"})
     study = dstu.regress(named, on="maker", model="exponential")
@@ -36,7 +41,7 @@ def test_a_regression_says_when_it_leaves_the_plants_out(fleet):
 
 def test_a_missing_column_or_role_comes_with_its_fix(fleet):
     with pytest.raises(dstu.InputError, match="plant=HEADING"):
-        dstu.pool(fleet)
+        dstu.pool(fleet.rename(columns={"Станція": "Цех"}))
     with pytest.raises(dstu.InputError, match="mode=HEADING"):
         dstu.modes(fleet.drop(columns="mode"))
     with pytest.raises(dstu.InputError, match="lives are time, status"):
