@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sqlalchemy import Connection
 
-from dstu.api.facts import Facts, entry_seen, flat
+from dstu.api.facts import entry_seen, flat
+from dstu.api.keeping import Keeping
 from dstu.inference.resolving import check_settings
 from dstu.messages.errors import InputError
 from dstu.messages.language import language
@@ -117,7 +118,7 @@ def open(db: Location = None, *, author: str | None = None) -> "Record":
     return Record(db, author=author)
 
 
-class Record(Facts):
+class Record(Keeping):
     """A plant's record. It holds no connection open, so there is nothing to close.
 
     Example:

@@ -87,6 +87,13 @@ def _mark(data: Data) -> Note:
     return phrase("assessment {id:d} is approved", id=data["study"])
 
 
+def _kept(data: Data) -> Note:
+    name = phrase("mapping {name}") if data["holds"] == "mapping" else phrase("catalogue entry {name}")
+    if data["text"] is None:
+        return phrase("{what} is dropped", what=name(name=data["name"]))
+    return phrase("{what}, version {version:d}, is kept", what=name(name=data["name"]), version=data["version"])
+
+
 def _about_import(said: Note) -> Callable[[Data], Note]:
     return lambda data: said(name=data["name"], entry=data["import"])
 
@@ -100,6 +107,7 @@ _SUMMARIES: dict[str, Callable[[Data], Note]] = {
     "through": lambda data: phrase("the log of {name} is complete through {through}", **data),
     "group": _group,
     "group-name": _group_name,
+    "kept": _kept,
     "study": _study,
     "mark": _mark,
 }
