@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -15,6 +15,7 @@ from dstu.web import json_api, pages
 from dstu.web.allowed import complaint
 from dstu.web.guard import Guard, refusal
 from dstu.web.refusal import RefusedError
+from dstu.web.roles import role_for
 from dstu.web.site import Site
 
 # Named here, since Windows takes media types from its registry, where they are often wrong.
@@ -38,9 +39,17 @@ def create_app(site: Site) -> FastAPI:
         assert isinstance(error, dstu.DstuError)
         return refusal(request, site, error)
 
+    async def check_role(request: Request) -> None:
+        site.rights(request).require(role_for(request.scope["endpoint"], reads=request.method == "GET"))
+
     # FastAPI's own documentation pages load their scripts from the internet.
     app = FastAPI(
-        title="dstu", version=dstu.__version__, openapi_url="/api/openapi.json", docs_url=None, redoc_url=None
+        title="dstu",
+        version=dstu.__version__,
+        openapi_url="/api/openapi.json",
+        docs_url=None,
+        redoc_url=None,
+        dependencies=[Depends(check_role)],
     )
     app.state.site = site
     app.include_router(json_api.router)

@@ -71,8 +71,11 @@ class Guard:
         if request.method not in ("GET", "HEAD") and _is_cross_site(request):
             raise RefusedError(403, phrase("Another site sent this request, so it was refused."))
         if not access.needs_user:
+            request.state.role = "administrator"
             return None
         request.state.user = await run_in_threadpool(access.user_of, request)
+        if request.state.user:
+            request.state.role = "approver"
         if request.state.user or request.scope["path"] in _OPEN_TO_ALL:
             return None
         if access.proxy_header:

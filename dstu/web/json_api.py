@@ -16,6 +16,7 @@ from dstu.studies.declaration import options_of
 from dstu.studies.group_questions import options_of_groups
 from dstu.web import allowed
 from dstu.web.drawing import Format, report_file
+from dstu.web.roles import needs
 from dstu.web.site import Site
 from dstu.web.visit import download
 
@@ -36,7 +37,7 @@ def _record(request: Request) -> dstu.Record:
 
 
 def _signer(request: Request) -> str | None:
-    return _site(request).signer(getattr(request.state, "user", None))
+    return _site(request).signer(request)
 
 
 def _content(file: UploadFile) -> Content:
@@ -55,6 +56,7 @@ router = APIRouter(prefix="/api", responses={"4XX": {"model": Failure, "descript
 
 
 @router.post("/assess", summary="Assess a table of lives or totals, and store nothing")
+@needs("viewer")
 def assess(given: allowed.Assessing) -> Json:
     table = None if given.table is None else Content("table", given.table.encode("utf-8", "replace"))
     result: dstu.Assessment = dstu.assess(table, **given.options("table"))
@@ -62,6 +64,7 @@ def assess(given: allowed.Assessing) -> Json:
 
 
 @router.post("/inspect", summary="Show how a file would be read")
+@needs("viewer")
 def inspect(file: UploadFile, options: Options = "{}") -> Json:
     return dstu.inspect(_content(file), **allowed.LogReading.checked(options).options()).to_dict()
 
@@ -185,11 +188,13 @@ def show(record: Record, id: Id) -> Json:
 
 
 @router.post("/assessments/{id}/approve", summary="Approve a stored result")
+@needs("approver")
 def approve(author: Author, record: Record, id: Id, given: allowed.Reason) -> Json:
     return record.approve(id, reason=given.reason, author=author).to_dict()
 
 
 @router.post("/assessments/{id}/withdraw", summary="Withdraw a stored result")
+@needs("approver")
 def withdraw(author: Author, record: Record, id: Id, given: allowed.Reason) -> Json:
     return record.withdraw(id, reason=given.reason or "", author=author).to_dict()
 
@@ -241,6 +246,7 @@ def _route(question: Question) -> Callable[..., Json]:
     first = "table" if question.data.is_table else "data"
     declared = {**options_of(question), first: question.data}
 
+    @needs("viewer")  # To store the answer, it asks for a signer.
     def ask(request: Request, given: allowed.Allowed) -> Json:
         options = given.options()
         for name, option in declared.items():

@@ -15,6 +15,7 @@ from dstu.messages.translation import current_language
 from dstu.options.content import Content
 from dstu.web.jobs import Job
 from dstu.web.refusal import RefusedError
+from dstu.web.roles import role_for
 from dstu.web.site import NoRecordError, Site
 from dstu.web.visit import Visit
 from dstu.web.words import as_field
@@ -36,7 +37,7 @@ class Page:
     actions: dict[str, View] = field(default_factory=dict)
 
     def action(self, act: View) -> View:
-        """What the button with this function's name does."""
+        """What the button with this function's name does. It needs an engineer, unless `roles.needs` says otherwise."""
         self.actions[act.__name__] = act
         return act
 
@@ -69,14 +70,17 @@ class Page:
 
     @naming_options(as_field)
     def _answer(self, visit: Visit) -> Response:
+        rights = visit.site.rights(visit.request)
         if visit.request.method == "POST" and (act := self.actions.get(visit.typed.get("do", ""))):
             try:
+                rights.require(role_for(act, reads=False))
                 return act(visit)
             except DstuError as error:
                 visit.error = error
             except Exception:
                 visit.error = unexpected()
         try:
+            rights.require(role_for(self.view, reads=True))
             return self.view(visit)
         except NoRecordError as error:
             return visit.page("start", cause=str(error))

@@ -4,15 +4,17 @@ import os
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
+from starlette.requests import Request
+
 import dstu
 from dstu.messages.language import language
-from dstu.messages.notes import Note, phrase
+from dstu.messages.notes import Note
 from dstu.messages.translation import current_language
 from dstu.options.content import Content
 from dstu.web.access import Access
 from dstu.web.cache import Cache
 from dstu.web.jobs import Job
-from dstu.web.refusal import RefusedError
+from dstu.web.roles import Rights
 
 T = TypeVar("T")
 MEGABYTE = 1_000_000
@@ -61,11 +63,13 @@ class Site:
         except dstu.RecordError:
             return None
 
-    def signer(self, user: str | None) -> str | None:
-        """The author of a change. Every write asks for it, so this is where a read-only server refuses."""
-        if self.read_only:
-            raise RefusedError(403, phrase("This server is read-only, so nothing was changed."))
-        return user or self.author
+    def rights(self, request: Request) -> Rights:
+        return Rights(getattr(request.state, "role", "viewer"), self.read_only)
+
+    def signer(self, request: Request) -> str | None:
+        """The author of a change. Every write asks for it, so a viewer writes nothing, whatever a route declares."""
+        self.rights(request).require("engineer")
+        return getattr(request.state, "user", None) or self.author
 
     def remembered(self, key: Hashable, find: Callable[[], T]) -> T:
         """An answer from the record. It stands until the journal grows, whoever writes to it."""

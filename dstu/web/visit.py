@@ -16,6 +16,7 @@ from dstu.record.facts.written import Written
 from dstu.record.merging import ConflictError
 from dstu.web.refusal import RefusedError, status_of
 from dstu.web.rendering import address, templates
+from dstu.web.roles import Role
 from dstu.web.site import Site
 from dstu.web.words import as_field
 
@@ -63,7 +64,11 @@ class Visit:
         return isinstance(self.error, ConflictError)
 
     def signer(self) -> str | None:
-        return self.site.signer(self.user)
+        return self.site.signer(self.request)
+
+    def may(self, role: Role) -> bool:
+        """Whether to offer what needs this role."""
+        return self.site.rights(self.request).allow(role)
 
     def given(self, *names: str) -> dict[str, Any]:
         """Those of these fields that were filled in. Nothing else that a form sends is ever passed on."""
@@ -121,7 +126,7 @@ class Visit:
 
     def page(self, template: str, /, **values: Any) -> Response:
         said, cautions = self.site.messages.get(self["said"]) or ([], [])
-        context = {"visit": self, "writable": not self.site.read_only, "said": said, "cautions": cautions}
+        context = {"visit": self, "writable": self.may("engineer"), "said": said, "cautions": cautions}
         html = templates.get_template(f"{template}.html").render(context | values)
         return HTMLResponse(html.encode("utf-8", "replace"), status_of(self.error) if self.error else 200)
 

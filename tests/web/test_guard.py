@@ -5,6 +5,7 @@ from dstu import web
 from dstu.runtime.registry import registry
 from dstu.web import allowed, routing
 from dstu.web.access import MOST_ATTEMPTS, Access
+from dstu.web.roles import role_for
 
 pytestmark = pytest.mark.usefixtures("flags")
 
@@ -74,14 +75,13 @@ def test_only_the_trusted_proxy_names_the_user(client_of, db):
 
 def test_a_read_only_server_refuses_every_write(client_of, db):
     client = client_of(db, read_only=True)
-    harmless = ("assess", "inspect", "forecast", "forecast_file", "verify", "sign_in", "sign_out")
     held = client.app.state.site.uploads.add(([], {}))
     query = {"name": "check-valves", "id": 1, "tag": "KV-104", "number": 2, "held": held}
     answers = {
         does: client.post(path, params=query, data={"do": does, "reason": "why"}).status_code
         for path, page in routing.PAGES.items()
-        for does in page.actions
-        if does not in harmless
+        for does, act in page.actions.items()
+        if role_for(act, reads=False) != "viewer"
     }
     for path, methods in client.get("/api/openapi.json").json()["paths"].items():
         if "post" in methods and not path.endswith(("assess", "inspect")):

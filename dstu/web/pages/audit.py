@@ -9,6 +9,7 @@ from starlette.responses import Response
 
 from dstu.messages.notes import phrase
 from dstu.web.refusal import RefusedError
+from dstu.web.roles import needs
 from dstu.web.routing import page
 from dstu.web.visit import Visit, download
 
@@ -58,6 +59,7 @@ def verification(visit: Visit) -> Response:
 
 
 @verification.action
+@needs("viewer")
 def verify(visit: Visit) -> Response:
     found = visit.record.verify(replay=bool(visit.given("replay")), **visit.given("head"))
     return visit.page("verify", head=visit.record.head(), found=found)

@@ -12,6 +12,7 @@ from dstu.record.lives.life_table import LifeTable
 from dstu.studies.declaration import question_for
 from dstu.tables.writing import to_csv
 from dstu.web import drawing, typing_in
+from dstu.web.roles import needs
 from dstu.web.routing import page
 from dstu.web.visit import Visit, download
 
@@ -119,6 +120,7 @@ def store_forecast(visit: Visit) -> Response:
 
 
 @forecast.action
+@needs("viewer")
 def forecast_file(visit: Visit) -> Response:
     """The page shows only the worst units."""
     rows = visit.record.study("forecast", visit["name"], **_forecast_options(visit)).rows_to_save()

@@ -13,6 +13,7 @@ from dstu.studies.declaration import SHARED
 from dstu.web import drawing, typing_in
 from dstu.web.pages.imports import held
 from dstu.web.refusal import RefusedError
+from dstu.web.roles import needs
 from dstu.web.routing import page
 from dstu.web.visit import Visit
 
@@ -48,6 +49,7 @@ def quick(visit: Visit) -> Response:
 
 
 @quick.action
+@needs("viewer")
 def assess(visit: Visit) -> Response:
     # A browser never shows a chosen file again, so it stays until another file or a table takes its place.
     earlier = None if visit.given("table", "total_time") else visit.site.uploads.get(visit["held"])

@@ -13,6 +13,7 @@ from dstu.studies.group_questions import LIFE
 from dstu.web import drawing
 from dstu.web.pages.groups import lives_page
 from dstu.web.refusal import RefusedError
+from dstu.web.roles import needs
 from dstu.web.routing import page
 from dstu.web.visit import Visit
 
@@ -30,6 +31,7 @@ def result(visit: Visit) -> Response:
 
 
 @result.action
+@needs("approver")
 def approve(visit: Visit) -> Response:
     if visit.record.show(visit["id"]).against_approval and not visit.given("reason"):
         raise RefusedError(400, phrase("To approve this result despite its warnings, give a reason."))
@@ -43,6 +45,7 @@ def _clock_alone(written: Written) -> list[Note]:
 
 
 @result.action
+@needs("approver")
 def withdraw(visit: Visit) -> Response:
     return visit.wrote(visit.record.withdraw(visit["id"], **visit.signed()), "/result", id=visit["id"])
 

@@ -7,6 +7,7 @@ from dstu.web import drawing
 from dstu.web.access import SESSION_COOKIE
 from dstu.web.guard import LANGUAGE_COOKIE
 from dstu.web.refusal import RefusedError
+from dstu.web.roles import needs
 from dstu.web.routing import page, progress
 from dstu.web.visit import Visit
 
@@ -20,12 +21,14 @@ def sign_in_page(visit: Visit) -> Response:
 
 
 @sign_in_page.action
+@needs("viewer")
 def sign_in(visit: Visit) -> Response:
     key = visit.site.access.sign_in(visit.request, visit.typed.get("user", "").strip(), visit.typed.get("password", ""))
     return visit.with_cookie(RedirectResponse(visit.back(), 303), SESSION_COOKIE, key)
 
 
 @sign_in_page.action
+@needs("viewer")
 def sign_out(visit: Visit) -> Response:
     visit.site.access.sign_out(visit.request)
     return visit.with_cookie(visit.go("/sign-in"), SESSION_COOKIE, "", 0)
