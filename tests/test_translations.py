@@ -101,8 +101,16 @@ def constants():
     return found | {"lower", "upper", *section("units"), *(each["title"] for each in dstu.plugins())}
 
 
+@cache
+def page_words():
+    files = [file for file in (ROOT / "dstu" / "web").rglob("*") if file.suffix in (".py", ".html")]
+    called = r'\b(?:_|phrase|InputError)\(\s*((?:"[^"]*"\s*)+)'
+    found = [text for file in files for text in re.findall(called, file.read_text(encoding="utf-8"))]
+    return {"".join(re.findall('"([^"]*)"', text)) for text in found}
+
+
 def is_used(entry):
-    return entry.id in (constants() if entry.context else templates())
+    return entry.id in constants() if entry.context else entry.id in templates() or entry.id in page_words()
 
 
 def test_no_entry_is_unused():
