@@ -115,7 +115,7 @@ def is_used(entry):
 
 def test_no_entry_is_unused():
     """`tests/releases/wordings.py` retires those that are."""
-    assert [each.id for name, each in entries() if name not in ("web.po", "retired.po") and not is_used(each)] == []
+    assert [each.id for name, each in entries() if name not in (*wordings.NEVER_STORED, "retired.po") and not is_used(each)] == []
 
 
 def test_rewording_a_message_never_takes_its_translation_from_an_old_record():
@@ -142,6 +142,22 @@ def test_all_that_release_1_stored_is_still_translated():
         for text in found
         if has_words(text) and text not in catalogue("uk") and "lives is" not in text and text != "survivors included"
     ] == []
+
+
+@pytest.mark.parametrize(
+    ("english", "term", "others"),
+    [
+        ("inspect(ion|ed)", "огляд", "контрол(?!ьн)"),
+        ("", "наробіт", "напрацюв"),
+        ("serial number", "заводськ", "серійн"),
+        ("digest", "хеш", "геш"),
+        ("mapping", "схем", "зіставленн"),
+    ],
+)
+def test_each_thing_has_one_term(english, term, others):
+    about = [each.string.lower() for _, each in entries() if re.search(english, each.id.lower())]
+    assert any(term in text for text in about)
+    assert [text for text in about if re.search(others, text)] == []
 
 
 def test_no_template_has_two_translations():

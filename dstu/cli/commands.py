@@ -10,6 +10,7 @@ from dstu.cli import (
     fact_commands,
     file_commands,
     group_commands,
+    help_pages,
     listings,
     plot_command,
     record_commands,
@@ -39,6 +40,8 @@ _OWN = {str(command.name): command for commands in SECTIONS.values() for command
 
 class Commands(click.Group):
     """A study's command is made only when it is asked for."""
+
+    context_class = help_pages.Context
 
     @property
     def commands(self) -> dict[str, click.Command]:
@@ -86,5 +89,5 @@ def _names() -> list[str]:
 
 def _command(name: str) -> click.Command:
     if name == _PLOT.name:
-        return plot_command.plot_command()
-    return _OWN.get(name) or command_of(question_for(name))
+        return help_pages.speaking(plot_command.plot_command())
+    return help_pages.speaking(_OWN.get(name) or command_of(question_for(name)))

@@ -22,6 +22,7 @@ MOST_DEMANDS = 1_000_000_000
 NAME_LENGTH = 300
 
 _ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
+_DOTTED = re.compile(r"^(\d\d?)\.(\d\d?)\.(\d{4})\b")
 _UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _EPOCH, _SECOND = datetime(1970, 1, 1), timedelta(seconds=1)
 
@@ -31,11 +32,16 @@ def shortest(iso: str) -> Moment:
     return iso.replace("T", " ").removesuffix(":00").removesuffix(" 00:00")
 
 
+def year_first(text: str) -> str:
+    """`15.03.2025`, as a Ukrainian page prints a date, in the record's order. With points, the day always leads."""
+    return _DOTTED.sub(lambda found: f"{found[3]}-{found[2]:0>2}-{found[1]:0>2}", text)
+
+
 def moment(given: str | date, option: str) -> Moment:
     text = str(given).strip()
     try:
-        if _ISO_MOMENT.fullmatch(text):
-            return shortest(datetime.fromisoformat(text).isoformat())
+        if _ISO_MOMENT.fullmatch(iso := year_first(text)):
+            return shortest(datetime.fromisoformat(iso).isoformat())
     except ValueError:
         pass
     raise InputError(

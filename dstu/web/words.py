@@ -5,6 +5,7 @@ from typing import Any
 
 import dstu
 from dstu.core.question import Shared
+from dstu.messages.help import translated_help
 from dstu.messages.naming import as_flag
 from dstu.messages.notes import Note, phrase, plain, styled
 from dstu.messages.translation import translated, word
@@ -113,7 +114,7 @@ def installed(kind: str) -> dict[str, str]:
         titles = {LIFE: declaration.ASSESSING.title} | {key: each.title for key, each in studies_by_question().items()}
         return {key: f"{key}: {word('title', title)}" for key, title in titles.items()}
     found = [each for each in (dstu.catalogue() if kind == "equipment" else dstu.plugins()) if each["kind"] == kind]
-    return {each["key"]: f"{each['key']}: {translated(each['title'])}" for each in found}
+    return {each["key"]: f"{each['key']}: {word('title', each['title'])}" for each in found}
 
 
 def origin(file: str) -> str:
@@ -136,7 +137,7 @@ def label_of(option: Option[Any]) -> str:
 
 
 def hint_of(option: Option[Any]) -> str:
-    return styled(plain(option.hint)) if option.label else option.explanation
+    return styled(plain(option.hint)) if option.label else translated_help(option.explanation)
 
 
 def choices_of(option: Option[Any]) -> dict[str, str]:

@@ -10,6 +10,7 @@ from babel.messages.pofile import read_po, write_po
 
 HERE = Path(__file__).parent
 FOLDER = HERE.parents[1] / "dstu/locale/uk"
+NEVER_STORED = ("web.po", "help.po")
 LEDGER = HERE / "wordings.txt"
 
 
@@ -26,8 +27,7 @@ def catalogues():
 
 
 def stored_wordings():
-    """Those of the pages are never stored."""
-    return {digest(each) for name, own in catalogues().items() if name != "web.po" for each in own if each.id}
+    return {digest(each) for name, own in catalogues().items() if name not in NEVER_STORED for each in own if each.id}
 
 
 def ledger():
@@ -36,7 +36,7 @@ def ledger():
 
 def retire(is_used):
     every = catalogues()
-    for name in every.keys() - {"web.po", "retired.po"}:
+    for name in every.keys() - {*NEVER_STORED, "retired.po"}:
         for each in [each for each in every[name] if each.id and not is_used(each)]:
             every["retired.po"].add(each.id, each.string, context=each.context)
             every[name].delete(each.id, each.context)

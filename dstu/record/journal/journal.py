@@ -17,7 +17,7 @@ from dstu.record.journal.canonical import FORMAT, NO_DIGEST, Entry, Part, chaine
 from dstu.record.journal.projection import project
 from dstu.record.storage import schema
 from dstu.record.storage.database import insert_rows, raw
-from dstu.record.values import checked_text, minute, utc_text
+from dstu.record.values import checked_text, minute, utc_text, year_first
 
 KnownAt: TypeAlias = int | str | date | None
 
@@ -135,7 +135,7 @@ def resolve(connection: Connection, known_at: KnownAt) -> int:
             )
         return int(text)
     try:
-        time = utc_text(datetime.fromisoformat(text))
+        time = utc_text(datetime.fromisoformat(year_first(text)))
     except (ValueError, OverflowError):
         raise InputError(
             "--known-at: {text!r} is no entry's number and no time. Write it like 12 or 2024-06-01 14:30 (UTC).",

@@ -128,7 +128,7 @@ def correct_event(visit: Visit) -> Response:
     # The tag is the object's, and may have been corrected since the form showed it.
     if changes.get("tag") == visit.typed.get("tag_shown"):
         changes.pop("tag", None)
-    changes |= {name: typing_in.numeral(changes[name]) for name in _NUMBERS if name in changes}
+    changes |= {name: typing_in.numeral(changes[name], name) for name in _NUMBERS if name in changes}
     written = visit.record.correct(visit["number"], seen=visit.seen(), **visit.signed(), **changes)
     return visit.wrote(written, "/event", number=visit["number"])
 
