@@ -115,7 +115,9 @@ def is_used(entry):
 
 def test_no_entry_is_unused():
     """`tests/releases/wordings.py` retires those that are."""
-    assert [each.id for name, each in entries() if name not in (*wordings.NEVER_STORED, "retired.po") and not is_used(each)] == []
+    assert [
+        each.id for name, each in entries() if name not in (*wordings.NEVER_STORED, "retired.po") and not is_used(each)
+    ] == []
 
 
 def test_rewording_a_message_never_takes_its_translation_from_an_old_record():
@@ -153,6 +155,7 @@ def test_all_that_release_1_stored_is_still_translated():
         ("digest", "хеш", "геш"),
         ("mapping", "схем", "зіставленн"),
     ],
+    ids=["inspection", "life", "serial", "digest", "mapping"],
 )
 def test_each_thing_has_one_term(english, term, others):
     about = [each.string.lower() for _, each in entries() if re.search(english, each.id.lower())]

@@ -11,7 +11,7 @@ from contextlib import suppress
 import click
 
 from dstu.cli.commands import Commands
-from dstu.cli.options import lang_option
+from dstu.cli.options import lang_option, language_named
 from dstu.cli.progress_bar import ProgressBar
 from dstu.cli.streams import guarding_json
 from dstu.messages.errors import DstuError
@@ -50,11 +50,12 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
 
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and give its exit status."""
+    typed = sys.argv[1:] if arguments is None else arguments
     try:
         with (
-            language(os.environ.get("DSTU_LANG") or None),
+            language(language_named(typed) or os.environ.get("DSTU_LANG") or None),
             naming_options(as_flag),
-            guarding_json(sys.argv[1:] if arguments is None else arguments),
+            guarding_json(typed),
             reporting_to(ProgressBar() if sys.stderr.isatty() else None),
         ):
             # On Windows, Click would turn a note such as "~200 h" into a path.

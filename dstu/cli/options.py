@@ -11,6 +11,7 @@ from dstu.cli.output import warn
 from dstu.messages.language import language
 from dstu.messages.naming import as_flag
 from dstu.messages.notes import Note
+from dstu.messages.translation import LANGUAGES
 from dstu.options.option import Option
 from dstu.runtime.registry import registry
 from dstu.studies.declaration import ASSESSING, options_of
@@ -47,12 +48,20 @@ def _load_plugins(_context: click.Context, _parameter: click.Parameter, files: t
         dstu.load_plugin(file)
 
 
+def _typed_for(flag: str, arguments: Sequence[str]) -> list[str]:
+    typed = [part for word in arguments for part in (word.split("=", 1) if word.startswith(f"{flag}=") else [word])]
+    return [value for word, value in pairwise(typed) if word == flag]
+
+
 def load_plugins_named(arguments: Sequence[str]) -> None:
     """Before the arguments are parsed, since a command or some of its options may come from a plugin's file."""
-    typed = [part for word in arguments for part in (word.split("=", 1) if word.startswith("--plugin=") else [word])]
-    for flag, file in pairwise(typed):
-        if flag == "--plugin":
-            registry().load_file(file)
+    for file in _typed_for("--plugin", arguments):
+        registry().load_file(file)
+
+
+def language_named(arguments: Sequence[str]) -> str | None:
+    """Before the arguments are parsed, since help and errors may come first."""
+    return next((code for code in reversed(_typed_for("--lang", arguments)) if code in LANGUAGES), None)
 
 
 def _speak(context: click.Context, _parameter: click.Parameter, code: str | None) -> None:

@@ -8,7 +8,7 @@ from dstu.core.question import Shared
 from dstu.messages.help import translated_help
 from dstu.messages.naming import as_flag
 from dstu.messages.notes import Note, phrase, plain, styled
-from dstu.messages.translation import translated, word
+from dstu.messages.translation import word
 from dstu.options.option import Option
 from dstu.options.settings import Settings
 from dstu.record.facts import listings, summaries

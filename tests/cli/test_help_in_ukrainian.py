@@ -53,4 +53,4 @@ def test_each_sentence_of_help_is_translated_and_each_translation_is_used():
 def test_the_language_may_be_given_anywhere(cli, words):
     shown = cli(*words.split()).out
     assert shown.startswith("Використання: dstu assess")
-    assert "  dstu assess motors.csv" in shown
+    assert "Приклади:\n    dstu assess " in shown

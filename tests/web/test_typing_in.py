@@ -34,7 +34,7 @@ def test_numbers_are_read_as_the_page_prints_them(code, typed, meant):
 def test_thousands_or_a_fraction_is_asked(typed):
     with dstu.language("uk"), pytest.raises(dstu.InputError) as refusal:
         typing_in.numeral(typed, "require")
-    assert "Напишіть 100000, якщо це тисячі, або 100,0000, якщо це дріб." in str(refusal.value)
+    assert "Write 100000 for thousands, or 100,0000 for a fraction." in str(refusal.value)
     assert refusal.value.note.options == ["require"]
 
 
