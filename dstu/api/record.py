@@ -32,7 +32,7 @@ from dstu.record.lives.life_table import LifeTable
 from dstu.record.lives.population import Population, group_known, load_population
 from dstu.record.results import group_studies, reassessment, staleness, studies
 from dstu.record.results.basis import check_unit
-from dstu.record.results.difference import difference
+from dstu.record.results.difference import Difference, difference
 from dstu.record.results.reassessment import Reassessed
 from dstu.record.results.staleness import Standing
 from dstu.record.results.stored import History, StoredAssessment
@@ -333,7 +333,7 @@ class Record(Keeping):
             picture = plotting.group_picture(Snapshot.at(connection, known_at), kind, name, when, options)
         return picture.draw(ax, output)
 
-    def diff(self, first: int | str, second: int | str) -> Study:
+    def diff(self, first: int | str, second: int | str) -> Difference:
         """How much of the change between two assessments is due to each cause, from the earlier to the later."""
         with self._database.reading() as connection:
             return difference(connection, *(_stored(connection, each) for each in (first, second)))

@@ -43,14 +43,18 @@ def _correction(data: Data) -> Note:
         changed["object"] = data["tags"]
     then, now = changed.pop("attributes", ({}, {}))
     changes = [change_in_words(column, *pair) for column, pair in sorted(changed.items())]
-    changes += [
-        phrase("{name} {old} → {new}", name=key, old=cell_in_words(then.get(key)), new=cell_in_words(now.get(key)))
-        for key in sorted(differing(then, now))
-    ]
+    changes += [attribute_change_in_words(key, then.get(key), now.get(key)) for key in sorted(differing(then, now))]
     return phrase("{name}: {changes:cases}", name=name, changes=changes)
 
 
+def attribute_change_in_words(name: str, old: Any, new: Any) -> Note:
+    return phrase("{name} {old} → {new}", name=name, old=cell_in_words(old), new=cell_in_words(new))
+
+
 def change_in_words(column: str, old: Any, new: Any) -> Note:
+    if column == "kind":
+        old, new = phrase("{kind}", kind=old), phrase("{kind}", kind=new)
+        return phrase("{field} {old} → {new}", field=column, old=old, new=new)
     if column in ("date", "commissioned", "observed_from", "retired"):
         return phrase("{field} {then} → {now}", field=column, then=cell_in_words(old), now=cell_in_words(new))
     return phrase("{field} {old} → {new}", field=column, old=cell_in_words(old), new=cell_in_words(new))

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import select
 
+from dstu.messages.notes import Note
 from dstu.record.facts.snapshot import Snapshot
-from dstu.record.facts.summaries import TYPED
+from dstu.record.facts.summaries import TYPED, attribute_change_in_words, change_in_words
 from dstu.record.journal.canonical import PART_ROWS, Part, to_bytes
 from dstu.record.journal.projection import FACT_COLUMNS
 from dstu.record.merging import Cells, differing
@@ -33,6 +34,16 @@ def cells_of(holds: str, content: Sequence[Any], void: bool = False) -> Cells:
 def content_of(holds: str, cells: Cells) -> tuple[Any, ...]:
     attributes = {name.removeprefix(ATTRIBUTE): cell for name, cell in cells.items() if cell and ATTRIBUTE in name}
     return tuple(attributes if name == "attributes" else cells.get(name) for name in FIELDS[holds])
+
+
+def cells_changed(then: Cells, now: Cells) -> list[Note]:
+    """Each cell that differs, with both its values."""
+    return [
+        attribute_change_in_words(name.removeprefix(ATTRIBUTE), then.get(name), now.get(name))
+        if name.startswith(ATTRIBUTE)
+        else change_in_words(name, then.get(name), now.get(name))
+        for name in differing(then, now)
+    ]
 
 
 class Version(NamedTuple):

@@ -10,6 +10,7 @@ from dstu.core.lives import Observed
 from dstu.inference.fit import Fit
 from dstu.messages.errors import InputError, PluginError
 from dstu.messages.notes import Log, Note, phrase
+from dstu.messages.text import bullet
 from dstu.options.settings import ANY_LAW, Settings
 from dstu.record.lives.life_table import observed
 from dstu.record.results.causes import (
@@ -26,6 +27,7 @@ from dstu.record.results.causes import (
     total_of,
     why_not_comparable,
 )
+from dstu.record.results.explanation import why_it_changed
 from dstu.record.results.group_studies import answered
 from dstu.record.results.stored import StoredAssessment
 from dstu.results.assessment import Assessment
@@ -45,7 +47,7 @@ OTHER_BASIS = Note(
 FORMULA = Note(
     "formula-changed",
     "With the {cause}, the standard's formula changes from {then} to {now}. That moves its figures by itself, and "
-    "says nothing of the equipment. A group's --plan keeps the formula fixed.",
+    "says nothing of the equipment. A plan that is set for the group keeps the formula fixed.",
 )
 
 OF_NEW_UNITS = Note("of-new-units", "That is for a new unit. For the units in service, {then} became {now}.")
@@ -56,8 +58,34 @@ OF_PRESENT_AGES = Note(
 )
 
 
-def difference(connection: Connection, first: StoredAssessment, second: StoredAssessment) -> Study:
+class Difference(Study):
+    """The change between two assessments: its causes in figures, and `why` in words."""
+
+    @property
+    def why(self) -> list[Note]:
+        return [Note.from_dict(note) for note in self["why"]]
+
+    def tables(self, most: int | None = None) -> list[tuple[str, list[str], list[list[str]]]]:
+        """Where no figure moved, a table of zeros would only hide the reason."""
+        moved = any(step[name] for step in self["causes"] for name in self["total"])
+        return super().tables(most) if moved else []
+
+    def __str__(self) -> str:
+        summary, _, rest = super().__str__().partition("\n\n")
+        why = "\n".join(bullet(note.message) for note in self.why)
+        return "\n\n".join(filter(None, [summary, why, rest]))
+
+    __repr__ = __str__
+
+
+def difference(connection: Connection, first: StoredAssessment, second: StoredAssessment) -> Difference:
     first, second = sorted((first, second), key=lambda each: (each.known_at, each.id))
+    study = _in_figures(connection, first, second)
+    why = [note.to_dict() for note in why_it_changed(connection, first, second)]
+    return Difference(**vars(study) | {"values": {**study.values, "why": why}})
+
+
+def _in_figures(connection: Connection, first: StoredAssessment, second: StoredAssessment) -> Study:
     then, now = first.conclusion, second.conclusion
     if first.question != second.question:
         raise InputError(
