@@ -102,7 +102,9 @@ class Settings(Options):
         {OWN_LAW: phrase("the law"), ANY_LAW: phrase("any law")},
         "Which bound decides: the law's own, or the one that holds under any of the usual laws. Default: law.",
     ).labelled(phrase("Rely on"), phrase("Whether the deciding bound may assume the law."))
-    nu = Option.number("X", "Hold ν at this value.", _nu).labelled(phrase("Hold ν at"), advanced=True)
+    nu = Option.number("X", "Hold ν at this value.", _nu).labelled(
+        phrase("Hold ν at"), phrase("Where ν is known, such as 0.5."), advanced=True
+    )
     nu_range: Option[tuple[float, float] | None] = (
         Option.pair("LO HI", "The range in which ν lies.")
         .but(read=_nu_range)
@@ -118,12 +120,12 @@ class Settings(Options):
         .labelled(phrase("From an age, for a time more"), "100000:8760", advanced=True)
     )
     series = Option.whole("N", "Give the indicators of N like units in series.").labelled(
-        phrase("Units in series"), advanced=True
+        phrase("Units in series"), phrase("The indicators are then of so many like units together."), advanced=True
     )
     unit = (
         Option.text("NAME", "The unit that the times are in, if the table does not name it.")
         .defaults_to("h")
-        .labelled(phrase("Unit of time"), advanced=True)
+        .labelled(phrase("Unit of time"), phrase("Hours, unless the table names another."), advanced=True)
     )
     plan = _plugin("plan", "The test plan. Default: recognised from the data.", phrase("Test plan"), _CHOSEN)
     estimator = _plugin("estimator", "The estimator. Default: by the standard's rules.", phrase("Estimator"), _CHOSEN)
@@ -142,13 +144,17 @@ class Settings(Options):
     seed = (
         Option.whole("N", "The seed for simulation.", least=0)
         .defaults_to(2860)
-        .labelled(phrase("Seed for simulation"), advanced=True)
+        .labelled(phrase("Seed for simulation"), phrase("The same seed gives the same figures."), advanced=True)
     )
     free_nu = Option.switch("Estimate ν even from 6 failures or fewer.").labelled(
-        phrase("Estimate ν even from few failures"), advanced=True
+        phrase("Estimate ν even from few failures"),
+        phrase("Otherwise it comes from the catalogue, up to 6 failures."),
+        advanced=True,
     )
     no_check = Option.switch("Leave out the calibrated cross-check and the any-law bounds.").labelled(
-        phrase("Leave out the calibrated cross-check"), advanced=True
+        phrase("Leave out the calibrated cross-check"),
+        phrase("It is quicker, but there are no any-law bounds either."),
+        advanced=True,
     )
     catalogue: Option[Entries | None] = Option(
         lambda value, _: read_entries(value),
@@ -188,9 +194,11 @@ class TotalsOptions(Options):
     """A repaired fleet's totals, in place of a table."""
 
     total_time = Option.positive("S", "In place of a file: a repaired fleet's total operating time.").labelled(
-        phrase("Total operating time")
+        phrase("Total operating time"), phrase("Of all the units together.")
     )
     failures = Option.whole("M", "With the total time: the fleet's number of failures.", least=0).labelled(
-        phrase("Failures")
+        phrase("Failures"), phrase("Their number in that time.")
     )
-    units = Option.whole("N", "With the total time: the fleet's number of units.").labelled(phrase("Objects"))
+    units = Option.whole("N", "With the total time: the fleet's number of units.").labelled(
+        phrase("Objects"), phrase("Their number in the fleet.")
+    )

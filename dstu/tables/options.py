@@ -200,16 +200,18 @@ class ReadOptions(Options):
         Literal["sap", "maximo"],
         write=lambda saved: [_as_json(saved)],
     )
-    sheet = _named_word("NAME", "A workbook's sheet, by its name or number.").labelled(phrase("Sheet"))
+    sheet = _named_word("NAME", "A workbook's sheet, by its name or number.").labelled(
+        phrase("Sheet"), phrase("A workbook's sheet, by its name or number.")
+    )
     decimal: Option[str | None] = _DECIMAL.but(
         read=lambda value, name: _DECIMAL.read({".": "point", ",": "comma"}.get(str(value), value), name)
-    ).labelled(phrase("Decimal mark"))
+    ).labelled(phrase("Decimal mark"), phrase("Only if it is not found rightly."))
     separator: Option[str | None] = Option.text("CHAR", "What parts the cells. Default: found.").but(
         read=_separator, write=_written_separator
     )
     encoding: Option[str | None] = Option.text("NAME", "A text file's encoding. Default: found.").but(read=_encoding)
     skip_bad_rows = Option.switch("Leave out bad rows, and list them.").labelled(
-        phrase("Leave out bad rows, and list them")
+        phrase("Leave out bad rows, and list them"), phrase("Otherwise a bad row stops the reading.")
     )
     leave_out: Option[Sequence[Mapping[str, Any]]] = Option(
         _rules,
@@ -220,11 +222,13 @@ class ReadOptions(Options):
         has_flag=False,
     )
     failed = _named_word("VALUE", "The status that means a failure.").labelled(
-        phrase("The status that means a failure")
+        phrase("The status that means a failure"), phrase("As the table writes it, such as 1.")
     )
     times = Option.choice(
         {"cumulative": phrase("Cumulative"), "gaps": phrase("Between failures")}, "What a repaired unit's times are."
-    ).labelled(phrase("A repaired unit's times"))
+    ).labelled(
+        phrase("A repaired unit's times"), phrase("Whether they count from the start, or from the last failure.")
+    )
     dates = Option.choice(
         {"day-first": phrase("Day first"), "month-first": phrase("Month first"), "year-first": phrase("Year first")},
         "The order, where 03/04/2019 could be read both ways.",

@@ -3,12 +3,16 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from dstu.plugin import Note, Option
+from dstu.plugin import Note, Option, phrase
 
 if TYPE_CHECKING:
     from dstu.plugin import Context, Lives
 
-BY = Option.text("COLUMN", "One result for each value of this column, or of this attribute of a group's objects.")
+BY = Option.text(
+    "COLUMN", "One result for each value of this column, or of this attribute of a group's objects."
+).labelled(
+    phrase("One result for each value of"), phrase("A column, or an attribute of a group's objects, such as plant.")
+)
 _ABOUT = Note("", "For {group}: {note}")
 
 

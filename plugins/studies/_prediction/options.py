@@ -7,7 +7,7 @@ class PeriodOptions(Options):
     until = (
         Option.text("DATE", "For a group: the date at which the period ends.")
         .but(read=lambda value, _: str(value), in_place_of="horizon")
-        .labelled(phrase("Look ahead until"))
+        .labelled(phrase("Look ahead until"), phrase("For a group: the date at which the period ends."))
     )
     horizon = Option.positive("TAU", "The period ahead, in the unit of time.").labelled(
         phrase("Or for an operating time of"), phrase("Such as 8760.")

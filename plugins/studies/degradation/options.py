@@ -23,17 +23,21 @@ def _gauge(value: Any, name: str) -> float | str:
 
 
 class DegradationOptions(Options):
-    limit = Option.number("L", "The value at which a unit has failed.").required().labelled(phrase("Limit"))
+    limit = (
+        Option.number("L", "The value at which a unit has failed.")
+        .required()
+        .labelled(phrase("Limit"), phrase("The value at which a unit has failed."))
+    )
     start = Option.number("X", "The value of a new unit. Default: from the measurements.").labelled(
-        phrase("Value of a new unit")
+        phrase("Value of a new unit"), phrase("If empty, it is found from the measurements.")
     )
     horizon = Option.positive(
         "T", "Give each unit's chance of lasting T beyond its last measurement, or a group's as-of date."
-    ).labelled(phrase("Time to last"))
+    ).labelled(phrase("Time to last"), phrase("Each unit gets its chance of lasting so much longer."))
     rates = Option.choice(
         {"common": phrase("one for all units"), "own": phrase("each unit's own")},
         "Whether the units wear at one rate, or each at its own. Default: as the data need.",
-    ).labelled(phrase("Rates of wear"))
+    ).labelled(phrase("Rates of wear"), phrase("If not stated, as the data need."))
     gauge: Option[float | str | None] = Option(
         _gauge,
         "SD|fit",
@@ -45,18 +49,33 @@ class DegradationOptions(Options):
         {NEW_UNIT: phrase("a new unit"), EACH_UNIT: phrase("each unit in service")},
         "Whether --require is about a new unit's life, or each unit's residual life. Default: each-unit for a group "
         "whose question is wear, else new-unit.",
-    ).labelled(phrase("The requirement is of"), advanced=True)
+    ).labelled(
+        phrase("The requirement is of"),
+        phrase("If not stated: each unit for a group that asks about wear, and otherwise a new unit."),
+        advanced=True,
+    )
     measure_after = Option.probability(
         "SHARE", "Measure a unit again once this share of the lower bound of its residual life has gone. Default: 0.5."
-    ).labelled(phrase("Measure again after this share of the residual life"))
+    ).labelled(
+        phrase("Measure again after this share of the residual life"),
+        phrase("A share of its lower bound. Half if empty."),
+    )
     measure_within = Option.positive("T", "Measure each unit again within T at the latest.").labelled(
-        phrase("Measure again within")
+        phrase("Measure again within"), phrase("The longest time between two measurements of a unit.")
     )
     specimens = Option.switch(
         "The units are test specimens and not in service, so one that reached the limit breaks no requirement."
-    ).labelled(phrase("The units are test specimens"), advanced=True)
-    lives = Option.table("FILE", "Join the paths with a table of other units' lives.")
-    nu_only = Option.switch("Take only ν from the paths, and μ from the table of lives.")
+    ).labelled(
+        phrase("The units are test specimens"),
+        phrase("One that reached the limit then breaks no requirement."),
+        advanced=True,
+    )
+    lives = Option.table("FILE", "Join the paths with a table of other units' lives.").labelled(
+        phrase("Table of other units' lives"), phrase("It is joined with the measurements.")
+    )
+    nu_only = Option.switch("Take only ν from the paths, and μ from the table of lives.").labelled(
+        phrase("Take only ν from the measurements"), phrase("The scale then comes from the table of lives.")
+    )
 
     @property
     def is_annex_b(self) -> bool:

@@ -31,7 +31,7 @@ from .._repairs.history import Ages, History, Repair
 from .._repairs.overhaul import best_overhaul
 from .._repairs.problem import PartialRepairProblem, RepairProblem
 from . import repairs
-from .leading import claim, doubt_nu, doubt_the_law, is_useful, without_the_law
+from .leading import claim, doubt_nu, doubt_the_law, is_useful, until_date, without_the_law
 from .options import ForecastOptions
 from .replacement import best_replacement
 
@@ -144,6 +144,7 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
         decided["repair"] = "minimal" if history is None else history.kind
     if fit.blocked and stands is not None:
         answer = [without_the_law(about, worst["age"], stands)]
+    decided |= until_date(context, options, ahead, units, answer)
     return context.result(answer, [layout_of(about, ahead, running)], **about, horizon=ahead, **decided, units=units)
 
 

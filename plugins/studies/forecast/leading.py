@@ -1,10 +1,12 @@
 """The sentences that lead a forecast: the worst unit's residual life, and what that rests on."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dstu.plugin import Estimand, Fit, Log, Note, phrase
+from dstu.plugin import Context, Estimand, Fit, Log, Note, blocking, phrase
+
+from .options import ForecastOptions
 
 _VANISHING = 1e-6
 """Below this share of the unit's age, a bound is only where a search stopped."""
@@ -30,6 +32,34 @@ WITHOUT_THE_LAW = Note(
     "--rely-on any-law for ones that stand.",
     severity="blocks",
 )
+PERIOD = Note("period", "The period ends on {date}, after {horizon} {unit} more.")
+FALL_SHORT = Note(
+    "short-by-date",
+    "Units not shown to have a {chance:percent} chance of lasting until {date}: {short} of {count}.",
+)
+
+
+def until_date(
+    context: Context,
+    options: ForecastOptions,
+    ahead: float | None,
+    units: Sequence[Mapping[str, Any]],
+    answer: list[Note],
+) -> dict[str, Any]:
+    """Names the date, if there is one. Unless the law was rejected, it counts the units that fall short by then."""
+    # Release 1 said neither.
+    if not (options.until and ahead) or context.method_version == 1:
+        return {}
+    date = context.data.date_after(ahead)
+    period = PERIOD(date=date, horizon=ahead, unit=context.settings.unit)
+    if blocking(context.log.warnings):
+        answer.append(period)
+        return {"until": date, "short": None}
+    chance = options.keep or context.settings.gamma[0]
+    short = sum(row["count"] for row in units if not row["reliability_lower"] >= chance)
+    context.log.step(period)
+    answer.append(FALL_SHORT(chance=chance, date=date, short=short, count=sum(row["count"] for row in units)))
+    return {"until": date, "short": short}
 
 
 def is_useful(lower: float, age: float) -> bool:

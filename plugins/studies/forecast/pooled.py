@@ -31,7 +31,7 @@ from .._prediction.failures import FAILURES, NOT_RENEWED, RENEWED, REPAIRED, dou
 from .._repairs.history import Repair
 from . import repairs
 from .ahead import BY_LIKELIHOOD, INSPECTION, NO_INTERVAL, layout_of, running_units, warn_of_idle_options
-from .leading import claim, is_useful
+from .leading import claim, is_useful, until_date
 from .options import ForecastOptions
 from .replacement import best_replacement
 
@@ -95,6 +95,7 @@ def pooled_forecast(context: Context, options: ForecastOptions, column: str) -> 
         "inspection": options.keep and _inspection(fit, running, options.keep, answer),
         "replacement": None,
     }
+    decided |= until_date(context, options, ahead, units, answer)
     if options.cost_ratio:
         _add_replacement_ages(context, options, fit, groups)
     tables = [layout_of(about, ahead, next(iter(running.values())), column), _layout(column, ahead, options)]

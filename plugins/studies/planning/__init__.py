@@ -3,7 +3,7 @@
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
-from dstu.plugin import Option, Question, Shared, hookimpl
+from dstu.plugin import Option, Question, Shared, hookimpl, phrase
 
 from .options import ControlOptions, DemonstrateOptions, PlanOptions, TableOptions, TestOptions, table_name
 
@@ -58,7 +58,11 @@ class Table(Question):
     """
 
     key, section, priority = "table", _SECTION, 80
-    data = Option.text("[NAME]", "The table's name.").but(read=table_name)
+    data = (
+        Option.text("[NAME]", "The table's name.")
+        .but(read=table_name)
+        .labelled(phrase("The standard's table"), phrase("1, 2, or G.1 to G.7."))
+    )
     options = TableOptions
     shared = ()
     examples = ("dstu table", "dstu table 1", "dstu table G.7")

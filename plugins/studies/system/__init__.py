@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from dstu.plugin import Option, Options, Question, hookimpl
+from dstu.plugin import Option, Options, Question, hookimpl, phrase
 
 if TYPE_CHECKING:
     from dstu.plugin import Context, Study
@@ -35,14 +35,21 @@ class System(Question):
     """
 
     key, section, priority = "system", "Decide", 110
-    data = Option(
-        _described,
-        "FILE.toml",
-        "The system's description.",
-        str | os.PathLike[str] | Mapping[str, Any],
-        dict[str, Any],
-        _from_a_request,
-    ).required()
+    data = (
+        Option(
+            _described,
+            "FILE.toml",
+            "The system's description.",
+            str | os.PathLike[str] | Mapping[str, Any],
+            dict[str, Any],
+            _from_a_request,
+        )
+        .required()
+        .labelled(
+            phrase("The system's description"),
+            phrase("In TOML: a section for each kind of unit, with its group, and one for each block."),
+        )
+    )
     shared = ("at", "confidence", "rely_on")
     examples = ("dstu system feedwater.toml --at 8760",)
 

@@ -45,11 +45,18 @@ class TrendOptions(PeriodOptions):
     )
     cost_ratio = Option.positive(
         "R", "Give the best interval between overhauls, where a failure costs R overhauls. Default: a record's costs."
-    ).labelled(phrase("Cost of a failure, in overhauls"))
+    ).labelled(
+        phrase("Cost of a failure, in overhauls"),
+        phrase("It gives the best interval between overhauls. If empty, from the record's costs."),
+    )
     restores = (
         Option.positive(
             "SHARE", "The share of its age that a planned overhaul takes from a unit. Default: the group's, or 1."
         )
         .such_that(lambda share: share <= 1, "must be 1 or less")
-        .labelled(phrase("Share of age that a planned overhaul restores"), advanced=True)
+        .labelled(
+            phrase("Share of age that a planned overhaul restores"),
+            phrase("If empty, as the group says, or else all of it."),
+            advanced=True,
+        )
     )
