@@ -30,14 +30,14 @@ def numeral(text: str, name: str) -> str:
                 option=name,
                 typed=digits,
                 whole=re.sub("[.,]", "", digits),
-                fraction=_as_printed(digits.replace(",", ".")),
+                fraction=as_printed(digits.replace(",", ".")),
             )
         return digits.replace(",", ".")
 
     return _MARKED.sub(plain, re.sub(r"(?<=\d)\s(?=\d{3}\b)", "", text.strip()).replace("−", "-"))
 
 
-def _as_printed(text: str) -> str:
+def as_printed(text: str) -> str:
     """With the page's decimal mark, and a further 0 where a number could otherwise be read two ways."""
     if local_number(".") == ".":
         return text
@@ -95,5 +95,5 @@ def as_typed(declared: Mapping[str, Option[Any]], stored: Mapping[str, Any]) -> 
 
 
 def _as_typed(option: Option[Any], value: Any) -> str:
-    show, items = _as_printed if option.is_numeric else str, option.write(value)
+    show, items = as_printed if option.is_numeric else str, option.write(value)
     return _joined([_in_its_value(show, item) for item in items]) if option.repeats else show("".join(items))

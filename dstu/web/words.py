@@ -14,6 +14,7 @@ from dstu.options.settings import Settings
 from dstu.record.facts import listings, summaries
 from dstu.record.facts.kinds import GAPS
 from dstu.record.facts.rules import GroupRules
+from dstu.record.merging import differing
 from dstu.runtime.registry import registry
 from dstu.studies import declaration
 from dstu.studies.group_questions import LIFE, studies_by_question
@@ -95,6 +96,15 @@ _OTHERS = ROLES | {
     "attributes": phrase("Attributes"),
     "void": phrase("Void"),
 }
+_FIELDS = ROLES | {
+    "attribute": phrase("Another attribute"),
+    "since": phrase("From the date"),
+    "until": phrase("Up to the date"),
+    "head": phrase("A digest from an earlier report"),
+}
+"""The fields that stand for no declared option."""
+_DATES = ("date", "commissioned", "observed_from", "retired")
+_OF_FACTS = ("void", "tag", "type", *_DATES, "kind", "mode", "reading", "value", "serial", "count", "cost", "note")
 
 
 def of(words: Mapping[str, Note], key: str) -> str:
@@ -122,9 +132,32 @@ def origin(file: str) -> str:
 
 
 def entry_summary(entry: Mapping[str, Any]) -> str:
+    # The commands' summaries of these two hold flags and codes. The entry's page has those in words.
+    if entry["kind"] == "mark" and entry["data"].get("despite"):
+        return phrase("Assessment {study:d} is approved, despite warnings", study=entry["data"]["study"]).message
+    if entry["kind"] == "group":
+        return phrase("Settings of the group {name}, version {version:d}", **entry["data"]).message
     said = listings.said(entry).message
-    # A sentence may begin with a user's own name for a file or a group.
-    return said if entry["kind"] in ("import", "group") else said[:1].upper() + said[1:]
+    # A sentence may begin with a user's own name for a file.
+    return said if entry["kind"] == "import" else said[:1].upper() + said[1:]
+
+
+def cell(key: str, value: Any) -> str:
+    """One value of an object or an event."""
+    if value is None or isinstance(value, bool):
+        return "—" if value is None else (phrase("yes") if value else phrase("no")).message
+    if key == "kind":
+        return of(KINDS, value)
+    return styled(value, "date" if key in _DATES else "given")
+
+
+def changes_of(then: Mapping[str, Any] | None, now: Mapping[str, Any]) -> list[tuple[str, str, str]]:
+    """Each field and attribute that differs between two versions of a fact: its name and both its values."""
+    then = then or {"void": False}
+    keys = [key for key in _OF_FACTS if then.get(key) != now.get(key)]
+    own = [(field(key), cell(key, then.get(key)), cell(key, now.get(key))) for key in keys]
+    old, new = then.get("attributes", {}), now.get("attributes", {})
+    return own + [(key, cell("", old.get(key)), cell("", new.get(key))) for key in sorted(differing(old, new))]
 
 
 def same(names: Iterable[str]) -> dict[str, str]:
@@ -147,5 +180,5 @@ def choices_of(option: Option[Any]) -> dict[str, str]:
 def as_field(name: str) -> str:
     """How a page names an option in a message: by the label of its field, if it has one."""
     every = (SHARED, GroupRules.declared, *(each.options.declared for each in registry().studies()))
-    label = next((some[name].label for some in every if name in some and some[name].label), None)
+    label = next((some[name].label for some in every if name in some and some[name].label), _FIELDS.get(name))
     return phrase("“{label}”", label=label).message if label else as_flag(name)

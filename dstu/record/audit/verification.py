@@ -61,11 +61,22 @@ class Verification:
     head: str
     problems: list[Problem]
     replayed: int | None = None
+    head_found_at: int | None = field(default=None, kw_only=True)
+    """The entry that has the digest which was asked about."""
     warnings: list[Note] = field(default_factory=list)
 
     @property
     def ok(self) -> bool:
         return not self.problems
+
+    @property
+    def where_found(self) -> Note | None:
+        if self.head_found_at is None:
+            return None
+        said = phrase(
+            "The digest that you gave is that of entry {entry:d}. Later entries, which it does not cover: {count}."
+        )
+        return said(entry=self.head_found_at, count=self.entries - self.head_found_at)
 
     def to_dict(self) -> dict[str, Any]:
         problems, warnings = [each.to_dict() for each in self.problems], [each.to_dict() for each in self.warnings]
@@ -78,6 +89,8 @@ class Verification:
         said = [phrase("The record verifies: {count} entries.", count=self.entries)]
         if self.replayed is not None:
             said.append(phrase("Stored results made again and found the same: {count}.", count=self.replayed))
+        if self.where_found:
+            said.append(self.where_found)
         head = phrase("Head {digest}", digest=self.head)
         return "\n".join([" ".join(each.message for each in said), head.message, NO_ANCHOR.message])
 
@@ -98,7 +111,7 @@ def verify(database: Database, head: str | None) -> Verification:
                 found.warnings.append(journal.clock_behind(link.number, time, now))
             time = time if fault else now
             if head is not None and not link.fault and link.digest.startswith(head):
-                head = None
+                head, found.head_found_at = None, link.number
         found.problems += tally.differences()
     if not found.entries:
         found.problems.append(Problem("record-changed", 1, _FAULT(entry=1, fault="it is missing from the journal")))

@@ -1,6 +1,7 @@
 """The record's objects, events and entries, as plain rows."""
 
 import json
+from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -20,6 +21,14 @@ Rows = list[dict[str, Any]]
 
 DAMAGED = "damaged"
 
+_OWN = schema.events.c
+ORDER_OF_EVENTS = (
+    _OWN.date,
+    case({kind: rank for rank, kind in enumerate(KINDS)}, value=_OWN.kind),
+    _OWN.event,
+    _OWN.entry,
+)
+
 
 class Page(NamedTuple):
     limit: int | None = None
@@ -37,6 +46,21 @@ def objects(snapshot: Snapshot, conditions: Sequence[ColumnElement[bool]], page:
     return [
         row._asdict() | {"plant": plants[row.plant], "attributes": json.loads(row.attributes)}
         for row in snapshot.connection.execute(page.of(query))
+    ]
+
+
+def object_versions(snapshot: Snapshot, number: int) -> Rows:
+    own, imports = schema.objects.c, schema.imports.c
+    query = (
+        select(*own["object", "plant", "tag", "type", "commissioned", "observed_from", "attributes", "entry"])
+        .add_columns(own.serial, own.retired, own.void, imports.name.label("file"), own.source_row.label("row"))
+        .outerjoin_from(schema.objects, schema.imports, imports.entry == own.entry)
+        .where(own.object == number, own.entry <= snapshot.known_at)
+        .order_by(own.entry.desc())
+    )
+    return [
+        row._asdict() | {"plant": snapshot.plant_name(row.plant), "attributes": json.loads(row.attributes)}
+        for row in snapshot.connection.execute(query)
     ]
 
 
@@ -73,40 +97,57 @@ def events_of_plants(
 
 
 def _events(snapshot: Snapshot, as_of: Moment | None, versions: bool) -> Select[Any]:
+    query = events_query(snapshot, versions=versions)
+    return query if as_of is None else query.where(_OWN.date <= as_of)
+
+
+def events_query(snapshot: Snapshot, *, versions: bool, of_void_objects: bool = False) -> Select[Any]:
     own, of, imports = schema.events.c, schema.objects.c, schema.imports.c
-    query = (
+    objects = snapshot.latest(schema.objects) if of_void_objects else snapshot.current(schema.objects)
+    return (
         select(own.event, schema.plants.c.name.label("plant"), func.coalesce(of.tag, WHOLE_PLANT).label("tag"))
         .add_columns(*own["date", "kind", "reading", "mode", "note", "value"], own.source_id.label("id"))
         .add_columns(own.entry, imports.name.label("file"), own.source_row.label("row"), own.supersedes, own.void)
         .add_columns(*own["serial", "count", "cost"])
-        .outerjoin_from(schema.events, schema.objects, and_(of.object == own.object, snapshot.current(schema.objects)))
+        .add_columns(*([own.object, of.void.label("object_is_void")] if of_void_objects else []))
+        .outerjoin_from(schema.events, schema.objects, and_(of.object == own.object, objects))
         .join(schema.plants, schema.plants.c.plant == own.plant)
         .outerjoin(schema.imports, imports.entry == own.entry)
         .where(of.object.is_not(None) | (own.object < 0))
         .where(own.entry <= snapshot.known_at if versions else snapshot.current(schema.events))
-        .order_by(own.date, case({kind: rank for rank, kind in enumerate(KINDS)}, value=own.kind), own.event, own.entry)
+        .order_by(*ORDER_OF_EVENTS)
     )
-    return query if as_of is None else query.where(own.date <= as_of)
 
 
 def entries(snapshot: Snapshot, page: Page) -> Rows:
-    """Entries have no gaps, so a page is a range of numbers."""
+    """Entries have no gaps, so a page is a range of numbers. One that is missing or unreadable is `damaged`."""
     last = snapshot.known_at if page.limit is None else min(snapshot.known_at, page.offset + page.limit)
-    rows = []
-    for link in chain.links(snapshot.connection, page.offset + 1, last):
-        if link.fault:
-            row: dict[str, Any] = {
-                "entry": link.number,
-                "time": "",
-                "author": "",
-                "reason": None,
-                "kind": DAMAGED,
-                "data": {},
-            }
-        else:
-            row = vars(chain.parse(link.body)[0])
-        rows.append(row | {"summary": said(row).english, "digest": str(link.digest)})
-    return rows
+    links = {link.number: link for link in chain.links(snapshot.connection, page.offset + 1, last)}
+    # With no limit, one row stands for a run of missing entries, which a forged number could make endless.
+    numbers = links if page.limit is None else range(page.offset + 1, last + 1)
+    return [_entry(number, links.get(number)) for number in numbers]
+
+
+def _entry(number: int, link: chain.Link | None) -> dict[str, Any]:
+    if link is None or link.fault:
+        row: dict[str, Any] = {"entry": number, "time": "", "author": "", "reason": None, "kind": DAMAGED, "data": {}}
+    else:
+        row = vars(chain.parse(link.body)[0])
+    return row | {"summary": said(row).english, "digest": str(link.digest) if link else ""}
+
+
+def checked_entry(snapshot: Snapshot, number: int) -> dict[str, Any] | None:
+    """None if there never was one. The other tables still tell of an entry that was cut from the journal's end."""
+    connection, marks = snapshot.connection, schema.import_marks.c
+    if not 1 <= number <= max(snapshot.known_at, connection.scalar(select(func.max(schema.entries.c.entry))) or 0):
+        return None
+    try:
+        deque(journal.read(connection, number)[1], maxlen=0)
+    except journal.DamagedEntry:
+        return _entry(number, None) | {"undone_in": None}
+    last_mark = select(func.max(marks.entry)).where(marks.import_entry == number)
+    undone_in = connection.scalar(last_mark) if number in snapshot.void_imports else None
+    return _entry(number, next(chain.links(connection, number, number))) | {"undone_in": undone_in}
 
 
 def said(entry: Mapping[str, Any]) -> Note:

@@ -21,13 +21,13 @@ _STORED = Position._fields[1 : Position._fields.index("machine_seen")]
 
 
 @lru_cache(maxsize=16)
-def _current(facts: Table, known_at: int) -> ColumnElement[bool]:
+def _current(facts: Table, known_at: int, even_void: bool = False) -> ColumnElement[bool]:
     """Kept, since building it takes longer than most queries that use it."""
     number, later = facts.columns.keys()[0], facts.alias()
     superseded = exists().where(
         later.c[number] == facts.c[number], later.c.entry > facts.c.entry, later.c.entry <= known_at
     )
-    return and_(facts.c.entry <= known_at, ~facts.c.void, ~superseded)
+    return and_(facts.c.entry <= known_at, *([] if even_void else [~facts.c.void]), ~superseded)
 
 
 @lru_cache(maxsize=16)
@@ -67,6 +67,10 @@ class Snapshot:
     def current(self, facts: Table) -> ColumnElement[bool]:
         """Picks each fact's latest version, unless that voids it."""
         return _current(facts, self.known_at)
+
+    def latest(self, facts: Table) -> ColumnElement[bool]:
+        """Picks each fact's latest version, void or not."""
+        return _current(facts, self.known_at, even_void=True)
 
     def stands(self, entry: ColumnElement[int]) -> ColumnElement[bool]:
         """Picks the entries that are not imports which have been voided."""

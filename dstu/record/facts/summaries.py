@@ -10,7 +10,7 @@ from dstu.record.merging import differing
 Data = Mapping[str, Any]
 
 TYPED = "(typed)"
-"""The name of an import that is one event, entered by hand."""
+"""The name of an import that is one event or object, entered by hand."""
 
 
 def summary(kind: str, data: Data) -> Note:

@@ -75,7 +75,10 @@ class Histories:
         stored = row._mapping
         content = [json.loads(stored[name]) if name == "attributes" else stored[name] for name in FIELDS[self.holds]]
         cells, in_file = cells_of(self.holds, content, row.void), None
-        if row.entry in self.typed:
+        if row.entry in self.typed and self.holds == "objects":
+            # A register that lacks the optional values which were typed does not clear them.
+            in_file = cells_of("objects", [*content[:3], None, {}, None, None], row.void)
+        elif row.entry in self.typed:
             # What was typed beyond the event's key is the engineer's own: an export that lacks it does not clear it.
             in_file = cells | dict.fromkeys(FIELDS["events"][3:])
         elif row.source_row is not None:

@@ -321,6 +321,8 @@ class _Import:
         return rows, {reason: count for reason, count in left_out.items() if count}, notes
 
     def _match(self, rows: Ints) -> Matches:
+        if self.options.typed and self.sheet.holds == "objects":
+            return Matches(np.zeros(1, np.intp))
         if self.options.typed:
             return match_typed(self.before, self.sheet)
         if self.sheet.holds == "objects":

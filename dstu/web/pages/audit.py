@@ -1,6 +1,7 @@
 """The journal, its entries and their files, and verification."""
 
 import re
+from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -8,10 +9,15 @@ from typing import Any
 from starlette.responses import Response
 
 from dstu.messages.notes import phrase
+from dstu.record.facts.listings import DAMAGED
+from dstu.record.values import utc_text
+from dstu.web import entry_details
 from dstu.web.refusal import RefusedError
 from dstu.web.roles import needs
 from dstu.web.routing import page
 from dstu.web.visit import Visit, download
+
+_MOST_EVENTS = 10
 
 
 @page("/journal")
@@ -22,17 +28,28 @@ def journal(visit: Visit) -> Response:
 
 
 def _entry(visit: Visit) -> dict[str, Any]:
-    if rows := visit.record.log(limit=1, offset=visit.whole("number") - 1):
-        return rows[0]
+    if found := visit.record.entry(visit.whole("number")):
+        return found
     raise RefusedError(404, phrase("There is no such page."))
 
 
 @page("/entry")
 def entry(visit: Visit) -> Response:
     row = _entry(visit)
-    key = row["data"].get("key", row["data"]["name"]) if row["kind"] in ("group", "group-name") else None
-    group = key and next(each for each in visit.record.groups(retired=True) if each.key == key)
-    return visit.page("entry", entry=row, group=group, void_imports=visit.record.void_imports())
+    if row["kind"] == DAMAGED:
+        return visit.page("entry_damaged", entry=row)
+    data, is_correction = row["data"], row["kind"] == "correction"
+    key = data.get("key", data["name"]) if row["kind"] in ("group", "group-name") else None
+    return visit.page(
+        "entry",
+        entry=row,
+        details=entry_details.details(row),
+        corrected=entry_details.corrected(data) if is_correction else [],
+        events=visit.record.search_events(entry=row["entry"], limit=_MOST_EVENTS + 1),
+        most_events=_MOST_EVENTS,
+        group=key and next((each for each in visit.record.groups(retired=True) if each.key == key), None),
+        void_imports=visit.record.void_imports(),
+    )
 
 
 @entry.action
@@ -61,8 +78,10 @@ def verification(visit: Visit) -> Response:
 @verification.action
 @needs("viewer")
 def verify(visit: Visit) -> Response:
+    began = utc_text(datetime.now(UTC))
+    # A slow check is kept, and a reload shows it again. So it says when it was made.
     found = visit.record.verify(replay=bool(visit.given("replay")), **visit.given("head"))
-    return visit.page("verify", head=visit.record.head(), found=found)
+    return visit.page("verify", head=visit.record.head(), found=found, began=began)
 
 
 @page("/archive", shows_progress=False)
