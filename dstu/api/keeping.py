@@ -6,6 +6,7 @@ from dstu.record.facts import kept as documents
 from dstu.record.facts.kept import Kept
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.written import Written
+from dstu.record.groups import own_catalogue
 from dstu.record.journal.journal import KnownAt
 from dstu.record.values import checked_name
 
@@ -29,6 +30,8 @@ class Keeping(Facts):
         kind, name, signature = _kind(kind), checked_name(name, "The name"), self._signature(author, reason)
         with self._database.writing() as connection:
             snapshot = Snapshot.at(connection)
+            if kind == own_catalogue.KIND:
+                return own_catalogue.keep(snapshot, name, text, _seen(snapshot, seen), signature)
             return documents.keep(snapshot, kind, name, text, _seen(snapshot, seen), signature)
 
     def kept(self, kind: str, *, known_at: KnownAt = None, versions: bool = False) -> list[Kept]:
@@ -52,6 +55,8 @@ class Keeping(Facts):
         kind, name, signature = _kind(kind), checked_name(name, "The name"), self._signature(author, reason)
         with self._database.writing() as connection:
             snapshot = Snapshot.at(connection)
+            if kind == own_catalogue.KIND:
+                return own_catalogue.drop(snapshot, name, _seen(snapshot, seen), signature)
             return documents.drop(snapshot, kind, name, _seen(snapshot, seen), signature)
 
 

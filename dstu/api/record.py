@@ -23,11 +23,12 @@ from dstu.record.audit import archive, verification
 from dstu.record.audit import replay as replaying
 from dstu.record.audit.verification import Verification
 from dstu.record.facts.definition import Definition
-from dstu.record.facts.rules import GroupRules, parse_exclusions
+from dstu.record.facts.rules import GroupRules, parse_exclusions, parse_where
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.written import Written, write
-from dstu.record.groups import asking, group_changes, groups
+from dstu.record.groups import asking, group_changes, groups, own_catalogue
 from dstu.record.groups.groups import Group
+from dstu.record.groups.matching import Matching, what_matches
 from dstu.record.journal.journal import KnownAt, Signature
 from dstu.record.lives.life_table import LifeTable
 from dstu.record.lives.population import Population, group_known, load_population
@@ -38,6 +39,7 @@ from dstu.record.results.reassessment import Reassessed
 from dstu.record.results.staleness import Standing
 from dstu.record.results.stored import History, StoredAssessment
 from dstu.record.storage.database import Database, Location
+from dstu.record.storage.schema import ASSESSMENT
 from dstu.record.values import checked_name, checked_text, moment, number_of
 from dstu.results.study import Study
 from dstu.runtime.garbage import collector_paused
@@ -168,6 +170,7 @@ class Record(Browsing, Keeping):
             if then and latest and then != latest:
                 definition = group_changes.merged(then, latest, definition)
                 notes.append(group_changes.MERGED(entry=latest.entry))
+            definition = own_catalogue.attached(snapshot, definition)
             checked = Settings.of(**definition.settings)
             # A study may have a law or parameters of its own, so it is the one to judge what is held.
             check_settings(checked if definition.question == LIFE else checked.replace(fix=None))
@@ -203,6 +206,12 @@ class Record(Browsing, Keeping):
             snapshot = Snapshot.at(connection, known_at)
             every = groups.all_groups(replace(snapshot, named_at=snapshot.known_at))
         return [group for group in every if retired or not group.retired]
+
+    @collector_paused()
+    def matching(self, where: Any) -> Matching:
+        """The tags, failures and modes that a group with this `where` would hold."""
+        with self._database.reading() as connection:
+            return what_matches(Snapshot.at(connection), parse_where(where))
 
     @collector_paused()
     def lives(self, group: str, *, as_of: str | date | None = None, known_at: KnownAt = None) -> LifeTable:
@@ -263,7 +272,9 @@ class Record(Browsing, Keeping):
         """
         given, when = group_studies.pinned(kind, options), None if as_of is None else moment(as_of, "--as-of")
         with self._database.reading() as connection:
-            heading, document = group_studies.run(Snapshot.at(connection, known_at), kind, group, when, given)
+            snapshot = Snapshot.at(connection, known_at)
+            given = own_catalogue.for_study(snapshot, group, given)
+            heading, document = group_studies.run(snapshot, kind, group, when, given)
         stored = {}
         if store:
             with self._database.writing() as connection:
@@ -277,6 +288,12 @@ class Record(Browsing, Keeping):
         with self._database.reading() as connection:
             snapshot = Snapshot.at(connection)
             return staleness.history(snapshot, groups.existing_versions(snapshot, _name(group))[-1])
+
+    def stored_studies(self, group: str | None = None) -> list[dict[str, Any]]:
+        """A group's stored results other than its assessments, newest first; or those that are of no one group."""
+        with self._database.reading() as connection:
+            key = None if group is None else groups.existing_versions(Snapshot.at(connection), _name(group))[-1].key
+            return studies.listed(connection, key, apart_from=ASSESSMENT)
 
     def show(self, id: int | str) -> StoredAssessment:
         with self._database.reading() as connection:

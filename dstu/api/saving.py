@@ -59,13 +59,18 @@ def _add_entry(study: Study, path: Path) -> Path:
     if path.exists():
         read_entries(path)
         text = path.read_bytes().decode("utf-8-sig")
-    origin = {"data": _data_of(study), "date": date.today().isoformat()}
-    source = f"dstu {study.kind} of {origin['data']}, {origin['date']}"
-    fields = {**entry["fields"], "source": source, "learnt": entry["fields"]["learnt"] | origin}
-    content = with_entry(text, entry["key"], fields, str(path)).encode("utf-8", "replace")
+    content = with_entry(text, entry["key"], entry_with_origin(study), str(path)).encode("utf-8", "replace")
     with new_file(path) as out:
         out.write(content)
     return path
+
+
+def entry_with_origin(study: Study) -> dict[str, Any]:
+    """The fields of its catalogue entry, with the data's name and today's date."""
+    fields = study["catalogue_entry"]["fields"]
+    origin = {"data": _data_of(study), "date": date.today().isoformat()}
+    source = f"dstu {study.kind} of {origin['data']}, {origin['date']}"
+    return {**fields, "source": source, "learnt": fields["learnt"] | origin}
 
 
 def _data_of(study: Study) -> str:

@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from dstu.messages.help import translated_help
 from dstu.messages.notes import Note, by_severity, phrase, styled
 from dstu.messages.translation import current_language, local_date, translated
 from dstu.web import words
@@ -39,4 +40,5 @@ templates.filters |= {
     "note": Note.from_dict,
     "by_severity": by_severity,
     "translated": translated,
+    "help": translated_help,
 }

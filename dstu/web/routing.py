@@ -15,6 +15,7 @@ from dstu.messages.translation import current_language
 from dstu.options.content import Content
 from dstu.web.jobs import Job
 from dstu.web.refusal import RefusedError
+from dstu.web.returning import AGAIN
 from dstu.web.roles import role_for
 from dstu.web.site import NoRecordError, Site
 from dstu.web.visit import Visit
@@ -43,14 +44,17 @@ class Page:
 
     async def respond(self, request: Request) -> Response:
         site: Site = request.app.state.site
-        typed, files = {}, []
+        typed, files, chosen = {}, [], {}
         async with request.form(max_part_size=site.most_bytes, max_fields=5000) as form:
             for name, value in form.multi_items():
                 if isinstance(value, str):
                     typed[name] = value
                 elif value.filename:
                     files.append(Content(value.filename, await value.read()))
-        return await run_in_threadpool(self._patiently, Visit(request, site, typed, files))
+                    chosen[name] = files[-1]
+        visit = Visit(request, site, typed, files)
+        visit.chosen = chosen
+        return await run_in_threadpool(self._patiently, visit)
 
     def _patiently(self, visit: Visit) -> Response:
         site = visit.site
@@ -60,7 +64,7 @@ class Page:
             job = Job(lambda: self._answer(visit))
             return job.wait(site.patience) or visit.go("/work", job=site.jobs.add(job))
         # A slow page asks for itself again, and finds its work under way.
-        key = (visit.here(), visit.user, current_language(), site.head())
+        key = (visit.here(), visit[AGAIN], visit.user, current_language(), site.head())
         job = site.jobs.get(key) or Job(lambda: self._answer(visit))
         if (response := job.wait(site.patience)) is None:
             site.jobs.put(key, job)
@@ -74,13 +78,17 @@ class Page:
         if visit.request.method == "POST" and (act := self.actions.get(visit.typed.get("do", ""))):
             try:
                 rights.require(role_for(act, reads=False))
+                visit.is_acting = True
                 return act(visit)
             except DstuError as error:
                 visit.error = error
             except Exception:
                 visit.error = unexpected()
+        visit.is_acting = False
         try:
             rights.require(role_for(self.view, reads=True))
+            if visit.request.method == "GET" and visit[AGAIN] and (kept := visit.resume()):
+                return kept
             return self.view(visit)
         except NoRecordError as error:
             return visit.page("start", cause=str(error))

@@ -14,6 +14,7 @@ from dstu.options.content import Content
 from dstu.web.access import Access
 from dstu.web.cache import Cache
 from dstu.web.jobs import Job
+from dstu.web.returning import Answered
 from dstu.web.roles import Rights
 
 T = TypeVar("T")
@@ -42,6 +43,8 @@ class Site:
         self.patience = 2.0
         """The seconds that a page may take before its progress is shown."""
         self.uploads: Cache[tuple[list[Content], dict[str, str]]] = Cache(8 * self.most_bytes)
+        self.answered: Cache[Answered] = Cache(2 * self.most_bytes)
+        self.questions: Cache[Any] = Cache(4 * self.most_bytes)
         self.messages: Cache[tuple[list[Note], list[Note]]] = Cache(500)
         self.pictures: Cache[Any] = Cache(300, seconds=3600)
         self.jobs: Cache[Job] = Cache(200)

@@ -97,3 +97,17 @@ def as_typed(declared: Mapping[str, Option[Any]], stored: Mapping[str, Any]) -> 
 def _as_typed(option: Option[Any], value: Any) -> str:
     show, items = as_printed if option.is_numeric else str, option.write(value)
     return _joined([_in_its_value(show, item) for item in items]) if option.repeats else show("".join(items))
+
+
+def retyped(declared: Mapping[str, Option[Any]], read: Mapping[str, Any]) -> dict[str, str]:
+    """The numeric fields that `options` read, as they are typed in the page's language."""
+
+    def printed(value: str | list[str]) -> str:
+        return (
+            as_printed(value)
+            if isinstance(value, str)
+            else _joined([_in_its_value(as_printed, each) for each in value])
+        )
+
+    numeric = [name for name, each in fields_of(declared).items() if each.is_numeric and not each.receive]
+    return {name: printed(read[name]) for name in numeric if name in read}

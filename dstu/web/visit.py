@@ -13,9 +13,11 @@ from dstu.messages.naming import as_flag
 from dstu.messages.notes import Note, phrase
 from dstu.options.content import Content
 from dstu.record.facts.written import Written
+from dstu.record.groups.own_catalogue import KIND, Fields, fields_of
 from dstu.record.merging import ConflictError
 from dstu.web.refusal import RefusedError, status_of
 from dstu.web.rendering import address, templates
+from dstu.web.returning import AGAIN, Answered, without_secrets
 from dstu.web.roles import Role
 from dstu.web.site import Site
 from dstu.web.words import as_field
@@ -31,7 +33,7 @@ class Paged(NamedTuple):
 
 
 def own_address(request: Request, **changed: Any) -> str:
-    query = {name: value for name, value in request.query_params.items() if name != "said"} | changed
+    query = {name: value for name, value in request.query_params.items() if name not in ("said", AGAIN)} | changed
     return str(request.scope["path"]) + (f"?{urlencode(query)}" if query else "")
 
 
@@ -50,6 +52,10 @@ class Visit:
         self.error: dstu.DstuError | None = None
         self.form = ""
         """The form that is being drawn."""
+        self.chosen: dict[str, Content] = {}
+        """The last of the `files` in each field."""
+        self.is_acting = False
+        """Whether an action is at work, and not the view."""
 
     def __getitem__(self, name: str) -> str:
         """A value from the address."""
@@ -62,6 +68,13 @@ class Visit:
     @property
     def is_stale(self) -> bool:
         return isinstance(self.error, ConflictError)
+
+    def own_equipment(self) -> dict[str, Fields]:
+        """The catalogue entries that the record keeps. With no record there are none."""
+        try:
+            return {each.name: fields_of(each.name, each.text or "") for each in self.record.kept(KIND)}
+        except dstu.RecordError:
+            return {}
 
     def signer(self) -> str | None:
         return self.site.signer(self.request)
@@ -127,8 +140,27 @@ class Visit:
     def page(self, template: str, /, **values: Any) -> Response:
         said, cautions = self.site.messages.get(self["said"]) or ([], [])
         context = {"visit": self, "writable": self.may("engineer"), "said": said, "cautions": cautions}
+        context["again"] = self._again(template, values)
         html = templates.get_template(f"{template}.html").render(context | values)
         return HTMLResponse(html.encode("utf-8", "replace"), status_of(self.error) if self.error else 200)
+
+    def _again(self, template: str, values: dict[str, Any]) -> str:
+        """An address that shows this page as it is now, even if it is the answer to a form."""
+        key = self[AGAIN]
+        if self.request.method == "POST":
+            drawn = (template, values) if self.is_acting else None
+            kept = Answered(self.request.scope["path"], self.user, without_secrets(self.typed), self.error, drawn)
+            key = self.site.answered.add(kept, kept.size)
+        return self.here(**{AGAIN: key}) if key else self.here()
+
+    def resume(self) -> Response | None:
+        """Takes up the form that the address names. It gives the page, if no view can draw that."""
+        kept = self.site.answered.get(self[AGAIN])
+        if kept is None or (kept.path, kept.user) != (self.request.scope["path"], self.user):
+            self.error = RefusedError(410, phrase("What was typed here is no longer kept. Fill in the form again."))
+            return None
+        self.typed, self.error = kept.typed, kept.error
+        return self.page(kept.by_action[0], **kept.by_action[1]) if kept.by_action else None
 
     def failed(self, error: dstu.DstuError) -> Response:
         self.error = error

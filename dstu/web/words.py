@@ -1,6 +1,6 @@
 """What the pages call the record's keys and codes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import dstu
@@ -173,7 +173,10 @@ def hint_of(option: Option[Any]) -> str:
     return styled(plain(option.hint)) if option.label else translated_help(option.explanation)
 
 
-def choices_of(option: Option[Any]) -> dict[str, str]:
+def choices_of(option: Option[Any], own_equipment: Callable[[], Mapping[str, Any]] = dict) -> dict[str, str]:
+    if option.choices == "equipment":
+        own = {key: key if each["title"] == key else f"{key}: {each['title']}" for key, each in own_equipment().items()}
+        return own | installed("equipment")
     return installed(option.choices) if isinstance(option.choices, str) else choices(option.choices or {})
 
 
@@ -182,3 +185,21 @@ def as_field(name: str) -> str:
     every = (SHARED, GroupRules.declared, *(each.options.declared for each in registry().studies()))
     label = next((some[name].label for some in every if name in some and some[name].label), _FIELDS.get(name))
     return phrase("“{label}”", label=label).message if label else as_flag(name)
+
+
+def namer_of(fields: Mapping[str, Option[Any]]) -> Callable[[str], str]:
+    """For a form whose own labels come first, since two studies may mean different things by one keyword."""
+    return lambda name: phrase("“{label}”", label=label_of(fields[name])).message if name in fields else as_field(name)
+
+
+def study_title(kind: str) -> str:
+    """A stored result's plugin may be gone."""
+    found = next((each for each in registry().studies() if each.key == kind), None)
+    return word("title", found.title).removesuffix(".") if found else kind
+
+
+def catalogue_range(entry: Mapping[str, Any]) -> str:
+    """Of an entry's fields: the range of ν, or of the shape that was learnt."""
+    low, high = entry.get("nu") or entry["shape"]
+    name = "ν" if "nu" in entry else entry["learnt"]["parameter"]
+    return f"{name}: {styled(low, 'given')} – {styled(high, 'given')}"

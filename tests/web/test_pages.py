@@ -103,7 +103,7 @@ def test_facts_and_results_are_changed_from_their_pages(client, db):
         ("/event?number=3", "void_event", {}),
         ("/entry?number=6", "void_import", {}),
         ("/result?id=1", "withdraw", {}),
-        ("/group/forecast?name=check-valves", "store_forecast", {"horizon": "8760"}),
+        (str(client.post("/group/forecast?name=check-valves", data={"do": "work_out"}).url), "store", {}),
     ]:
         assert send(client, path, does, reason="checked", **typed).status_code == 200, does
     added = dstu.open(db).log(offset=7)
@@ -113,7 +113,8 @@ def test_facts_and_results_are_changed_from_their_pages(client, db):
 
 
 def test_the_forecast_downloads_with_every_unit(client):
-    rows = send(client, "/group/forecast?name=check-valves", "forecast_file", horizon="8 760").text.splitlines()
+    shown = send(client, "/group/forecast?name=check-valves", "work_out", horizon="8 760")
+    rows = client.get(next(each for each in links(shown) if each.startswith("/study/rows.csv"))).text.splitlines()
     units = client.post("/api/forecast", json={"group": "check-valves", "horizon": 8760}).json()["units"]
     assert [row.split(",")[0] for row in rows[1:]] == [unit["tag"] for unit in units]
 

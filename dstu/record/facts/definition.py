@@ -61,6 +61,11 @@ class Definition:
         typed |= self._asked_as_flags()
         return typed | {name: Settings.declared[name].as_flags(value) for name, value in sorted(self.settings.items())}
 
+    def options_in_short(self) -> dict[str, str]:
+        """The same for a reader: the entries of a catalogue are only named."""
+        keys = [key for section in self.settings.get("catalogue", {}).values() for key in section]
+        return self.options() | ({"catalogue": f"--catalogue <{', '.join(keys)}>"} if keys else {})
+
     def _asked_as_flags(self) -> dict[str, str]:
         """A record must be readable without the plugin, so its options may be unknown."""
         study = studies_by_question().get(self.question) if self.asked else None

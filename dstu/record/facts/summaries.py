@@ -65,7 +65,7 @@ def cell_in_words(cell: Any) -> Note | str:
 
 
 def _group(data: Data) -> Note:
-    options = " ".join(Definition(**data["definition"]).options().values())
+    options = " ".join(Definition(**data["definition"]).options_in_short().values())
     return phrase("{name}, version {version:d}: {options}", name=data["name"], version=data["version"], options=options)
 
 

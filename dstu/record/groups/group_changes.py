@@ -99,7 +99,7 @@ def merged(then: Group, latest: Group, wanted: Definition) -> Definition:
             "was written. Look at it again, and repeat what is still needed.",
             entry=latest.entry,
             changed=list(options),
-            options=latest.options,
+            options=latest.options_in_words,
         )
     parted: dict[str, dict[str, Any]] = {name: {} for name in ("", "exclude", *_BY_OPTION)}
     for name, cell in cells.items():
@@ -191,7 +191,9 @@ def _warnings(
     if earlier is not None:
         kept = {*definition.options(), *given}
         dropped = [
-            typed for name, typed in earlier.definition.options().items() if name not in (*kept, "where", "exclude")
+            typed
+            for name, typed in earlier.definition.options_in_short().items()
+            if name not in (*kept, "where", "exclude")
         ]
         dropped += [f"--exclude {event}" for event in earlier.definition.excluded if event not in definition.excluded]
         if dropped:

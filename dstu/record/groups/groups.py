@@ -49,7 +49,7 @@ class Group:
 
     @property
     def options_in_words(self) -> str:
-        return self.options if self.definition.options() else _EVERY.message
+        return " ".join(self.definition.options_in_short().values()) or _EVERY.message
 
     def __str__(self) -> str:
         said = phrase("Group {name}, version {version:d}: {options}")

@@ -52,6 +52,19 @@ def group_key(connection: Connection, study: int) -> str | None:
     return key
 
 
+def listed(connection: Connection, key: str | None, apart_from: str) -> list[dict[str, Any]]:
+    """The results of one group or of none, apart from one kind, newest first. Their documents are not read."""
+    studies, entries, marks = schema.studies.c, schema.entries.c, schema.marks.c
+    mark = select(marks.mark).where(marks.study == studies.study).order_by(marks.entry.desc()).limit(1)
+    query = select(
+        studies.study.label("id"),
+        *studies["kind", "as_of"],
+        *entries["time", "author", "reason"],
+        mark.scalar_subquery().label("mark"),
+    ).where(entries.entry == studies.entry, studies.group_name == key, studies.kind != apart_from)
+    return [row._asdict() for row in connection.execute(query.order_by(studies.study.desc()))]
+
+
 def read(connection: Connection, study: int) -> StoredAssessment:
     """A stored result, with what has been written of it since. `staleness` says how it stands."""
     stored = load(connection, study)

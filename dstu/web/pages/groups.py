@@ -1,20 +1,22 @@
-"""A group: its last answer, history, lives, forecast and laws."""
+"""A group: its last answer, history, stored results and lives."""
 
+import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from starlette.responses import Response
 
-import dstu
 from dstu.messages.notes import phrase
+from dstu.record.groups.group_changes import DROPPED
 from dstu.record.groups.groups import Group
 from dstu.record.lives.life_table import LifeTable
-from dstu.studies.declaration import question_for
-from dstu.tables.writing import to_csv
-from dstu.web import drawing, typing_in
-from dstu.web.roles import needs
+from dstu.web import drawing
+from dstu.web.refusal import RefusedError
 from dstu.web.routing import page
 from dstu.web.visit import Visit, download
+
+_OF_LIVES = ("name", "as_of", "known_at")
 
 
 def named_group(visit: Visit) -> Group:
@@ -30,6 +32,7 @@ def overview(visit: Visit) -> Response:
         group=group,
         standing=site.remembered(("standing", group.name), lambda: visit.record.status(group.name)[0]),
         history=visit.paged(history[::-1]),
+        studies=visit.record.stored_studies(group.name),
         damaged=history.warnings,
         ids={str(each.id): each.title.message for each in history},
         pictures=drawing.offered(site, lambda: [visit.record.history_picture(group.name)]) if history else [],
@@ -71,67 +74,56 @@ def lives_page(visit: Visit, lives: Sequence[Mapping[str, Any]], known_at: int, 
 
 
 def _life_table(visit: Visit) -> LifeTable:
-    return visit.site.remembered(("lives", visit["name"]), lambda: visit.record.lives(visit["name"]))
+    """Today's, unless the address names the date and the entry that some result rests on."""
+    name, as_of, known_at = (visit[each] for each in _OF_LIVES)
+    find = partial(visit.record.lives, name, as_of=as_of or None, known_at=known_at or None)
+    return visit.site.remembered(("lives", name, as_of, known_at), find)
 
 
 @page("/group/lives")
 def lives(visit: Visit) -> Response:
     group, table = named_group(visit), _life_table(visit)
-    rows = visit.site.remembered(("rows", group.name), table.to_list)
-    unit = group.definition.settings.get("unit", "h")
-    return lives_page(visit, rows, table.known_at, group=group, stored=None, table=table, unit=unit)
+    rows = visit.site.remembered(("rows", *(visit[each] for each in _OF_LIVES)), table.to_list)
+    then = visit.record.group(group.name, known_at=table.known_at) if visit["known_at"] else group
+    return lives_page(
+        visit,
+        rows,
+        table.known_at,
+        group=group,
+        stored=None,
+        table=table,
+        unit=then.definition.settings.get("unit", "h"),
+        excluded=then.definition.exclude,
+        may_exclude=visit.may("engineer") and not (group.retired or visit["known_at"] or visit["as_of"]),
+    )
+
+
+def _ticked(visit: Visit) -> list[int]:
+    numbers = [found[1] for name in visit.typed if (found := re.fullmatch("exclude([0-9]{1,9})", name))]
+    if not numbers:
+        raise RefusedError(400, phrase("Tick at least one failure first."))
+    return list(map(int, numbers))
+
+
+@lives.action
+def exclude(visit: Visit) -> Response:
+    group = visit.record.set_group(
+        named_group(visit).name,
+        exclude=_ticked(visit),
+        seen=visit.seen(),
+        author=visit.signer(),
+        **visit.given("reason"),
+    )
+    return saved(visit, group, "/group/lives")
+
+
+def saved(visit: Visit, group: Group, path: str) -> Response:
+    said = phrase("Group {name}, version {version}", name=group.name, version=group.version)
+    # Whatever a form dropped was cleared on purpose.
+    cautions = [note for note in group.warnings if note.code != DROPPED.code]
+    return visit.go(path, phrase("Saved: {what}", what=said), cautions=cautions, name=group.name)
 
 
 @page("/group/lives.csv", shows_progress=False)
 def lives_file(visit: Visit) -> Response:
     return download(f"{visit['name']}.csv", _life_table(visit).to_csv().encode("utf-8-sig"), "text/csv")
-
-
-def _forecast_options(visit: Visit) -> dict[str, Any]:
-    return typing_in.options(visit, question_for("forecast").options.declared)
-
-
-def _study_page(visit: Visit, kind: str, **options: Any) -> Response:
-    from dstu.plots.plotting import study_pictures
-
-    group, study = named_group(visit), None
-    try:
-        study = None if visit.error else visit.record.study(kind, group.name, **options)
-    except dstu.InputError as error:
-        visit.error = error
-    pictures = drawing.offered(visit.site, lambda: study_pictures(study) if study else [])
-    fields = typing_in.fields_of(question_for(kind).options.declared) if kind == "forecast" else {}
-    return visit.page("group_study", kind=kind, fields=fields, group=group, study=study, pictures=pictures)
-
-
-def _stored(visit: Visit, kind: str, **options: Any) -> Response:
-    study = visit.record.study(kind, visit["name"], store=True, author=visit.signer(), **options)
-    return visit.go("/result", phrase("Result {study:d} stored", study=study["id"]), id=study["id"])
-
-
-@page("/group/forecast")
-def forecast(visit: Visit) -> Response:
-    return _study_page(visit, "forecast", **_forecast_options(visit))
-
-
-@forecast.action
-def store_forecast(visit: Visit) -> Response:
-    return _stored(visit, "forecast", **_forecast_options(visit))
-
-
-@forecast.action
-@needs("viewer")
-def forecast_file(visit: Visit) -> Response:
-    """The page shows only the worst units."""
-    rows = visit.record.study("forecast", visit["name"], **_forecast_options(visit)).rows_to_save()
-    return download(f"{visit['name']}-forecast.csv", to_csv(rows).encode("utf-8-sig"), "text/csv")
-
-
-@page("/group/laws")
-def laws(visit: Visit) -> Response:
-    return _study_page(visit, "compare")
-
-
-@laws.action
-def store_compare(visit: Visit) -> Response:
-    return _stored(visit, "compare")

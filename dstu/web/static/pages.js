@@ -33,12 +33,22 @@ for (const row of document.querySelectorAll(".condition")) {
   suggest();
 }
 
-// Choosing a group's question opens its options, and folds the others away.
-document.querySelector("select[name=question]")?.addEventListener("change", (event) => {
-  for (const options of document.querySelectorAll("details[data-question]")) {
-    options.open = options.dataset.question === event.target.value;
-  }
-});
+// Choosing a group's question with the pointer shows its fields at once. Arrow keys only step through the choices.
+const question = document.querySelector("select[name=question]");
+let byKey = false;
+question?.addEventListener("keydown", () => (byKey = true));
+question?.addEventListener("pointerdown", () => (byKey = false));
+question?.addEventListener("change", () => byKey || document.getElementById("redraw").click());
+
+// A suggested mode joins those in the field.
+for (const button of document.querySelectorAll("button[data-mode]")) {
+  button.addEventListener("click", () => {
+    const field = button.form.elements.mode;
+    const mode = button.dataset.mode;
+    const item = /^"|;/.test(mode) ? `"${mode.replaceAll('"', '""')}"` : mode;
+    if (!field.value.split(/\s*;\s*/).includes(item)) field.value += (field.value.trim() ? "; " : "") + item;
+  });
+}
 
 // A second click while the first is at work would store a second result.
 document.addEventListener("submit", (event) => {
