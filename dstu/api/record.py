@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sqlalchemy import Connection
 
+from dstu.api.approving import Approving
 from dstu.api.browsing import Browsing
 from dstu.api.facts import entry_seen, flat
 from dstu.api.keeping import Keeping
@@ -121,7 +122,7 @@ def open(db: Location = None, *, author: str | None = None) -> "Record":
     return Record(db, author=author)
 
 
-class Record(Browsing, Keeping):
+class Record(Approving, Browsing, Keeping):
     """A plant's record. It holds no connection open, so there is nothing to close.
 
     Example:

@@ -44,6 +44,25 @@ def withdraw(db: str | None, as_json: bool, **options: Any) -> None:
     emit_result(as_json, dstu.open(db).withdraw(**options))
 
 
+@click.command("approval-rule", epilog=example("dstu approval-rule", "dstu approval-rule not-the-author"))
+@click.argument("rule", required=False)
+@signed_options
+def approval_rule(rule: str | None, db: str | None, as_json: bool, **options: Any) -> None:
+    """Show or set who may approve a result.
+
+    RULE is `anyone` or `not-the-author`. To go back to `anyone`, give a reason.
+    """
+    from dstu.record.facts.summaries import approval_rule_in_words
+
+    if rule is not None:
+        emit_result(as_json, dstu.open(db).set_approval_rule(rule, **options))
+        return
+    if any(options.values()):
+        raise dstu.InputError("--reason and --author go with a new rule. Name it: anyone or not-the-author.")
+    rule = dstu.open(db).approval_rule()
+    emit(as_json, {"rule": rule}, f"{rule}: {approval_rule_in_words(rule).message}")
+
+
 @click.command(epilog=example("dstu verify --replay"))
 @option("--replay", None, "Also make each stored result again, from the facts as known then.")
 @option("--head", "DIGEST", "Check that the record still holds the entry with this digest.")
@@ -92,4 +111,4 @@ def upgrade(db: str | None, backup: str | None, as_json: bool) -> None:
     emit_result(as_json, dstu.upgrade(db, backup=backup))
 
 
-COMMANDS: list[click.Command] = [log, approve, withdraw, verify, export, restore, upgrade]
+COMMANDS: list[click.Command] = [log, approve, withdraw, approval_rule, verify, export, restore, upgrade]

@@ -37,7 +37,7 @@ def serve(
         author: Who signs changes when nobody is signed in.
         read_only: Let nobody change the record.
         max_upload: The most that one request may send, in megabytes.
-        users: The file of accounts that may sign in.
+        users: The file of accounts that may sign in, with their roles. Behind a proxy it gives only the roles.
         proxy_header: The header in which an authenticating proxy names the user.
         trusted_proxy: That proxy's addresses or networks.
         allow_host: The names by which browsers reach this server.

@@ -1,6 +1,7 @@
 """By which names the server answers, and who is asking."""
 
 import base64
+import hashlib
 import ipaddress
 import os
 import socket
@@ -12,11 +13,11 @@ from starlette.requests import Request
 
 from dstu.messages.errors import InputError
 from dstu.messages.notes import phrase
-from dstu.web.accounts import password_fits, read_users
+from dstu.web.accounts import password_fits, read_accounts, read_users
 from dstu.web.cache import Cache
 from dstu.web.refusal import RefusedError
+from dstu.web.roles import ROLE_OF_RELEASE_1, Role
 
-SESSION_COOKIE = "dstu_session"
 MOST_ATTEMPTS = 10
 
 
@@ -29,6 +30,16 @@ def is_loopback(host: str) -> bool:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host == "localhost"
+
+
+def session_cookie(request: Request) -> str:
+    """A browser gives a host's cookies to all its ports, so each server needs a name of its own.
+
+    Both ports count: a proxy may hide the one that the browser asked for, and containers may share the other.
+    """
+    listening = (request.scope.get("server") or (None, None))[1]
+    where = f"{request.headers.get('host', '').lower()} {listening}"
+    return f"dstu_session_{hashlib.sha256(where.encode()).hexdigest()[:8]}"
 
 
 class Access:
@@ -49,14 +60,12 @@ class Access:
             ) from None
         if bool(proxy_header) != bool(self._proxies):
             raise InputError("--proxy-header and --trusted-proxy go together: the header, and who may send it.")
-        if users and proxy_header:
-            raise InputError("Give --users or --proxy-header, not both.")
         if not self.needs_user and not all(map(is_loopback, names)):
             raise InputError(
                 "Other machines could reach the record, so users must sign in. Give --users FILE (--add-user NAME "
                 "makes it), or --proxy-header and --trusted-proxy."
             )
-        if users and not read_users(users):
+        if users and not read_accounts(users):
             raise InputError("The users file {users} has no accounts. Add one with --add-user NAME.", users=users)
         own = [socket.gethostname()] if host in ("0.0.0.0", "::") else []
         self._names = {name.lower() for name in ("localhost", "127.0.0.1", "::1", *names, *own)}
@@ -67,6 +76,22 @@ class Access:
     @property
     def needs_user(self) -> bool:
         return bool(self.users or self.proxy_header)
+
+    @property
+    def has_passwords(self) -> bool:
+        """Behind a proxy, a users file gives only the roles."""
+        return bool(self.users and not self.proxy_header)
+
+    def role_of(self, user: str | None) -> Role:
+        """Read anew for each request, so that a change holds at once."""
+        if not self.needs_user:
+            return "administrator"
+        if user is None:
+            return "viewer"
+        if not self.users:
+            return ROLE_OF_RELEASE_1
+        account = read_accounts(self.users).get(user)
+        return account.role if account else "viewer"
 
     def answers_to(self, request: Request) -> bool:
         """Another name for this address would let any site read the record, by rebinding its DNS."""
@@ -81,7 +106,7 @@ class Access:
             return self._named_by_proxy(request, self.proxy_header)
         if not self.users:
             return None
-        if session := self._sessions.get(request.cookies.get(SESSION_COOKIE)):
+        if session := self._sessions.get(request.cookies.get(session_cookie(request))):
             # A new password, or a deleted line, ends the account's sessions.
             return session[0] if read_users(self.users).get(session[0]) == session[1] else None
         scheme, _, secret = request.headers.get("authorization", "").partition(" ")
@@ -89,18 +114,19 @@ class Access:
             name, _, password = base64.b64decode(secret).decode().partition(":")
         except ValueError:
             return None
-        return name if scheme.lower() == "basic" and self._account(request, name, password) else None
+        return name if scheme.lower() == "basic" and self.fitting_hash(request, name, password) else None
 
     def sign_in(self, request: Request, name: str, password: str) -> str:
         """The key of a new session."""
-        if account := self._account(request, name, password):
+        if self.has_passwords and (account := self.fitting_hash(request, name, password)):
+            self.sign_out(request)
             return self._sessions.add((name, account))
         raise RefusedError(403, phrase("The name or the password is wrong."))
 
     def sign_out(self, request: Request) -> None:
-        self._sessions.drop(request.cookies.get(SESSION_COOKIE))
+        self._sessions.drop(request.cookies.get(session_cookie(request)))
 
-    def _account(self, request: Request, name: str, password: str) -> str | None:
+    def fitting_hash(self, request: Request, name: str, password: str) -> str | None:
         """The user's hash, if the password fits it."""
         who = (request.client and request.client.host, name[:200])
         users = read_users(self.users) if self.users else {}

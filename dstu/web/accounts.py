@@ -1,64 +1,167 @@
-"""The users file: on each line a name, a colon, and the salted hash of its password.
+"""The users file. A line is `NAME:HASH:ROLE`, or a comment that starts with `#`.
 
 New hashes are Argon2id, in the standard form that records its cost. Release 1's `scrypt:SALT:HASH` still serves.
+Someone whom a proxy signs in needs no hash. A line with no role has the rights that every account had in release 1.
 """
 
+import codecs
 import hashlib
 import hmac
 import os
 import re
-from collections.abc import Mapping
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from dstu.messages.errors import InputError
+from dstu.messages.notes import Note, phrase
+from dstu.web.roles import ROLE_OF_RELEASE_1, ROLES, Role, role_named
 
 if TYPE_CHECKING:
     from argon2 import PasswordHasher
 
+File = str | os.PathLike[str]
+
 SHORTEST_PASSWORD = 10
 _ARGON2 = r"\$argon2id\$v=19\$m=[0-9]+,t=[0-9]+,p=[0-9]+\$[A-Za-z0-9+/]+\$[A-Za-z0-9+/]+"
 _SCRYPT = r"scrypt:[0-9a-f]{32}:[0-9a-f]{64}"
-_LINE = re.compile(f"([^:]+):({_ARGON2}|{_SCRYPT})")
+# The look-ahead refuses a name with neither a hash nor a role, which would otherwise approve.
+_LINE = re.compile(f"([^:]+):(?=.)({_ARGON2}|{_SCRYPT})?(?::({'|'.join(ROLES)}))?")
+_IN_USE = threading.RLock()
 
 
-def read_users(file: str | os.PathLike[str]) -> dict[str, str]:
-    """Each user's hash, as it is written."""
-    fix = "Make it with `dstu serve --users FILE --add-user NAME`."
-    try:
-        lines = Path(file).read_text(encoding="utf-8-sig", errors="replace").splitlines()
-    except OSError as error:
-        raise InputError(
-            "Cannot read the users file {file}: {cause}. {fix}", file=file, cause=error.strerror, fix=fix
-        ) from None
-    users = {}
-    for number, line in enumerate(lines, 1):
-        if account := _LINE.fullmatch(line.strip()):
-            users[account[1]] = account[2]
-        elif line.strip():
+class Account(NamedTuple):
+    hashed: str | None
+    role: Role
+
+
+def read_accounts(file: File) -> dict[str, Account]:
+    accounts = {}
+    for number, line in enumerate(_lines(file), 1):
+        if found := _account_on(line):
+            accounts[found[1]] = Account(found[2], role_named(found[3] or ROLE_OF_RELEASE_1))
+        elif line.strip() and not _is_comment(line):
             raise InputError(
-                "Line {number} of the users file {file} is no account. {fix}", number=number, file=file, fix=fix
+                "Line {number} of the users file {file} is no account. Mend it, or put # before it.",
+                number=number,
+                file=file,
             )
-    return users
+    return accounts
 
 
-def add_user(file: str | os.PathLike[str], name: str, password: str) -> None:
-    """Add an account to a users file, or give one a new password."""
-    if not name or name != name.strip() or ":" in name or not name.isprintable():
-        raise InputError("{name!r} cannot be a user's name. Use printable characters, and no colon.", name=name)
+def read_users(file: File) -> dict[str, str]:
+    """The hash of each user who has a password, as it is written."""
+    return {name: each.hashed for name, each in read_accounts(file).items() if each.hashed}
+
+
+def commented_out(file: File) -> list[Note]:
+    """Release 1 took `#name:hash` for an account called `#name`. Whoever signed in so must learn why they cannot."""
+    said = phrase("Line {number} of the users file starts with #, so it is a comment, and {name} cannot sign in.")
+    found = [(number, _LINE.fullmatch(line.strip())) for number, line in enumerate(_lines(file), 1)]
+    return [
+        said(number=number, name=_readable(each[1]))
+        for number, each in found
+        if each and _is_comment(each[1]) and (each[2] or "").startswith("scrypt:")
+    ]
+
+
+def add_user(file: File, name: str, password: str | None, role: str | None = None) -> None:
+    """Add an account to a users file, or give one a new password or role.
+
+    Args:
+        file: The users file. It is made if there is none.
+        name: The user's name.
+        password: None leaves the password as it is. A new account then has none, which serves behind a proxy.
+        role: `viewer`, `engineer`, `approver` or `administrator`. Default: the present one, else `approver`.
+    """
+    name, hashed = user_name(name), None if password is None else hash_of(password)
+    with editing(file, by_proxy=password is None) as accounts:
+        was = accounts.get(name, Account(None, ROLE_OF_RELEASE_1))
+        accounts[name] = Account(hashed or was.hashed, was.role if role is None else role_named(role))
+
+
+def user_name(name: str) -> str:
+    if not name or name != name.strip() or ":" in name or _is_comment(name) or not name.isprintable():
+        raise InputError(
+            "“{name}” cannot be a user's name. Use printable characters, with no colon and no # at the start.",
+            name=name,
+        )
+    return name
+
+
+def hash_of(password: str) -> str:
     if len(password) < SHORTEST_PASSWORD:
         raise InputError(
             "The password is too short. Use at least {shortest_password} characters.",
             shortest_password=SHORTEST_PASSWORD,
         )
-    users = read_users(file) if Path(file).exists() else {}
-    users[name] = _hasher().hash(_encoded(password))
+    return _hasher().hash(_encoded(password))
+
+
+@contextmanager
+def editing(file: File, *, by_proxy: bool) -> Iterator[dict[str, Account]]:
+    """The accounts, to be changed in place. Only the lines of those that change are written anew."""
+
+    def has_administrator(accounts: Mapping[str, Account]) -> bool:
+        return any(each.role == "administrator" and (by_proxy or each.hashed) for each in accounts.values())
+
+    with _IN_USE:
+        lines, before = (_lines(file), read_accounts(file)) if Path(file).exists() else ([], {})
+        after = dict(before)
+        yield after
+        if has_administrator(before) and not has_administrator(after):
+            raise InputError("That would leave no administrator. First give that role to someone else.")
+        for name in {**before, **after}:
+            if before.get(name) != after.get(name):
+                lines = _with_account(lines, name, after.get(name))
+        _write(file, lines)
+
+
+def _with_account(lines: list[str], name: str, account: Account | None) -> list[str]:
+    """The account takes the place of its first line, and so stays under its comment."""
+    own = [place for place, line in enumerate(lines) if (found := _account_on(line)) and found[1] == name]
+    others = [line for place, line in enumerate(lines) if place not in own]
+    if account:
+        others.insert(own[0] if own else len(others), f"{name}:{account.hashed or ''}:{account.role}")
+    return others
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith("#")
+
+
+def _account_on(line: str) -> re.Match[str] | None:
+    return None if _is_comment(line) else _LINE.fullmatch(_readable(line).strip())
+
+
+def _readable(text: str) -> str:
+    return text.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+
+
+def _lines(file: File) -> list[str]:
+    """A comment may be in any encoding, so bytes that are not UTF-8 are kept as they are."""
     try:
-        Path(file).touch(mode=0o600)
-        Path(file).write_text("".join(f"{user}:{hashed}\n" for user, hashed in users.items()), encoding="utf-8")
+        with _IN_USE:
+            content = Path(file).read_bytes()
     except OSError as error:
         raise InputError(
-            "Cannot write the users file {file}: {cause}. Name another file.", file=file, cause=error.strerror
+            "Cannot read the users file {file}: {cause}. Make it with --add-user NAME.", file=file, cause=error.strerror
+        ) from None
+    return [line.decode("utf-8", "surrogateescape") for line in content.removeprefix(codecs.BOM_UTF8).splitlines()]
+
+
+def _write(file: File, lines: list[str]) -> None:
+    """In place, so that the file keeps its owner and permissions, and is never empty for another server."""
+    try:
+        Path(file).touch(mode=0o600)
+        with Path(file).open("r+", encoding="utf-8", errors="surrogateescape") as stream:
+            stream.write("".join(f"{line}\n" for line in lines))
+            stream.truncate()
+    except OSError as error:
+        raise InputError(
+            "Cannot write the users file {file}: {cause}. Nothing was changed.", file=file, cause=error.strerror
         ) from None
 
 

@@ -68,6 +68,10 @@ class Reason(Allowed):
     reason: str | None = None
 
 
+class ApprovalRule(Reason):
+    rule: Literal["anyone", "not-the-author"]
+
+
 class Importing(LogReading, Reason):
     plant: str | None = None
     source: str | None = None

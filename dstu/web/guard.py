@@ -2,6 +2,8 @@
 
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
+from starlette.exceptions import HTTPException
+from starlette.formparsers import MultiPartException
 from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -13,6 +15,7 @@ from dstu.messages.translation import LANGUAGES
 from dstu.web.refusal import RefusedError, status_of
 from dstu.web.rendering import address
 from dstu.web.site import MEGABYTE, Site
+from dstu.web.unsent import NO_FORM, SentForm
 from dstu.web.visit import Visit, own_address
 
 LANGUAGE_COOKIE = "dstu_lang"
@@ -51,38 +54,44 @@ class Guard:
             if message["type"] == "http.response.start":
                 for name, value in _HEADERS.items():
                     MutableHeaders(scope=message).setdefault(name, value)
+                if self._site.access.needs_user and not scope["path"].startswith("/static/"):
+                    # Back shows whatever the browser has stored, without asking whether the sign-in still holds.
+                    MutableHeaders(scope=message)["Cache-Control"] = "no-store"
             await send(message)
 
         request = Request(scope)
         chosen = request.cookies.get(LANGUAGE_COOKIE)
         with language("en" if is_api(request) else chosen if chosen in LANGUAGES else self._site.lang):
             try:
-                answer = await self._turned_away(request)
+                answer = await self._turned_away(request, receive)
                 if answer is None:
                     receive = await self._within_limit(request, receive)
             except DstuError as error:
                 answer = refusal(request, self._site, error)
             await (answer or self._app)(scope, receive, send_with_headers)
 
-    async def _turned_away(self, request: Request) -> Response | None:
+    async def _turned_away(self, request: Request, receive: Receive) -> Response | None:
         access = self._site.access
         if not access.answers_to(request):
             return PlainTextResponse("This server does not answer to that name. --allow-host NAME adds one.", 421)
         if request.method not in ("GET", "HEAD") and _is_cross_site(request):
             raise RefusedError(403, phrase("Another site sent this request, so it was refused."))
-        if not access.needs_user:
-            request.state.role = "administrator"
-            return None
-        request.state.user = await run_in_threadpool(access.user_of, request)
-        if request.state.user:
-            request.state.role = "approver"
-        if request.state.user or request.scope["path"] in _OPEN_TO_ALL:
+        user = await run_in_threadpool(access.user_of, request)
+        request.state.user, request.state.role = user, await run_in_threadpool(access.role_of, user)
+        if user or not access.needs_user or request.scope["path"] in _OPEN_TO_ALL:
             return None
         if access.proxy_header:
             raise RefusedError(403, phrase("Open these pages through the proxy that signs you in."))
         if is_api(request):
             raise RefusedError(401, phrase("Send your name and password by HTTP Basic authentication."))
-        return RedirectResponse(address("/sign-in", back=own_address(request)), 303)
+        if request.method != "POST":
+            return RedirectResponse(address("/sign-in", back=own_address(request)), 303)
+        whole = Request(request.scope, await self._within_limit(request, receive))
+        try:
+            form = await SentForm.read(whole, self._site.most_bytes)
+        except (HTTPException, MultiPartException, ValueError):
+            form = NO_FORM
+        return Visit(request, self._site).set_aside(form)
 
     async def _within_limit(self, request: Request, receive: Receive) -> Receive:
         """The body is counted as it comes, since a request need not state its length."""

@@ -199,6 +199,17 @@ def withdraw(author: Author, record: Record, id: Id, given: allowed.Reason) -> J
     return record.withdraw(id, reason=given.reason or "", author=author).to_dict()
 
 
+@router.get("/approval-rule", summary="Who may approve a result")
+def approval_rule(record: Record) -> Json:
+    return {"rule": record.approval_rule()}
+
+
+@router.post("/approval-rule", summary="Say who may approve a result")
+@needs("administrator")
+def set_approval_rule(author: Author, record: Record, given: allowed.ApprovalRule) -> Json:
+    return record.set_approval_rule(author=author, **given.options()).to_dict()
+
+
 @router.get("/diff", summary="Why two assessments differ")
 def diff(record: Record, first: str, second: str) -> Json:
     return record.diff(first, second).to_dict()

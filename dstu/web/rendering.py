@@ -10,6 +10,8 @@ from dstu.messages.help import translated_help
 from dstu.messages.notes import Note, by_severity, phrase, styled
 from dstu.messages.translation import current_language, local_date, translated
 from dstu.web import words
+from dstu.web.accounts import SHORTEST_PASSWORD
+from dstu.web.roles import ROLE_NAMES
 
 
 def address(path: str, /, **query: Any) -> str:
@@ -30,10 +32,15 @@ def _number(value: Any, style: str = "given") -> str:
     return "" if value is None else styled(value, style)
 
 
+def _role_names() -> dict[str, str]:
+    return {role: name.message for role, name in ROLE_NAMES.items()}
+
+
 templates = Environment(
     loader=PackageLoader("dstu.web"), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
 )
 templates.globals |= {"_": _said, "url": address, "words": words, "lang": current_language}
+templates.globals |= {"role_names": _role_names, "shortest_password": SHORTEST_PASSWORD}
 templates.filters |= {
     "when": _when,
     "number": _number,

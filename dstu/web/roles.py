@@ -8,11 +8,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar, get_args
 
+from dstu.messages.errors import InputError
 from dstu.messages.notes import Note, phrase
 from dstu.web.refusal import RefusedError
 
 Role = Literal["viewer", "engineer", "approver", "administrator"]
 ROLES: tuple[Role, ...] = get_args(Role)
+ROLE_OF_RELEASE_1: Role = "approver"
+"""Release 1 had no roles. Its users could do all that an approver can, and had no say over accounts."""
+ROLE_NAMES: dict[Role, Note] = {
+    "viewer": phrase("Viewer"),
+    "engineer": phrase("Engineer"),
+    "approver": phrase("Approver"),
+    "administrator": phrase("Administrator"),
+}
 F = TypeVar("F", bound=Callable[..., Any])
 
 _ONLY_FOR: dict[Role, Note] = {
@@ -21,6 +30,12 @@ _ONLY_FOR: dict[Role, Note] = {
     "administrator": phrase("Only an administrator can do this."),
 }
 _DECLARED: dict[Callable[..., Any], Role] = {}
+
+
+def role_named(name: str) -> Role:
+    if name not in ROLES:
+        raise InputError("There is no role “{name}”. Choose from: {listed}.", name=name, listed=", ".join(ROLES))
+    return name
 
 
 def needs(role: Role) -> Callable[[F], F]:

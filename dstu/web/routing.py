@@ -12,12 +12,12 @@ from dstu.messages.errors import DstuError
 from dstu.messages.naming import naming_options
 from dstu.messages.notes import phrase
 from dstu.messages.translation import current_language
-from dstu.options.content import Content
 from dstu.web.jobs import Job
 from dstu.web.refusal import RefusedError
 from dstu.web.returning import AGAIN
 from dstu.web.roles import role_for
 from dstu.web.site import NoRecordError, Site
+from dstu.web.unsent import SentForm
 from dstu.web.visit import Visit
 from dstu.web.words import as_field
 
@@ -44,16 +44,15 @@ class Page:
 
     async def respond(self, request: Request) -> Response:
         site: Site = request.app.state.site
-        typed, files, chosen = {}, [], {}
-        async with request.form(max_part_size=site.most_bytes, max_fields=5000) as form:
-            for name, value in form.multi_items():
-                if isinstance(value, str):
-                    typed[name] = value
-                elif value.filename:
-                    files.append(Content(value.filename, await value.read()))
-                    chosen[name] = files[-1]
-        visit = Visit(request, site, typed, files)
-        visit.chosen = chosen
+        form, visit = await SentForm.read(request, site.most_bytes), Visit(request, site)
+        if request.method != "POST":
+            visit.offer_unsent()
+        elif visit.user and form.typist not in (None, visit.user):
+            # Someone else has signed in since the form was drawn, and must not become its author.
+            return visit.set_aside(form)
+        else:
+            form = site.unsent.completed(request, form)
+            visit = Visit(request, site, form)
         return await run_in_threadpool(self._patiently, visit)
 
     def _patiently(self, visit: Visit) -> Response:

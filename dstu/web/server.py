@@ -10,6 +10,7 @@ import uvicorn
 from dstu.messages.errors import InputError
 from dstu.runtime.progress import reporting_to
 from dstu.web.access import is_loopback
+from dstu.web.accounts import commented_out
 from dstu.web.app import create_app
 from dstu.web.site import Site
 
@@ -52,8 +53,10 @@ def run(site: Site, host: str, port: int, certificate: str | os.PathLike[str] | 
     name = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
     address = f"{'https' if certificate else 'http'}://{name}:{listener.getsockname()[1]}/"
     print(f"The pages are at {address}{' (read-only)' * site.read_only}. Ctrl+C stops them.", flush=True)
-    if site.access.users and not certificate and not is_loopback(host):
+    if site.access.has_passwords and not certificate and not is_loopback(host):
         print("Passwords will cross the network unencrypted. Give --certificate, or use an HTTPS proxy.", flush=True)
+    for note in commented_out(site.access.users) if site.access.users else ():
+        print(note.message, flush=True)
     if show:
         webbrowser.open(address)
     with listener, suppress(KeyboardInterrupt), reporting_to(None):

@@ -16,6 +16,7 @@ from dstu.web.cache import Cache
 from dstu.web.jobs import Job
 from dstu.web.returning import Answered
 from dstu.web.roles import Rights
+from dstu.web.unsent import Unsent
 
 T = TypeVar("T")
 MEGABYTE = 1_000_000
@@ -45,6 +46,7 @@ class Site:
         self.uploads: Cache[tuple[list[Content], dict[str, str]]] = Cache(8 * self.most_bytes)
         self.answered: Cache[Answered] = Cache(2 * self.most_bytes)
         self.questions: Cache[Any] = Cache(4 * self.most_bytes)
+        self.unsent = Unsent(2 * self.most_bytes)
         self.messages: Cache[tuple[list[Note], list[Note]]] = Cache(500)
         self.pictures: Cache[Any] = Cache(300, seconds=3600)
         self.jobs: Cache[Job] = Cache(200)

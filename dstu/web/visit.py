@@ -11,10 +11,10 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 import dstu
 from dstu.messages.naming import as_flag
 from dstu.messages.notes import Note, phrase
-from dstu.options.content import Content
 from dstu.record.facts.written import Written
 from dstu.record.groups.own_catalogue import KIND, Fields, fields_of
 from dstu.record.merging import ConflictError
+from dstu.web import unsent
 from dstu.web.refusal import RefusedError, status_of
 from dstu.web.rendering import address, templates
 from dstu.web.returning import AGAIN, Answered, without_secrets
@@ -44,18 +44,19 @@ def download(name: str, content: bytes, media_type: str = "application/octet-str
 
 
 class Visit:
-    def __init__(
-        self, request: Request, site: Site, typed: Mapping[str, str] | None = None, files: Sequence[Content] = ()
-    ) -> None:
-        self.request, self.site, self.typed, self.files = request, site, typed or {}, list(files)
+    def __init__(self, request: Request, site: Site, sent: unsent.SentForm = unsent.NO_FORM) -> None:
+        self.request, self.site, self.typed = request, site, sent.typed
+        self.files = [file for _, file in sent.files]
+        self.chosen = dict(sent.files)
+        """The last of the `files` in each field."""
         self.user: str | None = getattr(request.state, "user", None)
         self.error: dstu.DstuError | None = None
         self.form = ""
         """The form that is being drawn."""
-        self.chosen: dict[str, Content] = {}
-        """The last of the `files` in each field."""
         self.is_acting = False
         """Whether an action is at work, and not the view."""
+        self.drawn: set[str] = set()
+        self.unsent: unsent.SentForm | None = None
 
     def __getitem__(self, name: str) -> str:
         """A value from the address."""
@@ -111,6 +112,7 @@ class Visit:
 
     def begin(self, form: str) -> str:
         self.form = form
+        self.drawn.add(form)
         return ""
 
     def sent(self, form: str) -> bool:
@@ -174,6 +176,24 @@ class Visit:
 
     def wrote(self, written: Written, path: str, /, **query: Any) -> Response:
         return self.go(path, written.in_words, cautions=written.warnings, **query)
+
+    def set_aside(self, form: unsent.SentForm) -> Response:
+        """For a form whose sign-in has ended. Nothing is done, and it is kept until its user is back."""
+        if not self.site.access.has_passwords:
+            return self.failed(RefusedError(403, phrase("Another user opened this form, so nothing was saved.")))
+        if form.typist is None:
+            lost = phrase("You were not signed in, so nothing was saved.")
+            return self.go("/sign-in", cautions=[lost], back=self.here())
+        browser, key = self.site.unsent.keep(self.request, form)
+        kept = phrase("Your sign-in had ended, so nothing was saved. Sign in as before to get back what you typed.")
+        response = self.go("/sign-in", cautions=[kept], back=self.here(**{unsent.KEY: key}))
+        return self.with_cookie(response, unsent.browser_cookie(self.request), browser)
+
+    def offer_unsent(self) -> None:
+        """The page shows the kept form as it shows one that came back with an error."""
+        self.unsent = self.site.unsent.offered(self.request, self.user)
+        if self.unsent:
+            self.typed = self.unsent.typed
 
     def with_cookie(self, response: Response, name: str, value: str, seconds: int | None = None) -> Response:
         secure = "https" in (self.request.url.scheme, self.request.headers.get("x-forwarded-proto"))

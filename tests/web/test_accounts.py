@@ -6,7 +6,7 @@ import pytest
 
 from dstu import InputError
 from dstu.web import accounts
-from dstu.web.accounts import add_user, password_fits, read_users
+from dstu.web.accounts import add_user, password_fits, read_accounts, read_users
 
 PASSWORD = "a made-up password"
 RELEASE_1 = (
@@ -63,7 +63,9 @@ def test_a_damaged_hash_fits_nothing(file):
     assert not password_fits(read_users(file), "cut", PASSWORD)
 
 
-@pytest.mark.parametrize("line", ["name:password", "name:scrypt:00:00", "name:$argon2id$v=19$AAAA$AAAA"])
+@pytest.mark.parametrize(
+    "line", ["name:password", "name:", "name::boss", "name:scrypt:00:00", "name:$argon2id$v=19$AAAA$AAAA"]
+)
 def test_a_line_that_is_no_account_is_named(file, line):
     file.write_text(f"{RELEASE_1}\n{line}", encoding="utf-8")
     with pytest.raises(InputError, match="Line 2"):
@@ -75,3 +77,36 @@ def test_without_argon2_the_error_names_the_extra(file, monkeypatch):
     with pytest.raises(InputError, match=r"argon2-cffi.*\[web\]"):
         add_user(file, "new", PASSWORD)
     assert list(read_users(file)) == ["інженер"]
+
+
+def test_an_account_of_release_1_approves_and_a_new_password_keeps_a_role(file):
+    assert read_accounts(file)["інженер"].role == "approver"
+    add_user(file, "інженер", None, "viewer")
+    assert password_fits(read_users(file), "інженер", "пароль of release 1")
+    add_user(file, "інженер", PASSWORD)
+    assert read_accounts(file)["інженер"].role == "viewer"
+
+
+def test_comments_shut_an_account_out_and_survive_in_any_encoding(file):
+    comments = ["# цех 1".encode("cp1251"), b"", f"#{RELEASE_1}".encode(), b"  # note: keep"]
+    file.write_bytes(b"\xef\xbb\xbf" + b"\r\n".join([comments[0], b"old::viewer", *comments[1:], b"old::engineer"]))
+    assert read_accounts(file) == {"old": (None, "engineer")}
+    assert [note.message for note in accounts.commented_out(file)] == [
+        "Line 4 of the users file starts with #, so it is a comment, and #інженер cannot sign in."
+    ]
+    add_user(file, "old", None, "approver")
+    assert file.read_bytes().splitlines() == [comments[0], b"old::approver", *comments[1:]]
+    with pytest.raises(InputError, match="cannot be a user's name"):
+        add_user(file, "#1", PASSWORD)
+
+
+def test_the_command_gives_a_role_without_touching_the_password(file, cli):
+    def give(name, role, *more):
+        return cli("serve", "--users", str(file), "--add-user", name, "--role", role, *more)
+
+    assert "now has the role “administrator”" in give("інженер", "administrator").out
+    assert file.read_text(encoding="utf-8") == f"{RELEASE_1}:administrator\n"
+    assert "no administrator" in give("інженер", "viewer").err
+    assert "viewer, engineer" in give("new", "boss").err
+    assert give("new", "engineer", "--proxy-header", "X-User").status == 0
+    assert read_accounts(file)["new"] == (None, "engineer")

@@ -47,9 +47,9 @@ def violations(page):
     return [(page.url, each["id"], each["nodes"][0]["html"]) for each in found]
 
 
-def test_the_whole_job_from_an_untidy_ukrainian_workbook_to_a_pdf(browser, served, tmp_path):
-    db, workbook = tmp_path / "new.sqlite", untidy_workbook(tmp_path / "арматура.xlsx")
-    page, address, complaints = browser.new_page(), served(db, author="tester"), []
+def test_the_whole_job_from_an_untidy_ukrainian_workbook_to_a_pdf(first_day, tmp_path):
+    page, address, db = first_day
+    workbook, complaints = untidy_workbook(tmp_path / "арматура.xlsx"), []
     page.on("console", lambda message: "Content Security Policy" in message.text and complaints.append(message.text))
     page.on("pageerror", lambda error: complaints.append(error))
     page.on("request", lambda request: request.url.startswith((address, "data:")) or complaints.append(request.url))
@@ -109,6 +109,7 @@ def test_the_whole_job_from_an_untidy_ukrainian_workbook_to_a_pdf(browser, serve
     assert (len(first.corrections), second.result.failures, second.verdict) == (1, 2, "shown")
     expect(page.locator(".answer")).to_contain_text(re.compile("40.000"))
     assert record.verify().ok
+    assert {entry["author"] for entry in record.log()} == {"tester"}
     assert complaints == []
 
 

@@ -98,6 +98,12 @@ def _kept(data: Data) -> Note:
     return phrase("{what}, version {version:d}, is kept", what=name(name=data["name"]), version=data["version"])
 
 
+def approval_rule_in_words(rule: str) -> Note:
+    if rule == "anyone":
+        return phrase("a result may be approved by its author")
+    return phrase("a result must be approved by someone other than its author")
+
+
 def _about_import(said: Note) -> Callable[[Data], Note]:
     return lambda data: said(name=data["name"], entry=data["import"])
 
@@ -114,4 +120,5 @@ _SUMMARIES: dict[str, Callable[[Data], Note]] = {
     "kept": _kept,
     "study": _study,
     "mark": _mark,
+    "approval-rule": lambda data: approval_rule_in_words(data["rule"]),
 }

@@ -13,6 +13,7 @@ from dstu.record.facts.written import Written, write
 from dstu.record.journal import journal
 from dstu.record.journal.canonical import split, to_bytes
 from dstu.record.journal.journal import DamagedEntry, Signature
+from dstu.record.results import approval_rule
 from dstu.record.results.corrections import corrections_since, failures_entered_late
 from dstu.record.results.stored import StoredAssessment
 from dstu.record.storage import schema
@@ -91,6 +92,8 @@ def mark(connection: Connection, stored: StoredAssessment, word: str, signature:
     """An approval keeps the warnings that it was given despite."""
     if stored.mark == word:
         raise InputError("Assessment {id} is {word} already.", id=stored.id, word=word)
+    if word == "approved" and (barred := approval_rule.bar(connection, stored, signature.author)):
+        raise InputError(barred)
     if stored.mark == "withdrawn" and signature.reason is None:
         raise InputError("Assessment {id} was withdrawn. To approve it all the same, give --reason TEXT.", id=stored.id)
     despite = stored.against_approval if word == "approved" else []

@@ -1,6 +1,7 @@
 """The pages. Importing a module registers its own."""
 
 from dstu.web.pages import (
+    administration,
     audit,
     catalogue,
     events,
@@ -18,6 +19,7 @@ from dstu.web.routing import PAGES
 
 __all__ = [
     "PAGES",
+    "administration",
     "audit",
     "catalogue",
     "events",

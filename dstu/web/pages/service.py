@@ -4,7 +4,7 @@ from starlette.responses import RedirectResponse, Response
 
 from dstu.messages.notes import phrase
 from dstu.web import drawing
-from dstu.web.access import SESSION_COOKIE
+from dstu.web.access import session_cookie
 from dstu.web.guard import LANGUAGE_COOKIE
 from dstu.web.refusal import RefusedError
 from dstu.web.roles import needs
@@ -17,21 +17,21 @@ _GONE = phrase("This is no longer kept. Go back and open the page again.")
 
 @page("/sign-in", shows_progress=False)
 def sign_in_page(visit: Visit) -> Response:
-    return visit.page("sign_in") if visit.site.access.users else visit.go("/")
+    return visit.page("sign_in") if visit.site.access.has_passwords else visit.go("/")
 
 
 @sign_in_page.action
 @needs("viewer")
 def sign_in(visit: Visit) -> Response:
     key = visit.site.access.sign_in(visit.request, visit.typed.get("user", "").strip(), visit.typed.get("password", ""))
-    return visit.with_cookie(RedirectResponse(visit.back(), 303), SESSION_COOKIE, key)
+    return visit.with_cookie(RedirectResponse(visit.back(), 303), session_cookie(visit.request), key)
 
 
 @sign_in_page.action
 @needs("viewer")
 def sign_out(visit: Visit) -> Response:
     visit.site.access.sign_out(visit.request)
-    return visit.with_cookie(visit.go("/sign-in"), SESSION_COOKIE, "", 0)
+    return visit.with_cookie(visit.go("/sign-in"), session_cookie(visit.request), "", 0)
 
 
 @page("/language", shows_progress=False)

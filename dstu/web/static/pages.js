@@ -58,3 +58,11 @@ document.addEventListener("submit", (event) => {
   form.setAttribute("aria-busy", "true");
   setTimeout(() => form.removeAttribute("aria-busy"), 4000);
 });
+
+// Some browsers keep a whole page for Back, whatever its headers say. The server must be asked if the sign-in holds.
+addEventListener("pageshow", (event) => {
+  if (event.persisted && document.querySelector(".who .user")) {
+    document.body.hidden = true;
+    location.reload();
+  }
+});
