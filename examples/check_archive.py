@@ -1,4 +1,7 @@
-"""Checks a dstu archive with Python alone: python check_archive.py ARCHIVE"""
+"""Checks a dstu archive with Python alone: python check_archive.py ARCHIVE [FOLDER]
+
+Each seal's statement and signature are written to FOLDER, if one is given, for `ssh-keygen -Y verify`.
+"""
 
 import base64
 import hashlib
@@ -12,22 +15,134 @@ def require(condition, cause):
         sys.exit(f"FAILED: {cause}")
 
 
-def check(lines):
+def entries(archive):
+    """Each entry of a file, with its digest and its parts, once they are checked."""
+    lines = (line.rstrip(b"\r\n") for line in archive)
     require(next(lines, b"") == b"dstu-archive 1", "this is no archive of format 1")
-    number, digest = 0, b"0" * 64
+    number, digest = 0, "0" * 64
     for line in lines:
         if not line.startswith(b"entry "):
-            require(line == b"end %d %s" % (number, digest), f"the ending after entry {number} is wrong")
-            return number, digest.decode()
-        _, stated, body = line.split(b" ", 2)
-        number, digest = number + 1, hashlib.sha256(digest + b"\n" + body).hexdigest().encode()
-        require(digest == stated and json.loads(body)["entry"] == number, f"entry {number} was changed")
-        for part in json.loads(body)["parts"]:
-            form, _, content = next(lines, b"").partition(b" ")
-            content = base64.b64decode(content) if form == b"base64" else content
-            require(hashlib.sha256(content).hexdigest() == part["sha256"], f"a part of entry {number} was changed")
+            require(line == f"end {number} {digest}".encode(), f"the ending after entry {number} is wrong")
+            require(number and not any(lines), "the archive is empty, or goes on after its ending")
+            return
+        stated, _, body = line[len(b"entry ") :].partition(b" ")
+        number, previous, digest = number + 1, digest, hashlib.sha256(digest.encode() + b"\n" + body).hexdigest()
+        require(digest.encode() == stated and json.loads(body)["entry"] == number, f"entry {number} was changed")
+        entry = json.loads(body)
+        parts = [(part["kind"], read_part(lines, part, number)) for part in entry["parts"]]
+        if entry["kind"] == "seal":
+            require(seal_fits(entry, parts, previous), f"the seal in entry {number} does not fit this record")
+        yield entry, digest, parts
     sys.exit(f"FAILED: the archive is cut short after entry {number}")
 
 
-with Path(sys.argv[1]).open("rb") as archive:
-    print("{} entries, head {}".format(*check(line.rstrip(b"\r\n") for line in archive)))
+def read_part(lines, part, number):
+    form, _, content = next(lines, b"").partition(b" ")
+    try:
+        content = base64.b64decode(content) if form == b"base64" else content
+    except ValueError:
+        content = b""
+    require(hashlib.sha256(content).hexdigest() == part["sha256"], f"a part of entry {number} was changed")
+    return content
+
+
+def seal_fits(entry, parts, previous):
+    """Whether the key that the entry names signed this very entry, which names the digest before it."""
+    if [kind for kind, _ in parts] != ["statement", "signature"]:
+        return False
+    (_, statement), (_, armoured) = parts
+    try:
+        stated = json.loads(statement)
+        key, namespace, _, _, signature = unpacked(base64.b64decode(b"".join(armoured.splitlines()[1:-1]))[10:])
+        (_, public), (_, proof) = unpacked(key), unpacked(signature)
+    except ValueError:
+        return False
+    signed = b"SSHSIG" + packed(namespace, b"", b"sha512", hashlib.sha512(statement).digest())
+    return (
+        stated == {name: value for name, value in entry.items() if name not in ("format", "parts")}
+        and entry["data"]["digest"] == previous
+        and entry["data"]["key"] == "SHA256:" + base64.b64encode(hashlib.sha256(key).digest()).decode().rstrip("=")
+        and namespace == (b"dstu-approval" if "approval" in entry["data"] else b"dstu-seal")
+        and is_ed25519_signature(public, signed, proof)
+    )
+
+
+def packed(*fields):
+    return b"".join(len(field).to_bytes(4, "big") + field for field in fields)
+
+
+def unpacked(blob):
+    fields = []
+    while blob:
+        end = 4 + int.from_bytes(blob[:4], "big")
+        fields.append(blob[4:end])
+        blob = blob[end:]
+    return fields
+
+
+# Ed25519 on the curve -x² + y² = 1 + D·x²·y² modulo P. Checking handles no secret, so plain integers will do.
+P = 2**255 - 19
+D = -121665 * pow(121666, -1, P) % P
+ORDER = 2**252 + 27742317777372353535851937790883648493
+BASE = (4 * pow(5, -1, P) % P).to_bytes(32, "little")
+
+
+def is_ed25519_signature(public, message, proof):
+    key, commitment, answer = point(public), point(proof[:32]), int.from_bytes(proof[32:], "little")
+    if key is None or commitment is None or len(proof) != 64 or answer >= ORDER:
+        return False
+    challenge = int.from_bytes(hashlib.sha512(proof[:32] + public + message).digest(), "little") % ORDER
+    return times(answer, point(BASE)) == add(commitment, times(challenge, key))
+
+
+def point(encoded):
+    """From y and the parity of x. None if there is no such point."""
+    is_odd, y = divmod(int.from_bytes(encoded, "little"), 2**255)
+    square = (y * y - 1) * pow(D * y * y + 1, -1, P) % P
+    root = pow(square, (P + 3) // 8, P)
+    roots = [sign * root * turn % P for sign in (1, -1) for turn in (1, pow(2, (P - 1) // 4, P))]
+    return next(((x, y) for x in roots if x * x % P == square and x % 2 == is_odd and y < P), None)
+
+
+def add(first, second):
+    (x1, y1), (x2, y2) = first, second
+    twist = D * x1 * x2 * y1 * y2 % P
+    return (x1 * y2 + x2 * y1) * pow(1 + twist, -1, P) % P, (y1 * y2 + x1 * x2) * pow(1 - twist, -1, P) % P
+
+
+def times(count, step):
+    total = (0, 1)
+    for bit in f"{count:b}":
+        total = add(total, total)
+        total = add(total, step) if bit == "1" else total
+    return total
+
+
+def seal_files(entry, parts):
+    return {f"{entry['entry']}.json": parts[0][1], f"{entry['entry']}.json.sig": parts[1][1]}
+
+
+def seal_in_words(entry):
+    data = entry["data"]
+    signs = f", signing the approval of result {data['study']}" if "approval" in data else ""
+    return f"Sealed up to entry {entry['entry']} by the key {data['key']}, {entry['time'][:19]} UTC{signs}"
+
+
+def main(file, folder=None):
+    said, files = [], {}
+    with Path(file).open("rb") as archive:
+        for entry, digest, parts in entries(archive):
+            ending = f"{entry['entry']} entries, head {digest}"
+            if entry["kind"] == "seal":
+                said.append(seal_in_words(entry))
+                files.update(seal_files(entry, parts))
+    for name, content in files.items() if folder else ():
+        Path(folder).mkdir(exist_ok=True)
+        Path(folder, name).write_bytes(content)
+    print(ending, *said, sep="\n")
+
+
+if __name__ == "__main__":
+    require(len(sys.argv) in (2, 3), "give the archive: python check_archive.py ARCHIVE [FOLDER]")
+    require(Path(sys.argv[1]).is_file(), f"there is no file {sys.argv[1]}")
+    main(*sys.argv[1:])

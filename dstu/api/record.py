@@ -20,8 +20,12 @@ from dstu.messages.notes import Note, phrase
 from dstu.options.options import ignored
 from dstu.options.settings import Settings
 from dstu.options.signatures import takes
-from dstu.record.audit import archive, verification
+from dstu.record.audit import archive, sealing, verification
+from dstu.record.audit import pack as packing
 from dstu.record.audit import replay as replaying
+from dstu.record.audit.pack import Pack
+from dstu.record.audit.sealing import Sealed
+from dstu.record.audit.signers import SignersFile, read_signers
 from dstu.record.audit.verification import Verification
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.rules import GroupRules, parse_exclusions, parse_where
@@ -31,6 +35,7 @@ from dstu.record.groups import asking, group_changes, groups, own_catalogue
 from dstu.record.groups.groups import Group
 from dstu.record.groups.matching import Matching, what_matches
 from dstu.record.journal.journal import KnownAt, Signature
+from dstu.record.journal.sshsig import SigningKey
 from dstu.record.lives.life_table import LifeTable
 from dstu.record.lives.population import Population, group_known, load_population
 from dstu.record.results import group_studies, reassessment, staleness, studies
@@ -43,6 +48,7 @@ from dstu.record.storage.database import Database, Location
 from dstu.record.storage.schema import ASSESSMENT
 from dstu.record.values import checked_name, checked_text, moment, number_of
 from dstu.results.study import Study
+from dstu.runtime.files import new_file
 from dstu.runtime.garbage import collector_paused
 from dstu.runtime.progress import tracked
 from dstu.runtime.workers import Workers
@@ -298,7 +304,7 @@ class Record(Approving, Browsing, Keeping):
 
     def show(self, id: int | str) -> StoredAssessment:
         with self._database.reading() as connection:
-            return _stored(connection, id)
+            return studies.with_seals(connection, _stored(connection, id))
 
     def pictures(self, id: int | str) -> "list[Picture]":
         """Those of a stored assessment or study."""
@@ -375,20 +381,74 @@ class Record(Approving, Browsing, Keeping):
                 return written(reporting.plant_report(connection, self.status()), file, form)
             return written(reporting.stored_report(connection, self.show(id), self.pictures(id)), file, form)
 
-    def approve(self, id: int | str, *, reason: str | None = None, author: str | None = None) -> Written:
-        """Its `warnings` say what undercuts the assessment, and the entry keeps them."""
+    def pack(self, id: int | str, file: str | os.PathLike[str] | None = None, *, lang: str | None = None) -> Pack:
+        """A stored result's report, with all that is needed to check it. Its `content` is the zip."""
+        if file is not None and not os.fspath(file).lower().endswith(".zip"):
+            raise InputError("A pack is a zip file. End the name {file} with .zip.", file=file)
+        verification.whole(self._database)
+        with language(lang):
+            stored = self.show(id)
+            reports = {f"report.{form}": self.report(id, format=form) for form in ("pdf", "html")}
+            with self._database.reading() as connection:
+                made = packing.pack(connection, stored, reports)
+        if file is not None:
+            with new_file(file) as out:
+                out.write(made.content)
+        return made
+
+    def approve(
+        self,
+        id: int | str,
+        *,
+        reason: str | None = None,
+        author: str | None = None,
+        key: str | os.PathLike[str] | None = None,
+        passphrase: str | None = None,
+    ) -> Written:
+        """Its `warnings` say what undercuts the assessment, and the entry keeps them.
+
+        With `key`, a seal signs the approval. That may be one which the same author gave earlier, as on a page.
+        """
+        signature = self._signature(author, reason)
+        signing = None if key is None else sealing.Signing(SigningKey(key, passphrase), self._sealed_so_far())
         with self._database.writing() as connection:
-            return studies.mark(connection, _stored(connection, id), "approved", self._signature(author, reason))
+            stored = _stored(connection, id)
+            if signing and stored.mark == "approved":
+                return signing.earlier_approval(connection, signature, stored)
+            written = studies.mark(connection, stored, "approved", signature)
+            return signing.new_approval(connection, signature, stored, written) if signing else written
+
+    def seal(
+        self,
+        *,
+        key: str | os.PathLike[str],
+        passphrase: str | None = None,
+        reason: str | None = None,
+        author: str | None = None,
+    ) -> Sealed:
+        """Sign the record as it stands, with the private Ed25519 key of OpenSSH in the file `key`."""
+        signature = self._signature(author, reason)
+        signing = sealing.Signing(SigningKey(key, passphrase), self._sealed_so_far())
+        with self._database.writing() as connection:
+            return signing.seal(connection, signature)
+
+    def _sealed_so_far(self) -> sealing.Sealing:
+        return verification.whole(self._database).sealing
 
     def withdraw(self, id: int | str, *, reason: str, author: str | None = None) -> Written:
         with self._database.writing() as connection:
             return studies.mark(connection, _stored(connection, id), "withdrawn", self._justified(author, reason))
 
-    def verify(self, *, replay: bool = False, head: str | None = None) -> Verification:
-        """Check the chain and every table. `head` is a digest that was kept elsewhere, or its start."""
+    def verify(
+        self, *, replay: bool = False, head: str | None = None, signers: SignersFile | None = None
+    ) -> Verification:
+        """Check the chain, its seals and every table.
+
+        `head` is a digest that was kept elsewhere, or its start. `signers` is OpenSSH's `allowed_signers`.
+        """
         if head is not None and not re.fullmatch("[0-9a-f]{16,64}", head := head.strip().lower()):
             raise InputError("--head needs a digest as a report prints it: 64 hexadecimal digits, or the first 16.")
-        found = verification.verify(self._database, head)
+        found = verification.verify(self._database, head, None if signers is None else read_signers(signers))
         if replay:
             replaying.replay(self._database, found)
         return found

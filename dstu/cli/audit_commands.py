@@ -1,5 +1,7 @@
 """The commands that prove a record, and keep it for decades."""
 
+import sys
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -27,13 +29,34 @@ def log(db: str | None, as_json: bool, **options: Any) -> None:
 
 @click.command(epilog=example('dstu approve 2 --reason "minutes 14/25"'))
 @click.argument("id")
+@option("--key", "FILE", "Also sign the approval, with this private Ed25519 key of OpenSSH.")
 @signed_options
 def approve(db: str | None, as_json: bool, **options: Any) -> None:
     """Mark an assessment as approved.
 
     If anything undercuts it, that is said, and the entry keeps it.
     """
-    emit_result(as_json, dstu.open(db).approve(**options))
+    emit_result(as_json, _with_passphrase(dstu.open(db).approve, **options))
+
+
+@click.command(epilog=example("dstu seal --key my-key"))
+@click.option("--key", required=True, metavar="FILE", help="Your private Ed25519 key of OpenSSH. It is not stored.")
+@signed_options
+def seal(db: str | None, as_json: bool, **options: Any) -> None:
+    """Sign the record as it stands, so that a rewrite would show."""
+    emit_result(as_json, _with_passphrase(dstu.open(db).seal, **options))
+
+
+def _with_passphrase(sign: Callable[..., Any], **options: Any) -> Any:
+    """It is asked for, and is no flag, which the shell's history and other users would see."""
+    from dstu.record.journal.sshsig import LockedKeyError
+
+    try:
+        return sign(**options)
+    except LockedKeyError:
+        if not sys.stdin.isatty():
+            raise
+    return sign(**options, passphrase=click.prompt(phrase("The key's passphrase").message, hide_input=True, err=True))
 
 
 @click.command(epilog=example('dstu withdraw 2 --reason "the wrong clock"'))
@@ -66,6 +89,7 @@ def approval_rule(rule: str | None, db: str | None, as_json: bool, **options: An
 @click.command(epilog=example("dstu verify --replay"))
 @option("--replay", None, "Also make each stored result again, from the facts as known then.")
 @option("--head", "DIGEST", "Check that the record still holds the entry with this digest.")
+@option("--signers", "FILE", "Check that the seals are by those in this allowed_signers file of OpenSSH.")
 @plugin_option
 @db_option
 @json_option
@@ -111,4 +135,4 @@ def upgrade(db: str | None, backup: str | None, as_json: bool) -> None:
     emit_result(as_json, dstu.upgrade(db, backup=backup))
 
 
-COMMANDS: list[click.Command] = [log, approve, withdraw, approval_rule, verify, export, restore, upgrade]
+COMMANDS: list[click.Command] = [log, approve, withdraw, approval_rule, seal, verify, export, restore, upgrade]

@@ -7,7 +7,7 @@ import click
 
 import dstu
 from dstu.cli.options import assessment_options, db_option, example, json_option
-from dstu.cli.output import emit, ignore, keep_inputs, written
+from dstu.cli.output import emit, ignore, keep_inputs, warn, written
 
 CHECK_FAILED = 1
 
@@ -15,26 +15,42 @@ CHECK_FAILED = 1
 @click.command(
     epilog=example(
         "dstu report 2 -o valves.pdf --lang uk",
+        "dstu report 2 --pack valves.zip",
         "dstu report motors.csv --equipment motor -o motors.docx",
         "dstu report --all -o plant.html",
     )
 )
 @click.argument("subject", required=False, metavar="[ID_OR_FILE]")
-@click.option("-o", "--output", required=True, metavar="FILE", help="Ends with .html, .pdf or .docx.")
+@click.option("-o", "--output", metavar="FILE", help="Ends with .html, .pdf or .docx.")
+@click.option("--pack", metavar="FILE.zip", help="A stored result's report, with all that is needed to check it.")
 @click.option("--all", "whole_plant", is_flag=True, help="Every group's status, on a page.")
 @assessment_options
 @db_option
 @json_option
-def report(subject: str | None, output: str, whole_plant: bool, db: str | None, as_json: bool, **options: Any) -> None:
+def report(
+    subject: str | None,
+    output: str | None,
+    pack: str | None,
+    whole_plant: bool,
+    db: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
     """Write a report on a stored result, a table or the whole plant."""
-    keep_inputs(output)
     stored = subject is not None and subject.isdecimal() and not Path(subject).exists()
+    if pack is not None and (whole_plant or not stored):
+        raise dstu.InputError("--pack is for one stored result. Give its ID.")
+    if output is None and pack is None:
+        raise dstu.InputError("Say where to write the report, with --output FILE.")
+    if output is not None:
+        keep_inputs(output)
     if whole_plant or stored:
         if whole_plant and subject:
             raise dstu.InputError("--all is for the whole plant. Give it or one result's ID, not both.")
         for name in (name for name, value in options.items() if value is not None):
             raise dstu.InputError("A report from the record uses what is stored. Leave out {name:option}.", name=name)
-        dstu.open(db).report(subject, output)
+        if output is not None:
+            dstu.open(db).report(subject, output)
     else:
         if subject and not Path(subject).suffix and not Path(subject).exists() and subject != "-":
             raise dstu.InputError(
@@ -43,7 +59,10 @@ def report(subject: str | None, output: str, whole_plant: bool, db: str | None, 
             )
         dstu.report(subject, output, **options)
         ignore("db")
-    emit(as_json, {"file": output}, written(output))
+    packed = dstu.open(db).pack(str(subject), pack) if pack is not None else None
+    done = {"file": output, **({"pack": pack, **packed.to_dict()} if packed else {})}
+    emit(as_json, done, "\n".join(written(each) for each in (output, pack) if each))
+    warn(packed.warnings if packed else ())
 
 
 @click.command(epilog=example("dstu selftest -o validation.pdf"))

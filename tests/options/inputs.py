@@ -9,6 +9,7 @@ import xlsxwriter
 import dstu
 from dstu.options.content import Content
 from dstu.web import add_user
+from signing import new_key, signers
 
 # Every age lies between 1,000 and 999,999, so that `decimal` can make it read both ways.
 TABLES = {
@@ -162,4 +163,5 @@ def write_all():
         units.record(tag, "replacement", date=date, serial=serial)
     units.record("V1", "overhaul", date="2021-10-01")
     shutil.copy(Path(__file__).parents[1] / "record/frozen/0001/record.sqlite", "old.sqlite")
+    Path("signers").write_bytes(signers(new_key(Path("key")), new_key(Path("other-key"))).content)
     add_user("users.txt", "ann", "a long enough password")

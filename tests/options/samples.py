@@ -92,6 +92,7 @@ LINES = {
     "approve": {"approve 2": ALL},
     "withdraw": {"withdraw 2 --reason why": ALL},
     "approval-rule": {"approval-rule not-the-author": ALL},
+    "seal": {"seal --key key": ALL},
     "verify": {"verify": ALL},
     "export": {"export out.txt": ALL},
     "restore": {"restore archive.txt --db copy.sqlite": ALL},
@@ -99,7 +100,7 @@ LINES = {
     "report": {
         "report lives.csv --output out.html --no-check": ALL,
         f"report --output out.html {TOTALS}": OF_TOTALS,
-        "report 1 --output out.html": "--db --nu --sheet",
+        "report 1 --output out.html": "--db --nu --sheet --pack",
         "report --output out.html --all": "--all",
     },
     "plot": {
@@ -493,10 +494,12 @@ OWN = {
     "correct 12": {"--seen": _fact("3", needs="--date 2020-07-01")},
     "correct --object": {"--seen": _fact("3", needs="--type pump"), "--tag": _fact("P9")},
     "unvoid": {"--object": Sample("L1", needs="--object!"), "--entry": Sample("5", needs="--entry!")},
-    "verify": {"--replay": Sample(), "--head": Sample("0123456789abcdef")},
+    "verify": {"--replay": Sample(), "--head": Sample("0123456789abcdef"), "--signers": Sample("signers")},
+    "approve": {"--key": Sample("key")},
+    "seal": {"--key": Sample("other-key")},
     "restore": {"--db": Sample("second.sqlite", kept=True)},
     "upgrade": {"--backup": Sample("kept.sqlite", kept=True)},
-    "report": {"--output": Sample("other.html", kept=True)},
+    "report": {"--output": Sample("other.html", kept=True), "--pack": Sample("out.zip", kept=True)},
     "selftest": {"--output": Sample("other.html", kept=True)},
     "plot": {"--output": Sample("other.svg", kept=True)},
     "plugins check": {

@@ -23,6 +23,7 @@ from dstu.studies.declaration import ASSESSING, Grouping, Sharing, keywords_of
 from dstu.studies.group_questions import options_for_groups, options_of_groups, studies_by_question
 from dstu.tables.options import OF_LOGS, ReadOptions
 from dstu.web import allowed, typing_in
+from dstu.web.unsent import SentForm
 from dstu.web.visit import Visit
 
 from .values import AWKWARD, CATALOGUE, DECLARED, VALUES, checked, values_of
@@ -43,7 +44,7 @@ def from_the_shell(command, option, value):
 def from_the_form(option, value, code):
     declared = {option.name: option}
     with language(code):
-        visit = Visit(SimpleNamespace(state=None), None, typing_in.as_typed(declared, {option.name: value}))
+        visit = Visit(SimpleNamespace(state=None), None, SentForm(None, typing_in.as_typed(declared, {option.name: value}), ()))
         return typing_in.options(visit, declared)[option.name]
 
 
@@ -186,6 +187,6 @@ def test_the_signature_and_the_help_show_each_option(name):
 
 def test_a_comma_is_a_decimal_sign_in_a_value_and_not_in_its_name():
     declared = {"service": Option.assignments("NAME=X", "", Option.number("", "").read, "")}
-    visit = Visit(SimpleNamespace(state=None), None, {"service": "Heat, °C=100,5; Line 1 200,2=1 000"})
+    visit = Visit(SimpleNamespace(state=None), None, SentForm(None, {"service": "Heat, °C=100,5; Line 1 200,2=1 000"}, ()))
     with language("uk"):
         assert typing_in.options(visit, declared) == {"service": ["Heat, °C=100.5", "Line 1 200,2=1000"]}

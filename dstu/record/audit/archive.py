@@ -25,19 +25,25 @@ def export(connection: Connection, file: str | os.PathLike[str]) -> tuple[int, s
     """Returns the number of entries and the head digest."""
     last, head = journal.head(connection)
     with new_file(file, replace=False) as out:
-        out.write(HEADING + b"\n")
-        for link in tracked(chain.links(connection), "Exporting", last):
-            if link.fault:
-                raise RecordError(
-                    "Entry {number} cannot be exported: {fault}. Run `dstu verify`.",
-                    number=link.number,
-                    fault=link.fault,
-                )
-            out.write(b"entry %s %s\n" % (link.digest.encode(), link.body))
-            for part in journal.read(connection, link.number)[1]:
-                out.write(_line_of(part.body))
-        out.write(b"end %d %s\n" % (last, head.encode()))
+        out.writelines(lines(connection, last))
     return last, head
+
+
+def lines(connection: Connection, last: int) -> Iterator[bytes]:
+    """The archive of the record as it was at this entry."""
+    yield HEADING + b"\n"
+    head = NO_DIGEST
+    for link in tracked(chain.links(connection, end=last), "Exporting", last):
+        if link.fault:
+            raise RecordError(
+                "Entry {number} cannot be exported: {fault}. Run `dstu verify`.",
+                number=link.number,
+                fault=link.fault,
+            )
+        head = link.digest
+        yield b"entry %s %s\n" % (head.encode(), link.body)
+        yield from (_line_of(part.body) for part in journal.read(connection, link.number)[1])
+    yield b"end %d %s\n" % (last, head.encode())
 
 
 def _line_of(content: bytes) -> bytes:

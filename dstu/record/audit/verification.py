@@ -15,8 +15,10 @@ from sqlalchemy import Connection, Table, select
 
 from dstu.messages.errors import RecordError
 from dstu.messages.notes import Note, phrase
-from dstu.messages.text import bullet
-from dstu.record.journal import chain, journal
+from dstu.messages.text import bullet, paragraph
+from dstu.record.audit.sealing import NOT_SEALED, Sealing, judged
+from dstu.record.audit.signers import Signer
+from dstu.record.journal import chain, journal, seals
 from dstu.record.journal.projection import project
 from dstu.record.storage import schema
 from dstu.record.storage.database import Database, raw
@@ -27,9 +29,6 @@ MOST_PROBLEMS = 200
 UNGUARDED = Note(
     "triggers-missing",
     "The triggers that refuse changes are gone from: {tables}. `dstu export` and `dstu restore` make a guarded copy.",
-)
-NO_ANCHOR = phrase(
-    "The chain cannot show a rewrite of all of it, or a cut tail. Keep this digest elsewhere, for --head."
 )
 _FAULT = phrase("Entry {entry:d}: {fault}.")
 
@@ -64,6 +63,7 @@ class Verification:
     head_found_at: int | None = field(default=None, kw_only=True)
     """The entry that has the digest which was asked about."""
     warnings: list[Note] = field(default_factory=list)
+    sealing: Sealing = field(default_factory=Sealing)
 
     @property
     def ok(self) -> bool:
@@ -80,7 +80,13 @@ class Verification:
 
     def to_dict(self) -> dict[str, Any]:
         problems, warnings = [each.to_dict() for each in self.problems], [each.to_dict() for each in self.warnings]
-        return {"ok": self.ok, **vars(self), "problems": problems, "warnings": warnings}
+        own = {name: value for name, value in vars(self).items() if name != "sealing"}
+        return {"ok": self.ok, **own, "problems": problems, "warnings": warnings, **self.sealing.to_dict(self.entries)}
+
+    @property
+    def of_seals(self) -> list[Note]:
+        """Who sealed up to which entry, and what a record that verifies has still not shown."""
+        return [*(each.in_words for each in self.sealing.latest), *self.sealing.limits(self.entries)]
 
     def __str__(self) -> str:
         if self.problems:
@@ -92,16 +98,17 @@ class Verification:
         if self.where_found:
             said.append(self.where_found)
         head = phrase("Head {digest}", digest=self.head)
-        return "\n".join([" ".join(each.message for each in said), head.message, NO_ANCHOR.message])
+        of_seals = [paragraph(each.message) for each in self.of_seals]
+        return "\n".join([" ".join(each.message for each in said), head.message, *of_seals])
 
 
-def verify(database: Database, head: str | None) -> Verification:
+def verify(database: Database, head: str | None, signers: Sequence[Signer] | None = None) -> Verification:
     with database.frozen() as connection:
         damage = [phrase("{error}", error=each) for each in database.damage(connection)]
         found = Verification(0, "", [Problem("record-changed", None, each) for each in damage])
         if unguarded := database.unguarded(connection):
             found.warnings.append(UNGUARDED(tables=unguarded))
-        tally, time = _Tally(connection), ""
+        tally, time, sealed = _Tally(connection), "", list[int]()
         for link in tracked(chain.links(connection), "Verifying", journal.head(connection)[0]):
             found.entries, found.head = link.number, str(link.digest)
             if fault := link.fault or tally.expect(link.number):
@@ -112,6 +119,9 @@ def verify(database: Database, head: str | None) -> Verification:
             time = time if fault else now
             if head is not None and not link.fault and link.digest.startswith(head):
                 head, found.head_found_at = None, link.number
+            if not fault and chain.parse(link.body)[0].kind == seals.KIND:
+                sealed.append(link.number)
+        _check_seals(connection, sealed, signers, found)
         found.problems += tally.differences()
     if not found.entries:
         found.problems.append(Problem("record-changed", 1, _FAULT(entry=1, fault="it is missing from the journal")))
@@ -119,6 +129,39 @@ def verify(database: Database, head: str | None) -> Verification:
         message = phrase("No entry has the digest {head}: the record was cut short or rewritten, or is another one.")
         found.problems.insert(0, Problem("head-missing", None, message(head=head)))
     del found.problems[MOST_PROBLEMS:], found.warnings[MOST_PROBLEMS:]
+    return found
+
+
+def _check_seals(
+    connection: Connection, sealed: Sequence[int], signers: Sequence[Signer] | None, found: Verification
+) -> None:
+    sealing = found.sealing = Sealing(has_signers=signers is not None)
+    # Past a break in the chain, a seal's digest says nothing of the entries before it.
+    whole_to = min((each.entry - 1 for each in found.problems if each.entry), default=found.entries)
+    for number in sealed:
+        try:
+            seal = seals.read(connection, number)
+        except seals.BrokenSealError as error:
+            found.problems.append(Problem(seals.BROKEN.code, number, error.note))
+        else:
+            sealing.seals += [judged(seal, signers)] if number <= whole_to else []
+    for each in sealing.seals:
+        # An entry cannot be taken back, so one made with the wrong key is mended by a later seal with the right one.
+        if each.refusal and each.seal.entry < sealing.sealed_to:
+            found.warnings.append(each.refusal)
+        elif each.refusal:
+            found.problems.append(Problem(each.refusal.code, each.seal.entry, each.refusal))
+    if sealing.has_signers and not sealing.sealed_to and whole_to == found.entries:
+        found.problems.append(Problem(NOT_SEALED.code, None, NOT_SEALED()))
+
+
+def whole(database: Database) -> Verification:
+    """Before anything vouches for the record."""
+    if not (found := verify(database, None)).ok:
+        raise RecordError(
+            "The record does not verify, so nothing was signed or packed. {problem} Go back to a backup.",
+            problem=found.problems[0].said,
+        )
     return found
 
 

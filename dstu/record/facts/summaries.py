@@ -104,6 +104,12 @@ def approval_rule_in_words(rule: str) -> Note:
     return phrase("a result must be approved by someone other than its author")
 
 
+def _seal(data: Data) -> Note:
+    if "approval" in data:
+        return phrase("the approval of result {id:d} is signed with the key {key}", id=data["study"], key=data["key"])
+    return phrase("the record is sealed with the key {key}", key=data["key"])
+
+
 def _about_import(said: Note) -> Callable[[Data], Note]:
     return lambda data: said(name=data["name"], entry=data["import"])
 
@@ -121,4 +127,5 @@ _SUMMARIES: dict[str, Callable[[Data], Note]] = {
     "study": _study,
     "mark": _mark,
     "approval-rule": lambda data: approval_rule_in_words(data["rule"]),
+    "seal": _seal,
 }

@@ -64,11 +64,19 @@ def head(connection: Connection) -> tuple[int, str]:
 
 
 def append(
-    connection: Connection, signature: Signature, kind: str, data: Mapping[str, Any], parts: Iterable[Part] = ()
+    connection: Connection,
+    signature: Signature,
+    kind: str,
+    data: Mapping[str, Any],
+    parts: Iterable[Part] = (),
+    time: str | None = None,
 ) -> int:
-    """Add one entry and its projections, inside `Database.writing`. Returns the entry's number."""
+    """Add one entry and its projections, inside `Database.writing`. Returns the entry's number.
+
+    A seal gives the `time` that it has signed.
+    """
     last, previous = head(connection)
-    time = utc_text(datetime.now(UTC))
+    time = time or utc_text(datetime.now(UTC))
     # The tables are filled from what the bytes say, never from the objects that the bytes were made of.
     entry = Entry(last + 1, time, signature.author, signature.reason, kind, json.loads(to_bytes(data)))
     listed: list[dict[str, str]] = []

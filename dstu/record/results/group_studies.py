@@ -80,6 +80,17 @@ def _unpacked(value: Any) -> Any:
     return {key: _unpacked(each) for key, each in value.items()}
 
 
+def files_read(document: Mapping[str, Any]) -> list[Content]:
+    """Those that a stored study was given."""
+
+    def within(value: Any) -> list[Content]:
+        if isinstance(value, Mapping):
+            return [file for each in value.values() for file in within(each)]
+        return [value] if isinstance(value, Content) else []
+
+    return within(_unpacked(document.get("options")))
+
+
 @language("en")
 def run(
     snapshot: Snapshot,

@@ -9,6 +9,7 @@ from typing import Any
 from dstu.messages.errors import InputError
 from dstu.messages.notes import Note, phrase
 from dstu.messages.text import paragraph
+from dstu.record.journal.seals import Seal
 from dstu.record.results.changes import changes_text
 from dstu.record.results.documents import conclusion_of, confidence_of, question_of, verdict_of, verdict_said
 from dstu.record.storage.schema import ASSESSMENT
@@ -21,6 +22,8 @@ from dstu.studies.group_questions import LIFE
 
 APPROVED = phrase("Approved by {author} in entry {entry:d}.")
 DESPITE = phrase("Approved by {author} in entry {entry:d}, despite these warnings: {despite:sentences}")
+APPROVAL_SIGNED = phrase("Entry {entry:d} signs this approval with the key {key}.")
+SEALED = phrase("Entry {entry:d} seals it with the key {key}.")
 FALLEN = phrase("The requirement was that {label} be at least {least}. Verdict: {verdict}.")
 FALLEN_STUDY = phrase("The requirement was: {requirement}. Verdict: {verdict}.")
 TITLE = phrase("Assessment {id:d} of {group} (version {version}), as of {as_of}")
@@ -66,6 +69,9 @@ class StoredAssessment:
         """What its group asked. None for a study that is no assessment."""
         self.state = State()
         self.about_storing: Sequence[Note] = ()
+        self.seals: Sequence[Seal] = ()
+        """Those that sign its approval, or else the first that covers it. Only `Record.show` looks for them."""
+        self.broken_seals: Sequence[Note] = ()
 
     @cached_property
     def result(self) -> Assessment | Study:
@@ -151,7 +157,17 @@ class StoredAssessment:
     def approval(self) -> Note | None:
         if self.mark != "approved":
             return None
-        return (DESPITE if self.marks[-1]["despite"] else APPROVED)(**self.marks[-1])
+        said = (DESPITE if self.marks[-1]["despite"] else APPROVED)(**self.marks[-1])
+        return phrase("{parts:sentences}", parts=[said, *self.of_seals]) if self.of_seals else said
+
+    @property
+    def of_seals(self) -> list[Note]:
+        """What vouches for its approval. Whose the keys are is for `verify` to say."""
+        approval = self.marks[-1]["entry"] if self.mark == "approved" else None
+        return [
+            (APPROVAL_SIGNED if approval and each.approval == approval else SEALED)(entry=each.entry, key=each.key)
+            for each in self.seals
+        ] + list(self.broken_seals)
 
     @property
     def verdict_in_words(self) -> Note:
@@ -195,6 +211,7 @@ class StoredAssessment:
             "warnings": [note.to_dict() for note in self.warnings],
         }
         since |= {"state": self.state.to_dict(), "group_now": self.group_now}
+        since |= {"seals": [each.to_dict() for each in self.seals]} if self.seals else {}
         return deepcopy({**self.document, "verdict": self.verdict, "mark": self.mark, "marks": self.marks, **since})
 
     def rows_to_save(self) -> list[dict[str, Any]]:

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, func, select
 from dstu.messages.errors import InputError
 from dstu.messages.notes import plain
 from dstu.record.facts.written import Written, write
-from dstu.record.journal import journal
+from dstu.record.journal import journal, seals
 from dstu.record.journal.canonical import split, to_bytes
 from dstu.record.journal.journal import DamagedEntry, Signature
 from dstu.record.results import approval_rule
@@ -80,6 +80,19 @@ def read(connection: Connection, study: int) -> StoredAssessment:
     return StoredAssessment(
         stored, corrections_since(connection, stored), said, failures_entered_late(connection, stored)
     )
+
+
+def with_seals(connection: Connection, stored: StoredAssessment) -> StoredAssessment:
+    """Those that sign its approval or, with none, the first that covers the result and its last mark."""
+    last = stored.marks[-1]["entry"] if stored.marks else stored.document["entry"]
+    found, broken = [], []
+    for number in list(seals.of_approval(connection, last)) or seals.numbers(connection, last)[:1]:
+        try:
+            found.append(seals.read(connection, number))
+        except (seals.BrokenSealError, DamagedEntry) as error:
+            broken.append(error.note)
+    stored.seals, stored.broken_seals = found, broken
+    return stored
 
 
 def _despite(connection: Connection, entry: int) -> list[dict[str, Any]]:

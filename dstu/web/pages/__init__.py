@@ -1,35 +1,11 @@
 """The pages. Importing a module registers its own."""
 
-from dstu.web.pages import (
-    administration,
-    audit,
-    catalogue,
-    events,
-    group_form,
-    groups,
-    imports,
-    objects,
-    plant,
-    quick,
-    results,
-    service,
-    studies,
-)
+import importlib
+import pkgutil
+
 from dstu.web.routing import PAGES
 
-__all__ = [
-    "PAGES",
-    "administration",
-    "audit",
-    "catalogue",
-    "events",
-    "group_form",
-    "groups",
-    "imports",
-    "objects",
-    "plant",
-    "quick",
-    "results",
-    "service",
-    "studies",
-]
+for _module in pkgutil.iter_modules(__path__):
+    importlib.import_module(f"{__name__}.{_module.name}")
+
+__all__ = ["PAGES"]

@@ -12,6 +12,7 @@ from dstu.messages.notes import phrase
 from dstu.record.facts.listings import DAMAGED
 from dstu.record.values import utc_text
 from dstu.web import entry_details
+from dstu.web.pages.seals import signers_given
 from dstu.web.refusal import RefusedError
 from dstu.web.roles import needs
 from dstu.web.routing import page
@@ -80,7 +81,7 @@ def verification(visit: Visit) -> Response:
 def verify(visit: Visit) -> Response:
     began = utc_text(datetime.now(UTC))
     # A slow check is kept, and a reload shows it again. So it says when it was made.
-    found = visit.record.verify(replay=bool(visit.given("replay")), **visit.given("head"))
+    found = visit.record.verify(replay=bool(visit.given("replay")), **visit.given("head"), **signers_given(visit))
     return visit.page("verify", head=visit.record.head(), found=found, began=began)
 
 
