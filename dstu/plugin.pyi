@@ -65,6 +65,7 @@ from .results.assessment import Assessment as Assessment
 from .results.conclusion import Conclusion as Conclusion
 from .results.figures import Indicator as Indicator
 from .results.figures import Interval as Interval
+from .results.section import Section as Section
 from .results.study import Study as Study
 from .results.study import listing as listing
 from .results.study import rows_of as rows_of

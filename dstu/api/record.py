@@ -372,14 +372,15 @@ class Record(Approving, Browsing, Keeping):
         lang: str | None = None,
     ) -> bytes:
         """The report on a stored result or, with no `id`, on every group. The name of `file` tells its format."""
-        from dstu.reports import stored as reporting
         from dstu.reports.formats import format_of, written
+        from dstu.reports.plant import plant_report
+        from dstu.reports.stored import stored_report
 
         form = format_of(file, format)
         with language(lang), self._database.reading() as connection:
             if id is None:
-                return written(reporting.plant_report(connection, self.status()), file, form)
-            return written(reporting.stored_report(connection, self.show(id), self.pictures(id)), file, form)
+                return written(plant_report(Snapshot.at(connection), self.status()), file, form)
+            return written(stored_report(connection, self.show(id), self.pictures(id)), file, form)
 
     def pack(self, id: int | str, file: str | os.PathLike[str] | None = None, *, lang: str | None = None) -> Pack:
         """A stored result's report, with all that is needed to check it. Its `content` is the zip."""

@@ -68,7 +68,8 @@ def selftest(file: File = None, *, lang: str | None = None) -> Study:
     if file is not None:
         with language(lang):
             document = Document.titled(phrase("Validation of an installation"), f"dstu {study['software']['dstu']}")
-            sections.study(document, study)
+            sections.conclusion(document, study, None)
+            sections.workings(document, study)
             about = [
                 (phrase("Written on"), local_date(date.today().isoformat())),
                 (phrase("System"), platform.platform()),

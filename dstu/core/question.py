@@ -102,6 +102,14 @@ class Question(Protocol):
         """The `Picture`s of a finished or stored study. `lives` are its `Lives`, where they are still at hand."""
         return ()
 
+    def plant_report(self, context: Any) -> Sequence[Any]:
+        """Its `Section`s in the report on the plant, if it has a part there. They must be short, and quick to make.
+
+        Args:
+            context: A `Context` with no data. Its `every_group` names the groups, and its `part` opens one.
+        """
+        return ()
+
     def needs_record(self, data: Any) -> bool:
         """Whether its first argument names groups for `Context.part` to open. If that is optional, it may be None."""
         return False

@@ -12,17 +12,19 @@ from dstu.numerics.arrays import Floats
 from dstu.results.assessment import Assessment
 
 _NODES = 7
+_RATE_NODES = np.linspace(0.15, 1, 16) ** 2
+"""As shares of the axis of age."""
 
 
-class SurvivalLimits(NamedTuple):
-    """The bounds of P(t) at some ages, on the working scale of a probability."""
+class LimitsAtAges(NamedTuple):
+    """The bounds of P(t), or of the failure rate, at some ages. They are on the working scale."""
 
     lower: Floats
     upper: Floats
     pooled: bool
 
 
-Limits = Callable[[Floats], SurvivalLimits | None]
+Limits = Callable[[Floats], LimitsAtAges | None]
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,29 @@ def band(limits: Limits, result: Assessment, law: Law, ages: Floats) -> Band | N
     return Band(ages, lower, upper, found.pooled)
 
 
-def _stairs(nodes: Floats, found: SurvivalLimits) -> Band:
+@np.errstate(all="ignore")
+def rate_band(limits: Limits, ages: Floats) -> Band | None:
+    """Around the failure rate. An edge that has no bound is 0 or infinite."""
+    nodes = ages[-1] * _RATE_NODES
+    try:
+        found = limits(nodes)
+    except DstuError:
+        return None
+    if found is None or not np.isfinite(found.upper).any():
+        return None
+    ages = np.union1d(ages[ages > nodes[0]], nodes)
+
+    def between(logs: Floats, outward: int) -> Floats:
+        known = np.isfinite(logs)
+        if not known.any():
+            return np.full(len(ages), np.exp(outward * np.inf))
+        outer = np.interp(np.log(ages), np.log(nodes[known]), outward * logs[known])
+        return np.exp(outward * np.where(np.interp(ages, nodes, ~known) > 0, np.inf, outer))
+
+    return Band(ages, between(found.lower, -1), between(found.upper, 1), found.pooled)
+
+
+def _stairs(nodes: Floats, found: LimitsAtAges) -> Band:
     """P(t) never rises, so its lower bound at an age holds back to the age before."""
     ages = np.repeat(np.append(nodes[0] / 1000, nodes), 2)[1:-1]
     return Band(ages, np.repeat(np.exp(-np.exp(-found.lower)), 2), np.ones(len(ages)), found.pooled)

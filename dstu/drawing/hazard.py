@@ -7,9 +7,11 @@ import numpy as np
 
 from dstu.core.lives import Lives
 from dstu.drawing import style
+from dstu.drawing.band import Band
 from dstu.drawing.law import Law
 from dstu.drawing.picture import Picture
 from dstu.drawing.scene import Scene
+from dstu.drawing.sharing import layers_of
 from dstu.drawing.steps import MOST_ROWS, condensed
 from dstu.drawing.style import caption
 from dstu.messages.notes import Note, phrase
@@ -20,11 +22,13 @@ if TYPE_CHECKING:
 
 _FEWEST_FAILURES = 10
 _MOST_CLASSES = 20
+_MOST_HEADROOM, _OFF_THE_PLOT = 4, 1e6
+_DIGITS = "_dstu_rate_digits"
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def hazard_picture(scene: Scene, law: Law) -> Picture:
-    said = [phrase("The failure rate by the {model} law. It has no bounds.", model=scene.result.model)]
+    said = [phrase("The failure rate by the {model} law.", model=scene.result.model), *scene.about_rate_band()]
     seen = _seen(scene.lives) if scene.lives else None
     if seen:
         said.append(phrase("Each step is the number of failures over the operating time at those ages."))
@@ -58,6 +62,12 @@ def rates_of(scene: Scene, law: Law) -> Rates:
     return Rates(ages, rates, float(rates[(ages > ages[-1] / 50) & np.isfinite(rates)].max(initial=0)))
 
 
+def reach(highest: float, band: Band | None) -> float:
+    """How high the axis goes. A very wide band runs off the plot, or it would flatten the rate."""
+    upper = 0.0 if band is None else float(band.upper[np.isfinite(band.upper)].max(initial=0))
+    return max(highest, min(upper, _MOST_HEADROOM * highest))
+
+
 class Scale(NamedTuple):
     """Rates are drawn per 10 to the power `digits` units of time."""
 
@@ -68,6 +78,18 @@ class Scale(NamedTuple):
     def up_to(cls, highest: float) -> "Scale":
         highest = highest or 1.0
         return cls(highest, min(max(0, 3 * int(np.ceil(-np.log10(highest) / 3 - 1 / 3))), 300))
+
+    @classmethod
+    def on(cls, ax: "Axes", highest: float) -> "Scale":
+        """Rates that join others on the same axes must be drawn to their scale."""
+        scale = cls.up_to(highest)
+        if layers_of(ax):
+            scale = cls(scale.highest, vars(ax).get(_DIGITS, scale.digits))
+        vars(ax)[_DIGITS] = scale.digits
+        return scale
+
+    def edges(self, band: Band) -> tuple[Floats, Floats, Floats]:
+        return band.ages, band.lower * self.power, np.minimum(band.upper, _OFF_THE_PLOT * self.highest) * self.power
 
     @property
     def power(self) -> float:
@@ -84,8 +106,11 @@ class Scale(NamedTuple):
 def _draw(scene: Scene, law: Law, seen: tuple[Floats, Floats] | None, ax: "Axes") -> None:
     ages, rates, highest = rates_of(scene, law)
     oldest = scene.lives.oldest if scene.lives else scene.ages[-1]
-    scale, label = Scale.up_to(max(highest, seen[0].max() if seen else 0)), style.words(scene.law_name)
+    highest = max(highest, seen[0].max() if seen else 0)
+    scale, label = Scale.on(ax, reach(highest, scene.rate_band)), style.words(scene.law_name)
     ax.plot(ages, rates * scale.power, **style.LAW, linestyle=scene.law_dashes, label=label, gid="law")
+    if band := scene.rate_band:
+        ax.fill_between(*scale.edges(band), **style.BAND, label=style.words(scene.band_name), gid="band")
     if seen:
         heights, label = np.append(seen[0], seen[0][-1]) * scale.power, style.words(phrase("rate seen"))
         ax.step(seen[1], heights, where="post", **style.DATA, label=label, gid="seen")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from dstu.drawing import hazard, paper, style
+from dstu.drawing.band import Band
 from dstu.drawing.law import Law
 from dstu.drawing.picture import Picture
 from dstu.drawing.scene import Scene
@@ -123,17 +124,27 @@ def _draw_paper(curves: list[Curve], by: str, ax: "Axes") -> None:
 
 
 def _hazard(curves: list[Curve], by: str) -> Drawing:
-    said = phrase("The failure rate by the {model} law, for each value of {by}. There are no bounds.")
-    return [said(model=curves[0].scene.result.model, by=by)], _draw_hazard
+    result = curves[0].scene.result
+    said = [phrase("The failure rate by the {model} law, for each value of {by}.", model=result.model, by=by)]
+    if any(_rate_bands(curves)):
+        said.append(style.EACH_BAND(confidence=result.confidence))
+    return said, _draw_hazard
+
+
+def _rate_bands(curves: list[Curve]) -> list[Band | None]:
+    return [curve.scene.rate_band if len(curves) <= style.MOST_BANDS else None for curve in curves]
 
 
 def _draw_hazard(curves: list[Curve], by: str, ax: "Axes") -> None:
     rates = [hazard.rates_of(curve.scene, curve.law) for curve in curves]
-    scale = hazard.Scale.up_to(max(each.highest for each in rates))
-    for curve, (ages, values, _) in zip(curves, rates, strict=True):
+    bands = _rate_bands(curves)
+    scale = hazard.Scale.on(ax, max(map(hazard.reach, (each.highest for each in rates), bands)))
+    for curve, (ages, values, _), band in zip(curves, rates, bands, strict=True):
         curve.line(ax, ages, values * scale.power)
+        if band:
+            ax.fill_between(*scale.edges(band), **style.tint(curve.place), gid=f"band-{curve.place}")
     scale.finish(ax, _end(curves), curves[0].scene.result.unit, by)
-    if 0 < (least := min(each.highest for each in rates)) < scale.highest / _FLATTENED:
+    if 0 < (least := min(each.highest for each in rates)) < max(each.highest for each in rates) / _FLATTENED:
         ax.set_yscale("log")
         ax.set_ylim(least * scale.power / 30, 1.3 * scale.highest * scale.power)
         style.numbered(ax.yaxis)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from dstu.drawing.sharing import new_layer
 from dstu.messages.errors import InputError
 from dstu.messages.notes import Note
 from dstu.runtime.files import new_file
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 Output = str | os.PathLike[str] | None
 
-_INCHES = (16 / 2.54, 8.5 / 2.54)
+_WIDTH_CM, _CM_IN_INCH = 16, 2.54
 # With no date or version in it, a file is the same every time.
 _METADATA: dict[str, dict[str, None]] = {
     "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
@@ -70,6 +71,10 @@ class Picture:
     kind: str
     caption: Note
     _draw: "Callable[[Axes], None]" = field(repr=False)
+    name: str = ""
+    """What it is of, such as a file or a group. The legend says so where it shares its axes with another."""
+    height: float = 8.5
+    """In centimetres."""
 
     def svg(self) -> bytes:
         return _rendered(self.draw(), "svg")
@@ -83,10 +88,11 @@ class Picture:
 
         if ax is None:
             with _own_style():
-                ax = Figure(_INCHES, layout="constrained").add_subplot()
-                self._draw(ax)
+                ax = Figure((_WIDTH_CM / _CM_IN_INCH, self.height / _CM_IN_INCH), layout="constrained").add_subplot()
+                with new_layer(ax, self.name):
+                    self._draw(ax)
         else:
-            with _DRAWING, np.errstate(all="ignore"):
+            with _DRAWING, np.errstate(all="ignore"), new_layer(ax, self.name):
                 self._draw(ax)
         ax.set_label(self.caption.message)
         if output is not None:

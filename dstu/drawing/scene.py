@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from dstu.core.lives import Lives
-from dstu.drawing.band import Band, Limits, band, stated_points
+from dstu.drawing.band import Band, Limits, band, rate_band, stated_points
 from dstu.drawing.law import Law
 from dstu.drawing.steps import Steps
 from dstu.messages.notes import Note, phrase
@@ -15,6 +15,7 @@ from dstu.results.assessment import Assessment
 from dstu.results.wording import usual_laws
 
 FARTHEST = 5
+_NOTHING_TO_RELY_ON = phrase("There is no band, since there is no bound to rely on.")
 
 
 @dataclass
@@ -23,6 +24,7 @@ class Scene:
     result: Assessment
     limits: Limits | None
     """From a fit. None where the result cannot be fitted again."""
+    rate_limits: Limits | None = None
 
     @cached_property
     def law(self) -> Law | None:
@@ -37,6 +39,18 @@ class Scene:
         if self.law is None or self.limits is None or self.result.decider is None:
             return None
         return band(self.limits, self.result, self.law, self.ages)
+
+    @cached_property
+    def rate_band(self) -> Band | None:
+        return None if self.rate_limits is None or self._why_no_rate_band else rate_band(self.rate_limits, self.ages)
+
+    @property
+    def _why_no_rate_band(self) -> Note | None:
+        if self.result.decider is None:
+            return _NOTHING_TO_RELY_ON
+        if self.is_one_sided:
+            return phrase("There is no band: with no failure, or with no law, the rate at one age cannot be bounded.")
+        return None
 
     @cached_property
     def points(self) -> list[tuple[float, float]]:
@@ -106,13 +120,19 @@ class Scene:
         """It is drawn in the plot, which may travel without its caption."""
         return phrase("The law fits these data badly") if self.result.law_is_rejected else None
 
+    def about_rate_band(self) -> list[Note]:
+        return [why] if (why := self._why_no_rate_band) else self._about(self.rate_band)
+
     def about_band(self) -> list[Note]:
+        return self._about(self.band)
+
+    def _about(self, band: Band | None) -> list[Note]:
         result = self.result
         if self.law is None:
             return [phrase("The law {model} is not installed as it was, so it is not drawn.", model=result.model)]
         if result.decider is None:
-            return [phrase("There is no band, since there is no bound to rely on.")]
-        if self.band is None:
+            return [_NOTHING_TO_RELY_ON]
+        if band is None:
             return [phrase("There is no band: the stated bounds could not be made again at other ages.")]
         if result.assumes_no_law:
             said = phrase("At each age the band lies above the {confidence:percent} lower bound that assumes no law.")
@@ -132,7 +152,7 @@ class Scene:
             )
         check = result.cross_check and result.cross_check.bounds
         notes = [said(bounds=result.bounds, check=check, laws=usual_laws(result), confidence=result.confidence)]
-        return notes + [phrase("For the band, lives of nearly equal ages were pooled.")] * self.band.rough
+        return notes + [phrase("For the band, lives of nearly equal ages were pooled.")] * band.rough
 
     def remarks(self) -> list[Note]:
         notes = []

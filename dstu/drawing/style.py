@@ -82,6 +82,10 @@ def age_in(unit: str) -> Note:
     return phrase("age, {unit}", unit=unit)
 
 
+def is_label(text: str) -> bool:
+    return bool(text) and not text.startswith(("_child", "_nolegend_"))
+
+
 def finish(ax: "Axes", x: Note | None, y: Note | None, title: Note | str | None = None) -> None:
     """Name the axes, and put the legend above them, where it can hide nothing."""
     ax.set_xlabel(words(x or ""), parse_math=False)
@@ -90,9 +94,7 @@ def finish(ax: "Axes", x: Note | None, y: Note | None, title: Note | str | None 
     ax.set_axisbelow(True)
     # Matplotlib's own choice would drop a tag that starts with an underscore.
     drawn = [each for each in ax.get_children() if each in {*ax.lines, *ax.collections, *ax.patches}]
-    handles = [
-        each for each in drawn if each.get_label() and not str(each.get_label()).startswith(("_child", "_nolegend_"))
-    ]
+    handles = [each for each in drawn if is_label(str(each.get_label() or ""))]
     labels = [str(each.get_label()) for each in handles]
     if not labels:
         ax.set_title(words(title or ""), loc="left", parse_math=False)

@@ -102,6 +102,11 @@ class Estimand:
         return cls("interval_reliability", {"time": time, "duration": duration}, formula, "share", from_age=time)
 
     @classmethod
+    def failure_rate(cls, time: float) -> "Estimand":
+        """λ(t), the hazard at an age."""
+        return cls("failure_rate", {"time": time}, lambda model, theta: np.log(model.hazard(np.float64(time), *theta)))
+
+    @classmethod
     def mean_residual_life(cls, age: float) -> "Estimand":
         def formula(model: Model, theta: Sequence[Values]) -> Values:
             left = _left_after(model, age, _HAZARDS, [np.asarray(each)[..., None] for each in theta])

@@ -13,7 +13,7 @@ from dstu.core.lives import Lives, Totals
 from dstu.core.parameter import Domain
 from dstu.core.problem import Maximum, Problem
 from dstu.core.protocols import BoundMethod, Request, Side
-from dstu.drawing.band import SurvivalLimits
+from dstu.drawing.band import LimitsAtAges
 from dstu.drawing.kinds import picture_of
 from dstu.drawing.picture import Output
 from dstu.drawing.scene import Scene
@@ -376,9 +376,10 @@ class Fit:
     def scene(self, stated: Assessment | None = None) -> Scene:
         """What its pictures are drawn from. With a `stated` result, there is a band only if this fit bears that out."""
         result, lives = stated or self.assessment, self.problem.data
-        return Scene(lives if isinstance(lives, Lives) else None, result, partial(self._survival_limits, result))
+        limits = (partial(self._limits_at_ages, result, of) for of in (Estimand.reliability, Estimand.failure_rate))
+        return Scene(lives if isinstance(lives, Lives) else None, result, *limits)
 
-    def _survival_limits(self, stated: Assessment, ages: Floats) -> SurvivalLimits | None:
+    def _limits_at_ages(self, stated: Assessment, of: Callable[[float], Estimand], ages: Floats) -> LimitsAtAges | None:
         lives = self.problem.data
         pooled = isinstance(lives, Lives) and len(lives) > MOST_ROWS and not lives.repaired
         fit = Fit(condensed(lives), self.settings) if pooled else self
@@ -387,9 +388,9 @@ class Fit:
         spanning = fit._any_law if stated.any_law_decides else None
         if spanning and not (spanning.stands and bool(spanning.plausible) != stated.assumes_no_law):
             return None
-        limits = partial(fit._limits, spanning, list(map(Estimand.reliability, ages.tolist())), log=Log(), working=True)
+        limits = partial(fit._limits, spanning, list(map(of, ages.tolist())), log=Log(), working=True)
         # With no failure an upper bound is only a convention.
-        return SurvivalLimits(limits(Side.LOWER), limits(Side.UPPER) if stated.failures else ages * np.inf, pooled)
+        return LimitsAtAges(limits(Side.LOWER), limits(Side.UPPER) if stated.failures else ages * np.inf, pooled)
 
     def _request(self, log: Log, is_check: bool = False) -> Request:
         beliefs, laws = {} if is_check else self.settings.prior or {}, registry().own_laws()

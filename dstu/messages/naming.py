@@ -36,5 +36,23 @@ def naming_options(namer: Namer) -> Iterator[None]:
         _namer.reset(token)
 
 
+_reworder: ContextVar[Callable[[str], str]] = ContextVar("reworder", default=str)
+
+
+@contextmanager
+def rewording(reworder: Callable[[str], str]) -> Iterator[None]:
+    """Each template passes through `reworder` once it is translated, and before its values are put in."""
+    token = _reworder.set(reworder)
+    try:
+        yield
+    finally:
+        _reworder.reset(token)
+
+
+def reworded(template: str) -> str:
+    """JSON and the record name options as flags, and hold each template as it was written."""
+    return template if _namer.get() is as_flag else _reworder.get()(template)
+
+
 def option_name(name: str) -> str:
     return _namer.get()(name)

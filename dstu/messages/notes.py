@@ -9,13 +9,13 @@ from functools import lru_cache
 from typing import Any, Literal, cast
 
 from dstu.messages import numbers
-from dstu.messages.naming import as_flag, keyword_of, naming_options, option_name
+from dstu.messages.naming import as_flag, keyword_of, naming_options, option_name, reworded
 from dstu.messages.release_1 import severity_in_release_1
 from dstu.messages.translation import current_language, local_date, local_number, speaking, translated, word
 
 _ROUNDING: dict[str, numbers.Rounding] = {"rough": "nearest", "lower": "down", "upper": "up"}
 
-_JOINTS = {"cases": "; ", "sentences": " ", "or": " or ", "lines": "\n", "indented": "\n  "}
+_JOINTS = {"cases": "; ", "codes": ", ", "sentences": " ", "or": " or ", "lines": "\n", "indented": "\n  "}
 _AS_THEY_ARE = frozenset({str, int, bool, type(None)})
 
 
@@ -68,7 +68,7 @@ def _pieces(template: str) -> list[tuple[str, str | None, str]]:
 def _filled(template: str, values: Mapping[str, Any]) -> str:
     """A placeholder is only a name, so a stored template can reach nothing but its own values."""
     parts = []
-    for text, name, style in _pieces(translated(template)):
+    for text, name, style in _pieces(reworded(translated(template))):
         parts.append(text)
         if name is not None:
             parts.append(option_name(name) if style == "--" else styled(_local(name, values[name]), style))
@@ -249,7 +249,8 @@ class Note:
 
 def _names_options(template: str, values: Mapping[str, Any]) -> bool:
     """A quick look that errs towards yes."""
-    return "--" in template or ":option" in template or any(type(each) in (dict, list) for each in values.values())
+    is_marked = "--" in template or "`" in template or ":option" in template
+    return is_marked or any(type(each) in (dict, list) for each in values.values())
 
 
 def blocking(notes: Iterable[Note]) -> bool:

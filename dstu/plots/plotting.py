@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import PurePath
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -72,7 +73,8 @@ def plot(kind: str, data: Any = None, *, ax: "Axes | None" = None, output: Outpu
     """
     load_plugins(options)
     check_request(kind, output)
-    return picture(kind, data, options).draw(ax, output)
+    name = PurePath(data).name if isinstance(data, str | PurePath) else ""
+    return replace(picture(kind, data, options), name=name).draw(ax, output)
 
 
 def check_request(kind: str, output: Output) -> None:
@@ -139,7 +141,7 @@ def picture_of_study(kind: str, study: Study, options: Mapping[str, Any]) -> Pic
 def _not_drawn(kind: str, settings: Settings) -> tuple[str, ...]:
     """The options of `assess` that bear only on figures which this kind of plot does not show."""
     if kind == "hazard":
-        return (*Shared.INDICATORS, "plan", "bounds", "prior", "seed", "no_check", "rely_on")
+        return Shared.INDICATORS
     # The others mark the indicators that are points of P(t), and so a requirement's if it is one.
     is_marked = settings.require is None or settings.require["name"] in ("gamma_life", "reliability")
     return ("interval",) if is_marked else ("interval", "require")

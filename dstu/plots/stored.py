@@ -1,6 +1,7 @@
 """Pictures of what the record holds."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from dstu.core.lives import Lives
@@ -52,4 +53,4 @@ def group_picture(snapshot: Snapshot, kind: str, name: str, as_of: Moment | None
     population = load_population(snapshot, name, as_of)
     definition = population.group.definition
     own = passed_on(definition.question, definition.asked, question_that_plots(kind))
-    return picture(kind, GroupObservations(population), options, own_settings(definition), own)
+    return replace(picture(kind, GroupObservations(population), options, own_settings(definition), own), name=name)

@@ -9,7 +9,7 @@ from dstu.core.lives import Lives as Lives
 from dstu.drawing.kinds import pictures_of
 from dstu.messages.errors import InputError
 from dstu.messages.language import language
-from dstu.messages.notes import phrase, styled
+from dstu.messages.notes import Note, phrase, styled
 from dstu.messages.translation import local_date
 from dstu.options.content import Content
 from dstu.options.signatures import takes
@@ -18,6 +18,7 @@ from dstu.provenance.software import software
 from dstu.reports import sections
 from dstu.reports.document import Document, Words
 from dstu.reports.formats import File, format_of, written
+from dstu.results.conclusion import Conclusion
 from dstu.results.study import Study
 from dstu.studies.context import Context
 from dstu.studies.declaration import ASSESSING, keywords_of
@@ -61,7 +62,7 @@ def report(
             made.append((phrase("The file's SHA-256"), hashlib.sha256(source.content).hexdigest()))
         elif lives is None:
             about.append((phrase("Time observed, {unit}", unit=result.unit), styled(result.total_time)))
-        sections.conclusion(document, result)
+        sections.conclusion(document, result, _figure(result.conclusion, result.confidence))
         sections.data(document, about, result, lives)
         sections.calculation(document, result)
         sections.plots(document, pictures_of(scene))
@@ -73,9 +74,16 @@ def report(
         return written(document, file, form)
 
 
+def _figure(conclusion: Conclusion, confidence: float | None) -> Note:
+    said = phrase("{answer}, at {confidence:percent}", answer=conclusion.in_words, confidence=confidence)
+    return conclusion.in_words if confidence is None else said
+
+
 def _on_a_study(study: Study) -> Document:
     document = Document.titled(phrase("Study of reliability"), study.kind)
-    sections.study(document, study)
+    found = study.values.get("conclusion")
+    sections.conclusion(document, study, found and _figure(Conclusion.from_dict(found), study.values.get("confidence")))
+    sections.workings(document, study)
     sections.plots(document, study_pictures(study))
     made: sections.Pairs = [
         (phrase("Written on"), local_date(date.today().isoformat())),

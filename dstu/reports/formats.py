@@ -60,7 +60,9 @@ def _as_pdf(document: Document) -> bytes:
         folder = Path(name)
         # The words go in as data, so none of them can be taken for markup.
         words = {key: _breakable(getattr(document, key)) for key in ("title", "subtitle", "language", "blocks")}
-        (folder / "document.json").write_text(json.dumps(words | {"footer": document.footer}), encoding="ascii")
+        (folder / "document.json").write_text(
+            json.dumps(words | {"footer": document.footer, "is_brief": document.is_brief}), encoding="ascii"
+        )
         (folder / "report.typ").write_text(_template("report.typ"), encoding="utf-8")
         for number, picture in enumerate(document.pictures):
             (folder / f"{number}.svg").write_bytes(picture.svg())

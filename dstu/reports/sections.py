@@ -1,15 +1,16 @@
 """The sections of a report. They show whatever notes a result has, so a plugin's steps need no code here."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from dstu.core.lives import Lives
-from dstu.messages.naming import as_flag, naming_options
 from dstu.messages.notes import Note, by_severity, phrase, styled
-from dstu.options.options import IGNORED
 from dstu.reports.document import Document, Words
+from dstu.reports.settings import asked_of
+from dstu.reports.wording import for_a_reader
 from dstu.results.assessment import Assessment
-from dstu.results.layout import cited, coded
+from dstu.results.layout import cited
 from dstu.results.study import Study
 from dstu.results.tables import brief_methods, full_table
 from dstu.results.wording import usual_laws
@@ -19,12 +20,14 @@ if TYPE_CHECKING:
     from dstu.drawing.picture import Picture
 
 Pairs = Sequence[tuple[Words, Words]]
+Settings = Mapping[str, tuple[Words, Words]]
 
 ASSESSMENT_TITLE = phrase("Assessment of reliability")
 MOST_ROWS = 60
-# A report reads the same, whichever front end asked for it.
-_as_flags = naming_options(as_flag)
+HEAD = phrase("The record's head, at entry {entry:d}")
 
+_RESTS_ON = phrase("What it rests on")
+_GRADES = {"blocks": phrase("Rules out a verdict. {note}"), "limits": phrase("Limits the answer. {note}")}
 _ONE_SIDED = phrase(
     "Each bound is one-sided, at {confidence:percent}. Lower bounds are rounded down, and upper bounds up."
 )
@@ -37,14 +40,42 @@ _NOTATION = phrase(
 )
 
 
-@_as_flags
-def conclusion(document: Document, result: Assessment) -> None:
+def joined(sentences: Sequence[Note]) -> Note:
+    return phrase("{sentences:sentences}", sentences=sentences)
+
+
+@for_a_reader()
+def conclusion(document: Document, result: Assessment | Study, figure: Note | None) -> None:
+    """`figure` is the one that decides, where there is one."""
     document.heading(phrase("Conclusion"))
+    if figure:
+        document.text(Note("", "{figure:capital}")(figure=figure), "figure")
     document.text(result.headline, "answer")
+    if isinstance(result, Assessment):
+        _basis(document, result)
+    else:
+        _tables(document, result, has_figure=figure is not None)
+    warnings(document, result.warnings)
+
+
+def _tables(document: Document, result: Study, has_figure: bool) -> None:
+    tables = replace(result, layout=list(map(_without_codes, result.layout))).tables(most=10 * MOST_ROWS)
+    if tables and has_figure:
+        document.heading(_RESTS_ON)
+    for caption, headings, rows in tables:
+        document.table(headings, rows, caption)
+
+
+def _without_codes(table: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A column of warning codes is for programs. The warnings themselves name the rows in doubt."""
+    return {**table, "columns": [column for column in table["columns"] if column[2] != "codes"]}
+
+
+def _basis(document: Document, result: Assessment) -> None:
+    document.heading(_RESTS_ON)
     document.text(result.basis.message)
     document.table(*result.brief_table())
     document.text(" ".join(each.message for each in _about_columns(result)), "small")
-    warnings(document, result.warnings)
 
 
 def _about_columns(result: Assessment) -> Iterator[Note]:
@@ -57,11 +88,15 @@ def _about_columns(result: Assessment) -> Iterator[Note]:
         yield _NO_LAW if result.assumes_no_law else _ANY_LAW(laws=usual_laws(result))
 
 
-@_as_flags
+@for_a_reader()
 def warnings(document: Document, notes: Sequence[Note]) -> None:
     if notes:
         document.heading(phrase("Warnings"))
-        document.bullets(map(coded, by_severity(notes)))
+        document.bullets(map(_graded, by_severity(notes)))
+
+
+def _graded(note: Note) -> Note:
+    return note.within(_GRADES[note.severity]) if note.severity in _GRADES else note
 
 
 def data(document: Document, about: Pairs, result: Assessment, lives: Lives | None) -> None:
@@ -75,20 +110,14 @@ def data(document: Document, about: Pairs, result: Assessment, lives: Lives | No
 
 def _lives(document: Document, lives: Lives, unit: str) -> None:
     shown = lives.take((~lives.failed).argsort(kind="stable")[:MOST_ROWS])
-    outcomes = [
-        phrase("failed")
-        if left == right
-        else phrase("survived")
-        if not failed
-        else phrase("found failed at {age}", age=right)
-        for left, right, failed in zip(shown.left.tolist(), shown.right.tolist(), shown.failed.tolist(), strict=True)
-    ]
+    ends = zip(shown.left.tolist(), shown.right.tolist(), shown.failed.tolist(), strict=True)
+    ages, outcomes = zip(*(_end(*each) for each in ends), strict=True)
     columns: list[tuple[Note, Iterable[Any]]] = [
         (phrase("lives"), map(styled, shown.count.tolist()))
         if shown.position is None
         else (phrase("tag"), shown.position.tolist()),
         *([(phrase("watched from, {unit}", unit=unit), map(styled, shown.entry.tolist()))] if lives.late_entry else []),
-        (phrase("age, {unit}", unit=unit), (styled(age, "rough7") for age in shown.left.tolist())),
+        (phrase("age, {unit}", unit=unit), ages),
         (phrase("outcome"), outcomes),
     ]
     cut = phrase("The first {most} rows of {count}, failures first", most=MOST_ROWS, count=len(lives))
@@ -99,11 +128,20 @@ def _lives(document: Document, lives: Lives, unit: str) -> None:
     )
 
 
-@_as_flags
+def _end(left: float, right: float, failed: bool) -> tuple[str, Note]:
+    """A life's age, and how it ended."""
+    if failed and left < right:
+        return f"{styled(left, 'rough7')}–{styled(right, 'rough7')}", phrase("failed between these ages")
+    return styled(left, "rough7"), phrase("failed") if failed else phrase("survived")
+
+
+@for_a_reader()
 def calculation(document: Document, result: Assessment) -> None:
     document.heading(phrase("Why this law, plan and ν"))
     document.bullets(map(cited, result.reasons))
-    document.heading(phrase("Calculation"))
+    document.heading(phrase("The standard's calculation") if result.is_standard else phrase("Calculation"))
+    if not result.is_standard:
+        document.text(phrase("These bounds are not by the draft standard's formulas."))
     steps = [(f"[{note.formula_in_words}]" if note.formula else "", note) for note in result.steps]
     document.table([phrase("Formula"), phrase("Step")], steps)
     if any(note.formula for note in result.steps):
@@ -117,14 +155,10 @@ def calculation(document: Document, result: Assessment) -> None:
         document.table(cells[0], cells[1:], phrase("The results, to eight digits"))
 
 
-@_as_flags
-def study(document: Document, result: Study, about: Pairs = ()) -> None:
-    document.heading(phrase("Conclusion"))
-    document.text(result.headline, "answer")
-    for caption, headings, rows in result.tables(most=10 * MOST_ROWS):
-        document.table(headings, rows, caption)
-    warnings(document, result.warnings)
-    if asked := [*about, *_asked(result)]:
+@for_a_reader()
+def workings(document: Document, result: Study, about: Pairs = (), settings: Settings | None = None) -> None:
+    """`settings` are its group's. Those that were in force take their place."""
+    if asked := [*about, *{**(settings or {}), **asked_of(result)}.values()]:
         document.heading(phrase("Data and settings"))
         document.table([], asked)
     if result.steps:
@@ -135,28 +169,6 @@ def study(document: Document, result: Study, about: Pairs = ()) -> None:
         document.text(
             phrase("Any plots are missing, since the plugin of the study {key} is not loaded.", key=result.kind)
         )
-
-
-def _asked(result: Study) -> Pairs:
-    """The data, the law and the confidence, then each other setting under its flag."""
-    labels = {"data": phrase("Data"), "model": phrase("Law"), "confidence": phrase("Confidence")}
-    ignored = [name for note in result.warnings if note.code == IGNORED.code for name in note.options]
-    asked = {name: value for name, value in result.asked.items() if name not in ignored}
-    # A study may have settled these by itself.
-    asked |= {
-        name: found for name in ("model", "confidence") if isinstance(found := result.values.get(name), str | float)
-    }
-    return [
-        (labels.get(name) or as_flag(name), _setting(name, asked[name]))
-        for name in dict.fromkeys([*labels, *asked])
-        if name in asked
-    ]
-
-
-def _setting(name: str, value: Any) -> Words:
-    if name == "seed":
-        return str(value)
-    return phrase("yes") if value is True else styled(value, "percent" if name == "confidence" else "given")
 
 
 def plots(document: Document, pictures: Sequence["Picture"]) -> None:

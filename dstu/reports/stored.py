@@ -1,4 +1,4 @@
-"""Reports from the record: on one stored result, from its stored values, or on the whole plant."""
+"""The report on one stored result, for a regulator. Its figures are the stored ones."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -7,62 +7,59 @@ from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection, select
 
+from dstu.messages.errors import DstuError
 from dstu.messages.notes import Note, phrase, styled
 from dstu.messages.translation import local_date
-from dstu.provenance.software import software
 from dstu.record.facts.definition import Definition
+from dstu.record.facts.described import settings_in_words
+from dstu.record.facts.rules import GroupRules
 from dstu.record.facts.snapshot import Snapshot
+from dstu.record.facts.summaries import origin
 from dstu.record.journal import journal
 from dstu.record.lives.derive import Life
 from dstu.record.lives.life_table import LifeTable
+from dstu.record.results import studies
+from dstu.record.results.difference import difference
 from dstu.record.results.documents import plugins_of
+from dstu.record.results.explanation import why_it_changed
 from dstu.record.results.group_studies import study_of
-from dstu.record.results.staleness import Standing
 from dstu.record.results.stored import SIGNED, StoredAssessment
 from dstu.record.storage import schema
 from dstu.record.storage.database import batches
 from dstu.record.values import minute
 from dstu.reports import sections
 from dstu.reports.document import Document, Words
+from dstu.reports.wording import for_a_reader
 from dstu.results.study import Study
 
 if TYPE_CHECKING:
     from dstu.drawing.picture import Picture
 
 _MOST_FILES = 12
-_HEAD = phrase("The record's head, at entry {entry:d}")
-_KEEP = phrase("Keep this document: `dstu verify --head DIGEST` shows that the record still holds all up to its head.")
+_KEEP = phrase("Keep this document. Given this digest, a verification shows that the record still holds all up to it.")
+_MARKS = {"approved": phrase("approved"), "withdrawn": phrase("withdrawn")}
 
 
+@for_a_reader()
 def stored_report(connection: Connection, stored: StoredAssessment, pictures: Sequence["Picture"]) -> Document:
-    kept, outcome = stored.document, stored.outcome
+    kept, outcome, snapshot = stored.document, stored.outcome, Snapshot(connection, stored.known_at)
     title = phrase("Study of reliability") if stored.question is None else sections.ASSESSMENT_TITLE
     document = Document.titled(title, stored.title)
     if stored.alerts:
-        document.text(" ".join(note.message for note in stored.alerts), "alert")
+        document.text(sections.joined(stored.alerts), "alert")
+    sections.conclusion(document, outcome, stored.answer_at_confidence if stored.question else None)
+    if stored.question:
+        _changes(document, connection, stored)
+    _approval(document, stored)
+    objects, settings = (_objects(snapshot, kept), _settings(stored)) if stored.group else ([], {})
     if isinstance(outcome, Study):
-        objects = _objects(Snapshot(connection, stored.known_at), kept) if stored.question else []
-        sections.study(document, replace(outcome, asked=study_of(kept).asked), objects)
+        sections.workings(document, replace(outcome, asked=study_of(kept).asked), objects, settings)
     else:
         lives = LifeTable(stored.group, stored.as_of, stored.known_at, [Life(**each) for each in kept["lives"]])
-        sections.conclusion(document, outcome)
-        sections.data(document, _objects(Snapshot(connection, stored.known_at), kept), outcome, lives.to_lives())
+        sections.data(document, [*objects, *settings.values()], outcome, lives.to_lives())
         sections.calculation(document, outcome)
-    if stored.question:
-        _changes(document, stored)
     sections.plots(document, pictures)
-    about: list[tuple[Words, Words]] = [
-        (
-            phrase("Entry"),
-            SIGNED(known_at=stored.known_at, entry=kept["entry"], author=kept["author"], time=minute(kept["time"])),
-        ),
-        *([(phrase("Reason"), kept["reason"])] if kept["reason"] else []),
-        *([(phrase("Approval"), stored.approval)] if stored.approval else []),
-        *(_files(Snapshot(connection, stored.known_at), kept["objects"])),
-        (phrase("This entry's digest"), kept["digest"]),
-        *([(phrase("Seed"), str(kept["seed"]))] if "seed" in kept else []),
-    ]
-    _provenance(document, connection, about, kept["software"], plugins_of(kept))
+    _provenance(document, snapshot, kept)
     return document
 
 
@@ -73,10 +70,24 @@ def _objects(snapshot: Snapshot, kept: Mapping[str, Any]) -> sections.Pairs:
     since = min(each.watched_from for each in positions)
     return [
         (phrase("Plant"), ", ".join(sorted({each.plant for each in positions}))),
-        (phrase("Group"), " ".join([f"{kept['group']}:", *Definition(**kept["definition"]).options().values()])),
-        (phrase("Objects"), styled(len(positions))),
+        (phrase("Group"), kept["group"]),
+        (phrase("Number of objects"), styled(len(positions))),
         (phrase("Period"), phrase("from {since} to {as_of}", since=since, as_of=kept["as_of"])),
     ]
+
+
+def _settings(stored: StoredAssessment) -> sections.Settings:
+    """For another study of a group, only the rules by which the group counts lives."""
+    found: dict[str, tuple[Words, Words]] = dict(
+        settings_in_words(Definition(**stored.document["definition"]), "clock")
+    )
+    # The conclusion says what was asked, in better words than the question's key.
+    found.pop("question", None)
+    if stored.question is None:
+        return {name: each for name, each in found.items() if name in GroupRules.declared}
+    if "require" in found and (required := stored.conclusion.requirement):
+        found["require"] = (found["require"][0], required)
+    return found
 
 
 def _files(snapshot: Snapshot, objects: Sequence[int]) -> list[tuple[Words, Words]]:
@@ -93,7 +104,7 @@ def _files(snapshot: Snapshot, objects: Sequence[int]) -> list[tuple[Words, Word
         .order_by(imports.entry)
     )
     files = [
-        phrase("{name} (entry {entry:d}, SHA-256 {digest}…)", name=name, entry=entry, digest=digest[:12])
+        phrase("{name} (entry {entry:d}, SHA-256 {digest}…)", name=origin(name), entry=entry, digest=digest[:12])
         for entry, name, digest in found
         if entry in entries
     ]
@@ -102,65 +113,50 @@ def _files(snapshot: Snapshot, objects: Sequence[int]) -> list[tuple[Words, Word
     return [(phrase("Source files"), Note("", "{files:cases}")(files=files))] if files else []
 
 
-def _changes(document: Document, stored: StoredAssessment) -> None:
-    document.heading(phrase("Changes since the last assessment"))
+def _changes(document: Document, connection: Connection, stored: StoredAssessment) -> None:
+    document.heading(phrase("Why it changed"))
     if not (changed := stored.document["changes"]):
         document.text(phrase("This is the group's first assessment."))
         return
-    earlier = changed["since"]
-    names = [phrase("assessment {id:d}", id=each) for each in (earlier, stored.id)]
+    names = [phrase("assessment {id:d}", id=each) for each in (changed["since"], stored.id)]
     document.table(["", *names], (list(map(styled, row)) for row in changed["words"]))
-    if stored.compared_with is None:
+    try:
+        earlier = studies.read(connection, changed["since"])
+        if stored.compared_with is None:
+            document.bullets(why_it_changed(connection, earlier, stored))
+            return
+        found = difference(connection, earlier, stored)
+    except DstuError as error:
+        document.text(phrase("The change cannot be explained. {error}", error=error.note))
         return
-    document.text(
-        phrase(
-            "`dstu diff {first:d} {second:d}` shares the change out among its causes.", first=earlier, second=stored.id
-        ),
-        "small",
-    )
+    document.bullets(found.why)
+    for caption, headings, rows in found.tables():
+        document.table(headings, rows, caption)
+    document.text(sections.joined([*found.answer, *found.warnings]))
 
 
-def _provenance(
-    document: Document,
-    connection: Connection,
-    about: sections.Pairs,
-    software: Mapping[str, str],
-    plugins: Sequence[Mapping[str, str]],
-) -> None:
-    last, head = journal.head(connection)
-    document.footer = f"{_HEAD(entry=last).message}: {head}"
-    made: sections.Pairs = [
-        (_HEAD(entry=last), head),
+def _approval(document: Document, stored: StoredAssessment) -> None:
+    document.heading(phrase("Approval"))
+    document.text(stored.approval or phrase("This result has no approval in the record."))
+    rows = [
+        [_MARKS[each["mark"]], each["author"], local_date(minute(each["time"])), each["reason"] or phrase("none given")]
+        for each in stored.marks
+    ]
+    document.table([phrase("Decision"), phrase("By whom"), phrase("When, UTC"), phrase("Reason")], rows)
+
+
+def _provenance(document: Document, snapshot: Snapshot, kept: Mapping[str, Any]) -> None:
+    last, head = journal.head(snapshot.connection)
+    document.footer = f"{sections.HEAD(entry=last).message}: {head}"
+    signed = SIGNED(known_at=kept["known_at"], entry=kept["entry"], author=kept["author"], time=minute(kept["time"]))
+    about: list[tuple[Words, Words]] = [
+        (phrase("Entry"), signed),
+        *([(phrase("Reason"), kept["reason"])] if kept["reason"] else []),
+        *_files(snapshot, kept["objects"]),
+        (phrase("This entry's digest"), kept["digest"]),
+        *([(phrase("Seed"), str(kept["seed"]))] if "seed" in kept else []),
+        (sections.HEAD(entry=last), head),
         ("", _KEEP),
         (phrase("Written on"), local_date(date.today().isoformat())),
     ]
-    sections.provenance(document, [*about, *made], software, plugins)
-
-
-def plant_report(connection: Connection, standings: Sequence[Standing]) -> Document:
-    document = Document.titled(phrase("State of the plant's equipment"), ", ".join(Snapshot.at(connection).plants))
-    verdicts = [each.verdict for each in standings]
-    summary = phrase(
-        "Groups: {count}. Requirement shown: {shown}; not shown: {not_shown}; cannot be assessed: {unknown}. "
-        "Out of date: {stale}.",
-        count=len(standings),
-        shown=verdicts.count("shown"),
-        not_shown=verdicts.count("not-shown"),
-        unknown=verdicts.count("cannot-be-assessed"),
-        stale=sum(each.out_of_date for each in standings),
-    )
-    document.heading(phrase("Conclusion"))
-    document.text(summary, "answer")
-    headings = [phrase("Group"), phrase("As of"), phrase("Answer"), phrase("Verdict"), phrase("State")]
-    document.table(headings, map(_standing, standings))
-    _provenance(document, connection, [], software(), [])
-    return document
-
-
-def _standing(standing: Standing) -> list[Words]:
-    last, state = standing.assessment, standing.state
-    if last is None:
-        return [standing.group, "", "", "", state]
-    verdict = (standing.verdict and last.verdict_reason) or last.verdict_in_words
-    when = phrase("{as_of} (assessment {id:d})", as_of=last.as_of, id=last.id)
-    return [standing.group, when, last.answer_at_confidence, verdict, state]
+    sections.provenance(document, about, kept["software"], plugins_of(kept))

@@ -14,6 +14,7 @@ from docx.shared import Cm, Pt, RGBColor
 from dstu.reports.document import Document
 
 _WIDTH_CM = 17.0
+_TIGHTER = 0.9
 _INK = RGBColor(0x1F, 0x3A, 0x5F)
 # For each style: its size, whether it is bold, and the space before and after it.
 _STYLES = {
@@ -23,7 +24,8 @@ _STYLES = {
     "Heading 1": (12.5, True, 14, 5),
     "Caption": (9, False, 6, 4),
     "Footer": (7, False, 0, 0),
-    "answer": (11.5, True, 0, 8),
+    "figure": (15, True, 2, 6),
+    "answer": (10.5, True, 0, 8),
     "alert": (10, True, 0, 6),
     "small": (8.5, False, 4, 6),
     "cell": (8.5, False, 2, 2),
@@ -56,7 +58,10 @@ def as_docx(document: Document) -> bytes:
                 rows = [[f"\n{role}\n", "", "", ""] for role in block["roles"]]
                 _table(word, block["headings"], rows, [0.2, 0.4, 0.24, 0.16], [False] * 4)
             case "picture":
-                word.add_picture(io.BytesIO(document.pictures[block["number"]].png()), width=Cm(_WIDTH_CM - 1))
+                # The words that lead to a picture stay with it.
+                if (before := word.paragraphs[-1]).style == word.styles["Normal"]:
+                    before.paragraph_format.keep_with_next = True
+                word.add_picture(io.BytesIO(document.pictures[block["number"]].png()), width=Cm(_WIDTH_CM - 2))
                 word.paragraphs[-1].paragraph_format.keep_with_next = True
                 word.add_paragraph(block["caption"], "Caption")
             case kind:
@@ -69,15 +74,19 @@ def as_docx(document: Document) -> bytes:
 def _set_up(word: Any, document: Document) -> None:
     page, about = word.sections[0], word.core_properties
     page.page_width, page.page_height = Cm(21), Cm(29.7)
-    page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Cm(2)
+    page.left_margin = page.right_margin = Cm(2)
+    page.top_margin = page.bottom_margin = Cm(1.6 if document.is_brief else 2)
+    page.footer_distance = Cm(0.9)
     about.title, about.author, about.comments, about.language = document.title, "", "", document.language
     for name, (size, bold, before, after) in _STYLES.items():
+        if document.is_brief:
+            size, before, after = max(round(size * _TIGHTER * 2) / 2, 7), before * 0.7, after * 0.7
         style = word.styles[name] if name in word.styles else word.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
         fonts = style.element.get_or_add_rPr().get_or_add_rFonts()
         # The template's theme fonts would override the one named here.
         fonts.attrib.clear()
         style.font.name, style.font.size, style.font.bold, style.font.italic = "Arial", Pt(size), bold, False
-        style.font.color.rgb = _INK if name in ("Title", "Heading 1") else RGBColor(0, 0, 0)
+        style.font.color.rgb = _INK if name in ("Title", "Heading 1", "figure") else RGBColor(0, 0, 0)
         style.paragraph_format.space_before, style.paragraph_format.space_after = Pt(before), Pt(after)
         style.paragraph_format.line_spacing = 1.05
     word.styles["Normal"].element.rPr.append(OxmlElement("w:lang", {qn("w:val"): document.language}))

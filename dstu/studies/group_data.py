@@ -81,6 +81,8 @@ class Charge(NamedTuple):
     downtime: float | None = None
     """Calendar hours until the repair or replacement, if that is dated after the failure."""
     mode: str = ""
+    date: str = ""
+    """That of the failure, or of the inspection that found it."""
 
 
 class Account(NamedTuple):

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal
 from starlette.responses import Response
 
 from dstu.messages.errors import DstuError, unknown_key
+from dstu.messages.translation import current_language
 from dstu.web.rendering import address
 from dstu.web.site import Site
 from dstu.web.visit import download
@@ -38,7 +39,9 @@ def image(picture: "Picture") -> Response:
     return Response(picture.svg(), media_type="image/svg+xml", headers={"Content-Security-Policy": policy})
 
 
-def report_file(name: str, format: str, write: Callable[..., bytes]) -> Response:
+def report_file(name: str, format: str, write: Callable[..., bytes], lang: str | None = None) -> Response:
     if format not in _MEDIA_TYPES:
         raise unknown_key("format", format, _MEDIA_TYPES)
-    return download(f"{name}.{format}", write(format=format), _MEDIA_TYPES[format])
+    return download(
+        f"{name}-{lang or current_language()}.{format}", write(format=format, lang=lang), _MEDIA_TYPES[format]
+    )

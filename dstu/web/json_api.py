@@ -217,7 +217,7 @@ def diff(record: Record, first: str, second: str) -> Json:
 
 @router.get("/report", summary="A stored result's report, or with no id the plant's", response_class=Response)
 def report(record: Record, id: int | None = None, format: Format = "pdf", lang: Literal["en", "uk"] = "en") -> Response:
-    return report_file(f"report-{id or 'plant'}", format, partial(record.report, id, lang=lang))
+    return report_file(f"report-{id or 'plant'}", format, partial(record.report, id), lang)
 
 
 @router.get("/log", summary="The journal, oldest first")

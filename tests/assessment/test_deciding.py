@@ -179,9 +179,9 @@ def test_a_forecast_can_rely_on_any_law(examples):
     assert (own["failures"]["spares"], spanning["failures"]["spares"]) == (0, 1)
 
 
-def test_a_report_from_python_names_an_option_as_the_command_line_does(examples):
+def test_a_report_from_python_names_an_option_by_its_label(examples):
     report = dstu.report(examples / "motors.csv", equipment="motor", format="html").decode()
-    assert ("--rely-on any-law" in report, "`rely_on`" in report) == (True, False)
+    assert ("“Rely on: " in report, "--rely-on" in report, "`rely_on`" in report) == (True, False, False)
 
 
 FALLING = table(stats.weibull_min(0.6, scale=2000).ppf((np.arange(30) + 0.5) / 30), [1] * 30)

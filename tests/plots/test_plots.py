@@ -177,4 +177,4 @@ def test_a_mistake_names_its_fix(cli, examples, arguments, fix):
 
 def test_python_too_is_told_of_an_option_that_is_not_drawn(examples):
     caption = dstu.plot("hazard", examples / "motors.csv", equipment="motor", gamma=0.95, seed=1).get_label()
-    assert caption.endswith("were ignored: `gamma`, `seed`.")
+    assert caption.endswith("were ignored: `gamma`.")

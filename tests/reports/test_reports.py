@@ -11,6 +11,7 @@ from pypdf import PdfReader
 
 import dstu
 from dstu.api import selftest as validation
+from dstu.messages.notes import phrase
 from dstu.runtime.registry import registry
 
 FORMATS = ("html", "pdf", "docx")
@@ -36,7 +37,7 @@ def text_of(content, form):
         words = [page.extract_text() for page in PdfReader(io.BytesIO(content)).pages]
     elif form == "docx":
         word = docx.Document(io.BytesIO(content))
-        words = [each.text for each in word.paragraphs] + [
+        words = [each.text for each in [*word.paragraphs, *word.sections[0].footer.paragraphs]] + [
             cell.text for table in word.tables for row in table.rows for cell in row.cells
         ]
     else:
@@ -56,7 +57,9 @@ def test_the_numbers_are_those_of_the_json(examples, form, lang):
                 shown = f"{figures[key]:,.8g}"
                 assert (shown if lang == "en" else shown.replace(",", " ").replace(".", ",")) in text
     assert "[13, 39]" in text
-    assert "(poor-fit)" in text
+    with dstu.language(lang):
+        assert phrase("Rules out a verdict. {note}", note="").message in text
+    assert "poor-fit" not in text
 
 
 def test_the_steps_can_be_checked_with_a_calculator(examples):
@@ -98,7 +101,7 @@ def test_a_stored_report_keeps_its_values_and_tells_what_came_since(record, monk
     record.correct(1, date="2016-01-01", reason="by the shift log")
     record.reassess(HOSTILE)
     first = record.show(1).result
-    monkeypatch.setattr(type(dstu.model("dm")), "mean", lambda *_: 1.0)
+    monkeypatch.setattr(type(dstu.model("dm")), "mean", lambda _, mu, nu: 2 * mu)
     text = text_of(record.report(1), "html")
     assert f"{first.indicators[0].estimate:,.8g}" in text
     assert "corrected since" in text

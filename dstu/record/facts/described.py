@@ -49,7 +49,7 @@ def _value(name: str, option: Option[Any] | None, value: Any) -> Note:
         return phrase("yes") if value else phrase("no")
     if option and isinstance(option.choices, Mapping) and isinstance(value, str) and value in option.choices:
         return option.choices[value]
-    if isinstance(value, int | float):
+    if isinstance(value, int | float) or (isinstance(value, list) and all(type(each) is float for each in value)):
         return phrase("{value:given}", value=value)
     return phrase("{some:cases}", some=option.write(value) if option else [str(value)])
 

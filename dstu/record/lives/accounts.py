@@ -37,11 +37,11 @@ def _charges(history: History, counted: set[Spell]) -> Iterator[Charge]:
             costs = [event.cost for event in own if event.cost is not None]
             kind = "failure" if spell in counted else _why_uncounted(history, failure)
             cost = sum(costs) if costs else None
-            yield Charge(failure.number, kind, cost, _downtime(failure, repair), failure.mode or "")
+            yield Charge(failure.number, kind, cost, _downtime(failure, repair), failure.mode or "", failure.date)
     for event in history.logged_until_end():
         is_work = event.cost is not None or event.kind in RESTORATIONS
         if is_work and event.number not in of_failures and history.watches(event):
-            yield Charge(event.number, "other-work", event.cost)
+            yield Charge(event.number, "other-work", event.cost, date=event.date)
 
 
 def _why_uncounted(history: History, failure: Event) -> str:

@@ -7,8 +7,10 @@ from functools import partial
 from pathlib import PurePath
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from dstu.core.question import Question
 from dstu.messages.errors import InputError, PluginError
 from dstu.messages.language import language
 from dstu.messages.notes import plain
@@ -25,7 +27,9 @@ from dstu.record.lives.population import Population, load_population
 from dstu.record.results.basis import about, check_unit, own_settings, provenance
 from dstu.record.storage import schema
 from dstu.record.values import Moment
+from dstu.results.section import Section
 from dstu.results.study import Study
+from dstu.runtime.blame import blaming_plugins
 from dstu.studies import running
 from dstu.studies.asked import described, in_force
 from dstu.studies.context import Context, Groups
@@ -129,6 +133,23 @@ def run(
         "objects": sorted({position.number for each in used for position in each.positions}),
         **found,
     }
+
+
+def sections_of(snapshot: Snapshot, question: Question) -> list[Section]:
+    """A study's part in the report on the plant, from the record as it stands."""
+    if type(question).plant_report is Question.plant_report:
+        return []
+
+    def of_group(name: str) -> tuple[GroupObservations, dict[str, Any]]:
+        population = load_population(snapshot, name, None)
+        return GroupObservations(population), own_settings(population.group.definition)
+
+    context = Context(question, None, {}, groups=Groups(of_group, partial(_every_group, snapshot, None)))
+    with blaming_plugins({"study": question.key}), np.errstate(all="ignore"):
+        sections = list(question.plant_report(context))
+    if not all(isinstance(each, Section) for each in sections):
+        raise PluginError("The `plant_report` of the study {key} must give a list of Section.", key=question.key)
+    return sections
 
 
 def _every_group(snapshot: Snapshot, as_of: Moment | None) -> tuple[list[str], int]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dstu.plugin import Assessment, Floats, Indicator, Interval, Ints, Log, Note
+from dstu.plugin import Assessment, Floats, Indicator, Interval, Ints, Log, Note, phrase
 
 from .._some import some
 from .asked import Asked
@@ -22,7 +22,9 @@ from .paths import WearPath
 from .residuals import Row, row_of
 from .start import when_new
 
-_LAW, _BOUNDS = "dn", "calibrated"
+# The time at which such a path reaches its limit follows none of the laws of life.
+_LAW, _BOUNDS = "wear-paths", "calibrated"
+_IN_WORDS = phrase("wear at each unit's own rate, measured with error; no single law of life is assumed")
 
 MODEL = Note(
     "wear-model",
@@ -74,6 +76,7 @@ class Richer:
             BOUNDS(confidence=posed.confidence, count=len(self._outlook.variants)),
             MEAN,
         ]
+        figures["model_in_words"] = _IN_WORDS
         figures["checks"] = self._annex_b.figures["checks"] | {"steady_drift": steady}
         return Findings(self._new_unit(posed), rows, figures, log, self._project)
 

@@ -8,7 +8,7 @@ from dstu.plugin import Question, Shared, hookimpl
 from .options import RankOptions
 
 if TYPE_CHECKING:
-    from dstu.plugin import Context, Lives, Picture, Study
+    from dstu.plugin import Context, Lives, Picture, Section, Study
 
 _AHEAD = ("until", "horizon", "service_level")
 
@@ -55,6 +55,11 @@ class Rank(Question):
         from .pictures import rank_pictures
 
         return rank_pictures(study)
+
+    def plant_report(self, context: "Context") -> "list[Section]":
+        from .for_managers import sections
+
+        return sections(context)
 
 
 @hookimpl

@@ -21,6 +21,8 @@ class Item(NamedTuple):
     count: int  # type: ignore[assignment]
     cost: float | None
     downtime: float | None
+    date: str = ""
+    """Only the record has dates."""
 
 
 @dataclass(frozen=True)

@@ -217,7 +217,7 @@ def _entry(name: str, members: Sequence[Member], options: RankOptions, mode: str
     charges = [charge for _, account in members for charge in account.charges if charge.kind != "set-aside"]
     if mode is not None:
         charges = [charge for charge in charges if charge.kind != "other-work" and charge.mode.casefold() == mode]
-    items = [Item(charge.event, charge.kind, 1, charge.cost, charge.downtime) for charge in charges]
+    items = [Item(charge.event, charge.kind, 1, charge.cost, charge.downtime, charge.date) for charge in charges]
     first, sources = members[0][0], {source for source, _ in members}
     objects = frozenset((account.plant, account.tag) for _, account in members)
     if len({source.clock for source in sources}) > 1:

@@ -16,13 +16,16 @@ _OF_THE_LAW = (*(name for name in Shared.LAW if name != "unit"), "seed")
 
 
 def rank(context: Context, options: RankOptions) -> Study:
-    by_mode, planned = (options.by or "").casefold() == MODE, options.with_planned
-    if by_mode and planned:
+    if (options.by or "").casefold() == MODE and options.with_planned:
         raise InputError("Planned work has no mode of failure. Leave out --with-planned, or rank by another column.")
     entries = _entries(context, options)
     if not entries:
         raise InputError("There is no failure, and so no mode to rank. Rank by another column.")
-    looks_ahead = bool(options.horizon or options.until)
+    return ranked(context, options, entries, looks_ahead=bool(options.horizon or options.until))
+
+
+def ranked(context: Context, options: RankOptions, entries: Sequence[Entry], looks_ahead: bool) -> Study:
+    by_mode, planned = (options.by or "").casefold() == MODE, options.with_planned
     context.ignore(*() if looks_ahead else _OF_THE_LAW)
     totals, items = totals_of(entries, planned), distinct_items(entries)
     known = {name for name in ("cost", "downtime") if any(getattr(item, name) is not None for item in items)}

@@ -108,7 +108,7 @@ UNRELIABLE = Note(
 )
 DOUBTFUL = Note(
     "rows-in-doubt",
-    "The failures ahead of these rows are missing, or rest on an assumption: {names}. The table names each warning.",
+    "The failures ahead of these rows are missing, or rest on an assumption: {names}.",
     severity="limits",
 )
 
@@ -254,7 +254,7 @@ def _ahead(figures: Figures, named: Mapping[str, tuple[Note, str]]) -> dict[str,
         "expected_upper": (phrase("upper"), ""),
         "spares": (phrase("spares"), ""),
     }
-    columns |= {"doubts": (phrase("warnings"), "")} if any(row["doubts"] for row in figures["rows"]) else {}
+    columns |= {"doubts": (phrase("warnings"), "codes")} if any(row["doubts"] for row in figures["rows"]) else {}
     title = phrase("Failures in the period ahead, and spares for a service level of {service_level:percent}")
     if len(horizons) == 1 and figures["unit"]:
         title = phrase(
