@@ -32,6 +32,7 @@ from .inference.fit import Fit as Fit
 from .messages.errors import InputError as InputError
 from .messages.errors import PluginError as PluginError
 from .messages.errors import unknown_key as unknown_key
+from .messages.errors import worded as worded
 from .messages.errors import words as words
 from .messages.notes import Log as Log
 from .messages.notes import Note as Note

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from dstu.plugin import Model, Note, Prior, Problem, Values
+from dstu.plugin import Model, Note, Prior, Problem, Values, worded
 
 
 def is_standard(model: Model) -> bool:
@@ -14,7 +14,7 @@ def standard_objection(problem: Problem) -> str | None:
     if not problem.standard_applies:
         return "the standard's formulas are for one table of lives, or for totals"
     if not is_standard(problem.model):
-        return f"the standard's formulas need a law with μ and ν, and {problem.model.key} is not one"
+        return worded("the standard's formulas need a law with μ and ν, and {key} is not one", key=problem.model.key)
     if 0 not in problem.free:
         return "the standard's formulas estimate μ, and --fix holds it"
     return None

@@ -16,6 +16,8 @@ import pytest
 from babel.messages.pofile import read_po
 
 import dstu
+import error_templates
+from error_templates import has_words
 from dstu.messages.notes import phrase
 from dstu.messages.translation import catalogue, word
 from dstu.record.facts.kinds import KINDS
@@ -24,7 +26,6 @@ from releases import wordings
 
 ROOT = Path(__file__).parents[1]
 _TEMPLATE_AT = {"Note": 1, "phrase": 0, "translated": 0}
-_SYMBOLS = {"exp", "log", "AICc"}
 
 
 @cache
@@ -50,11 +51,8 @@ def template_arguments():
 
 @cache
 def templates():
-    return {text: file for file, argument in template_arguments() for text in texts([argument])}
-
-
-def has_words(template):
-    return bool(set(re.findall(r"[A-Za-z]{2,}", re.sub(r"\{[^{}]*\}|--[a-z-]+", " ", template))) - _SYMBOLS)
+    notes = {text: file for file, argument in template_arguments() for text in texts([argument])}
+    return notes | error_templates.templates()
 
 
 def placeholders(template):

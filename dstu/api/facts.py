@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from dstu.core.question import Shared
-from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.errors import InputError, unknown_key, worded
 from dstu.options.content import Content
 from dstu.options.options import ignored, is_given
 from dstu.options.signatures import takes
@@ -137,7 +137,7 @@ class Facts:
             if known := meanings("kinds").get(bare(values.get("kind", ""))):
                 amending.check_fits_kind(values | {"object": owner, "kind": known})
             table = read_table(pd.DataFrame([{"tag": snapshot.tag_of(owner), **values}]))
-            table.name = "The event"
+            table.name = worded("The event")
             options = ImportOptions(self._signature(author, reason), plant, "", until, dry_run=False, typed=True)
             return import_tables(connection, [table], options)[0]
 

@@ -66,7 +66,7 @@ def inspect(data: Source, **options: Any) -> Study:
     try:
         holds, table, first, sortings = table.settled(lambda each: _read(each, holds))
     except InputError as fault:
-        error = fault.note.english
+        error = fault.note.worded
     layout = [
         listing(
             "columns",

@@ -14,10 +14,11 @@ from dstu.cli.commands import Commands
 from dstu.cli.options import lang_option, language_named
 from dstu.cli.progress_bar import ProgressBar
 from dstu.cli.streams import guarding_json
-from dstu.messages.errors import DstuError
+from dstu.messages.errors import DstuError, words
 from dstu.messages.language import language
 from dstu.messages.naming import as_flag, naming_options
 from dstu.messages.text import printable
+from dstu.messages.translation import LANGUAGES, speaking
 from dstu.runtime.progress import reporting_to
 
 BAD_INPUT = 2
@@ -61,21 +62,30 @@ def run(arguments: Sequence[str] | None = None) -> int:
             # On Windows, Click would turn a note such as "~200 h" into a path.
             status = root.main(arguments, prog_name="dstu", standalone_mode=False, windows_expand_args=False)
     except DstuError as error:
-        return _failed(error.note.english, BAD_INPUT)
+        return _failed(error, BAD_INPUT, typed)
     except MemoryError:
-        return _failed("There is not enough memory for this. Give less data, or a smaller number.", BAD_INPUT)
+        return _failed(
+            DstuError("There is not enough memory for this. Give less data, or a smaller number."), BAD_INPUT, typed
+        )
     except click.ClickException as error:
         error.show()
         return error.exit_code
     except click.Abort:
-        click.echo("Stopped.", err=True)
+        with speaking(_language_of_errors(typed)):
+            click.echo(words("Stopped.").message, err=True)
         return INTERRUPTED
     return status if isinstance(status, int) else 0
 
 
-def _failed(message: str, status: int) -> int:
-    with suppress(OSError):
-        click.echo(f"Error: {printable(message)}", err=True)
+def _language_of_errors(typed: Sequence[str]) -> str:
+    """The error may be that the language is unknown."""
+    code = language_named(typed) or os.environ.get("DSTU_LANG", "")
+    return code if code in LANGUAGES else "en"
+
+
+def _failed(error: DstuError, status: int, typed: Sequence[str]) -> int:
+    with suppress(OSError), speaking(_language_of_errors(typed)), naming_options(as_flag):
+        click.echo(printable(words("Error: {message}", message=str(error)).message), err=True)
     return status
 
 
@@ -89,14 +99,19 @@ def _guarded() -> int:
         if os.environ.get("DSTU_TRACEBACK"):
             traceback.print_exception(error)
         if fault := blame(error):
-            return _failed(fault.note.english, BAD_INPUT)
+            return _failed(fault, BAD_INPUT, sys.argv[1:])
         if isinstance(error, OSError):
-            return _failed(f"The system refused: {error}. Check the disk, its free space and your rights.", BAD_INPUT)
-        return _failed(
-            f"dstu met a fault of its own ({type(error).__name__}: {error}). "
+            refused = DstuError(
+                "The system refused: {error}. Check the disk, its free space and your rights.", error=error
+            )
+            return _failed(refused, BAD_INPUT, sys.argv[1:])
+        own = DstuError(
+            "dstu met a fault of its own ({name}: {error}). "
             "Please report it, with what this command prints under DSTU_TRACEBACK=1.",
-            OWN_FAULT,
+            name=type(error).__name__,
+            error=error,
         )
+        return _failed(own, OWN_FAULT, sys.argv[1:])
 
 
 def main() -> None:

@@ -219,5 +219,5 @@ def _assess_each(settings: Settings, warnings: Sequence[Note], tasks: list[Task]
         try:
             results.append(_assess_one(settings, warnings, task))
         except (InputError, PluginError) as error:
-            results.append(error.note.english)
+            results.append(error.note.worded)
     return results

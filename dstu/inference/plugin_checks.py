@@ -9,6 +9,7 @@ from dstu.core.lives import Lives
 from dstu.core.model import Model
 from dstu.core.parameter import Parameter
 from dstu.core.protocols import Estimate, Quantity, Request, Side
+from dstu.messages.errors import worded
 from dstu.numerics.arrays import Floats
 from dstu.runtime.blame import blaming_plugins, fault_of, outside
 
@@ -31,12 +32,23 @@ def check_law(model: Model, theta: Sequence[float] | None = None, lives: Lives |
             ages = np.array([500.0, 1000.0, 1500.0]) if lives is None else lives.last_seen
             theta = model.guess(1000.0, 0.5) if theta is None else theta
             if not _admitted(model.parameters, theta):
-                raise fault_of(plugin, f"guessed {theta!r}, which are no parameters of the law {model.key}")
+                raise fault_of(
+                    plugin,
+                    worded("guessed {theta!r}, which are no parameters of the law {key}", theta=theta, key=model.key),
+                )
             for name, most in (("log_survival", _DUST), ("log_density", np.inf)):
                 values = _numbers(getattr(model, name)(ages, *theta), ages.shape)
                 if values is None or not (values <= most).all():
                     at = ", ".join(f"{value:g}" for value in theta)
-                    raise fault_of(plugin, f"gave no usable {name} for the law {model.key}, at the parameters {at}")
+                    raise fault_of(
+                        plugin,
+                        worded(
+                            "gave no usable {quantity} for the law {key}, at the parameters {at}",
+                            quantity=name,
+                            key=model.key,
+                            at=at,
+                        ),
+                    )
 
 
 def _admitted(parameters: Sequence[Parameter], theta: Any) -> bool:
@@ -47,9 +59,23 @@ def _admitted(parameters: Sequence[Parameter], theta: Any) -> bool:
 def check_estimate(key: str, estimate: Any) -> None:
     for plugin in outside("estimator", key):
         if not isinstance(estimate, Estimate):
-            raise fault_of(plugin, f"gave {estimate!r:.60} from the estimator {key}, in place of an Estimate")
+            raise fault_of(
+                plugin,
+                worded(
+                    "gave {estimate} from the estimator {key}, in place of an Estimate",
+                    estimate=repr(estimate)[:60],
+                    key=key,
+                ),
+            )
         if estimate.values is not None and not _admitted(estimate.problem.parameters, estimate.values):
-            raise fault_of(plugin, f"gave the estimate {estimate.values!r:.80} from {key}, which the law cannot have")
+            raise fault_of(
+                plugin,
+                worded(
+                    "gave the estimate {values} from {key}, which the law cannot have",
+                    values=repr(estimate.values)[:80],
+                    key=key,
+                ),
+            )
 
 
 def checked_limits(key: str, given: Any, request: Request, quantities: Sequence[Quantity], side: Side) -> Floats:
@@ -60,18 +86,42 @@ def checked_limits(key: str, given: Any, request: Request, quantities: Sequence[
         return np.asarray(given, float)
     if (limits := _numbers(given, (len(quantities),))) is None:
         raise fault_of(
-            [*methods, *laws][0], f"gave {given!r:.60} from {key}, which must give one number for each quantity"
+            [*methods, *laws][0],
+            worded(
+                "gave {given} from {key}, which must give one number for each quantity", given=repr(given)[:60], key=key
+            ),
         )
     for quantity, limit in zip(quantities, limits.tolist(), strict=True):
         estimate = 0.0 if values is None else float(quantity.working(problem.point(values)))
         if laws and np.isnan(estimate):
-            raise fault_of(laws[0], f"gave no number for {quantity.name} under the law {problem.model.key}")
+            raise fault_of(
+                laws[0],
+                worded(
+                    "gave no number for {quantity} under the law {key}", quantity=quantity.name, key=problem.model.key
+                ),
+            )
         if methods and np.isfinite(estimate) and not side * limit > -np.inf:
-            raise fault_of(methods[0], f"gave {limit} as the {side.name.lower()} bound of {quantity.name}, by {key}")
+            raise fault_of(
+                methods[0],
+                worded(
+                    "gave {limit} as the {quantity} bound of {other_quantity}, by {key}",
+                    limit=limit,
+                    quantity=side.name.lower(),
+                    other_quantity=quantity.name,
+                    key=key,
+                ),
+            )
     return limits
 
 
 def check_order(key: str, lows: Floats, highs: Floats, quantities: Sequence[Quantity]) -> None:
     for plugin in outside("bounds", key):
         for place in np.flatnonzero(lows > highs + _DUST).tolist():
-            raise fault_of(plugin, f"gave a lower bound of {quantities[place].name} above its upper bound, by {key}")
+            raise fault_of(
+                plugin,
+                worded(
+                    "gave a lower bound of {quantity} above its upper bound, by {key}",
+                    quantity=quantities[place].name,
+                    key=key,
+                ),
+            )

@@ -121,7 +121,10 @@ def _fix(known: Priors, fixed: Mapping[str, float]) -> None:
         if not parameters[name].admits(value):
             domain = {"positive": "above 0", "share": "between 0 and 1", "real": "finite"}[parameters[name].domain]
             raise InputError(
-                "--fix {name}={value:g} is impossible: {name} must be {domain}.", name=name, value=value, domain=domain
+                "--fix {name}={value:g} is impossible: {name} must be {domain}.",
+                name=name,
+                value=value,
+                domain=words(domain),
             )
         known.priors[name] = Prior.exactly(value)
         known.held.add(name)

@@ -1,26 +1,42 @@
 """Errors that a user can act on. Each is a note that names the place, the cause and the fix."""
 
+import re
 import string
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
-from dstu.messages.notes import Note
-from dstu.messages.translation import current_language, speaking, translated
+from dstu.messages.notes import Note, Worded
+from dstu.messages.translation import LANGUAGES, current_language, speaking, translated
+
+_PLACEHOLDER, _WORD = re.compile(r"\{[^{}]*\}|--[a-z-]+"), re.compile("[A-Za-z]{2}")
 
 
 def words(template: str, /, **values: Any) -> Note:
     """An error's words, or a part of them. Unlike a warning's, its values show as `str.format` would show them."""
+    if isinstance(template, Worded):
+        return template.note
     if not values:
         return Note("", template.replace("{", "{{").replace("}", "}}"))
     shown = {}
     for _, name, style, conversion in string.Formatter().parse(template):
         if name is not None:
-            value = values[name].note if isinstance(values[name], DstuError) else values[name]
+            value = values[name].note if isinstance(values[name], DstuError | Worded) else values[name]
             kept = isinstance(value, Note | list) or style == "option"
             shown[name] = repr(value) if conversion else value if kept else format(value, style or "")
     return Note("", template)(**shown)
+
+
+def worded(template: str, /, **values: Any) -> str:
+    """`words` where a string is needed, as in an objection. It reads as English, and a message translates it.
+
+    Example:
+        >>> from dstu.plugin import worded
+        >>> worded("it is for the exponential law, not {key}", key="dm")
+        'it is for the exponential law, not dm'
+    """
+    return words(template, **values).worded
 
 
 class DstuError(Exception):
@@ -39,12 +55,13 @@ class DstuError(Exception):
     note: Note
 
     def __init__(self, why: object = "", /, *more: object, **values: Any) -> None:
-        self.note = why if isinstance(why, Note) else words(str(why), **values)
+        self.note = why if isinstance(why, Note) else words(why if isinstance(why, str) else str(why), **values)
         super().__init__(self.note.english, *more)
 
     def __str__(self) -> str:
         # An error that has no translation is wholly English, so that no number or word in it is in another language.
-        is_translated = translated(self.note.template) != self.note.template
+        template = self.note.template
+        is_translated = translated(template) != template or not _WORD.search(_PLACEHOLDER.sub("", template))
         with speaking(current_language() if is_translated else "en"):
             return self.note.message
 
@@ -63,6 +80,15 @@ class PluginError(DstuError):
 
 class RecordError(DstuError):
     """The record cannot be opened, read or written."""
+
+
+def in_each_language(lay_out: Callable[[], str]) -> Note:
+    """Text that no template can hold, such as a table whose columns line up."""
+    texts = {}
+    for code in LANGUAGES:
+        with speaking(code):
+            texts[code] = lay_out()
+    return Note("", "{texts:language}", {"texts": texts})
 
 
 def sentences(*parts: Note | DstuError | str) -> Note:

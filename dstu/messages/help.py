@@ -2,6 +2,8 @@
 
 import re
 
+from dstu.messages.errors import in_each_language
+from dstu.messages.notes import Note
 from dstu.messages.translation import current_language, word
 
 CONTEXT = "help"
@@ -18,6 +20,16 @@ def sentences_of(paragraph: str) -> list[str]:
 def translated_help(paragraph: str) -> str:
     """A sentence with no translation, such as an outside plugin's, stays as it is."""
     return paragraph if current_language() == "en" else " ".join(map(_sentence, sentences_of(paragraph)))
+
+
+def translatable(paragraph: str, *, as_clause: bool = False) -> Note:
+    """Help as a value of an error. A clause begins with a small letter."""
+
+    def said() -> str:
+        text = translated_help(paragraph)
+        return text[:1].lower() + text[1:] if as_clause else text
+
+    return in_each_language(said)
 
 
 def _sentence(text: str) -> str:

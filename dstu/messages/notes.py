@@ -15,8 +15,23 @@ from dstu.messages.translation import current_language, local_date, local_number
 
 _ROUNDING: dict[str, numbers.Rounding] = {"rough": "nearest", "lower": "down", "upper": "up"}
 
-_JOINTS = {"cases": "; ", "codes": ", ", "sentences": " ", "or": " or ", "lines": "\n", "indented": "\n  "}
+_JOINTS = {
+    "cases": "; ",
+    "codes": ", ",
+    "sentences": " ",
+    "or": " or ",
+    "and": " and ",
+    "lines": "\n",
+    "indented": "\n  ",
+}
+_FORMAT_OF_A_NUMBER = re.compile(r",|,?(\.\d+)?[fg%]")
 _AS_THEY_ARE = frozenset({str, int, bool, type(None)})
+
+
+class Worded(str):
+    """English text that remembers its note, and so is shown in the reader's language when it is a value of another."""
+
+    note: "Note"
 
 
 def plain(value: Any) -> Any:
@@ -80,7 +95,7 @@ def _local(name: str, value: Any) -> Any:
         return [_local(name, each) for each in value]
     if name in _WORDS and isinstance(value, dict) and not value["values"]:
         return {**value, "template": word(_WORDS[name], value["template"])}
-    if not isinstance(value, str):
+    if not isinstance(value, str) or isinstance(value, Worded):
         return value
     return word(_WORDS[name], value) if name in _WORDS else local_date(value) if name in _DATES else value
 
@@ -104,14 +119,24 @@ def _number(value: float, style: str) -> str:
 
 def styled(value: Any, style: str = "") -> str:
     """One plain value as a note would show it."""
+    if style == "language":
+        return str(value[current_language()])
+    if style == "capital":
+        text = styled(value)
+        return text[:1].upper() + text[1:]
+    if isinstance(value, Worded):
+        return value.note.message
     if isinstance(value, str) and style == "date":
         return local_date(value)
+    if isinstance(value, str) and _FORMAT_OF_A_NUMBER.fullmatch(style):
+        # An error keeps its numbers as text.
+        return local_number(value)
     if isinstance(value, str | bool):
         return option_name(str(value)) if style == "option" else str(value)
     if isinstance(value, dict):
         return _filled(value["template"], value["values"])
     if isinstance(value, list):
-        joint = _JOINTS.get(style)
+        joint = word("joint", _JOINTS.get(style, ""))
         # Where the decimal mark is a comma, a comma cannot part numbers.
         parting = "; " if local_number(".") == "," and any(isinstance(item, float) for item in value) else ", "
         return (joint or parting).join([styled(item, "" if joint else style) for item in value])
@@ -120,7 +145,7 @@ def styled(value: Any, style: str = "") -> str:
 
 def is_style(style: str) -> bool:
     """Whether it is one of dstu's own, or a format of Python's for a number."""
-    own = r"(rough|lower|upper)\d?|((rough|lower|upper)-)?chance|signed|given|percent|option|date"
+    own = r"(rough|lower|upper)\d?|((rough|lower|upper)-)?chance|signed|given|percent|option|date|capital"
     if style in _JOINTS or re.fullmatch(own, style):
         return True
     try:
@@ -224,6 +249,13 @@ class Note:
             return self.message
 
     @property
+    def worded(self) -> Worded:
+        """`english`, for text that JSON holds as a string and that may yet be shown in another language."""
+        text = Worded(self.english)
+        text.note = self
+        return text
+
+    @property
     def options(self) -> list[str]:
         """The keywords of the options that it refers to."""
         found: dict[str, str] = {}
@@ -250,7 +282,7 @@ class Note:
 def _names_options(template: str, values: Mapping[str, Any]) -> bool:
     """A quick look that errs towards yes."""
     is_marked = "--" in template or "`" in template or ":option" in template
-    return is_marked or any(type(each) in (dict, list) for each in values.values())
+    return is_marked or any(type(each) in (dict, list, Worded) for each in values.values())
 
 
 def blocking(notes: Iterable[Note]) -> bool:

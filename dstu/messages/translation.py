@@ -15,6 +15,10 @@ class _Habits(NamedTuple):
 
 LANGUAGES = {"en": _Habits({}, r"\1-\2-\3"), "uk": _Habits({ord(","): "\xa0", ord("."): ","}, r"\3.\2.\1")}
 
+_LINES = r'((?:".*"\s*)+)'
+_ENTRY = re.compile(rf"^(?:msgctxt {_LINES})?msgid {_LINES}msgstr {_LINES}", re.MULTILINE)
+_ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
+
 _current: ContextVar[str] = ContextVar("language", default="en")
 
 
@@ -45,17 +49,23 @@ def word(context: str, text: str) -> str:
 
 @cache
 def catalogue(code: str) -> dict[str, str]:
+    """Read here and not by Babel, which would add a noticeable pause to every command."""
     from importlib import resources
-
-    from babel.messages.pofile import read_po
 
     found: dict[str, str] = {}
     for file in sorted(resources.files("dstu").joinpath("locale", code).iterdir(), key=str):
-        with file.open("rb") as stream:
-            for each in read_po(stream):
-                if each.id and each.string:
-                    found[f"{each.context}\x04{each.id}" if each.context else str(each.id)] = str(each.string)
-    return found
+        for entry in _ENTRY.findall(file.read_text(encoding="utf-8")):
+            context, text, translation = map(_unquoted, entry)
+            if text and translation:
+                found[f"{context}\x04{text}" if context else text] = translation
+    # A sentence that ends another one has lost its full stop.
+    clauses = {text[:-1]: translation.removesuffix(".") for text, translation in found.items() if text.endswith(".")}
+    return clauses | found
+
+
+def _unquoted(lines: str) -> str:
+    text = "".join(line.strip()[1:-1] for line in lines.split("\n"))
+    return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), text) if "\\" in text else text
 
 
 def local_number(text: str) -> str:

@@ -174,7 +174,7 @@ class Option(Generic[T]):
         def read(value: Any, name: str) -> Any:
             if not holds(checked := self.read(value, name)):
                 raise InputError(
-                    "{option:option} {rule}, not {value}.", option=name, rule=rule, value=values.written(value)
+                    "{option:option} {rule}, not {value}.", option=name, rule=words(rule), value=values.written(value)
                 )
             return checked
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar, Self
 
 from dstu.messages.errors import InputError, PluginError, unknown_key
+from dstu.messages.help import translatable
 from dstu.messages.notes import Note, plain
 from dstu.options import values
 from dstu.options.option import Holder, Option
@@ -47,7 +48,7 @@ class Options(Holder):
         options = cls(**cls.parsed(given))
         for name, each in cls.declared.items():
             if each.is_required and name not in options.given:
-                what = each.help[:1].lower() + each.help[1:]
+                what = translatable(each.help, as_clause=True)
                 raise InputError("Give {option:option}: {what}", option=name, what=what)
         return options.checked()
 

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, words
 from dstu.options import values
 
 Requirement = Mapping[str, Any]
 """An indicator's `name` and arguments as a result has them, and the `least` that its lower bound may be."""
 
-_FORMS = "95%=100000, mean=150000, at:8760=0.99 or interval:8760:4000=0.99"
+_FORMS = words("95%=100000, mean=150000, at:8760=0.99 or interval:8760:4000=0.99")
 _ARGUMENTS: dict[str, tuple[str, ...]] = {
     "mean_life": (),
     "gamma_life": ("gamma",),

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, words
 
 LARGEST = 1e60
 """Products of a few such numbers are still finite."""
@@ -103,7 +103,10 @@ def assignments(value: Any, name: str, example: str) -> dict[str, Any]:
         key, equals, item = (part.strip() for part in str(text).partition("="))
         if not (key and equals):
             raise InputError(
-                "{option:option} needs the form {example}, not {text!r}.", option=name, example=example, text=text
+                "{option:option} needs the form {example}, not {text!r}.",
+                option=name,
+                example=words(example),
+                text=text,
             )
         if key in found:
             raise InputError("{option:option} names {key!r} twice. Give it once.", option=name, key=key)

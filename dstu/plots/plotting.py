@@ -17,6 +17,7 @@ from dstu.drawing.timeline import timeline_of
 from dstu.inference.batch import Fits
 from dstu.inference.fit import Fit
 from dstu.messages.errors import DstuError, InputError, unknown_key
+from dstu.messages.help import translatable
 from dstu.options.options import IGNORED, ignored
 from dstu.options.settings import Settings
 from dstu.options.signatures import takes
@@ -153,5 +154,7 @@ def _chosen(question: Question, kind: str, pictures: list[Picture]) -> Picture:
     for each in [*(each for each in pictures if each.kind == kind), *pictures * is_main]:
         return each
     raise InputError(
-        "These data give no plot {kind}, which shows {what}. Give other data.", kind=kind, what=question.plots[kind]
+        "These data give no plot {kind}, which shows {what}. Give other data.",
+        kind=kind,
+        what=translatable(question.plots[kind]),
     )

@@ -12,6 +12,7 @@ from dstu.core.lives import Totals
 from dstu.core.model import Model
 from dstu.core.plan import Plan
 from dstu.core.problem import Problem, ScoreTest
+from dstu.messages.errors import worded
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Floats
 from dstu.numerics.derivatives import Slopes, differentiate
@@ -52,8 +53,10 @@ class TotalsProblem(Problem):
         if self.data.units is None and not self.model.memoryless:
             return "the same totals mean a shorter life in a larger, younger fleet, so give --units"
         if not self.model.memoryless and self.failures > min(_MOST_EACH * (self.data.units or 1), _MOST_FAILURES):
-            return (
-                f"the chance of a count is computed up to {_MOST_EACH:,} failures a unit, and {_MOST_FAILURES:,} in all"
+            return worded(
+                "the chance of a count is computed up to {most_each:,} failures a unit, and {most_failures:,} in all",
+                most_each=_MOST_EACH,
+                most_failures=_MOST_FAILURES,
             )
         return None
 

@@ -5,7 +5,7 @@ import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from dstu.messages.errors import DstuError, PluginError
+from dstu.messages.errors import DstuError, PluginError, worded
 from dstu.options.option import quoted
 from dstu.runtime.registry import Installed, Kind, registry
 
@@ -19,7 +19,8 @@ def outside(kind: Kind, key: str | None) -> list[Installed]:
 def fault_of(plugin: Installed, what: str) -> PluginError:
     if plugin.kind == "study":
         # The checks give a study no data, so they would pass it.
-        return PluginError("The plugin {package} {what}.", package=plugin.package, what=what.removesuffix("."))
+        stop = "" if what.endswith(".") else "."
+        return PluginError("The plugin {package} {what}{stop}", package=plugin.package, what=what, stop=stop)
     kinds = {each.kind for each in registry().installed if each.key.casefold() == plugin.key.casefold()}
     arguments = [plugin.key, *["--kind", plugin.kind] * (len(kinds) > 1)]
     arguments += ["--plugin", quoted(plugin.file)] if plugin.file else []
@@ -33,17 +34,31 @@ def fault_of(plugin: Installed, what: str) -> PluginError:
 
 def blame(error: BaseException, named: Mapping[Kind, str | None] | None = None) -> PluginError | None:
     """`named` has the keys in use. A crash in dstu's own code then comes of what an outside one of them gave it."""
-    cause = "it tried to end the program" if isinstance(error, SystemExit) else f"{type(error).__name__}: {error}"
+    cause = (
+        worded("it tried to end the program") if isinstance(error, SystemExit) else f"{type(error).__name__}: {error}"
+    )
     for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
         code = frame.f_code
         if in_file := [each for each in registry().outside if _file_of(each) == code.co_filename]:
             plugin = next(
                 (each for each in in_file if any(each.provided is own for own in frame.f_locals.values())), in_file[0]
             )
-            return fault_of(plugin, f"failed in {code.co_name} ({code.co_filename}, line {line}): {cause}")
+            return fault_of(
+                plugin,
+                worded(
+                    "failed in {function} ({file}, line {line}): {cause}",
+                    function=code.co_name,
+                    file=code.co_filename,
+                    line=line,
+                    cause=cause,
+                ),
+            )
     if used := [each for kind, key in (named or {}).items() for each in outside(kind, key)]:
-        others = "".join(f" or {each.package} ({each.key})" for each in used[1:])
-        return fault_of(used[0], f"({used[0].key}){others} seems to have given what dstu cannot use: {cause}")
+        suspects = [f"({used[0].key})", *(f"{each.package} ({each.key})" for each in used[1:])]
+        return fault_of(
+            used[0],
+            worded("{suspects:or} seems to have given what dstu cannot use: {cause}", suspects=suspects, cause=cause),
+        )
     return None
 
 

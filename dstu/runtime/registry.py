@@ -19,7 +19,7 @@ import pluggy
 
 from dstu.core.hookspecs import Hooks
 from dstu.core.question import check_declaration
-from dstu.messages.errors import InputError, PluginError, sentences, unknown_key
+from dstu.messages.errors import InputError, PluginError, as_clause, sentences, unknown_key, worded, words
 from dstu.messages.notes import Note
 from dstu.provenance.trace import note_plugin
 from dstu.runtime.reserved import is_reserved
@@ -102,7 +102,7 @@ class Registry:
             package, version = origins.get(id(point.dist), (point.module, ""))
             if (package, point.value) not in loaded:
                 loaded.add((package, point.value))
-                self.add(point.load, package, version, f"{point.name} of {package}")
+                self.add(point.load, package, version, worded("{name} of {package}", name=point.name, package=package))
 
     def load_file(self, path: str | os.PathLike[str], given: str | None = None) -> None:
         """Load a plugin from one file, in place of what that file gave before. `given` is its path, if this is a copy.
@@ -151,8 +151,12 @@ class Registry:
             if not found:
                 raise PluginError("it provides nothing; mark a function such as dstu_models with @hookimpl")
         except (Exception, SystemExit) as error:
-            cause = error.note.english if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
-            self.failures.append(PLUGIN_FAILED(plugin=label, cause=cause.removesuffix(".")))
+            cause = (
+                as_clause(error).worded
+                if isinstance(error, PluginError)
+                else f"{type(error).__name__}: {error}".removesuffix(".")
+            )
+            self.failures.append(PLUGIN_FAILED(plugin=label, cause=cause))
         else:
             self.installed.extend(found)
             self.outside.extend(each for each in found if each.package != "dstu")
@@ -165,10 +169,10 @@ class Registry:
         """A key's case does not matter."""
         matches = self._holders(kind, key)
         if len(matches) > 1:
-            owners = " and ".join(f"{each.package} {each.version}" for each in matches)
+            owners = [f"{each.package} {each.version}" for each in matches]
             raise PluginError(
-                "The {kinds} {key!r} is provided by both {owners}. Remove or rename one.",
-                kinds=KINDS[kind].noun,
+                "The {kinds} {key!r} is provided by both {owners:and}. Remove or rename one.",
+                kinds=words(KINDS[kind].noun),
                 key=key,
                 owners=owners,
             )
@@ -197,7 +201,7 @@ class Registry:
         """What may be chosen without being named, best first. An outside plugin never changes a default."""
         if not (own := self._own.get(kind)):
             raise PluginError(
-                "No {kinds} of dstu's own was found. Install dstu again with pip.", kinds=KINDS[kind].noun
+                "No {kinds} of dstu's own was found. Install dstu again with pip.", kinds=words(KINDS[kind].noun)
             )
         return list(own)
 

@@ -6,6 +6,7 @@ from importlib import metadata
 from time import monotonic
 from typing import Any
 
+from dstu.messages.errors import worded
 from dstu.runtime.worker_errors import DIED, WorkerError, other_version
 from dstu.runtime.worker_task import dstu_version, run_task
 
@@ -49,7 +50,11 @@ class ClusterPool:
         # Asked without importing dstu, which a worker may lack.
         for worker, found in self._client.run(metadata.version, "dstu", on_error="return").items():
             if isinstance(found, str | ImportError) and found != dstu_version():
-                raise other_version(f"The worker {worker}", found if isinstance(found, str) else None, dstu_version())
+                raise other_version(
+                    worded("The worker {worker}", worker=worker),
+                    found if isinstance(found, str) else None,
+                    dstu_version(),
+                )
         return max(1, int(sum(self._client.nthreads().values())))
 
     def submit(self, *task: Any) -> Any:

@@ -7,7 +7,7 @@ from importlib import metadata
 from threading import Lock
 from typing import Any
 
-from dstu.messages.errors import DstuError, InputError
+from dstu.messages.errors import DstuError, InputError, worded
 from dstu.messages.notes import Note
 from dstu.runtime.worker_errors import other_version
 from dstu.runtime.worker_plugins import Plugins, adopt_plugins
@@ -25,7 +25,7 @@ def run_task(version: str, plugins: Plugins, failures: list[Note], work: bytes) 
     """In a worker: a result or an error, pickled."""
     try:
         if version != dstu_version():
-            raise other_version("A worker", dstu_version(), version)
+            raise other_version(worded("A worker"), dstu_version(), version)
         with _TURN:
             adopt_plugins(plugins, failures)
             function, item = pickle.loads(work)
@@ -40,7 +40,9 @@ def _portable(error: Exception) -> Exception:
     try:
         pickle.loads(pickle.dumps(error))
     except Exception:
-        copy = next((kind for kind in (InputError, DstuError) if isinstance(error, kind)), RuntimeError)(str(error))
+        copy = RuntimeError(str(error))
+        if isinstance(error, DstuError):
+            copy = (InputError if isinstance(error, InputError) else DstuError)(error.note)
     if not isinstance(error, DstuError):
         copy.add_note("In a worker:\n" + "".join(traceback.format_exception(error)))
     return copy

@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.errors import InputError, unknown_key, worded
 from dstu.provenance.trace import default
 from dstu.standard.learnt import Learnt, is_range, read_learnt
 
@@ -67,7 +67,7 @@ class Catalogue:
     """The standard's entries, with a user's own in front of them."""
 
     def __init__(self, own: Entries | None = None) -> None:
-        self._own = _entries(own, "your catalogue") if own else {}
+        self._own = _entries(own, worded("your catalogue")) if own else {}
 
     @property
     def _all(self) -> dict[tuple[str, str], Entry]:
@@ -105,7 +105,7 @@ def read_entries(source: str | os.PathLike[str] | Entries) -> Entries:
         with suppress(ValueError, RecursionError):
             source = json.loads(source)
     if isinstance(source, Mapping):
-        written, name = source, "your catalogue"
+        written, name = source, worded("your catalogue")
     else:
         name = str(source)
         try:
@@ -150,7 +150,7 @@ def _entries(written: Entries, source: str) -> dict[tuple[str, str], Entry]:
 
 
 def _entry(kind: str, key: str, fields: Any, source: str) -> Entry:
-    place = f"In {source}, [{kind}.{key}]"
+    place = worded("In {file}, [{section}.{key}]", file=source, section=kind, key=key)
     is_of_shape = isinstance(fields, Mapping) and "shape" in fields
     if is_of_shape and ("nu" in fields or "learnt" not in fields or fields.get("general")):
         raise InputError(

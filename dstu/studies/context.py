@@ -17,7 +17,8 @@ from dstu.inference.lumping import doubt_one_life
 from dstu.inference.priors import priors_of
 from dstu.inference.resolving import law_of
 from dstu.inference.selection import choose_plan
-from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.errors import InputError, unknown_key, words
+from dstu.messages.help import translatable
 from dstu.messages.notes import Log, Note, blocking, by_severity, plain
 from dstu.messages.release_1 import severity_in_release_1
 from dstu.numerics.arrays import Floats, Ints
@@ -86,7 +87,7 @@ class Context:
         load_plugins(given)
         self.question, self._groups, self.log = question, groups, Log(warnings=list(registry().failures))
         if data is None and question.data.is_required:
-            raise InputError("Give {name}. {help}", name=question.data.metavar, help=question.data.help)
+            raise InputError("Give {name}. {help}", name=question.data.metavar, help=translatable(question.data.help))
         self.data: Any = data if data is None else question.data.read(data, "data")
         shared = [name for name in question.shared if name not in question.options.declared]
         self.given = [name for name, value in given.items() if is_given(built_in(value))]
@@ -400,7 +401,9 @@ class Context:
 
     def _refuse_strays(self, names: Iterable[str], data: str) -> None:
         for name in names:
-            raise InputError("{name:option} does not go with {data}. Give one or the other.", name=name, data=data)
+            raise InputError(
+                "{name:option} does not go with {data}. Give one or the other.", name=name, data=words(data)
+            )
 
     def _read_lives(self, table: "Table", by: str | None = None, also: Sequence[str] = ()) -> "Described":
         from dstu.tables.lives import read_lives

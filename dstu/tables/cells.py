@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dstu.messages.errors import worded
 from dstu.numerics.arrays import Bools, Floats, Ints
 from dstu.tables import limits
 from dstu.tables.vocabulary import tidy
@@ -76,7 +77,7 @@ class Cells:
         """`name` is the table's, for the error."""
         lengths = np.fromiter((len(each) if isinstance(each, str) else 0 for each in self.values), np.intp)
         if lengths.max() > limits.CELL_LENGTH:
-            place = f"{name}, row {np.argmax(lengths[self.codes]) + 1}: a cell"
+            place = worded("{name}, row {row}: a cell", name=name, row=np.argmax(lengths[self.codes]) + 1)
             limits.check(place, int(lengths.max()), limits.CELL_LENGTH, "characters")
         return self
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from dstu.core.lives import Lives
 from dstu.messages.errors import InputError, sentences, unknown_key, words
-from dstu.messages.notes import Note
+from dstu.messages.notes import Note, phrase
 from dstu.numerics.arrays import Floats, Ints
 from dstu.tables import numerals, tags
 from dstu.tables.cells import Cells, objects
@@ -149,7 +149,7 @@ def check_filled(table: Table, headings: Collection[str]) -> None:
 
 def checked_numbers(table: Table, heading: str, above: float) -> Floats:
     numbers = table.numbers(key := key_of(table, heading))
-    table.reject(numbers <= above, key, f"{{cell}} is impossible. It must be above {above:g}")
+    table.reject(numbers <= above, key, phrase("{cell} is impossible. It must be above {above:g}", above=above))
     table.raise_faults()
     return numbers
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dstu.messages.errors import InputError, words
-from dstu.messages.notes import Note
+from dstu.messages.notes import Note, phrase
 from dstu.numerics.arrays import Floats, Ints
 from dstu.tables import limits
 from dstu.tables.cells import Cells, objects
@@ -20,7 +20,6 @@ INSPECTED_ONCE = Note(
 )
 _YEARS = (1950, 2100)
 _AT_ONCE = "a failure needs an age above 0. If it failed at once, write <T, with the least age T that could be told"
-_SINCE_NEW = "Both are ages since new"
 
 
 class Ages(NamedTuple):
@@ -35,7 +34,7 @@ class Ages(NamedTuple):
 def counts(table: Table, column: str) -> Floats:
     count = table.numbers(column, whole=True)
     whole = (count >= 0) & (count <= limits.COUNT) & (count == np.round(count))
-    table.reject(~whole, column, f"{{cell}} is no count. Give a whole number up to {limits.COUNT:,}")
+    table.reject(~whole, column, phrase("{cell} is no count. Give a whole number up to {most}", most=limits.COUNT))
     return count
 
 
@@ -44,8 +43,8 @@ def exact(table: Table, time: Floats, status: Status | None, count: Floats, entr
     if (unwatched := entry >= time).any():
         table.reject(failed & (time == 0) & (count > 0), "time", _AT_ONCE)
         late = unwatched & (time > 0) & (failed | (entry > time))
-        table.reject(late, "entry", f"{{cell}} is not below the time. {_SINCE_NEW}")
-        table.reject((time == 0) & (entry > 0), "entry", f"{{cell}} is above the time. {_SINCE_NEW}")
+        table.reject(late, "entry", "{cell} is not below the time. Both are ages since new")
+        table.reject((time == 0) & (entry > 0), "entry", "{cell} is above the time. Both are ages since new")
     if status is None:
         return Ages(time, time, count, entry)
     table.reject(status.between, "time", "an interval needs two ages. Give the table the columns left and right")
@@ -83,11 +82,17 @@ def intervals(table: Table, entry: Floats) -> tuple[Floats, Floats]:
     table.reject(np.isnan(left) & np.isnan(right), "left", "the row has no age. Fill it in")
     left, right = np.nan_to_num(left), np.where(np.isnan(right), np.inf, right)
     table.reject(left < 0, "left", "{cell} is negative. An age must be 0 or more")
-    table.reject(right < left, last, f"{{cell}} is below {table.headings['left']!r}. Check both")
+    table.reject(
+        right < left, last, phrase("{cell} is below {heading}. Check both", heading=repr(table.headings["left"]))
+    )
     table.reject(right == 0, last, "a failure needs an age above 0. Give the least age that could be told")
     left = np.where((left == 0) & (entry < right) & (right < np.inf), entry, left)
     unseen = (entry > left) | ((entry == left) & (left == right))
-    table.reject(unseen & (entry > 0), "entry", f"{{cell}} is not below {table.headings['left']!r}. {_SINCE_NEW}")
+    table.reject(
+        unseen & (entry > 0),
+        "entry",
+        phrase("{cell} is not below {heading}. Both are ages since new", heading=repr(table.headings["left"])),
+    )
     return left, right
 
 
@@ -172,7 +177,7 @@ def _since_last_inspection(table: Table, left: Floats, time: Floats, status: Sta
     table.reject(np.isnan(time), "time", "the cell is empty. Fill it in")
     cause = "the cell is empty. Write 0 if the unit was never seen working, or its time if the failure was seen"
     table.reject(failed & np.isnan(left), "left", cause)
-    table.reject(left > time, "left", f"{{cell}} is above the time. {_SINCE_NEW}")
+    table.reject(left > time, "left", "{cell} is above the time. Both are ages since new")
     return np.where(failed, left, time), np.where(failed, time, np.nan)
 
 
@@ -200,7 +205,7 @@ def inspected_once(table: Table, entry: Floats) -> tuple[Ages, Ints]:
     time, units, failures = table.numbers("time"), counts(table, "inspected"), counts(table, column)
     table.reject((time <= entry) & (failures > 0), "time", "a failure needs an age above 0, and above any entry")
     table.reject(time < entry, "time", "{cell} is negative, or below the entry")
-    table.reject(failures > units, column, f"{{cell}} is more than {heading!r}. Check both")
+    table.reject(failures > units, column, phrase("{cell} is more than {heading}. Check both", heading=repr(heading)))
     table.raise_faults()
     if "inspected" not in table.options.column:
         _check_counts_are_meant(table, time, units, failures)

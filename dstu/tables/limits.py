@@ -1,6 +1,6 @@
 """Limits far above real use. They turn a file that would exhaust the machine into a message."""
 
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, words
 
 FILE_BYTES = 1 << 30
 UNPACKED_BYTES = 2 << 30
@@ -38,7 +38,7 @@ def check(name: str, amount: int, limit: int, what: str) -> None:
             "{name} has over {limit:,} {what}, the most that dstu reads. Split it, or trim it.",
             name=name,
             limit=limit,
-            what=what,
+            what=words(what),
         )
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 from dstu.core.question import Shared
-from dstu.messages.errors import InputError, sentences, unknown_key, words
+from dstu.messages.errors import InputError, sentences, unknown_key, worded, words
 from dstu.messages.notes import Note, phrase
 from dstu.options.option import PATH, Option
 from dstu.options.options import Options
@@ -58,14 +58,14 @@ def _load(mapping: Any) -> tuple[Mapping[str, Any], str]:
     import tomllib
 
     if (mapping := _from_json(mapping)) is None or isinstance(mapping, Mapping):
-        return mapping or {}, "In the mapping, "
+        return mapping or {}, worded("In the mapping, ")
     try:
         text = shipped_mappings().get(str(mapping)) or Path(mapping).read_text(encoding="utf-8-sig")
-        return tomllib.loads(text), f"In {mapping}, "
+        return tomllib.loads(text), worded("In {mapping}, ", mapping=mapping)
     except OSError as error:
-        names = " or ".join(shipped_mappings())
+        names = list(shipped_mappings())
         raise InputError(
-            "Cannot read the mapping {mapping}: {cause}. Give a file, or {names}.",
+            "Cannot read the mapping {mapping}: {cause}. Give a file, or {names:or}.",
             mapping=mapping,
             cause=error.strerror,
             names=names,

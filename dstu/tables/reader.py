@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, worded
 from dstu.messages.notes import Note
 from dstu.options.content import Content
 from dstu.tables import limits
@@ -62,7 +62,7 @@ def load_file(source: Source) -> Content:
         )
     try:
         if source == "-":
-            source = Content("standard input", sys.stdin.buffer.read(limits.FILE_BYTES + 1))
+            source = Content(worded("standard input"), sys.stdin.buffer.read(limits.FILE_BYTES + 1))
         elif not isinstance(source, Content):
             path = Path(source)
             limits.check(str(path), path.stat().st_size, limits.FILE_BYTES, "bytes")

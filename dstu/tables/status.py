@@ -111,7 +111,12 @@ def _by_habit(table: Table, column: str, texts: list[str]) -> list[str]:
     coded = all(re.fullmatch(r"-?[\d.,]+", text) for text in filled) and not all(map(meaning, filled))
     if coded or ({"yes", "no"} & set(said) and is_listed(table.headings[column], "doubtful", "status")):
         table.raise_faults()
-        place = f"{table.name}, column {table.headings[column]!r}: the values {', '.join(filled[:6])}"
+        place = words(
+            "{name}, column {heading!r}: the values {some}",
+            name=table.name,
+            heading=table.headings[column],
+            some=", ".join(filled[:6]),
+        )
         if len(filled) > 2 or (coded and not set(filled) <= {"-1", "0", "1", "2"}):
             advice = words("If they are codes, give --failed VALUE. " if len(filled) <= 2 else "")
             raise InputError(

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from dstu.messages.errors import InputError, words
+from dstu.messages.errors import InputError, worded, words
 from dstu.messages.notes import Log, Note, phrase
 from dstu.numerics.arrays import Bools, Floats, Ints
 from dstu.tables import dates, numerals
@@ -215,7 +215,11 @@ class Table:
         values, other = (found.point, found.comma) if mark == "point" else (found.comma, found.point)
         if votes[mark] or found.ambiguous() is not None:
             self.form["decimal"] = mark
-        cause = f"{{cell}} is no number where the decimal mark is a {mark}, as in this column. Write all one way"
+        cause = (
+            "{cell} is no number where the decimal mark is a point, as in this column. Write all one way"
+            if mark == "point"
+            else "{cell} is no number where the decimal mark is a comma, as in this column. Write all one way"
+        )
         self.reject((np.isnan(values) & ~np.isnan(other))[cells.codes], column, cause)
         return values[cells.codes]
 
@@ -273,12 +277,14 @@ class Table:
                 self.log.warn(SWAPPED(column=self.headings[column]))
 
     def _place(self, column: str, cells: Cells, value: int) -> str:
-        return f"{self.name}, {self._cell(int(np.argmax(cells.codes == value)), column)}"
+        return worded("{name}, {cell}", name=self.name, cell=self._cell(int(np.argmax(cells.codes == value)), column))
 
     def _cell(self, index: int, column: str) -> str:
         if self.objects is not None:
-            return f"object {self.objects[index]}, attribute {column!r}"
-        return f"row {self.rows[index]}" + (f", column {self.headings.get(column, column)!r}" if column else "")
+            return worded("object {tag}, attribute {column!r}", tag=self.objects[index], column=column)
+        if not column:
+            return worded("row {row}", row=self.rows[index])
+        return worded("row {row}, column {heading!r}", row=self.rows[index], heading=self.headings.get(column, column))
 
     def reject(self, bad: Bools, column: str, cause: Note | str | Callable[[int], Note | str]) -> None:
         """Note a fault in each cell of `column` where `bad`, unless it has one. `{cell}` in `cause` is the cell."""
@@ -289,12 +295,11 @@ class Table:
         self._faulty[column] = already | fresh
         for index in np.flatnonzero(fresh)[:MOST_FAULTS_SHOWN].tolist():
             cell = repr(cells.at(index)[:60])
-            if isinstance(cause, Note):
-                why: Note | str = cause(**{**cause.values, "cell": cell})
-            else:
-                why = cause.replace("{cell}", cell) if isinstance(cause, str) else cause(index)
+            said = cause if isinstance(cause, Note | str) else cause(index)
+            why = said if isinstance(said, Note) else words(said)
+            why = replace(why, template=why.template.replace("{{cell}}", "{cell}"), values={**why.values, "cell": cell})
             place = self._cell(index, column)
-            stop = "" if isinstance(why, str) and why.endswith((".", "?")) else "."
+            stop = "" if isinstance(said, str) and said.endswith((".", "?")) else "."
             self._faults.append((index, words("{place}: {why}{stop}", place=place, why=why, stop=stop)))
 
     def reject_unusable(self, column: str) -> None:
@@ -307,13 +312,14 @@ class Table:
     def begin(self) -> None:
         """The checks that every table needs, whatever it holds."""
         if not len(self):
-            why = "".join(f" {note.english}" for note in self.warnings)
+            why = words(" {notes:sentences}", notes=self.warnings) if self.warnings else ""
             raise InputError(
                 "{name} has no rows of data. Add at least one under the headings.{why}", name=self.name, why=why
             )
         if self.overflows is not None:
-            cause = (
-                f"there are more cells than the {len(self.headings)} headings. Quote any cell that holds the separator"
+            cause = words(
+                "there are more cells than the {count} headings. Quote any cell that holds the separator",
+                count=len(self.headings),
             )
             self.reject(self.overflows, "", cause)
 

@@ -17,7 +17,7 @@ IGNORED = Note(
     "The column {column} was not read. If it holds the count or the age at entry, give --column count={column} "
     "or --column entry={column}.",
 )
-_OWN_ROWS = "give failures and survivors rows of their own, with the columns status and count"
+_OWN_ROWS = words("give failures and survivors rows of their own, with the columns status and count")
 
 
 def ask_about_unread(table: Table, read: AsRead, used: Collection[str | None]) -> None:
@@ -56,27 +56,30 @@ def _is_open(table: Table, *roles: str) -> bool:
     return not any(role in table or role in table.options.column for role in roles)
 
 
-def _likely(column: Suspect) -> Iterator[tuple[str, Note | str]]:
+def _likely(column: Suspect) -> Iterator[tuple[Note, Note]]:
     """What it looks like, each with what to do about that."""
     table, read, timed = column.table, column.read, "time" in column.table
     if column.key != read.by:
         if column.is_unusable():
-            yield "has cells that the spreadsheet did not compute", "Correct them, or open the workbook and save it."
+            yield (
+                words("has cells that the spreadsheet did not compute"),
+                words("Correct them, or open the workbook and save it."),
+            )
         if _is_open(table, "count", "inspected") and column.is_count():
-            yield "looks like a number of units", _as_count(column)
+            yield words("looks like a number of units"), _as_count(column)
         if not read.has_status and _is_open(table, "status") and column.is_status():
-            yield "looks like a status, and without one every life counts as a failure", _as_status(column)
+            yield words("looks like a status, and without one every life counts as a failure"), _as_status(column)
         if read.has_status and timed and column.is_kind_of_censoring():
-            yield "says that some failures came before their time", "If so, write those times as <T."
+            yield words("says that some failures came before their time"), words("If so, write those times as <T.")
         if (
             _is_open(table, "entry")
             or (timed and "entry" in table and "start" in column.hints and _is_open(table, "left"))
         ) and column.is_age("start"):
-            yield "looks like an earlier age of the same life", _as_start(column)
+            yield words("looks like an earlier age of the same life"), _as_start(column)
         if timed and _is_open(table, "entry", "left", "right") and column.is_age("end"):
-            yield "looks like a later age of the same life", _as_end(column)
+            yield words("looks like a later age of the same life"), _as_end(column)
     if _is_open(table, "unit") and column.is_unit():
-        yield "repeats its names, so a unit seems to have several rows", _as_unit(column)
+        yield words("repeats its names, so a unit seems to have several rows"), _as_unit(column)
 
 
 def _possible(column: Suspect) -> Iterator[Note]:
@@ -153,7 +156,7 @@ def _as_end(column: Suspect) -> Note:
 
 
 def _as_unit(column: Suspect) -> Note:
-    advice = "If a unit has a row for each time that it was seen working, keep only its last."
+    advice = words("If a unit has a row for each time that it was seen working, keep only its last.")
     if "time" not in column.table or "left" in column.table:
         return words("Each row must be a whole life, in ages since that life began. {advice}", advice=advice)
     histories = words("{as_unit} with --times cumulative or --times gaps", as_unit=option("unit", column.heading))

@@ -6,7 +6,7 @@ from typing import Any, Literal, Self, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
 from dstu.core.question import Shared
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, words
 from dstu.options.option import Option
 from dstu.record.facts.rules import GroupRules
 from dstu.studies.declaration import ASSESSING, options_of
@@ -17,11 +17,14 @@ Number = float | str | None
 
 def complaint(faults: Iterable[Any]) -> InputError:
     said = [
-        f"{'.'.join(map(str, fault['loc'])) or 'options'}: "
-        + ("a request may not pass this" if fault["type"] == "extra_forbidden" else fault["msg"])
+        words(
+            "{place}: {why}",
+            place=".".join(map(str, fault["loc"])) or "options",
+            why=words("a request may not pass this") if fault["type"] == "extra_forbidden" else fault["msg"],
+        )
         for fault in faults
     ]
-    return InputError("{listed}. /api/openapi.json lists what may be passed.", listed="; ".join(said[:5]))
+    return InputError("{listed:cases}. /api/openapi.json lists what may be passed.", listed=said[:5])
 
 
 class Allowed(BaseModel):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dstu.plugin import BoundMethod, Note, Problem, Quantity, Request, Side, hookimpl
+from dstu.plugin import BoundMethod, Note, Problem, Quantity, Request, Side, hookimpl, worded
 
 from ._beliefs import WIDE, Belief, beliefs
 from ._posterior import Posterior
@@ -34,9 +34,14 @@ class Bayes(BoundMethod):
     def objection(self, problem: Problem) -> str | None:
         unknown = len(problem.free) + (problem.ranged is not None)
         if unknown > 2:
-            return f"it integrates over at most two parameters and {unknown} are unknown, so hold some with --fix"
+            return worded(
+                "it integrates over at most two parameters and {unknown} are unknown, so hold some with --fix",
+                unknown=unknown,
+            )
         if closed := [each.name for each in problem.parameters if each.closed and problem.is_free(each.name)]:
-            return f"its priors cannot reach the end of the range of {closed[0]}, so hold that with --fix"
+            return worded(
+                "its priors cannot reach the end of the range of {closed}, so hold that with --fix", closed=closed[0]
+            )
         if any(prior.learnt_from for prior in problem.priors.values()):
             return "it would weigh the entry's range by failures that the range may have been learnt from"
         return problem.no_likelihood

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import gammainccinv, gammaincinv
 
-from dstu.plugin import BoundMethod, Lives, Note, Problem, Quantity, Request, Side, hookimpl
+from dstu.plugin import BoundMethod, Lives, Note, Problem, Quantity, Request, Side, hookimpl, worded
 
 _POINTS = 33
 _STOP_AT_FAILURE = ("NUN", "NUr", "NRr", "NMr")
@@ -35,7 +35,7 @@ class ChiSquare(BoundMethod):
 
     def objection(self, problem: Problem) -> str | None:
         if not problem.model.memoryless or len(problem.parameters) != 1:
-            return f"it is for the exponential law, not {problem.model.key}"
+            return worded("it is for the exponential law, not {key}", key=problem.model.key)
         if problem.plan is None:
             return "it is for one table of lives, or for totals"
         if not problem.free:

@@ -73,9 +73,9 @@ def maximum_likelihood(problem: Problem, log: Log) -> Estimate:
         )
         raise InputError(
             "The likelihood of {key} has no maximum for these data (no-finite-mle), or one too sharp to find, so "
-            "they give no estimate of {listed}. {advice}.",
+            "they give no estimate of {listed:and}. {advice}.",
             key=problem.model.key,
-            listed=" and ".join(filter(None, [", ".join(free[:-1]), *free[-1:]])) or "anything",
+            listed=list(filter(None, [", ".join(free[:-1]), *free[-1:]])) or [words("anything")],
             advice=advice,
         )
     values = [

@@ -1,6 +1,6 @@
 """The true likelihood of a repaired fleet. Unlike S/m, it does not take the fleet to be in its steady state."""
 
-from dstu.plugin import Estimate, Estimator, Lives, Log, Note, Problem, hookimpl
+from dstu.plugin import Estimate, Estimator, Lives, Log, Note, Problem, hookimpl, worded
 
 from .mle import MaximumLikelihood, maximum_likelihood
 
@@ -20,7 +20,7 @@ class Renewal(MaximumLikelihood):
         if problem.plan is None:
             return "it is for the lives or totals of repaired units"
         if not problem.plan.repairs:
-            return f"it is for repaired units, and the plan here is {problem.plan.key}"
+            return worded("it is for repaired units, and the plan here is {key}", key=problem.plan.key)
         return super().objection(problem)
 
     def estimate(self, problem: Problem, log: Log) -> Estimate:

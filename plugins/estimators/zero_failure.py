@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dstu.plugin import Estimate, Estimator, InputError, Lives, Log, Note, Problem, hookimpl
+from dstu.plugin import Estimate, Estimator, InputError, Lives, Log, Note, Problem, hookimpl, worded
 
 from .._no_failure import where_survival_is
 from .._standard_law import is_standard, nu_is_free, prior_nu, relative_life
@@ -43,13 +43,17 @@ class ZeroFailure(Estimator):
 
     def objection(self, problem: Problem) -> str | None:
         if problem.failures:
-            return f"it is for data with no failure, and these have {problem.failures}"
+            return worded("it is for data with no failure, and these have {failures}", failures=problem.failures)
         free = [problem.parameters[index] for index in problem.free]
         if is_standard(problem.model) and nu_is_free(problem):
             return "with no failure ν cannot be estimated, so give --nu or leave out --free-nu"
         if len(free) != 1 or not free[0].scales_time:
-            advice = f"hold the rest, as with --fix {free[-1].name}=VALUE" if free else "leave it free"
-            return f"with no failure only a law's scale can be bounded, so {advice}"
+            advice = (
+                worded("hold the rest, as with --fix {name}=VALUE", name=free[-1].name)
+                if free
+                else worded("leave it free")
+            )
+            return worded("with no failure only a law's scale can be bounded, so {advice}", advice=advice)
         return problem.no_likelihood
 
     def estimate(self, problem: Problem, log: Log) -> Estimate:

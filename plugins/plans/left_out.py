@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dstu.plugin import Data, FirstFailures, Lives, Note, Plan, Scheme, Windows, hookimpl
+from dstu.plugin import Data, FirstFailures, Lives, Note, Plan, Scheme, Windows, hookimpl, worded
 
 COMPLETE = Note("plan-complete", "The plan is NUN, since every unit failed.", formula="6")
 TO_FAILURE = Note(
@@ -40,7 +40,7 @@ class NUN(Plan):
 
     def objection(self, data: Data) -> str | None:
         if isinstance(data, Lives) and not data.failed.all():
-            return f"in NUN every unit fails, and {data.units - data.failures} here did not"
+            return worded("in NUN every unit fails, and {count} here did not", count=data.units - data.failures)
         return super().objection(data)
 
     def scheme(self, lives: Lives) -> Scheme:

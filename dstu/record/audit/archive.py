@@ -8,7 +8,8 @@ from typing import BinaryIO
 
 from sqlalchemy import Connection, select
 
-from dstu.messages.errors import InputError, RecordError
+from dstu.messages.errors import InputError, RecordError, worded
+from dstu.messages.notes import phrase
 from dstu.record.journal import chain, journal
 from dstu.record.journal.canonical import NO_DIGEST, Part, sha256
 from dstu.record.journal.projection import project
@@ -76,19 +77,21 @@ class _Reader:
         if heading != HEADING:
             newer = heading.startswith(HEADING[:-1])
             raise InputError(
-                "{name} {what}.", name=self._name, what="needs a newer dstu" if newer else "is not a dstu archive"
+                "{name} needs a newer dstu." if newer else "{name} is not a dstu archive.", name=self._name
             )
         self._line, number, previous = 1, 0, NO_DIGEST
         for word, rest in tracked(iter(self._next, None), "Restoring"):
             if word != b"entry":
                 if (word, rest) != (b"end", b"%d %s" % (number, previous.encode())) or not number:
-                    raise self._damaged(f"after entry {number} comes neither an entry nor the right ending")
+                    raise self._damaged(
+                        worded("after entry {number} comes neither an entry nor the right ending", number=number)
+                    )
                 if self._source.read(100).strip():
-                    raise self._damaged("there is more after the ending")
+                    raise self._damaged(worded("there is more after the ending"))
                 return
             number, (digest, _, body) = number + 1, rest.partition(b" ")
             if fault := chain.fault_in(number, body, digest.decode("ascii", "replace"), previous):
-                raise self._damaged(f"entry {number}: {fault}")
+                raise self._damaged(worded("entry {number}: {why}", number=number, why=phrase("{fault}", fault=fault)))
             previous = digest.decode()
             self._copy_entry(connection, body)
             insert_rows(connection, schema.journal, [(number, body, previous)])
@@ -109,7 +112,7 @@ class _Reader:
             for table, rows in project(entry, parts()):
                 insert_rows(connection, table, rows)
         except (ValueError, TypeError, LookupError):
-            raise self._damaged(f"a part of entry {entry.entry} is changed or missing") from None
+            raise self._damaged(worded("a part of entry {entry} is changed or missing", entry=entry.entry)) from None
 
     def _next(self) -> tuple[bytes, bytes]:
         self._line += 1

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, select
 
 from dstu.inference.fit import Fit
-from dstu.messages.errors import DstuError
+from dstu.messages.errors import DstuError, as_clause, worded, words
 from dstu.messages.notes import Note, phrase, plain
 from dstu.options.settings import Settings
 from dstu.provenance.method import LATEST, by_method
@@ -71,7 +71,7 @@ def _cause(connection: Connection, study: int, touched: bool) -> tuple[str, Note
             return "software-changed", phrase("it was made by a method that needs a newer dstu")
         difference = next(_differences(connection, stored), None)
     except DstuError as error:
-        difference = phrase("it cannot be made again ({error})", error=error.note.english.removesuffix("."))
+        difference = phrase("it cannot be made again ({error})", error=worded("{clause}", clause=as_clause(error)))
     except Exception:
         # Rows that were edited behind dstu's back can hold anything.
         if not touched:
@@ -91,7 +91,7 @@ def _cause(connection: Connection, study: int, touched: bool) -> tuple[str, Note
 def _missing_plugins(stored: Mapping[str, Any]) -> str:
     present = {(each.kind, each.key) for each in registry().installed}
     absent = [each for each in plugins_of(stored) if (each["kind"], each["key"]) not in present]
-    return ", ".join(f"{each['key']} of {each['package']} {each['version']}" for each in absent)
+    return worded("{plugins}", plugins=[words("{key} of {package} {version}", **each) for each in absent])
 
 
 class _Compared(NamedTuple):
@@ -143,7 +143,7 @@ def _figures(snapshot: Snapshot, stored: Mapping[str, Any]) -> Iterator[_Compare
     for key in filter(then.get, ("any_law", "under_nu_range")):
         yield _Compared(key, then[key], now[key], SIMULATED)
     was, would_be = ((each["verdict"] or {}).get("outcome") for each in (then, now))
-    yield _Compared("the verdict", was, would_be, EXACT)
+    yield _Compared(worded("the verdict"), was, would_be, EXACT)
 
 
 def _defaults(stored: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -175,13 +175,15 @@ def unequal(
                 yield from unequal(f"{place}.{key}", then[key], now.get(key), tolerance, chance, rest)
     elif isinstance(then, list) and isinstance(now, list):
         if len(then) != len(now):
-            yield f"{place} had {len(then)} items and now has {len(now)}"
+            yield worded(
+                "{place} had {before} items and now has {after}", place=place, before=len(then), after=len(now)
+            )
         for number, pair in enumerate(zip(then, now, strict=False)):
             rest = [each[number] for each in others if isinstance(each, list) and len(each) > number]
             yield from unequal(f"{place}[{number}]", *pair, tolerance=tolerance, others=rest)
     elif not _agree(then, now, tolerance, chance) and not (others and _within_chance(place, then, [now, *others])):
         shown = [f"{each:.10g}" if isinstance(each, float) else each for each in (then, now)]
-        yield f"{place} was {shown[0]} and is now {shown[1]}"
+        yield worded("{place} was {value} and is now {other_value}", place=place, value=shown[0], other_value=shown[1])
 
 
 def _are_words(*both: Any) -> bool:

@@ -1,11 +1,12 @@
 """Corrections by hand. Each is a new entry with a new version of one fact."""
 
 from collections.abc import Iterator
+from functools import reduce
 
 from sqlalchemy import select
 
-from dstu.messages.errors import InputError, unknown_key
-from dstu.messages.notes import Note, plain, styled
+from dstu.messages.errors import InputError, unknown_key, worded, words
+from dstu.messages.notes import Note, phrase
 from dstu.record.facts import versions
 from dstu.record.facts.kinds import (
     DEMANDS,
@@ -136,13 +137,13 @@ def correct_event(snapshot: Snapshot, number: int, changes: Cells, signature: Si
     plant = snapshot.plant_name(history[-1].origin[0])
     if "tag" in changes:
         changes["object"] = find_owner(snapshot, changes.pop("tag"), plant)[0]
-    name = f"event {number}"
+    name = worded("event {number}", number=number)
     new, notes = _merged(name, history, changes, seen)
     if new["kind"] not in KINDS:
         raise unknown_key("kind of event", new["kind"], KINDS)
     needed = {"reading": "reading", "meter-change": "reading", "measurement": "value"}.get(new["kind"])
     if needed and new[needed] is None:
-        raise InputError("An event of kind {kind} needs --{needed}.", kind=new["kind"], needed=needed)
+        raise InputError("An event of kind {kind} needs {needed:option}.", kind=new["kind"], needed=needed)
     check_fits_kind(new)
     return amend(snapshot, "events", name, history[-1], new, signature, notes)
 
@@ -155,7 +156,7 @@ def correct_object(
     history = Histories(snapshot, "objects").of([number])[number]
     attributes = changes.pop("attribute", {})
     changes |= {ATTRIBUTE + name: value or None for name, value in attributes.items()}
-    name = f"object {history[-1].cells['tag']}"
+    name = worded("object {tag}", tag=history[-1].cells["tag"])
     new, notes = _merged(name, history, changes, seen)
     if new["retired"] and new["retired"] < new["commissioned"][: len(new["retired"])]:
         raise InputError(
@@ -177,13 +178,15 @@ def _merged(name: str, history: list[Version], changes: Cells, seen: int | None)
             "--seen {seen}: {name} was added only in entry {entry}.", seen=seen, name=name, entry=history[0].entry
         )
     if then.cells["void"]:
-        raise InputError("{capitalize} is void. `dstu unvoid` takes that back.", capitalize=name.capitalize())
+        raise InputError("{name:capital} is void. `dstu unvoid` takes that back.", name=name)
     cells, conflicts = merge(then.cells, latest.cells, then.cells | changes)
     since = differing(then.cells, latest.cells)
     # Whether a fact should be void is judged on the whole of it.
     if conflicts := since if cells["void"] else conflicts:
         now = [
-            "it is void" if key == "void" else f"{key} is {styled(plain(cell_in_words(latest.cells.get(key))))}"
+            words("it is void")
+            if key == "void"
+            else phrase("{field} is {value}", field=key, value=cell_in_words(latest.cells.get(key)))
             for key in conflicts
         ]
         raise ConflictError(
@@ -191,7 +194,7 @@ def _merged(name: str, history: list[Version], changes: Cells, seen: int | None)
             "again, and repeat what is still needed.",
             entry=latest.entry,
             name=name,
-            listed=", and ".join(now),
+            listed=reduce(lambda one, other: words("{one}, and {other}", one=one, other=other), now),
         )
     return cells, [MERGED(entry=latest.entry)] if since else []
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import func, select
 
-from dstu.messages.errors import InputError
+from dstu.messages.errors import InputError, worded, words
 from dstu.messages.notes import Note
 from dstu.record.correcting.amending import amend, object_numbers
 from dstu.record.facts import versions
@@ -100,10 +100,10 @@ def unvoid_event(snapshot: Snapshot, number: int, signature: Signature) -> Writt
 def unvoid_object(snapshot: Snapshot, tag: str, plant: str | None, signature: Signature) -> Written:
     numbers = object_numbers(snapshot, tag, plant, void=True)
     if len(numbers) != 1:
-        cause = "are several void objects" if numbers else "is no void object"
         raise InputError(
-            "There {cause} {tag!r}. Give --entry the entry that voided it, which `dstu log` shows.",
-            cause=cause,
+            "There are several void objects {tag!r}. Give --entry the entry that voided it, which `dstu log` shows."
+            if numbers
+            else "There is no void object {tag!r}. Give --entry the entry that voided it, which `dstu log` shows.",
             tag=tag,
         )
     return _unvoid(snapshot, "objects", numbers[0], signature)
@@ -111,9 +111,13 @@ def unvoid_object(snapshot: Snapshot, tag: str, plant: str | None, signature: Si
 
 def _unvoid(snapshot: Snapshot, holds: str, number: int, signature: Signature) -> Written:
     history = Histories(snapshot, holds).of([number]).get(number)
-    name = f"object {history[-1].cells['tag']}" if history and holds == "objects" else f"event {number}"
+    name = (
+        worded("object {tag}", tag=history[-1].cells["tag"])
+        if history and holds == "objects"
+        else worded("event {number}", number=number)
+    )
     if history is None or not history[-1].cells["void"]:
-        cause = "is not void" if history else "does not exist"
+        cause = words("is not void" if history else "does not exist")
         raise InputError("The {name} {cause}. `dstu log` lists what was voided.", name=name, cause=cause)
     if Histories(snapshot, holds).last_imported(history) is None:
         raise InputError(

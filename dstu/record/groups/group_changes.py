@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import select
 
-from dstu.messages.errors import InputError, unknown_key
+from dstu.messages.errors import InputError, unknown_key, words
 from dstu.messages.notes import Note
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.kinds import FAILURES, Position
@@ -53,7 +53,7 @@ def retire(snapshot: Snapshot, name: str, retired: bool, signature: Signature) -
     group = existing_versions(snapshot, name)[-1]
     if group.retired == retired:
         raise InputError(
-            "The group {name!r} is {what}.", name=name, what="retired already" if retired else "not retired"
+            "The group {name!r} is retired already." if retired else "The group {name!r} is not retired.", name=name
         )
     return _named(snapshot, group, Name(name, retired), signature)
 
@@ -170,11 +170,11 @@ def _check_exclusions(
         query = select(events.object, events.kind).where(events.event == number, snapshot.current(schema.events))
         event = snapshot.connection.execute(query).first()
         if event is None:
-            cause = "the record has no such event"
+            cause = words("the record has no such event")
         elif event.object not in members:
-            cause = "that event is of an object outside the group"
+            cause = words("that event is of an object outside the group")
         elif event.kind not in FAILURES:
-            cause = f"that event is no failure, but of kind {event.kind}"
+            cause = words("that event is no failure, but of kind {kind}", kind=event.kind)
         else:
             continue
         raise InputError(

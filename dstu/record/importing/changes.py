@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dstu.messages.errors import InputError, words
+from dstu.messages.errors import InputError, in_each_language, words
 from dstu.messages.notes import Note, phrase, plain, styled
 from dstu.messages.text import text_table
+from dstu.messages.translation import word
 from dstu.record.facts.kinds import WATCHED
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.summaries import cell_in_words
@@ -140,16 +141,22 @@ def check_settled(
 
 def _table(
     snapshot: Snapshot, sheet: Sheet, changes: Mapping[int, Change], shown: Mapping[int, list[str]], with_base: bool
-) -> str:
-    lines = []
-    for index in list(shown)[:MOST_FAULTS_SHOWN]:
-        change = changes[index]
-        fact = sheet.columns["tag"][index] + (f", event {change.latest.number}" if sheet.holds == "events" else "")
-        sides = [*[change.base] * with_base, change.latest.cells, change.new.row or {}]
-        for name in shown[index]:
-            cells = [styled(plain(cell_in_words(cell))) for cell in _values(snapshot, name, *sides)]
-            lines.append([str(sheet.table.rows[index]), fact, _column(name), *cells])
-    return text_table(["Row", "Fact", "Column", *["Last imported"] * with_base, "In the record", "In the file"], lines)
+) -> Note:
+    def laid_out() -> str:
+        lines = []
+        for index in list(shown)[:MOST_FAULTS_SHOWN]:
+            change, fact = changes[index], sheet.columns["tag"][index]
+            if sheet.holds == "events":
+                fact = words("{tag}, event {number}", tag=fact, number=change.latest.number).message
+            sides = [*[change.base] * with_base, change.latest.cells, change.new.row or {}]
+            for name in shown[index]:
+                cells = [styled(plain(cell_in_words(cell))) for cell in _values(snapshot, name, *sides)]
+                lines.append([str(sheet.table.rows[index]), fact, word("field", _column(name)), *cells])
+        headings = [words("Row"), words("Fact"), words("Column"), *[words("Last imported")] * with_base]
+        headings += [words("In the record"), words("In the file")]
+        return text_table([each.message for each in headings], lines)
+
+    return in_each_language(laid_out)
 
 
 def _column(name: str) -> str:

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from dstu.messages.errors import InputError, unknown_key
-from dstu.messages.notes import Note
+from dstu.messages.errors import InputError, unknown_key, words
+from dstu.messages.notes import Note, phrase
 from dstu.numerics.arrays import Floats
 from dstu.record.facts.kinds import DEMANDS, FAILURES, KINDS, RESTORATIONS
 from dstu.record.values import MOST_DEMANDS, NAME_LENGTH, some, storable
@@ -36,7 +36,7 @@ def texts(table: Table, column: str, required: bool = False) -> Objects:
         table.reject_unusable(column)
     if column in ("tag", "id", "serial") and max(map(len, cells.texts.tolist())) > NAME_LENGTH:
         long = cells.where(lambda text: len(text) > NAME_LENGTH)
-        table.reject(long, column, f"{{cell}} has over {NAME_LENGTH} characters. Shorten it")
+        table.reject(long, column, phrase("{cell} has over {most} characters. Shorten it", most=NAME_LENGTH))
     if required:
         table.reject(cells.blank, column, "the cell is empty. Fill it in")
     return np.where(cells.texts == "", np.array(None), cells.texts)[cells.codes]
@@ -82,7 +82,7 @@ def counts(table: Table, kinds: Objects) -> Objects:
     table.columns["count"], whole = Cells.of(np.where(is_demand, written, "")), table.columns["count"]
     given = table.numbers("count", np.nan, whole=True)
     is_sound = (given >= 0) & (given <= MOST_DEMANDS) & (given == np.round(given))
-    cause = f"{{cell}} is no whole number from 0 to {MOST_DEMANDS:,}. Correct it"
+    cause = phrase("{cell} is no whole number from 0 to {most}. Correct it", most=MOST_DEMANDS)
     table.reject(~is_sound & ~np.isnan(given), "count", cause)
     table.columns["count"], found[is_sound] = whole, given[is_sound].astype(np.int64).tolist()
     return found
@@ -161,10 +161,14 @@ def without_other_kinds(table: Table) -> Table:
 def kinds_of(table: Table) -> tuple[Objects, Objects]:
     """Each row's kind, and the kind of the restoration that it implies."""
     cells, said = table.cells("kind"), _meanings(table)
-    advice = " A mapping's [kinds] can say what your own words mean."
+
+    def cause(index: int) -> Note:
+        error = unknown_key("kind of event", cells.at(index)[:60], KINDS)
+        return words("{error} A mapping's [kinds] can say what your own words mean", error=error)
+
     table.reject_unusable("kind")
     unknown = np.array([kind is None for kind in said])[cells.codes]
-    table.reject(unknown, "kind", lambda index: f"{unknown_key('kind of event', cells.at(index)[:60], KINDS)}{advice}")
+    table.reject(unknown, "kind", cause)
     pairs = [(kind or "").partition("+")[::2] for kind in said]
     then = [after or ("repair" if "restored" in table and first in FAILURES else None) for first, after in pairs]
     return objects([first for first, _ in pairs])[cells.codes], objects(then)[cells.codes]

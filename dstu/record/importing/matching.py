@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import ColumnElement, select
 
+from dstu.messages.errors import worded
 from dstu.numerics.arrays import Bools, Ints
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.versions import FIELDS, Histories, content_of
@@ -134,7 +135,11 @@ def repeated_rows(sheet: Sheet, rows: Ints) -> Bools:
 
     def cause(index: int) -> str:
         first = rows[np.argmax(keys == sheet.columns[key][index])]
-        return f"row {sheet.table.rows[first]} has the same {key} and differs. Give each its own {key}, or remove one"
+        return worded(
+            "row {row} has the same {key} and differs. Give each its own {key}, or remove one",
+            row=sheet.table.rows[first],
+            key=key,
+        )
 
     sheet.table.reject(clashing, key, cause)
     return repeated

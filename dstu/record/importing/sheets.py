@@ -98,10 +98,10 @@ def holds_of(table: Table) -> str:
     if lacking := missing[nearest]:
         constant = words(", or give every row one with {name:option}", name=lacking[0]) if lacking[0] in given else ""
         raise InputError(
-            "{name} has no column {listed}. A register needs tag, type and commissioned; events need tag, date "
+            "{name} has no column {listed:or}. A register needs tag, type and commissioned; events need tag, date "
             "and kind. Its columns are: {headings}. Name one with --column {lacking}=HEADING{constant}.",
             name=table.name,
-            listed=" or ".join(map(repr, lacking)),
+            listed=list(map(repr, lacking)),
             headings=", ".join(table.headings.values()),
             lacking=lacking[0],
             constant=constant,

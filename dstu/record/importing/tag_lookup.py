@@ -97,8 +97,10 @@ class Register:
         if tag == WHOLE_PLANT:
             return words("only unwatched-start and unwatched-end can be of a whole plant. Give the object's tag")
         if twin := self.twin_of(tag):
-            return (
-                f"the register has {described(twin).english}, and this is {described(tag).english}. Correct one of them"
+            return words(
+                "the register has {twin}, and this is {tag}. Correct one of them",
+                twin=described(twin),
+                tag=described(tag),
             )
         return words(
             "the plant's register has no {tag!r}. Correct it or import its object. If there is no register, give "

@@ -7,6 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection, select
 
+from dstu.messages.errors import worded
 from dstu.record.journal.canonical import FORMATS_READ, NO_DIGEST, Entry, chained
 from dstu.record.storage import schema
 from dstu.record.storage.database import raw
@@ -51,7 +52,7 @@ def fault_in(number: int, body: Any, digest: Any, previous: str | None) -> str |
         sound = entry.entry == number and all({"kind", "sha256"} <= part.keys() for part in parts)
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
         return "its bytes are no entry of a format that this dstu knows"
-    return None if sound else f"its bytes are those of entry {entry.entry}"
+    return None if sound else worded("its bytes are those of entry {entry}", entry=entry.entry)
 
 
 def parse(body: bytes) -> tuple[Entry, list[dict[str, str]]]:

@@ -97,7 +97,7 @@ def _by_a_study(population: Population, facts: Mapping[str, Any]) -> dict[str, A
         # A question may not look at failures at all.
         if (other := None if result is None else _conclusion(result)) is None or other.bound != own.bound:
             answer = _NO_ANSWER(error=error) if other is None else phrase("{answer}.", answer=other.in_words)
-            alternatives.append({"code": note.code, "lives": None, "result": result, "error": error and error.english})
+            alternatives.append({"code": note.code, "lives": None, "result": result, "error": error and error.worded})
             document["result"]["warnings"].append(
                 note(count=len(cases), cases=some(cases, _case), answer=answer).to_dict()
             )

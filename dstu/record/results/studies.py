@@ -104,7 +104,8 @@ def _despite(connection: Connection, entry: int) -> list[dict[str, Any]]:
 def mark(connection: Connection, stored: StoredAssessment, word: str, signature: Signature) -> Written:
     """An approval keeps the warnings that it was given despite."""
     if stored.mark == word:
-        raise InputError("Assessment {id} is {word} already.", id=stored.id, word=word)
+        said = "Assessment {id} is approved already." if word == "approved" else "Assessment {id} is withdrawn already."
+        raise InputError(said, id=stored.id)
     if word == "approved" and (barred := approval_rule.bar(connection, stored, signature.author)):
         raise InputError(barred)
     if stored.mark == "withdrawn" and signature.reason is None:

@@ -23,7 +23,7 @@ from sqlalchemy import (
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.types import NullType
 
-from dstu.messages.errors import RecordError
+from dstu.messages.errors import RecordError, words
 from dstu.record.storage import schema
 from dstu.record.storage.backends import backend_at
 
@@ -118,7 +118,7 @@ class Database:
         except DBAPIError as error:
             explained = RecordError(
                 "Cannot {action} {self}: {cause}",
-                action=action,
+                action=words(action),
                 self=self,
                 cause=self.backend.explain(error.orig or error),
             )

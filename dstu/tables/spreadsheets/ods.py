@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
+from dstu.messages.errors import worded
 from dstu.tables import limits
 from dstu.tables.spreadsheets.sheet import NOT_COMPUTED, Extent, Sheet, chosen, is_unusable, local
 
@@ -58,7 +59,7 @@ def read(archive: ZipFile, name: str, wanted: str | None) -> list[Sheet]:
 
 
 def _sheet(table: _Table, title: str, name: str) -> Sheet:
-    sheet, extent = Sheet(title, {"format": "ods"}), Extent(f"{name}, sheet {title!r},")
+    sheet, extent = Sheet(title, {"format": "ods"}), Extent(worded("{name}, sheet {sheet!r},", name=name, sheet=title))
     for block in table.blocks:
         # A repeat counts for little, or a few bytes could pass for a full sheet.
         extent.add(block.rows[-1], block.columns[-1], min(len(block.rows) * len(block.columns), 20))

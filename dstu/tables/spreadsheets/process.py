@@ -17,7 +17,7 @@ from dstu.tables.spreadsheets.sheet import Sheet
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _START = "import sys; sys.path[:] = sys.argv[1:]; from dstu.tables.spreadsheets.process import _answer; _answer()"
-_FIX = "Open it and save it again as xlsx, or save the table as CSV."
+_FIX = words("Open it and save it again as xlsx, or save the table as CSV.")
 
 
 def read_sheets(content: bytes, name: str, wanted: str | None) -> list[Sheet]:

@@ -78,10 +78,10 @@ class Extent:
         rows, columns = self.lowest[0] + 1, self.rightmost[1] + 1
         # An empty row takes as much room as a few cells.
         if limits.is_sparse(rows * (columns + _ROW_AS_CELLS), self.filled) or columns > limits.COLUMNS:
-            cells = " and ".join(dict.fromkeys(cell_name(*each) for each in (self.lowest, self.rightmost)))
+            cells = list(dict.fromkeys(cell_name(*each) for each in (self.lowest, self.rightmost)))
             raise InputError(
-                "{place} reaches as far as {cells}: {rows:,} rows by {columns:,} columns, with only {filled:,} cells "
-                "filled. Delete what lies outside the table, or copy the table to a new sheet.",
+                "{place} reaches as far as {cells:and}: {rows:,} rows by {columns:,} columns, with only {filled:,} "
+                "cells filled. Delete what lies outside the table, or copy the table to a new sheet.",
                 place=self.place,
                 cells=cells,
                 rows=rows,

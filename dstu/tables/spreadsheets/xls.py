@@ -8,6 +8,7 @@ from typing import Any
 
 import xlrd
 
+from dstu.messages.errors import worded
 from dstu.tables.spreadsheets.sheet import NOT_COMPUTED, Extent, Sheet, chosen, digits_of
 
 _ELAPSED = re.compile(r"\[(h+|m+|s+)\]", re.IGNORECASE)
@@ -50,7 +51,10 @@ def _unsaved_formulas(book: Any) -> dict[int, set[tuple[int, int]]]:
 
 def _sheet(found: Any, formats: list[str], name: str, unsaved: set[tuple[int, int]]) -> Sheet:
     hidden = [row for row, about in found.rowinfo_map.items() if about.hidden]
-    sheet, extent = Sheet(found.name, {"format": "xls"}, hidden=hidden), Extent(f"{name}, sheet {found.name!r},")
+    sheet, extent = (
+        Sheet(found.name, {"format": "xls"}, hidden=hidden),
+        Extent(worded("{name}, sheet {sheet!r},", name=name, sheet=found.name)),
+    )
     for row in range(found.nrows):
         for column, cell in enumerate(found.row(row)):
             if cell.ctype not in _EMPTY:

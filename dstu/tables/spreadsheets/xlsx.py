@@ -13,6 +13,7 @@ from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
+from dstu.messages.errors import worded
 from dstu.tables.spreadsheets.sheet import NOT_COMPUTED, Extent, Sheet, chosen, digits_of, local
 
 _WORKBOOK = "xl/workbook.xml"
@@ -26,7 +27,7 @@ def read(content: bytes, archive: ZipFile, name: str, wanted: str | None) -> lis
     visible = [each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
     sheets = []
     for title in chosen(wanted, book.sheet_names, visible):
-        survey = _Survey(Extent(f"{name}, sheet {title!r},"))
+        survey = _Survey(Extent(worded("{name}, sheet {sheet!r},", name=name, sheet=title)))
         if package is not None:
             package.survey(title, survey)
         found = book.get_sheet_by_name(title)

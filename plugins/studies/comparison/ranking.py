@@ -218,7 +218,7 @@ def _fit(context: Context, law: Model, lives: Lives, tested: Lives) -> tuple[dic
             row |= {"log_likelihood": top, "aicc": aicc, "free_parameters": free}
             row |= judge_fit(problem, result.seed)._asdict()
     except (InputError, PluginError) as error:
-        return row | {"error": error.note.english}, None
+        return row | {"error": error.note.worded}, None
     figures = result.to_dict()
     row |= {name: figures[name] for name in ("parameters", "indicators", "warnings")}
     return row | {"estimate": result.lead.estimate if lives.failures else None, "lower": result.lead.lower}, result

@@ -175,9 +175,9 @@ def _law(context: Context, steps: Increments) -> Model:
     laws: dict[str, Model] = {law.paths: law for law in reversed(context.installed("model")) if law.paths}
     if context.settings.model:
         if (law := context.law()).paths is None:
-            keys = " or ".join(sorted(each.key for each in laws.values()))
+            keys = sorted(each.key for each in laws.values())
             raise InputError(
-                "The law {key} is not that of a path to a limit. Give --model {keys}.", key=law.key, keys=keys
+                "The law {key} is not that of a path to a limit. Give --model {keys:or}.", key=law.key, keys=keys
             )
         return law
     monotone = bool(np.all(steps.change * steps.drift >= 0))

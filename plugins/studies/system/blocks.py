@@ -58,9 +58,7 @@ def system(context: Context) -> Study:
         log.step(BLOCK(name=name, needed=block.needed, count=len(block.members), members=members))
     fits = {name: _fit(context, name, each) for name in names}
     if len(units := {fit.settings.unit for fit in fits.values()}) > 1:
-        raise InputError(
-            "The units' times are in {listed}. A system needs one unit of time.", listed=" and ".join(sorted(units))
-        )
+        raise InputError("The units' times are in {listed:and}. A system needs one unit of time.", listed=sorted(units))
     estimands, unit, top = list(map(Estimand.reliability, asked.at)), units.pop(), written["top"]
     estimates = _joined(blocks, {name: fit.estimate(estimands) for name, fit in fits.items()})
     lowers = _joined(blocks, {name: _lower_bounds(name, fit, estimands, log) for name, fit in fits.items()})

@@ -6,17 +6,19 @@ import os
 from sqlalchemy import URL, Connection, NullPool, create_engine
 from sqlalchemy.exc import ArgumentError
 
-from dstu.messages.errors import InputError, RecordError
+from dstu.messages.errors import InputError, RecordError, worded
 
 _LOCK = int.from_bytes(b"dstu")
 
 _ADVICE = {
-    "25006": "Nothing was changed. The server or this account is read-only.",
-    "42501": "Nothing was changed. Ask the server's administrator for the right to do this.",
-    "53100": "Nothing was changed. Free some space on the server's disk.",
+    "25006": worded("Nothing was changed. The server or this account is read-only."),
+    "42501": worded("Nothing was changed. Ask the server's administrator for the right to do this."),
+    "53100": worded("Nothing was changed. Free some space on the server's disk."),
 }
-_LOST = "Check the URL, and that the server is running. An entry is whole or absent: `dstu log` shows which."
-_BAD_OPTION = "The URL has an option after its ? that cannot be used. Check it, and write any & in a password as %26."
+_LOST = worded("Check the URL, and that the server is running. An entry is whole or absent: `dstu log` shows which.")
+_BAD_OPTION = worded(
+    "The URL has an option after its ? that cannot be used. Check it, and write any & in a password as %26."
+)
 
 # Otherwise Python prints the driver's remarks on a lost connection ahead of our message.
 logging.getLogger("psycopg").addHandler(logging.NullHandler())
@@ -71,9 +73,10 @@ class PostgreSQL:
             cause = cause.replace(str(secret), "***")
         cause = " ".join(cause.split()).removesuffix(".")
         if "password" in cause and state is None:
-            return f"{cause}. Check the user and the password, in the URL or PGPASSWORD."
+            return worded("{cause}. Check the user and the password, in the URL or PGPASSWORD.", cause=cause)
         lost = state is None or state[:2] in ("08", "57")
-        return f"{cause}. {_LOST if lost else _ADVICE.get(str(state), 'Nothing was changed.')}"
+        advice = _LOST if lost else _ADVICE.get(str(state), worded("Nothing was changed."))
+        return worded("{cause}. {advice}", cause=cause, advice=advice)
 
     def damage(self, connection: Connection) -> list[str]:
         return []

@@ -9,16 +9,16 @@ from urllib.parse import quote
 
 from sqlalchemy import Connection, NullPool, create_engine
 
-from dstu.messages.errors import InputError, RecordError
+from dstu.messages.errors import InputError, RecordError, worded
 from dstu.record.storage.backends.waiting import WaitingConnection
 
 _ADVICE = {
-    "SQLITE_NOTADB": "It is not a dstu record. Check --db.",
-    "SQLITE_CANTOPEN": "Check that its folder exists and that you may write there.",
-    "SQLITE_READONLY": "Nothing was changed. Ask for the right to write to the file and its folder.",
-    "SQLITE_FULL": "Nothing was changed. Free some space on the disk.",
-    "SQLITE_IOERR": "Nothing was changed. Check the disk and its free space.",
-    "SQLITE_CORRUPT": "The file is damaged. Go back to a backup.",
+    "SQLITE_NOTADB": worded("It is not a dstu record. Check --db."),
+    "SQLITE_CANTOPEN": worded("Check that its folder exists and that you may write there."),
+    "SQLITE_READONLY": worded("Nothing was changed. Ask for the right to write to the file and its folder."),
+    "SQLITE_FULL": worded("Nothing was changed. Free some space on the disk."),
+    "SQLITE_IOERR": worded("Nothing was changed. Check the disk and its free space."),
+    "SQLITE_CORRUPT": worded("The file is damaged. Go back to a backup."),
 }
 
 
@@ -66,12 +66,14 @@ class SQLite:
     def explain(self, error: BaseException) -> str:
         code = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
         if code == "SQLITE_BUSY":
-            return "another program has held it for a long time. Nothing was changed. Try again when that has ended."
-        return f"{error}. {_ADVICE.get(code, 'Nothing was changed.')}"
+            return worded(
+                "another program has held it for a long time. Nothing was changed. Try again when that has ended."
+            )
+        return worded("{cause}. {advice}", cause=error, advice=_ADVICE.get(code, worded("Nothing was changed.")))
 
     def damage(self, connection: Connection) -> list[str]:
         found = connection.exec_driver_sql("PRAGMA integrity_check(10)").scalars()
-        return [f"The file is damaged: {line}." for line in found if line != "ok"]
+        return [worded("The file is damaged: {line}.", line=line) for line in found if line != "ok"]
 
     def guarded(self, connection: Connection) -> set[str]:
         tables = connection.exec_driver_sql("SELECT tbl_name FROM sqlite_master WHERE type = 'trigger'").scalars()

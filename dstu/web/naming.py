@@ -1,0 +1,103 @@
+"""On a page, a message names a field where it would name a flag, and a page or a button where it would name a command."""
+
+import re
+
+from dstu.messages.notes import Note, phrase
+
+OPTIONS = {
+    "all": phrase("All groups"),
+    "as_of": phrase("As of"),
+    "author": phrase("Author"),
+    "catalogue": phrase("Catalogue of equipment"),
+    "components": phrase("Components"),
+    "dates": phrase("Order in dates"),
+    "db": phrase("The record's address"),
+    "domain": phrase("Range of values"),
+    "dry_run": phrase("Review without importing"),
+    "encoding": phrase("Encoding"),
+    "exclude": phrase("Exclude failures"),
+    "gone_after_days": phrase("Days until a machine counts as gone"),
+    "group": phrase("Group"),
+    "jobs": phrase("Number of processes"),
+    "json": phrase("Output for programs"),
+    "kinds": phrase("Words for kinds of event"),
+    "known_at": phrase("As known at"),
+    "leave_out": phrase("Rows to leave out"),
+    "mapping": phrase("Mapping"),
+    "modes": phrase("Words for modes of failure"),
+    "object": phrase("Object"),
+    "one_a_day": phrase("One event a day"),
+    "other_kinds": phrase("Other kinds of event"),
+    "padded_tags": phrase("Tags with leading zeros"),
+    "plugin": phrase("Plugins"),
+    "prefer": phrase("Where a field was also corrected by hand"),
+    "reason": phrase("Reason"),
+    "scheduler": phrase("The cluster's address"),
+    "seen": phrase("The version that you saw"),
+    "separator": phrase("Separator"),
+    "source": phrase("The system that numbers the events"),
+    "steps": phrase("Steps of the calculation"),
+    "store": phrase("Store it, for a report"),
+    "through": phrase("The log is complete through"),
+    "void": phrase("Void"),
+    "watch": phrase("Or create them as watched"),
+    "where": phrase("Objects of the group"),
+}
+"""The options that declare no label of their own."""
+
+_COMMANDS = {
+    "accelerated": phrase("Accelerated tests"),
+    "assess": phrase("Quick assessment"),
+    "compare": phrase("Comparison of laws"),
+    "correct": phrase("Correct this event"),
+    "correct --object": phrase("Correct this object"),
+    "degradation": phrase("Measured wear"),
+    "demonstrate": phrase("Test with no failure"),
+    "diff": phrase("Why it changed"),
+    "empirical": phrase("The data with no law"),
+    "events": phrase("Events"),
+    "group reinstate": phrase("Bring it back"),
+    "group rename": phrase("Rename"),
+    "group set": phrase("Settings"),
+    "group set NAME": phrase("New group"),
+    "history": phrase("History"),
+    "init": phrase("Start a record"),
+    "init --plant NAME": phrase("Add another plant"),
+    "lives": phrase("Life table"),
+    "log": phrase("Journal"),
+    "plot paper": phrase("Probability paper"),
+    "pool": phrase("Plants taken together"),
+    "reassess": phrase("Reassess what changed"),
+    "record": phrase("Add an event"),
+    "standby": phrase("Failures on demand"),
+    "status": phrase("Overview"),
+    "through": phrase("The log is complete through"),
+    "trend": phrase("Trend of failures"),
+    "unvoid": phrase("Take back the void"),
+    "verify": phrase("Verification"),
+    "void-import": phrase("Undo this import"),
+    "{key}": Note("", "{{key}}"),
+}
+_COMMAND = re.compile(r"`dstu ([^`]*)`|(?<=: )dstu (.*)")
+_ENTRY = re.compile(r"\{\w*entry(:d)?\}")
+# What stands for a value after a flag, as in `--reason TEXT`. A form such as KEY=VALUE is typed in a field too.
+_STAND_IN = re.compile(r"(--[a-z-]+) [A-ZА-ЯІЇЄ']{3,}\b(?![=:\[])")
+
+
+def quoted(label: Note) -> str:
+    return phrase("“{label}”", label=label).message
+
+
+def for_a_page(template: str) -> str:
+    """A command that no page can stand in for, such as `dstu upgrade`, is left for the administrator to type."""
+    return _STAND_IN.sub(r"\1", _COMMAND.sub(_place_of, template))
+
+
+def _place_of(found: re.Match[str]) -> str:
+    command = (found[1] or found[2]).replace("НАЗВА", "NAME")
+    names = [name for name in _COMMANDS if f"{command} ".startswith(f"{name} ")]
+    if not names:
+        return found[0]
+    place = quoted(_COMMANDS[max(names, key=len)])
+    entry = _ENTRY.search(command)
+    return phrase("{place} (entry {entry})", place=place, entry=entry[0]).message if entry else place
