@@ -81,7 +81,9 @@ class Source:
                 sources = node.elts
             case ast.Dict():
                 sources = node.values
-            case ast.Subscript(value=table) | ast.Call(func=ast.Attribute(value=table, attr="get")) if self._is_dict(table):
+            case ast.Subscript(value=table) | ast.Call(func=ast.Attribute(value=table, attr="get")) if self._is_dict(
+                table
+            ):
                 sources = [table]
             case ast.ListComp() | ast.GeneratorExp():
                 sources = [node.elt]
@@ -144,7 +146,9 @@ def _uses(source):
             yield from (("value", function, each.value) for each in call.keywords)
         elif name == "sentences":
             yield from (("value", function, each) for each in call.args)
-        elif (place := helpers.get(name, helpers.get(f"{_name(getattr(call.func, 'value', None))}.{name}"))) is not None:
+        elif (
+            place := helpers.get(name, helpers.get(f"{_name(getattr(call.func, 'value', None))}.{name}"))
+        ) is not None:
             yield from (("template", function, each) for each in call.args[place : place + 1 + (name == "paired")])
 
 

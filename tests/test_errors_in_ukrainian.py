@@ -5,10 +5,11 @@ import re
 import shlex
 import string
 
+import error_templates
 import pytest
+from test_translations import constants, english_in, entries, templates
 
 import dstu
-import error_templates
 from dstu.messages.errors import InputError, as_clause, worded, words
 from dstu.messages.naming import as_flag, naming_options, rewording
 from dstu.messages.notes import Note, phrase
@@ -16,7 +17,6 @@ from dstu.messages.translation import catalogue
 from dstu.runtime.registry import registry
 from dstu.web import words as page_words
 from dstu.web.naming import OPTIONS, for_a_page
-from test_translations import constants, english_in, entries, templates
 
 _FLAG = re.compile(r"(?<![\w-])--[a-z]+(?:-[a-z]+)*")
 _CODE = re.compile(r"`[^`]*`|(?<=: )(dstu|pip|dask|CREATE) .*|\{[^{}]*\}|--[a-z-]+|\w+([-_./:=]+\w+)+", re.ASCII)
@@ -81,7 +81,12 @@ def test_the_catalogue_is_read_as_babel_reads_it():
 
 def test_a_worded_string_is_english_until_a_message_shows_it():
     place = worded("row {row}", row=5)
-    error = InputError("{name} has over {limit:,} {what}, the most that dstu reads. Split it, or trim it.", name=place, limit=12345, what=words("columns"))
+    error = InputError(
+        "{name} has over {limit:,} {what}, the most that dstu reads. Split it, or trim it.",
+        name=place,
+        limit=12345,
+        what=words("columns"),
+    )
     with dstu.language("uk"):
         assert (place, phrase("{place}", place=place).message) == ("row 5", "рядок 5")
         assert str(error).startswith("рядок 5 має понад 12\xa0345 стовпців")
@@ -127,6 +132,22 @@ def test_refusals_are_wholly_ukrainian_at_the_command_line(cli, tmp_path, monkey
         assert english_in(refused.err.replace("file is not a database", "")) == [], refused.err
 
 
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("assess 2.csv --modle dm", "Немає параметра --modle. "),
+        ("assess 2.csv --model", "--model бракує значення"),
+        ("assess 2.csv --json=1", "--json не приймає значення"),
+        ("assess 2.csv 3.csv", "зайве: 3.csv"),
+        ("show", "Бракує 'ID'"),
+        ("show один", "цілим числом"),
+    ],
+)
+def test_so_are_complaints_about_the_command_line(cli, command, cause):
+    refused = cli("--lang", "uk", *command.split())
+    assert (refused.status, cause in refused.err, english_in(refused.err)) == (2, True, [])
+
+
 def test_every_option_that_a_message_can_name_has_a_field():
     every = (page_words.SHARED, page_words.READ, page_words.GroupRules.declared)
     declared = {name for own in (*every, *(each.options.declared for each in registry().studies())) for name in own}
@@ -145,7 +166,9 @@ def test_on_a_page_no_message_names_a_flag_or_a_command(code):
 
 
 def test_a_page_keeps_the_entry_that_a_command_named_and_json_keeps_the_command():
-    template = "The objects of entry {entry}'s events are void. First run: dstu unvoid --import {other_entry} --reason TEXT"
+    template = (
+        "The objects of entry {entry}'s events are void. First run: dstu unvoid --import {other_entry} --reason TEXT"
+    )
     note = words(template, entry=3, other_entry=2)
     with naming_options(page_words.as_field), rewording(for_a_page):
         assert note.message.endswith(": “Take back the void” (entry 2)")

@@ -12,12 +12,12 @@ from functools import cache
 from itertools import groupby
 from pathlib import Path
 
+import error_templates
 import pytest
 from babel.messages.pofile import read_po
+from error_templates import has_words
 
 import dstu
-import error_templates
-from error_templates import has_words
 from dstu.messages.notes import phrase
 from dstu.messages.translation import catalogue, word
 from dstu.record.facts.kinds import KINDS

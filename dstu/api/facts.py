@@ -9,21 +9,21 @@ from typing import Any
 import pandas as pd
 
 from dstu.core.question import Shared
-from dstu.messages.errors import InputError, unknown_key, worded
+from dstu.messages.errors import InputError, worded
 from dstu.options.content import Content
 from dstu.options.options import ignored, is_given
 from dstu.options.signatures import takes
 from dstu.options.values import built_in
-from dstu.record.correcting import amending, voiding
+from dstu.record.correcting import amending, voiding, whole_files
 from dstu.record.correcting.following import with_components
 from dstu.record.correcting.typed_values import OF_AN_EVENT, OF_AN_OBJECT, parsed
-from dstu.record.facts import listings, log_ends
+from dstu.record.facts import kept, listings, log_ends
+from dstu.record.facts.kept import Kept
 from dstu.record.facts.listings import Page, Rows
 from dstu.record.facts.rules import parse_where
 from dstu.record.facts.selection import select_positions
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.written import Written
-from dstu.record.importing.changes import PREFERENCES
 from dstu.record.importing.importing import ImportOptions, import_tables
 from dstu.record.importing.report import ImportReport
 from dstu.record.importing.sheets import holds_of
@@ -31,8 +31,9 @@ from dstu.record.journal import journal
 from dstu.record.journal.journal import KnownAt, Signature
 from dstu.record.storage import schema
 from dstu.record.storage.database import Database, Location, batches
-from dstu.record.values import checked_name, checked_text, moment, number_of
+from dstu.record.values import checked_text, moment, number_of
 from dstu.runtime.garbage import collector_paused
+from dstu.tables.mapping_text import read_mapping
 from dstu.tables.options import OF_LOGS, ReadOptions, unused_by
 from dstu.tables.reader import OTHER_SHEETS, Source, read_table, read_tables
 from dstu.tables.roles import candidates
@@ -75,7 +76,7 @@ class Facts:
         """Import registers and events from paths or DataFrames: all, or nothing.
 
         Only what the source has changed since the last import changes. Where that was also corrected by hand,
-        `prefer` must say `record` or `file`.
+        `prefer` must say `record` or `file`. A `mapping` may be the name of one that the record keeps.
 
         Args:
             *files: Paths or DataFrames.
@@ -87,20 +88,18 @@ class Facts:
             dry_run: Show what would happen, and write nothing.
             author: Who makes the entry.
         """
-        if prefer not in (None, *PREFERENCES):
-            raise unknown_key("--prefer", str(prefer), PREFERENCES)
-        options = ImportOptions(
-            self._signature(author, reason),
-            None if plant is None else checked_text(plant, "--plant"),
-            "" if source is None else checked_name(source, "--source"),
-            None if through is None else moment(through, "--through"),
-            dry_run,
-            prefer,
-        )
+        about: dict[str, Any] = {"plant": plant, "source": source, "through": through, "prefer": prefer}
+        options = ImportOptions.of(self._signature(author, reason), dry_run=dry_run, **about)
+        kept_mapping = self._kept_mapping(reading.get("mapping"))
+        if kept_mapping:
+            reading["mapping"] = read_mapping(kept_mapping.name, kept_mapping.text or "")
         how = ReadOptions.of(**reading)
         tables = [table for file in flat(files) for table in _for_the_record(read_tables(file, how))]
         if not tables:
             raise InputError("There is nothing to import. Give at least one file.")
+        if kept_mapping:
+            for table in tables:
+                table.form["mapping"] = kept_mapping.name
         unused = ignored(_unused(tables, {"source": source, **reading}))
         with self._database.writing(keep=not dry_run) as connection:
             reports = import_tables(connection, tables, options)
@@ -258,12 +257,18 @@ class Facts:
             written = amending.correct_object(snapshot, tag, plant, changes, signature, then)
             return with_components(snapshot, written, signature)
 
-    def void_import(self, entry: int | str, *, reason: str, author: str | None = None) -> Written:
-        """Undo a whole import. Its file may then be imported again."""
+    def void_import(
+        self, entry: int | str, *, whole_file: bool = False, reason: str, author: str | None = None
+    ) -> Written:
+        """Undo a whole import. Its file may then be imported again.
+
+        With `whole_file`, the file's other sheets go too, and the objects that were created for it.
+        """
+        void = whole_files.void_file if whole_file else voiding.void_import
         number, signature = _entry_number(entry), self._justified(author, reason)
         with self._database.writing() as connection:
             snapshot = Snapshot.at(connection)
-            return with_components(snapshot, voiding.void_import(snapshot, number, signature), signature)
+            return with_components(snapshot, void(snapshot, number, signature), signature)
 
     def unvoid(
         self,
@@ -271,16 +276,20 @@ class Facts:
         *,
         object: str | None = None,
         entry: int | str | None = None,
+        whole_file: bool = False,
         plant: str | None = None,
         reason: str,
         author: str | None = None,
     ) -> Written:
         """Take back the voiding of an event by its number, or of an `object` by its tag.
 
-        An `entry` is that of an import which is void, or any entry that voided something.
+        An `entry` is that of an import which is void, or any entry that voided something. With `whole_file`, all
+        that came in with that import comes back.
         """
         if [event, object, entry].count(None) != 2:
             raise InputError("Give one of an event's number, --object TAG and --entry ENTRY.")
+        if whole_file and entry is None:
+            raise InputError("{option:option} needs the entry of an import.", option="whole_file")
         signature = self._justified(author, reason)
         with self._database.writing() as connection:
             snapshot = Snapshot.at(connection)
@@ -288,7 +297,8 @@ class Facts:
                 written = voiding.unvoid_object(snapshot, checked_text(object, "--object"), plant, signature)
                 return with_components(snapshot, written, signature)
             if entry is not None:
-                written = voiding.unvoid_entry(snapshot, _entry_number(entry), signature)
+                unvoid = whole_files.unvoid_file if whole_file else voiding.unvoid_entry
+                written = unvoid(snapshot, _entry_number(entry), signature)
                 return _whatever_the_plant(with_components(snapshot, written, signature), plant)
             return _whatever_the_plant(voiding.unvoid_event(snapshot, _event_number(event), signature), plant)
 
@@ -320,6 +330,19 @@ class Facts:
         """The number of `entries`, and the `head` digest."""
         with self._database.reading() as connection:
             return dict(zip(("entries", "head"), journal.head(connection), strict=True))
+
+    def _kept_mapping(self, name: object) -> Kept | None:
+        if not isinstance(name, str):
+            return None
+        with self._database.reading() as connection:
+            found = kept.current(Snapshot.at(connection), "mapping").get(name)
+        if found and os.path.isfile(name):  # noqa: PTH113
+            raise InputError(
+                "{name} is both a mapping that the record keeps and a file here. Write ./{name} for the file, or move "
+                "the file away.",
+                name=name,
+            )
+        return found
 
     def _signature(self, author: str | None, reason: str | None) -> Signature:
         return Signature.of(self._author if author is None else author, reason)

@@ -51,7 +51,11 @@ def inspect(data: Source, **options: Any) -> Study:
         >>> dstu.inspect("plant/objects.csv")["holds"]
         'objects'
     """
-    table = read_table(data, ReadOptions.of(**options))
+    return inspected(read_table(data, ReadOptions.of(**options)), options)
+
+
+def inspected(table: Table, options: Mapping[str, Any]) -> Study:
+    """`inspect`, of a table that has been read. `options` are those that the user gave."""
     # The reading itself reports a layout that it cannot settle.
     with suppress(InputError):
         table = with_layout(table) if "date" not in candidates(table, "events") else table

@@ -9,6 +9,7 @@ from dstu.record.facts.written import Written
 from dstu.record.groups import own_catalogue
 from dstu.record.journal.journal import KnownAt
 from dstu.record.values import checked_name
+from dstu.tables.mapping_text import check_mapping
 
 
 class Keeping(Facts):
@@ -28,6 +29,8 @@ class Keeping(Facts):
         nothing is written.
         """
         kind, name, signature = _kind(kind), checked_name(name, "The name"), self._signature(author, reason)
+        if kind == "mapping":
+            check_mapping(name, text)
         with self._database.writing() as connection:
             snapshot = Snapshot.at(connection)
             if kind == own_catalogue.KIND:

@@ -112,6 +112,7 @@ def correct(db: str | None, as_json: bool, **options: Any) -> None:
 
 @click.command("void-import", epilog=example('dstu void-import 5 --reason "another unit\'s log"'))
 @click.argument("entry")
+@click.option("--whole-file", is_flag=True, help="With the file's other sheets, and the objects created for it.")
 @signed_options
 def void_import(db: str | None, as_json: bool, **options: Any) -> None:
     """Undo a whole import, by a new entry.
@@ -128,6 +129,7 @@ def void_import(db: str | None, as_json: bool, **options: Any) -> None:
 @option("--object", "TAG", "An object, in place of an event. Its events come back with it.")
 @click.option("--entry", "--import", "entry", metavar="ENTRY", help="A whole import, or whatever this entry voided.")
 @plant_option
+@click.option("--whole-file", is_flag=True, help="With the file's other sheets, and the objects created for it.")
 @signed_options
 def unvoid(db: str | None, as_json: bool, **options: Any) -> None:
     """Take back a void, by a new entry. It needs --reason."""

@@ -10,6 +10,7 @@ from contextlib import suppress
 
 import click
 
+from dstu.cli import usage_errors
 from dstu.cli.commands import Commands
 from dstu.cli.options import lang_option, language_named
 from dstu.cli.progress_bar import ProgressBar
@@ -68,7 +69,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
             DstuError("There is not enough memory for this. Give less data, or a smaller number."), BAD_INPUT, typed
         )
     except click.ClickException as error:
-        error.show()
+        with speaking(_language_of_errors(typed)), naming_options(as_flag):
+            usage_errors.show(error)
         return error.exit_code
     except click.Abort:
         with speaking(_language_of_errors(typed)):

@@ -78,7 +78,7 @@ def rate_band(limits: Limits, ages: Floats) -> Band | None:
         if not known.any():
             return np.full(len(ages), np.exp(outward * np.inf))
         outer = np.interp(np.log(ages), np.log(nodes[known]), outward * logs[known])
-        return np.exp(outward * np.where(np.interp(ages, nodes, ~known) > 0, np.inf, outer))
+        return np.asarray(np.exp(outward * np.where(np.interp(ages, nodes, ~known) > 0, np.inf, outer)))
 
     return Band(ages, between(found.lower, -1), between(found.upper, 1), found.pooled)
 

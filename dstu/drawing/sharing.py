@@ -47,8 +47,8 @@ def new_layer(ax: "Axes", name: str) -> Iterator[None]:
         return
     for each in layers if len(earlier) == 1 else [layer]:
         _restyle(each)
-    for set_limits, old, new in zip((ax.set_xlim, ax.set_ylim), reach, (ax.get_xlim(), ax.get_ylim()), strict=True):
-        set_limits(sorted([min(*old, *new), max(*old, *new)], reverse=bool(new[0] > new[1])))
+    for name, old, new in zip(("xlim", "ylim"), reach, (ax.get_xlim(), ax.get_ylim()), strict=True):
+        ax.set(**{name: sorted([min(*old, *new), max(*old, *new)], reverse=bool(new[0] > new[1]))})
     if ax.get_xscale() == "log":
         style.log_ages(ax, *ax.get_xlim())
     _name(ax, layers)

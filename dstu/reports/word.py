@@ -17,7 +17,7 @@ _WIDTH_CM = 17.0
 _TIGHTER = 0.9
 _INK = RGBColor(0x1F, 0x3A, 0x5F)
 # For each style: its size, whether it is bold, and the space before and after it.
-_STYLES = {
+_STYLES: dict[str, tuple[float, bool, float, float]] = {
     "Normal": (10, False, 0, 6),
     "Title": (20, True, 0, 4),
     "Subtitle": (11, False, 0, 10),

@@ -2,6 +2,8 @@
 
 import os
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -9,6 +11,7 @@ from dstu.messages.errors import InputError, worded
 from dstu.messages.notes import Note
 from dstu.options.content import Content
 from dstu.tables import limits
+from dstu.tables.cells import Grid
 from dstu.tables.decoding import decode
 from dstu.tables.layout import heading_score, table_in
 from dstu.tables.options import ReadOptions
@@ -46,10 +49,28 @@ def read_tables(source: Source, options: ReadOptions | None = None) -> list[Tabl
         return [filtered(table) for table in _sheets(content, name, options)]
     if options.sheet is not None:
         raise InputError("{name} is text and has no sheets. Leave out --sheet.", name=name)
+    return [_text_table(content, name, options)]
+
+
+def sheet_readers(source: Source) -> dict[str, Callable[[ReadOptions], Table]]:
+    """By its table's name, a function that reads each sheet with options of its own. A text file is one sheet."""
+    name, content = load_file(source)
+    if not is_workbook(content):
+        return {name: partial(_text_table, content, name)}
+
+    def read(grid: Grid, title: str, options: ReadOptions) -> Table:
+        return filtered(table_in(grid, title, content, options))
+
+    grids = [grid for grid in workbook_grids(content, name, None) if len(grid)]
+    titled = {name if len(grids) == 1 else f"{name} [{grid.form['sheet']}]": grid for grid in grids}
+    return {title: partial(read, grid, title) for title, grid in titled.items()}
+
+
+def _text_table(content: bytes, name: str, options: ReadOptions) -> Table:
     text, encoding = decode(content, name, options.encoding)
     grid = text_grid(text, name, options)
     grid.form["encoding"] = encoding
-    return [filtered(table_in(grid, name, content, options))]
+    return filtered(table_in(grid, name, content, options))
 
 
 def load_file(source: Source) -> Content:

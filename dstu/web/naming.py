@@ -1,4 +1,4 @@
-"""On a page, a message names a field where it would name a flag, and a page or a button where it would name a command."""
+"""On a page, a message names a field in place of a flag, and a page or a button in place of a command."""
 
 import re
 
@@ -84,7 +84,7 @@ _ENTRY = re.compile(r"\{\w*entry(:d)?\}")
 _STAND_IN = re.compile(r"(--[a-z-]+) [A-ZА-ЯІЇЄ']{3,}\b(?![=:\[])")
 
 
-def quoted(label: Note) -> str:
+def quoted(label: Note | str) -> str:
     return phrase("“{label}”", label=label).message
 
 

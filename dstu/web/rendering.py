@@ -44,6 +44,7 @@ templates.globals |= {"role_names": _role_names, "shortest_password": SHORTEST_P
 templates.filters |= {
     "when": _when,
     "number": _number,
+    "field": words.field,
     "note": Note.from_dict,
     "by_severity": by_severity,
     "translated": translated,

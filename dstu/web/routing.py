@@ -9,10 +9,11 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from dstu.messages.errors import DstuError
-from dstu.messages.naming import naming_options
+from dstu.messages.naming import naming_options, rewording
 from dstu.messages.notes import phrase
 from dstu.messages.translation import current_language
 from dstu.web.jobs import Job
+from dstu.web.naming import for_a_page
 from dstu.web.refusal import RefusedError
 from dstu.web.returning import AGAIN
 from dstu.web.roles import role_for
@@ -72,6 +73,7 @@ class Page:
         return response
 
     @naming_options(as_field)
+    @rewording(for_a_page)
     def _answer(self, visit: Visit) -> Response:
         rights = visit.site.rights(visit.request)
         if visit.request.method == "POST" and (act := self.actions.get(visit.typed.get("do", ""))):

@@ -1,7 +1,7 @@
 """One request for a page: what was typed, and the ways to answer it."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 from urllib.parse import quote, urlencode
 
@@ -9,7 +9,6 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 import dstu
-from dstu.messages.naming import as_flag
 from dstu.messages.notes import Note, phrase
 from dstu.record.facts.written import Written
 from dstu.record.groups.own_catalogue import KIND, Fields, fields_of
@@ -20,7 +19,6 @@ from dstu.web.rendering import address, templates
 from dstu.web.returning import AGAIN, Answered, without_secrets
 from dstu.web.roles import Role
 from dstu.web.site import Site
-from dstu.web.words import as_field
 
 PAGE_SIZE = 50
 
@@ -124,11 +122,7 @@ class Visit:
 
     def blamed(self, name: str) -> bool:
         """Whether the error refers to this field."""
-        return self.error is not None and name in self.error.note.options
-
-    def flag_shown(self, name: str) -> str:
-        """The flag by which the error names this field, where it has no declared label to go by."""
-        return as_flag(name) if self.blamed(name) and as_field(name) == as_flag(name) else ""
+        return self.error is not None and name.partition(":")[0] in self.error.note.options
 
     def fetched(self, fetch: Callable[..., Sequence[Any]]) -> Paged:
         """One row more tells whether a page follows, with no need to count them all."""

@@ -6,7 +6,6 @@ from typing import Any
 import dstu
 from dstu.core.question import Shared
 from dstu.messages.help import translated_help
-from dstu.messages.naming import as_flag
 from dstu.messages.notes import Note, phrase, plain, styled
 from dstu.messages.translation import word
 from dstu.options.option import Option
@@ -19,6 +18,7 @@ from dstu.runtime.registry import registry
 from dstu.studies import declaration
 from dstu.studies.group_questions import LIFE, studies_by_question
 from dstu.tables.options import ReadOptions
+from dstu.web.naming import OPTIONS, quoted
 
 TYPED = summaries.TYPED
 SHARED, READ, TOTALS = declaration.SHARED, ReadOptions.declared, Shared.TOTALS
@@ -96,12 +96,16 @@ _OTHERS = ROLES | {
     "attributes": phrase("Attributes"),
     "void": phrase("Void"),
 }
-_FIELDS = ROLES | {
-    "attribute": phrase("Another attribute"),
-    "since": phrase("From the date"),
-    "until": phrase("Up to the date"),
-    "head": phrase("A digest from an earlier report"),
-}
+_FIELDS = (
+    ROLES
+    | OPTIONS
+    | {
+        "attribute": phrase("Another attribute"),
+        "since": phrase("From the date"),
+        "until": phrase("Up to the date"),
+        "head": phrase("A digest from an earlier report"),
+    }
+)
 """The fields that stand for no declared option."""
 _DATES = ("date", "commissioned", "observed_from", "retired")
 _OF_FACTS = ("void", "tag", "type", *_DATES, "kind", "mode", "reading", "value", "serial", "count", "cost", "note")
@@ -166,7 +170,7 @@ def same(names: Iterable[str]) -> dict[str, str]:
 
 
 def label_of(option: Option[Any]) -> str:
-    return option.label.message if option.label else option.name.rpartition(".")[2].replace("_", " ").capitalize()
+    return option.label.message if option.label else _unlabelled(option.name)
 
 
 def hint_of(option: Option[Any]) -> str:
@@ -181,15 +185,19 @@ def choices_of(option: Option[Any], own_equipment: Callable[[], Mapping[str, Any
 
 
 def as_field(name: str) -> str:
-    """How a page names an option in a message: by the label of its field, if it has one."""
-    every = (SHARED, GroupRules.declared, *(each.options.declared for each in registry().studies()))
+    """How a page names an option in a message: by the label of its field. An outside plugin's may have none."""
+    every = (SHARED, READ, GroupRules.declared, *(each.options.declared for each in registry().studies()))
     label = next((some[name].label for some in every if name in some and some[name].label), _FIELDS.get(name))
-    return phrase("“{label}”", label=label).message if label else as_flag(name)
+    return quoted(label or _unlabelled(name))
 
 
 def namer_of(fields: Mapping[str, Option[Any]]) -> Callable[[str], str]:
     """For a form whose own labels come first, since two studies may mean different things by one keyword."""
-    return lambda name: phrase("“{label}”", label=label_of(fields[name])).message if name in fields else as_field(name)
+    return lambda name: quoted(label_of(fields[name])) if name in fields else as_field(name)
+
+
+def _unlabelled(name: str) -> str:
+    return name.rpartition(".")[2].replace("_", " ").strip().capitalize()
 
 
 def study_title(kind: str) -> str:

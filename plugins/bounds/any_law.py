@@ -19,7 +19,6 @@ from dstu.plugin import (
     hookimpl,
     judge_fit,
     lives_to_test,
-    words,
 )
 
 from . import _no_law
@@ -116,9 +115,7 @@ class Region:
             request.log.step(REGION(drop=self._drop, kept=kept) if failures else EXACT)
         else:
             request.log.warn(
-                NO_BOUND(cause=words(self._objection))
-                if self._objection
-                else NO_LAW_FITS(laws=laws, oldest=posed.oldest)
+                NO_BOUND(cause=self._objection) if self._objection else NO_LAW_FITS(laws=laws, oldest=posed.oldest)
             )
 
     def of_any_law(self, quantities: Sequence[Quantity], side: Side) -> Sequence[float]:

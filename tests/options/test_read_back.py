@@ -44,7 +44,9 @@ def from_the_shell(command, option, value):
 def from_the_form(option, value, code):
     declared = {option.name: option}
     with language(code):
-        visit = Visit(SimpleNamespace(state=None), None, SentForm(None, typing_in.as_typed(declared, {option.name: value}), ()))
+        visit = Visit(
+            SimpleNamespace(state=None), None, SentForm(None, typing_in.as_typed(declared, {option.name: value}), ())
+        )
         return typing_in.options(visit, declared)[option.name]
 
 
@@ -187,6 +189,8 @@ def test_the_signature_and_the_help_show_each_option(name):
 
 def test_a_comma_is_a_decimal_sign_in_a_value_and_not_in_its_name():
     declared = {"service": Option.assignments("NAME=X", "", Option.number("", "").read, "")}
-    visit = Visit(SimpleNamespace(state=None), None, SentForm(None, {"service": "Heat, °C=100,5; Line 1 200,2=1 000"}, ()))
+    visit = Visit(
+        SimpleNamespace(state=None), None, SentForm(None, {"service": "Heat, °C=100,5; Line 1 200,2=1 000"}, ())
+    )
     with language("uk"):
         assert typing_in.options(visit, declared) == {"service": ["Heat, °C=100.5", "Line 1 200,2=1000"]}

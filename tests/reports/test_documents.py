@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pypdf import PdfReader
+from reports.test_reports import FORMATS, text_of
 from scipy import stats
 
 import dstu
@@ -14,7 +15,6 @@ from dstu.messages.naming import as_flag, naming_options
 from dstu.messages.notes import Note
 from dstu.messages.translation import catalogue
 from dstu.reports.document import said
-from reports.test_reports import FORMATS, text_of
 
 COMMAND_LINE = re.compile(r"(?<![\w-])--[a-z]|`|\bdstu [a-z]|=[A-Z]{3}")
 LONG = "Клапани зворотні трубопроводів технічної води відповідальних споживачів, черга"

@@ -3,10 +3,10 @@
 import pytest
 from playwright.sync_api import expect
 from starlette.responses import Response
-
-import dstu
 from web.test_browser import violations
 from web.test_facts import behind_its_back
+
+import dstu
 
 pytestmark = pytest.mark.slow
 

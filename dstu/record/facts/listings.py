@@ -138,16 +138,14 @@ def _entry(number: int, link: chain.Link | None) -> dict[str, Any]:
 
 def checked_entry(snapshot: Snapshot, number: int) -> dict[str, Any] | None:
     """None if there never was one. The other tables still tell of an entry that was cut from the journal's end."""
-    connection, marks = snapshot.connection, schema.import_marks.c
+    connection = snapshot.connection
     if not 1 <= number <= max(snapshot.known_at, connection.scalar(select(func.max(schema.entries.c.entry))) or 0):
         return None
     try:
         deque(journal.read(connection, number)[1], maxlen=0)
     except journal.DamagedEntry:
         return _entry(number, None) | {"undone_in": None}
-    last_mark = select(func.max(marks.entry)).where(marks.import_entry == number)
-    undone_in = connection.scalar(last_mark) if number in snapshot.void_imports else None
-    return _entry(number, next(chain.links(connection, number, number))) | {"undone_in": undone_in}
+    return _entry(number, next(chain.links(connection, number, number))) | {"undone_in": snapshot.voided_in(number)}
 
 
 def said(entry: Mapping[str, Any]) -> Note:

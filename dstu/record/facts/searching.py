@@ -79,4 +79,5 @@ def object_once_called(snapshot: Snapshot, tag: str, plant: str | None) -> int |
     if plant is not None:
         query = query.where(objects.plant == snapshot.plant_number(plant))
     in_force = snapshot.connection.scalar(query.where(snapshot.current(schema.objects)).order_by(objects.plant))
-    return in_force or snapshot.connection.scalar(query.order_by(objects.entry.desc()).limit(1))
+    found: int | None = in_force or snapshot.connection.scalar(query.order_by(objects.entry.desc()).limit(1))
+    return found

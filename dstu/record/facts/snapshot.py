@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
-from sqlalchemy import ColumnElement, Connection, Select, Table, and_, exists, select
+from sqlalchemy import ColumnElement, Connection, Select, Table, and_, exists, func, select
 
 from dstu.messages.errors import unknown_key
 from dstu.record.facts.kinds import WHOLE_PLANT, Event, Position
@@ -79,6 +79,14 @@ class Snapshot:
     @cached_property
     def void_imports(self) -> frozenset[int]:
         return frozenset(self.connection.scalars(_void_imports(self.known_at)))
+
+    def voided_in(self, entry: int) -> int | None:
+        """The entry that voided this import, unless it is in force."""
+        if entry not in self.void_imports:
+            return None
+        marks = schema.import_marks.c
+        query = select(func.max(marks.entry)).where(marks.import_entry == entry, marks.entry <= self.known_at)
+        return int(self.connection.execute(query).scalar_one())
 
     def last_number(self, facts: Table) -> int:
         """The number of the newest object or event."""

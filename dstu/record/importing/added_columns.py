@@ -72,7 +72,7 @@ class EarlierFiles:
     def headings_of_release_1(self) -> set[str]:
         """Folded. Its entries do not list them, so the last copy of each export is read again."""
         last = {entry.data["series"]: entry for entry in self._entries if "columns" not in entry.data}
-        return {fold(heading) for entry in last.values() for heading in self._headings(entry)}
+        return {fold(heading) for entry in last.values() for heading in headings_of(self._snapshot, entry)}
 
     @cached_property
     def _entries(self) -> list[Entry]:
@@ -84,15 +84,17 @@ class EarlierFiles:
                 found.append(journal.read(snapshot.connection, number)[0])
         return found
 
-    def _headings(self, entry: Entry) -> Iterator[str]:
-        reading: Mapping[str, Any] = entry.data["reading"]
-        # A DataFrame was stored as plain CSV.
-        options = {**reading["options"], "sheet": reading["found"].get("sheet")} if reading["from"] == "file" else {}
-        with suppress(InputError, journal.DamagedEntry):
-            parts = journal.read(self._snapshot.connection, entry.entry)[1]
-            file = Content(entry.data["name"], b"".join(part.body for part in parts if part.kind == "file"))
-            for table in read_tables(file, ReadOptions.of(**options)):
-                yield from table.headings.values()
+
+def headings_of(snapshot: Snapshot, entry: Entry) -> Iterator[str]:
+    """Those of an import's file, which is read again for them."""
+    reading: Mapping[str, Any] = entry.data["reading"]
+    # A DataFrame was stored as plain CSV.
+    options = {**reading["options"], "sheet": reading["found"].get("sheet")} if reading["from"] == "file" else {}
+    with suppress(InputError, journal.DamagedEntry):
+        parts = journal.read(snapshot.connection, entry.entry)[1]
+        file = Content(entry.data["name"], b"".join(part.body for part in parts if part.kind == "file"))
+        for table in read_tables(file, ReadOptions.of(**options)):
+            yield from table.headings.values()
 
 
 class AddedColumns(NamedTuple):

@@ -1,5 +1,6 @@
 """The columns of a register or a log, each checked and put in the form in which the record keeps it."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -17,10 +18,17 @@ from dstu.tables.table import Table
 from dstu.tables.vocabulary import bare, fold, is_listed, meanings
 
 LEAVE_OUT = "leave-out"
+_YEAR = re.compile(r"((?:19|20)[0-9]{2})(?:\.0)?(?: ?(?:р|г)\.?)?")
 _NAMING = ("plant", "tag", "type", "id", "mode", "serial")
 """These decide what is counted. In a note or an attribute, a spreadsheet's error stays as text."""
 
 FALLBACK = Note("date-from-fallback", "Events with no date of their own take that of {column}. Rows ({count}): {rows}.")
+YEAR_ALONE = Note(
+    "year-alone",
+    "Where {column} gives only a year, 1 July of that year was taken, so an age may be wrong by up to half a year. "
+    "Give the day where it is known, above all for an object with events in that year. Rows ({count}): {rows}.",
+    severity="limits",
+)
 COUNT_IGNORED = Note(
     "count-ignored",
     "Only a demand or a failed-demand has a count. Any other row is one event, whatever stands under {column}. "
@@ -98,6 +106,22 @@ def event_dates(table: Table, notes: Objects) -> Moments:
     return dates
 
 
+def commissioning_dates(table: Table) -> Moments:
+    """Old registers often give only the year."""
+    cells = table.cells("commissioned")
+    years = [_YEAR.fullmatch(text) for text in cells.texts]
+    if not any(years):
+        return table.dates("commissioned")
+    days = objects([f"{year[1]}-07-01" if year else cell for year, cell in zip(years, cells.values, strict=True)])
+    rows = table.rows[np.array([year is not None for year in years])[cells.codes]].tolist()
+    if rows:
+        table.log.warn(YEAR_ALONE(column=table.headings["commissioned"], count=len(rows), rows=some(rows)))
+    table.columns["commissioned"], written = Cells.of(days[cells.codes]), table.columns["commissioned"]
+    dates = table.dates("commissioned")
+    table.columns["commissioned"] = written
+    return dates
+
+
 def timed(table: Table, column: str, clock: str, optional: bool) -> Moments:
     dates = table.dates(column, optional)
     if clock not in table:
@@ -144,6 +168,14 @@ def _meanings(table: Table) -> list[str | None]:
         options.kind or mapped.get(fold(text)) or known.get(bare(text), None if is_unusable(text) else otherwise)
         for text in table.cells("kind").texts
     ]
+
+
+def unknown_kinds(table: Table) -> list[str]:
+    """The words under `kind` that nothing explains."""
+    cells = table.cells("kind")
+    unknown = cells.texts[np.array([kind is None for kind in _meanings(table)], bool)]
+    present = set(cells.text.tolist())
+    return [text for text in dict.fromkeys(unknown.tolist()) if text and text in present and not is_unusable(text)]
 
 
 def without_other_kinds(table: Table) -> Table:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property, partial
 from itertools import chain
 from typing import Any
@@ -23,7 +24,7 @@ from dstu.record.facts.versions import FIELDS, Histories
 from dstu.record.importing import changes as import_changes
 from dstu.record.importing import checks as import_checks
 from dstu.record.importing.added_columns import ROLES, EarlierFiles, kinds_now_read
-from dstu.record.importing.changes import Change
+from dstu.record.importing.changes import PREFERENCES, Change
 from dstu.record.importing.components import REASON, Machines
 from dstu.record.importing.matching import (
     Matches,
@@ -43,7 +44,7 @@ from dstu.record.journal import journal
 from dstu.record.journal.canonical import PART_ROWS, Part, sha256, split
 from dstu.record.journal.journal import Signature
 from dstu.record.storage import schema
-from dstu.record.values import Moment, moment, some
+from dstu.record.values import Moment, checked_name, checked_text, moment, some
 from dstu.runtime.progress import tracked
 from dstu.tables.cells import Objects, objects
 from dstu.tables.reader import read_table
@@ -65,12 +66,41 @@ class ImportOptions:
     """`record` or `file`: which stands where both have changed one field."""
     typed: bool = False
     """Whether the one row was typed by hand, and so is no part of any export."""
+    batch: Mapping[str, int] | None = None
+    """What the entries of one file share: the `first` entry of the whole import, and the `file`'s place in it."""
+
+    @classmethod
+    def of(
+        cls,
+        signature: Signature,
+        *,
+        dry_run: bool,
+        plant: str | None = None,
+        source: str | None = None,
+        through: str | date | None = None,
+        prefer: str | None = None,
+    ) -> "ImportOptions":
+        """From values as a user gives them."""
+        if prefer not in (None, *PREFERENCES):
+            raise unknown_key("--prefer", str(prefer), PREFERENCES)
+        return cls(
+            signature,
+            None if plant is None else checked_text(plant, "--plant"),
+            "" if source is None else checked_name(source, "--source"),
+            None if through is None else moment(through, "--through"),
+            dry_run,
+            prefer,
+        )
 
 
 def import_tables(connection: Connection, tables: Sequence[Table], options: ImportOptions) -> list[ImportReport]:
     """Registers go first, since events need their objects."""
-    reports = []
+    reports, given, first = [], options, journal.head(connection)[0] + 1
+    # The sheets of a workbook share its bytes.
+    files = list(dict.fromkeys(table.content or id(table) for table in tables))
     for holds, table in sorted(((holds_of(table), table) for table in tables), key=lambda pair: pair[0] != "objects"):
+        batch = {"first": first, "file": files.index(table.content or id(table)) + 1}
+        options = replace(given, batch=given.batch or batch)
         said: dict[str, list[Note]] = {}
         if holds == "events" and table.options.components:
             for plant, made in _components_for(connection, table, options):
@@ -121,8 +151,11 @@ def _prepared(snapshot: Snapshot, holds: str, options: ImportOptions, table: Tab
         sheet = replace(sheet, columns={**sheet.columns, "object": numbers})
     sheet.table.raise_faults()
     sheet = sheet.with_implied_events()
+    headings = list(table.headings.values())
     imports = [
-        _Import(snapshot, sheet, plant, rows, options, registers[plant], repeated_rows(sheet, rows), not place)
+        _Import(
+            snapshot, sheet, plant, rows, options, registers[plant], repeated_rows(sheet, rows), not place, headings
+        )
         for place, (plant, rows) in enumerate(_rows_by_plant(snapshot, sheet, options.plant))
     ]
     sheet.table.raise_faults()
@@ -225,6 +258,8 @@ class _Import:
     repeats: Bools
     leads: bool
     """Whether it is the sheet's first, which reports what concerns the whole file."""
+    headings: Sequence[str]
+    """As the file has them. The next copy of the export is known by them."""
 
     def __post_init__(self) -> None:
         table = self.sheet.table
@@ -421,6 +456,8 @@ class _Import:
             "prefer": self.options.prefer,
             "reading": self.reading,
             "columns": self.added_columns,
+            "headings": [each.encode("utf-8", "replace").decode("utf-8") for each in self.headings],
+            "batch": self.options.batch,
             "rows": {
                 name: getattr(report, name)
                 for name in ("read", "added", "corrected", "known", "left_out", "restorations")

@@ -160,7 +160,7 @@ def _attributes(table: Table, whole: Table, added: AddedColumns) -> dict[str, li
 
 
 def _object_columns(table: Table, others: Mapping[str, Sequence[str | None]]) -> dict[str, Objects]:
-    commissioned, retired = table.dates("commissioned"), table.dates("retired", optional=True)
+    commissioned, retired = read.commissioning_dates(table), table.dates("retired", optional=True)
     is_early = (retired < commissioned) & (retired != commissioned.astype("datetime64[D]"))
     table.reject(is_early, "retired", "{cell} is before the commissioning. Correct one of them")
     return {

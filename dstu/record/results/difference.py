@@ -82,7 +82,8 @@ def difference(connection: Connection, first: StoredAssessment, second: StoredAs
     first, second = sorted((first, second), key=lambda each: (each.known_at, each.id))
     study = _in_figures(connection, first, second)
     why = [note.to_dict() for note in why_it_changed(connection, first, second)]
-    return Difference(**vars(study) | {"values": {**study.values, "why": why}})
+    fields: dict[str, Any] = vars(study) | {"values": {**study.values, "why": why}}
+    return Difference(**fields)
 
 
 def _in_figures(connection: Connection, first: StoredAssessment, second: StoredAssessment) -> Study:

@@ -8,6 +8,7 @@ from typing import Any
 
 from starlette.responses import Response
 
+from dstu.api.monthly import Round
 from dstu.messages.notes import phrase
 from dstu.record.facts.listings import DAMAGED
 from dstu.record.values import utc_text
@@ -49,18 +50,19 @@ def entry(visit: Visit) -> Response:
         events=visit.record.search_events(entry=row["entry"], limit=_MOST_EVENTS + 1),
         most_events=_MOST_EVENTS,
         group=key and next((each for each in visit.record.groups(retired=True) if each.key == key), None),
-        void_imports=visit.record.void_imports(),
+        together=Round(visit.record).entries_with(data.get("import", row["entry"])),
     )
 
 
 @entry.action
 def void_import(visit: Visit) -> Response:
-    return visit.wrote(visit.record.void_import(visit["number"], **visit.signed()), "/journal")
+    written = visit.record.void_import(visit["number"], whole_file=not visit.given("alone"), **visit.signed())
+    return visit.wrote(written, "/journal")
 
 
 @entry.action
 def unvoid(visit: Visit) -> Response:
-    return visit.wrote(visit.record.unvoid(entry=visit["number"], **visit.signed()), "/journal")
+    return visit.wrote(visit.record.unvoid(entry=visit["number"], whole_file=True, **visit.signed()), "/journal")
 
 
 @page("/entry/file", shows_progress=False)

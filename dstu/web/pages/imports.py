@@ -1,18 +1,23 @@
 """Dropping in files, seeing how they are read, settling that, and importing them."""
 
-from typing import Any
+from collections.abc import Sequence
 
 from starlette.responses import Response
 
 import dstu
+from dstu.api.monthly import Round
 from dstu.messages.notes import phrase
 from dstu.options.content import Content
+from dstu.record.importing.report import ImportReport
+from dstu.record.journal.journal import Signature
 from dstu.tables.template import template_workbook
-from dstu.web import preview, typing_in
-from dstu.web.allowed import LogReading
+from dstu.web import preview
+from dstu.web.preview import Sheet
 from dstu.web.refusal import RefusedError
+from dstu.web.roles import needs
 from dstu.web.routing import page
 from dstu.web.visit import Visit, download
+from dstu.web.ways_to_read import Ways
 
 
 @page("/import")
@@ -36,43 +41,68 @@ def held(visit: Visit) -> tuple[list[Content], dict[str, str]]:
     return found
 
 
-def _reading(visit: Visit) -> dict[str, Any]:
-    given = visit.given(
-        "sheet", "encoding", "separator", "decimal", "dates", "mapping", "kind", "observed_from", "watch", "type"
+def _ways(visit: Visit) -> Ways:
+    return visit.site.remembered(
+        "ways to read", lambda: Ways(Round(visit.record).earlier_readings(), visit.record.kept("mapping"))
     )
-    given |= typing_in.switches(visit, "skip_bad_rows", "one_a_day", "padded_tags")
-    settled = {"column": preview.columns(visit.typed) or None, "kinds": preview.kinds(visit.typed) or None}
-    return LogReading.checked(given | settled).options()
 
 
-def _imported(visit: Visit, dry_run: bool) -> list[Any]:
-    about = visit.given("plant", "source", "through", "reason", "prefer")
-    return visit.record.import_files(held(visit)[0], dry_run=dry_run, author=visit.signer(), **about, **_reading(visit))
+def _source(visit: Visit, sheets: Sequence[Sheet]) -> str:
+    """Under another source than last time's, every row of a cumulative export would be added again."""
+    if visit.typed.get("source_seen", "") != (before := _source_before(sheets)) and not visit.given("source"):
+        return before
+    return visit.typed.get("source", "").strip()
+
+
+def _source_before(sheets: Sequence[Sheet]) -> str:
+    earlier = (sheet.way.earlier for sheet in sheets if sheet.is_used)
+    return next((each.source for each in earlier if each and each.source), "")
+
+
+def _imported(visit: Visit, sheets: Sequence[Sheet], reviewed: str | None) -> tuple[list[ImportReport], str]:
+    if not (used := [sheet for sheet in sheets if sheet.is_used]):
+        raise RefusedError(400, phrase("Every sheet is left out, so there is nothing to import."))
+    if not all(sheet.is_settled for sheet in used):
+        return [], ""
+    signature = Signature.of(visit.signer(), visit.given("reason").get("reason"))
+    about = visit.given("plant", "through", "prefer") | {"source": _source(visit, sheets) or None}
+    return Round(visit.record).imported([sheet.fresh() for sheet in used], signature, reviewed, **about)
 
 
 @page("/import/review")
+@needs("engineer")
 def review(visit: Visit) -> Response:
-    files, reports, sheets = held(visit)[0], [], []
+    files, ways = held(visit)[0], _ways(visit)
+    sheets, reports, promise = list[Sheet](), list[ImportReport](), ""
     try:
-        sheets = [sheet for file in files for sheet in preview.sheets(file, _reading(visit))]
-        reports = [] if visit.error else _imported(visit, dry_run=True)
-    except dstu.InputError as error:
-        visit.error = visit.error or error
+        sheets = preview.sheets(files, visit.typed, ways)
+        reports, promise = _imported(visit, sheets, reviewed=None)
+    except dstu.DstuError as error:
+        visit.error = error
     return visit.page(
         "import_review",
-        files=files,
         sheets=sheets,
-        sheet_names=preview.sheet_names(files),
-        unknown=preview.kinds(visit.typed) | {word: "" for sheet in sheets for word in sheet.unknown_kinds},
+        ways=ways.choices(),
         reports=reports,
+        promise=promise,
+        source=_source(visit, sheets),
+        source_before=_source_before(sheets),
         plants=visit.record.plants(),
+        ends=Round(visit.record).log_ends(),
     )
 
 
 @review.action
 def import_files(visit: Visit) -> Response:
-    reports = _imported(visit, dry_run=False)
+    sheets = preview.sheets(held(visit)[0], visit.typed, _ways(visit))
+    reports, _ = _imported(visit, sheets, visit.typed.get("reviewed", ""))
+    if not reports:
+        raise RefusedError(
+            400, phrase("Nothing has been stored. Settle the columns or words below, then read it again.")
+        )
     cautions = [note for report in reports for note in report.warnings]
+    if left_out := [sheet.name for sheet in sheets if not sheet.is_used]:
+        cautions.append(phrase("These sheets were not imported: {sheets}.", sheets=left_out))
     return visit.go("/", *(report.in_words for report in reports), cautions=cautions)
 
 
