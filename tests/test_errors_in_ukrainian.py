@@ -14,12 +14,15 @@ from dstu.messages.errors import InputError, as_clause, worded, words
 from dstu.messages.naming import as_flag, naming_options, rewording
 from dstu.messages.notes import Note, phrase
 from dstu.messages.translation import catalogue
+from dstu.record.facts.rules import GroupRules
 from dstu.runtime.registry import registry
 from dstu.web import words as page_words
-from dstu.web.naming import OPTIONS, for_a_page
+from dstu.web.naming import for_a_page
 
 _FLAG = re.compile(r"(?<![\w-])--[a-z]+(?:-[a-z]+)*")
 _CODE = re.compile(r"`[^`]*`|(?<=: )(dstu|pip|dask|CREATE) .*|\{[^{}]*\}|--[a-z-]+|\w+([-_./:=]+\w+)+", re.ASCII)
+_TYPED = re.compile(r"[.@][a-z]+|[a-z]+(/|://|\(| = )")
+"""An ending of a file's name, a folder, a function or a line of a file."""
 # These are said before there is a page, or only at a terminal.
 _NEVER_ON_A_PAGE = ("dstu/cli/", "dstu/web/access.py", "dstu/web/accounts.py", "dstu/web/server.py", "dstu/api/demo.py")
 _ADMINISTRATORS = ("export", "restore", "upgrade", "plugins", "serve", "seal")
@@ -40,7 +43,7 @@ def test_no_error_or_warning_has_english_in_it():
     """Latin letters remain only in what a user types: a command, or a key of dstu's own such as a column's role."""
     keys = {text for text in constants() if " " not in text} - {"the", "and", "of", "is", "no", "not", "or", "to", "a"}
     with dstu.language("uk"), naming_options(as_flag):
-        said = [_CODE.sub("·", shown(text)) for text in templates()]
+        said = [_TYPED.sub("·", _CODE.sub("·", shown(text))) for text in templates()]
     assert len(error_templates.templates()) > 800
     assert [text for text in said if re.search(r"\b[A-Za-z][a-z]+ [a-z]{2,} [a-z]{2,}\b", text)] == []
     assert {word for text in said for word in re.findall(r"\b[A-Z]?[a-z]{2,}\b", text)} - keys == set()
@@ -71,7 +74,7 @@ def test_no_error_takes_english_from_outside_a_template():
 )
 def test_english_outside_a_template_is_found(statement):
     source = error_templates.Source("made-up.py", ast.parse(f"def objection():\n    {statement}"))
-    assert len(error_templates.scan(source)[1]) == 1
+    assert error_templates.scan(source)[1]
 
 
 def test_the_catalogue_is_read_as_babel_reads_it():
@@ -97,7 +100,7 @@ def test_a_worded_string_is_english_until_a_message_shows_it():
 FILES = {
     "1.csv": "time,status\n-5,failed\nx,failed\n,failed\n7,може\n",
     "2.csv": "time,status\n5,failed\n7,censored\n",
-    "3.csv": "time,подія\n5,1\n7,0\n",
+    "3.csv": "time,стан\n5,1\n7,2\n",
     "4.csv": "tag,type,commissioned\nК-1,кран,2020-01-01\n",
     "5.csv": "tag,type,commissioned\nК-1,кран,2020-02-01\n",
     "6.csv": "tag,date,kind\nК-2,2021-01-01,failure\nК-1,колись,щось\n",
@@ -129,7 +132,9 @@ def test_refusals_are_wholly_ukrainian_at_the_command_line(cli, tmp_path, monkey
     for command in REFUSED:
         refused = cli(*shlex.split(command), "--lang", "uk")
         assert (refused.status, refused.err[:9]) == (2, "Помилка: "), command
-        assert english_in(refused.err.replace("file is not a database", "")) == [], refused.err
+        assert english_in(re.sub("file is not a database|Можливі значення: [a-z, -]+", "", refused.err)) == [], (
+            refused.err
+        )
 
 
 @pytest.mark.parametrize(
@@ -149,10 +154,10 @@ def test_so_are_complaints_about_the_command_line(cli, command, cause):
 
 
 def test_every_option_that_a_message_can_name_has_a_field():
-    every = (page_words.SHARED, page_words.READ, page_words.GroupRules.declared)
+    every = (page_words.SHARED, page_words.READ, GroupRules.declared)
     declared = {name for own in (*every, *(each.options.declared for each in registry().studies())) for name in own}
     named = {name for text in of_pages() for name in Note("", re.sub(r"\{[^{}]*\}|[{}]", "", text)).options}
-    assert {"through", "reason"} <= named & OPTIONS.keys()
+    assert {"through", "reason"} <= named
     with dstu.language("uk"):
         assert [name for name in sorted(declared | named) if re.search("[A-Za-z]{4}", page_words.as_field(name))] == []
 

@@ -8,7 +8,7 @@ import click
 
 import dstu
 from dstu.cli.output import warn
-from dstu.messages.language import language
+from dstu.messages.errors import unknown_key
 from dstu.messages.naming import as_flag
 from dstu.messages.notes import Note
 from dstu.messages.translation import LANGUAGES
@@ -64,15 +64,17 @@ def language_named(arguments: Sequence[str]) -> str | None:
     return next((code for code in reversed(_typed_for("--lang", arguments)) if code in LANGUAGES), None)
 
 
-def _speak(context: click.Context, _parameter: click.Parameter, code: str | None) -> None:
-    context.with_resource(language(code))
+def _check_language(_context: click.Context, _parameter: click.Parameter, code: str | None) -> None:
+    """One that exists is spoken already."""
+    if code is not None and code not in LANGUAGES:
+        raise unknown_key("language", code, LANGUAGES)
 
 
 lang_option = click.option(
     "--lang",
     metavar="en|uk",
     expose_value=False,
-    callback=_speak,
+    callback=_check_language,
     help="The language of results. Default: DSTU_LANG, else en.",
 )
 

@@ -17,6 +17,8 @@ Words = Note | str
 
 _PROSE = 45
 """A cell with more letters than this is wrapped."""
+_LINE = 135
+"""A table's width, in the units of `_shares`."""
 
 DRAFT = phrase(
     "The method follows a draft standard (DSTU, 2015). This document claims no compliance with any regulation."
@@ -30,12 +32,19 @@ def said(words: Words) -> str:
     return printable(text).encode("utf-8", "replace").decode().replace("\ufffe", "").replace("\uffff", "")
 
 
-def _width(column: Sequence[str], heading: str) -> float:
-    longest_word = max(map(len, " ".join([*column, heading]).split(" ")))
-    lengths = list(map(len, column))
-    # Columns of prose make the shortest table when their widths go as the roots of their lengths.
-    room = max(min(max(lengths), _PROSE), math.sqrt(_PROSE * sum(lengths) / len(lengths)) * (max(lengths) > _PROSE))
-    return 2 + max(room, min(longest_word * 1.4, 18))
+def _shares(columns: Sequence[Sequence[str]], headings: Sequence[str]) -> list[float]:
+    """Of the table's width. Each column has room for its longest word, and long text shares what is left."""
+    least, wanted = [], []
+    for column, heading in zip(columns, headings, strict=True):
+        longest_word = max(map(len, " ".join([*column, heading]).split(" ")))
+        longest, mean = max(map(len, column)), sum(map(len, column)) / len(column)
+        # Columns of prose make the shortest table when their widths go as the roots of their lengths.
+        room = longest if longest <= _PROSE else max(_PROSE, math.sqrt(_PROSE * mean))
+        least.append(2 + min(longest_word * 1.4, 18))
+        wanted.append(max(2 + room - least[-1], 0))
+    scale = min(max(_LINE - sum(least), 0) / (sum(wanted) or 1), 1)
+    widths = [first + more * scale for first, more in zip(least, wanted, strict=True)]
+    return [each / sum(widths) for each in widths]
 
 
 def _is_figure(cell: str) -> bool:
@@ -77,14 +86,8 @@ class Document:
         columns = list(zip(*cells, strict=True))
         numeric = [bool(headings) and all(map(_is_figure, column)) for column in columns]
         names = list(map(said, headings))
-        # A column is at least as wide as its longest word, and long text shares what is left.
-        widths = [_width(column, name) for column, name in zip(columns, names, strict=True)] if names else [1, 3]
-        block = {
-            "headings": names,
-            "rows": cells,
-            "numeric": numeric,
-            "widths": [each / sum(widths) for each in widths],
-        }
+        widths = _shares(columns, names) if names else [0.25, 0.75]
+        block = {"headings": names, "rows": cells, "numeric": numeric, "widths": widths}
         self.blocks.append({"kind": "table", "caption": said(caption), **block})
 
     def picture(self, picture: "Picture") -> None:

@@ -5,8 +5,8 @@ from typing import Any
 
 from dstu.messages.notes import Note, phrase, styled
 from dstu.options.options import IGNORED
+from dstu.record.facts.labels import label_of, option_named
 from dstu.reports.document import Words
-from dstu.reports.wording import label_of, option_named
 from dstu.results.conclusion import Conclusion
 from dstu.results.study import Study
 from dstu.runtime.registry import registry

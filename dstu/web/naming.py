@@ -1,49 +1,9 @@
-"""On a page, a message names a field in place of a flag, and a page or a button in place of a command."""
+"""On a page, a message names a page or a button in place of a command."""
 
 import re
 
 from dstu.messages.notes import Note, phrase
-
-OPTIONS = {
-    "all": phrase("All groups"),
-    "as_of": phrase("As of"),
-    "author": phrase("Author"),
-    "catalogue": phrase("Catalogue of equipment"),
-    "components": phrase("Components"),
-    "dates": phrase("Order in dates"),
-    "db": phrase("The record's address"),
-    "domain": phrase("Range of values"),
-    "dry_run": phrase("Review without importing"),
-    "encoding": phrase("Encoding"),
-    "exclude": phrase("Exclude failures"),
-    "gone_after_days": phrase("Days until a machine counts as gone"),
-    "group": phrase("Group"),
-    "jobs": phrase("Number of processes"),
-    "json": phrase("Output for programs"),
-    "kinds": phrase("Words for kinds of event"),
-    "known_at": phrase("As known at"),
-    "leave_out": phrase("Rows to leave out"),
-    "mapping": phrase("Mapping"),
-    "modes": phrase("Words for modes of failure"),
-    "object": phrase("Object"),
-    "one_a_day": phrase("One event a day"),
-    "other_kinds": phrase("Other kinds of event"),
-    "padded_tags": phrase("Tags with leading zeros"),
-    "plugin": phrase("Plugins"),
-    "prefer": phrase("Where a field was also corrected by hand"),
-    "reason": phrase("Reason"),
-    "scheduler": phrase("The cluster's address"),
-    "seen": phrase("The version that you saw"),
-    "separator": phrase("Separator"),
-    "source": phrase("The system that numbers the events"),
-    "steps": phrase("Steps of the calculation"),
-    "store": phrase("Store it, for a report"),
-    "through": phrase("The log is complete through"),
-    "void": phrase("Void"),
-    "watch": phrase("Or create them as watched"),
-    "where": phrase("Objects of the group"),
-}
-"""The options that declare no label of their own."""
+from dstu.record.facts.labels import quoted
 
 _COMMANDS = {
     "accelerated": phrase("Accelerated tests"),
@@ -81,11 +41,7 @@ _COMMANDS = {
 _COMMAND = re.compile(r"`dstu ([^`]*)`|(?<=: )dstu (.*)")
 _ENTRY = re.compile(r"\{\w*entry(:d)?\}")
 # What stands for a value after a flag, as in `--reason TEXT`. A form such as KEY=VALUE is typed in a field too.
-_STAND_IN = re.compile(r"(--[a-z-]+) [A-ZА-ЯІЇЄ']{3,}\b(?![=:\[])")
-
-
-def quoted(label: Note | str) -> str:
-    return phrase("“{label}”", label=label).message
+_STAND_IN = re.compile(r"(--[a-z-]+) [A-ZА-ЯІЇЄ']{3,}\b(?![=\[]|:\S)")
 
 
 def for_a_page(template: str) -> str:

@@ -10,15 +10,13 @@ from dstu.messages.notes import Note, phrase, plain, styled
 from dstu.messages.translation import word
 from dstu.options.option import Option
 from dstu.options.settings import Settings
-from dstu.record.facts import listings, summaries
+from dstu.record.facts import labels, listings, summaries
 from dstu.record.facts.kinds import GAPS
-from dstu.record.facts.rules import GroupRules
 from dstu.record.merging import differing
 from dstu.runtime.registry import registry
 from dstu.studies import declaration
 from dstu.studies.group_questions import LIFE, studies_by_question
 from dstu.tables.options import ReadOptions
-from dstu.web.naming import OPTIONS, quoted
 
 TYPED = summaries.TYPED
 SHARED, READ, TOTALS = declaration.SHARED, ReadOptions.declared, Shared.TOTALS
@@ -96,16 +94,12 @@ _OTHERS = ROLES | {
     "attributes": phrase("Attributes"),
     "void": phrase("Void"),
 }
-_FIELDS = (
-    ROLES
-    | OPTIONS
-    | {
-        "attribute": phrase("Another attribute"),
-        "since": phrase("From the date"),
-        "until": phrase("Up to the date"),
-        "head": phrase("A digest from an earlier report"),
-    }
-)
+_FIELDS = ROLES | {
+    "attribute": phrase("Another attribute"),
+    "since": phrase("From the date"),
+    "until": phrase("Up to the date"),
+    "head": phrase("A digest from an earlier report"),
+}
 """The fields that stand for no declared option."""
 _DATES = ("date", "commissioned", "observed_from", "retired")
 _OF_FACTS = ("void", "tag", "type", *_DATES, "kind", "mode", "reading", "value", "serial", "count", "cost", "note")
@@ -170,7 +164,7 @@ def same(names: Iterable[str]) -> dict[str, str]:
 
 
 def label_of(option: Option[Any]) -> str:
-    return option.label.message if option.label else _unlabelled(option.name)
+    return option.label.message if option.label else labels.unlabelled(option.name)
 
 
 def hint_of(option: Option[Any]) -> str:
@@ -185,19 +179,14 @@ def choices_of(option: Option[Any], own_equipment: Callable[[], Mapping[str, Any
 
 
 def as_field(name: str) -> str:
-    """How a page names an option in a message: by the label of its field. An outside plugin's may have none."""
-    every = (SHARED, READ, GroupRules.declared, *(each.options.declared for each in registry().studies()))
-    label = next((some[name].label for some in every if name in some and some[name].label), _FIELDS.get(name))
-    return quoted(label or _unlabelled(name))
+    """How a page names an option in a message: by the label of its field."""
+    option = labels.option_named(name)
+    return labels.quoted(_FIELDS[name] if name in _FIELDS and not (option and option.label) else labels.label_of(name))
 
 
 def namer_of(fields: Mapping[str, Option[Any]]) -> Callable[[str], str]:
     """For a form whose own labels come first, since two studies may mean different things by one keyword."""
-    return lambda name: quoted(label_of(fields[name])) if name in fields else as_field(name)
-
-
-def _unlabelled(name: str) -> str:
-    return name.rpartition(".")[2].replace("_", " ").strip().capitalize()
+    return lambda name: labels.quoted(label_of(fields[name])) if name in fields else as_field(name)
 
 
 def study_title(kind: str) -> str:

@@ -113,7 +113,9 @@ def test_a_plugins_file_loads_as_a_whole_module(inputs):
 
 def test_any_text_and_nan_can_be_saved_in_a_workbook(tmp_path):
     dstu.save([{"text": "<r>a & b</r>", "figure": float("nan")}], tmp_path / "out.xlsx")
-    assert CalamineWorkbook.from_path(tmp_path / "out.xlsx").get_sheet_by_index(0).to_python()[1] == [
+    assert CalamineWorkbook.from_path(tmp_path / "out.xlsx").get_sheet_by_index(0, load_merged_cells=False).to_python()[
+        1
+    ] == [
         "<r>a & b</r>",
         "",
     ]

@@ -117,7 +117,9 @@ def test_the_groups_use_every_option():
 def test_a_groups_printed_options_make_the_same_group(cli, record, options):
     first = record.set_group("first", reason=AWKWARD[2], **options)
     printed = cli("group", "set", "first").out.rstrip("\n").partition("version 1: ")[2]
-    outcome = cli("group", "set", "second", *shlex.split(printed), "--reason", AWKWARD[2])
+    # A catalogue may fill pages, so the command only names its entries.
+    assert printed == first.options or "--catalogue <" in printed
+    outcome = cli("group", "set", "second", *shlex.split(first.options), "--reason", AWKWARD[2])
     assert outcome.status == 0, outcome.err
     assert record.group("second").definition == first.definition
 

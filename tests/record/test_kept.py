@@ -8,7 +8,7 @@ import dstu
 def test_a_document_has_versions_and_a_second_tab_cannot_undo_the_first(tmp_path):
     record = dstu.init(tmp_path / "kept.sqlite", plant="North", author="first")
     first = record.keep("mapping", "SAP", "# one\r\n", seen=0)
-    record.keep("catalogue", "SAP", "# of another kind")
+    record.keep("catalogue", "SAP", "[equipment.SAP]\nlaw = 'dm'\nnu = [0.3, 0.5]\n")
     second = record.keep("mapping", "SAP", "# two\n", seen=first.entry)
     assert second.summary == "mapping SAP, version 2, is kept"
     with pytest.raises(dstu.InputError, match=f"first changed SAP in entry {second.entry}"):

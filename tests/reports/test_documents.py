@@ -49,8 +49,6 @@ def in_order(whole, *parts):
 @pytest.mark.parametrize("lang", ["en", "uk"])
 def test_no_wording_that_dstu_has_ever_had_reads_as_a_command_line(lang):
     marked = [each for each in catalogue("uk") if "\x04" not in each and re.search(r"`|(?<![\w-])--[a-z]", each)]
-    # The demonstration ends with a command to type, and is in no document.
-    marked = [each for each in marked if not re.search(r": dstu \w+ .*--db", each)]
     assert len(marked) > 100
     with dstu.language(lang):
         shown = [said(Note("", each, Blank())) for each in marked]

@@ -95,7 +95,10 @@ def test_text_never_becomes_a_formula_and_comes_back_as_it_was(cli):
         assert cli("assess", "lives.csv", "--by", "kind", "--nu", 0.5, "--no-check", "-o", name).status == 0
         assert dstu.inspect(name, sheet="Table" if name.endswith("x") else None)["columns"][0]["example"] == "=1+1"
     assert "\n'=1+1," in Path("out.csv").read_text(encoding="utf-8")
-    assert CalamineWorkbook.from_path("out.xlsx").get_sheet_by_index(0).to_python()[1][0] == "=1+1"
+    assert (
+        CalamineWorkbook.from_path("out.xlsx").get_sheet_by_index(0, load_merged_cells=False).to_python()[1][0]
+        == "=1+1"
+    )
 
 
 def test_a_life_table_saved_as_a_workbook_gives_the_same_assessment(valves_plant, cli):

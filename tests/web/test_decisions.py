@@ -82,10 +82,9 @@ def test_the_pages_tell_of_an_uncounted_failure_until_the_log_reaches_it(client,
     made = record.reassess(GROUP)[0].id
     assert 'class="badge shown"' in client.get("/").text
     record.record("KV-103", "failure", date="2024-11-01")
-    assert (
-        "Groups reassessed: 0. Unchanged: 1. Still out of date: 1."
-        in client.post("/", data={"do": "reassess_all"}).text
-    )
+    assert client.post("/", data={"do": "reassess_all"}).url.path == "/log-end"
+    done = client.post("/log-end", data={"do": "reassess_anyway"})
+    assert "Groups reassessed: 0. Unchanged: 1. Still out of date: 1." in done.text
     for address in ("/", f"/group?name={GROUP}", f"/result?id={made}"):
         text = client.get(address).text
         assert ('class="badge shown"' in text, "Shown:" in text, "are not counted: 1" in text) == (False, False, True)

@@ -19,9 +19,10 @@ USUAL = {"GET": "viewer", "POST": "engineer"}
 UNUSUAL = {
     "viewer": {
         *("/sign-in sign_in", "/sign-in sign_out", "/password change_password", "/verify verify", "/quick assess"),
-        *("/group/forecast forecast_file", "POST /api/assess", "POST /api/inspect"),
+        *("/study work_out", "/group/forecast work_out", "/group/laws work_out"),
+        *("POST /api/assess", "POST /api/inspect"),
     },
-    "engineer": set(),
+    "engineer": {"GET /import/review", "GET /objects/new"},
     "approver": {
         *("/result approve", "/result withdraw"),
         *("POST /api/assessments/{id}/approve", "POST /api/assessments/{id}/withdraw"),

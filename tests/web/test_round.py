@@ -204,7 +204,7 @@ def test_a_mapping_written_from_its_options_reads_back_the_same(examples):
 
 def test_the_overview_leads_through_the_round(record, pages):
     record.through("2024-01-01")
-    record.set_group("pumps", where={"type": "pump"}, model="exponential", require="mean=1000", no_check=True)
+    record.set_group("pumps", where={"type": "pump"}, model="exponential", require="mean=1000")
     assert "never been assessed" in said(pages.get("/"))
     pages.post("/", data={"do": "reassess_all"})
     record.approve(1, reason="checked")
@@ -222,6 +222,8 @@ def test_the_overview_leads_through_the_round(record, pages):
 
 
 def test_the_overview_shows_the_bound_that_decides(client, db):
-    stored = dstu.open(db).status("check-valves")[0].assessment
-    shown = re.search(r'class="bound"[^>]*id=2">≥ ([\d,]+) h', client.get("/").text)[1]
+    record = dstu.open(db, author="tester")
+    record.set_group("check-valves", require="mean=100000")
+    (stored,) = record.reassess("check-valves")
+    shown = re.search(rf'class="bound"[^>]*id={stored.id}">≥ ([\d,]+) h', client.get("/").text)[1]
     assert f" {shown} h" in stored.verdict_reason.message

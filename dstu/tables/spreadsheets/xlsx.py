@@ -30,7 +30,7 @@ def read(content: bytes, archive: ZipFile, name: str, wanted: str | None) -> lis
         survey = _Survey(Extent(worded("{name}, sheet {sheet!r},", name=name, sheet=title)))
         if package is not None:
             package.survey(title, survey)
-        found = book.get_sheet_by_name(title)
+        found = book.get_sheet_by_name(title, load_merged_cells=True)
         if package is None and found.end is not None:
             survey.extent.add(*found.end, count=(found.end[0] + 1) * 8)
             survey.extent.check()
