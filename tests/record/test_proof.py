@@ -173,7 +173,7 @@ def test_a_record_and_an_archive_of_each_format_open_verify_and_replay(folder, d
     file = shutil.copy(folder / "record.sqlite", tmp_path / "frozen.sqlite")
     dstu.upgrade(file)
     for record in (dstu.open(file), dstu.restore(folder / "archive.txt", db)):
-        found = record.verify(replay=True, head=head)
+        found = record.verify(replay=True, head=head, signers=next(folder.glob("allowed_signers"), None))
         assert found.problems == []
         assert found.replayed >= 3
         assert "last at least" in str(record.show(1))

@@ -83,7 +83,7 @@ def test_the_whole_job_from_an_untidy_ukrainian_workbook_to_a_pdf(first_day, tmp
     page.get_by_label("Назва групи").fill("Клапани 1/2")
     page.get_by_label("Значення 1").fill("зворотний клапан")
     page.locator("[name=equipment]").select_option("valve")
-    page.locator("[name=require]").fill("95%=40 000")
+    page.locator("[name=require]").fill("95%=20 000")
     press("Зберегти групу")
     press("Оцінити та зберегти")
     page.locator(".figures a").first.click()
@@ -107,7 +107,7 @@ def test_the_whole_job_from_an_untidy_ukrainian_workbook_to_a_pdf(first_day, tmp
     record = dstu.open(db)
     first, second = record.history("Клапани 1/2")
     assert (len(first.corrections), second.result.failures, second.verdict) == (1, 2, "shown")
-    expect(page.locator(".answer")).to_contain_text(re.compile("40.000"))
+    expect(page.locator(".answer")).to_contain_text(re.compile("20.000"))
     assert record.verify().ok
     assert {entry["author"] for entry in record.log()} == {"tester"}
     assert complaints == []
@@ -119,6 +119,7 @@ def test_every_kind_of_page_is_accessible_and_fits_a_narrow_window(browser, serv
     for path in (
         *("/", "/group?name=check-valves", "/group/settings?name=check-valves", "/result?id=2", "/result/lives?id=2"),
         *("/objects", "/object?tag=KV-104", "/event?number=1", "/import", "/journal", "/entry?number=3", "/verify"),
+        *("/import/mappings", "/import/mapping?shipped=sap", "/log-end", "/events"),
         *("/quick", "/group/forecast?name=check-valves", "/diff?first=1&second=2"),
     ):
         assert page.goto(address + path).status == 200

@@ -1,12 +1,17 @@
 """Freezes a record and an archive of the present format. Run it once for each new format, and never again."""
 
 import shutil
+import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 import dstu
 from dstu.record.storage.schema import REVISION
+
+sys.path.insert(0, str(Path(__file__).parents[2]))
+from signing import new_key, signers
 
 folder = Path(__file__).parent / REVISION
 folder.mkdir()
@@ -54,5 +59,15 @@ record.study("pool", data=examples / "sister-plants.csv", equipment="valve", sto
 record.study("regress", data=examples / "suppliers.csv", on="supplier", store=True)
 record.study("modes", data=examples / "gearboxes.csv", equipment="mechanical", store=True)
 record.study("rank", store=True)
+record.keep("mapping", "ours", '[kinds]\n"заклинило" = "failure"\n')
+record.keep("catalogue", "ours", '[equipment.ours]\nlaw = "dm"\nnu = [0.3, 0.5]\n')
+record.set_group("valves", equipment="ours")
+last = record.reassess("valves")[0].id
+record.set_approval_rule("not-the-author")
+with TemporaryDirectory() as secret:
+    key = new_key(Path(secret) / "made-up")
+    record.seal(key=key)
+    record.approve(last, key=key, author="chief", reason="made-up minutes")
+    (folder / "allowed_signers").write_bytes(signers(key).content)
 record.export(folder / "archive.txt")
 shutil.move(folder / "building.sqlite", folder / "record.sqlite")
