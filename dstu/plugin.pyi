@@ -13,6 +13,7 @@ from .core.plan import Plan as Plan
 from .core.plan import Scheme as Scheme
 from .core.problem import FEW_FAILURES as FEW_FAILURES
 from .core.problem import Problem as Problem
+from .core.problem import ScoreLaw as ScoreLaw
 from .core.protocols import BoundMethod as BoundMethod
 from .core.protocols import Estimate as Estimate
 from .core.protocols import Estimator as Estimator
@@ -22,10 +23,12 @@ from .core.protocols import Side as Side
 from .core.question import Question as Question
 from .core.question import Shared as Shared
 from .core.samples import Samples as Samples
+from .core.stack import Stack as Stack
 from .drawing import style as style
 from .drawing.law import Law as Law
 from .drawing.picture import Picture as Picture
 from .drawing.steps import Steps as Steps
+from .inference.batch import prepare_together as prepare_together
 from .inference.estimands import Estimand as Estimand
 from .inference.estimands import asked_for as asked_for
 from .inference.fit import Fit as Fit

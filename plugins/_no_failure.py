@@ -1,5 +1,7 @@
 """With no failure the likelihood is the chance of just that, which gives an exact bound."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from dstu.plugin import Floats, Problem, Values, find_root
@@ -12,17 +14,27 @@ def where_survival_is(problem: Problem, points: Floats, chance: Values) -> Float
 
     The scale is 0 where they do so at any scale, which late entry allows.
     """
-    (scale,) = problem.free
-    moved = points.copy()
+    return where_each_survives([problem], points, chance)
 
-    def excess(x: Floats) -> Floats:
+
+def where_each_survives(problems: Sequence[Problem], points: Floats, chance: Values) -> Floats:
+    """The same for like problems, each with an equal share of `points`."""
+    (scale,), stack = problems[0].free, problems[0].stacked(problems)
+    moved, owners = points.copy(), np.repeat(np.arange(len(problems)), len(points) // len(problems))
+    wanted = np.log(-np.log(chance))
+
+    def excess(x: Floats) -> Floats | tuple[Floats, Floats]:
         moved[:, scale] = x
-        gap: Floats = np.log(-np.log(chance)) - np.log(np.maximum(-problem.log_likelihood(moved), 0))
-        return gap
+        slopes = stack.slopes(moved, owners, int(stack.is_cheap))
+        gap = wanted - np.log(np.maximum(-slopes.value, 0))
+        return (gap, -slopes.gradient[:, 0] / slopes.value) if stack.is_cheap else gap
 
-    found = find_root(excess, points[:, scale].copy(), 3.0, reach=_REACH)
+    # Newton's last step leaves about the square of its error.
+    within = 1e-6 if stack.is_cheap else 1e-11
+    found = find_root(excess, points[:, scale].copy(), 3.0, within=within, reach=_REACH)
     if (beyond := np.isposinf(found)).any():
         # Under a very wide scatter, many survivors need a vast scale.
-        found = np.where(beyond, find_root(excess, points[:, scale] + _REACH * beyond, 3.0, reach=600), found)
+        further = find_root(excess, points[:, scale] + _REACH * beyond, 3.0, within=within, reach=600)
+        found = np.where(beyond, further, found)
     moved[:, scale] = found
     return moved

@@ -172,6 +172,16 @@ class Lives:
     def oldest(self) -> float:
         return float(max(self.left.max(), self.right[self.interval].max(initial=0)))
 
+    @cached_property
+    def summands(self) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
+        """Where no failure lies in an interval: the ages and weights of log f, and of log P, in the likelihood."""
+        failed, running = self.failed, ~self.failed
+        ages, weights = self.left[running], self.count[running]
+        if self.late_entry:
+            late = self.entry > 0
+            ages, weights = np.concatenate([ages, self.entry[late]]), np.concatenate([weights, -self.count[late]])
+        return (self.left[failed], self.count[failed]), (ages, weights)
+
     def take(self, rows: Ints | Bools) -> "Lives":
         columns: list[Any] = [getattr(self, column.name) for column in fields(self)]
         columns = [column if column is None else column[rows] for column in columns]

@@ -123,6 +123,10 @@ class Model(Protocol):
     def log_survival_slopes(self, order: int, t: Values, /, *theta: Values) -> Sequence[Values] | None:
         return None
 
+    def scale_slopes(self, failed: bool, t: Values, /, *theta: Values) -> Sequence[Values] | None:
+        """For a law that has formulas in its first parameter alone: log f or log P, and both its derivatives."""
+        return None
+
     def log_survival_and_slope(self, t: Values, /, *theta: Values) -> tuple[Values, Values]:
         """log P(t), and its slope in log t. A law may have a way to get both at once."""
         log_survival = self.log_survival(t, *theta)

@@ -1,23 +1,27 @@
 """The protocol of a kind of data: what estimators, bound methods and checks work on."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
 from dstu.core.model import Model
 from dstu.core.outcomes import Outcomes, broken, misfit
 from dstu.core.parameter import Parameter, Prior
+from dstu.core.peers import Peers
 from dstu.core.plan import Plan
 from dstu.core.samples import Samples
+from dstu.core.stack import Stack
 from dstu.messages.notes import Note, plain
 from dstu.numerics.arrays import Floats, Values
 from dstu.numerics.derivatives import Slopes
 from dstu.numerics.draws import generator
 from dstu.numerics.newton import Optimum, maximise
+
+T = TypeVar("T")
 
 FEW_FAILURES = 6
 """With no more failures than this, the standard takes ν from the catalogue."""
@@ -29,6 +33,21 @@ ScoreTest = Callable[[Floats, int], tuple[float, Floats]]
 """From a point and a parameter to the score of the data and the scores of simulated data."""
 
 SCHEME = Note("scheme", "Simulations repeat the same observations, with other outcomes.")
+
+
+class ScoreLaw(Protocol):
+    """The distribution of the score under a scheme, worked out with no random numbers."""
+
+    @property
+    def note(self) -> Note:
+        """The scheme in words."""
+
+    def at_least_observed(self, points: Floats, within: float) -> Floats | None:
+        """With one parameter free: the chance at each point of a score as high as the data's, or None if too hard."""
+
+    def covariances(self, point: Floats) -> Callable[[Floats], Floats] | None:
+        """From other points (n, p) to the covariances (n, k, 1 + k), under `point`, of the score at `point` with the
+        log-likelihood and the score at each."""
 
 
 class Maximum(NamedTuple):
@@ -192,7 +211,36 @@ class Problem(ABC):
         """
         return None
 
+    @property
+    def score_law(self) -> ScoreLaw | None:
+        """What stands in for simulation, where the scheme allows."""
+        return None
+
+    @property
+    def likeness(self) -> Hashable | None:
+        """Problems that are equal in this can be `stacked`, and share their work. With None, it always goes alone."""
+        return None
+
+    @classmethod
+    def stacked(cls, problems: Sequence[Self]) -> Stack:
+        """The likelihoods of like problems, to be worked out together."""
+        (problem,) = problems
+        return Stack(problem)
+
     # What it gets.
+
+    def jointly(self, work: Callable[[Sequence[Self]], Sequence[T]], key: Hashable | None) -> T:
+        """Its own item of `work(problems)`. If it has peers that need the same, that is done for all of them at once.
+
+        Args:
+            work: From like problems to an item for each, which must not depend on the others.
+            key: The same wherever the work is the same. With None, the problem goes alone.
+        """
+        among: tuple[Peers[Self], int] | None = vars(self).get("_among")
+        return work([self])[0] if key is None or among is None else among[0].result(among[1], work, key)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: each for name, each in vars(self).items() if name != "_among"}
 
     @property
     def failures(self) -> int:
@@ -264,12 +312,7 @@ class Problem(ABC):
         """The maximum of the likelihood, or None if it has none at finite parameters."""
         if self.no_likelihood or (self.free and not self.sample_size):
             return None
-        optima = self.climb(self.starts)
-        best = int(np.argmax(np.where(optima.found, optima.value, -np.inf)))
-        # A search that found no optimum and yet ended higher shows that the best optimum is only a local one.
-        if not optima.found[best] or optima.value.max() > optima.value[best] + 1e-7:
-            return None
-        return Maximum(optima.point[best], float(optima.value[best]), optima.hessian[best])
+        return self.jointly(_maxima, "maximum") if len(self.free) == 1 else _best(self.climb(self.starts))
 
     def pooled(self) -> Self:
         """Nearly the same problem, with far fewer rows if it has very many. Simulation needs no more exactness."""
@@ -305,18 +348,66 @@ class Problem(ABC):
             problem = self.holding(nus[0]) if nus else self
         if problem.maximum is None or problem.ranged is None:
             return None if problem.maximum is None else problem.maximum.point
-        return _best_in_range(problem, problem.ranged, problem.maximum)
+        return problem.jointly(_best_in_range, "best in range")
 
 
-def _best_in_range(problem: Problem, index: int, middle: Maximum) -> Floats:
-    released = replace(problem, free=tuple(sorted((*problem.free, index))))
-    rises = released.slopes(middle.point[None], 1).gradient[0, released.free.index(index)] > 0
-    ends = problem.across_range(middle.point, 2)
-    end = problem.climb(ends[[int(rises)]])
-    found = [(middle.value, middle.point), *zip(end.value[end.found], end.point[end.found], strict=True)]
-    if (released.slopes(end.point, 1).gradient[0, released.free.index(index)] > 0) != rises:
-        # The slope changes sign on the way to that end, so the optimum lies inside the range.
-        inside = released.climb(middle.point[None])
-        if inside.found[0] and ends[0, index] <= inside.point[0, index] <= ends[1, index]:
-            found.append((inside.value[0], inside.point[0]))
-    return found[int(np.argmax([value for value, _ in found]))][1]
+def as_peers(problems: Iterable[Problem]) -> None:
+    """Lets those that are alike share their work from now on."""
+    alike: dict[Hashable, list[Problem]] = {}
+    for problem in problems:
+        if (likeness := problem.likeness) is not None:
+            alike.setdefault(likeness, []).append(problem)
+    for members in alike.values():
+        peers = Peers(members)
+        for place, problem in enumerate(members):
+            vars(problem)["_among"] = peers, place
+
+
+def apart(problems: Iterable[Problem]) -> None:
+    """Undoes `as_peers`, and so lets go of the work that they shared."""
+    for problem in problems:
+        vars(problem).pop("_among", None)
+
+
+def _best(optima: Optimum) -> Maximum | None:
+    best = int(np.where(optima.found, optima.value, -np.inf).argmax()) if len(optima.value) > 1 else 0
+    # A search that found no optimum and yet ended higher shows that the best optimum is only a local one.
+    if not optima.found[best] or optima.value.max() > optima.value[best] + 1e-7:
+        return None
+    return Maximum(optima.point[best], float(optima.value[best]), optima.hessian[best])
+
+
+def _maxima(problems: Sequence[Problem]) -> list[Maximum | None]:
+    starts = [each.starts for each in problems]
+    counts = list(map(len, starts))
+    optima = problems[0].stacked(problems).climb(np.concatenate(starts), np.repeat(np.arange(len(starts)), counts))
+    ends = np.cumsum(counts).tolist()
+    return [_best(optima.part(slice(end - count, end))) for count, end in zip(counts, ends, strict=True)]
+
+
+def _best_in_range(problems: Sequence[Problem]) -> list[Floats]:
+    """A problem with no maximum gets its start, which is never used."""
+    first, owners = problems[0], np.arange(len(problems))
+    index = first.ranged
+    assert index is not None
+    free = tuple(sorted((*first.free, index)))
+    released = first.stacked([replace(each, free=free) for each in problems])
+    best = np.array([each.maximum.point if each.maximum else each.starts[0] for each in problems])
+    values = np.array([each.maximum.value if each.maximum else np.inf for each in problems])
+    middles, ends = best.copy(), best.copy()
+
+    def rises(points: Floats) -> Values:
+        return released.slopes(points, owners, 1).gradient[:, free.index(index)] > 0
+
+    (low, high), upwards = first.across_range(best[0], 2)[:, index], rises(middles)
+    ends[:, index] = np.where(upwards, high, low)
+    end = first.stacked(problems).climb(ends, owners)
+    better = end.found & (end.value > values)
+    best[better], values[better] = end.point[better], end.value[better]
+    # Where the slope changes sign on the way to that end, the optimum lies inside the range.
+    if len(turns := np.flatnonzero(rises(end.point) != upwards)):
+        inside = released.climb(middles[turns], turns)
+        shapes = inside.point[:, index]
+        better = inside.found & (low <= shapes) & (shapes <= high) & (inside.value > values[turns])
+        best[turns[better]] = inside.point[better]
+    return list(best)

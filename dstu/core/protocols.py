@@ -1,7 +1,7 @@
 """The protocols of an estimator and a bound method, and the values that pass between them."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, Protocol, runtime_checkable
@@ -71,6 +71,10 @@ class Quantity:
     """Its working value under any law, from that law's parameters. None if it has a meaning under one law only."""
     from_age: float = 0.0
     """The age that the unit is known to have reached."""
+    key: Hashable | None = None
+    """The same for every quantity that is this very function, so that many problems can share the work on it."""
+    rises_with_scale: bool = False
+    """Whether it is known never to fall as a law's scale grows."""
 
 
 class Side(IntEnum):

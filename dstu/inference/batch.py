@@ -11,7 +11,7 @@ import numpy as np
 
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives
-from dstu.core.problem import Maximum, Problem
+from dstu.core.problem import Maximum, Problem, apart, as_peers
 from dstu.core.protocols import BoundMethod
 from dstu.drawing.overlay import OVERLAID, overlay_picture
 from dstu.drawing.picture import Output, Picture
@@ -39,7 +39,24 @@ if TYPE_CHECKING:
 
 Task = tuple[str, Lives, Maximum | None]
 
-_GROUPS_A_TASK = 8
+_GROUPS_A_TASK = 250
+"""Fixed, so that the same groups share their work however many workers there are."""
+
+
+def prepare_together(fits: Sequence[Fit]) -> None:
+    """Lets many new fits share their work. What is then asked of one is worked out as arrays for all that are like it.
+
+    Each still gives what it would have given alone. Ask them all the same, and let them go together.
+
+    Example:
+        >>> from dstu.plugin import prepare_together
+        >>> fits = [dstu.fit(dstu.Lives.from_times([age, 90], [1, 0], [1, 9]), nu=0.5) for age in (60, 70, 80)]
+        >>> prepare_together(fits)
+        >>> lowers = [each.mean_life().lower for each in fits]
+        >>> lowers == sorted(lowers)
+        True
+    """
+    as_peers(each.problem for each in fits)
 
 
 @dataclass(eq=False, repr=False)
@@ -214,10 +231,19 @@ def _assess_one(settings: Settings, warnings: Sequence[Note], task: Task) -> Ass
 
 def _assess_each(settings: Settings, warnings: Sequence[Note], tasks: list[Task]) -> list[Assessment | str]:
     """A group that cannot be assessed gives the reason, and stops no other."""
-    results: list[Assessment | str] = []
-    for task in tasks:
-        try:
-            results.append(_assess_one(settings, warnings, task))
-        except (InputError, PluginError) as error:
-            results.append(error.note.worded)
-    return results
+    results: dict[int, Assessment | str] = {}
+    fits: dict[int, Fit] = {}
+    with collector_paused():
+        for place, task in enumerate(tasks):
+            try:
+                fits[place] = _fit(settings, warnings, task)
+            except (InputError, PluginError) as error:
+                results[place] = error.note.worded
+        prepare_together(list(fits.values()))
+        for place, fit in fits.items():
+            try:
+                results[place] = replace(fit.assessment, group=tasks[place][0])
+            except (InputError, PluginError) as error:
+                results[place] = error.note.worded
+        apart(each.problem for each in fits.values())
+    return [results[place] for place in range(len(tasks))]

@@ -64,6 +64,8 @@ class Estimand:
     """Whether it is a time or a chance of the law alone. If not, it has no unit, and gets every parameter."""
     from_age: float = 0.0
     """The age that the unit is known to have reached."""
+    is_plain: bool = False
+    """Whether it is a life or a chance of a new unit, which its name and arguments tell in full."""
 
     @classmethod
     def of(cls, name: str, function: Callable[..., Values], domain: Domain = "positive") -> "Estimand":
@@ -79,7 +81,7 @@ class Estimand:
 
     @classmethod
     def mean_life(cls) -> "Estimand":
-        return cls("mean_life", {}, lambda model, theta: np.log(model.mean(*theta)))
+        return cls("mean_life", {}, lambda model, theta: np.log(model.mean(*theta)), is_plain=True)
 
     @classmethod
     def gamma_life(cls, gamma: float) -> "Estimand":
@@ -88,12 +90,12 @@ class Estimand:
         def formula(model: Model, theta: Sequence[Values]) -> Values:
             return np.log(np.maximum(model.inverse_log_survival(np.log(gamma), *theta), 0))
 
-        return cls("gamma_life", {"gamma": gamma}, formula)
+        return cls("gamma_life", {"gamma": gamma}, formula, is_plain=True)
 
     @classmethod
     def reliability(cls, time: float) -> "Estimand":
         """P(t), the chance of lasting to an age."""
-        return cls("reliability", {"time": time}, partial(_from_hazards, start=0.0, end=time), "share")
+        return cls("reliability", {"time": time}, partial(_from_hazards, start=0.0, end=time), "share", is_plain=True)
 
     @classmethod
     def interval_reliability(cls, time: float, duration: float) -> "Estimand":
@@ -155,7 +157,9 @@ class Estimand:
         def under(law: Model, theta: Sequence[Values]) -> Values:
             return self.formula(law if series == 1 else InSeries(law, series), theta)
 
-        return Quantity(self.name, working, _NATURAL[self.domain], under if self.is_of_law else None, self.from_age)
+        key = (self.name, *self.arguments.values(), series, shortcut and series > 1) if self.is_plain else None
+        of_any_law = under if self.is_of_law else None
+        return Quantity(self.name, working, _NATURAL[self.domain], of_any_law, self.from_age, key, self.is_plain)
 
 
 class OwnFunction:
@@ -210,7 +214,9 @@ def _from_hazards(model: Model, theta: Sequence[Values], start: float, end: floa
 
 def parameter_quantity(problem: Problem, index: int) -> Quantity:
     parameter = problem.parameters[index]
-    return Quantity(parameter.name, lambda points: points[..., index], parameter.natural)
+    return Quantity(
+        parameter.name, lambda points: points[..., index], parameter.natural, key=index, rises_with_scale=True
+    )
 
 
 class InSeries(Model):

@@ -39,6 +39,10 @@ _STALLED_GAIN_TOLERANCE = 1e-7
 """Noisy derivatives promise a small gain that no step delivers, so a stalled search is judged more leniently."""
 _FLAT_GAIN = 1e-10
 """With no curvature and less than this to gain, a search is on a ridge or at a saddle."""
+EXACT = 1e-6
+"""In standard errors. A search that stops so near its optimum, and takes the last step, has every digit that counts."""
+_SHORT_STEP = 0.02
+"""On a ridge the standard error is vast, so a step that is small beside it must also be small in itself."""
 
 
 class Optimum(NamedTuple):
@@ -48,6 +52,9 @@ class Optimum(NamedTuple):
     value: Floats
     hessian: Floats
     found: Bools
+
+    def part(self, rows: slice | Ints | Bools) -> "Optimum":
+        return Optimum(self.point[rows], self.value[rows], self.hessian[rows], self.found[rows])
 
 
 @np.errstate(all="ignore")
@@ -83,6 +90,34 @@ def maximise(objective: Objective, start: Floats, free: Sequence[int]) -> Optimu
     if len(start) == 1 and len(free) <= 2 and (optimum := _plain_newton(objective, start, list(free))):
         return optimum
     return _SafeguardedNewton(objective, start, list(free)).solve()
+
+
+@np.errstate(all="ignore")
+def maximise_along(objective: Objective, start: Floats, free: int, within: float) -> Optimum:
+    """`maximise` in one coordinate, to `within` so many standard errors. Only searches that need safeguards get them."""
+    size = len(start)
+    points, values, curvatures, found = start.copy(), np.full(size, -np.inf), np.zeros(size), np.zeros(size, bool)
+    rows, last = np.arange(size), values
+    for _ in range(_MAX_PLAIN_ITERATIONS):
+        value, gradient, hessian, noise = objective(points[rows], rows)
+        curvature = -hessian[:, 0, 0]
+        step = gradient[:, 0] / curvature
+        gain, length, size_of_value = step * gradient[:, 0], np.abs(step), 1 + np.abs(value)
+        sound = (curvature > _CONCAVITY_MARGIN * noise * size_of_value) & (length < _MAX_STEP)
+        sound &= value + _VALUE_ROUNDING * size_of_value >= last
+        settled = sound & (gain < within**2) & (length < min(100 * within, _SHORT_STEP))
+        points[rows, free] += step
+        values[rows], curvatures[rows], found[rows] = value + gain / 2, curvature, settled
+        going = sound ^ settled
+        rows, last = rows[going], value[going]
+        if not len(rows):
+            break
+    optimum = Optimum(points, values, -curvatures[:, None, None], found)
+    if len(hard := np.flatnonzero(~found)):
+        guarded = _SafeguardedNewton(lambda points, rows: objective(points, hard[rows]), start[hard], [free]).solve()
+        for every, some in zip(optimum, guarded, strict=True):
+            every[hard] = some
+    return optimum
 
 
 class _SafeguardedNewton:

@@ -1,6 +1,6 @@
 """A table of lives as a problem."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -10,7 +10,8 @@ import numpy as np
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives
 from dstu.core.plan import Plan, Scheme
-from dstu.core.problem import Maximum, Problem
+from dstu.core.problem import Maximum, Problem, ScoreLaw
+from dstu.core.stack import Stack, TableStack
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Floats, Values
 from dstu.numerics.derivatives import Slopes
@@ -18,8 +19,13 @@ from dstu.numerics.newton import Optimum, maximise
 from dstu.problems.edge import EdgeProfile
 from dstu.problems.fit_check import poor_fit
 from dstu.problems.trend import trend_warning
+from dstu.provenance.method import method
+from dstu.simulation.score_law import IndependentUnits
+from dstu.simulation.windows import Windows
 
 LARGE = 10_000
+_SMALL = 400
+"""Beyond so many rows, the arithmetic of one table outweighs the calls that a stack saves."""
 
 LIVES = Note("data", "Lives: {units}, of which {failures} failed. The law is {model}: {title}.")
 
@@ -145,6 +151,34 @@ class LifeProblem(Problem):
     def simulator(self, seed: int, size: int) -> Callable[[Floats], Batch]:
         simulate = self._scheme.simulator(self.model, seed, size)
         return lambda point: simulate(self.values(point))
+
+    @cached_property
+    def _is_simple(self) -> bool:
+        """Whether it is a small table of exact ages, with a smooth likelihood that no subclass has changed."""
+        is_small = type(self) is LifeProblem and len(self.data) <= _SMALL and not self.data.interval.any()
+        return is_small and bool(self.free) and not any(each.closed for each in self.parameters)
+
+    @property
+    def likeness(self) -> Hashable | None:
+        if not self._is_simple:
+            return None
+        kinds = tuple(bool(len(ages)) for ages, _ in self.data.summands)
+        held = self.free, tuple(self.priors.items()), self.confidence, self.tells_nu
+        return self.model, held, kinds, len(self.data).bit_length()
+
+    @classmethod
+    def stacked(cls, problems: Sequence[Self]) -> Stack:
+        if not (first := problems[0])._is_simple:
+            return super().stacked(problems)
+        return TableStack(first.model, first.free, [each.data for each in problems])
+
+    @cached_property
+    def score_law(self) -> ScoreLaw | None:
+        # Release 1 simulated every scheme.
+        if not self._is_simple or method().version == 1 or type(scheme := self._scheme) is not Windows:
+            return None
+        is_independent = scheme.inspections is None and not scheme.renewed.any()
+        return IndependentUnits(scheme, self.model, self.free, self.data) if is_independent else None
 
     @property
     def scheme_note(self) -> Note:

@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from dstu.plugin import Floats, InputError, Note, Optimum, Problem, Quantity, Request, Side, find_root
+from dstu.plugin import Floats, InputError, Ints, Note, Optimum, Problem, Quantity, Request, Side, Stack, find_root
 
-from .._no_failure import where_survival_is
+from .._no_failure import where_each_survives
 
 RANGE_NODES = 17
 _ALONG = np.linspace(0, 1, 33)
 _OPEN_END = 25.0
 """How far, on the working scale, an end that does not exist is followed."""
+_HALLEY_STEPS, _HALLEY_WITHIN = 4, 0.01
+"""A last step from this near the root leaves an error of about the cube."""
 
 EXACT = Note(
     "exact-bound",
@@ -55,7 +58,35 @@ class ProfileIntervals:
         return values
 
     def limits(self, quantities: Sequence[Quantity], side: Side) -> list[float]:
-        return [float(side * np.fmax.reduce(side * self.values(each), axis=None)) for each in quantities]
+        return [float(side * np.fmax.reduce(side * self.at_nodes(each, side))) for each in quantities]
+
+    def at_nodes(self, quantity: Quantity, side: Side) -> Floats:
+        """The quantity's extreme at each node."""
+        end = self.low if side is Side.LOWER else self.high
+        if not (self.rises(quantity) and np.isfinite(end).all()):
+            extremes: Floats = side * np.fmax.reduce(side * self.values(quantity), axis=1)
+            return extremes
+        points = self.nodes.copy()
+        points[:, 0] = end
+        return np.asarray(quantity.working(points), float)
+
+    def rises(self, quantity: Quantity) -> bool:
+        """Whether it is known never to fall from the low end to the high one."""
+        first, *rest = self.problem.parameters
+        is_scale = self.problem.free == (0,) and first.scales_time and not any(each.scales_time for each in rest)
+        return quantity.rises_with_scale and is_scale
+
+
+def limits_of_each(every: Sequence[ProfileIntervals], quantities: Sequence[Quantity], side: Side) -> Floats:
+    """The limits (problems, quantities) of like problems, with one call for each quantity."""
+    joined, starts = every[0], [0]
+    if len(every) > 1:
+        columns = (np.concatenate([getattr(each, name) for each in every]) for name in ("nodes", "low", "high"))
+        joined = ProfileIntervals(joined.problem, *columns)
+        starts = np.cumsum([0, *(len(each.nodes) for each in every[:-1])]).tolist()
+    found = np.array([joined.at_nodes(each, side) for each in quantities]).reshape(len(quantities), len(joined.nodes))
+    limits: Floats = side * np.fmax.reduceat(side * found, starts, axis=1).T
+    return limits
 
 
 def profile_intervals(request: Request, root: float, key: str) -> ProfileIntervals:
@@ -68,55 +99,115 @@ def profile_intervals(request: Request, root: float, key: str) -> ProfileInterva
     if problem.free and not problem.sample_size:
         request.log.step(EXACT(bounds=key))
     if ("intervals", root) not in request.memo:
-        request.memo["intervals", root] = _solve(problem, root)
+        request.memo["intervals", root] = problem.jointly(partial(_solve, root=root), ("intervals", root))
     intervals: ProfileIntervals = request.memo["intervals", root]
     return intervals
 
 
-def _solve(problem: Problem, root: float) -> ProfileIntervals:
-    start = problem.starts[0] if problem.maximum is None else problem.maximum.point
-    nodes = problem.across_range(start, RANGE_NODES)
-    if not problem.free:
-        return ProfileIntervals(problem, nodes, np.empty(0), np.empty(0))
-    if not problem.sample_size:
-        return with_no_failure(problem, nodes)
-    optima = problem.climb(nodes)
+def _solve(problems: Sequence[Problem], root: float) -> list[ProfileIntervals]:
+    first = problems[0]
+    starts = np.array([each.starts[0] if each.maximum is None else each.maximum.point for each in problems])
+    nodes = across_ranges(first, starts, RANGE_NODES)
+    if not first.free:
+        return [ProfileIntervals(first, nodes[0], np.empty(0), np.empty(0))]
+    if not first.sample_size:
+        return with_no_failure(problems, nodes)
+    owners = np.repeat(np.arange(len(problems)), nodes.shape[1])
+    optima = first.stacked(problems).climb(nodes.reshape(len(owners), -1), owners)
     if not np.isfinite(optima.value).all():
-        raise InputError(
-            "The law {key} gives these data no chance at all. Try another law or ν.", key=problem.model.key
-        )
-    return around(problem, optima, np.full(len(nodes), root), start)
+        raise InputError("The law {key} gives these data no chance at all. Try another law or ν.", key=first.model.key)
+    return around(problems, optima, owners, np.full(len(owners), root), starts[:, first.free[0]])
 
 
-def with_no_failure(problem: Problem, nodes: Floats) -> ProfileIntervals:
-    low = where_survival_is(problem, nodes, 1 - problem.confidence)[:, problem.free[0]]
-    return ProfileIntervals(problem, nodes, low, np.full(len(low), np.inf))
+def across_ranges(problem: Problem, points: Floats, count: int) -> Floats:
+    """Each of `points` (n, p) at nodes across the range: (n, nodes, p)."""
+    across = problem.across_range(points[0], count)
+    nodes = np.repeat(points[:, None], len(across), axis=1)
+    if (ranged := problem.ranged) is not None:
+        nodes[..., ranged] = across[:, ranged]
+    return nodes
 
 
-def around(problem: Problem, optima: Optimum, roots: Floats, start: Floats) -> ProfileIntervals:
-    """Around each node's optimum, the interval in which the signed root is within that node's of `roots`."""
-    (free,) = problem.free
+def with_no_failure(problems: Sequence[Problem], nodes: Floats) -> list[ProfileIntervals]:
+    """`nodes` are (problems, nodes, p)."""
+    first = problems[0]
+    found = where_each_survives(problems, nodes.reshape(-1, nodes.shape[-1]), 1 - first.confidence)
+    lows, high = found[:, first.free[0]].reshape(len(problems), -1), np.full(nodes.shape[1], np.inf)
+    return [ProfileIntervals(*each, high) for each in zip(problems, nodes, lows, strict=True)]
+
+
+def around(
+    problems: Sequence[Problem], optima: Optimum, owners: Ints, roots: Floats, fallbacks: Floats
+) -> list[ProfileIntervals]:
+    """Around each node's optimum, the interval in which the signed root is within that node's of `roots`.
+
+    `owners` says whose each node is. A node with no optimum gets its problem's of `fallbacks` in place of one.
+    """
+    (free,), twice = problems[0].free, np.repeat(np.arange(len(roots)), 2)
     # Where the search ran off, the supremum still sets the level, and that end of the interval is open.
-    centre, top, root = np.tile(optima.point, (2, 1)), np.tile(optima.value, 2), np.tile(roots, 2)
-    sides = np.repeat([-1.0, 1.0], len(roots))
-    error = np.tile(np.clip(np.abs(optima.hessian[:, 0, 0]) ** -0.5, 0, 1), 2)
-    points = centre.copy()
+    search = _Ends(problems[0].stacked(problems), free, optima.part(twice), owners[twice], roots[twice])
+    ends = search.by_halley()
+    if len(hard := np.flatnonzero(np.isnan(ends))):
+        ends[hard] = search.by_bracketing(hard)
+        if search.breaks_down(hard, ends[hard]):
+            raise InputError(
+                "The law {key} gives no number for values of {name} that these data allow, so there are no bounds. "
+                "Run `dstu plugins check {key}`.",
+                key=problems[0].model.key,
+                name=problems[0].parameters[free].name,
+            )
+    nodes = optima.point.copy()
+    nodes[:, free] = np.where(optima.found, nodes[:, free], fallbacks[owners])
+    low, high, firsts = ends[::2], ends[1::2], owners.searchsorted(np.arange(len(problems) + 1)).tolist()
+    parts = map(slice, firsts, firsts[1:])
+    return [ProfileIntervals(each, nodes[own], low[own], high[own]) for each, own in zip(problems, parts, strict=True)]
 
-    def excess(x: Floats) -> Floats:
-        points[:, free] = x
-        drop = np.maximum(top - problem.log_likelihood(points), 0)
-        gap: Floats = np.sign(x - centre[:, free]) * np.sqrt(2 * drop) - sides * root
-        return gap
 
-    ends = find_root(excess, centre[:, free] + sides * root * error, 1 / error, within=1e-7, reach=60)
-    points[:, free] = np.where(np.isfinite(ends), ends + sides * 1e-6, centre[:, free])
-    if np.isnan(problem.log_likelihood(points)).any():
-        raise InputError(
-            "The law {key} gives no number for values of {name} that these data allow, so there are no bounds. "
-            "Run `dstu plugins check {key}`.",
-            key=problem.model.key,
-            name=problem.parameters[free].name,
-        )
-    low, high = ends.reshape(2, -1)
-    optima.point[:, free] = np.where(optima.found, optima.point[:, free], start[free])
-    return ProfileIntervals(problem, optima.point, low, high)
+class _Ends:
+    """The searches for the two ends of many intervals. The rows are a low and a high end in turn."""
+
+    def __init__(self, stack: Stack, free: int, optima: Optimum, owners: Ints, roots: Floats) -> None:
+        self._stack, self._free, self._optima, self._owners = stack, free, optima, owners
+        self._centres, self._wanted = optima.point[:, free], roots.copy()
+        self._wanted[::2] *= -1
+        self._errors = np.minimum(np.abs(optima.hessian[:, 0, 0]) ** -0.5, 1)
+
+    def _at(self, rows: Ints, x: Floats) -> Floats:
+        points = self._optima.point[rows]
+        points[:, self._free] = x
+        return points
+
+    def by_halley(self) -> Floats:
+        """The signed root is nearly straight, so two steps usually arrive. NaN where they do not."""
+        ends = np.full(len(self._wanted), np.nan)
+        rows = np.flatnonzero(self._optima.found & self._stack.is_cheap)
+        x = (self._centres + self._wanted * self._errors)[rows]
+        for _ in range(_HALLEY_STEPS):
+            if not len(rows):
+                break
+            wanted, slopes = self._wanted[rows], self._stack.slopes(self._at(rows, x), self._owners[rows], 2)
+            root = np.copysign(np.sqrt(2 * (self._optima.value[rows] - slopes.value)), wanted)
+            slope = -slopes.gradient[:, 0] / root
+            bend, gap = -(slopes.hessian[:, 0, 0] + slope * slope) / root, root - wanted
+            step = gap / np.maximum(slope - gap * bend / (2 * slope), slope / 2)
+            x = x - step
+            sound = (slope > 0) & (np.abs(step) < 1) & ((x - self._centres[rows]) * wanted > 0)
+            arrived = sound & (np.abs(gap) < _HALLEY_WITHIN * np.abs(wanted)) & (np.abs(step) < _HALLEY_WITHIN)
+            ends[rows[arrived]] = x[arrived]
+            rows, x = rows[sound ^ arrived], x[sound ^ arrived]
+        return ends
+
+    def by_bracketing(self, rows: Ints) -> Floats:
+        centres, wanted, errors = self._centres[rows], self._wanted[rows], self._errors[rows]
+
+        def excess(x: Floats) -> Floats:
+            drop = self._optima.value[rows] - self._stack.slopes(self._at(rows, x), self._owners[rows]).value
+            gap: Floats = np.sign(x - centres) * np.sqrt(2 * np.maximum(drop, 0)) - wanted
+            return gap
+
+        return find_root(excess, centres + wanted * errors, 1 / errors, within=1e-7, reach=60)
+
+    def breaks_down(self, rows: Ints, ends: Floats) -> bool:
+        """Whether a search ended only because the law gives no number beyond."""
+        beyond = np.where(np.isfinite(ends), ends + np.copysign(1e-6, self._wanted[rows]), self._centres[rows])
+        return bool(np.isnan(self._stack.slopes(self._at(rows, beyond), self._owners[rows]).value).any())

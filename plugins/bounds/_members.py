@@ -1,14 +1,13 @@
 """The laws over which the any-law bounds range, each as a problem with the same data."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import gammaln
 
-from dstu.plugin import Model, Prior, Problem, find_root
+from dstu.plugin import Model, Prior, Problem
 
 MEMBERS = ("dm", "dn", "lognormal", "gamma", "weibull")
 USUAL_SCATTER = (0.3, 1.0)
@@ -24,14 +23,15 @@ _MOST_OF_DM = 1.5
 Span = tuple[float, float]
 
 
-def members(posed: Problem, laws: Mapping[str, Model]) -> Iterator[Problem]:
-    """The five laws, with every shape free or with those of like scatter."""
+def members(problems: Sequence[Problem], laws: Mapping[str, Model]) -> Iterator[Sequence[Problem]]:
+    """Some like problems under each of the five laws, with every shape free or with those of like scatter."""
+    posed = problems[0]
     scatter = scatter_of(posed)
     for key in MEMBERS:
         # The user's own range of ν is kept to the digit.
         is_own = key == posed.model.key and (scatter is None or (key != "weibull" and len(posed.free) == 1))
         is_own = is_own and not any(prior.learnt_from for prior in posed.priors.values())
-        yield posed if is_own else under(posed, laws[key], scatter and shapes_of(laws[key], scatter))
+        yield problems if is_own else under(problems, laws[key], scatter and shapes_of(laws[key], scatter))
 
 
 def scatter_of(problem: Problem) -> Span | None:
@@ -41,11 +41,11 @@ def scatter_of(problem: Problem) -> Span | None:
     held = [problem.priors[each.name] for each in shapes if not problem.is_free(each.name)]
     is_plain = not any(each.closed for each in model.parameters)
     if is_plain and shapes and len(held) == len(shapes) == len(model.parameters) - 1:
-        ends = [scatter_at(model, [getattr(prior, end) for prior in held]) for end in ("low", "high")]
+        ends = [scatter_at(model, tuple(getattr(prior, end) for prior in held)) for end in ("low", "high")]
         if any(prior.learnt_from for prior in held):
             # The region weighs shapes by the failures at hand, which must not narrow a learnt range a second time.
             before = zip(*(prior.learnt_within or (prior.low, prior.high) for prior in held), strict=True)
-            ends += [*USUAL_SCATTER, *(scatter_at(model, list(each)) for each in before)]
+            ends += [*USUAL_SCATTER, *(scatter_at(model, each) for each in before)]
             return None if problem.tells_nu else (min(ends), max(ends))
         return min(ends), max(ends)
     if problem.tells_nu:
@@ -54,8 +54,9 @@ def scatter_of(problem: Problem) -> Span | None:
     return (nus[0].low, nus[0].high) if nus and not nus[0].learnt_from else USUAL_SCATTER
 
 
+@lru_cache(maxsize=256)
 @np.errstate(all="ignore")
-def scatter_at(model: Model, shapes: list[float]) -> float:
+def scatter_at(model: Model, shapes: tuple[float, ...]) -> float:
     given = iter(shapes)
     theta = [1.0 if each.scales_time else next(given) for each in model.parameters]
     lives = model.inverse_log_survival(-_HAZARDS, *theta)
@@ -85,18 +86,30 @@ def shape_for(law: Model, scatter: float) -> float:
     return found[1]
 
 
-@lru_cache(maxsize=256)
 def _weibull_shape(scatter: float) -> float:
-    wanted = math.log(math.log1p(scatter**2))
-    x = find_root(lambda x: np.log(gammaln(1 + 2 * np.exp(x)) - 2 * gammaln(1 + np.exp(x))) - wanted, 0.0, 2.0)
-    return math.exp(-x)
+    """By the secant method, in plain floats. On these scales the function is all but straight."""
+
+    def gap(x: float) -> float:
+        return math.log((math.lgamma(1 + 2 * math.exp(x)) - 2 * math.lgamma(1 + math.exp(x))) / math.log1p(scatter**2))
+
+    x, slope = math.log(math.log1p(scatter**2)) / 2, 2.0
+    y = gap(x)
+    for _ in range(40):
+        if not abs(y) > 1e-8:
+            break
+        step = y / slope
+        x, last = x - step, y
+        y = gap(x)
+        slope = min(max((last - y) / step, 1.0), 2.0)
+    return math.exp(y / slope - x)
 
 
-def under(problem: Problem, law: Model, shapes: Span | None) -> Problem:
+def under(problems: Sequence[Problem], law: Model, shapes: Span | None) -> list[Problem]:
     """The same data under a member, with its shape in a range, or free. The data's own parameters stay as they were."""
-    added = [each.name for each in problem.parameters[len(problem.model.parameters) :]]
-    priors = {name: problem.priors[name] for name in added if name in problem.priors}
+    first = problems[0]
+    added = [each.name for each in first.parameters[len(first.model.parameters) :]]
+    priors = {name: first.priors[name] for name in added if name in first.priors}
     if shapes is not None:
         priors[law.parameters[1].name] = Prior(math.sqrt(shapes[0] * shapes[1]), *shapes)
-    free = [0, *[1] * (shapes is None), *(place for place, name in enumerate(added, 2) if problem.is_free(name))]
-    return replace(problem, model=law, priors=priors, free=tuple(free))
+    free = (0, *[1] * (shapes is None), *(place for place, name in enumerate(added, 2) if first.is_free(name)))
+    return [replace(each, model=law, priors=priors, free=free) for each in problems]

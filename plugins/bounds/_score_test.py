@@ -1,7 +1,7 @@
-"""Calibrated bounds for one free parameter, by inverting a simulated score test.
+"""Calibrated bounds for one free parameter, by inverting a score test.
 
-The lower bound is the value at which a share 1 − q of simulated scores are at least the data's own.
-Nothing is refitted.
+The lower bound is the value at which a score as high as the data's own has a chance of 1 − q. That chance comes from a
+convolution where the scheme allows, and otherwise from simulation. Nothing is refitted.
 """
 
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtri
 
-from dstu.plugin import Floats, Note, Problem, Quantity, Request, Side, find_root
+from dstu.plugin import Floats, Note, Problem, Quantity, Request, ScoreLaw, Side, find_root
 
 from ._intervals import ProfileIntervals
 
@@ -22,7 +22,16 @@ _MOST_DRAWS = 2_000_000
 _NODES = (0.0, 0.5, 1.0)
 _COLLAPSED = 0.2
 """A share of the likelihood's own width, and of its own scatter of the score."""
+_LEAST_TAIL = 0.005
+"""A thinner tail than this is beyond the convolution's single precision and coarse cells."""
+_TAIL_ERROR = 0.03
+"""The most by which the frequencies that are left out could move a tail, as a share of it. They move it far less."""
 
+CONVOLVED = Note(
+    "calibrated-score",
+    "Each calibrated bound of {target} is where a score beyond that of the data has a chance of 1 − q. That chance "
+    "is computed by convolution, with no random numbers.",
+)
 SCORE_TEST = Note(
     "calibrated-score",
     "Each calibrated bound of {target} is where a share 1 − q of {tables} simulated scores pass that of the data "
@@ -38,6 +47,64 @@ ALL_ALIKE = Note(
     "It is the likelihood bound.",
     severity="limits",
 )
+
+
+def calibrated_by_score(request: Request, intervals: ProfileIntervals) -> "ProfileIntervals | ScoreCalibration":
+    problem = request.problem
+    if (law := problem.score_law) is None or (shifts := _convolved(law, intervals)) is None:
+        return ScoreCalibration(request, intervals)
+    request.log.step(law.note)
+    request.log.step(CONVOLVED(target=problem.parameters[problem.free[0]].name))
+    low, high = (_moved(intervals, *each) for each in zip(Side, shifts, strict=True))
+    return ProfileIntervals(problem, intervals.nodes, low, high)
+
+
+def _convolved(law: ScoreLaw, intervals: ProfileIntervals) -> Floats | None:
+    """The shifts (sides, nodes) from the likelihood bounds, or None if only a simulation can find them."""
+    problem, nodes = intervals.problem, _some_of(intervals)
+    beyond, root, (free,) = 1 - problem.confidence, float(ndtri(problem.confidence)), problem.free
+    ends = np.concatenate([intervals.low[nodes], intervals.high[nodes]])
+    rows = np.flatnonzero(np.isfinite(ends))
+    if beyond < _LEAST_TAIL or not len(rows):
+        return None
+    points, starts, sides = intervals.nodes[nodes * 2][rows], ends[rows], np.where(rows < len(nodes), -1.0, 1.0)
+    errors = np.minimum(np.abs(starts - points[:, free]) / root, 1.0)
+    errors[errors == 0] = 0.1
+
+    def excess(steps: Floats) -> Floats:
+        points[:, free] = starts + steps * errors
+        if (chances := law.at_least_observed(points, _TAIL_ERROR * beyond)) is None:
+            raise _TooHardError
+        gap: Floats = ndtri(np.clip(chances, 1e-5, 1 - 1e-5)) - sides * root
+        return gap
+
+    shifts = np.zeros(len(ends))
+    try:
+        # In steps of a standard error, the normal score of the chance is close to a line of slope 1.
+        shifts[rows] = errors * find_root(excess, np.zeros(len(rows)), within=0.02, resolution=0.003, reach=40)
+    except _TooHardError:
+        return None
+    return shifts.reshape(2, -1)
+
+
+class _TooHardError(Exception):
+    pass
+
+
+def _some_of(intervals: ProfileIntervals) -> list[int]:
+    """The shift from the likelihood bound varies little with ν, so three nodes of the range give it everywhere."""
+    return sorted({round(share * (len(intervals.low) - 1)) for share in _NODES})
+
+
+def _moved(intervals: ProfileIntervals, side: Side, shifts: Sequence[float] | Floats) -> Floats:
+    ends = intervals.low if side is Side.LOWER else intervals.high
+    if not np.isfinite(shifts).all():
+        return np.full(len(ends), side * np.inf)
+    moved = ends + np.interp(np.arange(len(ends)), _some_of(intervals), shifts)
+    centres = intervals.nodes[:, intervals.problem.free[0]]
+    # Each end stays on its own side of the estimate, so that the two can never cross.
+    kept: Floats = np.where(side * (ends - centres) > 0, side * np.maximum(side * moved, side * centres), moved)
+    return kept
 
 
 class ScoreCalibration:
@@ -70,16 +137,9 @@ class ScoreCalibration:
         return replace(intervals, low=low, high=high).limits(quantities, side)
 
     def _find_end(self, side: Side) -> Floats:
-        """The shift from the likelihood bound varies little with ν, so three nodes of the range give it everywhere."""
-        ends = self._intervals.low if side is Side.LOWER else self._intervals.high
-        nodes = sorted({round(share * (len(ends) - 1)) for share in _NODES})
+        ends, nodes = self._intervals.low if side is Side.LOWER else self._intervals.high, _some_of(self._intervals)
         shifts = [self._solve(node, ends[node], side) - ends[node] if np.isfinite(ends[node]) else 0 for node in nodes]
-        if not np.isfinite(shifts).all():
-            return np.full(len(ends), side * np.inf)
-        moved, centres = ends + np.interp(np.arange(len(ends)), nodes, shifts), self._intervals.nodes[:, self._free]
-        # Each end stays on its own side of the estimate, so that the two can never cross.
-        kept: Floats = np.where(side * (ends - centres) > 0, side * np.maximum(side * moved, side * centres), moved)
-        return kept
+        return _moved(self._intervals, side, shifts)
 
     def _solve(self, node: int, start: float, side: Side) -> float:
         problem, point = self._problem, self._intervals.nodes[node].copy()

@@ -106,7 +106,7 @@ class Slices:
         centres = Optimum._make(each[centres.value > level - _NEAR] for each in centres)
         roots = np.sqrt(2 * np.maximum(centres.value - level, _TIP))
         middle = centres.point.copy()
-        intervals = around(held, centres, roots, middle[0])
+        (intervals,) = around([held], centres, np.zeros(len(roots), np.intp), roots, middle[:1, held.free[0]])
         ends, reached = np.tile(middle, (2, 1)), np.append(intervals.low, intervals.high)
         is_open, outwards = np.isinf(reached), np.sign(reached)
         ends[:, scale] = np.where(is_open, ends[:, scale] + outwards * _OPEN_SCALE, reached)

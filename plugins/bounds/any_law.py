@@ -1,8 +1,9 @@
 """Bounds that hold whichever of several laws is true, and where none of them fits, those that need no law."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from dstu.plugin import (
     BoundMethod,
     InputError,
     LifeProblem,
+    Model,
     Note,
     Problem,
     Quantity,
@@ -23,7 +25,7 @@ from dstu.plugin import (
 
 from . import _no_law
 from ._members import MEMBERS, Span, members, scatter_of
-from ._region import Anchor, drop_for, parts_of, worst
+from ._region import Anchors, Part, drop_for, parts_of, worst
 
 _LEVEL = 0.01
 
@@ -82,28 +84,54 @@ class AnyLaw(BoundMethod):
         return list(limits)
 
 
+class Parts(NamedTuple):
+    """A problem's region. Each part comes with the level of the log-likelihood down to which it counts."""
+
+    drop: float
+    laws: Sequence[str]
+    kept: Sequence[tuple[Part, float]]
+    """Under any law, the best first."""
+    own: Sequence[tuple[Part, float]]
+    """A parameter has no meaning under another law, so it gets its own law's region, with the same drop."""
+
+
+def _parts(posed: Sequence[Problem], solved: Sequence[Problem], laws: Mapping[str, Model]) -> list[Parts]:
+    """Of like problems, as each was posed and as it was solved."""
+    first, is_free = posed[0], scatter_of(posed[0]) is None
+    drops, anchors = np.array([drop_for(each, is_free) for each in posed]), Anchors.of(solved)
+    every = list(members(posed, laws))
+    found = [parts_of(each, drops, anchors) for each in every]
+    families = [list(chain(*own)) for own in zip(*found, strict=True)]
+    if not all(families):
+        raise InputError("The likelihood has no maximum under any of the laws {laws}.", laws=list(MEMBERS))
+    owns = [[part for part in family if part.problem is each] for family, each in zip(families, posed, strict=True)]
+    if not all(owns):
+        owns = [own or other for own, other in zip(owns, parts_of(solved, drops, anchors), strict=True)]
+    is_member = first.model.key in MEMBERS and (is_free or not first.is_free(first.parameters[1].name))
+    # A shape that is fitted to a few failures can make any likelihood look poor, so it does not set the level.
+    # Nor does a threshold or a defective share, whose promise of no early or no late failure would then pass for
+    # a claim of all the usual laws.
+    sets_level = first.tells_nu and not any(each.closed for each in first.parameters)
+    regions = []
+    for family, own, drop in zip(families, owns, drops.tolist(), strict=True):
+        named = [] if is_member else own
+        best = max(part.top for part in [*family, *named * sets_level])
+        ranked = sorted([*family, *named], key=lambda part: -part.top)
+        kept = [(part, max(best, part.top) - drop) for part in ranked if part.top > best - drop]
+        level = max((part.top for part in own), default=np.inf) - drop
+        keys = list(dict.fromkeys(part.problem.model.key for part in [*family, *named]))
+        regions.append(Parts(drop, keys, kept, [(part, level) for part in own if part.top > level]))
+    return regions
+
+
 class Region:
     def __init__(self, request: Request) -> None:
         self._problem = posed = request.posed or request.problem
-        scatter, failures = scatter_of(posed), posed.sample_size
-        self._drop = drop_for(posed, scatter is None)
-        parts = partial(parts_of, drop=self._drop, anchor=Anchor.of(request.problem))
-        family = [part for each in members(posed, request.laws) for part in parts(each)]
-        if not family:
-            raise InputError("The likelihood has no maximum under any of the laws {laws}.", laws=list(MEMBERS))
-        is_member = posed.model.key in MEMBERS and (scatter is None or not posed.is_free(posed.parameters[1].name))
-        self._own = [part for part in family if part.problem is posed] or list(parts(request.problem))
-        named = [] if is_member else self._own
-        # A shape that is fitted to a few failures can make any likelihood look poor, so it does not set the level.
-        # Nor does a threshold or a defective share, whose promise of no early or no late failure would then pass for
-        # a claim of all the usual laws.
-        sets_level = posed.tells_nu and not any(each.closed for each in posed.parameters)
-        best = max(part.top for part in [*family, *named * sets_level])
-        ranked = sorted([*family, *named], key=lambda part: -part.top)
-        self._kept = [(part, max(best, part.top) - self._drop) for part in ranked if part.top > best - self._drop]
-        laws = list(dict.fromkeys(part.problem.model.key for part in [*family, *named]))
-        request.log.step(_about_members(laws, scatter))
-        allowed = [part.problem for part, _ in self._kept]
+        self._laws, self._is_shared = request.laws, posed is request.problem
+        self._parts = self._parts_of(posed) if self._is_shared else _parts([posed], [request.problem], self._laws)[0]
+        drop, laws, failures = self._parts.drop, self._parts.laws, posed.sample_size
+        request.log.step(_about_members(laws, scatter_of(posed)))
+        allowed = [part.problem for part, _ in self._parts.kept]
         rejected = blocking(request.problem.checks("")) if request.rejected is None else request.rejected
         others = [each for each in allowed if each is not request.problem]
         best_fitting = _best_fitting(others) if rejected else allowed[0]
@@ -112,7 +140,7 @@ class Region:
         if best_fitting is not None:
             request.plausible[:] = sorted(allowed, key=lambda each: each is not best_fitting)
             kept = list(dict.fromkeys(each.model.key for each in request.plausible))
-            request.log.step(REGION(drop=self._drop, kept=kept) if failures else EXACT)
+            request.log.step(REGION(drop=drop, kept=kept) if failures else EXACT)
         else:
             request.log.warn(
                 NO_BOUND(cause=self._objection) if self._objection else NO_LAW_FITS(laws=laws, oldest=posed.oldest)
@@ -120,16 +148,25 @@ class Region:
 
     def of_any_law(self, quantities: Sequence[Quantity], side: Side) -> Sequence[float]:
         if self._fits:
-            return list(worst(self._kept, quantities, side))
+            return self._worst(quantities, side, any_law=True)
         if self._objection or side is Side.UPPER:
             return [side * np.inf] * len(quantities)
         return _no_law.lower_limits(self._problem.data, self._problem.confidence, quantities)
 
     def of_own_law(self, quantities: Sequence[Quantity], side: Side) -> Sequence[float]:
-        """A parameter has no meaning under another law, so it gets its own law's region, with the same drop."""
-        level = max((part.top for part in self._own), default=np.inf) - self._drop
-        found = [part.limits(level, quantities, side) for part in self._own if part.top > level]
-        return list(side * np.fmax.reduce(side * np.array(found))) if found else [side * np.inf] * len(quantities)
+        return self._worst(quantities, side, any_law=False) if self._parts.own else [side * np.inf] * len(quantities)
+
+    def _parts_of(self, problem: Problem) -> Parts:
+        return problem.jointly(lambda problems: _parts(problems, problems, self._laws), AnyLaw.key)
+
+    def _worst(self, quantities: Sequence[Quantity], side: Side, any_law: bool) -> list[float]:
+        def work(problems: Sequence[Problem]) -> list[list[float]]:
+            regions = [self._parts if each is self._problem else self._parts_of(each) for each in problems]
+            found = worst([each.kept if any_law else each.own for each in regions], quantities, side, any_law)
+            return list(found.tolist())
+
+        keys = [each.key for each in quantities]
+        return self._problem.jointly(work, (AnyLaw.key, side, *keys) if self._is_shared and None not in keys else None)
 
 
 def _about_members(laws: Sequence[str], scatter: Span | None) -> Note:

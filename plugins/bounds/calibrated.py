@@ -10,10 +10,10 @@ from dstu.plugin import BoundMethod, LifeProblem, Note, Problem, Quantity, Reque
 
 from .._poisson import poisson_root
 from ._higher_order import RootCalibration
-from ._intervals import profile_intervals
+from ._intervals import ProfileIntervals, profile_intervals
 from ._irregular import THRESHOLD, has_moving_threshold, safe_limits
 from ._profile import Profile
-from ._score_test import ScoreCalibration
+from ._score_test import ScoreCalibration, calibrated_by_score
 from ._slices import can_slice, doubt_edges, edge_margin, sliced_limits
 from .likelihood import Likelihood
 
@@ -80,7 +80,8 @@ class Calibrated(BoundMethod):
         if request.rejected and _fails_very_often(problem):
             request.log.step(REJECTED(model=problem.model.key))
             return Likelihood().limits(request, quantities, side)
-        request = replace(request, estimate=replace(request.estimate, problem=problem))
+        if problem is not request.problem:
+            request = replace(request, estimate=replace(request.estimate, problem=problem))
         if len(problem.free) > 1:
             if problem.maximum is None:
                 return Likelihood().limits(request, quantities, side)
@@ -94,8 +95,8 @@ class Calibrated(BoundMethod):
             if not (problem.free and problem.sample_size):
                 return intervals.limits(quantities, side)
             if self.key not in request.memo:
-                request.memo[self.key] = ScoreCalibration(request, intervals)
-        calibration: RootCalibration | ScoreCalibration = request.memo[self.key]
+                request.memo[self.key] = calibrated_by_score(request, intervals)
+        calibration: RootCalibration | ScoreCalibration | ProfileIntervals = request.memo[self.key]
         return calibration.limits(quantities, side)
 
 

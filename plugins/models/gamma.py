@@ -11,6 +11,7 @@ from ._gaussian import LOG_ROOT_TWO_PI
 from ._hazard import log_complement
 
 _LOG_UNDERFLOW = -600.0
+_MOST_FAILED = 0.95
 _TERMS = 24
 """A tail that underflows is so far out that its continued fraction needs no more."""
 
@@ -31,10 +32,22 @@ class Gamma(Model):
         return _log_kernel(t / scale, shape) - np.log(t)
 
     def log_cdf(self, t: Values, scale: Values, shape: Values, /) -> Values:
-        return _log_tails(t / scale, shape)[0]
+        return _log_tails(t / scale, shape, gammainc(shape, t / scale))[0]
 
     def log_survival(self, t: Values, scale: Values, shape: Values, /) -> Values:
-        return _log_tails(t / scale, shape)[1]
+        lower = gammainc(shape, t / scale)
+        # Unless P is small, it loses no digits that matter as 1 − F.
+        is_plain = np.all(lower < _MOST_FAILED)
+        return np.log1p(-lower) if is_plain else _log_tails(t / scale, shape, lower)[1]
+
+    def scale_slopes(self, failed: bool, t: Values, scale: Values, shape: Values, /) -> Sequence[Values]:
+        x = t / scale
+        kernel = _log_kernel(x, shape)
+        if failed:
+            return kernel - np.log(t), x - shape, -x
+        log_p = self.log_survival(t, scale, shape)
+        rate = np.exp(kernel - log_p)
+        return log_p, rate, rate * (x - shape - rate)
 
     def inverse_log_survival(self, log_p: Values, scale: Values, shape: Values, /) -> Values:
         log_p, shape = np.broadcast_arrays(log_p, shape)
@@ -58,10 +71,9 @@ def _log_kernel(x: Values, a: Values) -> Values:
 
 
 @np.errstate(all="ignore")
-def _log_tails(x: Values, a: Values) -> tuple[Values, Values]:
-    """log F and log P, both from whichever is the smaller."""
+def _log_tails(x: Values, a: Values, lower: Values) -> tuple[Values, Values]:
+    """log F and log P, both from whichever is the smaller. `lower` is F."""
     x, a = np.broadcast_arrays(x, a)
-    lower = gammainc(a, x)
     late, small = np.asarray(lower > 0.5), np.array(np.log(lower))
     small[late] = np.log(gammaincc(a[late], x[late]))
     lost = (small < _LOG_UNDERFLOW) & (x > 0) & (x < np.inf)

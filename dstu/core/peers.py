@@ -1,0 +1,34 @@
+"""Work that many like problems need, done for all of them at once."""
+
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+from typing import Any, Generic, TypeVar
+
+from dstu.messages.errors import DstuError
+
+M = TypeVar("M")
+T = TypeVar("T")
+
+
+class Peers(Generic[M]):
+    """Some members, and the work that has been done for each."""
+
+    def __init__(self, members: Sequence[M]) -> None:
+        self._members = members
+        self._done: dict[Hashable, dict[int, Any]] = {}
+
+    def result(self, place: int, work: Callable[[Sequence[M]], Sequence[T]], key: Hashable) -> T:
+        """One member's item of `work`. Once a second member asks for it, it is done for all the rest.
+
+        The first goes alone, since nobody else may ever ask the same.
+        """
+        done = self._done.setdefault(key, {})
+        if place not in done and len(done) == 1:
+            rest = [each for each in range(len(self._members)) if each not in done]
+            # The fault may be another member's. Then each goes by itself, and that one reports it.
+            with suppress(DstuError):
+                done |= zip(rest, work([self._members[each] for each in rest]), strict=True)
+        if place not in done:
+            (done[place],) = work([self._members[place]])
+        found: T = done[place]
+        return found
