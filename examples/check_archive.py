@@ -1,13 +1,20 @@
-"""Checks a dstu archive with Python alone: python check_archive.py ARCHIVE [FOLDER]
+"""Checks a dstu archive with Python alone: python check_archive.py ARCHIVE [FOLDER] [--sources FOLDER]
 
 Each seal's statement and signature are written to FOLDER, if one is given, for `ssh-keygen -Y verify`.
+With --sources, each file that was imported is written to that folder, byte for byte.
 """
 
+import argparse
 import base64
+import collections
 import hashlib
 import json
+import re
 import sys
+import zlib
 from pathlib import Path
+
+LONGEST_PART = 1 << 20
 
 
 def require(condition, cause):
@@ -17,8 +24,9 @@ def require(condition, cause):
 
 def entries(archive):
     """Each entry of a file, with its digest and its parts, once they are checked."""
+    files = Files(archive)
     lines = (line.rstrip(b"\r\n") for line in archive)
-    require(next(lines, b"") == b"dstu-archive 1", "this is no archive of format 1")
+    require(next(lines, b"") in (b"dstu-archive 1", b"dstu-archive 2"), "this is no archive of format 1 or 2")
     number, digest = 0, "0" * 64
     for line in lines:
         if not line.startswith(b"entry "):
@@ -29,21 +37,64 @@ def entries(archive):
         number, previous, digest = number + 1, digest, hashlib.sha256(digest.encode() + b"\n" + body).hexdigest()
         require(digest.encode() == stated and json.loads(body)["entry"] == number, f"entry {number} was changed")
         entry = json.loads(body)
-        parts = [(part["kind"], read_part(lines, part, number)) for part in entry["parts"]]
+        parts = [(part["kind"], read_part(lines, part, number, files)) for part in entry["parts"]]
+        files.keep(number, parts)
         if entry["kind"] == "seal":
             require(seal_fits(entry, parts, previous), f"the seal in entry {number} does not fit this record")
         yield entry, digest, parts
     sys.exit(f"FAILED: the archive is cut short after entry {number}")
 
 
-def read_part(lines, part, number):
+class Files:
+    """Holds each imported file for as long as a later difference needs it. A first pass counts those."""
+
+    def __init__(self, archive):
+        self.needed = collections.Counter(line.split(b" ")[1] for line in archive if line.startswith(b"delta "))
+        self.kept = {}
+        archive.seek(0)
+
+    def keep(self, number, parts):
+        if self.needed[b"%d" % number]:
+            self.kept[b"%d" % number] = file_in(parts)
+
+    def take(self, number):
+        self.needed[number] -= 1
+        return self.kept[number] if self.needed[number] else self.kept.pop(number)
+
+
+def file_in(parts):
+    return b"".join(content for kind, content in parts if kind == "file")
+
+
+def read_part(lines, part, number, files):
     form, _, content = next(lines, b"").partition(b" ")
     try:
-        content = base64.b64decode(content) if form == b"base64" else content
-    except ValueError:
+        if form == b"delta":
+            base, _, content = content.partition(b" ")
+            content = applied(inflated(content), files.take(base))
+        elif form != b"text":
+            content = {b"base64": base64.b64decode, b"zlib": inflated}[form](content)
+    except (ValueError, KeyError, zlib.error):
         content = b""
     require(hashlib.sha256(content).hexdigest() == part["sha256"], f"a part of entry {number} was changed")
     return content
+
+
+def inflated(text):
+    return zlib.decompressobj().decompress(base64.b64decode(text), 4 * LONGEST_PART)
+
+
+def applied(delta, base):
+    """Each step takes some new bytes, moves in the base, and copies from there."""
+    line, new = delta.split(b"\n", 1)
+    numbers, content, taken, place = iter(map(int, line.split())), bytearray(), 0, 0
+    for take, move, copy in zip(numbers, numbers, numbers):  # noqa: B905
+        place += move
+        content += new[taken : taken + take] + base[place : place + copy]
+        taken, place = taken + take, place + copy
+        if len(content) > LONGEST_PART:
+            raise ValueError
+    return bytes(content) + new[taken:]
 
 
 def seal_fits(entry, parts, previous):
@@ -128,7 +179,16 @@ def seal_in_words(entry):
     return f"Sealed up to entry {entry['entry']} by the key {data['key']}, {entry['time'][:19]} UTC{signs}"
 
 
-def main(file, folder=None):
+def write_source(folder, entry, parts):
+    """An import is named for its file and sheet, and one that came from no file is kept as CSV."""
+    name, from_file = entry["data"]["name"], entry["data"]["reading"]["from"] == "file"
+    name = re.sub(r" \[[^[]*\]$", "", name) if from_file else name + ".csv"
+    name = re.sub(r"[^\w.-]+", "_", name)[-60:].strip("._")
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    Path(folder, f"{entry['entry']:04}-{name}").write_bytes(file_in(parts))
+
+
+def main(file, folder=None, sources=None):
     said, files = [], {}
     with Path(file).open("rb") as archive:
         for entry, digest, parts in entries(archive):
@@ -136,6 +196,8 @@ def main(file, folder=None):
             if entry["kind"] == "seal":
                 said.append(seal_in_words(entry))
                 files.update(seal_files(entry, parts))
+            elif entry["kind"] == "import" and sources:
+                write_source(sources, entry, parts)
     for name, content in files.items() if folder else ():
         Path(folder).mkdir(exist_ok=True)
         Path(folder, name).write_bytes(content)
@@ -143,6 +205,10 @@ def main(file, folder=None):
 
 
 if __name__ == "__main__":
-    require(len(sys.argv) in (2, 3), "give the archive: python check_archive.py ARCHIVE [FOLDER]")
-    require(Path(sys.argv[1]).is_file(), f"there is no file {sys.argv[1]}")
-    main(*sys.argv[1:])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("file", metavar="ARCHIVE")
+    parser.add_argument("folder", metavar="FOLDER", nargs="?")
+    parser.add_argument("--sources", metavar="FOLDER")
+    given = parser.parse_args()
+    require(Path(given.file).is_file(), f"there is no file {given.file}")
+    main(**vars(given))

@@ -51,7 +51,7 @@ def check_against_archive(study, sources):
         for entry, digest, parts in archives.entries(archive):
             number, kind, data, head = entry["entry"], entry["kind"], entry["data"], digest
             if kind == "import":
-                kept.add(sha256(b"".join(content for part, content in parts if part == "file")))
+                kept.add(sha256(archives.file_in(parts)))
             elif kind == "study" and data["study"] == study:
                 require(result is None, f"result {study} is in the archive twice")
                 result = b"".join(content for _, content in parts)

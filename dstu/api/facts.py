@@ -211,9 +211,9 @@ class Facts:
         number = _entry_number(entry)
         with self._database.reading() as connection:
             if 1 <= number <= journal.head(connection)[0]:
-                found, parts = journal.read(connection, number)
+                found = journal.read(connection, number)[0]
                 if found.kind == "import":
-                    return Content(found.data["name"], b"".join(part.body for part in parts if part.kind == "file"))
+                    return Content(found.data["name"], journal.file_of(connection, number))
         raise InputError(
             "Entry {number} is no import, so it has no file. The journal lists the imports.", number=number
         )

@@ -1,5 +1,6 @@
 """The record in Python. Each command is one method of `Record`, with the same option names."""
 
+import io
 import os
 import re
 from collections.abc import Iterable, Sequence
@@ -383,19 +384,16 @@ class Record(Approving, Browsing, Keeping):
             return written(stored_report(connection, self.show(id), self.pictures(id)), file, form)
 
     def pack(self, id: int | str, file: str | os.PathLike[str] | None = None, *, lang: str | None = None) -> Pack:
-        """A stored result's report, with all that is needed to check it. Its `content` is the zip."""
+        """A stored result's report, with all that is needed to check it. With no `file`, its `content` is the zip."""
         if file is not None and not os.fspath(file).lower().endswith(".zip"):
             raise InputError("A pack is a zip file. End the name {file} with .zip.", file=file)
         verification.whole(self._database)
         with language(lang):
             stored = self.show(id)
             reports = {f"report.{form}": self.report(id, format=form) for form in ("pdf", "html")}
-            with self._database.reading() as connection:
-                made = packing.pack(connection, stored, reports)
-        if file is not None:
-            with new_file(file) as out:
-                out.write(made.content)
-        return made
+            with self._database.reading() as connection, io.BytesIO() if file is None else new_file(file) as out:
+                made = packing.pack(connection, stored, reports, out)
+                return replace(made, content=out.getvalue()) if isinstance(out, io.BytesIO) else made
 
     def approve(
         self,

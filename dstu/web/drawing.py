@@ -7,9 +7,9 @@ from starlette.responses import Response
 
 from dstu.messages.errors import DstuError, unknown_key
 from dstu.messages.translation import current_language
+from dstu.web.downloads import download
 from dstu.web.rendering import address
 from dstu.web.site import Site
-from dstu.web.visit import download
 
 if TYPE_CHECKING:
     from dstu.drawing.picture import Picture

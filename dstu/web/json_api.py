@@ -15,10 +15,10 @@ from dstu.runtime.registry import registry
 from dstu.studies.declaration import options_of
 from dstu.studies.group_questions import options_of_groups
 from dstu.web import allowed
+from dstu.web.downloads import download
 from dstu.web.drawing import Format, report_file
 from dstu.web.roles import needs
 from dstu.web.site import Site
-from dstu.web.visit import download
 
 
 class Failure(BaseModel):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
-from urllib.parse import quote, urlencode
+from urllib.parse import urlencode
 
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
@@ -33,12 +33,6 @@ class Paged(NamedTuple):
 def own_address(request: Request, **changed: Any) -> str:
     query = {name: value for name, value in request.query_params.items() if name not in ("said", AGAIN)} | changed
     return str(request.scope["path"]) + (f"?{urlencode(query)}" if query else "")
-
-
-def download(name: str, content: bytes, media_type: str = "application/octet-stream") -> Response:
-    name = re.sub(r'[\x00-\x1f"*/:<>?\\|]', "_", name)
-    disposition = f"attachment; filename*=UTF-8''{quote(name)}"
-    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
 
 
 class Visit:

@@ -10,29 +10,30 @@ from sqlalchemy import Connection, select
 
 from dstu.messages.errors import InputError, RecordError, worded
 from dstu.messages.notes import phrase
-from dstu.record.journal import chain, journal
-from dstu.record.journal.canonical import NO_DIGEST, Part, sha256
+from dstu.record.journal import chain, journal, parts
+from dstu.record.journal.canonical import NO_DIGEST
 from dstu.record.journal.projection import project
 from dstu.record.storage import schema
 from dstu.record.storage.database import Database, insert_rows
 from dstu.runtime.files import new_file
 from dstu.runtime.progress import tracked
 
-HEADING = b"dstu-archive 1"
+FORMAT = 2
+_HEADING = b"dstu-archive "
 _LONGEST_LINE = 1 << 30
 
 
-def export(connection: Connection, file: str | os.PathLike[str]) -> tuple[int, str]:
-    """Returns the number of entries and the head digest."""
+def export(connection: Connection, file: str | os.PathLike[str], form: int = FORMAT) -> tuple[int, str]:
+    """Returns the number of entries and the head digest. `form` may be 1 for a record that release 1 alone wrote."""
     last, head = journal.head(connection)
     with new_file(file, replace=False) as out:
-        out.writelines(lines(connection, last))
+        out.writelines(lines(connection, last, form))
     return last, head
 
 
-def lines(connection: Connection, last: int) -> Iterator[bytes]:
+def lines(connection: Connection, last: int, form: int = FORMAT) -> Iterator[bytes]:
     """The archive of the record as it was at this entry."""
-    yield HEADING + b"\n"
+    yield b"%s%d\n" % (_HEADING, form)
     head = NO_DIGEST
     for link in tracked(chain.links(connection, end=last), "Exporting", last):
         if link.fault:
@@ -43,7 +44,8 @@ def lines(connection: Connection, last: int) -> Iterator[bytes]:
             )
         head = link.digest
         yield b"entry %s %s\n" % (head.encode(), link.body)
-        yield from (_line_of(part.body) for part in journal.read(connection, link.number)[1])
+        for _, stored in journal.parts_as_stored(connection, link.number, chain.parse(link.body)[1]):
+            yield b"%s %s\n" % (stored.form, base64.b64encode(stored.data)) if stored.form else _line_of(stored.data)
     yield b"end %d %s\n" % (last, head.encode())
 
 
@@ -74,8 +76,8 @@ class _Reader:
 
     def copy_to(self, connection: Connection) -> None:
         heading = self._source.readline(100).strip()
-        if heading != HEADING:
-            newer = heading.startswith(HEADING[:-1])
+        if heading not in (b"%s%d" % (_HEADING, form) for form in range(1, FORMAT + 1)):
+            newer = heading.startswith(_HEADING)
             raise InputError(
                 "{name} needs a newer dstu." if newer else "{name} is not a dstu archive.", name=self._name
             )
@@ -99,20 +101,20 @@ class _Reader:
     def _copy_entry(self, connection: Connection, body: bytes) -> None:
         entry, listed = chain.parse(body)
 
-        def parts() -> Iterator[Part]:
-            for place, about in enumerate(listed, 1):
-                word, rest = self._next()
-                content = base64.b64decode(rest) if word == b"base64" else rest
-                if sha256(content) != about["sha256"]:
-                    raise ValueError
-                insert_rows(connection, schema.journal_parts, [(entry.entry, place, content)])
-                yield Part(about["kind"], content)
-
+        read = (parts.opened(connection, entry.entry, about, self._stored()) for about in listed)
         try:
-            for table, rows in project(entry, parts()):
+            # Each file is stored anew, so one that release 1 kept whole comes to be a difference too.
+            for table, rows in project(entry, parts.write(connection, entry, read)):
                 insert_rows(connection, table, rows)
         except (ValueError, TypeError, LookupError):
             raise self._damaged(worded("a part of entry {entry} is changed or missing", entry=entry.entry)) from None
+
+    def _stored(self) -> parts.Stored:
+        word, rest = self._next()
+        if word in (b"text", b"base64"):
+            return parts.Stored(b"", rest if word == b"text" else base64.b64decode(rest))
+        form, data = parts.Stored.in_form(word + b" " + rest)
+        return parts.Stored(form, base64.b64decode(data))
 
     def _next(self) -> tuple[bytes, bytes]:
         self._line += 1

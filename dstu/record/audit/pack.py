@@ -1,7 +1,6 @@
 """One stored result as a zip, with all that is needed to check it when the record and this computer are gone."""
 
 import hashlib
-import io
 import json
 import re
 import unicodedata
@@ -11,7 +10,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib import metadata, resources
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, BinaryIO
 
 from sqlalchemy import Connection, select
 
@@ -22,7 +21,6 @@ from dstu.provenance.software import software
 from dstu.record.audit import archive
 from dstu.record.audit.pack_readme import About, readme
 from dstu.record.journal import journal, seals
-from dstu.record.journal.canonical import sha256
 from dstu.record.results import group_studies, studies
 from dstu.record.results.documents import plugins_of
 from dstu.record.results.stored import StoredAssessment
@@ -39,11 +37,13 @@ PLUGIN_LACKING = Note(
 )
 _CHECKERS = ("check_pack.py", "check_archive.py")
 _LONGEST_STEM = 50
+_COPIES_PACKED = 12
 
 
 @dataclass(frozen=True)
 class Pack:
-    content: bytes
+    content: bytes | None
+    """The zip, unless it was written to a file."""
     entries: int
     head: str
     """Of the archive in it."""
@@ -53,7 +53,7 @@ class Pack:
         return {"entries": self.entries, "head": self.head, "warnings": [each.to_dict() for each in self.warnings]}
 
     def __repr__(self) -> str:
-        return f"<Pack of {self.entries} entries, {len(self.content)} bytes>"
+        return f"<Pack of {self.entries} entries>"
 
 
 def safe_name(name: str) -> str:
@@ -81,15 +81,18 @@ class _Zip:
         self.digests[name] = digest.hexdigest()
 
 
-def pack(connection: Connection, stored: StoredAssessment, reports: Mapping[str, bytes]) -> Pack:
-    """`reports` are by their files' names."""
+def pack(connection: Connection, stored: StoredAssessment, reports: Mapping[str, bytes], out: BinaryIO) -> Pack:
+    """Writes the zip to `out`. `reports` are by their files' names."""
     entry = stored.document["entry"]
     last = max([entry, *(each["entry"] for each in stored.marks), *(each.entry for each in stored.seals)])
     head = connection.scalar(select(schema.journal.c.digest).where(schema.journal.c.entry == last))
     plugins, warnings = _plugins(connection, stored, last)
     warnings += [] if stored.seals else [UNSEALED()]
     sealed = [seals.read(connection, number) for number in seals.numbers(connection) if number <= last]
-    about = About(stored, last, str(head), journal.head(connection)[0], list(reports), list(plugins), warnings)
+    imports, left_out = _imports(connection, stored.known_at)
+    about = About(
+        stored, last, str(head), journal.head(connection)[0], list(reports), list(plugins), warnings, left_out
+    )
     files: dict[str, bytes | Iterable[bytes]] = {
         # Without the mark, old editors take UTF-8 for the local code page.
         "README.txt": readme(about).replace("\n", "\r\n").encode("utf-8-sig", "replace"),
@@ -102,34 +105,40 @@ def pack(connection: Connection, stored: StoredAssessment, reports: Mapping[str,
         **{f"seals/{each.entry}.json.sig": each.signature for each in sealed},
         **{name: code for own in plugins.values() for name, code in own.items()},
     }
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as target:
+    with zipfile.ZipFile(out, "w") as target:
         zipped = _Zip(target)
         for name, content in files.items():
             zipped.add(name, content)
-        for prefix, source in _sources(connection, stored):
+        for prefix, source in _sources(connection, stored, imports):
             zipped.add(f"sources/{prefix}-{safe_name(source.name)}", source.content)
         zipped.add(
             "contents.json", _json({"result": stored.id, "entries": last, "head": head, "files": zipped.digests})
         )
-    return Pack(buffer.getvalue(), last, str(head), warnings)
+    return Pack(None, last, str(head), warnings)
 
 
 def _json(value: Any) -> bytes:
     return json.dumps(value, indent=2, ensure_ascii=False).encode() + b"\n"
 
 
-def _sources(connection: Connection, stored: StoredAssessment) -> Iterator[tuple[str, Content]]:
-    """Each file that the record knew when the result was made, once, and those that a study read itself."""
-    imports, seen = schema.imports.c, set[str]()
-    query = select(imports.entry).where(imports.entry <= stored.known_at).order_by(imports.entry)
-    for number in connection.scalars(query).all():
-        entry, parts = journal.read(connection, number)
-        content = b"".join(part.body for part in parts if part.kind == "file")
-        if (digest := sha256(content)) not in seen:
-            seen.add(digest)
-            # An import is named for its file and sheet, and one that came from no file is kept as CSV.
-            name, from_file = entry.data["name"], entry.data["reading"]["from"] == "file"
-            yield f"{number:04}", Content(re.sub(r" \[[^[]*\]$", "", name) if from_file else f"{name}.csv", content)
+def _imports(connection: Connection, known_at: int) -> tuple[list[int], int]:
+    """One entry for each file among the last copies of each export, and the number of other files."""
+    imports, first, copies = schema.imports.c, dict[str, int](), dict[int, list[str]]()
+    query = select(imports.entry, imports.digest, imports.series).where(imports.entry <= known_at)
+    for entry, digest, series in connection.execute(query.order_by(imports.entry)):
+        first.setdefault(digest, entry)
+        copies.setdefault(series, []).append(digest)
+    packed = {first[digest] for own in copies.values() for digest in own[-_COPIES_PACKED:]}
+    return sorted(packed), len(first) - len(packed)
+
+
+def _sources(connection: Connection, stored: StoredAssessment, imports: Sequence[int]) -> Iterator[tuple[str, Content]]:
+    """The files of these imports, and those that a study read itself."""
+    for number in imports:
+        data = journal.read(connection, number)[0].data
+        # An import is named for its file and sheet, and one that came from no file is kept as CSV.
+        name = re.sub(r" \[[^[]*\]$", "", data["name"]) if data["reading"]["from"] == "file" else f"{data['name']}.csv"
+        yield f"{number:04}", Content(name, journal.file_of(connection, number))
     for place, file in enumerate(group_studies.files_read(stored.document), 1):
         yield f"{stored.document['entry']:04}.{place}", file
 

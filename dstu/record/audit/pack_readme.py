@@ -19,6 +19,8 @@ class About(NamedTuple):
     plugins: Sequence[str]
     """The path that loads each: a file's, or a folder's with a slash at its end."""
     warnings: Sequence[Note]
+    copies_left_out: int
+    """The files that are only in the archive."""
 
 
 def readme(about: About) -> str:
@@ -64,6 +66,12 @@ def _contents(about: About) -> Iterator[Note]:
     )
     yield phrase("result.json: the result as the journal holds it, with its data and settings.")
     yield phrase("sources/: the files that the facts came from, byte for byte. A name starts with its entry's number.")
+    if about.copies_left_out:
+        yield phrase(
+            "Older copies of the same exports are only in the archive ({count}). To write out every file: {command}",
+            count=about.copies_left_out,
+            command="python check_archive.py archive.txt --sources FOLDER",
+        )
     if about.stored.seals:
         yield phrase("seals/: each seal's statement and its signature, in OpenSSH's format SSHSIG.")
     if about.plugins:

@@ -13,7 +13,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Table, select
 
-from dstu.messages.errors import RecordError
+from dstu.messages.errors import RecordError, worded
 from dstu.messages.notes import Note, phrase
 from dstu.messages.text import bullet, paragraph
 from dstu.record.audit.sealing import NOT_SEALED, Sealing, judged
@@ -177,7 +177,9 @@ class _Tally:
         try:
             for table, rows in self._projected(number):
                 sums[table] += self._sum(rows)
-        except (RecordError, ValueError, TypeError, LookupError):
+        except (RecordError, ValueError, TypeError, LookupError) as error:
+            if isinstance(error, journal.DamagedEntry) and error.entry != number:
+                return worded("its file is stored as a difference, and needs that of entry {entry}", entry=error.entry)
             return "one of its parts is changed or missing"
         self._expected.update(sums)
         return None

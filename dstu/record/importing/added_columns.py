@@ -76,13 +76,10 @@ class EarlierFiles:
 
     @cached_property
     def _entries(self) -> list[Entry]:
-        imports, snapshot, found = schema.imports.c, self._snapshot, []
+        imports, snapshot = schema.imports.c, self._snapshot
         query = select(imports.entry).where(imports.plant == self._plant, imports.holds == self._holds)
-        query = query.where(imports.name != TYPED, snapshot.stands(imports.entry)).order_by(imports.entry)
-        for number in snapshot.connection.scalars(query).all():
-            with suppress(journal.DamagedEntry):
-                found.append(journal.read(snapshot.connection, number)[0])
-        return found
+        query = query.where(imports.name != TYPED, snapshot.stands(imports.entry))
+        return journal.sound_entries(snapshot.connection, query)
 
 
 def headings_of(snapshot: Snapshot, entry: Entry) -> Iterator[str]:
@@ -91,8 +88,7 @@ def headings_of(snapshot: Snapshot, entry: Entry) -> Iterator[str]:
     # A DataFrame was stored as plain CSV.
     options = {**reading["options"], "sheet": reading["found"].get("sheet")} if reading["from"] == "file" else {}
     with suppress(InputError, journal.DamagedEntry):
-        parts = journal.read(snapshot.connection, entry.entry)[1]
-        file = Content(entry.data["name"], b"".join(part.body for part in parts if part.kind == "file"))
+        file = Content(entry.data["name"], journal.file_of(snapshot.connection, entry.entry))
         for table in read_tables(file, ReadOptions.of(**options)):
             yield from table.headings.values()
 

@@ -1,7 +1,6 @@
 """How earlier exports were read, so that the next copy of one can be read the same way."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -50,17 +49,14 @@ def earlier_readings(snapshot: Snapshot) -> list[EarlierReading]:
     imports, latest, old_series = schema.imports.c, dict[object, EarlierReading](), set[int]()
     query = select(imports.entry).where(imports.entry <= snapshot.known_at, snapshot.stands(imports.entry))
     # Names in brackets are those of rows that came from no file, of which there may be thousands.
-    query = query.where(~imports.name.like("(%)")).order_by(imports.entry.desc())
-    for number in snapshot.connection.scalars(query).all():
-        with suppress(journal.DamagedEntry):
-            entry = journal.read(snapshot.connection, number)[0]
-            if entry.data["reading"]["from"] != "file" or entry.data["series"] in old_series:
-                continue
-            if "headings" not in entry.data:
-                # Its file must be read again, so the earlier copies are spared that.
-                old_series.add(entry.data["series"])
-            reading = _reading_of(snapshot, entry)
-            latest.setdefault((reading.headings, reading.found.get("sheet")), reading)
+    for entry in reversed(journal.sound_entries(snapshot.connection, query.where(~imports.name.like("(%)")))):
+        if entry.data["reading"]["from"] != "file" or entry.data["series"] in old_series:
+            continue
+        if "headings" not in entry.data:
+            # Its file must be read again, so the earlier copies are spared that.
+            old_series.add(entry.data["series"])
+        reading = _reading_of(snapshot, entry)
+        latest.setdefault((reading.headings, reading.found.get("sheet")), reading)
     return list(latest.values())
 
 

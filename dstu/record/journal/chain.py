@@ -1,11 +1,12 @@
 """Reads the journal as stored, checking each link. It trusts nothing that it has not hashed."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, Select, bindparam, select
 
 from dstu.messages.errors import worded
 from dstu.record.journal.canonical import FORMATS_READ, NO_DIGEST, Entry, chained
@@ -26,18 +27,44 @@ class Link:
 
 def links(connection: Connection, first: int = 1, end: int = schema.ANY_ENTRY) -> Iterator[Link]:
     """Each entry from `first` to `end`, with a faulty link in place of any run of missing ones."""
-    journal, last = schema.journal.c, first - 1
-    previous: str | None = NO_DIGEST
-    if first > 1:
-        previous = _usable(connection.scalar(select(raw(journal.digest)).where(journal.entry == last)))
-    query = select(*map(raw, journal)).where(journal.entry <= end).order_by(journal.entry).limit(_PAGE)
-    while last < end and (rows := connection.execute(query.where(journal.entry > last)).all()):
+    previous: str | None = NO_DIGEST if first == 1 else None
+    last, after = first - 1, max(first - 2, 0)
+    while last < end and (rows := connection.execute(_page(), {"after": after, "end": end}).all()):
         for number, body, digest in rows:
-            body, follows = bytes(body) if isinstance(body, memoryview) else body, number == last + 1
-            if not follows:
-                yield Link(last + 1, b"", "", "it is missing from the journal")
-            yield Link(number, body, digest, fault_in(number, body, digest, previous if follows else None))
-            last, previous = number, _usable(digest) or ""
+            if number >= first:
+                body, follows = _bytes(body), number == last + 1
+                if not follows:
+                    yield Link(last + 1, b"", "", "it is missing from the journal")
+                yield Link(number, body, digest, fault_in(number, body, digest, previous if follows else None))
+            after = last = number
+            previous = _usable(digest) or (None if number < first else "")
+
+
+def links_of(connection: Connection, numbers: Select[Any]) -> Iterator[Link]:
+    """Those of the entries that are there, in order, by one query."""
+    journal, before = schema.journal.c, schema.journal.alias()
+    query = select(*map(raw, journal), raw(before.c.digest)).outerjoin(before, before.c.entry == journal.entry - 1)
+    rows: Sequence[Any] = connection.execute(query.where(journal.entry.in_(numbers)).order_by(journal.entry)).all()
+    for number, body, digest, previous in rows:
+        fault = fault_in(number, _bytes(body), digest, NO_DIGEST if number == 1 else _usable(previous))
+        yield Link(number, _bytes(body), digest, fault)
+
+
+def parts_listed(connection: Connection, number: int) -> list[dict[str, str]] | None:
+    """None if the entry cannot be trusted."""
+    link = next(links(connection, number, number), None)
+    return None if link is None or link.fault else parse(link.body)[1]
+
+
+@cache
+def _page() -> Select[Any, Any, Any]:
+    journal = schema.journal.c
+    query = select(*map(raw, journal)).where(journal.entry > bindparam("after"), journal.entry <= bindparam("end"))
+    return query.order_by(journal.entry).limit(_PAGE)
+
+
+def _bytes(body: Any) -> Any:
+    return bytes(body) if isinstance(body, memoryview) else body
 
 
 def _usable(digest: Any) -> str | None:

@@ -3,20 +3,21 @@
 import getpass
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, date, datetime, timedelta
 from typing import Any, TypeAlias
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, Select, func, select
 
 from dstu.messages.errors import InputError, RecordError
 from dstu.messages.notes import Note
 from dstu.record.journal import chain
+from dstu.record.journal import parts as storing
 from dstu.record.journal.canonical import FORMAT, NO_DIGEST, Entry, Part, chained, sha256, to_bytes
 from dstu.record.journal.projection import project
 from dstu.record.storage import schema
-from dstu.record.storage.database import insert_rows, raw
+from dstu.record.storage.database import insert_rows
 from dstu.record.values import checked_text, minute, utc_text, year_first
 
 KnownAt: TypeAlias = int | str | date | None
@@ -34,6 +35,7 @@ DAMAGED = Note("entry-damaged", "Entry {entry:d} has been changed or damaged out
 class DamagedEntry(RecordError):  # noqa: N818
     def __init__(self, entry: int) -> None:
         super().__init__(DAMAGED(entry=entry))
+        self.entry = entry
 
 
 @dataclass(frozen=True)
@@ -82,8 +84,7 @@ def append(
     listed: list[dict[str, str]] = []
 
     def stored_parts() -> Iterator[Part]:
-        for number, part in enumerate(parts, 1):
-            insert_rows(connection, schema.journal_parts, [(entry.entry, number, part.body)])
+        for part in storing.write(connection, entry, parts):
             listed.append({"kind": part.kind, "sha256": sha256(part.body)})
             yield part
 
@@ -119,15 +120,26 @@ def read(connection: Connection, number: int) -> tuple[Entry, Iterator[Part]]:
     if entry is None or entry.fault:
         raise DamagedEntry(number)
     found, listed = chain.parse(entry.body)
-    return found, (_part(connection, number, place, about) for place, about in enumerate(listed, 1))
+    return found, (part for part, _ in parts_as_stored(connection, number, listed))
 
 
-def _part(connection: Connection, entry: int, place: int, about: Mapping[str, str]) -> Part:
-    parts = schema.journal_parts.c
-    body = connection.scalar(select(raw(parts.body)).where(parts.entry == entry, parts.part == place))
-    if not isinstance(body, bytes) or sha256(body) != about["sha256"]:
-        raise DamagedEntry(entry)
-    return Part(about["kind"], body)
+def parts_as_stored(
+    connection: Connection, number: int, listed: Sequence[Mapping[str, str]]
+) -> Iterator[tuple[Part, storing.Stored]]:
+    try:
+        yield from storing.read(connection, number, listed)
+    except storing.DamagedPartError as error:
+        raise DamagedEntry(error.entry) from None
+
+
+def file_of(connection: Connection, number: int) -> bytes:
+    """What an import kept, byte for byte."""
+    return b"".join(part.body for part in read(connection, number)[1] if part.kind == storing.FILE)
+
+
+def sound_entries(connection: Connection, numbers: Select[Any]) -> list[Entry]:
+    """Those of the entries that are not damaged, in order."""
+    return [chain.parse(link.body)[0] for link in chain.links_of(connection, numbers) if not link.fault]
 
 
 def resolve(connection: Connection, known_at: KnownAt) -> int:

@@ -2,8 +2,6 @@
 
 import re
 from datetime import UTC, datetime
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from starlette.responses import Response
@@ -13,11 +11,12 @@ from dstu.messages.notes import phrase
 from dstu.record.facts.listings import DAMAGED
 from dstu.record.values import utc_text
 from dstu.web import entry_details
+from dstu.web.downloads import download, large_download
 from dstu.web.pages.seals import signers_given
 from dstu.web.refusal import RefusedError
 from dstu.web.roles import needs
 from dstu.web.routing import page
-from dstu.web.visit import Visit, download
+from dstu.web.visit import Visit
 
 _MOST_EVENTS = 10
 
@@ -89,7 +88,4 @@ def verify(visit: Visit) -> Response:
 
 @page("/archive", shows_progress=False)
 def archive(visit: Visit) -> Response:
-    with TemporaryDirectory() as folder:
-        file = Path(folder) / "dstu-archive.txt"
-        visit.record.export(file)
-        return download(file.name, file.read_bytes())
+    return large_download("dstu-archive.txt", visit.record.export)

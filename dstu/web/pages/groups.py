@@ -12,9 +12,10 @@ from dstu.record.groups.group_changes import DROPPED
 from dstu.record.groups.groups import Group
 from dstu.record.lives.life_table import LifeTable
 from dstu.web import drawing
+from dstu.web.downloads import download
 from dstu.web.refusal import RefusedError
 from dstu.web.routing import page
-from dstu.web.visit import Visit, download
+from dstu.web.visit import Visit
 
 _OF_LIVES = ("name", "as_of", "known_at")
 

@@ -12,11 +12,12 @@ from dstu.record.importing.report import ImportReport
 from dstu.record.journal.journal import Signature
 from dstu.tables.template import template_workbook
 from dstu.web import preview
+from dstu.web.downloads import download
 from dstu.web.preview import Sheet
 from dstu.web.refusal import RefusedError
 from dstu.web.roles import needs
 from dstu.web.routing import page
-from dstu.web.visit import Visit, download
+from dstu.web.visit import Visit
 from dstu.web.ways_to_read import Ways
 
 

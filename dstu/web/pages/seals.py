@@ -7,8 +7,9 @@ from starlette.responses import Response
 from dstu.messages.translation import current_language
 from dstu.options.content import Content
 from dstu.record.audit.signers import read_signers
+from dstu.web.downloads import large_download
 from dstu.web.routing import page
-from dstu.web.visit import Visit, download
+from dstu.web.visit import Visit
 
 
 def signers_given(visit: Visit) -> dict[str, Any]:
@@ -27,4 +28,5 @@ def signers_given(visit: Visit) -> dict[str, Any]:
 @page("/result/pack", shows_progress=False)
 def pack(visit: Visit) -> Response:
     number = visit.whole("id")
-    return download(f"pack-{number}-{current_language()}.zip", visit.record.pack(number).content, "application/zip")
+    name = f"pack-{number}-{current_language()}.zip"
+    return large_download(name, lambda file: visit.record.pack(number, file), "application/zip")

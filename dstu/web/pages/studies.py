@@ -17,11 +17,12 @@ from dstu.studies.declaration import question_for
 from dstu.tables.writing import to_csv
 from dstu.web import drawing, words
 from dstu.web.asking import TABLE, Asked, held, with_heading
+from dstu.web.downloads import download
 from dstu.web.refusal import RefusedError
 from dstu.web.roles import needs
 from dstu.web.routing import page
 from dstu.web.study_form import StudyForm
-from dstu.web.visit import Visit, download
+from dstu.web.visit import Visit
 
 if TYPE_CHECKING:
     from dstu.drawing.picture import Picture

@@ -55,6 +55,10 @@ examples = Path(__file__).parents[3] / "examples"
 record.import_files(examples / "stints.csv", mapping=examples / "stints.toml")
 record.set_group("moved", where=["tag=M-2", "tag=M-3"], follow="serial", overhaul_restores=0.6, model="exponential")
 record.reassess("moved")
+rounds = pd.DataFrame({"tag": "KV-101", "date": pd.date_range("2020-01-01", periods=40, freq="MS"), "kind": "defect"})
+for months in (30, 40):
+    # The first copy is stored compressed, and the second as its difference.
+    record.import_files(rounds[:months])
 record.study("pool", data=examples / "sister-plants.csv", equipment="valve", store=True)
 record.study("regress", data=examples / "suppliers.csv", on="supplier", store=True)
 record.study("modes", data=examples / "gearboxes.csv", equipment="mechanical", store=True)
