@@ -4,7 +4,9 @@ The statistic sets failures seen against failures expected up to each age, with 
 the scale of expected failures. Each simulated table is fitted anew, as the data were.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +14,9 @@ import numpy as np
 from dstu.core.likelihood import Batch, Terms
 from dstu.core.lives import Lives, resolution
 from dstu.core.problem import Problem
-from dstu.numerics.arrays import Floats
+from dstu.numerics.arrays import Bools, Floats
 from dstu.numerics.draws import generator
+from dstu.numerics.sequential import looks_at, sequential_p_value
 from dstu.problems.expected_failures import ExpectedFailures
 from dstu.problems.lives import LifeProblem
 from dstu.provenance.method import method
@@ -21,6 +24,8 @@ from dstu.runtime.blame import blaming_plugins
 
 _SHARES = np.sin(np.linspace(0, np.pi / 2, 26)[1:-1]) ** 2
 _SUMMANDS = 150_000
+_FIRST_SUMMANDS = 18_000
+"""Fitting fewer at a time would save little, as the calls then cost as much as the arithmetic."""
 _BLOCK = 1 << 15
 _FEWEST_TABLES, _MOST_TABLES = 199, 999
 MOST_LIVES_TESTED = 4000
@@ -34,14 +39,17 @@ class FitTest(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def judge_fit(problem: Problem, seed: int) -> FitTest:
-    """The test of a problem of lives: its `statistic`, `p_value` and number of `simulations`."""
+def judge_fit(problem: Problem, seed: int, level: float = 0.05) -> FitTest:
+    """The test of a problem of lives: its `statistic`, `p_value` and number of `simulations`.
+
+    A p-value that is far from `level` rests on fewer simulations.
+    """
     assert isinstance(problem, LifeProblem)
     with blaming_plugins({"model": problem.model.key, "plan": problem.plan.key}):
-        return _judged(problem, seed)
+        return _judged(problem, seed, level)
 
 
-def _judged(problem: LifeProblem, seed: int) -> FitTest:
+def _judged(problem: LifeProblem, seed: int, level: float) -> FitTest:
     lives, top = problem.data, problem.maximum
     if top is None or lives.failures <= len(problem.free):
         return FitTest()
@@ -49,22 +57,34 @@ def _judged(problem: LifeProblem, seed: int) -> FitTest:
         # No search could settle where the data's own did not, so the closed parameter stays where it is.
         held = problem.edge.holding(top.point)
         assert isinstance(held, LifeProblem)
-        return _judged(held, seed)
+        return _judged(held, seed, level)
     # Numerical derivatives make each fit dearer by the square of the number of parameters.
     cost = (len(lives) + lives.failures) * max(len(problem.free) / 2, 1) ** 2
     size = int(np.clip(_SUMMANDS // cost, _FEWEST_TABLES, _MOST_TABLES))
-    batch = problem.simulator(seed, size)(top.point)
-    batch = replace(batch, terms=list(map(_merged, batch.terms)))
+    # Release 1 simulated every table, however plain the outcome.
+    looks = [size] if method().version == 1 else looks_at(round(_FIRST_SUMMANDS / cost), size)
+    batches = _simulated(problem, top.point, seed, looks)
+    first = next(batches)
     # The levels come from the simulations, so that the data are treated as just one more table.
-    levels = _levels(batch, np.tile(top.point, (size, 1)))
+    levels = _levels(first, top.point)
     data = Batch.of(problem.model, _untied(lives.canonical(), seed))
     observed = float(_statistic(data, data.fit(top.point[None], problem.free).point, levels)[0])
-    fits = batch.fit(np.tile(top.point, (size, 1)), problem.free)
-    simulated = _statistic(batch, fits.point, levels)[fits.found]
-    simulated = simulated[np.isfinite(simulated)]
-    if len(simulated) < _FEWEST_TABLES / 4:
-        return FitTest(observed)
-    return FitTest(observed, (1 + int((simulated >= observed - 1e-9).sum())) / (1 + len(simulated)), len(simulated))
+
+    def fit_worse(batch: Batch) -> Bools:
+        fits = batch.fit(np.tile(top.point, (batch.size, 1)), problem.free)
+        simulated = _statistic(batch, fits.point, levels)[fits.found]
+        return simulated[np.isfinite(simulated)] >= observed - 1e-9
+
+    p_value, tables = sequential_p_value(map(fit_worse, chain([first], batches)), level)
+    return FitTest(observed) if tables < _FEWEST_TABLES / 4 else FitTest(observed, p_value, tables)
+
+
+def _simulated(problem: LifeProblem, point: Floats, seed: int, looks: Sequence[int]) -> Iterator[Batch]:
+    """The further tables of each look."""
+    for look, size in enumerate(np.diff(looks, prepend=0).tolist()):
+        # The high bits set a look's seed apart from those that a user would try next.
+        batch = problem.simulator(seed ^ (look << 28), size)(point)
+        yield replace(batch, terms=list(map(_merged, batch.terms)))
 
 
 def _untied(lives: Lives, seed: int) -> Lives:
@@ -91,10 +111,14 @@ def _merged(terms: Terms) -> Terms:
     return replace(terms, weight=weight, owner=owner, index=index)
 
 
-def _levels(batch: Batch, points: Floats) -> Floats:
+def _levels(batch: Batch, point: Floats) -> Floats:
     """The cumulative hazards by which set shares of all the tables' expected failures have come."""
     fine = np.append(np.geomspace(1e-12, 60, 300), np.inf)
-    expected = _accounts(batch, points, fine).expected.sum(axis=0)
+    as_one = [
+        replace(each, weight=each.weight * batch.size) if each.owner is None else replace(each, owner=None)
+        for each in batch.terms
+    ]
+    (expected,) = _accounts(Batch(batch.model, as_one), point[None], fine).expected
     return np.append(np.interp(_SHARES * expected[-1], expected[:-1], fine[:-1]), np.inf)
 
 

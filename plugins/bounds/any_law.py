@@ -184,7 +184,7 @@ def _best_fitting(ranked: Sequence[Problem]) -> Problem | None:
     if not (isinstance(best, LifeProblem) and best.tells_nu):
         return best
     # With a seed of its own, so that the user's cannot tip it.
-    chance = judge_fit(replace(best, data=lives_to_test(best.data)), seed=0).p_value
+    chance = judge_fit(replace(best, data=lives_to_test(best.data)), seed=0, level=_LEVEL).p_value
     return best if chance is None or chance >= _LEVEL else None
 
 

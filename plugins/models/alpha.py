@@ -7,7 +7,7 @@ import numpy as np
 from dstu.plugin import Model, Parameter, Values, hookimpl
 
 from ._hazard import log_complement
-from ._truncated import cut_at, log_above, log_below, log_height
+from ._truncated import cut_at, log_above, log_below, log_below_slopes, log_height, log_height_slopes
 
 
 class Alpha(Model):
@@ -35,6 +35,12 @@ class Alpha(Model):
 
     def inverse_log_survival(self, log_p: Values, scale: Values, shape: Values, /) -> Values:
         return scale / cut_at(log_p, log_complement(log_p), shape)
+
+    def log_density_slopes(self, order: int, t: Values, scale: Values, shape: Values, /) -> Sequence[Values]:
+        return log_height_slopes(order, t, scale / t, shape)
+
+    def log_survival_slopes(self, order: int, t: Values, scale: Values, shape: Values, /) -> Sequence[Values]:
+        return log_below_slopes(order, scale / t, shape)
 
 
 @hookimpl

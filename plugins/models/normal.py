@@ -7,7 +7,7 @@ import numpy as np
 from dstu.plugin import Model, Parameter, Values, hookimpl
 
 from ._hazard import log_complement
-from ._truncated import cut_at, log_above, log_below, log_height
+from ._truncated import cut_at, log_above, log_above_slopes, log_below, log_height, log_height_slopes
 
 
 class Normal(Model):
@@ -34,6 +34,21 @@ class Normal(Model):
 
     def inverse_log_survival(self, log_p: Values, mode: Values, cv: Values, /) -> Values:
         return mode * cv * cut_at(log_complement(log_p), log_p, 1 / cv)
+
+    def log_density_slopes(self, order: int, t: Values, mode: Values, cv: Values, /) -> Sequence[Values]:
+        return _in_parameters(*log_height_slopes(order, t, t / (mode * cv), 1 / cv))
+
+    def log_survival_slopes(self, order: int, t: Values, mode: Values, cv: Values, /) -> Sequence[Values]:
+        return _in_parameters(*log_above_slopes(order, t / (mode * cv), 1 / cv))
+
+
+def _in_parameters(value: Values, by_x: Values, by_a: Values, *bends: Values) -> list[Values]:
+    """From slopes in log x and log a, where x = t/(mode·cv) and a = 1/cv."""
+    slopes = [value, -by_x, -by_x - by_a]
+    if bends:
+        xx, xa, aa = bends
+        slopes += [xx, xx + xa, xx + 2 * xa + aa]
+    return slopes
 
 
 @hookimpl

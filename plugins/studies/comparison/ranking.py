@@ -216,7 +216,7 @@ def _fit(context: Context, law: Model, lives: Lives, tested: Lives) -> tuple[dic
             if tested is not lives:
                 problem = replace(problem, data=tested, plan=context.plan_of(tested, named=False))
             row |= {"log_likelihood": top, "aicc": aicc, "free_parameters": free}
-            row |= judge_fit(problem, result.seed)._asdict()
+            row |= judge_fit(problem, result.seed, REJECTED_BELOW)._asdict()
     except (InputError, PluginError) as error:
         return row | {"error": error.note.worded}, None
     figures = result.to_dict()
