@@ -65,6 +65,7 @@ from .problems.survival_curves import thinned as thinned
 from .problems.survival_curves import turnbull as turnbull
 from .problems.trend import shares_of_time as shares_of_time
 from .problems.trend import trend_warning as trend_warning
+from .provenance.method import method_version as method_version
 from .results.assessment import Assessment as Assessment
 from .results.conclusion import Conclusion as Conclusion
 from .results.figures import Indicator as Indicator

@@ -3,7 +3,8 @@
 1. Release 1. Simulations draw from NumPy's distributions.
 2. Simulations draw from raw bits, by the transforms of `draws`. The reader asks about doubtful columns, and a group's
    as-of date never moves back by itself. A rejected law that expects very many failures is not calibrated. A
-   forecast follows the kind of repair.
+   forecast follows the kind of repair, and convolves its counts where it can. The test of fit stops early. The
+   normal and alpha laws have formulas for their derivatives.
 """
 
 from collections.abc import Iterator
@@ -25,6 +26,17 @@ _in_force: ContextVar[Method] = ContextVar("method")
 
 def method() -> Method:
     return _in_force.get(Method())
+
+
+def method_version() -> int:
+    """The latest, or while a stored result is replayed, the version of the method that made it.
+
+    Example:
+        >>> from dstu.plugin import method_version
+        >>> method_version() > 1
+        True
+    """
+    return method().version
 
 
 @contextmanager

@@ -6,7 +6,7 @@ Slopes are in log x and log a: the value, the gradient, and at order 2 the Hessi
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri_exp
 
-from dstu.plugin import Values
+from dstu.plugin import Values, method_version
 
 from ._gaussian import LOG_ROOT_TWO_PI, normal_tail_slopes
 from ._hazard import log_complement
@@ -43,6 +43,11 @@ def log_below(x: Values, a: Values) -> Values:
         found = np.where(far, uncut + log_complement(log_ndtr(-a) - uncut), found)
     small = x * (1 + a) < _SLIVER
     return np.where(small, _log_sliver(x, a), found) if np.any(small) else found
+
+
+def has_formulas() -> bool:
+    """Release 1 took differences, which miss the top of a narrow ridge. Its results must replay."""
+    return method_version() > 1
 
 
 def _kept_slopes(a: Values) -> tuple[Values, Values, Values]:

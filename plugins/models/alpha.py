@@ -7,7 +7,7 @@ import numpy as np
 from dstu.plugin import Model, Parameter, Values, hookimpl
 
 from ._hazard import log_complement
-from ._truncated import cut_at, log_above, log_below, log_below_slopes, log_height, log_height_slopes
+from ._truncated import cut_at, has_formulas, log_above, log_below, log_below_slopes, log_height, log_height_slopes
 
 
 class Alpha(Model):
@@ -36,11 +36,11 @@ class Alpha(Model):
     def inverse_log_survival(self, log_p: Values, scale: Values, shape: Values, /) -> Values:
         return scale / cut_at(log_p, log_complement(log_p), shape)
 
-    def log_density_slopes(self, order: int, t: Values, scale: Values, shape: Values, /) -> Sequence[Values]:
-        return log_height_slopes(order, t, scale / t, shape)
+    def log_density_slopes(self, order: int, t: Values, scale: Values, shape: Values, /) -> Sequence[Values] | None:
+        return log_height_slopes(order, t, scale / t, shape) if has_formulas() else None
 
-    def log_survival_slopes(self, order: int, t: Values, scale: Values, shape: Values, /) -> Sequence[Values]:
-        return log_below_slopes(order, scale / t, shape)
+    def log_survival_slopes(self, order: int, t: Values, scale: Values, shape: Values, /) -> Sequence[Values] | None:
+        return log_below_slopes(order, scale / t, shape) if has_formulas() else None
 
 
 @hookimpl

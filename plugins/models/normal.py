@@ -7,7 +7,7 @@ import numpy as np
 from dstu.plugin import Model, Parameter, Values, hookimpl
 
 from ._hazard import log_complement
-from ._truncated import cut_at, log_above, log_above_slopes, log_below, log_height, log_height_slopes
+from ._truncated import cut_at, has_formulas, log_above, log_above_slopes, log_below, log_height, log_height_slopes
 
 
 class Normal(Model):
@@ -35,11 +35,11 @@ class Normal(Model):
     def inverse_log_survival(self, log_p: Values, mode: Values, cv: Values, /) -> Values:
         return mode * cv * cut_at(log_complement(log_p), log_p, 1 / cv)
 
-    def log_density_slopes(self, order: int, t: Values, mode: Values, cv: Values, /) -> Sequence[Values]:
-        return _in_parameters(*log_height_slopes(order, t, t / (mode * cv), 1 / cv))
+    def log_density_slopes(self, order: int, t: Values, mode: Values, cv: Values, /) -> Sequence[Values] | None:
+        return _in_parameters(*log_height_slopes(order, t, t / (mode * cv), 1 / cv)) if has_formulas() else None
 
-    def log_survival_slopes(self, order: int, t: Values, mode: Values, cv: Values, /) -> Sequence[Values]:
-        return _in_parameters(*log_above_slopes(order, t / (mode * cv), 1 / cv))
+    def log_survival_slopes(self, order: int, t: Values, mode: Values, cv: Values, /) -> Sequence[Values] | None:
+        return _in_parameters(*log_above_slopes(order, t / (mode * cv), 1 / cv)) if has_formulas() else None
 
 
 def _in_parameters(value: Values, by_x: Values, by_a: Values, *bends: Values) -> list[Values]:

@@ -7,6 +7,7 @@ from scipy import optimize, stats
 
 import dstu
 from dstu.messages.errors import InputError
+from dstu.provenance.method import by_method
 from dstu.runtime.registry import registry
 from support import table
 
@@ -49,6 +50,21 @@ def test_both_tails_match_mpmath(key, theta):
         found = [float(each(t, *theta)) for each in (law.log_survival, law.log_cdf, law.log_density)]
         assert found == pytest.approx(expected, rel=1e-10, abs=0)
         assert expected[0] == pytest.approx(log_p, rel=1e-8, abs=0)
+
+
+@pytest.mark.parametrize(("key", "theta"), [case for case in CASES if case[0] in ("normal", "alpha")])
+def test_the_slopes_of_the_laws_that_are_cut_off_match_mpmath(key, theta):
+    law, orders = registry().model(key), [(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)]
+    for t in law.inverse_log_survival(np.array([-1e-6, -0.5, -3, -30]), *theta):
+
+        def log_p(first, second, t=t):
+            return mp.log(SURVIVAL[key](mp.mpf(t), mp.exp(first), mp.exp(second)))
+
+        with mp.workdps(40):
+            expected = [float(mp.diff(log_p, [mp.log(each) for each in theta], order)) for order in orders]
+        assert law.log_survival_slopes(2, t, *theta) == pytest.approx(expected, rel=1e-8, abs=1e-12)
+    with by_method(1):
+        assert law.log_survival_slopes(2, 1.0, *theta) is law.log_density_slopes(2, 1.0, *theta) is None
 
 
 @pytest.mark.parametrize(("x", "shape"), [(1e-20, 40), (100, 2000), (8e3, 2e4)])
