@@ -1,9 +1,14 @@
 """One position's lives, worked by hand. The position is commissioned on 1 January, so day n is 24 (n - 1) h."""
 
+import cProfile
+import datetime
+import itertools
+import pstats
 import random
 
 import pytest
 
+from dstu.provenance.method import by_method
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.kinds import Event, Position
 from dstu.record.lives.clocks import Contradiction
@@ -245,3 +250,40 @@ def test_observed_time_and_failures_agree_with_counting_day_by_day(seed):
     lives, _ = derive(*events, clock="operating", observed_from=observed_from)
     assert sum(life.left - life.entry for life in lives) == 24 * days
     assert sum(life.right is not None for life in lives) == failures
+
+
+def inspected_daily(days, every, **settings):
+    """A position whose unit is found failed, and replaced, on every so many days."""
+    first, log = datetime.date(2020, 1, 1), []
+    for number in range(1, days):
+        for kind in ["inspection"] if number % every else ["found-failed", "replacement"]:
+            log.append(Event(len(log) + 1, str(first + datetime.timedelta(number)), kind))
+    position = Position(1, "North", "A", "valve", str(first), None, {})
+    return Fleet([position], [], {1: log}, {}, Rules(Definition(**settings), log[-1].date)).lives()
+
+
+@pytest.mark.parametrize("survivors", ["as-of", "last-inspection"])
+def test_a_failed_life_keeps_its_own_inspections_and_64_later_ones(survivors):
+    lives = inspected_daily(1000, 70, survivors=survivors)
+    for place, life in enumerate(lives[:-1]):
+        days, last = [round(age / 24) for age in life.inspections], 999 - 70 * place
+        assert days[:71] == list(range(1, 72))
+        assert (len(days), days[-1], life.window) == (70 + min(64, last - 70), last, 24 * last)
+        even = (last / 71) ** (1 / 63)
+        assert max(later / day for day, later in itertools.pairwise(days[70:])) < 1.02 * even
+
+
+def test_up_to_64_later_inspections_are_all_kept_and_release_1_kept_any_number():
+    assert inspected_daily(75, 10)[0].inspections == [24.0 * day for day in range(1, 75)]
+    assert len(inspected_daily(76, 10)[0].inspections) == 74
+    with by_method(1):
+        assert inspected_daily(500, 10)[0].inspections == [24.0 * day for day in range(1, 500)]
+
+
+def test_the_work_for_one_position_grows_as_its_events():
+    def calls(days):
+        profile = cProfile.Profile()
+        profile.runcall(inspected_daily, days, 20)
+        return pstats.Stats(profile).total_calls
+
+    assert calls(5000) < 12 * calls(500)

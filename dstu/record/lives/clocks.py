@@ -1,9 +1,10 @@
 """How old a unit grows between two moments: by the calendar, in operation, or on a meter."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import cached_property
 from itertools import groupby
 
 from dstu.messages.errors import InputError
@@ -14,6 +15,7 @@ from dstu.record.lives.warnings import Findings
 from dstu.record.values import Moment, resolution, seconds
 
 _HOUR = 3600
+_MOST_DECIMALS = 9
 
 _NO_OUTAGE = "{event} ends an outage that never began. Import its outage-start."
 _IN_OUTAGE = "{event} comes while the outage of {begun} goes on. Import the outage-end."
@@ -115,17 +117,17 @@ class MeterClock(Clock):
     runs_while_failed = False
 
     def __init__(self, position: Position, events: Sequence[Event], as_of: Moment, findings: Findings) -> None:
-        self._findings = findings
-        self._times: list[int] = [seconds(position.commissioned)]
-        totals: dict[int, Decimal] = {}
-        for event, total in _totals(events, as_of, findings):
-            self._times.append(seconds(event.date))
-            totals[event.number] = total
-        decimals = max([0, *(-int(total.normalize().as_tuple().exponent) for total in totals.values())])
-        self._ticks_per_unit = 10.0 ** min(decimals, 9)
-        self._read = {number: float(total.scaleb(min(decimals, 9))) for number, total in totals.items()}
-        self._ticks = [0.0, *self._read.values()]
-        self._placed = _between_readings_of_one_moment(events, self._read)
+        self._findings, self._events = findings, events
+        read, totals = _totals(events, as_of, findings)
+        decimals = _decimals(totals)
+        self._ticks_per_unit, scale = 10.0**decimals, 10**decimals
+        self._times = [seconds(position.commissioned), *[seconds(event.date) for event in read]]
+        self._ticks = [0.0, *[float(total * scale) for total in totals]]
+        self._read = dict(zip([event.number for event in read], self._ticks[1:], strict=True))
+
+    @cached_property
+    def _placed(self) -> dict[int, float]:
+        return _between_readings_of_one_moment(self._events, self._read)
 
     def at(self, when: Moment) -> float:
         time = seconds(when)
@@ -136,6 +138,8 @@ class MeterClock(Clock):
         return self._ticks[after - 1] + share * (self._ticks[after] - self._ticks[after - 1])
 
     def at_event(self, event: Event) -> float:
+        if event.number in self._read:
+            return self._read[event.number]
         if event.number in self._placed:
             return self._placed[event.number]
         return self._estimated(event.date, event)
@@ -151,8 +155,8 @@ class MeterClock(Clock):
 
     def at_edge(self, when: Moment, what: Event | str = "observed_from") -> float:
         # The first reading of that moment, since the events of that moment are already observed.
-        time = seconds(when)
-        return self._ticks[self._times.index(time)] if time in self._times else self._estimated(when, what)
+        first = bisect_left(self._times, time := seconds(when))
+        return self._ticks[first] if self._times[first : first + 1] == [time] else self._estimated(when, what)
 
     def at_end(self, as_of: Moment) -> float:
         return self._ticks[bisect_right(self._times, seconds(as_of)) - 1]
@@ -171,32 +175,44 @@ class MeterClock(Clock):
         return self.at(when)
 
 
-def _totals(events: Sequence[Event], as_of: Moment, findings: Findings) -> list[tuple[Event, Decimal]]:
-    """Readings since commissioning. The first one after `as_of` is kept, to interpolate towards."""
-    totals: list[tuple[Event, Decimal]] = []
-    old_meters, change = Decimal(0), None
+def _totals(events: Sequence[Event], as_of: Moment, findings: Findings) -> tuple[list[Event], list[int | Decimal]]:
+    """The readings, and each one's total since commissioning. The first after `as_of` is kept, to interpolate towards."""
+    read: list[Event] = []
+    totals: list[int | Decimal] = []
+    old_meters: int | Decimal = 0
+    change = None
     for event in events:
-        if event.reading is None:
+        if (reading := event.reading) is None:
             continue
-        total = old_meters + Decimal(repr(event.reading))
-        backwards = bool(totals) and total < totals[-1][1]
+        total = old_meters + (Decimal(repr(reading)) if reading % 1 else int(reading))
+        backwards = totals and total < totals[-1]
         if event.date > as_of:
-            return totals if backwards else [*totals, (event, total)]
+            return (read, totals) if backwards else ([*read, event], [*totals, total])
         if backwards:
             raise Contradiction(
                 "the meter runs backwards, from {reading:.15g} at {totals} to {other_reading:.15g} at {event}. "
                 "Correct the reading, or import a meter-change between them.",
-                reading=totals[-1][0].reading,
-                totals=totals[-1][0],
-                other_reading=event.reading,
+                reading=read[-1].reading,
+                totals=read[-1],
+                other_reading=reading,
                 event=event,
             )
-        if change == event.date and event.reading > 0:
+        if change == event.date and reading > 0:
             findings.add(warnings.READING_AT_METER_CHANGE, event)
-        totals.append((event, total))
+        read.append(event)
+        totals.append(total)
         if event.kind == "meter-change":
             old_meters, change = total, event.date
-    return totals
+    return read, totals
+
+
+def _decimals(totals: Sequence[int | Decimal]) -> int:
+    """The fewest that make every total a whole number of ticks."""
+    decimals, scale = 0, 1
+    for total in totals:
+        while (ticks := total * scale) != int(ticks) and decimals < _MOST_DECIMALS:
+            decimals, scale = decimals + 1, scale * 10
+    return decimals
 
 
 def _between_readings_of_one_moment(events: Sequence[Event], read: dict[int, float]) -> dict[int, float]:

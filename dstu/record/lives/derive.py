@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from dstu.provenance.method import method
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.kinds import FAILURES, NO_EFFECT, Event
 from dstu.record.lives import warnings
 from dstu.record.lives.ages import Ages
+from dstu.record.lives.prospects import Prospects, thinned
 from dstu.record.lives.service import History, Spell
-from dstu.record.lives.watching import Period
+from dstu.record.lives.watching import Period, periods_within
 from dstu.record.values import Moment
-
-_LOOKS = ("inspection", "found-failed")
 
 
 class Life(NamedTuple):
@@ -68,6 +68,7 @@ class _Span:
     inspections: Sequence[Event]
     is_cut_short: bool
     """Whether the spell goes on into a gap in the log."""
+    is_inspected_later: bool
 
 
 class _Derivation:
@@ -76,16 +77,18 @@ class _Derivation:
         self.position, self.events, self.findings = history.position, history.events, history.findings
         self.clock, self.by_inspection = history.clock, rules.definition.survivors == "last-inspection"
         self.found: list[Piece] = []
+        self._prospects: Prospects | None = None
 
     def pieces(self) -> list[Piece]:
         self._doubt()
-        for index, spell in enumerate(self.history.spells):
-            if self.position.known_by_events_alone and self._is_an_edge(spell):
+        by_events_alone = self.position.known_by_events_alone
+        for spell in self.history.spells:
+            if by_events_alone and self._is_an_edge(spell):
                 continue
             end = spell.closing
             for span in self._spans(spell):
                 if end is not None and not span.is_cut_short and self._counts_as_failure(end):
-                    self.found.append(Piece(spell, span.since, self._failed(index, span, end)))
+                    self.found.append(Piece(spell, span.since, self._failed(span, end)))
                 elif (life := self._censored(span)) is not None:
                     self.found.append(Piece(spell, span.since, life))
         return self.found
@@ -118,17 +121,16 @@ class _Derivation:
 
     def _spans(self, spell: Spell) -> Iterator[_Span]:
         own = self.events[0 if spell.first is None else spell.first + 1 : spell.last]
-        since, until = spell.since, spell.until
-        for period in self.history.periods:
-            if period.since > until or not period.reaches(since):
-                continue
+        since, until, inspections = spell.since, spell.until, [event for event in own if event.kind == "inspection"]
+        for period in periods_within(self.history.periods, since, until):
             entered = start = self.history.at_start(spell)
             if since < period.since:
                 entered = self.clock.at_edge(period.since, period.resumed_by or "observed_from")
-            seen = period.among([event for event in own if event.kind == "inspection"])
+            first, stop = period.places(inspections, 0, len(inspections))
             is_cut_short = period.broken_by is not None and not (spell.closing and period.reaches(until))
             born = start - self.ages.brought(spell)
-            yield _Span(spell, period, born, entered, max(since, period.since), seen, is_cut_short)
+            seen, is_seen_later = inspections[first:stop], stop < len(inspections)
+            yield _Span(spell, period, born, entered, max(since, period.since), seen, is_cut_short, is_seen_later)
 
     def _inspected(self, span: _Span) -> list[float]:
         return list(map(self.clock.at_event, span.inspections))
@@ -153,11 +155,8 @@ class _Derivation:
 
     def _may_have_failed_unseen(self, span: _Span) -> bool:
         """Whether the unit was later found failed, and nobody saw it working after this span."""
-        spell = span.spell
-        if spell.closing is None or spell.closing.kind != "found-failed":
-            return False
-        own = self.events[spell.first : spell.last]
-        return not any(event.kind == "inspection" and not span.period.reaches(event.date) for event in own)
+        end = span.spell.closing
+        return end is not None and end.kind == "found-failed" and not span.is_inspected_later
 
     def _is_an_instant(self, span: _Span) -> bool:
         """Whether it has no length only since a gap or an overhaul falls on the moment of another event."""
@@ -167,7 +166,7 @@ class _Derivation:
         is_overhauled = spell.closing is not None and spell.closing.kind == "overhaul"
         return spell.until == span.since and (is_overhauled or span.period.resumed_by is not None)
 
-    def _failed(self, index: int, span: _Span, end: Event) -> Life:
+    def _failed(self, span: _Span, end: Event) -> Life:
         inspected, failed = self._inspected(span), self.clock.at_failure(end)
         worked = max([span.entered, *inspected]) if end.kind == "found-failed" else failed
         left, right = self.clock.age(worked - span.born), self.clock.age(failed - span.born)
@@ -177,42 +176,41 @@ class _Derivation:
             right = left + self.clock.step(span.since, end.date)
         elif end.kind == "found-failed" and any(event.date == end.date for event in span.inspections):
             self.findings.add(warnings.INSPECTED_AND_FAILED, end)
-        closed, later_looks = self._had_it_survived(index, span, failed)
+        closed, later_looks = self._had_it_survived(span, failed)
         window = None if closed is None else max(right, self.clock.age(closed - span.born))
         looks = [*inspected, *([failed] if end.kind == "found-failed" else []), *later_looks]
         return self._life(span, left, right, window, looks)
 
-    def _had_it_survived(self, index: int, span: _Span, failed: float) -> tuple[float | None, list[float]]:
+    def _had_it_survived(self, span: _Span, failed: float) -> tuple[float | None, list[float]]:
         """When watching a failed unit would have ended, if anyone can know, and its inspections until then."""
         history = self.history
         if history.is_retired and history.end[:10] == span.spell.until[:10]:
             # The failure may be why it was retired.
             return None, []
         closed, stop = self._at_end_of(span.period), len(self.events)
+        ahead = self._prospects = self._prospects or Prospects(history)
         # A removal of a later, working unit closed the position. One that took the failed unit away did not.
-        for spell in history.spells[index + 1 :]:
-            if spell.last is not None and self.events[spell.last].kind == "removal":
-                if span.period.reaches(spell.until):
-                    closed, stop = self.clock.at(spell.until), spell.last
-                break
-        later = self.events[(span.spell.last or 0) + 1 : stop]
-        looks = [ticks for e in later if e.kind in _LOOKS and failed < (ticks := self.clock.at(e.date)) <= closed]
+        if (removal := ahead.next_removal(span.spell)) is not None and span.period.reaches(self.events[removal].date):
+            closed, stop = self.clock.at(self.events[removal].date), removal
+        later = ahead.looks_after(span.spell, failed, closed, stop)
+        keeps_all = method().version == 1
+        looks = ahead.looks[later.start : later.stop] if keeps_all else thinned(ahead.looks, later, span.born)
         if self.by_inspection:
             return (looks[-1] if looks else None), looks
         return (closed if closed > failed or self.clock.runs_while_failed else None), looks
 
     def _life(self, span: _Span, left: float, right: float | None, window: float | None, looks: list[float]) -> Life:
-        spell = span.spell
+        spell, age, born, entered = span.spell, self.clock.age, span.born, span.entered
         is_renewed = spell.before is not None and not self.ages.share_kept(spell)
         return Life(
             self.position.plant,
             self.position.tag,
             len(self.found) + 1,
-            self.clock.age(span.entered - span.born),
+            age(entered - born),
             left,
             right,
             window,
-            sorted({self.clock.age(ticks - span.born) for ticks in looks if ticks > span.entered}),
+            sorted({age(ticks - born) for ticks in looks if ticks > entered}) if looks else [],
             is_renewed,
             self._events_behind(span),
             spell.serial,
@@ -220,9 +218,11 @@ class _Derivation:
 
     def _events_behind(self, span: _Span) -> list[int]:
         spell, period = span.spell, span.period
-        own = self.events[spell.first or 0 : None if spell.last is None else spell.last + 1]
+        first, stop = spell.first or 0, len(self.events) if spell.last is None else spell.last + 1
         if period.resumed_by is not None and spell.since < period.since:
-            own = [period.resumed_by, *period.among(own)]
+            own = [period.resumed_by, *self.events[slice(*period.places(self.events, first, stop))]]
+        else:
+            own = self.events[first : period.places(self.events, first, stop)[1] if span.is_cut_short else stop]
         if period.broken_by is not None and span.is_cut_short:
-            own = [*(event for event in own if period.reaches(event.date)), period.broken_by]
+            own.append(period.broken_by)
         return [event.number for event in own if event.kind not in NO_EFFECT]

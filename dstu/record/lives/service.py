@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
 
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.kinds import (
@@ -121,9 +123,11 @@ class History:
 
     def events_of(self, spell: Spell) -> list[Event]:
         """Those that happened in it, or after it and before the next."""
-        place = self.spells.index(spell)
-        stop = self.spells[place + 1].first if place + 1 < len(self.spells) else None
-        return self.events[spell.first if place else 0 : stop]
+        return self.events[0 if spell is self.spells[0] else spell.first : self._next_begins.get(spell)]
+
+    @cached_property
+    def _next_begins(self) -> dict[Spell, int | None]:
+        return {spell: following.first for spell, following in pairwise(self.spells)}
 
     def _cut(self) -> None:
         self.spells.append(Spell(self, None, NEW, self.position.serial))

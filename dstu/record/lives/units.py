@@ -1,7 +1,9 @@
 """A fleet by its units: each one's name, its runs and its path of measurements."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 from dstu.provenance.method import method
@@ -10,6 +12,8 @@ from dstu.record.lives.derive import Piece
 from dstu.record.lives.fleet import Fleet, life_of
 from dstu.record.lives.service import NEW, RETURNED, History, Spell
 from dstu.studies.group_data import Run
+
+_SINCE = attrgetter("since")
 
 
 class Unit(NamedTuple):
@@ -115,7 +119,7 @@ def path_of(fleet: Fleet, unit: Unit) -> Iterator[tuple[Event, Spell, float | No
         for event in history.events_of(spell):
             if event.kind != "measurement":
                 continue
-            if _is_at_a_change(fleet, history, event):
+            if len(history.spells) > 1 and _is_at_a_change(fleet, history, event):
                 yield event, spell, None
                 continue
             ticks = history.clock.at_event(event)
@@ -133,8 +137,6 @@ def age_on_path(fleet: Fleet, unit: Unit) -> float:
 
 def _is_at_a_change(fleet: Fleet, history: History, measurement: Event) -> bool:
     """Whether another unit came in, or this one was restored, at the same moment."""
-    return any(
-        spell.began in (NEW, RETURNED) or fleet.ages.share_kept(spell) < 1
-        for spell in history.spells[1:]
-        if spell.since == measurement.date
-    )
+    spells = history.spells
+    first, stop = (find(spells, measurement.date, 1, key=_SINCE) for find in (bisect_left, bisect_right))
+    return any(spell.began in (NEW, RETURNED) or fleet.ages.share_kept(spell) < 1 for spell in spells[first:stop])

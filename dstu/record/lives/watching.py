@@ -1,6 +1,8 @@
 """When a position's failures were recorded: from the start of observation, outside the gaps in its log."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 from dstu.record.facts.kinds import GAPS, Event, Position
@@ -10,6 +12,7 @@ from dstu.record.values import Moment
 
 _NO_GAP = "{event} ends a gap in the log that never began. Import its unwatched-start."
 _IN_GAP = "{event} comes while the gap of {begun} goes on. Import the unwatched-end."
+_DATE, _SINCE = attrgetter("date"), attrgetter("since")
 
 Gap = tuple[Event, Event | None]
 """Its start and its end. One that goes on at the as-of date has no end."""
@@ -27,10 +30,11 @@ class Period(NamedTuple):
     def reaches(self, when: Moment) -> bool:
         return self.broken_by is None or when <= self.broken_by.date
 
-    def among(self, events: list[Event]) -> list[Event]:
-        """Those that lie in it."""
-        since, gap = self.since, self.broken_by
-        return [event for event in events if since <= event.date and (gap is None or event.date <= gap.date)]
+    def places(self, events: Sequence[Event], first: int, stop: int) -> tuple[int, int]:
+        """The part of `events[first:stop]` that lies in it. They are in order."""
+        if self.broken_by is not None:
+            stop = bisect_right(events, self.broken_by.date, first, stop, key=_DATE)
+        return bisect_left(events, self.since, first, stop, key=_DATE), stop
 
 
 def gaps_of(events: Sequence[Event], as_of: Moment) -> list[Gap]:
@@ -52,6 +56,8 @@ def noted_gaps(events: Sequence[Event], as_of: Moment, findings: Findings) -> li
 def watched_periods(position: Position, gaps: Sequence[Gap]) -> list[Period]:
     """In order. The `gaps` are the position's own and its plant's, and may overlap."""
     periods, current = [], Period(position.watched_from)
+    if not gaps:
+        return [current]
     for start, end in sorted(gaps, key=_by_start):
         if start.date > current.since:
             periods.append(current._replace(broken_by=start))
@@ -66,5 +72,13 @@ def _by_start(gap: Gap) -> tuple[object, ...]:
     return gap[0].order()
 
 
+def periods_within(periods: Sequence[Period], since: Moment, until: Moment) -> Sequence[Period]:
+    """Those that share any moment with this time."""
+    first = bisect_right(periods, since, key=_SINCE)
+    if first and periods[first - 1].reaches(since):
+        first -= 1
+    return periods[first : bisect_right(periods, until, key=_SINCE)]
+
+
 def is_watched(periods: Sequence[Period], when: Moment) -> bool:
-    return any(period.since <= when and period.reaches(when) for period in periods)
+    return bool(periods_within(periods, when, when))

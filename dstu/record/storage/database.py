@@ -33,6 +33,7 @@ T = TypeVar("T")
 DEFAULT_FILE = "dstu.sqlite"
 # Before 3.32, SQLite takes 999 parameters in one statement. The rest are for a query's other conditions.
 MOST_PARAMETERS = 900
+_MANY_ROWS = 100
 
 
 class Database:
@@ -138,16 +139,22 @@ def raw(stored: Column[Any], connection: Connection | None = None) -> ColumnElem
 
 def insert_rows(connection: Connection, into: Table, rows: Sequence[Sequence[Any]]) -> None:
     """Rows in the order of the table's columns, passed straight to the driver."""
+    names = tuple(into.c.keys())
+    if len(rows) >= _MANY_ROWS:
+        # SQLite's driver takes longer over a None than over a value, and most columns of most logs are empty.
+        columns = zip(names, zip(*rows, strict=True), strict=True)
+        filled = {name: cells for name, cells in columns if cells[0] is not None or cells.count(None) < len(rows)}
+        names, rows = tuple(filled), list(zip(*filled.values(), strict=True))
     if rows:
-        connection.exec_driver_sql(_insert(into, connection.dialect.paramstyle), list(rows))
+        connection.exec_driver_sql(_insert(into, names, connection.dialect.paramstyle), list(rows))
 
 
 @cache
-def _insert(into: Table, paramstyle: str) -> str:
+def _insert(into: Table, names: tuple[str, ...], paramstyle: str) -> str:
     # A failure undoes the whole transaction, so SQLite need not be ready to undo each statement by itself.
     insert, mark = ("INSERT OR FAIL", "?") if paramstyle == "qmark" else ("INSERT", "%s")
-    names = ", ".join(f'"{column.name}"' for column in into.c)
-    return f"{insert} INTO {into.name} ({names}) VALUES ({', '.join([mark] * len(into.c))})"
+    quoted = ", ".join(f'"{name}"' for name in names)
+    return f"{insert} INTO {into.name} ({quoted}) VALUES ({', '.join([mark] * len(names))})"
 
 
 def batches(items: Sequence[T], size: int = MOST_PARAMETERS) -> Iterator[Sequence[T]]:
