@@ -1,8 +1,6 @@
 """How many failures a period will bring, counting chance, renewals and what the data leave open of the parameters.
 
-The parameters are weighted by their likelihood, with a weight that is even in the failures that the data should
-have had. For a constant hazard that gives the exact Poisson prediction bounds: the upper as if one more unit had
-failed, and the lower as if not.
+The chances of the counts are convolved where they can be, and otherwise simulated.
 """
 
 import math
@@ -11,17 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dstu.plugin import Batch, Floats, InputError, Ints, LifeProblem, Model, Problem, Terms, Values, generator
+from dstu.plugin import Floats, InputError, Ints, LifeProblem, Model, Values, generator, method_version
 
 from .._repairs.history import Ages, History, Repair
-from .._repairs.problem import RepairProblem
 from .._repairs.simulation import Rules, Units, rounds
-from .sampling import draw_points
+from .convolution import Cohorts, chances_of_counts
+from .weights import Predictable, Weighted, needs_sampling, weighted
 
-Predictable = LifeProblem | RepairProblem
-
-_NODES, _SHAPES, _NARROWINGS = 49, 21, 3
-_WIDEST, _WIDEST_SHAPE, _NEGLIGIBLE = 14.0, 2.5, 13.0
 _COHORTS, _EXPOSURES = 200, 10
 _PILOT, _MOST_DRAWS, _WORK = 200, 8000, 500_000
 _MOST_RENEWALS, _MOST_EACH = 100, 1_000_000
@@ -70,35 +64,55 @@ def objection(problem: Predictable) -> bool:
     return needs_sampling(problem) and problem.maximum is None
 
 
-def needs_sampling(problem: Problem) -> bool:
-    """Whether its free parameters are too many for a grid over one scale and one shape."""
-    scales = [problem.parameters[index].scales_time for index in problem.free]
-    return len(scales) > 2 or scales.count(True) > 1
-
-
 def predict(problem: Predictable, period: Period, service_level: float, seed: int) -> Prediction:
     """With ν known as a range, each limit is the worst of its ends and its middle."""
     if isinstance(problem, LifeProblem) and problem.edge is not None:
         return widest([predict(each, period, service_level, seed) for each in _along_the_edge(problem)])
-    rng, level, period = generator(seed), problem.confidence, _in_cohorts(period)
-    start = problem.starts[0] if problem.maximum is None else problem.maximum.point
-    found = []
-    for node in problem.across_range(start, 3):
-        points, for_upper, for_lower = (
-            _sampled(problem, node, rng) if needs_sampling(problem) else _weighted(problem, node)
-        )
-        high = _counts(problem, period, points, for_upper, rng)
-        low = _counts(problem, period, points, for_lower, rng) if problem.failures or not problem.free else 0 * high
-        limits = [
-            np.quantile(each, at, method="inverted_cdf")
-            for each, at in ((low, 1 - level), (high, level), (high, service_level))
-        ]
-        found.append(Prediction(float(low.mean() + high.mean()) / 2, *map(int, limits)))
+    rng, period = generator(seed), _in_cohorts(period)
+    found = [
+        _convolved(problem, period, each, service_level) or _simulated(problem, period, each, service_level, rng)
+        for each in weighted(problem, rng)
+    ]
     expected = found[len(found) // 2].expected
     if period.keeps_age and problem.maximum is not None:
         # With few failures, the steepest laws that the data allow would make up most of an average.
         expected = _expected_at(problem, period, problem.maximum.point, rng)
     return widest(found)._replace(expected=expected)
+
+
+def _has_lower_limit(problem: Predictable) -> bool:
+    return bool(problem.failures or not problem.free)
+
+
+def _convolved(problem: Predictable, period: Period, laws: Weighted, service_level: float) -> Prediction | None:
+    # Release 1 simulated every count.
+    if period.keeps_age or method_version() == 1:
+        return None
+    logs = np.array([laws.for_upper, laws.for_lower][: 1 + _has_lower_limit(problem)])
+    weights = np.exp(logs - logs.max(axis=1, keepdims=True))
+    weights /= weights.sum(axis=1, keepdims=True)
+    cohorts = Cohorts(period.ages, _times(period), period.units, period.renewed)
+    theta = [np.asarray(each) for each in problem.values(laws.points)]
+    if np.isnan(weights).any() or (chances := chances_of_counts(problem.model, theta, weights, cohorts)) is None:
+        return None
+    high, *low = chances.cumsum(axis=1) / chances.sum(axis=1, keepdims=True)
+    lower = int(low[0].searchsorted(1 - problem.confidence)) if low else 0
+    upper, spares = high.searchsorted([problem.confidence, service_level]).tolist()
+    # Further digits are those of the transform's rounding.
+    expected = round(float((chances @ np.arange(len(high))).sum()) / 2, 8)
+    return Prediction(expected, lower, upper, spares)
+
+
+def _simulated(
+    problem: Predictable, period: Period, laws: Weighted, service_level: float, rng: np.random.Generator
+) -> Prediction:
+    level, high = problem.confidence, _counts(problem, period, laws.points, laws.for_upper, rng)
+    low = _counts(problem, period, laws.points, laws.for_lower, rng) if _has_lower_limit(problem) else 0 * high
+    limits = [
+        np.quantile(each, at, method="inverted_cdf")
+        for each, at in ((low, 1 - level), (high, level), (high, service_level))
+    ]
+    return Prediction(float(low.mean() + high.mean()) / 2, *map(int, limits))
 
 
 def _along_the_edge(problem: LifeProblem) -> list[LifeProblem]:
@@ -121,11 +135,9 @@ def drawn(problem: LifeProblem, period: Period, size: int, rng: np.random.Genera
 
     Only the scale may be free.
     """
-    period, start = _in_cohorts(period), problem.starts[0] if problem.maximum is None else problem.maximum.point
-    nodes = problem.across_range(start, 3)
+    period, nodes = _in_cohorts(period), weighted(problem, rng)
     counts = np.zeros((2, len(nodes), size), np.intp)
-    for place, node in enumerate(nodes):
-        points, for_upper, for_lower = _weighted(problem, node)
+    for place, (points, for_upper, for_lower) in enumerate(nodes):
         for side, weights in [(1, for_upper), (0, for_lower)][: 2 if problem.failures else 1]:
             shares = np.cumsum(np.exp(weights - weights.max()))
             # Evenly spread, in an order of their own.
@@ -162,60 +174,6 @@ def _in_cohorts(period: Period) -> Period:
 
     exposures, kept = (None if each is None else mean(each) for each in (period.exposures, period.kept))
     return period._replace(ages=mean(period.ages), units=units.astype(np.intp), exposures=exposures, kept=kept)
-
-
-def _rough_and_exposure(problem: Predictable) -> tuple[Batch, Batch]:
-    """The data, and the same had every life been a survivor: minus its log-likelihood is the failures expected."""
-    rough = problem.rough if isinstance(problem, LifeProblem) else problem.batch
-    survivors = [
-        Terms("survival", each.age if each.upper is None else (each.age + each.upper) / 2, each.weight)
-        for each in rough.terms
-    ]
-    return rough, Batch(problem.model, survivors)
-
-
-@np.errstate(all="ignore")
-def _sampled(problem: Predictable, centre: Floats, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
-    """Points drawn by their likelihood, and their log-weights for the upper limit and for the lower."""
-    rough, exposure = _rough_and_exposure(problem)
-    points = draw_points(problem, lambda each: rough.slopes(each).value, centre, rng)
-    scales = [index for index in problem.free if problem.parameters[index].scales_time]
-    expected = exposure.slopes(points, scales, 1)
-    for_upper = np.nan_to_num(np.log(np.abs(expected.gradient.sum(axis=1))), nan=-np.inf, posinf=-np.inf)
-    return points, for_upper, np.nan_to_num(for_upper - np.log(-expected.value), nan=-np.inf, posinf=-np.inf)
-
-
-def _weighted(problem: Predictable, centre: Floats) -> tuple[Floats, Floats, Floats]:
-    """A grid of points, and their log-weights for the upper limit and for the lower."""
-    if not problem.free:
-        return centre[None], np.zeros(1), np.zeros(1)
-    scale = next(index for index in problem.free if problem.parameters[index].scales_time)
-    rows = centre[None]
-    if len(problem.free) == 2 and problem.maximum is not None:
-        place = 1 - problem.free.index(scale)
-        reach = min(5 * math.sqrt(np.linalg.inv(-problem.maximum.hessian)[place, place]), _WIDEST_SHAPE)
-        rows = np.tile(centre, (_SHAPES, 1))
-        rows[:, problem.free[place]] += np.linspace(-reach, reach, _SHAPES)
-    rough, exposure = _rough_and_exposure(problem)
-    points = np.repeat(rows[:, None], _NODES, axis=1)
-    low, high = rows[:, scale] - _WIDEST, rows[:, scale] + _WIDEST
-    for _ in range(_NARROWINGS + 1):
-        points[..., scale], step = np.linspace(low, high, _NODES, axis=1), (high - low) / (_NODES - 1)
-        flat = points.reshape(-1, points.shape[-1])
-        expected = exposure.slopes(flat, [scale], 1)
-        likely = problem.log_likelihood(flat) if rough is problem.batch else rough.slopes(flat).value
-        # A gradient can overflow just before the likelihood does, where neither has any weight.
-        weights = np.nan_to_num(likely + np.log(np.abs(expected.gradient[:, 0])), nan=-np.inf, posinf=-np.inf)
-        weights = weights.reshape(-1, _NODES)
-        matter = weights >= weights.max(axis=1, keepdims=True) - _NEGLIGIBLE
-        low, high = low + step * (matter.argmax(axis=1) - 1), high - step * (matter[:, ::-1].argmax(axis=1) - 1)
-    for_upper = (weights + np.log(step)[:, None]).ravel()
-    for_lower = np.nan_to_num(for_upper - np.log(-expected.value), nan=-np.inf, posinf=-np.inf)
-    if isinstance(problem, RepairProblem) and (stops := problem.data.stops_at_failure).any():
-        # Where every history stops at a failure, the likelihood alone gives the exact limits under Weibull.
-        for_lower = np.where(for_lower > -np.inf, likely + np.repeat(np.log(step), _NODES), -np.inf)
-        for_upper = for_lower if stops.sum() == problem.data.units else for_upper
-    return flat, for_upper, for_lower
 
 
 def _counts(problem: Predictable, period: Period, points: Floats, weights: Floats, rng: np.random.Generator) -> Ints:

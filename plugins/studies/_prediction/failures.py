@@ -15,9 +15,9 @@ FAILURES = Note(
     "Spares for a service level of {service_level:percent}: {spares}.",
 )
 RENEWED = Note(
-    "prediction", "The range of failures is simulated, with each end one-sided. Each failed unit is renewed at once."
+    "prediction", "Each end of the range of failures is one-sided. Each failed unit is renewed at once."
 )
-NOT_RENEWED = Note("prediction", "The range of failures is simulated, with each end one-sided. No unit is renewed.")
+NOT_RENEWED = Note("prediction", "Each end of the range of failures is one-sided. No unit is renewed.")
 REPAIRED = Note(
     "prediction",
     "The range of failures is simulated, with each end one-sided. Each failed unit is repaired at once and goes on "

@@ -24,8 +24,9 @@ from dstu.plugin import (
     phrase,
 )
 
-from .._prediction.counts import Period, needs_sampling
+from .._prediction.counts import Period
 from .._prediction.failures import doubt_retirements, failures_ahead, horizon_of
+from .._prediction.weights import needs_sampling
 from .._repairs.estimands import at_virtual_age
 from .._repairs.history import Ages, History, Repair
 from .._repairs.overhaul import best_overhaul

@@ -1,21 +1,30 @@
 """Forecasts each trial from its own past, and says how often the limits held."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from scipy.special import bdtr, betaincinv
 
-from dstu.plugin import Context, Fit, GroupData, InputError, Log, Note, Settings, Study, listing, phrase
+from dstu.plugin import Context, Fit, GroupData, InputError, Log, Note, Settings, Study, listing, phrase, prepare_together
 
+from .._prediction.counts import Period
 from .._prediction.failures import failures_ahead
 from .._repairs.fitting import settings_of
 from . import repairs
 from .options import BacktestOptions
-from .trials import Split, places_apart, trials_of
+from .trials import Split, Trial, places_apart, trials_of
+
+if TYPE_CHECKING:
+    from .pooled_trials import PastPlants
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 SIGNIFICANCE = 0.05
+_ROWS_AT_ONCE = 5000
+"""Trials are fitted until their tables have so many rows, which bounds the memory."""
 
 HELD = Note(
     "backtest-held",
@@ -74,6 +83,19 @@ HINDSIGHT = Note(
 IN_SMALLEST = Note("", "In the trial with the fewest failures to fit: {note}")
 
 
+class _Fitted(NamedTuple):
+    split: Split
+    fit: Fit
+    period: Period
+
+
+class _Forecast(NamedTuple):
+    split: Split
+    figures: dict[str, Any]
+    origins: list[Note]
+    """Where its held parameters came from."""
+
+
 def backtest(context: Context, options: BacktestOptions) -> Study:
     plants, by = None, options.pool or options.by
     if options.pool is not None:
@@ -88,17 +110,12 @@ def backtest(context: Context, options: BacktestOptions) -> Study:
         history = repairs.history_of(context.data, context.lives(), options.repair, log)
     if history is not None:
         law = context.law(settings := settings_of(context))
-    for trial in trials:
-        try:
-            split = trial.split()
-            found, said = (
-                plants.forecast(trial.name, split)
-                if plants
-                else _forecast(split, settings, history is not None, options.repair)
-            )
-        except InputError as error:
-            skipped.append(trial.name | {"reason": error.note, "message": error.note.english})
+    outcomes = _pooled(trials, plants) if plants else _unpooled(trials, settings, history is not None, options.repair)
+    for trial, outcome in zip(trials, outcomes, strict=True):
+        if isinstance(outcome, InputError):
+            skipped.append(trial.name | {"reason": outcome.note, "message": outcome.note.english})
             continue
+        split, found, said = outcome
         rows.append(trial.name | _scored(split, found))
         origins.append((found["failures_before"], said))
         made.append(trial)
@@ -144,17 +161,54 @@ def _totals_said(apart: list[dict[str, Any]], overlap: bool) -> Iterator[Note]:
         yield (TOO_LOW if sums["seen"] > sums["upper"] else TOO_HIGH)(**sums)
 
 
-def _forecast(
-    split: Split, settings: Settings, keeps_ages: bool, kind: str | None
-) -> tuple[dict[str, Any], list[Note]]:
-    """Its figures, and where its held parameters came from."""
-    # Not the context's fit: a doubt about one trial's law must not block the score, which is the test of that law.
-    fit, period = repairs.past_trial(split, settings, kind) if keeps_ages else (Fit(split.past, settings), split.period)
-    own = Log()
-    found = failures_ahead(fit, period, settings.confidence, [], own)
+def _tried(work: Callable[[T], R], given: T | InputError) -> R | InputError:
+    """A trial that cannot be made stops no other."""
+    try:
+        return given if isinstance(given, InputError) else work(given)
+    except InputError as error:
+        return error
+
+
+def _pooled(trials: list[Trial], plants: "PastPlants") -> Iterator[_Forecast | InputError]:
+    def forecast(trial: Trial) -> _Forecast:
+        return _Forecast(split := trial.split(), *plants.forecast(trial.name, split))
+
+    return (_tried(forecast, trial) for trial in trials)
+
+
+def _unpooled(
+    trials: list[Trial], settings: Settings, keeps_ages: bool, kind: str | None
+) -> Iterator[_Forecast | InputError]:
+    """Some trials at a time are fitted first and asked afterwards, so that like ones share their work."""
+
+    def fitted(trial: Trial) -> _Fitted:
+        split = trial.split()
+        # Not the context's fit: a doubt about one trial's law must not block the score, which is the test of that law.
+        fit, period = repairs.past_trial(split, settings, kind) if keeps_ages else (Fit(split.past, settings), split.period)
+        # The group as it stood holds all its events, which a long history would keep many times over.
+        return _Fitted(split._replace(group=None), fit, period)
+
+    waiting = iter(trials)
+    while chunk := list(_a_chunk(_tried(fitted, trial) for trial in waiting)):
+        prepare_together([each.fit for each in chunk if isinstance(each, _Fitted)])
+        yield from (_tried(_forecast, each) for each in chunk)
+
+
+def _a_chunk(fits: Iterator[_Fitted | InputError]) -> Iterator[_Fitted | InputError]:
+    rows = 0
+    for each in fits:
+        yield each
+        rows += len(each.split.past) if isinstance(each, _Fitted) else 0
+        if rows >= _ROWS_AT_ONCE:
+            return
+
+
+def _forecast(fitted: _Fitted) -> _Forecast:
+    (split, fit, period), own = fitted, Log()
+    found = failures_ahead(fit, period, fit.settings.confidence, [], own)
     if found is None:
         raise InputError(own.warnings[-1])
-    return found | {"failures_before": split.past.failures}, fit.origins
+    return _Forecast(split, found | {"failures_before": split.past.failures}, fit.origins)
 
 
 def _scored(split: Split, found: dict[str, Any]) -> dict[str, Any]:
