@@ -1,3 +1,4 @@
+from .core.at_ages import working_values as working_values
 from .core.hookspecs import hookimpl as hookimpl
 from .core.likelihood import Batch as Batch
 from .core.likelihood import Terms as Terms

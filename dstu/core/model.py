@@ -101,6 +101,10 @@ class Model(Protocol):
         means = np.concatenate([_integrate(self, distinct[row : row + 256]) for row in range(0, len(distinct), 256)])
         return scale * means[which].reshape(stacked.shape[:-1])
 
+    def mean_residual(self, t: Values, /, *theta: Values) -> Values | None:
+        """The mean life that is left at an age of 0 or more, if a formula gives it. Otherwise it is integrated."""
+        return None
+
     def never_failing(self, /, *theta: Values) -> Values:
         """The share of units that outlive any age. Where it is above 0, some lives are infinite."""
         return 0.0

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from dstu.core.at_ages import AtAge
 from dstu.core.model import Model
 from dstu.core.parameter import Domain
 from dstu.core.problem import Problem
@@ -95,12 +96,14 @@ class Estimand:
     @classmethod
     def reliability(cls, time: float) -> "Estimand":
         """P(t), the chance of lasting to an age."""
-        return cls("reliability", {"time": time}, partial(_from_hazards, start=0.0, end=time), "share", is_plain=True)
+        return cls(
+            "reliability", {"time": time}, partial(_from_hazards, start=0.0, duration=time), "share", is_plain=True
+        )
 
     @classmethod
     def interval_reliability(cls, time: float, duration: float) -> "Estimand":
         """P(t, τ), the chance that a unit of some age lasts `duration` more."""
-        formula = partial(_from_hazards, start=time, end=time + duration)
+        formula = AtAge(partial(_from_hazards, duration=duration), time, (_from_hazards, duration))
         return cls("interval_reliability", {"time": time, "duration": duration}, formula, "share", from_age=time)
 
     @classmethod
@@ -110,19 +113,13 @@ class Estimand:
 
     @classmethod
     def mean_residual_life(cls, age: float) -> "Estimand":
-        def formula(model: Model, theta: Sequence[Values]) -> Values:
-            left = _left_after(model, age, _HAZARDS, [np.asarray(each)[..., None] for each in theta])
-            return np.where(np.isinf(model.mean(*theta)), np.inf, np.log(left @ _WEIGHTS))
-
+        formula = AtAge(_log_mean_left, age, _log_mean_left)
         return cls("mean_residual_life", {"age": age}, formula, from_age=age)
 
     @classmethod
     def gamma_residual_life(cls, age: float, gamma: float) -> "Estimand":
         """How much longer the share `gamma` of the units of some age last."""
-
-        def formula(model: Model, theta: Sequence[Values]) -> Values:
-            return np.log(_left_after(model, age, -np.log(gamma), theta))
-
+        formula = AtAge(partial(_log_left, gamma=gamma), age, (_log_left, gamma))
         return cls("gamma_residual_life", {"age": age, "gamma": gamma}, formula, from_age=age)
 
     @classmethod
@@ -145,17 +142,21 @@ class Estimand:
         model = problem.model
         system = model if series == 1 else InSeries(model, series)
 
-        @np.errstate(all="ignore")
-        def working(points: Floats) -> Values:
-            if not self.is_of_law:
-                return self.formula(model, problem.values(points))
-            theta = problem.values(points)[: len(model.parameters)]
-            shortened = model.in_series(series, *theta) if shortcut and series > 1 else None
-            return self.formula(system, theta) if shortened is None else self.formula(model, shortened)
+        def at(formula: Callable[..., Values], points: Floats, *age: Values) -> Values:
+            with np.errstate(all="ignore"):
+                if not self.is_of_law:
+                    return formula(model, problem.values(points), *age)
+                theta = problem.values(points)[: len(model.parameters)]
+                shortened = model.in_series(series, *theta) if shortcut and series > 1 else None
+                return formula(system, theta, *age) if shortened is None else formula(model, shortened, *age)
 
-        @np.errstate(all="ignore")
+        working: Callable[[Floats], Values] = partial(at, self.formula)
+        if isinstance(own := self.formula, AtAge):
+            working = AtAge(partial(at, own.function), own.age, (own.kind, series, shortcut))
+
         def under(law: Model, theta: Sequence[Values]) -> Values:
-            return self.formula(law if series == 1 else InSeries(law, series), theta)
+            with np.errstate(all="ignore"):
+                return self.formula(law if series == 1 else InSeries(law, series), theta)
 
         key = (self.name, *self.arguments.values(), series, shortcut and series > 1) if self.is_plain else None
         of_any_law = under if self.is_of_law else None
@@ -192,21 +193,33 @@ def asked_for(settings: Settings) -> tuple[list[Estimand], int]:
     return [getattr(Estimand, each.pop("name"))(**each) for each in asked], lead
 
 
-def _left_after(model: Model, age: float, hazard: Values, theta: Sequence[Values]) -> Values:
+def _left_after(model: Model, age: Values, hazard: Values, theta: Sequence[Values]) -> Values:
     reached = model.inverse_log_survival(-model.cumulative_hazard(age, *theta) - hazard, *theta)
     return np.maximum(reached - age, 0)
 
 
-def _from_hazards(model: Model, theta: Sequence[Values], start: float, end: float) -> Values:
-    before = -model.log_survival(np.float64(start), *theta) if start else 0.0
-    hazard = -model.log_survival(np.float64(end), *theta) - before
+def _log_left(model: Model, theta: Sequence[Values], age: Values, gamma: float) -> Values:
+    return np.log(_left_after(model, age, -np.log(gamma), theta))
+
+
+def _log_mean_left(model: Model, theta: Sequence[Values], age: Values) -> Values:
+    if (exact := model.mean_residual(np.asarray(age, float), *theta)) is not None:
+        return np.log(np.maximum(exact, 0))
+    left = _left_after(model, np.asarray(age)[..., None], _HAZARDS, [np.asarray(each)[..., None] for each in theta])
+    return np.where(np.isinf(model.mean(*theta)), np.inf, np.log(left @ _WEIGHTS))
+
+
+def _from_hazards(model: Model, theta: Sequence[Values], start: Values, duration: float) -> Values:
+    before = model.cumulative_hazard(start, *theta) if np.count_nonzero(start) else 0.0
+    end = np.float64(duration) + start
+    hazard = -model.log_survival(end, *theta) - before
     if np.all(hazard > np.maximum(1e-200, _ROUNDING * before)):
         return -np.log(hazard)
     # The hazard underflows; F at the end is then all of it, and its logarithm still tells points apart.
-    found = np.where(hazard > 1e-200, -np.log(hazard), -model.log_cdf(np.float64(end), *theta))
+    found = np.where(hazard > 1e-200, -np.log(hazard), -model.log_cdf(end, *theta))
     # Where failures have died away it is lost in the subtraction instead, and F is that of earlier ages.
     if np.any(is_lost := (before > 1e-200) & (hazard <= _ROUNDING * before)):
-        ages, widths = start + (end - start) * _PARTS[:-1], (end - start) * np.diff(_PARTS)
+        ages, widths = np.asarray(start)[..., None] + duration * _PARTS[:-1], duration * np.diff(_PARTS)
         logs = model.log_density(ages, *(np.asarray(each)[..., None] for each in theta)) + np.log(widths)
         found = np.where(is_lost, -np.logaddexp.reduce(logs, axis=-1) - before, found)
     return found

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from dstu.core.at_ages import working_values
 from dstu.core.lives import Lives, Totals
 from dstu.core.parameter import Domain
 from dstu.core.problem import Maximum, Problem
@@ -260,7 +261,8 @@ class Fit:
             return np.full(len(estimands), np.nan)
         quantities, point = [each.quantity(self.problem) for each in estimands], self.problem.point(self.values)
         with self._blaming():
-            return np.array([each.natural(each.working(point)) for each in quantities], float)
+            found = zip(quantities, working_values(quantities, point[None]), strict=True)
+            return np.array([each.natural(value) for each, value in found], float)
 
     def limits(self, estimands: Sequence[Estimand], side: Side, log: Log, working: bool = False) -> Floats:
         """One bound of many estimands for one unit, as an array: the wider of the method's and the cross-check's.

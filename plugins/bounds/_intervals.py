@@ -3,10 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
-from dstu.plugin import Floats, InputError, Ints, Note, Optimum, Problem, Quantity, Request, Side, Stack, find_root
+from dstu.plugin import (
+    Floats,
+    InputError,
+    Ints,
+    Note,
+    Optimum,
+    Problem,
+    Quantity,
+    Request,
+    Side,
+    Stack,
+    find_root,
+    working_values,
+)
 
 from .._no_failure import where_each_survives
 
@@ -35,10 +49,10 @@ class ProfileIntervals:
     low: Floats
     high: Floats
 
-    def values(self, quantity: Quantity) -> Floats:
-        """The quantity at each node, from the low end to the high one. It need not be monotone in between."""
+    def values(self, quantities: Sequence[Quantity]) -> Floats:
+        """Each quantity at each node, from the low end to the high one. It need not be monotone in between."""
         if not self.problem.free:
-            return np.array(quantity.working(self.nodes))[:, None]
+            return working_values(quantities, self.nodes[None])[..., None]
         (free,) = self.problem.free
         centre = self.nodes[:, free]
         low = np.where(np.isfinite(self.low), self.low, centre - _OPEN_END)
@@ -48,27 +62,30 @@ class ProfileIntervals:
         # With one end open, the points crowd towards the other, where a quantity can still turn.
         along = np.where(np.isinf(self.high)[:, None], _ALONG**3, _ALONG)
         points[..., free] = low[:, None] + along * (high - low)[:, None]
-        values = np.array(quantity.working(points), float)
+        values = working_values(quantities, points[None])
         for end, last, inner in ((self.low, 0, 1), (self.high, -1, -2)):
             # A quantity that is still moving at an open end has no bound there.
-            move = values[:, last] - values[:, inner]
-            values[:, last] = np.where(
-                np.isinf(end) & (np.abs(move) > 1e-3), np.copysign(np.inf, move), values[:, last]
+            move = values[..., last] - values[..., inner]
+            values[..., last] = np.where(
+                np.isinf(end) & (np.abs(move) > 1e-3), np.copysign(np.inf, move), values[..., last]
             )
         return values
 
     def limits(self, quantities: Sequence[Quantity], side: Side) -> list[float]:
-        return [float(side * np.fmax.reduce(side * self.at_nodes(each, side))) for each in quantities]
+        limits: list[float] = (side * np.fmax.reduce(side * self.at_nodes(quantities, side), axis=1)).tolist()
+        return limits
 
-    def at_nodes(self, quantity: Quantity, side: Side) -> Floats:
-        """The quantity's extreme at each node."""
-        end = self.low if side is Side.LOWER else self.high
-        if not (self.rises(quantity) and np.isfinite(end).all()):
-            extremes: Floats = side * np.fmax.reduce(side * self.values(quantity), axis=1)
-            return extremes
-        points = self.nodes.copy()
-        points[:, 0] = end
-        return np.asarray(quantity.working(points), float)
+    def at_nodes(self, quantities: Sequence[Quantity], side: Side) -> Floats:
+        """Each quantity's extreme at each node."""
+        end, found = self.low if side is Side.LOWER else self.high, np.empty((len(quantities), len(self.nodes)))
+        at_end = np.array([self.rises(each) for each in quantities], bool) & np.isfinite(end).all()
+        if rising := list(compress(quantities, at_end)):
+            points = self.nodes.copy()
+            points[:, 0] = end
+            found[at_end] = working_values(rising, points[None])
+        if others := list(compress(quantities, ~at_end)):
+            found[~at_end] = side * np.fmax.reduce(side * self.values(others), axis=-1)
+        return found
 
     def rises(self, quantity: Quantity) -> bool:
         """Whether it is known never to fall from the low end to the high one."""
@@ -84,8 +101,7 @@ def limits_of_each(every: Sequence[ProfileIntervals], quantities: Sequence[Quant
         columns = (np.concatenate([getattr(each, name) for each in every]) for name in ("nodes", "low", "high"))
         joined = ProfileIntervals(joined.problem, *columns)
         starts = np.cumsum([0, *(len(each.nodes) for each in every[:-1])]).tolist()
-    found = np.array([joined.at_nodes(each, side) for each in quantities]).reshape(len(quantities), len(joined.nodes))
-    limits: Floats = side * np.fmax.reduceat(side * found, starts, axis=1).T
+    limits: Floats = side * np.fmax.reduceat(side * joined.at_nodes(quantities, side), starts, axis=1).T
     return limits
 
 

@@ -10,7 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dstu.plugin import Floats, InputError, Problem, Quantity, Side, Slopes, Values, differentiate, find_root, maximise
+from dstu.plugin import (
+    Floats,
+    InputError,
+    Problem,
+    Quantity,
+    Side,
+    Slopes,
+    Values,
+    differentiate,
+    find_root,
+    maximise,
+    working_values,
+)
 
 # Distances from the maximum, on the working scale.
 _RIDGE_DISTANCE = 3.0
@@ -87,7 +99,7 @@ class Profile:
         """Each quantity at its own point, signed so that the bound is a maximum."""
 
         def values(stencil: Floats) -> Floats:
-            return np.transpose([self._side * each.working(stencil[:, row]) for row, each in enumerate(quantities)])
+            return self._side * working_values(quantities, stencil.swapaxes(0, 1)).T
 
         return differentiate(values, points, self._free, 2)
 

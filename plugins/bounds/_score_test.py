@@ -126,10 +126,9 @@ class ScoreCalibration:
         request.log.step(SCORE_TEST(target=problem.parameters[self._free].name, tables=tables, seed=request.seed))
 
     def limits(self, quantities: Sequence[Quantity], side: Side) -> list[float]:
-        intervals, needed = self._intervals, set()
-        for quantity in quantities:
-            rises = side * np.diff(intervals.values(quantity), axis=1)
-            needed |= {end for end in Side if (end * rises > 0).any()}
+        intervals = self._intervals
+        rises = side * np.diff(intervals.values(quantities))
+        needed = {end for end in Side if (end * rises > 0).any()}
         low = self._end(Side.LOWER) if Side.LOWER in needed else intervals.low
         high = self._end(Side.UPPER) if Side.UPPER in needed else intervals.high
         # An end that no quantity reaches need only stay on its own side of the other.

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 from scipy.special import ndtri
 
-from dstu.plugin import BoundMethod, Floats, Note, Problem, Quantity, Request, Side, Values, hookimpl
+from dstu.plugin import BoundMethod, Floats, Note, Problem, Quantity, Request, Side, Values, hookimpl, working_values
 
 from .._standard_law import nu_is_free, prior_nu, relative_life, standard_objection
 from ..models._diffusion import k_factor
@@ -74,7 +74,7 @@ def _corners(problem: Problem, estimates: Floats, failures: Floats) -> tuple[Flo
 def _at_corners(mus: Floats, nus: Floats, quantities: Sequence[Quantity]) -> Floats:
     points = np.empty((len(mus), 2, nus.shape[1], 2))
     points[..., 0], points[..., 1] = np.log(mus)[:, :, None], np.log(nus)[:, None]
-    return np.array([quantity.working(points.reshape(len(mus), -1, 2)) for quantity in quantities])
+    return working_values(quantities, points.reshape(1, len(mus), -1, 2))
 
 
 def _explain(request: Request, mus: Floats, nus: Floats) -> None:

@@ -10,7 +10,7 @@ from scipy.special import log_ndtr, ndtri, ndtri_exp
 from dstu.plugin import Model, Note, Values, hookimpl
 
 from ._diffusion import Diffusion, deviates, k_factor
-from ._gaussian import LOG_ROOT_TWO_PI, normal_tail_slopes
+from ._gaussian import LOG_ROOT_TWO_PI, mills, normal_tail_slopes
 
 
 class DM(Diffusion):
@@ -42,6 +42,11 @@ class DM(Diffusion):
 
     def mean(self, mu: Values, nu: Values, /) -> Values:
         return mu * (1 + nu**2 / 2)
+
+    def mean_residual(self, t: Values, mu: Values, nu: Values, /) -> Values:
+        a, b = deviates(t, mu, nu)
+        # The mean of the lives beyond t, from the moments of the normal tail beyond a.
+        return self.mean(mu, nu) - t + nu * (np.sqrt(mu * t) + mu * nu / 2 * mills(2 * b)) / mills(a)
 
     def worked(self, name: str, arguments: Mapping[str, float], value: float, theta: Sequence[float]) -> Note | None:
         mu, nu = theta

@@ -46,6 +46,12 @@ class DN(Diffusion):
     def mean(self, mu: Values, nu: Values, /) -> Values:
         return mu + 0 * nu
 
+    def mean_residual(self, t: Values, mu: Values, nu: Values, /) -> Values:
+        """The lives beyond t make up μ·(Φ(−a) + φ(a)·R(c)) of the mean."""
+        a, _, far, tail_ratio, log_tail = _tail(t, mu, nu)
+        rate = np.where(a < 0, 1 / np.expm1(-log_tail), 1) / tail_ratio  # φ(a)/P
+        return np.where(np.greater(t, 0), mu - t + 2 * mu * far * rate, mu)
+
     def worked(self, name: str, arguments: Mapping[str, float], value: float, theta: Sequence[float]) -> Note | None:
         mu, nu = theta
         if name == "mean_life":

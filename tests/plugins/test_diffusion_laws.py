@@ -84,3 +84,17 @@ def test_slope_formulas_agree_with_differences(key, nu, deviate):
         numeric = differentiate(lambda x, f=value: f(t, *np.exp(x).T).T, np.log([[3, nu]]), [0, 1], 2)
         expected = [*numeric.value, *numeric.gradient[0], *numeric.hessian[0][np.triu_indices(2)]]
         assert np.ravel(slopes(2, t, 3, nu)) == pytest.approx(expected, rel=1e-4, abs=1e-4)
+
+
+@pytest.mark.parametrize("key", PEERS)
+@pytest.mark.parametrize("nu", [0.05, 0.5, 3.0])
+@np.errstate(all="ignore")
+def test_the_mean_residual_life_is_the_integral_of_survival(key, nu):
+    law, peer = dstu.model(key), PEERS[key](37.5, nu)
+    nodes, weights = np.polynomial.legendre.leggauss(30)
+    for t in 37.5 * np.exp(2 * np.arcsinh(nu * np.array([-40, -3, 0, 1, 8, 25]) / 2)):
+        edges = t + np.append(0, 37.5 * np.geomspace(1e-4, 3e3, 60))
+        halves = np.diff(edges) / 2
+        lasts = np.nan_to_num(peer.sf(edges[:-1] + halves * (1 + nodes[:, None]))) / peer.sf(t)
+        assert law.mean_residual(t, 37.5, nu) == pytest.approx(weights @ lasts @ halves, rel=1e-8)
+    assert law.mean_residual(np.zeros(1), 37.5, nu) == pytest.approx([peer.mean()])

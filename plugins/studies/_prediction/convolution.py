@@ -16,6 +16,8 @@ _CELLS = (3, 12, 48)
 """The period is cut into so many cells for the renewals. Each cut errs about a sixteenth as much as the one before."""
 _AGREEMENT = 0.02
 """How far two cuts may differ in the failures expected, in standard deviations of the count."""
+_STEEP, _FEW_STEEP = 0.15, 0.002
+"""Where so many new units fail within one cell, two cuts may agree by chance. Such laws must have little weight."""
 _MOST_FAILURES_EACH = 12
 _DEVIATIONS, _SKEW = 6, 8
 """Counts are followed to so many standard deviations above the mean, and so many more for a small count's long tail."""
@@ -78,12 +80,13 @@ def _renewals(
         by_then = _failing(passed[laws, :, None], model.cumulative_hazard(ages, *(each[..., None] for each in columns)))
         # The first failure, by the time that it leaves for others.
         leaving = -np.diff(by_then, prepend=first[laws, :, None])
-        of_new = _failures_of_new(model.cdf(left, *columns), weights[:, None] * (cohorts.units @ leaving))
+        failed = model.cdf(left, *columns)
+        of_new = _failures_of_new(failed, weights[:, None] * (cohorts.units @ leaving))
         if of_new is None:
             break
         tails = leaving @ of_new
         more = tails.sum(axis=-1)
-        if before is not None:
+        if before is not None and weights @ (np.diff(failed).max(axis=1) > _STEEP) < _FEW_STEEP:
             deviation = np.sqrt(1 + expected[laws] + more @ cohorts.units)
             if weights @ (np.abs(more - before) @ cohorts.units / deviation) < _AGREEMENT:
                 found = np.zeros((*first.shape, tails.shape[-1]))
@@ -94,7 +97,7 @@ def _renewals(
 
 
 def _failures_of_new(failed: Floats, started: Floats) -> Floats | None:
-    """The chances (laws, cells, k) that a new unit and its successors fail at least 1, 2, … times within each cell's time.
+    """The chances (laws, cells, k) that a new unit and its successors fail at least 1, 2, … times in a cell's time.
 
     `failed` is F at the cells' edges, and `started` how many new units are expected to have each cell's time left.
     """

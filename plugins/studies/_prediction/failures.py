@@ -14,9 +14,7 @@ FAILURES = Note(
     "Failures in the next {horizon} {unit}: about {expected:rough2}, from {lower} to {upper}. "
     "Spares for a service level of {service_level:percent}: {spares}.",
 )
-RENEWED = Note(
-    "prediction", "Each end of the range of failures is one-sided. Each failed unit is renewed at once."
-)
+RENEWED = Note("prediction", "Each end of the range of failures is one-sided. Each failed unit is renewed at once.")
 NOT_RENEWED = Note("prediction", "Each end of the range of failures is one-sided. No unit is renewed.")
 REPAIRED = Note(
     "prediction",

@@ -1,7 +1,7 @@
 """The parameters that the data allow, as points with a weight for each limit of a prediction.
 
 The weight is the likelihood, times one that is even in the failures that the data should have had. For a constant
-hazard that gives the exact Poisson prediction bounds: the upper as if one more unit had failed, and the lower as if not.
+hazard that gives the exact Poisson limits: the upper as if one more unit had failed, and the lower as if not.
 """
 
 import math
@@ -109,12 +109,15 @@ def _grids(problems: Sequence[Predictable]) -> list[list[Weighted]]:
         # Where every history stops at a failure, the likelihood alone gives the exact limits under Weibull.
         for_lower = np.where(for_lower > -np.inf, plain, -np.inf)
         for_upper = for_lower if stops.sum() == first.data.units else for_upper
-    starts = np.cumsum([0, *sizes]).tolist()
-    parts = ([slice(at, at + own.shape[1]) for at in range(start, end, own.shape[1])] for own, start, end in zip(rows, starts, starts[1:], strict=False))
-    return [
-        [Weighted(points[at].reshape(-1, points.shape[-1]), for_upper[at].ravel(), for_lower[at].ravel()) for at in own]
-        for own in parts
-    ]
+    # Like problems have as many nodes across the range, but only those with a maximum have several shapes.
+    ends, nodes = np.cumsum(sizes).tolist(), len(rows[0])
+    every = Weighted(points, for_upper, for_lower)
+    return [_by_node(every, slice(end - size, end), nodes) for size, end in zip(sizes, ends, strict=True)]
+
+
+def _by_node(every: Weighted, rows: slice, nodes: int) -> list[Weighted]:
+    columns = (each[rows].reshape(nodes, -1, *each.shape[2:]) for each in every)
+    return list(map(Weighted, *columns))
 
 
 def _rows(problem: Predictable, scale: int) -> Floats:

@@ -7,7 +7,19 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from scipy.special import bdtr, betaincinv
 
-from dstu.plugin import Context, Fit, GroupData, InputError, Log, Note, Settings, Study, listing, phrase, prepare_together
+from dstu.plugin import (
+    Context,
+    Fit,
+    GroupData,
+    InputError,
+    Log,
+    Note,
+    Settings,
+    Study,
+    listing,
+    phrase,
+    prepare_together,
+)
 
 from .._prediction.counts import Period
 from .._prediction.failures import failures_ahead
@@ -184,7 +196,9 @@ def _unpooled(
     def fitted(trial: Trial) -> _Fitted:
         split = trial.split()
         # Not the context's fit: a doubt about one trial's law must not block the score, which is the test of that law.
-        fit, period = repairs.past_trial(split, settings, kind) if keeps_ages else (Fit(split.past, settings), split.period)
+        fit, period = (
+            repairs.past_trial(split, settings, kind) if keeps_ages else (Fit(split.past, settings), split.period)
+        )
         # The group as it stood holds all its events, which a long history would keep many times over.
         return _Fitted(split._replace(group=None), fit, period)
 
