@@ -114,6 +114,25 @@ def many_readings(scale):
     return imported_and_assessed(register, log.assign(reading=readings.ravel()), equipment="valve", clock="meter")
 
 
+def wear_readings(scale):
+    """Each unit's wall is measured once a year for ten years."""
+    import dstu
+
+    random, units = np.random.default_rng(4), round(50_000 * scale)
+    tags = np.array([f"V-{each:05}" for each in range(units)]).repeat(10)
+    days = np.arange(1, 11) * 365 + random.integers(0, 300, (units, 10))
+    lost = np.cumsum(random.gamma(4, np.diff(days, prepend=0) / 4) * random.lognormal(-8, 0.2, (units, 1)), axis=1)
+    values = np.round(12 - lost + random.normal(0, 0.03, lost.shape), 2).ravel()
+    pd.DataFrame({"unit": tags, "time": 24 * days.ravel(), "value": values}).to_csv("walls.csv", index=False)
+    record, found = new_record(), Stopwatch()
+    found.time("degradation of the file", dstu.degradation, "walls.csv", limit=8)
+    log = pd.DataFrame({"tag": tags, "date": START + 1440 * days.ravel(), "kind": "measurement", "value": values})
+    record.import_files(pd.DataFrame({"tag": tags[::10], "type": "valve", "commissioned": "1985-01-01"}), log)
+    record.set_group("all", where="type=valve")
+    found.time("degradation of the group", record.study, "degradation", "all", limit=8)
+    return found
+
+
 def run(case, scale, python=sys.executable):
     with tempfile.TemporaryDirectory() as folder:
         command = [python, Path(__file__).resolve(), "--case", case.__name__, "--scale", str(scale)]
@@ -144,7 +163,8 @@ def measure(release_1=None, scale=1.0):
     yield row(work, "(none)", books["record.sqlite"], books["files"])
     for case, what in (
         (one_object, f"One object with {round(100_000 * scale):,} events"),
-        (many_readings, f"{round(50_000 * scale):,} units with {round(500_000 * scale):,} readings"),
+        (many_readings, f"{round(50_000 * scale):,} units with {round(500_000 * scale):,} meter readings"),
+        (wear_readings, f"{round(50_000 * scale):,} units with {round(500_000 * scale):,} readings of wear"),
     ):
         large, small = run(case, scale), run(case, scale / 10)
         # Release 1 needs the square of the size in memory for one object.
@@ -160,7 +180,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--release-1", metavar="PYTHON")
     parser.add_argument("--scale", type=float, default=1.0)
-    parser.add_argument("--case", choices=["exports", "workbooks", "one_object", "many_readings"])
+    parser.add_argument("--case", help="The name of one function here. It runs in the current folder.")
     given = parser.parse_args()
     if given.case:
         print(json.dumps(globals()[given.case](given.scale)))

@@ -49,7 +49,7 @@ def table_in(grid: Grid, name: str, content: bytes, options: ReadOptions) -> Tab
         name, dict(columns), rows + 1, written, options, content, grid.form | {"heading_row": int(filled[place]) + 1}
     )
     table.padded = grid.padded
-    if hidden := (np.intersect1d(rows, grid.hidden).astype(np.intp) + 1).tolist():
+    if hidden := (rows[np.isin(rows, grid.hidden)] + 1).tolist():
         table.log.warn(HIDDEN(count=len(hidden), rows=listed(hidden)))
     if "separator" in grid.form:
         table.overflows = ~np.all([np.ones(len(rows), bool), *(each[rows] for each in blanks[last + 1 :])], axis=0)

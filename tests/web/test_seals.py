@@ -1,9 +1,16 @@
 """Seals on the pages, and a pack's download."""
 
+import asyncio
 import io
+import tempfile
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from starlette.requests import ClientDisconnect
 
 import dstu
+from dstu.web import downloads
 from signing import new_key, signers
 
 VERIFY = {"form": "verify", "do": "verify"}
@@ -33,3 +40,23 @@ def test_a_results_page_gives_its_pack(client, monkeypatch):
     assert answer.headers["Content-Disposition"].endswith("pack-2-uk.zip")
     with zipfile.ZipFile(io.BytesIO(answer.content)) as zipped:
         assert "Як перевірити пакет" in zipped.read("README.txt").decode()
+
+
+def test_the_archive_is_sent_in_pieces_and_leaves_no_file(client, db, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch := tmp_path / "scratch"))
+    monkeypatch.setattr(downloads, "_PIECE", 1000)
+    scratch.mkdir()
+    dstu.open(db).export(file := tmp_path / "archive.txt")
+    answer = client.get("/archive")
+    assert (answer.content, int(answer.headers["Content-Length"])) == (file.read_bytes(), file.stat().st_size)
+    sent = []
+
+    async def leaves_early(message):
+        sent.append(len(message.get("body", b"")))
+        if len(sent) == 3:
+            raise OSError
+
+    response = downloads.large_download("archive.txt", dstu.open(db).export)
+    with ThreadPoolExecutor(1) as pool, pytest.raises(ClientDisconnect):
+        pool.submit(asyncio.run, response({"type": "http", "asgi": {"spec_version": "2.4"}}, None, leaves_early)).result()
+    assert (sent, list(scratch.iterdir())) == ([0, 1000, 1000], [])
