@@ -79,8 +79,10 @@ class Side:
 
     def _run(self, *arguments):
         command = [self.python, Path(__file__).absolute(), "--one", *map(str, arguments)]
-        one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-        return subprocess.run(command, stdout=subprocess.PIPE, check=True, cwd=self.folder, env=one_thread).stdout
+        # An installed dstu has its bytecode, and a clone may not.
+        bytecode = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(self.folder.parent / "bytecode")}
+        setting = os.environ | bytecode | {"OPENBLAS_NUM_THREADS": "1"}
+        return subprocess.run(command, stdout=subprocess.PIPE, check=True, cwd=self.folder, env=setting).stdout
 
 
 def best(*works):
@@ -109,7 +111,9 @@ def measure(release_1, groups=1000):
         theirs.reassess(jobs=2)
         yield growth("`reassess --all`", ours.reassess(), *best(tenth.reassess))
         for work, said in (("reassess", "`reassess --all` with nothing changed"), ("status", "`status`")):
-            now, then, small = best(*(lambda each=each, work=work: each.seconds(work) for each in (ours, theirs, tenth)))
+            now, then, small = best(
+                *(lambda each=each, work=work: each.seconds(work) for each in (ours, theirs, tenth))
+            )
             yield quicker(f"{said}, {2 * groups:,} groups, against release 1", 10, now, then)
             yield growth(said, now, small)
 

@@ -35,6 +35,7 @@ from dstu.record.facts.written import Written, write
 from dstu.record.groups import asking, group_changes, groups, own_catalogue
 from dstu.record.groups.groups import Group
 from dstu.record.groups.matching import Matching, what_matches
+from dstu.record.journal.canonical import to_bytes
 from dstu.record.journal.journal import KnownAt, Signature
 from dstu.record.journal.sshsig import SigningKey
 from dstu.record.lives.life_table import LifeTable
@@ -260,7 +261,7 @@ class Record(Approving, Browsing, Keeping):
         with self._database.reading() as connection:
             snapshot = Snapshot.at(connection)
             every = [groups.existing_versions(snapshot, _name(each))[-1] for each in names] or _in_use(snapshot)
-            return [staleness.standing(snapshot, group) for group in tracked(every, "Checking groups", len(every))]
+            return list(tracked(staleness.standings(snapshot, every), "Checking groups", len(every)))
 
     def study(
         self,
@@ -286,7 +287,7 @@ class Record(Approving, Browsing, Keeping):
         stored = {}
         if store:
             with self._database.writing() as connection:
-                study, written = studies.store(connection, self._signature(author, reason), heading, document)
+                study, written = studies.store(connection, self._signature(author, reason), heading, to_bytes(document))
             warnings = [*document["result"]["warnings"], *(note.to_dict() for note in written.warnings)]
             stored = {"id": study, "warnings": warnings}
         return group_studies.study_of(document, group=group, as_of=heading["as_of"], **stored)

@@ -64,16 +64,17 @@ def test_processes_give_the_same_results_though_one_dies(fleet, tmp_path):
 
 def test_ctrl_c_keeps_what_was_stored_and_the_next_run_does_the_rest(valves, db, cli, monkeypatch):
     valves.set_group("more", where="type=valve", nu=0.5, no_check=True)
-    read = reassessment.studies.read
+    store = reassessment.studies.store
+    monkeypatch.setattr(reassessment, "_LEAST_BATCH", 1)
 
-    def interrupted(connection, study):
+    def interrupted(*arguments):
         # The second assessment is written, and not yet committed.
-        if study == 2:
+        if (stored := store(*arguments))[0] == 2:
             raise KeyboardInterrupt
-        return read(connection, study)
+        return stored
 
     with monkeypatch.context() as patch:
-        patch.setattr(reassessment.studies, "read", interrupted)
+        patch.setattr(reassessment.studies, "store", interrupted)
         assert cli("reassess", "--all", "--jobs", 2, "--db", db).status == 130
     assert valves.verify().ok
     assert [each.out_of_date for each in valves.status()] == [False, True]

@@ -83,6 +83,14 @@ class Position(NamedTuple):
         own = {name: value for name, value in (("serial", self.serial), ("retired", self.retired)) if value}
         return {**own, **self.attributes, "plant": self.plant, "tag": self.tag, "type": self.type}
 
+    def value_of(self, key: str) -> str:
+        """That of `keys`, or else empty."""
+        if key in ("plant", "tag", "type"):
+            return str(getattr(self, key))
+        if (value := self.attributes.get(key)) is not None:
+            return value
+        return (self.serial if key == "serial" else self.retired if key == "retired" else None) or ""
+
     @property
     def known_by_events_alone(self) -> bool:
         """Whether nothing says that it was in service before its first event, or after its last."""

@@ -1,22 +1,20 @@
-"""Which objects a group's `--where` picks: any of the values given for one key, and every key."""
+"""Finds the objects that a group's `--where` picks."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
-from typing import TypeAlias
+from operator import attrgetter
 
 from sqlalchemy import ColumnElement, CompoundSelect, Select, bindparam, func, select, union_all
 
 from dstu.messages.notes import Note
 from dstu.record.facts.kinds import Position
+from dstu.record.facts.register import Register, Where, has_patterns, is_pattern, meeting
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.journal.projection import KEPT_OF_A_KEY, indexed
 from dstu.record.storage import schema
 from dstu.record.storage.database import MOST_PARAMETERS
 from dstu.tables.vocabulary import skeleton
-
-Where: TypeAlias = Mapping[str, Sequence[str]]
 
 NEAR_MISS = Note(
     "near-miss-where",
@@ -27,27 +25,33 @@ NEAR_MISS = Note(
 _MANY = 2_000
 _LAST_CHARACTER = "\U0010ffff"
 _MOST_PATTERNS = 100
+_OBJECTS_A_QUERY = 150
+"""So many take as long to read as one more query takes."""
+_REGISTER = "register"
+
+
+def expect_selections(snapshot: Snapshot, count: int) -> None:
+    """Before selecting for so many groups. It reads the whole register, if that is quicker than a query for each."""
+    if count > 1 and count * _OBJECTS_A_QUERY > snapshot.last_number(schema.objects):
+        snapshot.once(_REGISTER, lambda: Register(snapshot.positions()))
 
 
 def select_positions(snapshot: Snapshot, where: Where) -> list[Position]:
+    """By plant and tag."""
+    register: Register | None = snapshot.if_known(_REGISTER)
+    if register is None or has_patterns("tag", where.get("tag", ())):
+        chosen = meeting(_candidates(snapshot, where), where)
+    else:
+        chosen = register.meeting(where)
+    return sorted(chosen, key=attrgetter("plant", "tag"))
+
+
+def _candidates(snapshot: Snapshot, where: Where) -> Iterator[Position]:
     """The index finds the objects that meet the narrowest condition, and only those are tried on the rest."""
     searches = [_search(snapshot, key, values) for key, values in where.items() if _searchable(key, values)]
     if len(searches) > 1:
         searches.sort(key=lambda search: _rough_count(snapshot, search))
-    candidates = snapshot.positions(*(schema.objects.c.object.in_(search) for search in searches[:1]))
-    chosen = [position for position in candidates if meets(position, where)]
-    return sorted(chosen, key=lambda position: (position.plant, position.tag))
-
-
-def meets(position: Position, where: Where) -> bool:
-    keys = position.keys
-    return all(any(value_meets(key, keys.get(key, ""), wanted) for wanted in values) for key, values in where.items())
-
-
-def value_meets(key: str, value: str, wanted: str) -> bool:
-    if _is_pattern(key, wanted):
-        return re.fullmatch(".*".join(map(re.escape, re.split(r"\*+", wanted))), value, re.DOTALL) is not None
-    return value == wanted
+    return snapshot.positions(*(schema.objects.c.object.in_(search) for search in searches[:1]))
 
 
 def known_keys(snapshot: Snapshot) -> list[str]:
@@ -80,13 +84,9 @@ def _distinct(snapshot: Snapshot, column: ColumnElement[str], *conditions: Colum
         yield value
 
 
-def _is_pattern(key: str, wanted: str) -> bool:
-    return key == "tag" and "*" in wanted
-
-
 def _searchable(key: str, values: Sequence[str]) -> bool:
     # An empty attribute has no row in the index, and a statement has limits on its terms.
-    patterns = sum(_is_pattern(key, value) for value in values)
+    patterns = sum(is_pattern(key, value) for value in values)
     return "" not in values and patterns <= _MOST_PATTERNS and len(values) + 3 * patterns <= MOST_PARAMETERS
 
 
@@ -95,7 +95,7 @@ def _search(snapshot: Snapshot, key: str, values: Sequence[str]) -> CompoundSele
     if key == "plant":
         values = [str(snapshot.plants[name]) for name in values if name in snapshot.plants]
     of_key: Select[tuple[int]] = select(keys.object).where(keys.name == key)
-    prefixes = [value.partition("*")[0][:KEPT_OF_A_KEY] for value in values if _is_pattern(key, value)]
+    prefixes = [value.partition("*")[0][:KEPT_OF_A_KEY] for value in values if is_pattern(key, value)]
     return union_all(
         of_key.where(keys.value.in_(list(map(indexed, values)))),
         *(of_key.where(keys.value >= prefix, keys.value <= prefix + _LAST_CHARACTER) for prefix in prefixes),

@@ -2,9 +2,10 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, lru_cache, partial
+from itertools import repeat
 from typing import Any, TypeVar
 
 from sqlalchemy import ColumnElement, Connection, Select, Table, and_, exists, func, select
@@ -15,6 +16,7 @@ from dstu.record.journal.journal import KnownAt, resolve
 from dstu.record.storage import schema
 from dstu.record.storage.database import batches
 
+K = TypeVar("K")
 T = TypeVar("T")
 
 _STORED = Position._fields[1 : Position._fields.index("machine_seen")]
@@ -47,6 +49,8 @@ class Snapshot:
     """Answers that every group asks for. What was known at one entry never changes."""
     named_at: int | None = None
     """The entry whose names of groups apply; by default, the latest."""
+    read_ahead: Mapping[int, list[Event]] = field(default_factory=dict, compare=False, repr=False)
+    """All the events of some objects."""
 
     @classmethod
     def at(cls, connection: Connection, known_at: KnownAt = None) -> "Snapshot":
@@ -63,6 +67,23 @@ class Snapshot:
             self.memo[key] = find()
         found: T = self.memo[key]
         return found
+
+    def once_each(
+        self, name: Hashable, keys: Iterable[K], find: Callable[[Sequence[K]], Mapping[K, T]]
+    ) -> Mapping[K, T]:
+        """The same for many answers of one sort, of which those that are new are found together. It may hold others."""
+        known = self.once(name, dict[K, T])
+        for some in batches([key for key in dict.fromkeys(keys) if key not in known]):
+            known.update(find(some))
+        return known
+
+    def if_known(self, key: Hashable) -> Any:
+        return self.memo.get((self.known_at, key))
+
+    def with_events_of(self, objects: Iterable[int]) -> "Snapshot":
+        """One that has read their events in one go, for the many groups that will ask for them."""
+        found = self.events(numbers := sorted(objects))
+        return replace(self, read_ahead={number: found.get(number, []) for number in numbers})
 
     def current(self, facts: Table) -> ColumnElement[bool]:
         """Picks each fact's latest version, unless that voids it."""
@@ -109,6 +130,9 @@ class Snapshot:
     @cached_property
     def plants(self) -> dict[str, int]:
         """Each plant's number by its name, oldest first."""
+        return self.once("plants", self._plants)
+
+    def _plants(self) -> dict[str, int]:
         plants = schema.plants.c
         query = select(plants.name, plants.plant).where(plants.entry <= self.known_at).order_by(plants.plant)
         return {row.name: row.plant for row in self.connection.execute(query)}
@@ -125,13 +149,17 @@ class Snapshot:
         names, objects = {number: name for name, number in self.plants.items()}, schema.objects.c
         query = select(objects.object, *objects[_STORED]).where(self.current(schema.objects), *conditions)
         rows: Sequence[Any] = self.connection.execute(query).all()
-        for number, plant, tag, type_, commissioned, since, attributes, serial, retired in rows:
-            yield Position(
-                number, names[plant], tag, type_, commissioned, since, json.loads(attributes), serial, retired
-            )
+        if not rows:
+            return iter(())
+        numbers, plants, *own, attributes, serials, retired = zip(*rows, strict=True)
+        # Whole columns at a time are quicker, and like objects often have the same attributes.
+        columns = numbers, map(names.__getitem__, plants), *own, map(cache(json.loads), attributes), serials, retired
+        return map(partial(tuple.__new__, Position), zip(*columns, repeat("")))
 
     def events(self, objects: Sequence[int], *conditions: ColumnElement[bool]) -> dict[int, list[Event]]:
         """The events of some objects, each object's in the order in which they apply."""
+        if not conditions and all(map(self.read_ahead.__contains__, objects)):
+            return {number: own for number in objects if (own := self.read_ahead[number])}
         events, found = schema.events.c, defaultdict(list)
         query = select(events.object, events.event, *events[Event._fields[1:]])
         query = query.where(self.current(schema.events), *conditions)

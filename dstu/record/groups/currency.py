@@ -1,9 +1,10 @@
 """Which of a group's assessments is current: the last that is no what-if."""
 
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import Subquery, func, select
 
 from dstu.messages.notes import phrase
 from dstu.record.facts.log_ends import log_end
@@ -52,29 +53,62 @@ def why_what_if(
 
 
 def assessed(snapshot: Snapshot, made: Made | None) -> Assessed | None:
-    if made is None:
-        return None
-    marks = schema.marks.c
-    query = select(marks.mark).where(marks.study == made.id, marks.entry <= snapshot.known_at)
-    withdrawn = snapshot.connection.scalar(query.order_by(marks.entry.desc()).limit(1)) == "withdrawn"
-    return Assessed(made.as_of, made.known_at, withdrawn)
+    return made and Assessed(made.as_of, made.known_at, withdrawn(snapshot, [made.id])[made.id])
+
+
+def withdrawn(snapshot: Snapshot, studies: Iterable[int]) -> Mapping[int, bool]:
+    def find(some: Sequence[int]) -> dict[int, bool]:
+        marks = schema.marks.c
+        query = select(marks.study, marks.mark).where(marks.study.in_(some), marks.entry <= snapshot.known_at)
+        last = {row.study: row.mark for row in snapshot.connection.execute(query.order_by(marks.entry))}
+        return {study: last.get(study) == "withdrawn" for study in some}
+
+    return snapshot.once_each("withdrawn", studies, find)
 
 
 def assessments(snapshot: Snapshot, key: str, all: bool = True) -> list[Made]:
     """A group's, oldest first. Without `all`, those before the current one may be left out."""
-    studies, entries = schema.studies.c, schema.entries.c
-    query = select(*studies["study", "as_of", "known_at", "what_if", "group_version"], entries.time).where(
-        studies.group_name == key, studies.kind == ASSESSMENT, studies.entry + 0 <= snapshot.known_at
-    )
-    rows = snapshot.connection.execute(query.where(entries.entry == studies.entry).order_by(studies.study)).all()
-    first = 0 if all else max((place for place, row in enumerate(rows) if row.what_if == ""), default=0)
+    return snapshot.once_each(("assessments", all), [key], partial(_assessments, snapshot, all))[key]
+
+
+def latest_of(snapshot: Snapshot, keys: Sequence[str]) -> dict[str, list[Made]]:
+    """The same without `all`, for many groups at once. It also reads ahead whether those were withdrawn."""
+    found = snapshot.once_each(("assessments", False), keys, partial(_assessments, snapshot, False))
+    withdrawn(snapshot, (each.id for key in keys for each in found[key]))
+    return {key: found[key] for key in keys}
+
+
+def _assessments(snapshot: Snapshot, all: bool, keys: Sequence[str]) -> dict[str, list[Made]]:
+    studies, entries, rows = schema.studies.c, schema.entries.c, {key: list[Any]() for key in keys}
+    query = select(*studies["study", "as_of", "known_at", "what_if", "group_version"], entries.time, studies.group_name)
+    query = query.where(studies.kind == ASSESSMENT, studies.entry + 0 <= snapshot.known_at)
+    if all:
+        query = query.where(studies.group_name.in_(keys))
+    else:
+        first = _last_that_counted(snapshot, keys)
+        query = query.where(studies.group_name == first.c.name, studies.study >= first.c.study)
+    for row in snapshot.connection.execute(query.where(entries.entry == studies.entry).order_by(studies.study)).all():
+        rows[row[-1]].append(row)
+    return {key: _made(snapshot, key, own) for key, own in rows.items()}
+
+
+def _last_that_counted(snapshot: Snapshot, keys: Sequence[str]) -> Subquery:
+    """For each group, its last assessment that is known to be no what-if, or 0. Its long history is not read."""
+    own, names = schema.studies.alias().c, schema.groups.c
+    last = select(own.study).where(own.group_name == names.name, own.what_if == "", own.kind == ASSESSMENT)
+    last = last.where(own.entry + 0 <= snapshot.known_at).order_by(own.study.desc()).limit(1)
+    query = select(names.name, func.coalesce(last.scalar_subquery(), 0).label("study"))
+    return query.where(names.name.in_(keys)).group_by(names.name).subquery()
+
+
+def _made(snapshot: Snapshot, key: str, rows: Sequence[Any]) -> list[Made]:
     made: list[Made] = []
-    for row in rows[first:]:
+    for study, as_of, known_at, what_if, version, time, _ in rows:
         # Release 1 did not say which are what-ifs, so its assessments are judged as they would have been.
-        if (what_if := row.what_if) is None:
-            then = snapshot.then(row.known_at)
-            what_if = why_what_if(then, _plants(then, key, row.group_version), row.as_of, row.time, current_among(made))
-        made.append(Made(row.study, row.as_of, row.known_at, what_if))
+        if what_if is None:
+            then = snapshot.then(known_at)
+            what_if = why_what_if(then, _plants(then, key, version), as_of, time, current_among(made))
+        made.append(Made(study, as_of, known_at, what_if))
     return made
 
 

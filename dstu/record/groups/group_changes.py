@@ -10,7 +10,8 @@ from dstu.messages.errors import InputError, unknown_key, words
 from dstu.messages.notes import Note
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.kinds import FAILURES, Position
-from dstu.record.facts.selection import known_keys, near_misses, select_positions, value_meets
+from dstu.record.facts.register import value_meets
+from dstu.record.facts.selection import known_keys, near_misses, select_positions
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.written import Written, write
 from dstu.record.groups.groups import (

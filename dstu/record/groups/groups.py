@@ -1,17 +1,18 @@
 """Groups: named selections of like objects, with their versions and their names."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 
 from dstu.messages.errors import InputError, unknown_key
 from dstu.messages.notes import Note, phrase
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.storage import schema
+from dstu.record.storage.database import batches
 from dstu.record.storage.schema import ANY_ENTRY
 
 _EVERY = phrase("every object")
@@ -79,13 +80,32 @@ def name_of(snapshot: Snapshot, key: str) -> str:
 
 def versions(snapshot: Snapshot, key: str | None = None) -> list[Group]:
     """Of one group or of all, oldest first, whenever they were written."""
+    return _versions(snapshot) if key is None else _versions(snapshot, schema.groups.c.name == key)
+
+
+def _versions(snapshot: Snapshot, *conditions: ColumnElement[bool]) -> list[Group]:
     groups, names, found = schema.groups.c, names_by_key(snapshot), []
-    query = select(schema.groups).order_by(groups.name, groups.version)
-    for row in snapshot.connection.execute(query if key is None else query.where(groups.name == key)):
-        name, retired = names.get(row.name, Name(row.name))
-        definition = Definition(**json.loads(row.definition))
-        found.append(Group(name, row.version, row.entry, definition, (), row.name, retired))
+    query = select(*groups["name", "version", "entry", "definition"]).order_by(groups.name, groups.version)
+    for key, version, entry, definition in snapshot.connection.execute(query.where(*conditions)).all():
+        name, retired = names.get(key) or (key, False)
+        found.append(Group(name, version, entry, Definition(**json.loads(definition)), (), key, retired))
     return found
+
+
+def versions_by_key(snapshot: Snapshot, keys: Iterable[str]) -> dict[str, list[Group]]:
+    found: dict[str, list[Group]] = {}
+    for some in batches(list(set(keys))):
+        for group in _versions(snapshot, schema.groups.c.name.in_(some)):
+            found.setdefault(group.key, []).append(group)
+    return found
+
+
+def versions_by_name(snapshot: Snapshot, wanted: Iterable[str]) -> dict[str, list[Group]]:
+    """A name that no group has now is left out."""
+    names = names_by_key(snapshot)
+    renamed = {each.name: key for key, each in reversed(names.items())}
+    keys = (renamed.get(name, name) for name in wanted if name in renamed or name not in names)
+    return {own[0].name: own for own in versions_by_key(snapshot, keys).values()}
 
 
 def all_groups(snapshot: Snapshot) -> list[Group]:
@@ -101,9 +121,7 @@ def in_use_then(snapshot: Snapshot) -> list[Group]:
 
 
 def versions_named(snapshot: Snapshot, name: str) -> list[Group]:
-    names = names_by_key(snapshot)
-    key = next((key for key, each in names.items() if each.name == name), None if name in names else name)
-    return [] if key is None else versions(snapshot, key)
+    return versions_by_name(snapshot, [name]).get(name, [])
 
 
 def existing_versions(snapshot: Snapshot, name: str) -> list[Group]:

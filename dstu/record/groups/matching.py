@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from dstu.messages.notes import Note
 from dstu.record.facts.kinds import FAILURES
-from dstu.record.facts.selection import Where, near_misses, select_positions
+from dstu.record.facts.register import Where
+from dstu.record.facts.selection import near_misses, select_positions
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.storage import schema
 

@@ -40,7 +40,7 @@ def links(connection: Connection, first: int = 1, end: int = schema.ANY_ENTRY) -
             previous = _usable(digest) or (None if number < first else "")
 
 
-def links_of(connection: Connection, numbers: Select[Any]) -> Iterator[Link]:
+def links_of(connection: Connection, numbers: Select[Any] | Sequence[int]) -> Iterator[Link]:
     """Those of the entries that are there, in order, by one query."""
     journal, before = schema.journal.c, schema.journal.alias()
     query = select(*map(raw, journal), raw(before.c.digest)).outerjoin(before, before.c.entry == journal.entry - 1)

@@ -4,11 +4,11 @@ import getpass
 import json
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from typing import Any, TypeAlias
 
-from sqlalchemy import Connection, Select, func, select
+from sqlalchemy import Connection, Select, bindparam, func, select
 
 from dstu.messages.errors import InputError, RecordError
 from dstu.messages.notes import Note
@@ -23,6 +23,13 @@ from dstu.record.values import checked_text, minute, utc_text, year_first
 KnownAt: TypeAlias = int | str | date | None
 
 _CLOCKS_DIFFER_BY = timedelta(minutes=1)
+# Every entry that is written needs these, and building one takes longer than running it.
+_LAST = select(*schema.journal.c["entry", "digest"]).order_by(schema.journal.c.entry.desc()).limit(1)
+_TIMES = (
+    select(schema.entries.c.time)
+    .where(schema.entries.c.entry.between(bindparam("first"), bindparam("last")))
+    .order_by(schema.entries.c.entry)
+)
 
 CLOCK_BEHIND = Note(
     "clock-behind",
@@ -60,8 +67,7 @@ def _login() -> str:
 
 def head(connection: Connection) -> tuple[int, str]:
     """The last entry's number and digest."""
-    journal = schema.journal.c
-    last = connection.execute(select(journal.entry, journal.digest).order_by(journal.entry.desc()).limit(1)).first()
+    last = connection.execute(_LAST).first()
     return (0, NO_DIGEST) if last is None else (last.entry, last.digest)
 
 
@@ -90,16 +96,14 @@ def append(
 
     for table, rows in project(entry, stored_parts()):
         insert_rows(connection, table, rows)
-    body = to_bytes({"format": FORMAT, **asdict(entry), "parts": listed})
+    body = to_bytes({"format": FORMAT, **vars(entry), "parts": listed})
     insert_rows(connection, schema.journal, [(entry.entry, body, chained(previous, body))])
     return entry.entry
 
 
 def clock_warnings(connection: Connection, entry: int) -> list[Note]:
     """Of an entry that has just been written."""
-    entries = schema.entries.c
-    query = select(entries.time).where(entries.entry.between(entry - 1, entry)).order_by(entries.entry)
-    times = connection.scalars(query).all()
+    times = connection.scalars(_TIMES, {"first": entry - 1, "last": entry}).all()
     return [clock_behind(entry, *times)] if len(times) == 2 and is_behind(*times) else []
 
 

@@ -16,6 +16,7 @@ from dstu.record.facts.kinds import DEMANDS, FAILURES, KINDS
 from dstu.record.lives.accounts import accounts_of
 from dstu.record.lives.clocks import clock_of
 from dstu.record.lives.derive import Piece, Rules
+from dstu.record.lives.fleet import Fleet
 from dstu.record.lives.life_table import observed
 from dstu.record.lives.population import Population
 from dstu.record.lives.service import Spell
@@ -52,8 +53,9 @@ QUICK = Note(
 
 
 class GroupObservations(GroupData):
-    def __init__(self, population: Population) -> None:
-        fleet = population.fleet()
+    def __init__(self, population: Population, fleet: Fleet | None = None) -> None:
+        """`fleet` is the population's, if that has been derived already."""
+        fleet = fleet or population.fleet()
         super().__init__(**vars(observed(population.table_of(fleet))))
         self._population, self._definition, self._fleet = population, population.group.definition, fleet
 

@@ -126,15 +126,15 @@ class Population:
 def population_behind(snapshot: Snapshot, stored: Mapping[str, Any]) -> Population:
     """That of a stored result's group and as-of date, from the facts of `snapshot`."""
     group = Group(stored["group"], stored["group_version"], 0, Definition(**stored["definition"]))
-    return _population(snapshot, group, stored["as_of"], [])
+    return population_of(snapshot, group, stored["as_of"], [])
 
 
 def load_population(snapshot: Snapshot, name: str, as_of: Moment | None) -> Population:
     group, notes = group_known(snapshot, name)
-    return _population(snapshot, group, as_of, notes)
+    return population_of(snapshot, group, as_of, notes)
 
 
-def _population(snapshot: Snapshot, group: Group, as_of: Moment | None, notes: list[Note]) -> Population:
+def population_of(snapshot: Snapshot, group: Group, as_of: Moment | None, notes: list[Note]) -> Population:
     positions = with_their_machines(snapshot, select_positions(snapshot, group.definition.where))
     if not positions:
         raise InputError(
@@ -179,7 +179,11 @@ def _before_first_events(
 
 
 def group_known(snapshot: Snapshot, name: str) -> tuple[Group, list[Note]]:
-    every = groups.existing_versions(snapshot, name)
+    return known_among(snapshot, groups.existing_versions(snapshot, name))
+
+
+def known_among(snapshot: Snapshot, every: Sequence[Group]) -> tuple[Group, list[Note]]:
+    """Of the versions of one group."""
     if known := [group for group in every if group.entry <= snapshot.known_at]:
         return known[-1], []
-    return every[0], [GROUP_IS_NEWER(group=name, entry=snapshot.known_at)]
+    return every[0], [GROUP_IS_NEWER(group=every[0].name, entry=snapshot.known_at)]

@@ -1,22 +1,25 @@
 """Answers a group's question, and makes the document that the record keeps of it."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextvars import copy_context
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
+from dstu.inference.batch import prepare_together
 from dstu.inference.fit import Fit
 from dstu.inference.lumping import doubt_one_life
 from dstu.messages.errors import DstuError, InputError, PluginError
 from dstu.messages.language import language
 from dstu.messages.notes import Note, phrase, plain
 from dstu.options.settings import Settings
-from dstu.provenance.trace import tracing
+from dstu.provenance.trace import Trace, tracing
 from dstu.record.facts.kinds import FINDINGS, Event
+from dstu.record.lives.fleet import Fleet
 from dstu.record.lives.life_table import LifeTable, observed
 from dstu.record.lives.population import Population
-from dstu.record.results.basis import about, basis, provenance, resolved_settings
+from dstu.record.results.basis import basis, provenance, resolved_settings
 from dstu.record.results.group_studies import answered
 from dstu.record.values import some
 from dstu.results.assessment import Assessment
@@ -42,20 +45,56 @@ UNREAD = Note(
 _NO_ANSWER = phrase("there is no answer. {error}")
 
 
+Document = dict[str, Any]
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+class _Begun(NamedTuple):
+    """An assessment whose law has been fitted, if it asks about life, and not yet bounded."""
+
+    fit: Fit | None
+    finish: Callable[[], Document]
+
+
 @language("en")
-def assessed(population: Population) -> tuple[dict[str, Any], dict[str, Any]]:
-    """An assessment's heading and document: its basis, its result, and those that other readings of the facts give."""
-    table = population.life_table()
+def assessed_together(populations: Sequence[Population]) -> list[Document | DstuError]:
+    """Each one's document, or why it has none, which must not stop the others.
+
+    A document has the basis, the result, and those that other readings of the facts give.
+    """
+    begun = [_attempt(_begin, each) for each in populations]
+    prepare_together([each.fit for each in begun if isinstance(each, _Begun) and each.fit])
+    return [each if isinstance(each, DstuError) else _attempt(_finish, each) for each in begun]
+
+
+def _attempt(step: Callable[[T], R], given: T) -> R | DstuError:
+    try:
+        return step(given)
+    except (InputError, PluginError) as error:
+        return error
+
+
+def _begin(population: Population) -> _Begun:
+    table = population.table_of(fleet := population.fleet())
     facts = basis(population, table)
-    if population.group.definition.question == LIFE:
-        return about(population), facts | _of_lives(population, table, facts)
-    return about(population), facts | _by_a_study(population, facts)
-
-
-def _of_lives(population: Population, table: LifeTable, facts: Mapping[str, Any]) -> dict[str, Any]:
+    if population.group.definition.question != LIFE:
+        return _Begun(None, lambda: facts | _by_a_study(population, fleet, facts))
     settings = resolved_settings(population.group.definition)
     with tracing() as trace:
-        result = _assess(table, settings)
+        fit, traced = _fit(table, settings), copy_context()
+    return _Begun(
+        fit, lambda: facts | _of_lives(population, facts, settings, traced.run(lambda: fit.assessment), trace)
+    )
+
+
+def _finish(begun: _Begun) -> Document:
+    return begun.finish()
+
+
+def _of_lives(
+    population: Population, facts: Mapping[str, Any], settings: Settings, result: Assessment, trace: Trace
+) -> Document:
     alternatives, notes = [], []
     for note, cases, derive in [
         (EXCLUDED, facts["excluded"], partial(population.life_table, count_excluded=True)),
@@ -80,8 +119,8 @@ def _of_lives(population: Population, table: LifeTable, facts: Mapping[str, Any]
     }
 
 
-def _by_a_study(population: Population, facts: Mapping[str, Any]) -> dict[str, Any]:
-    document = answered(population)
+def _by_a_study(population: Population, fleet: Fleet, facts: Mapping[str, Any]) -> Document:
+    document = answered(population, fleet=fleet)
     own = _conclusion(document["result"])
     alternatives = []
     for note, cases, counted in [
@@ -120,24 +159,16 @@ def _with_removals_as_failures(population: Population) -> Population:
     return replace(population, events={number: list(map(counted, own)) for number, own in population.events.items()})
 
 
-def attempt(population: Population) -> tuple[str, tuple[dict[str, Any], dict[str, Any]] | DstuError]:
-    """A worker's task: the group's name, and its assessment or why it has none, which must not stop the others."""
-    try:
-        return population.group.name, assessed(population)
-    except (InputError, PluginError) as error:
-        return population.group.name, error
-
-
-def _assess(table: LifeTable, settings: Settings) -> Assessment:
+def _fit(table: LifeTable, settings: Settings) -> Fit:
     seen = observed(table)
-    return Fit(seen.lives, settings, [*table.warnings, *doubt_one_life(seen.lives, seen.plants, settings)]).assessment
+    return Fit(seen.lives, settings, [*table.warnings, *doubt_one_life(seen.lives, seen.plants, settings)])
 
 
 def _alternative(derive: Callable[[], LifeTable], settings: Settings) -> tuple[dict[str, Any], Note]:
     """Another reading of the facts, and its answer. If it has none, the main result still stands."""
     try:
         table = derive()
-        result = _assess(table, settings)
+        result = _fit(table, settings).assessment
     except InputError as error:
         return {"lives": None, "result": None, "error": error.note.english}, _NO_ANSWER(error=error.note)
     return {"lives": table.to_list(), "result": result.to_dict(), "error": None}, result.answer

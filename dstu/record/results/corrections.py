@@ -1,37 +1,43 @@
 """Finds what has come to light since an assessment: corrections of its facts, and failures entered late."""
 
 import json
-from collections.abc import Callable, Iterator, Mapping
-from functools import cache, partial
+from collections.abc import Iterator, Mapping
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Integer, Select, Table, and_, bindparam, or_, select
+from sqlalchemy import ColumnElement, Executable, Integer, Select, Table, and_, bindparam, or_, select
 
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.kinds import FAILURES, NO_EFFECT, WATCHED, Position
 from dstu.record.facts.log_ends import log_end
-from dstu.record.facts.selection import meets
+from dstu.record.facts.register import Register
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.versions import ATTRIBUTE, Histories
 from dstu.record.merging import Cells, differing
 from dstu.record.results.elsewhere import other_holders, plants_of
 from dstu.record.storage import schema
 from dstu.record.storage.database import batches
+from dstu.record.values import Moment
 from dstu.studies.group_questions import LIFE
 
 _FEW_EVENTS = 500
 
 
-def corrections_since(connection: Connection, stored: Mapping[str, Any]) -> list[dict[str, Any]]:
+def corrections_since(now: Snapshot, stored: Mapping[str, Any]) -> list[dict[str, Any]]:
     """Each with `fact` (`object` or `event`), its `number`, and the `entry` and `reason` of the correction.
 
+    `now` is at ANY_ENTRY, and serves one reading, since its memo then holds what is new.
     It `matters` if the fact now differs from what was assessed in something that lives depend on.
     """
-    found, now = [], Snapshot(connection, schema.ANY_ENTRY)
-    sources = cache(partial(_sources, now, stored))
-    for fact, later in (("object", _objects(now, stored, sources)), ("event", _events(now, stored, sources))):
-        reasons = {(number, entry): reason for number, entry, reason in later}
+    found: list[dict[str, Any]] = []
+    objects, events = _corrected(now.then(stored["known_at"]))
+    if not objects.rows and not events.rows:
+        return found
+    sources = _sources(now, stored, with_plants=events.has_whole_plants)
+    for fact, later in (("object", _objects(objects, stored, sources)), ("event", _events(events, stored, sources))):
+        if not (reasons := {(number, entry): reason for number, entry, reason in later}):
+            continue
         for number, versions in Histories(now, f"{fact}s").of({number for number, _ in reasons}).items():
             known = [each for each in versions if each.entry <= stored["known_at"]][-1]
             matters = _matters(known.cells, versions[-1].cells, stored["definition"] or {}, stored["as_of"])
@@ -77,52 +83,78 @@ def _later_versions(facts: Table) -> Select[Any]:
     )
 
 
-def _sources(now: Snapshot, stored: Mapping[str, Any]) -> set[int]:
+class _Corrected:
+    """The later versions of one sort of fact, found by each object to which they belong or belonged."""
+
+    def __init__(self, then: Snapshot, facts: Table) -> None:
+        self._now = then.then(schema.ANY_ENTRY)
+        self.rows = then.connection.execute(_later_versions(facts), {"known_at": then.known_at}).all()
+        self.by_object: dict[int, list[Any]] = {}
+        for row in self.rows:
+            for number in {row.object, row.known_object}:
+                self.by_object.setdefault(number, []).append(row)
+        self.has_whole_plants = min(self.by_object, default=0) < 0
+
+    def of(self, objects: set[int]) -> list[Any]:
+        return [row for number in objects for row in self.by_object.get(number, ())]
+
+    @cached_property
+    def register(self) -> Register:
+        """Of objects. Each has the place of its row for a number, since one object may have several."""
+        return Register(map(self._position, range(len(self.rows)), self.rows))
+
+    def _position(self, place: int, row: Any) -> Position:
+        plant, attributes = self._now.plant_name(row.plant), json.loads(row.attributes)
+        return Position(place, plant, row.tag, row.type, "", None, attributes, row.serial, row.retired)
+
+
+def _corrected(then: Snapshot) -> tuple[_Corrected, _Corrected]:
+    return then.once("corrected", lambda: (_Corrected(then, schema.objects), _Corrected(then, schema.events)))
+
+
+def _sources(now: Snapshot, stored: Mapping[str, Any], with_plants: bool) -> set[int]:
     """The objects whose facts it rests on, or would now rest on."""
     holders = [*other_holders(now.then(stored["known_at"]), stored), *other_holders(now, stored)]
-    return {*stored["objects"], *plants_of(now, stored), *(position.number for position in holders)}
+    plants = plants_of(now, stored) if with_plants else ()
+    return {*stored["objects"], *plants, *(position.number for position in holders)}
 
 
-def _objects(
-    snapshot: Snapshot, stored: Mapping[str, Any], sources: Callable[[], set[int]]
-) -> Iterator[tuple[int, int, str]]:
-    for row in snapshot.connection.execute(_later_versions(schema.objects), {"known_at": stored["known_at"]}).all():
-        plant, attributes = snapshot.plant_name(row.plant), json.loads(row.attributes)
-        now = Position(row.object, plant, row.tag, row.type, "", None, attributes, row.serial, row.retired)
-        if row.object in sources() or (stored["definition"] and meets(now, stored["definition"]["where"])):
-            yield row.object, row.entry, row.reason
+def _objects(corrected: _Corrected, stored: Mapping[str, Any], sources: set[int]) -> Iterator[tuple[int, int, str]]:
+    meeting = corrected.register.meeting(stored["definition"]["where"]) if stored["definition"] else []
+    for row in [*corrected.of(sources), *(corrected.rows[each.number] for each in meeting)]:
+        yield row.object, row.entry, row.reason
 
 
-def _events(
-    snapshot: Snapshot, stored: Mapping[str, Any], sources: Callable[[], set[int]]
-) -> Iterator[tuple[int, int, str]]:
+def _events(corrected: _Corrected, stored: Mapping[str, Any], sources: set[int]) -> Iterator[tuple[int, int, str]]:
     # A meter may have been interpolated towards a reading after the as-of date.
     any_date = not stored["definition"] or stored["definition"]["clock"] == "meter"
-    for row in snapshot.connection.execute(_later_versions(schema.events), {"known_at": stored["known_at"]}).all():
+    for row in corrected.of(sources):
         versions = [(row.known_object, row.known_date), (row.object, row.date)]
-        if any(number in sources() and (any_date or date <= stored["as_of"]) for number, date in versions):
+        if any(number in sources and (any_date or date <= stored["as_of"]) for number, date in versions):
             yield row.event, row.entry, row.reason
 
 
-def failures_entered_late(connection: Connection, stored: Mapping[str, Any]) -> list[int]:
+def failures_entered_late(now: Snapshot, stored: Mapping[str, Any]) -> list[int]:
     """The numbers of the failures that a stored result would have counted, had they been entered in time."""
-    if not stored["objects"]:
+    then = now.then(stored["known_at"])
+    later = then.once("objects of later events", lambda: _with_later_events(then))
+    if not (suspects := set(stored["objects"]) if later is None else later.intersection(stored["objects"])):
         return []
-    events, members = schema.events.c, set(stored["objects"])
-    later = connection.execute(_later_events(), {"known_at": stored["known_at"]}).scalars().all()
-    suspects = members if len(later) == _FEW_EVENTS else members.intersection(later)
-    if not suspects:
-        return []
-    then = Snapshot(connection, stored["known_at"])
-    query = select(events.event, events.mode).where(
-        Snapshot(connection, schema.ANY_ENTRY).current(schema.events),
-        events.event + 0 > then.last_number(schema.events),
-        events.date <= stored["as_of"] if stored["as_of"] else _within_logs(then),
-        events.kind.in_(FAILURES),
-    )
-    found = (connection.execute(query.where(events.object.in_(batch))) for batch in batches(sorted(suspects)))
+    query = then.once(("late failures", stored["as_of"]), lambda: _late_failures(then, stored["as_of"]))
+    found = (now.connection.execute(query, {"objects": batch}) for batch in batches(sorted(suspects)))
     definition = Definition(**stored["definition"] or {})
-    return sorted(number for batch in found for number, mode in batch if definition.counts_mode(mode))
+    return sorted(row.event for batch in found for row in batch if definition.counts_mode(row.mode))
+
+
+def _late_failures(then: Snapshot, as_of: Moment | None) -> Executable:
+    events = schema.events.c
+    return select(events.event, events.mode).where(
+        then.then(schema.ANY_ENTRY).current(schema.events),
+        events.event + 0 > then.last_number(schema.events),
+        events.date <= as_of if as_of else _within_logs(then),
+        events.kind.in_(FAILURES),
+        events.object.in_(bindparam("objects", expanding=True)),
+    )
 
 
 def _within_logs(then: Snapshot) -> ColumnElement[bool]:
@@ -132,7 +164,9 @@ def _within_logs(then: Snapshot) -> ColumnElement[bool]:
     return or_(*((events.plant == number) & (events.date <= end) for number, end in ends.items()))
 
 
-@cache
-def _later_events() -> Select[Any]:
+def _with_later_events(then: Snapshot) -> set[int] | None:
+    """None if there are too many to list."""
     events = schema.events.c
-    return select(events.object).where(events.entry > bindparam("known_at", type_=Integer)).limit(_FEW_EVENTS)
+    query = select(events.object).where(events.entry > then.known_at).limit(_FEW_EVENTS)
+    objects = then.connection.scalars(query).all()
+    return None if len(objects) == _FEW_EVENTS else set(objects)

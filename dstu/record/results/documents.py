@@ -19,9 +19,9 @@ def question_of(stored: Document) -> str | None:
 
 
 def conclusion_of(stored: Document) -> Conclusion:
-    """Of an assessment."""
+    """Of an assessment, or of its outline."""
     if question_of(stored) == LIFE:
-        return Assessment.from_dict(stored["result"]).conclusion
+        return Assessment.from_dict({**stored["result"], "reasons": [], "steps": []}).conclusion
     return Conclusion.from_dict(stored["result"]["conclusion"])
 
 

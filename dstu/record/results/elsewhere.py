@@ -45,9 +45,11 @@ def changed_elsewhere(snapshot: Snapshot, stored: Stored) -> list[str]:
 
 def watched_otherwise(snapshot: Snapshot, stored: Stored, positions: Sequence[Position]) -> tuple[list[str], list[str]]:
     """The tags of its components whose machine's log now ends earlier within its period, and of those where later."""
+    if not _has_facts_since(snapshot, stored["known_at"]):
+        return [], []
     own = set(stored["objects"])
     components = [each for each in positions if each.machine and each.known_by_events_alone and each.number in own]
-    if not components or not _has_facts_since(snapshot, stored["known_at"]):
+    if not components:
         return [], []
 
     def ends(when: Snapshot) -> list[str]:

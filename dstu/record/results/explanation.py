@@ -21,7 +21,6 @@ from dstu.record.facts.versions import Histories, Version, cells_changed
 from dstu.record.lives.life_table import observed
 from dstu.record.lives.population import Population, population_behind
 from dstu.record.results.changes import changes
-from dstu.record.results.corrections import corrections_since
 from dstu.record.results.documents import verdict_of, verdict_said
 from dstu.record.results.group_studies import answered
 from dstu.record.results.stored import StoredAssessment
@@ -135,7 +134,7 @@ def _totals(first: StoredAssessment, second: StoredAssessment) -> Iterator[Note]
 def _facts(now: Snapshot, first: StoredAssessment, second: StoredAssessment) -> Iterator[Note]:
     before = population_behind(now.then(first.known_at), first.document)
     after = population_behind(now, second.document)
-    corrections = [each for each in corrections_since(now.connection, first.document) if each["entry"] <= now.known_at]
+    corrections = [each for each in first.corrections if each["entry"] <= now.known_at]
     corrected = {each["number"] for each in corrections if each["fact"] == "event"}
     counted, counts = _counted(before), _counted(after)
     new = [each for number, each in counts.items() if number not in counted and number not in corrected]

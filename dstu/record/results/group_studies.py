@@ -22,6 +22,7 @@ from dstu.record.facts.kinds import FAILURES
 from dstu.record.facts.selection import select_positions
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.groups.groups import in_use_then
+from dstu.record.lives.fleet import Fleet
 from dstu.record.lives.observations import GroupObservations
 from dstu.record.lives.population import Population, load_population
 from dstu.record.results.basis import about, check_unit, own_settings, provenance
@@ -161,12 +162,14 @@ def _every_group(snapshot: Snapshot, as_of: Moment | None) -> tuple[list[str], i
 
 
 @language("en")
-def answered(population: Population, defaults: Mapping[str, Any] | None = None) -> dict[str, Any]:
+def answered(
+    population: Population, defaults: Mapping[str, Any] | None = None, fleet: Fleet | None = None
+) -> dict[str, Any]:
     """The study that answers a group's own question, as part of a document. It needs no database."""
     definition = population.group.definition
     with tracing(defaults) as trace:
         question = question_for(study_for(definition.question).key)
-        inherited, data = own_settings(definition), GroupObservations(population)
+        inherited, data = own_settings(definition), GroupObservations(population, fleet)
         found = _found(*prepare(question, data, {}, inherited, passed_on=definition.asked), trace)
     if not isinstance(stated := found["result"].get("conclusion"), dict) or "verdict" not in stated:
         raise PluginError(

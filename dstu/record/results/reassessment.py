@@ -1,25 +1,38 @@
 """Makes and stores the assessments of groups."""
 
-from collections.abc import Generator, Hashable, Iterable, Mapping, Sequence
-from contextlib import closing, suppress
-from typing import Any
+from collections import deque
+from collections.abc import Generator, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from typing import Any, NamedTuple
+
+from sqlalchemy import Connection
 
 from dstu.messages.errors import DstuError, InputError, PluginError, words
-from dstu.messages.notes import Note, phrase, plain
-from dstu.record.facts.selection import select_positions
+from dstu.messages.notes import Note, phrase
+from dstu.record.facts.kinds import whole_plant
+from dstu.record.facts.selection import expect_selections, select_positions
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.groups import currency, groups
+from dstu.record.groups.currency import Made, current_among
+from dstu.record.groups.groups import Group
 from dstu.record.journal import journal
 from dstu.record.journal.journal import DamagedEntry, Signature
-from dstu.record.lives.population import Population, group_known, load_population
-from dstu.record.results import assessing, staleness, studies
-from dstu.record.results.changes import changes
+from dstu.record.lives.population import known_among, population_of
+from dstu.record.results import staleness, studies
+from dstu.record.results.drafts import Draft, Task, drafted
+from dstu.record.results.filed import Filed
 from dstu.record.results.stored import StoredAssessment
-from dstu.record.storage.database import Database
-from dstu.record.storage.schema import ASSESSMENT
+from dstu.record.storage.database import Database, batches
 from dstu.record.values import Moment
+from dstu.runtime.garbage import collector_paused
 from dstu.runtime.progress import tracked
 from dstu.runtime.workers import Workers
+from dstu.studies.group_questions import LIFE
+
+# A batch is computed as one and stored as one. Its size is told in objects, and is a second's work or so at most.
+_LEAST_BATCH, _MOST_BATCH = 1_000, 4_000
+_LEAST_FOR_A_GROUP, _FOR_A_STUDY = 30, 1_000
+_SHARES = 8
 
 
 class Reassessed(list[StoredAssessment]):
@@ -28,11 +41,11 @@ class Reassessed(list[StoredAssessment]):
     def __init__(self, assessments: Iterable[StoredAssessment], since: int) -> None:
         super().__init__(assessments)
         self._since = since
-        self.made = sum(each.document["entry"] > since for each in self)
+        self.made = sum(each.outline["entry"] > since for each in self)
 
     def __str__(self) -> str:
         same = phrase("Nothing new was stored, since a new assessment would be the same as this one.").message
-        shown = [str(each) if each.document["entry"] > self._since else f"{same}\n\n{each}" for each in self]
+        shown = [str(each) if each.outline["entry"] > self._since else f"{same}\n\n{each}" for each in self]
         return "\n\n\n".join([*shown, self.in_words.message] if len(self) > 1 else shown)
 
     @property
@@ -66,88 +79,172 @@ def reassess(
     workers: Workers,
 ) -> Reassessed:
     """Workers get plain facts and compute without the writer's lock. Only this process stores, in order of `names`."""
-    done: dict[str, StoredAssessment] = {}
-    errors: dict[str, DstuError] = {}
-    memo: dict[Hashable, Any] = {}
-    with database.reading() as connection:
-        since = journal.head(connection)[0]
-
-    def populations() -> Generator[Population, None, None]:
-        for name in tracked(names, "Reassessing", len(names)):
-            try:
-                with database.reading() as connection:
-                    snapshot = Snapshot(connection, known_at, memo)
-                    groups.check_in_use(group := group_known(snapshot, name)[0])
-                    if not always and (last := _unchanged(snapshot, group, as_of)):
-                        done[name] = last
-                        continue
-                    population = load_population(snapshot, name, as_of)
-            except (InputError, PluginError) as error:
-                errors[name] = error
-            else:
-                yield population
-
-    with closing(populations()) as work, closing(workers.map(assessing.attempt, work)) as outcomes:
-        for name, outcome in outcomes:
-            if isinstance(outcome, DstuError):
-                errors[name] = outcome
-            else:
-                done[name] = _store(database, *outcome, signature, memo, not always)
-    with database.reading() as connection:
-        now = Snapshot(connection, journal.head(connection)[0], memo)
-        assessments = Reassessed((staleness.judged(now, done[name]) for name in names if name in done), since)
-    if errors:
-        raise GroupsFailed({name: errors[name] for name in names if name in errors}, assessments)
+    this = _Round(database, as_of, known_at, signature, always)
+    due = this.due(names)
+    with closing(this.batches(due)) as work, closing(workers.map(drafted, work)) as outcomes:
+        for _ in tracked((each for batch in outcomes for each in this.stored(batch)), "Reassessing", len(due)):
+            pass
+    assessments = Reassessed(this.judged(names), this.since)
+    if this.errors:
+        raise GroupsFailed({name: this.errors[name] for name in names if name in this.errors}, assessments)
     return assessments
 
 
-def _unchanged(snapshot: Snapshot, group: groups.Group, as_of: Moment | None) -> StoredAssessment | None:
-    """The current assessment, or with a date the latest what-if too, if a new one would be the same."""
-    made = currency.assessments(snapshot.then(journal.head(snapshot.connection)[0]), group.key, all=False)
-    candidates = [current := currency.current_among(made)]
-    if as_of and made and made[-1].what_if:
-        plants = {position.plant for position in select_positions(snapshot, group.definition.where)}
-        candidates += made[-1:] if currency.why_what_if(snapshot, plants, as_of, None, current) else []
-    for each in filter(None, candidates):
-        with suppress(DamagedEntry):
-            if not staleness.would_change(snapshot, group, last := studies.read(snapshot.connection, each.id), as_of):
-                return last
-    return None
+class _Due(NamedTuple):
+    group: Group
+    notes: list[Note]
+    before: Filed | None
 
 
-def _store(
-    database: Database,
-    about: dict[str, Any],
-    document: dict[str, Any],
-    signature: Signature,
-    memo: dict[Hashable, Any],
-    in_a_batch: bool,
-) -> StoredAssessment:
-    with database.writing() as connection:
-        now = Snapshot(connection, journal.head(connection)[0])
-        made = currency.assessments(now, about.get("group_key", about["group"]), all=False)
-        current, before = currency.current_among(made), None
-        with suppress(DamagedEntry):
-            before = studies.load(connection, (current or made[-1]).id) if made else None
-        if in_a_batch and before and current and _repeats_withdrawn(now, current, before, document):
-            document["result"]["warnings"].append(staleness.REPEATS_WITHDRAWN(id=current.id).to_dict())
-        document["changes"] = changes(before, about | document | {"kind": ASSESSMENT})
-        then = Snapshot(connection, about["known_at"], memo)
-        what_if = currency.why_what_if(then, document["plants"], about["as_of"], None, current)
-        study, written = studies.store(
-            connection, signature, about | {"kind": ASSESSMENT, "what_if": what_if}, document
+class _Round:
+    def __init__(
+        self, database: Database, as_of: Moment | None, known_at: int, signature: Signature, always: bool
+    ) -> None:
+        self._database, self._as_of, self._known_at, self._signature = database, as_of, known_at, signature
+        self._always, self._memo = always, dict[Hashable, Any]()
+        self._unchanged: dict[str, StoredAssessment] = {}
+        self._new: dict[str, tuple[int, Sequence[Note]]] = {}
+        self.errors: dict[str, DstuError] = {}
+        with database.reading() as connection:
+            self.since = journal.head(connection)[0]
+
+    @collector_paused()
+    def due(self, names: Sequence[str]) -> list[_Due]:
+        """The groups that need a new assessment."""
+        with self._reading() as snapshot:
+            expect_selections(snapshot, len(names))
+            return [each for some in batches(names, staleness.AT_ONCE) for each in self._due(snapshot, some)]
+
+    def batches(self, due: Sequence[_Due]) -> Generator[list[Task], None, None]:
+        """They never depend on the number of workers, since a figure's last digits may depend on its batch."""
+        left, share = deque(due), len(due) / _SHARES
+        while left:
+            with self._reading() as snapshot, collector_paused():
+                tasks = list(self._tasks(snapshot, left, share))
+            if tasks:
+                yield tasks
+
+    @collector_paused()
+    def stored(self, outcomes: Sequence[tuple[str, Draft | DstuError]]) -> list[str]:
+        """Stores one batch, whole or not at all, and gives the names of its groups."""
+        self.errors |= {name: each for name, each in outcomes if isinstance(each, DstuError)}
+        if drafts := {name: each for name, each in outcomes if isinstance(each, Draft)}:
+            with self._database.writing() as connection:
+                self._new |= zip(drafts, self._store(connection, list(drafts.values())), strict=True)
+        return [name for name, _ in outcomes]
+
+    @collector_paused()
+    def judged(self, names: Sequence[str]) -> list[StoredAssessment]:
+        """What is new is read back, as `show` would give it."""
+        done = dict(self._unchanged)
+        with self._reading() as snapshot:
+            read = studies.read_each(snapshot.connection, [study for study, _ in self._new.values()])
+            for name, (study, warnings) in self._new.items():
+                if isinstance(stored := read[study], DamagedEntry):
+                    raise stored
+                done[name], stored.about_storing = stored, warnings
+            staleness.judge_each(snapshot.then(journal.head(snapshot.connection)[0]), list(done.values()))
+        return [done[name] for name in names if name in done]
+
+    @contextmanager
+    def _reading(self) -> Iterator[Snapshot]:
+        with self._database.reading() as connection:
+            yield Snapshot(connection, self._known_at, self._memo)
+
+    def _due(self, snapshot: Snapshot, names: Sequence[str]) -> Iterator[_Due]:
+        known = list(self._known(snapshot, names))
+        keys = [group.key for group, _ in known]
+        # Whether it is the same is judged from the facts at `known_at`, but against the latest assessment.
+        currency.latest_of(snapshot, keys)
+        made = currency.latest_of(snapshot.then(self.since), keys)
+        candidates = {group.key: self._candidates(snapshot, group, made[group.key]) for group, _ in known}
+        followed = {key: _followed(own) for key, own in made.items()}
+        read = studies.read_each(
+            snapshot.connection, sorted({*filter(None, followed.values())}.union(*candidates.values()))
         )
-        stored = studies.read(connection, study)
-    stored.about_storing = written.warnings
-    return stored
+        sound = {study: each for study, each in read.items() if isinstance(each, StoredAssessment)}
+        for group, notes in known:
+            earlier = (sound[study] for study in candidates[group.key] if study in sound)
+            try:
+                same = next(
+                    (each for each in earlier if not staleness.would_change(snapshot, group, each, self._as_of)), None
+                )
+            except (InputError, PluginError) as error:
+                self.errors[group.name] = error
+                continue
+            if same:
+                self._unchanged[group.name] = same
+            else:
+                before = sound.get(followed[group.key] or 0)
+                yield _Due(group, notes, before.filed if before else None)
+
+    def _known(self, snapshot: Snapshot, names: Sequence[str]) -> Iterator[tuple[Group, list[Note]]]:
+        versions = groups.versions_by_name(snapshot, names)
+        for name in names:
+            try:
+                group, notes = known_among(snapshot, versions.get(name) or groups.existing_versions(snapshot, name))
+                groups.check_in_use(group)
+            except InputError as error:
+                self.errors[name] = error
+            else:
+                yield group, notes
+
+    def _candidates(self, snapshot: Snapshot, group: Group, made: Sequence[Made]) -> list[int]:
+        """Those that a new one might only repeat: the current one and, with a date, the latest what-if."""
+        if self._always:
+            return []
+        found = [current.id] if (current := current_among(made)) else []
+        if self._as_of and made and made[-1].what_if:
+            plants = {position.plant for position in select_positions(snapshot, group.definition.where)}
+            found += [made[-1].id] if currency.why_what_if(snapshot, plants, self._as_of, None, current) else []
+        return found
+
+    def _tasks(self, snapshot: Snapshot, left: deque[_Due], share: float) -> Iterator[Task]:
+        """Takes one batch from those that are left: a `share` of them, within the limits on its size."""
+        taken, objects, size = list[_Due](), set(map(whole_plant, snapshot.plants.values())), 0
+        while left and size < (_MOST_BATCH if len(taken) < share else _LEAST_BATCH):
+            taken.append(left.popleft())
+            definition = taken[-1].group.definition
+            own = select_positions(snapshot, definition.where)
+            objects.update(position.number for position in own)
+            size += max(len(own), _LEAST_FOR_A_GROUP if definition.question == LIFE else _FOR_A_STUDY)
+        snapshot = snapshot.with_events_of(objects)
+        for group, notes, before in taken:
+            try:
+                yield Task(population_of(snapshot, group, self._as_of, notes), before)
+            except (InputError, PluginError) as error:
+                self.errors[group.name] = error
+
+    def _store(self, connection: Connection, drafts: Sequence[Draft]) -> Iterator[tuple[int, Sequence[Note]]]:
+        # Others may have stored or withdrawn assessments of these groups since they were read.
+        now, then = Snapshot(connection, journal.head(connection)[0]), Snapshot(connection, self._known_at, self._memo)
+        latest = currency.latest_of(now, [draft.key for draft in drafts])
+        for draft in drafts:
+            current = current_among(made := latest[draft.key])
+            last = currency.assessed(now, current)
+            withdrawn = bool(last and last.withdrawn) and not self._always
+            if withdrawn or draft.follows != _followed(made):
+                draft = _following(connection, draft, _followed(made), withdrawn)
+            what_if = currency.why_what_if(then, draft.plants, draft.about["as_of"], None, current)
+            study, written = studies.store(connection, self._signature, {**draft.about, "what_if": what_if}, draft.body)
+            yield study, written.warnings
 
 
-def _repeats_withdrawn(
-    now: Snapshot, current: currency.Made, before: Mapping[str, Any], new: Mapping[str, Any]
-) -> bool:
+def _followed(made: Sequence[Made]) -> int | None:
+    """The assessment with which a new one is compared."""
+    return (current_among(made) or made[-1]).id if made else None
+
+
+def _following(connection: Connection, draft: Draft, study: int | None, withdrawn: bool) -> Draft:
     """A batch must not take a withdrawal back by itself."""
-    last = currency.assessed(now, current)
-    is_same = all(before[key] == plain(new[key]) for key in ("lives", "settings"))
+    found = studies.load_each(connection, [study])[study] if study else None
+    before, new = found if isinstance(found, Filed) else None, draft.document()
+    if before and withdrawn and _repeats(before.document, new):
+        new["result"]["warnings"].append(staleness.REPEATS_WITHDRAWN(id=study).to_dict())
+    return Draft.of(draft.about, new, before)
+
+
+def _repeats(before: Mapping[str, Any], new: Mapping[str, Any]) -> bool:
     # A study may rest on more than lives.
-    is_same &= before["result"].get("conclusion") == new["result"].get("conclusion")
-    return bool(last and last.withdrawn) and is_same
+    is_same = before["result"].get("conclusion") == new["result"].get("conclusion")
+    return bool(is_same) and all(before[key] == new[key] for key in ("lives", "settings"))

@@ -3,11 +3,11 @@
 Every command, page and report takes that from here. It derives no life and computes nothing.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import case, func, select
+from sqlalchemy import Select, bindparam, case, func, select
 
 from dstu.messages.errors import InputError
 from dstu.messages.language import language
@@ -15,7 +15,7 @@ from dstu.messages.notes import Note, blocking, phrase
 from dstu.provenance.software import software
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.kinds import FAILURES, FINDINGS, GAPS, REMOVALS, RESTORATIONS, whole_plant
-from dstu.record.facts.selection import select_positions
+from dstu.record.facts.selection import expect_selections, select_positions
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.groups import currency, groups
 from dstu.record.groups.as_of import Assessed, choose_as_of, unwatched
@@ -34,6 +34,8 @@ from dstu.runtime.registry import registry
 from dstu.studies.group_questions import LIFE
 
 _FEW_EVENTS = 5_000
+AT_ONCE = 500
+"""So many results are read together."""
 
 NEVER = Note("never-assessed", "It has never been assessed.")
 ONLY_WHAT_IFS = Note("never-assessed", "Its only assessments are what-ifs. {why}")
@@ -137,43 +139,58 @@ class Standing:
         }
 
 
-def standing(snapshot: Snapshot, group: Group) -> Standing:
-    made, question = currency.assessments(snapshot, group.key, all=False), group.definition.question
+def standings(snapshot: Snapshot, every: Sequence[Group]) -> Iterator[Standing]:
+    expect_selections(snapshot, len(every))
+    for batch in batches(every, AT_ONCE):
+        made = currency.latest_of(snapshot, [group.key for group in batch])
+        found = studies.read_each(snapshot.connection, [each.id for each in map(current_among, made.values()) if each])
+        yield from (_standing(snapshot, group, made[group.key], found) for group in batch)
+
+
+def _standing(
+    snapshot: Snapshot, group: Group, made: Sequence[Made], found: Mapping[int, StoredAssessment | DamagedEntry]
+) -> Standing:
+    question = group.definition.question
     if (current := current_among(made)) is None:
         never = ONLY_WHAT_IFS(why=WHY_WHAT_IF[made[-1].what_if]) if made else NEVER
         return Standing(group.name, None, [never], question)
-    try:
-        stored = _judged(snapshot, studies.read(snapshot.connection, current.id), group, current, current)
-    except DamagedEntry as damage:
-        return Standing(group.name, None, [damage.note], question)
-    return Standing(group.name, stored, stored.state.reasons, question)
+    if isinstance(stored := found[current.id], DamagedEntry):
+        return Standing(group.name, None, [stored.note], question)
+    return Standing(group.name, _judged(snapshot, stored, group, current, current), stored.state.reasons, question)
 
 
 def history(snapshot: Snapshot, group: Group) -> History:
     made, found, damaged = currency.assessments(snapshot, group.key), History(), []
+    read, current = studies.read_each(snapshot.connection, [each.id for each in made]), current_among(made)
     for each in made:
-        try:
-            found.append(
-                _judged(snapshot, studies.read(snapshot.connection, each.id), group, each, current_among(made))
-            )
-        except DamagedEntry as damage:
-            damaged.append(damage.note)
+        if isinstance(stored := read[each.id], DamagedEntry):
+            damaged.append(stored.note)
+        else:
+            found.append(_judged(snapshot, stored, group, each, current))
     found.warnings = damaged
     return found
 
 
 def judged(snapshot: Snapshot, stored: StoredAssessment) -> StoredAssessment:
     """Any stored result, with its `state` set."""
-    if (key := studies.group_key(snapshot.connection, stored.id)) is not None:
-        group = groups.versions(snapshot, key)[-1]
-        stored.group_now = group.name
-        if stored.document["kind"] == ASSESSMENT:
-            made = currency.assessments(snapshot, key)
-            return _judged(
-                snapshot, stored, group, next(each for each in made if each.id == stored.id), current_among(made)
-            )
-    stored.state = State(reasons=list(_since(stored)))
+    judge_each(snapshot, [stored])
     return stored
+
+
+def judge_each(snapshot: Snapshot, results: Sequence[StoredAssessment]) -> None:
+    expect_selections(snapshot, len(results))
+    keys = studies.group_keys(snapshot.connection, [each.id for each in results])
+    versions = groups.versions_by_key(snapshot, (key for key in keys.values() if key is not None))
+    latest = currency.latest_of(snapshot, list(versions))
+    for stored in results:
+        if (key := keys[stored.id]) is not None:
+            stored.group_now = versions[key][-1].name
+        if key is None or stored.outline["kind"] != ASSESSMENT:
+            stored.state = State(reasons=list(_since(stored)))
+            continue
+        made = latest[key] if stored.id >= latest[key][0].id else currency.assessments(snapshot, key)
+        own = next(each for each in made if each.id == stored.id)
+        _judged(snapshot, stored, versions[key][-1], own, current_among(made))
 
 
 def would_change(snapshot: Snapshot, group: Group, stored: StoredAssessment, as_of: Moment | None) -> bool:
@@ -188,7 +205,10 @@ def _judged(
     snapshot: Snapshot, stored: StoredAssessment, group: Group, own: Made, current: Made | None
 ) -> StoredAssessment:
     stored.group_now, reasons = group.name, list(_since(stored))
-    doubts = [note for note in map(Note.from_dict, stored.document["result"]["warnings"]) if note.severity != "notes"]
+    warnings = (
+        Note.from_dict(each) for each in stored.outline["result"]["warnings"] if each.get("severity") != "notes"
+    )
+    doubts = [note for note in warnings if note.severity != "notes"]
     if own.what_if:
         stored.state = State("what-if", None, [WHAT_IF(why=WHY_WHAT_IF[own.what_if]), *reasons], doubts)
         return stored
@@ -210,8 +230,9 @@ def _judged(
 def _needs_approval(stored: StoredAssessment, doubts: Sequence[Note]) -> bool:
     """Whether it repeats a withdrawn one, or its --mode counts none of the failures that there are."""
     grave = {each.code for each in doubts if each.code == REPEATS_WITHDRAWN.code}
-    if all(life["right"] is None for life in stored.document["lives"]):
-        grave |= {each.code for each in doubts if each.code == "unseen-mode" and each.values["seen"]["values"]}
+    unseen = {each.code for each in doubts if each.code == "unseen-mode" and each.values["seen"]["values"]}
+    if unseen and all(life["right"] is None for life in stored.document["lives"]):
+        grave |= unseen
     return bool(grave - {each["code"] for mark in stored.marks[-1:] for each in mark["despite"]})
 
 
@@ -238,7 +259,7 @@ class _Comparison:
         current: Assessed | None,
         as_of: Moment | None = None,
     ) -> None:
-        self.snapshot, self.group, self.stored = snapshot, group, last.document
+        self.snapshot, self.group, self.stored = snapshot, group, last.outline
         self.reasons: list[Note] = [RETIRED] if group.retired else []
         self.is_of_study = last.question != LIFE
         self.is_of_now = self.is_of_study or bool(self.stored["result"].get("in_service"))
@@ -254,7 +275,7 @@ class _Comparison:
             self._add(MEMBERS(joined=len(now - then), left=len(then - now)), True)
         plants = {position.plant for position in positions}
         as_of = self._date(plants, as_of, current)
-        self._events(sorted(now | {whole_plant(snapshot.plants[plant]) for plant in plants}), as_of)
+        self._events(now | {whole_plant(snapshot.plants[plant]) for plant in plants}, as_of)
         if tags := changed_elsewhere(snapshot, self.stored):
             self._add(ELSEWHERE(count=len(tags), tags=some(tags)), True)
         shorter, longer = watched_otherwise(snapshot, self.stored, positions)
@@ -262,7 +283,7 @@ class _Comparison:
             self._add(WATCH_SHORTER(count=len(shorter), tags=some(sorted(shorter))), True)
         if longer:
             self._add(WATCH_LONGER(count=len(longer), tags=some(sorted(longer))), self.is_of_now)
-        if names := changed_software(self.stored):
+        if names := snapshot.once(_software_named(self.stored), lambda: changed_software(self.stored)):
             self._add(SOFTWARE(names=names), False)
 
     def _add(self, reason: Note, undercuts: bool, is_news: bool = True) -> None:
@@ -281,40 +302,27 @@ class _Comparison:
 
     def _date(self, plants: set[str], given: Moment | None, current: Assessed | None) -> Moment:
         then: Moment = self.stored["as_of"]
-        try:
-            as_of = given or (choose_as_of(self.snapshot, plants, None, current)[0] if plants else then)
-        except InputError:
-            as_of = then
+        question = "date", frozenset(plants), given, current, then
+        as_of, doubts = self.snapshot.once(question, lambda: _date_now(self.snapshot, plants, given, current, then))
         if as_of != then:
             self._add((NEW_TIME if as_of > then else MOVED_BACK)(then=then, now=as_of), as_of < then or self.is_of_now)
-        for note in unwatched(self.snapshot, plants, as_of):
+        for note in doubts:
             self._add(note, True, is_news=False)
         return as_of
 
-    def _events(self, members: list[int], as_of: Moment) -> None:
-        snapshot, events, stored = self.snapshot, schema.events.c, self.stored
+    def _events(self, members: set[int], as_of: Moment) -> None:
+        snapshot, stored = self.snapshot, self.stored
         # Events are numbered as they come, so a greater number is a newer fact.
         then = snapshot.then(stored["known_at"])
         last, since = then.once("last event", lambda: then.last_number(schema.events)), min(as_of, stored["as_of"])
         touched = snapshot.once(("touched", last, since), lambda: _touched(snapshot, last, since))
-        if touched is not None and not (members := sorted(touched.intersection(members))):
+        if touched is not None and not (members := touched & members):
             return
-        is_new, is_later = events.event > last, events.date > as_of
-        passed = max(as_of, stored["as_of"])
-        # A meter may be interpolated towards a reading after the as-of date.
-        counts = is_new if stored["definition"]["clock"] == "meter" else is_new & ~is_later
-        # An event that was known then, but lay after that as-of date, is new to the assessment too.
-        counts |= (events.date > since) & ~is_later
-        kinds = {"new": counts, "later": events.date > passed, "within": is_new & (events.date <= since)}
-        sums = (func.sum(case((which, 1), else_=0)).label(name) for name, which in kinds.items())
-        query = select(events.kind, events.mode, func.max(events.date).label("last"), *sums).group_by(
-            events.kind, events.mode
-        )
-        query = query.where(snapshot.current(schema.events), is_new | (events.date > since))
+        passed, by_meter = max(as_of, stored["as_of"]), stored["definition"]["clock"] == "meter"
+        dates = as_of, stored["as_of"]
+        query = snapshot.once(("news", last, dates, by_meter), lambda: _news(snapshot, last, *dates, by_meter))
         rows = [
-            row
-            for some in batches(members)
-            for row in snapshot.connection.execute(query.where(events.object.in_(some)))
+            row for batch in batches(sorted(members)) for row in snapshot.connection.execute(query, {"objects": batch})
         ]
         failures = [row for row in rows if row.kind in FAILURES and self.group.definition.counts_mode(row.mode)]
         if (count := sum(row.new for row in rows)) and self.is_of_now:
@@ -332,6 +340,32 @@ class _Comparison:
         self.undercuts |= bool(failures) or any(row.within for row in rows if row.kind in _UNDERCUT)
 
 
+def _date_now(
+    snapshot: Snapshot, plants: set[str], given: Moment | None, current: Assessed | None, then: Moment
+) -> tuple[Moment, list[Note]]:
+    """The as-of date of a new assessment, and the doubts that the logs cover it."""
+    try:
+        as_of = given or (choose_as_of(snapshot, plants, None, current)[0] if plants else then)
+    except InputError:
+        as_of = then
+    return as_of, list(unwatched(snapshot, plants, as_of))
+
+
+def _news(snapshot: Snapshot, last: int, as_of: Moment, then: Moment, by_meter: bool) -> Select[Any]:
+    """Counts the events of some `objects` that an assessment as of `then` has not seen, by kind and mode."""
+    events, (since, passed) = schema.events.c, sorted((as_of, then))
+    is_new, is_later = events.event > last, events.date > as_of
+    # A meter may be interpolated towards a reading after the as-of date.
+    counts = is_new if by_meter else is_new & ~is_later
+    # An event that was known then, but lay after that as-of date, is new to the assessment too.
+    counts |= (events.date > since) & ~is_later
+    kinds = {"new": counts, "later": events.date > passed, "within": is_new & (events.date <= since)}
+    sums = (func.sum(case((which, 1), else_=0)).label(name) for name, which in kinds.items())
+    query = select(events.kind, events.mode, func.max(events.date).label("last"), *sums)
+    query = query.where(snapshot.current(schema.events), is_new | (events.date > since))
+    return query.where(events.object.in_(bindparam("objects", expanding=True))).group_by(events.kind, events.mode)
+
+
 def _touched(snapshot: Snapshot, last: int, as_of: Moment) -> set[int] | None:
     """The objects with an event numbered after `last` or dated after `as_of`; None if there are too many to list."""
     events, found = schema.events.c, set[int]()
@@ -341,6 +375,11 @@ def _touched(snapshot: Snapshot, last: int, as_of: Moment) -> set[int] | None:
             return None
         found.update(objects)
     return found
+
+
+def _software_named(stored: Mapping[str, Any]) -> Hashable:
+    """All that `changed_software` looks at, which most results have in common."""
+    return "software", *(tuple(each.items()) for each in (stored["software"], *plugins_of(stored)))
 
 
 def changed_software(stored: Mapping[str, Any]) -> list[str]:

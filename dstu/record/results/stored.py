@@ -12,6 +12,7 @@ from dstu.messages.text import paragraph
 from dstu.record.journal.seals import Seal
 from dstu.record.results.changes import changes_text
 from dstu.record.results.documents import conclusion_of, confidence_of, question_of, verdict_of, verdict_said
+from dstu.record.results.filed import Filed
 from dstu.record.storage.schema import ASSESSMENT
 from dstu.record.values import minute
 from dstu.results.assessment import Assessment
@@ -53,12 +54,14 @@ class State:
 class StoredAssessment:
     def __init__(
         self,
-        document: Mapping[str, Any],
+        filed: Filed,
         corrections: Sequence[Mapping[str, Any]],
         marks: Sequence[Mapping[str, Any]],
         late: Sequence[int] = (),
     ) -> None:
-        self.document, self.corrections, self.marks, self.late = document, corrections, marks, late
+        self.filed, self.corrections, self.marks, self.late = filed, corrections, marks, late
+        self.outline = document = filed.outline
+        """All of its `document` that its state and the listings need."""
         self.id: int = document["id"]
         self.group: str = document["group"]
         self.group_now: str = self.group
@@ -73,25 +76,33 @@ class StoredAssessment:
         """Those that sign its approval, or else the first that covers it. Only `Record.show` looks for them."""
         self.broken_seals: Sequence[Note] = ()
 
+    @property
+    def document(self) -> Mapping[str, Any]:
+        return self.filed.document
+
     @cached_property
     def result(self) -> Assessment | Study:
         """What `dstu.assess` gives or, where the group asks another question than life, what its study gives."""
+        self._check_is_assessment()
+        return (Assessment if self.question == LIFE else Study).from_dict(self.document["result"])
+
+    def _check_is_assessment(self) -> None:
         if self.question is None:
             raise InputError(
                 "Result {id} is a {kind}, not an assessment. Give an assessment's id.",
                 id=self.id,
-                kind=self.document["kind"],
+                kind=self.outline["kind"],
             )
-        return (Assessment if self.question == LIFE else Study).from_dict(self.document["result"])
 
     @cached_property
     def conclusion(self) -> Conclusion:
         """The one figure that leads an assessment."""
-        return self.result.conclusion if isinstance(self.result, Assessment) else conclusion_of(self.document)
+        self._check_is_assessment()
+        return conclusion_of(self.outline)
 
     @property
     def confidence(self) -> float | None:
-        return confidence_of(self.document)
+        return confidence_of(self.outline)
 
     @property
     def counts(self) -> tuple[int | None, int] | None:
@@ -141,12 +152,12 @@ class StoredAssessment:
     @property
     def verdict(self) -> str | None:
         """`shown`, `not-shown` or `cannot-be-assessed`; None with no requirement. `state` says if it stands."""
-        return str(verdict["outcome"]) if (verdict := verdict_of(self.document)) else None
+        return str(verdict["outcome"]) if (verdict := verdict_of(self.outline)) else None
 
     @property
     def verdict_reason(self) -> Note | None:
         """The verdict as a sentence."""
-        return Note.from_dict(verdict["reason"]) if (verdict := verdict_of(self.document)) else None
+        return Note.from_dict(verdict["reason"]) if (verdict := verdict_of(self.outline)) else None
 
     @property
     def mark(self) -> str | None:
@@ -172,7 +183,7 @@ class StoredAssessment:
     @property
     def verdict_in_words(self) -> Note:
         """What every listing says of the verdict."""
-        said = verdict_said(self.document)
+        said = verdict_said(self.outline)
         if self.verdict and self.state.role == "what-if":
             return phrase("what-if: {verdict}", verdict=said)
         return phrase("no longer stands (was: {verdict})", verdict=said) if self.verdict != self.state.verdict else said
@@ -182,7 +193,7 @@ class StoredAssessment:
         """What a verdict of `shown` that still stands rests on, if it would fall without that."""
         if self.state.verdict != "shown":
             return None
-        return proviso_of(verdict_of(self.document) or {}, self.document["result"].get("model"))
+        return proviso_of(verdict_of(self.outline) or {}, self.outline["result"].get("model"))
 
     @property
     def warnings(self) -> list[Note]:

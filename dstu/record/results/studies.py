@@ -1,56 +1,70 @@
 """Studies of any kind in the journal. What a study found is one JSON document, in the parts of its entry."""
 
-import json
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Column, Connection, func, select
 
 from dstu.messages.errors import InputError
 from dstu.messages.notes import plain
+from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.written import Written, write
-from dstu.record.journal import journal, seals
-from dstu.record.journal.canonical import split, to_bytes
+from dstu.record.journal import seals
+from dstu.record.journal.canonical import split
 from dstu.record.journal.journal import DamagedEntry, Signature
+from dstu.record.journal.whole_entries import Whole, sound_among
 from dstu.record.results import approval_rule
 from dstu.record.results.corrections import corrections_since, failures_entered_late
+from dstu.record.results.filed import Filed
 from dstu.record.results.stored import StoredAssessment
 from dstu.record.storage import schema
+from dstu.record.storage.database import batches
+
+_LAST_STUDY = select(func.max(schema.studies.c.study))
 
 
-def store(
-    connection: Connection, signature: Signature, about: Mapping[str, Any], document: Mapping[str, Any]
-) -> tuple[int, Written]:
+def store(connection: Connection, signature: Signature, about: Mapping[str, Any], body: bytes) -> tuple[int, Written]:
     """`about` has `kind`, `group`, `group_version`, `as_of` and `known_at`. Returns the study's id, and its entry."""
-    study: int = (connection.scalar(select(func.max(schema.studies.c.study))) or 0) + 1
-    return study, write(
-        connection, signature, "study", {"study": study, **about}, split("document", to_bytes(document))
-    )
+    study: int = (connection.scalar(_LAST_STUDY) or 0) + 1
+    return study, write(connection, signature, "study", {"study": study, **about}, split("document", body))
 
 
 def load(connection: Connection, study: int) -> dict[str, Any] | None:
-    studies, chain = schema.studies.c, schema.journal.c
-    query = select(studies.entry, chain.digest).outerjoin(schema.journal, studies.entry == chain.entry)
-    found = connection.execute(query.where(studies.study == study)).first()
-    if found is None:
+    found = load_each(connection, [study]).get(study)
+    if isinstance(found, DamagedEntry):
+        raise found
+    return found.document if found else None
+
+
+def load_each(connection: Connection, numbers: Sequence[int]) -> dict[int, Filed | DamagedEntry]:
+    """By id, those that there are."""
+    entries = _column_by_study(connection, schema.studies.c.entry, numbers)
+    sound = sound_among(connection, list(entries.values()))
+    return {study: _filed(study, sound.get(entry)) or DamagedEntry(entry) for study, entry in entries.items()}
+
+
+def _filed(study: int, whole: Whole | None) -> Filed | None:
+    if whole is None or whole.entry.data.get("study") != study:
         return None
-    entry, parts = journal.read(connection, found.entry)
-    if entry.data.get("study") != study:
-        raise DamagedEntry(found.entry)
-    return {
+    entry = whole.entry
+    heading = {
         "id": study,
         **{name: entry.data[name] for name in ("kind", "group", "group_version", "as_of", "known_at")},
         **{name: getattr(entry, name) for name in ("entry", "time", "author", "reason")},
-        "digest": found.digest,
+        "digest": whole.digest,
         "method_version": 1,
-        **json.loads(b"".join(part.body for part in parts)),
     }
+    return Filed(heading, whole.content)
 
 
-def group_key(connection: Connection, study: int) -> str | None:
-    key: str | None = connection.scalar(select(schema.studies.c.group_name).where(schema.studies.c.study == study))
-    return key
+def group_keys(connection: Connection, numbers: Sequence[int]) -> dict[int, str | None]:
+    return _column_by_study(connection, schema.studies.c.group_name, numbers)
+
+
+def _column_by_study(connection: Connection, column: Column[Any], numbers: Sequence[int]) -> dict[int, Any]:
+    study = schema.studies.c.study
+    queries = (select(study, column).where(study.in_(some)) for some in batches(numbers))
+    return {number: value for query in queries for number, value in connection.execute(query).all()}
 
 
 def listed(connection: Connection, key: str | None, apart_from: str) -> list[dict[str, Any]]:
@@ -68,18 +82,38 @@ def listed(connection: Connection, key: str | None, apart_from: str) -> list[dic
 
 def read(connection: Connection, study: int) -> StoredAssessment:
     """A stored result, with what has been written of it since. `staleness` says how it stands."""
-    stored = load(connection, study)
+    stored = read_each(connection, [study]).get(study)
     if stored is None:
         raise InputError(
             "There is no assessment {study}. `dstu history GROUP` lists a group's assessments.", study=study
         )
-    marks, entries = schema.marks.c, schema.entries.c
-    query = select(marks.mark, *entries["entry", "time", "author", "reason"]).order_by(marks.entry)
-    rows = connection.execute(query.where(marks.study == study, entries.entry == marks.entry)).all()
-    said = [row._asdict() | {"despite": _despite(connection, row.entry)} for row in rows]
-    return StoredAssessment(
-        stored, corrections_since(connection, stored), said, failures_entered_late(connection, stored)
-    )
+    if isinstance(stored, DamagedEntry):
+        raise stored
+    return stored
+
+
+def read_each(connection: Connection, numbers: Sequence[int]) -> dict[int, StoredAssessment | DamagedEntry]:
+    """The same by id, of those that there are."""
+    marks, now = _marks(connection, numbers), Snapshot(connection, schema.ANY_ENTRY)
+
+    def completed(study: int, filed: Filed) -> StoredAssessment:
+        corrections, late = corrections_since(now, filed.outline), failures_entered_late(now, filed.outline)
+        return StoredAssessment(filed, corrections, marks.get(study, []), late)
+
+    loaded = load_each(connection, numbers).items()
+    return {study: completed(study, each) if isinstance(each, Filed) else each for study, each in loaded}
+
+
+def _marks(connection: Connection, numbers: Sequence[int]) -> dict[int, list[dict[str, Any]]]:
+    marks, entries, found = schema.marks.c, schema.entries.c, dict[int, list[dict[str, Any]]]()
+    query = select(marks.study, marks.mark, *entries["entry", "time", "author", "reason"])
+    query = query.where(entries.entry == marks.entry).order_by(marks.entry)
+    rows = [row for some in batches(numbers) for row in connection.execute(query.where(marks.study.in_(some)))]
+    sound = sound_among(connection, [row.entry for row in rows])
+    for said in (row._asdict() for row in rows):
+        despite = sound[said["entry"]].entry.data.get("despite", ()) if said["entry"] in sound else ()
+        found.setdefault(said.pop("study"), []).append(said | {"despite": list(despite)})
+    return found
 
 
 def with_seals(connection: Connection, stored: StoredAssessment) -> StoredAssessment:
@@ -93,12 +127,6 @@ def with_seals(connection: Connection, stored: StoredAssessment) -> StoredAssess
             broken.append(error.note)
     stored.seals, stored.broken_seals = found, broken
     return stored
-
-
-def _despite(connection: Connection, entry: int) -> list[dict[str, Any]]:
-    with suppress(DamagedEntry):
-        return list(journal.read(connection, entry)[0].data.get("despite", ()))
-    return []
 
 
 def mark(connection: Connection, stored: StoredAssessment, word: str, signature: Signature) -> Written:
