@@ -47,7 +47,7 @@ def chance_of_at_least(least: Floats, jumps: Outcomes, rests: Outcomes, counts: 
 
     found, rows, done = (1 - calm) / 2 + calm * (beyond > 0), np.arange(len(least)), 0
     for count in _FREQUENCIES:
-        orders = np.arange(done, count) + 0.5
+        orders = np.arange(done + 0.5, count, dtype=np.float64)
         step = 2 * np.pi / period[rows]
         of_jumps, of_rests = (_less_chance(each, rows, step, orders) for each in (jumps, rests))
         stays = of_rests + resting[rows, :, None]
@@ -55,9 +55,11 @@ def chance_of_at_least(least: Floats, jumps: Outcomes, rests: Outcomes, counts: 
         waves *= np.exp((-1j * step * least[rows])[:, None] * orders) / (np.pi * orders)
         found[rows] += waves.imag.sum(axis=1)
         # What the last half adds at most stands for all that is left.
-        rows, done = rows[~(np.abs(waves[:, -(count // 2) :]).sum(axis=1) < within)], count
+        is_small = np.abs(waves[:, -(count // 2) :]).sum(axis=1) < within
+        # Where all jumps are alike, the waves come back at the frequency of one jump.
+        rows, done = rows[~(is_small & (count * typical[rows] > 1.2 * period[rows]))], count
         if not len(rows):
-            return np.clip(found, 0, 1)
+            return np.asarray(found)
     return None
 
 

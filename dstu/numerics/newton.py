@@ -94,7 +94,7 @@ def maximise(objective: Objective, start: Floats, free: Sequence[int]) -> Optimu
 
 @np.errstate(all="ignore")
 def maximise_along(objective: Objective, start: Floats, free: int, within: float) -> Optimum:
-    """`maximise` in one coordinate, to `within` so many standard errors. Only searches that need safeguards get them."""
+    """`maximise` in one coordinate, to `within` so many standard errors. Only those that need safeguards get them."""
     size = len(start)
     points, values, curvatures, found = start.copy(), np.full(size, -np.inf), np.zeros(size), np.zeros(size, bool)
     rows, last = np.arange(size), values

@@ -164,7 +164,7 @@ class LifeProblem(Problem):
             return None
         kinds = tuple(bool(len(ages)) for ages, _ in self.data.summands)
         held = self.free, tuple(self.priors.items()), self.confidence, self.tells_nu
-        return self.model, held, kinds, len(self.data).bit_length()
+        return self.model.key, type(self.model), held, kinds, len(self.data).bit_length()
 
     @classmethod
     def stacked(cls, problems: Sequence[Self]) -> Stack:

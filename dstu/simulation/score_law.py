@@ -63,7 +63,7 @@ class IndependentUnits:
         last = np.where(self._is_endless, _LAST_DEVIATE, np.minimum(last, _LAST_DEVIATE))
         first = np.minimum(ndtri(negligible / self._lives.units), last - 1)
         deviates = first + (last - first) * _NODES[:, None]
-        return np.asarray(model.inverse_log_survival(log_ndtr(-deviates), *theta)) + np.zeros(len(points))
+        return np.broadcast_to(model.inverse_log_survival(log_ndtr(-deviates), *theta), (len(_NODES), len(points)))
 
     @np.errstate(all="ignore")
     def at_least_observed(self, points: Floats, within: float) -> Floats | None:

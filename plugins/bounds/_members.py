@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -56,7 +57,7 @@ def scatter_of(problem: Problem) -> Span | None:
 
 @lru_cache(maxsize=256)
 @np.errstate(all="ignore")
-def scatter_at(model: Model, shapes: tuple[float, ...]) -> float:
+def scatter_at(model: Any, shapes: tuple[float, ...]) -> float:
     given = iter(shapes)
     theta = [1.0 if each.scales_time else next(given) for each in model.parameters]
     lives = model.inverse_log_survival(-_HAZARDS, *theta)

@@ -11,8 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dstu.plugin import (
+    Bools,
     Floats,
     InputError,
+    Ints,
     Problem,
     Quantity,
     Side,
@@ -75,48 +77,61 @@ class Extremes(NamedTuple):
 
 
 class Profile:
-    def __init__(self, problem: Problem, quantities: Sequence[Quantity], side: Side) -> None:
-        if problem.maximum is None:
+    """Of one problem, or of several like ones. Its rows are each problem's quantities in turn."""
+
+    def __init__(self, problem: Problem | Sequence[Problem], quantities: Sequence[Quantity], side: Side) -> None:
+        self._problems = problems = problem if isinstance(problem, Sequence) else [problem]
+        self._maxima = [each.maximum for each in problems if each.maximum]
+        if len(self._maxima) < len(problems):
             raise InputError(
                 "The likelihood of {key} has no maximum for these data (no-finite-mle), so it gives no bounds. Hold "
                 "a parameter with --nu or --fix.",
-                key=problem.model.key,
+                key=problems[0].model.key,
             )
-        self._problem, self._quantities, self._side = problem, quantities, side
-        self._maximum, self._free = problem.maximum, list(problem.free)
+        self._quantities, self._side, self._free = quantities, side, list(problems[0].free)
+        self.stack = problems[0].stacked(problems)
+        self.owners, self._asked = np.divmod(np.arange(len(problems) * len(quantities)), len(quantities) or 1)
+        self.tops = np.array([each.value for each in self._maxima])[self.owners]
+        self.centres = np.array([each.point for each in self._maxima])[self.owners]
 
-    def extremes(self, roots: Floats, near: Floats | None = None) -> Extremes:
-        """Where the signed root of the likelihood ratio reaches `roots`, one for each quantity."""
-        points = np.tile(self._maximum.point, (len(roots), 1))
+    def extremes(self, roots: Floats, near: Floats | None = None, rows: Ints | None = None) -> Extremes:
+        """Where the signed root of the likelihood ratio reaches `roots`, one for each of `rows`, or else of all."""
+        rows = np.arange(len(roots)) if rows is None else rows
+        points = self.centres[rows]
         if near is not None:
-            points = np.where(self._distance(near)[:, None] < _RIDGE_DISTANCE, near, points)
-        limits, points = self._by_newton(self._maximum.value - roots**2 / 2, points)
-        for row in np.flatnonzero(np.isnan(limits)).tolist():
-            limits[row], points[row] = self._by_following(self._quantities[row], roots[row])
+            points = np.where(_distance(near, points)[:, None] < _RIDGE_DISTANCE, near, points)
+        limits, points = self._by_newton(rows, self.tops[rows] - roots**2 / 2, points)
+        for place in np.flatnonzero(np.isnan(limits)).tolist():
+            limits[place], points[place] = self._by_following(int(rows[place]), roots[place])
         return Extremes(self._side * limits, points)
 
-    def _slopes(self, quantities: Sequence[Quantity], points: Floats) -> Slopes:
-        """Each quantity at its own point, signed so that the bound is a maximum."""
+    def slopes(self, rows: Ints, points: Floats) -> Slopes:
+        """Each row's quantity at its own point, signed so that the bound is a maximum."""
+        asked = self._asked[rows].tolist()
 
         def values(stencil: Floats) -> Floats:
-            return self._side * working_values(quantities, stencil.swapaxes(0, 1)).T
+            if len(self._problems) == 1:
+                return self._side * working_values([self._quantities[each] for each in asked], stencil.swapaxes(0, 1)).T
+            found = np.empty(stencil.shape[:2])
+            for each in set(asked):
+                places = np.flatnonzero(self._asked[rows] == each)
+                found[:, places] = self._quantities[each].working(stencil[:, places])
+            return int(self._side) * found
 
         return differentiate(values, points, self._free, 2)
 
-    def _distance(self, points: Floats) -> Floats:
-        distances: Floats = np.abs(points - self._maximum.point).max(axis=-1)
-        return distances
-
-    def _by_newton(self, levels: Floats, points: Floats) -> tuple[Floats, Floats]:
+    def _by_newton(self, every: Ints, levels: Floats, points: Floats) -> tuple[Floats, Floats]:
         """Each quantity's extreme on the contour at its level of the log-likelihood; NaN where the method fails."""
         limits, multipliers = np.full(len(levels), np.nan), np.full(len(levels), np.nan)
         rows = np.arange(len(levels))
         for _ in range(_NEWTON_ROUNDS):
-            quantity = self._slopes([self._quantities[row] for row in rows.tolist()], points[rows])
-            likelihood = self._problem.slopes(points[rows], 2)
+            own, at = every[rows], points[rows]
+            quantity, likelihood = self.slopes(own, at), self.stack.slopes(at, self.owners[own], 2)
             above = likelihood.value - levels[rows]
-            steps, multipliers[rows], concave = _lagrange_step(likelihood, quantity, above, multipliers[rows])
-            change, distance = (quantity.gradient * steps).sum(axis=1), self._distance(points[rows])
+            distance = _distance(at, self.centres[own])
+            is_near = distance < _RIDGE_DISTANCE
+            steps, multipliers[rows], concave = _lagrange_step(likelihood, quantity, above, multipliers[rows], is_near)
+            change = (quantity.gradient * steps).sum(axis=1)
 
             converged = concave & _settled(quantity, steps, change, distance) & (np.abs(above) < _CONTOUR_TOLERANCE)
             unbounded = (above > 0) & _running_off(likelihood, steps, change, distance)
@@ -128,12 +143,12 @@ class Profile:
                 break
         return limits, points
 
-    def _by_following(self, quantity: Quantity, root: float) -> tuple[float, Floats]:
+    def _by_following(self, row: int, root: float) -> tuple[float, Floats]:
         """Move an anchor outwards until the profile's signed root reaches `root`."""
-        maximum = self._maximum
-        at_maximum = self._slopes([quantity], maximum.point[None])
+        problem, maximum = self._problems[self.owners[row]], self._maxima[self.owners[row]]
+        quantity, at_maximum = self._quantities[self._asked[row]], self.slopes(np.array([row]), maximum.point[None])
         estimate, gradient = float(at_maximum.value[0]), at_maximum.gradient[0]
-        if np.isinf(estimate) and _some_never_fail(self._problem):
+        if np.isinf(estimate) and _some_never_fail(problem):
             return estimate, maximum.point
         if not np.isfinite(estimate) or not np.isfinite(gradient).all() or not gradient.any():
             # A quantity that is infinite at the estimate has no profile to follow; one that is constant needs none.
@@ -155,28 +170,29 @@ class Profile:
             nonlocal inside, inside_drop, limit, point, gap, levelled_off
             if levelled_off:
                 return gap
-            point = self._anchored(quantity, estimate + float(offset) * error, stiffness, inside)
-            drop = max(maximum.value - float(self._problem.log_likelihood(point[None])[0]), 0)
+            point = self._anchored(row, estimate + float(offset) * error, stiffness, inside)
+            drop = max(maximum.value - float(problem.log_likelihood(point[None])[0]), 0)
             limit = float(self._side * quantity.working(point))
             gap = float(np.sign(offset) * np.sqrt(2 * drop) - root)
             if gap < 0:
-                far_out = float(self._distance(point)) > _OPEN_DISTANCE
+                far_out = float(_distance(point, maximum.point)) > _OPEN_DISTANCE
                 levelled_off = far_out and abs(drop - inside_drop) < _LEVEL_DROP and gap < _CLEARLY_INSIDE
                 inside, inside_drop = point, drop
             return gap
 
         reach = max(_LARGEST_LOG / error, _MIN_REACH)
         offset = find_root(excess, root, within=_ROOT_TOLERANCE, resolution=_ANCHOR_RESOLUTION, reach=reach)
-        ran_off = np.isinf(offset) or (self._distance(point) > _OPEN_DISTANCE and not abs(gap) < _ON_TARGET)
+        ran_off = np.isinf(offset) or (_distance(point, maximum.point) > _OPEN_DISTANCE and not abs(gap) < _ON_TARGET)
         if ran_off and limit - estimate > _ESCAPE * min(error, 1):
             return np.inf, point
         return limit, point
 
-    def _anchored(self, quantity: Quantity, anchor: float, stiffness: float, start: Floats) -> Floats:
+    def _anchored(self, row: int, anchor: float, stiffness: float, start: Floats) -> Floats:
         """The optimum under a quadratic penalty on the quantity's distance from `anchor`. It lies on the profile."""
+        problem: Problem = self._problems[self.owners[row]]
 
         def penalised(points: Floats, _: object) -> Slopes:
-            own = self._slopes([quantity], points)
+            own = self.slopes(np.array([row]), points)
             force = stiffness * (anchor - own.value)
             outer = own.gradient[:, :, None] * own.gradient[:, None, :]
             penalty = Slopes(
@@ -185,10 +201,15 @@ class Profile:
                 force[:, None, None] * own.hessian - stiffness * outer,
                 own.noise,
             )
-            return self._problem.slopes(points, 2).plus(penalty)
+            return problem.slopes(points, 2).plus(penalty)
 
         point: Floats = maximise(penalised, start[None], self._free).point[0]
         return point
+
+
+def _distance(points: Floats, centres: Floats) -> Floats:
+    distances: Floats = np.abs(points - centres).max(axis=-1)
+    return distances
 
 
 def _some_never_fail(problem: Problem) -> bool:
@@ -197,7 +218,7 @@ def _some_never_fail(problem: Problem) -> bool:
 
 
 def _lagrange_step(
-    likelihood: Slopes, quantity: Slopes, above: Floats, multiplier: Floats
+    likelihood: Slopes, quantity: Slopes, above: Floats, multiplier: Floats, is_near: Bools
 ) -> tuple[Floats, Floats, Values]:
     """The step to the quantity's extreme on the likelihood's quadratic contour, its multiplier, and if it is sound."""
     g, q = likelihood.gradient, quantity.gradient
@@ -210,13 +231,23 @@ def _lagrange_step(
     curvatures, axes = np.linalg.eigh(np.where(finite[:, None, None], curvature, 0))
     noise = _CURVATURE_NOISE * curvatures[:, -1:]
     g, q = np.einsum("nij,ni->nj", axes, g), np.einsum("nij,ni->nj", axes, q)
+    is_concave = curvatures[:, 0] > -_CONCAVITY_MARGIN * noise[:, 0]
     inverse = 1 / np.maximum(np.abs(curvatures), noise)
+    to_g, to_q = g * inverse, q * inverse
+    if not is_concave.all():
+        # An extreme needs concavity only where the quantity stays as it is. If that holds, the curvature across is
+        # turned over, which leaves the step as good as Newton's own.
+        by_g, by_q = g / curvatures, q / curvatures
+        across = (q * by_q).sum(axis=1, keepdims=True)
+        turned = ~is_concave & is_near & (across[:, 0] < 0) & (curvatures[:, 1:] > noise).all(axis=1)
+        to_g[turned] = (by_g - 2 * by_q * (q * by_g).sum(axis=1, keepdims=True) / across)[turned]
+        to_q[turned], is_concave = -by_q[turned], is_concave | turned
 
     # The new multiplier is the one whose step lands on the contour.
-    room = np.maximum(2 * above + (g * g * inverse).sum(axis=1), 0)
-    multiplier = np.sqrt(room / (q * q * inverse).sum(axis=1))
-    moves = np.clip((g + multiplier[:, None] * q) * inverse, -_MAX_STEP, _MAX_STEP)
-    return np.einsum("nij,nj->ni", axes, moves), multiplier, curvatures[:, 0] > -_CONCAVITY_MARGIN * noise[:, 0]
+    room = np.maximum(2 * above + (g * to_g).sum(axis=1), 0)
+    multiplier = np.sqrt(room / (q * to_q).sum(axis=1))
+    moves = np.clip(to_g + multiplier[:, None] * to_q, -_MAX_STEP, _MAX_STEP)
+    return np.einsum("nij,nj->ni", axes, moves), multiplier, is_concave
 
 
 def _settled(quantity: Slopes, steps: Floats, change: Floats, distance: Floats) -> Values:

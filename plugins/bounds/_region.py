@@ -91,10 +91,10 @@ class Sheet:
 def _sheets(
     problems: Sequence[Problem], held: Sequence[Problem], drops: Floats, anchors: Anchors, tried: Floats | None = None
 ) -> list[Sheet]:
-    """The nodes close in on the shapes within `drops` of the law's best. They first span `tried`, or the whole range."""
+    """The nodes close in on the shapes within `drops` of the law's best. They first span `tried`, if it is given."""
     first = held[0]
     is_anchored = ~np.isnan(anchors.log_ps) & (first.free == (0,) and len(first.parameters) == 2)
-    starts = np.repeat(first.as_starts([np.ones(len(first.parameters))]), len(held), axis=0)
+    starts = np.repeat(first.as_starts([[1.0] * len(first.parameters)]), len(held), axis=0)
     starts[:, 0] = np.log(anchors.ages)
     for place in np.flatnonzero(~is_anchored).tolist():
         starts[place] = held[place].starts[0]
@@ -132,9 +132,10 @@ def _close_in(climb: Callable[[Ints], Optimum], shapes: Floats, drops: Floats, t
         low, high = spans[:, :1], spans[:, 1:]
         shapes[rows] = own = low + (high - low) * _EVEN
         found = climb(rows)
-        for every, some in zip(optima or (), found, strict=False):
+        if optima is None:
+            optima = found
+        for every, some in zip(optima, found, strict=True):
             every[rows] = some
-        optima = optima or found
         inside = found.value > (np.fmax.reduce(found.value, axis=1) - drops[rows])[:, None]
         # The next range ends at the first nodes outside, or further off where there was none.
         beyond = np.concatenate([np.maximum(2 * low - high, least), own, np.minimum(2 * high - low, most)], axis=1)
@@ -245,7 +246,7 @@ def worst(
                 sheet.intervals[level] = intervals
         limits = limits_of_each([sheet.intervals[level] for _, sheet, level in own], asked(own[0][1].problem), side)
         np.fmax.at(found, [place for place, _, _ in own], side * limits)
-    return side * found
+    return int(side) * found
 
 
 def _under(quantity: Quantity, problem: Problem) -> Quantity:
