@@ -26,9 +26,10 @@ def sample(lives, seed=1):
     return pd.DataFrame({"time": np.minimum(ages, stops), "failed": (ages <= stops).astype(int)})
 
 
-def seconds(work, repeats):
-    """The best of several, after one to warm up."""
-    work()
+def seconds(work, repeats, warm_up=True):
+    """The best of several."""
+    if warm_up:
+        work()
     times = []
     for _ in range(repeats):
         start = time.perf_counter()

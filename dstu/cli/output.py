@@ -19,12 +19,13 @@ from dstu.options.options import ignored
 Rows = list[dict[str, Any]]
 
 _DATES = ("date", "time", "as_of", "commissioned", "observed_from", "retired")
+_LONG_LIST = 50
 _WORDS = ("kind", "verdict", "mark", "void")
 
 
 def emit(as_json: bool, value: Any, text: str) -> None:
     try:
-        click.echo(json.dumps(value, indent=2, allow_nan=False) if as_json else printable(text), result_stream())
+        click.echo(_as_json(value) if as_json else printable(text), result_stream())
     except BrokenPipeError:
         # The reader has all that it wants, as `head` does.
         pass
@@ -33,6 +34,13 @@ def emit(as_json: bool, value: Any, text: str) -> None:
             "The command was carried out, but its output cannot be written: {why}. Send it elsewhere.",
             why=error.strerror,
         ) from None
+
+
+def _as_json(value: Any) -> str:
+    """A long list gets a line for each item. Python's writer is several times as slow where it indents."""
+    if isinstance(value, list) and len(value) > _LONG_LIST:
+        return "[\n" + ",\n".join(json.dumps(each, allow_nan=False, check_circular=False) for each in value) + "\n]"
+    return json.dumps(value, indent=2, allow_nan=False)
 
 
 def warn(notes: Iterable[Note]) -> None:

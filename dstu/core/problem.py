@@ -16,7 +16,7 @@ from dstu.core.plan import Plan
 from dstu.core.samples import Samples
 from dstu.core.stack import Stack
 from dstu.messages.notes import Note, plain
-from dstu.numerics.arrays import Floats, Values
+from dstu.numerics.arrays import Floats, Ints, Values
 from dstu.numerics.derivatives import Slopes
 from dstu.numerics.draws import generator
 from dstu.numerics.newton import Optimum, maximise
@@ -42,12 +42,21 @@ class ScoreLaw(Protocol):
     def note(self) -> Note:
         """The scheme in words."""
 
-    def at_least_observed(self, points: Floats, within: float) -> Floats | None:
-        """With one parameter free: the chance at each point of a score as high as the data's, or None if too hard."""
+    @classmethod
+    def tails(
+        cls, laws: Sequence[Self], starts: Floats, owners: Ints, within: float
+    ) -> Callable[[Floats, Ints], Floats]:
+        """For like problems with one parameter free: the chance of a score as high as the data's, `within` an error.
+
+        Each row of `starts` is a point of the problem that `owners` gives. The function takes other values of the free
+        parameter, and the rows that they are for. It gives NaN where only a simulation can tell.
+        """
 
     def covariances(self, point: Floats) -> Callable[[Floats], Floats] | None:
-        """From other points (n, p) to the covariances (n, k, 1 + k), under `point`, of the score at `point` with the
-        log-likelihood and the score at each."""
+        """How the score at `point` covaries there with the log-likelihood and the score at other points.
+
+        The function takes those (n, p), and gives (n, k, 1 + k). With None, only a simulation can tell.
+        """
 
 
 class Maximum(NamedTuple):

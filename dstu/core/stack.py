@@ -98,7 +98,9 @@ def summand_slopes(
 
     The value (m, n) comes first, then the gradient in `free`, then the Hessian's upper triangle.
     """
-    theta, count = [each.natural(points[:, place]) for place, each in enumerate(model.parameters)], points.shape[1]
+    # One point goes as plain numbers, which are far quicker than arrays of one.
+    columns, count = points[0] if len(points) == 1 else points.T, points.shape[1]
+    theta = [each.natural(column) for each, column in zip(model.parameters, columns, strict=True)]
     chance = model.log_density if failed else model.log_survival
     if not order:
         return [chance(ages, *theta)], FORMULA_NOISE
@@ -113,7 +115,9 @@ def summand_slopes(
         found = [every[0], *(every[1 + each] for each in free), *seconds]
     shape = len(ages), len(points)
     if found is not None:
-        return [each if np.shape(each) == shape else np.broadcast_to(each, shape) for each in found], FORMULA_NOISE
+        return [
+            each if getattr(each, "shape", ()) == shape else np.broadcast_to(each, shape) for each in found
+        ], FORMULA_NOISE
 
     def values(stencil: Floats) -> Floats:
         near = [each.natural(stencil[:, None, :, place]) for place, each in enumerate(model.parameters)]

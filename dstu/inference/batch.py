@@ -39,8 +39,8 @@ if TYPE_CHECKING:
 
 Task = tuple[str, Lives, Maximum | None]
 
-_GROUPS_A_TASK = 250
-"""Fixed, so that the same groups share their work however many workers there are."""
+_FEWEST_A_TASK, _MOST_A_TASK, _TASKS = 8, 128, 8
+"""The tasks never depend on the workers, so the same groups share their work however many there are."""
 
 
 def prepare_together(fits: Sequence[Fit]) -> None:
@@ -133,7 +133,8 @@ class Fits(Mapping[str, Fit]):
         workers, rows = Workers(jobs, scheduler), self._rows
         rest = [group for group in range(len(self.names)) if group not in rows]
         work = partial(_assess_each, self.settings, self.warnings)
-        chunks = [rest[start : start + _GROUPS_A_TASK] for start in range(0, len(rest), _GROUPS_A_TASK)]
+        size = min(max(-(-len(rest) // _TASKS), _FEWEST_A_TASK), _MOST_A_TASK)
+        chunks = [rest[start : start + size] for start in range(0, len(rest), size)]
         done = workers.map(work, (list(map(self._task, chunk)) for chunk in chunks))
         made = dict(
             zip(rest, (each for chunk in tracked(done, "Assessing", len(chunks)) for each in chunk), strict=True)

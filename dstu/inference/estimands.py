@@ -139,28 +139,31 @@ class Estimand:
 
     def quantity(self, problem: Problem, series: int = 1, shortcut: bool = False) -> Quantity:
         """As a bound method sees it. For `series` units: exactly, or by the standard's `shortcut` if there is one."""
-        model = problem.model
-        system = model if series == 1 else InSeries(model, series)
-
-        def at(formula: Callable[..., Values], points: Floats, *age: Values) -> Values:
-            with np.errstate(all="ignore"):
-                if not self.is_of_law:
-                    return formula(model, problem.values(points), *age)
-                theta = problem.values(points)[: len(model.parameters)]
-                shortened = model.in_series(series, *theta) if shortcut and series > 1 else None
-                return formula(system, theta, *age) if shortened is None else formula(model, shortened, *age)
-
-        working: Callable[[Floats], Values] = partial(at, self.formula)
-        if isinstance(own := self.formula, AtAge):
-            working = AtAge(partial(at, own.function), own.age, (own.kind, series, shortcut))
-
-        def under(law: Model, theta: Sequence[Values]) -> Values:
-            with np.errstate(all="ignore"):
-                return self.formula(law if series == 1 else InSeries(law, series), theta)
 
         key = (self.name, *self.arguments.values(), series, shortcut and series > 1) if self.is_plain else None
-        of_any_law = under if self.is_of_law else None
-        return Quantity(self.name, working, _NATURAL[self.domain], of_any_law, self.from_age, key, self.is_plain)
+        working: Callable[[Floats], Values] = partial(self._working, problem, series, shortcut, self.formula)
+        if isinstance(own := self.formula, AtAge):
+            at_any_age = partial(self._working, problem, series, shortcut, own.function)
+            working = AtAge(at_any_age, own.age, (own.kind, series, shortcut))
+        under = partial(self._under, series) if self.is_of_law else None
+        return Quantity(self.name, working, _NATURAL[self.domain], under, self.from_age, key, self.is_plain)
+
+    @np.errstate(all="ignore")
+    def _working(
+        self, problem: Problem, series: int, shortcut: bool, formula: Callable[..., Values], points: Floats, *age: Values
+    ) -> Values:
+        model = problem.model
+        if not self.is_of_law:
+            return formula(model, problem.values(points), *age)
+        theta = problem.values(points)[: len(model.parameters)]
+        if series == 1:
+            return formula(model, theta, *age)
+        shortened = model.in_series(series, *theta) if shortcut else None
+        return formula(InSeries(model, series), theta, *age) if shortened is None else formula(model, shortened, *age)
+
+    @np.errstate(all="ignore")
+    def _under(self, series: int, law: Model, theta: Sequence[Values]) -> Values:
+        return self.formula(law if series == 1 else InSeries(law, series), theta)
 
 
 class OwnFunction:

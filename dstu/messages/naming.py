@@ -49,6 +49,10 @@ def rewording(reworder: Callable[[str], str]) -> Iterator[None]:
         _reworder.reset(token)
 
 
+def names_flags() -> bool:
+    return _namer.get() is as_flag
+
+
 def reworded(template: str) -> str:
     """JSON and the record name options as flags, and hold each template as it was written."""
     return template if _namer.get() is as_flag else _reworder.get()(template)

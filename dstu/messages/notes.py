@@ -9,11 +9,16 @@ from functools import lru_cache
 from typing import Any, Literal, cast
 
 from dstu.messages import numbers
-from dstu.messages.naming import as_flag, keyword_of, naming_options, option_name, reworded
+from dstu.messages.naming import as_flag, keyword_of, names_flags, naming_options, option_name, reworded
 from dstu.messages.release_1 import severity_in_release_1
 from dstu.messages.translation import current_language, local_date, local_number, speaking, translated, word
 
 _ROUNDING: dict[str, numbers.Rounding] = {"rough": "nearest", "lower": "down", "upper": "up"}
+_ROUNDED = {
+    f"{word}{digits}": (int(digits or 3), rounding)
+    for word, rounding in _ROUNDING.items()
+    for digits in ("", *"0123456789")
+}
 
 _JOINTS = {
     "cases": "; ",
@@ -85,8 +90,14 @@ def _filled(template: str, values: Mapping[str, Any]) -> str:
     parts = []
     for text, name, style in _pieces(reworded(translated(template))):
         parts.append(text)
-        if name is not None:
-            parts.append(option_name(name) if style == "--" else styled(_local(name, values[name]), style))
+        if name is None:
+            continue
+        if style == "--":
+            parts.append(option_name(name))
+        elif type(value := values[name]) is float and not style:
+            parts.append(numbers.significant(value, 6))
+        else:
+            parts.append(styled(_local(name, value) if name in _WORDS or name in _DATES else value, style))
     return "".join(parts)
 
 
@@ -101,8 +112,8 @@ def _local(name: str, value: Any) -> Any:
 
 
 def _number(value: float, style: str) -> str:
-    if style and (rounded := re.fullmatch(r"(rough|lower|upper)(\d?)", style)):
-        return numbers.significant(value, int(rounded[2] or 3), _ROUNDING[rounded[1]])
+    if rounded := _ROUNDED.get(style):
+        return numbers.significant(value, *rounded)
     if style.endswith("chance"):
         return numbers.probability(value, _ROUNDING.get(style.removesuffix("-chance"), "nearest"))
     match style:
@@ -119,6 +130,8 @@ def _number(value: float, style: str) -> str:
 
 def styled(value: Any, style: str = "") -> str:
     """One plain value as a note would show it."""
+    if type(value) is float:
+        return _number(value, style)
     if style == "language":
         return str(value[current_language()])
     if style == "capital":
@@ -243,7 +256,7 @@ class Note:
     @property
     def english(self) -> str:
         """The message as JSON and the record hold it, whatever the language and the front end."""
-        if current_language() == "en" and not _names_options(self.template, self.values):
+        if current_language() == "en" and (names_flags() or not _names_options(self.template, self.values)):
             return self.message
         with speaking("en"), naming_options(as_flag):
             return self.message

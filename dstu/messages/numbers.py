@@ -27,6 +27,11 @@ def significant(value: float | None, digits: int = 3, rounding: Rounding = "near
     """59201.7 as "59,200"."""
     if value is None or not math.isfinite(value):
         return ABSENT
+    if rounding == "nearest" and digits >= 6 and 1e-4 <= abs(value) < 999_999:
+        # Most numbers in steps are such. One that is near a tie is left to the decimal rule.
+        low, high = f"{value * (1 - 1e-11):,.{digits}g}", f"{value * (1 + 1e-11):,.{digits}g}"
+        if low == high and "e" not in low:
+            return local_number(low)
     exact = _decimal(value)
     return _plain(exact.quantize(Decimal(1).scaleb(exact.adjusted() - digits + 1), _MODES[rounding]))
 

@@ -69,7 +69,8 @@ def _unquoted(lines: str) -> str:
 
 
 def local_number(text: str) -> str:
-    return text.translate(LANGUAGES[_current.get()].marks)
+    marks = LANGUAGES[_current.get()].marks
+    return text.translate(marks) if marks else text
 
 
 def local_date(moment: str) -> str:

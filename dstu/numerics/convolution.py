@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dstu.numerics.arrays import Floats
+from dstu.numerics.arrays import Floats, Ints
 
 _FREQUENCIES = (48, 96, 192, 384, 768)
 _DEVIATIONS, _JUMPS = 4.5, 2.0
@@ -19,75 +19,92 @@ _CLEAR = 0.05
 
 
 class Outcomes(NamedTuple):
-    """What each of n terms may be, in each of r sums."""
+    """Some of the m values that the n terms of each of r sums may take."""
 
-    chances: Floats
-    """(r, n, outcomes)."""
+    shares: NDArray[np.float32]
+    """(r, m, n). A term's chance of an outcome is its share, times the outcome's weight, times its own factor."""
+    weights: Floats
     values: Floats
-    """(r, outcomes)."""
     spreads: Floats | None
     """Each outcome is even over its value, plus or minus this."""
 
 
-def chance_of_at_least(least: Floats, jumps: Outcomes, rests: Outcomes, counts: Floats, within: float) -> Floats | None:
-    """For each sum, in which each term stands `counts` times and is one of its `jumps` or of its `rests`.
+class Terms(NamedTuple):
+    factors: Floats
+    counts: Floats
+    """(r, n). How often each stands in its sum. One that stands 0 times has no shares."""
 
-    None where the sum takes values so nearly discrete that the chance cannot be found `within` that error.
+
+@np.errstate(all="ignore")
+def chance_of_at_least(least: Floats, jumps: Outcomes, rests: Outcomes, terms: Terms, within: float) -> Floats:
+    """For each sum. Each term is one of the `jumps` or one of the `rests`, which are all near to each other.
+
+    It is NaN where the sum takes values so nearly discrete that the chance cannot be found `within` that error.
     """
-    (_, jump_means, jump_squares), (resting, rest_means, rest_squares) = map(_moments, (jumps, rests))
-    means = jump_means + rest_means
-    deviation = np.sqrt((jump_squares + rest_squares - means**2) @ counts)
-    typical = np.sqrt((jump_squares @ counts) / ((1 - resting) @ counts))
-    # The sums with no jump are all but equal, which no Fourier series can follow. They are counted apart.
-    calm = np.exp(np.log(resting) @ counts)
-    beyond = np.where(calm > 0, (rest_means / resting) @ counts - least, np.inf)
-    period = np.abs(least - means @ counts) + _DEVIATIONS * deviation + _JUMPS * typical
-    if not np.isfinite(period).all() or np.any((np.abs(beyond) < _CLEAR * deviation) & (calm > within / 10)):
-        return None
 
-    found, rows, done = (1 - calm) / 2 + calm * (beyond > 0), np.arange(len(least)), 0
+    def total(each: Floats) -> Floats:
+        return np.asarray(np.einsum("ij,ij->i", each, terms.counts))
+
+    (jumping, jump_means, jump_squares), (_, rest_means, rest_squares) = (
+        _moments(each, terms) for each in (jumps, rests)
+    )
+    means, resting = jump_means + rest_means, np.maximum(1 - jumping, 1e-30)
+    deviation = np.sqrt(total(jump_squares + rest_squares - means**2))
+    typical = np.sqrt(total(jump_squares) / total(jumping))
+    # The sums with no jump are all but equal, which no Fourier series can follow. They are counted apart.
+    calm, beyond = np.exp(total(np.log(resting))), total(rest_means / resting) - least
+    period = np.abs(least - total(means)) + _DEVIATIONS * deviation + _JUMPS * typical
+    is_near = (np.abs(beyond) < _CLEAR * deviation) & (calm > within / 10)
+    found = np.where(np.isfinite(period) & ~is_near, (1 - calm) / 2 + calm * (beyond > 0), np.nan)
+
+    rows, done = np.flatnonzero(np.isfinite(found)), 0
     for count in _FREQUENCIES:
-        orders = np.arange(done + 0.5, count, dtype=np.float64)
-        step = 2 * np.pi / period[rows]
-        of_jumps, of_rests = (_less_chance(each, rows, step, orders) for each in (jumps, rests))
-        stays = of_rests + resting[rows, :, None]
-        waves = _product(stays + of_jumps + (1 - resting[rows, :, None]), counts) - _product(stays, counts)
-        waves *= np.exp((-1j * step * least[rows])[:, None] * orders) / (np.pi * orders)
-        found[rows] += waves.imag.sum(axis=1)
+        if not len(rows):
+            break
+        orders, step = np.arange(done + 0.5, count, dtype=np.float32), 2 * np.pi / period[rows]
+        of_jumps, of_rests = (_less_one(each, rows, step, orders, terms.factors[rows]) for each in (jumps, rests))
+        of_jumps += of_rests
+        waves = _product(1, of_jumps, terms.counts[rows])
+        if len(some := np.flatnonzero(calm[rows] > within / 1000)):
+            waves[some] -= _product(resting[rows[some], :, None], of_rests[some], terms.counts[rows[some]])
+        phases = (step * least[rows]).astype(np.float32)[:, None] * orders
+        found[rows] += (waves.imag * np.cos(phases) - waves.real * np.sin(phases)) @ (1 / (np.pi * orders))
         # What the last half adds at most stands for all that is left.
-        is_small = np.abs(waves[:, -(count // 2) :]).sum(axis=1) < within
+        is_small = np.abs(waves[:, -(count // 2) :]) @ (1 / (np.pi * orders[-(count // 2) :])) < within
         # Where all jumps are alike, the waves come back at the frequency of one jump.
         rows, done = rows[~(is_small & (count * typical[rows] > 1.2 * period[rows]))], count
-        if not len(rows):
-            return np.asarray(found)
-    return None
-
-
-def _moments(outcomes: Outcomes) -> Floats:
-    values = outcomes.values
-    found: Floats = (outcomes.chances @ np.stack([np.ones(values.shape), values, values**2], -1)).transpose(2, 0, 1)
+    found[rows] = np.nan
     return found
 
 
-def _less_chance(outcomes: Outcomes, rows: NDArray[np.intp], step: Floats, orders: Floats) -> NDArray[np.complex64]:
+def _moments(outcomes: Outcomes, terms: Terms) -> Floats:
+    first = outcomes.weights * outcomes.values
+    powers = np.array([outcomes.weights, first, first * outcomes.values]).transpose(1, 0, 2)
+    found: Floats = (powers @ outcomes.shares).transpose(1, 0, 2) * terms.factors
+    return found
+
+
+def _less_one(
+    outcomes: Outcomes, rows: Ints, step: Floats, orders: NDArray[np.float32], factors: Floats
+) -> NDArray[np.complex64]:
     """Σ chance·(exp(iωx) − 1) for each term. Without the 1, a term that seldom moves keeps its digits."""
-    at = orders.astype(np.float32)
-    phases = (outcomes.values[rows] * step[:, None]).astype(np.float32)[..., None] * at
+    phases = (outcomes.values[rows] * step[:, None]).astype(np.float32)[..., None] * orders
     waves = np.empty((*phases.shape, 2), np.float32)
     if outcomes.spreads is None:
         halves = np.sin(phases / 2)
         waves[..., 0], waves[..., 1] = -2 * halves * halves, np.sin(phases)
     else:
-        widths = (outcomes.spreads[rows] * step[:, None] + 1e-12).astype(np.float32)[..., None] * at
+        widths = (outcomes.spreads[rows] * step[:, None] + 1e-12).astype(np.float32)[..., None] * orders
         damping = np.sin(widths) / widths
         waves[..., 0], waves[..., 1] = np.cos(phases) * damping - 1, np.sin(phases) * damping
-    summed = outcomes.chances[rows].astype(np.float32) @ waves.reshape(*phases.shape[:2], 2 * len(at))
-    return summed.view(np.complex64)
+    chances = outcomes.shares[rows] * outcomes.weights[rows, :, None].astype(np.float32)
+    chances *= factors[:, None].astype(np.float32)
+    return (chances.transpose(0, 2, 1) @ waves.reshape(*phases.shape[:2], 2 * len(orders))).view(np.complex64)
 
 
-def _product(factors: NDArray[np.complex128], counts: Floats) -> NDArray[np.complex128]:
-    if (several := counts != 1).any():
-        factors = factors.copy()
-        factors[:, several] **= counts[several, None]
+def _product(bases: Floats | int, moves: NDArray[np.complex64], counts: Floats) -> NDArray[np.complex128]:
+    factors = np.add(moves, bases, dtype=np.complex128)
+    if (several := counts > 1).any():
+        factors[several] **= counts[several, None]
     found: NDArray[np.complex128] = factors.prod(axis=1)
     return found

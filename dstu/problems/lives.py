@@ -136,7 +136,7 @@ class LifeProblem(Problem):
         return replace(self, data=kept)
 
     def roughly(self) -> Self:
-        if self.rough is self.batch:
+        if len(self.data) <= LARGE or self.is_rough:
             return self
         problem = replace(self, is_rough=True)
         vars(problem).update(batch=self.rough, rough=self.rough)

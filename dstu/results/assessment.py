@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from dstu.core.protocols import Side
-from dstu.messages.language import language
+from dstu.messages.naming import as_flag, naming_options
 from dstu.messages.notes import Note, blocking, plain
 from dstu.messages.release_1 import STANDARD_BOUNDS
+from dstu.messages.translation import speaking
 from dstu.options.settings import OWN_LAW
 from dstu.results.brief import brief_text
 from dstu.results.conclusion import Conclusion
@@ -100,7 +101,8 @@ class Assessment(Outcome):
         any_law = None if blocking(added) else self.any_law
         return replace(self, warnings=[*self.warnings, *added], any_law=any_law)
 
-    @language("en")
+    @speaking("en")
+    @naming_options(as_flag)
     def to_dict(self) -> dict[str, Any]:
         """The result as strict JSON holds it."""
         figures = super().to_dict()

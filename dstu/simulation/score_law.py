@@ -5,6 +5,7 @@ total score is a convolution, and its covariances are sums.
 """
 
 from collections.abc import Callable, Sequence
+from typing import Self
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri, ndtri_exp
@@ -13,8 +14,8 @@ from dstu.core.lives import Lives
 from dstu.core.model import Model
 from dstu.core.stack import TableStack, summand_slopes
 from dstu.messages.notes import Note
-from dstu.numerics.arrays import Floats
-from dstu.numerics.convolution import Outcomes, chance_of_at_least
+from dstu.numerics.arrays import Floats, Ints
+from dstu.numerics.convolution import Outcomes, Terms, chance_of_at_least
 from dstu.simulation.window_rows import WindowRows
 
 _NODES = np.linspace(0, 1, 25)
@@ -24,6 +25,8 @@ _NEGLIGIBLE = 1e-4
 _LAST_DEVIATE = 4.0
 _MOST_BEFORE_ENTRY = 5.0
 """A unit that enters after more hazard than this fails in a tail that the edges do not reach."""
+_BLOCK = 2000
+"""So many cells at a time keep their waves in the processor's cache."""
 _GAUSS = (1 + np.array([-1, 1]) / np.sqrt(3)) / 2
 
 _WATCHED = Note("scheme", "The calibration watches each of {units} units through the same ages as in the data.")
@@ -35,11 +38,13 @@ _GUESSED = Note(
 
 
 class IndependentUnits:
+    """The cells lie between `edges`, which run from 0 to infinity. Each row stands for `count` like units."""
+
     def __init__(self, windows: WindowRows, model: Model, free: Sequence[int], lives: Lives) -> None:
-        self._model, self._free, self._count, self._lives = model, list(free), windows.count, lives
+        self.model, self.free, self.count, self.lives = model, list(free), windows.count, lives
         self.note = (_GUESSED if windows.open_ended.any() else _WATCHED)(units=lives.units)
         fixed = windows.end[~windows.open_ended]
-        self._edges = edges = np.unique(np.concatenate([[0, np.inf], windows.entry, fixed, _stops(windows)]))
+        self.edges = edges = np.unique(np.concatenate([[0, np.inf], windows.entry, fixed, _stops(windows)]))
         # Whether each row's window lasts through each cell, or the chance that it does.
         lasts = (edges[1:] <= windows.end[:, None]).astype(float)
         if (censoring := windows.censoring) is not None:
@@ -47,69 +52,33 @@ class IndependentUnits:
             met = before[censoring.ages.searchsorted(edges[1:])]
             passed = before[censoring.ages.searchsorted(windows.end[windows.open_ended])]
             lasts[windows.open_ended] = np.exp(np.minimum(passed[:, None] - met, 0))
-        self._watched = lasts * (edges[:-1] >= windows.entry[:, None])
+        self.watched = lasts * (edges[:-1] >= windows.entry[:, None])
         ends = lasts[:, :-1] - lasts[:, 1:]
-        self._ends_at = np.flatnonzero(ends.any(axis=0))
-        self._ends = ends[:, self._ends_at]
-        self._entry = edges.searchsorted(windows.entry)
-        self._is_endless = bool(self._count @ lasts[:, -1] > _NEGLIGIBLE)
-        self._own: tuple[Floats, Floats] | None = None
+        self.ends_at = np.flatnonzero(ends.any(axis=0))
+        self.ends = ends[:, self.ends_at]
+        self.entry = edges.searchsorted(windows.entry)
+        self.is_endless = bool(self.count @ lasts[:, -1] > _NEGLIGIBLE)
 
-    def _laws_edges(self, points: Floats, negligible: float) -> Floats:
-        """Ages (nodes, n) that part the failures finely, whatever the table's own edges."""
-        model = self._model
-        theta = [each.natural(column) for each, column in zip(model.parameters, points.T, strict=True)]
-        last = -ndtri_exp(model.log_survival(self._edges[-2:-1], *theta)) + 0.5 if len(self._edges) > 2 else 0.0
-        last = np.where(self._is_endless, _LAST_DEVIATE, np.minimum(last, _LAST_DEVIATE))
-        first = np.minimum(ndtri(negligible / self._lives.units), last - 1)
-        deviates = first + (last - first) * _NODES[:, None]
-        return np.broadcast_to(model.inverse_log_survival(log_ndtr(-deviates), *theta), (len(_NODES), len(points)))
-
-    @np.errstate(all="ignore")
-    def at_least_observed(self, points: Floats, within: float) -> Floats | None:
-        if [each.scales_time for each in self._model.parameters] != [True] + [False] * (points.shape[1] - 1):
-            return None
-        if self._free != [0]:
-            return None
-        # A search moves only the scale, and the law's edges move with it.
-        if self._own is None or not np.array_equal(self._own[0], points[:, 1:]):
-            self._own = points[:, 1:].copy(), self._laws_edges(points, _NEGLIGIBLE) / np.exp(points[:, 0])
-        shared, size = self._edges[1:-1], len(points)
-        ages = np.concatenate([np.repeat(shared[:, None], size, axis=1), self._own[1] * np.exp(points[:, 0])])
-        order, columns = ages.argsort(axis=0), np.arange(size)
-        (log_p, of_survivor), _ = summand_slopes(self._model, False, ages, points, [0], 1)
-        (_, of_failure), _ = summand_slopes(self._model, True, ages, points, [0], 1)
-        log_p, of_survivor, of_failure = map(np.asarray, (log_p, of_survivor, of_failure))
-        chances, scores, spreads = _cells(*(each[order, columns] for each in (log_p, of_survivor, of_failure)))
-
-        zero = np.zeros((1, size))
-        at_entry, entry_scores = (np.concatenate([zero, each])[self._entry] for each in (log_p, of_survivor))
-        if not at_entry.min() > -_MOST_BEFORE_ENTRY:
-            return None
-        cell = np.concatenate([zero.astype(np.intp), np.cumsum(order < len(shared), axis=0)])
-        given_entry = np.exp(-at_entry.T)[:, :, None]
-        failing = self._watched[:, cell.T].transpose(1, 0, 2) * chances.T[:, None] * given_entry
-        surviving = self._ends * np.exp(log_p[self._ends_at].T)[:, None] * given_entry
-        observed = TableStack(self._model, [0], [self._lives]).slopes(points, columns, 1).gradient[:, 0]
-        return chance_of_at_least(
-            observed + self._count @ entry_scores,
-            Outcomes(failing, scores.T, spreads.T),
-            Outcomes(surviving, of_survivor[self._ends_at].T, None),
-            self._count,
-            within,
-        )
+    @classmethod
+    def tails(
+        cls, laws: Sequence[Self], starts: Floats, owners: Ints, within: float
+    ) -> Callable[[Floats, Ints], Floats]:
+        first, *rest = laws[0].model.parameters
+        if laws[0].free != [0] or not first.scales_time or any(each.scales_time for each in rest):
+            return lambda _, rows: np.full(len(rows), np.nan)
+        return _Tails(laws, starts, owners, within)
 
     @np.errstate(all="ignore")
     def covariances(self, point: Floats) -> Callable[[Floats], Floats] | None:
-        model, free, at = self._model, self._free, point[None]
+        model, free, at = self.model, self.free, point[None]
         theta = [each.natural(value) for each, value in zip(model.parameters, point, strict=True)]
-        own = self._laws_edges(at, _NEGLIGIBLE**2)[:, 0]
-        edges = np.sort(np.concatenate([own, self._edges[1:-1][(self._edges[1:-1] > own[0])]]))
-        edges = edges[edges <= own[-1]] if self._is_endless else edges[edges <= self._edges[-2]]
+        own = _laws_edges([self], at, np.zeros(1, np.intp), _NEGLIGIBLE**2)[:, 0]
+        edges = np.sort(np.concatenate([own, self.edges[1:-1][(self.edges[1:-1] > own[0])]]))
+        edges = edges[edges <= own[-1]] if self.is_endless else edges[edges <= self.edges[-2]]
         # Gauss's rule in the logarithm of age, with two failures in each cell.
         widths = np.diff(np.log(edges))
         failures = (edges[:-1] * np.exp(widths * _GAUSS[:, None])).ravel()
-        survivors, entries = self._edges[1:][self._ends_at], self._edges[self._entry]
+        survivors, entries = self.edges[1:][self.ends_at], self.edges[self.entry]
         kinds = [(failed, ages[:, None]) for failed, ages in ((True, failures), (False, survivors)) if len(ages)]
 
         def summands(points: Floats) -> Floats:
@@ -117,15 +86,79 @@ class IndependentUnits:
             return np.concatenate([np.array(each) for each in found], axis=1)
 
         (logs, *scores), at_entry = summands(at)[..., 0], model.cumulative_hazard(entries, *theta)
-        watched = self._watched[:, self._edges.searchsorted(failures) - 1] * failures * np.tile(widths / 2, 2)
-        chances = np.hstack([watched, self._ends]) * np.exp(logs + np.asarray(at_entry)[:, None])
+        watched = self.watched[:, self.edges.searchsorted(failures) - 1] * failures * np.tile(widths / 2, 2)
+        chances = np.hstack([watched, self.ends]) * np.exp(logs + np.asarray(at_entry)[:, None])
         totals = chances.sum(axis=1)
         if not np.abs(totals - 1).max() < 2e-3:
             return None
         # Each unit's score is taken about its own mean, so that nothing else need be.
-        weights = np.array([self._count @ (chances * (each - (chances @ each / totals)[:, None])) for each in scores])
+        weights = np.array([self.count @ (chances * (each - (chances @ each / totals)[:, None])) for each in scores])
         possible = np.flatnonzero(chances.any(axis=0))
         return lambda points: np.einsum("ko,jon->nkj", weights[:, possible], summands(points)[:, possible])
+
+
+def _laws_edges(laws: Sequence[IndependentUnits], points: Floats, owners: Ints, negligible: float) -> Floats:
+    """Ages (nodes, n) that part the failures finely, whatever the table's own edges."""
+    model = laws[0].model
+    theta = [each.natural(column) for each, column in zip(model.parameters, points.T, strict=True)]
+    ends, units = np.array([(np.inf if each.is_endless else each.edges[-2], each.lives.units) for each in laws])[
+        owners
+    ].T
+    last = np.minimum(0.5 - ndtri_exp(-model.cumulative_hazard(ends, *theta)), _LAST_DEVIATE)
+    first = np.minimum(ndtri(negligible / units), last - 1)
+    deviates = first + (last - first) * _NODES[:, None]
+    return np.broadcast_to(model.inverse_log_survival(log_ndtr(-deviates), *theta), deviates.shape)
+
+
+class _Tails:
+    """The schemes of like problems as arrays. A smaller one is filled up with empty cells and rows."""
+
+    @np.errstate(all="ignore")
+    def __init__(self, laws: Sequence[IndependentUnits], starts: Floats, owners: Ints, within: float) -> None:
+        self._model, self._starts, self._owners, self._within = laws[0].model, starts, owners, within
+        self._stack = TableStack(self._model, [0], [each.lives for each in laws])
+        # A search moves only the scale, and the law's edges move with it.
+        self._relative = _laws_edges(laws, starts, owners, _NEGLIGIBLE) / np.exp(starts[:, 0])
+        size, (rows, cells) = len(laws), np.max([each.watched.shape for each in laws], axis=0)
+        ends = max(len(each.ends_at) for each in laws)
+        self._edges, self._counts = np.empty((cells - 1, size)), np.zeros((size, rows))
+        self._watched, self._ends = np.zeros((size, cells, rows), np.float32), np.zeros((size, ends, rows), np.float32)
+        self._ends_at, self._entry = np.zeros((ends, size), np.intp), np.zeros((rows, size), np.intp)
+        for place, law in enumerate(laws):
+            (rows, cells), ends = law.watched.shape, len(law.ends_at)
+            self._edges[:, place] = law.edges[-2] or law.lives.oldest
+            self._edges[: cells - 1, place], self._counts[place, :rows] = law.edges[1:-1], law.count
+            self._watched[place, :cells, :rows], self._watched[place, cells:, :rows] = law.watched.T, law.watched[:, -1]
+            self._ends[place, :ends, :rows], self._ends_at[:ends, place] = law.ends.T, law.ends_at
+            self._entry[:rows, place] = law.entry
+        self._at_once = max(_BLOCK // (self._watched.shape[1] + len(_NODES)), 1)
+
+    def __call__(self, scales: Floats, rows: Ints) -> Floats:
+        parts = (slice(start, start + self._at_once) for start in range(0, len(rows), self._at_once))
+        return np.concatenate([self._at(scales[part], rows[part]) for part in parts])
+
+    @np.errstate(all="ignore")
+    def _at(self, scales: Floats, rows: Ints) -> Floats:
+        points, owners, columns = self._starts[rows], self._owners[rows], np.arange(len(rows))
+        points[:, 0] = scales
+        ages = np.concatenate([self._edges[:, owners], self._relative[:, rows] * np.exp(scales)])
+        log_p, of_survivor = map(np.asarray, summand_slopes(self._model, False, ages, points, [0], 1)[0])
+        of_failure, order = (
+            np.asarray(summand_slopes(self._model, True, ages, points, [0], 1)[0][1]),
+            ages.argsort(axis=0),
+        )
+        chances, scores, spreads = _cells(*(each[order, columns] for each in (log_p, of_survivor, of_failure)))
+
+        zero, ends, counts = np.zeros((1, len(rows))), self._ends_at[:, owners], self._counts[owners]
+        at_entry, entered = (
+            np.concatenate([zero, each])[self._entry[:, owners], columns].T for each in (log_p, of_survivor)
+        )
+        cell = np.concatenate([zero.astype(np.intp), np.cumsum(order < len(self._edges), axis=0)])
+        failing = Outcomes(self._watched[owners[:, None], cell.T], chances.T, scores.T, spreads.T)
+        surviving = Outcomes(self._ends[owners], np.exp(log_p[ends, columns].T), of_survivor[ends, columns].T, None)
+        observed = self._stack.slopes(points, owners, 1).gradient[:, 0] + (counts * entered).sum(axis=1)
+        observed[~(at_entry.min(axis=1) > -_MOST_BEFORE_ENTRY)] = np.nan
+        return chance_of_at_least(observed, failing, surviving, Terms(np.exp(-at_entry), counts), self._within)
 
 
 def _stops(windows: WindowRows) -> Floats:

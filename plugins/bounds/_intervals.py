@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import compress
 
 import numpy as np
@@ -72,26 +72,32 @@ class ProfileIntervals:
         return values
 
     def limits(self, quantities: Sequence[Quantity], side: Side) -> list[float]:
-        limits: list[float] = (side * np.fmax.reduce(side * self.at_nodes(quantities, side), axis=1)).tolist()
-        return limits
+        extreme = np.fmin if side is Side.LOWER else np.fmax
+        return list(extreme.reduce(self.at_nodes(quantities, side), axis=1).tolist())
 
     def at_nodes(self, quantities: Sequence[Quantity], side: Side) -> Floats:
         """Each quantity's extreme at each node."""
-        end, found = self.low if side is Side.LOWER else self.high, np.empty((len(quantities), len(self.nodes)))
-        at_end = np.array([self.rises(each) for each in quantities], bool) & np.isfinite(end).all()
-        if rising := list(compress(quantities, at_end)):
-            points = self.nodes.copy()
-            points[:, 0] = end
-            found[at_end] = working_values(rising, points[None])
-        if others := list(compress(quantities, ~at_end)):
-            found[~at_end] = side * np.fmax.reduce(side * self.values(others), axis=-1)
+        points = self._at_ends[side]
+        rising = [each.rises_with_scale and points is not None for each in quantities]
+        if points is not None and all(rising):
+            return working_values(quantities, points[None])
+        found, at_end = np.empty((len(quantities), len(self.nodes))), np.array(rising, bool)
+        if points is not None:
+            found[at_end] = working_values(list(compress(quantities, at_end)), points[None])
+        found[~at_end] = side * np.fmax.reduce(side * self.values(list(compress(quantities, ~at_end))), axis=-1)
         return found
 
-    def rises(self, quantity: Quantity) -> bool:
-        """Whether it is known never to fall from the low end to the high one."""
+    @cached_property
+    def _at_ends(self) -> dict[Side, Floats | None]:
+        """The points at each end, where the free parameter is a law's scale and that end is nowhere open."""
         first, *rest = self.problem.parameters
         is_scale = self.problem.free == (0,) and first.scales_time and not any(each.scales_time for each in rest)
-        return quantity.rises_with_scale and is_scale
+        return {
+            side: np.concatenate([end[:, None], self.nodes[:, 1:]], axis=1)
+            if is_scale and np.isfinite(end).all()
+            else None
+            for side, end in zip(Side, (self.low, self.high), strict=True)
+        }
 
 
 def limits_of_each(every: Sequence[ProfileIntervals], quantities: Sequence[Quantity], side: Side) -> Floats:
@@ -114,10 +120,18 @@ def profile_intervals(request: Request, root: float, key: str) -> ProfileInterva
         request.log.step(WORST_SHAPE(bounds=key, name=ranged.name) if is_shape else WORST_CASE(bounds=key))
     if problem.free and not problem.sample_size:
         request.log.step(EXACT(bounds=key))
+    return likelihood_intervals(request, root)
+
+
+def likelihood_intervals(request: Request, root: float) -> ProfileIntervals:
     if ("intervals", root) not in request.memo:
-        request.memo["intervals", root] = problem.jointly(partial(_solve, root=root), ("intervals", root))
+        request.memo["intervals", root] = shared_intervals(request.problem, root)
     intervals: ProfileIntervals = request.memo["intervals", root]
     return intervals
+
+
+def shared_intervals(problem: Problem, root: float) -> ProfileIntervals:
+    return problem.jointly(partial(_solve, root=root), ("intervals", root))
 
 
 def _solve(problems: Sequence[Problem], root: float) -> list[ProfileIntervals]:

@@ -32,6 +32,8 @@ def has_moving_threshold(problem: Problem) -> bool:
     top, count = problem.maximum.point, len(problem.model.parameters)
     points = np.vstack([top, top + _NUDGE * np.eye(len(top))[list(problem.free)]])
     theta = [np.asarray(each)[:, None] for each in problem.values(points)[:count]]
+    if np.isfinite(problem.model.log_density(problem.oldest * _AGES[[0, -1]], *theta)).all():
+        return False
     densities = problem.model.log_density(problem.oldest * _AGES, *theta) + np.log(problem.oldest * _AGES)
     possible = densities > -np.inf
     beside = np.fmax(densities[:, :-1], densities[:, 1:])

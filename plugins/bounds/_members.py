@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -55,9 +54,13 @@ def scatter_of(problem: Problem) -> Span | None:
     return (nus[0].low, nus[0].high) if nus and not nus[0].learnt_from else USUAL_SCATTER
 
 
+def scatter_at(model: Model, shapes: tuple[float, ...]) -> float:
+    return _scatter_at(model, shapes)  # type: ignore[arg-type]
+
+
 @lru_cache(maxsize=256)
 @np.errstate(all="ignore")
-def scatter_at(model: Any, shapes: tuple[float, ...]) -> float:
+def _scatter_at(model: Model, shapes: tuple[float, ...]) -> float:
     given = iter(shapes)
     theta = [1.0 if each.scales_time else next(given) for each in model.parameters]
     lives = model.inverse_log_survival(-_HAZARDS, *theta)

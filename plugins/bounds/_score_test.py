@@ -11,9 +11,9 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtri
 
-from dstu.plugin import Floats, Note, Problem, Quantity, Request, ScoreLaw, Side, find_root
+from dstu.plugin import Floats, Note, Problem, Quantity, Request, Side, find_root
 
-from ._intervals import ProfileIntervals
+from ._intervals import ProfileIntervals, likelihood_intervals, shared_intervals
 
 _DRAWS = 60_000
 _FEWEST_TABLES, _MOST_TABLES = 2000, 8000
@@ -49,46 +49,58 @@ ALL_ALIKE = Note(
 )
 
 
-def calibrated_by_score(request: Request, intervals: ProfileIntervals) -> "ProfileIntervals | ScoreCalibration":
+def calibrated_by_score(request: Request, root: float) -> "ProfileIntervals | ScoreCalibration":
+    """`root` is that of the likelihood intervals, from which each search starts."""
     problem = request.problem
-    if (law := problem.score_law) is None or (shifts := _convolved(law, intervals)) is None:
+    intervals = likelihood_intervals(request, root)
+
+    def work(problems: Sequence[Problem]) -> list[ProfileIntervals | None]:
+        return _convolved([intervals if each is problem else shared_intervals(each, root) for each in problems], root)
+
+    if (law := problem.score_law) is None or (moved := problem.jointly(work, "convolved")) is None:
         return ScoreCalibration(request, intervals)
     request.log.step(law.note)
     request.log.step(CONVOLVED(target=problem.parameters[problem.free[0]].name))
-    low, high = (_moved(intervals, *each) for each in zip(Side, shifts, strict=True))
-    return ProfileIntervals(problem, intervals.nodes, low, high)
+    return moved
 
 
-def _convolved(law: ScoreLaw, intervals: ProfileIntervals) -> Floats | None:
-    """The shifts (sides, nodes) from the likelihood bounds, or None if only a simulation can find them."""
-    problem, nodes = intervals.problem, _some_of(intervals)
-    beyond, root, (free,) = 1 - problem.confidence, float(ndtri(problem.confidence)), problem.free
-    ends = np.concatenate([intervals.low[nodes], intervals.high[nodes]])
-    rows = np.flatnonzero(np.isfinite(ends))
-    if beyond < _LEAST_TAIL or not len(rows):
-        return None
-    points, starts, sides = intervals.nodes[nodes * 2][rows], ends[rows], np.where(rows < len(nodes), -1.0, 1.0)
+def _convolved(every: Sequence[ProfileIntervals], root: float) -> list[ProfileIntervals | None]:
+    """The calibrated intervals of like problems. None where only a simulation can find them."""
+    laws = {each.problem: law for each in every if (law := each.problem.score_law)}
+    own, first = [each for each in every if each.problem in laws], every[0].problem
+    beyond, nodes, (free,) = 1 - first.confidence, _some_of(every[0]), first.free
+    ends = np.array([[each.low, each.high] for each in own])[..., nodes]
+    owners, sides, places = np.isfinite(ends).nonzero()
+    if beyond < _LEAST_TAIL or not len(owners):
+        return [None] * len(every)
+    points, starts = np.array([each.nodes for each in own])[:, nodes][owners, places], ends[owners, sides, places]
     errors = np.minimum(np.abs(starts - points[:, free]) / root, 1.0)
-    errors[errors == 0] = 0.1
+    errors[errors == 0], points[:, free] = 0.1, starts
+    tails = laws[own[0].problem].tails(list(laws.values()), points, owners, _TAIL_ERROR * beyond)
+    gaps, tried, is_hard = np.zeros(len(owners)), np.full(len(owners), np.nan), np.zeros(len(own), bool)
 
     def excess(steps: Floats) -> Floats:
-        points[:, free] = starts + steps * errors
-        if (chances := law.at_least_observed(points, _TAIL_ERROR * beyond)) is None:
-            raise _TooHardError
-        gap: Floats = ndtri(np.clip(chances, 1e-5, 1 - 1e-5)) - sides * root
-        return gap
+        # A search that has ended stays where it is.
+        rows = np.flatnonzero((steps != tried) & ~is_hard[owners])
+        if len(rows):
+            chances = tails((starts + steps * errors)[rows], rows)
+            gaps[rows], tried[rows] = (
+                ndtri(np.clip(chances, 1e-5, 1 - 1e-5)) - (2 * sides[rows] - 1) * root,
+                steps[rows],
+            )
+            is_hard[owners[rows[np.isnan(chances)]]] = True
+        return np.where(is_hard[owners], 0, gaps)
 
-    shifts = np.zeros(len(ends))
-    try:
-        # In steps of a standard error, the normal score of the chance is close to a line of slope 1.
-        shifts[rows] = errors * find_root(excess, np.zeros(len(rows)), within=0.02, resolution=0.003, reach=40)
-    except _TooHardError:
-        return None
-    return shifts.reshape(2, -1)
-
-
-class _TooHardError(Exception):
-    pass
+    shifts = np.zeros(ends.shape)
+    # In steps of a standard error, the normal score of the chance is close to a line of slope 1.
+    shifts[owners, sides, places] = errors * find_root(excess, gaps.copy(), within=0.02, resolution=0.003, reach=40)
+    low, high = (_moved(own, side, shifts[:, place]) for place, side in enumerate(Side))
+    found = {
+        each.problem: ProfileIntervals(each.problem, each.nodes, low[place], high[place])
+        for place, each in enumerate(own)
+        if not is_hard[place]
+    }
+    return [found.get(each.problem) for each in every]
 
 
 def _some_of(intervals: ProfileIntervals) -> list[int]:
@@ -96,15 +108,14 @@ def _some_of(intervals: ProfileIntervals) -> list[int]:
     return sorted({round(share * (len(intervals.low) - 1)) for share in _NODES})
 
 
-def _moved(intervals: ProfileIntervals, side: Side, shifts: Sequence[float] | Floats) -> Floats:
-    ends = intervals.low if side is Side.LOWER else intervals.high
-    if not np.isfinite(shifts).all():
-        return np.full(len(ends), side * np.inf)
-    moved = ends + np.interp(np.arange(len(ends)), _some_of(intervals), shifts)
-    centres = intervals.nodes[:, intervals.problem.free[0]]
+def _moved(every: Sequence[ProfileIntervals], side: Side, shifts: Floats) -> Floats:
+    """One end of each problem's intervals, moved by its `shifts` at some of the nodes."""
+    ends, nodes = np.array([each.low if side is Side.LOWER else each.high for each in every]), _some_of(every[0])
+    between = np.array([np.interp(np.arange(ends.shape[1]), nodes, each) for each in np.eye(len(nodes))])
+    moved, centres = ends + shifts @ between, np.array([each.nodes[:, each.problem.free[0]] for each in every])
     # Each end stays on its own side of the estimate, so that the two can never cross.
-    kept: Floats = np.where(side * (ends - centres) > 0, side * np.maximum(side * moved, side * centres), moved)
-    return kept
+    kept = np.where(side * (ends - centres) > 0, side * np.maximum(side * moved, side * centres), moved)
+    return np.where(np.isfinite(shifts).all(axis=1, keepdims=True), kept, side * np.inf)
 
 
 class ScoreCalibration:
@@ -138,7 +149,8 @@ class ScoreCalibration:
     def _find_end(self, side: Side) -> Floats:
         ends, nodes = self._intervals.low if side is Side.LOWER else self._intervals.high, _some_of(self._intervals)
         shifts = [self._solve(node, ends[node], side) - ends[node] if np.isfinite(ends[node]) else 0 for node in nodes]
-        return _moved(self._intervals, side, shifts)
+        moved: Floats = _moved([self._intervals], side, np.array([shifts], float))[0]
+        return moved
 
     def _solve(self, node: int, start: float, side: Side) -> float:
         problem, point = self._problem, self._intervals.nodes[node].copy()

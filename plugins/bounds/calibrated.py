@@ -91,11 +91,12 @@ class Calibrated(BoundMethod):
             if self.key not in request.memo:
                 request.memo[self.key] = RootCalibration(request)
         else:
-            intervals = profile_intervals(request, float(ndtri(request.confidence)), self.key)
+            root = float(ndtri(request.confidence))
+            intervals = profile_intervals(request, root, self.key)
             if not (problem.free and problem.sample_size):
                 return intervals.limits(quantities, side)
             if self.key not in request.memo:
-                request.memo[self.key] = calibrated_by_score(request, intervals)
+                request.memo[self.key] = calibrated_by_score(request, root)
         calibration: RootCalibration | ScoreCalibration | ProfileIntervals = request.memo[self.key]
         return calibration.limits(quantities, side)
 

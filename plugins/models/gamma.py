@@ -37,7 +37,7 @@ class Gamma(Model):
     def log_survival(self, t: Values, scale: Values, shape: Values, /) -> Values:
         lower = gammainc(shape, t / scale)
         # Unless P is small, it loses no digits that matter as 1 − F.
-        is_plain = np.all(lower < _MOST_FAILED)
+        is_plain = np.asarray(lower).max(initial=0) < _MOST_FAILED
         return np.log1p(-lower) if is_plain else _log_tails(t / scale, shape, lower)[1]
 
     def scale_slopes(self, failed: bool, t: Values, scale: Values, shape: Values, /) -> Sequence[Values]:

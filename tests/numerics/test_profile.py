@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from dstu.plugin import Quantity, Side, differentiate
+from dstu.plugin import Quantity, Side, Stack, differentiate
 from dstu_plugins.bounds import _profile
 
 
@@ -26,6 +26,7 @@ def bounds(method, monkeypatch):
         at_origin = differentiate(log_likelihood, origin, free, 2)
         problem = SimpleNamespace(
             free=free,
+            stacked=lambda problems: Stack(*problems),
             log_likelihood=log_likelihood,
             slopes=lambda points, order: differentiate(log_likelihood, points, free, order),
             maximum=SimpleNamespace(point=origin[0], value=at_origin.value[0], hessian=at_origin.hessian[0]),
