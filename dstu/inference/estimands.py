@@ -150,7 +150,13 @@ class Estimand:
 
     @np.errstate(all="ignore")
     def _working(
-        self, problem: Problem, series: int, shortcut: bool, formula: Callable[..., Values], points: Floats, *age: Values
+        self,
+        problem: Problem,
+        series: int,
+        shortcut: bool,
+        formula: Callable[..., Values],
+        points: Floats,
+        *age: Values,
     ) -> Values:
         model = problem.model
         if not self.is_of_law:

@@ -58,5 +58,7 @@ def test_the_archive_is_sent_in_pieces_and_leaves_no_file(client, db, tmp_path, 
 
     response = downloads.large_download("archive.txt", dstu.open(db).export)
     with ThreadPoolExecutor(1) as pool, pytest.raises(ClientDisconnect):
-        pool.submit(asyncio.run, response({"type": "http", "asgi": {"spec_version": "2.4"}}, None, leaves_early)).result()
+        pool.submit(
+            asyncio.run, response({"type": "http", "asgi": {"spec_version": "2.4"}}, None, leaves_early)
+        ).result()
     assert (sent, list(scratch.iterdir())) == ([0, 1000, 1000], [])
