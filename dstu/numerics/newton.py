@@ -58,7 +58,7 @@ class Optimum(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def maximise(objective: Objective, start: Floats, free: Sequence[int]) -> Optimum:
+def maximise(objective: Objective, start: Floats, free: Sequence[int], within: float | None = None) -> Optimum:
     """Find a local maximum from each row of `start`, by Newton's method with a backtracking line search.
 
     An optimum counts as found only where the Newton step vanishes and the function is concave. On a ridge that rises
@@ -70,6 +70,7 @@ def maximise(objective: Objective, start: Floats, free: Sequence[int]) -> Optimu
             `free` coordinates. It may give NaN where the function is not defined.
         start: The starting points (n, p), on a scale where a step of 1 is moderate. A search gives up 40 away.
         free: The indices of the k coordinates that may move, at least one. The others keep their starting values.
+        within: For many log-likelihoods: a search may end with a step of so many standard errors.
 
     Returns:
         For each search its `point` (n, p), `value` (n,) and `hessian` (n, k, k), and whether an optimum was
@@ -89,7 +90,7 @@ def maximise(objective: Objective, start: Floats, free: Sequence[int]) -> Optimu
     """
     if len(start) == 1 and len(free) <= 2 and (optimum := _plain_newton(objective, start, list(free))):
         return optimum
-    return _SafeguardedNewton(objective, start, list(free)).solve()
+    return _SafeguardedNewton(objective, start, list(free), within).solve()
 
 
 @np.errstate(all="ignore")
@@ -123,8 +124,8 @@ def maximise_along(objective: Objective, start: Floats, free: int, within: float
 class _SafeguardedNewton:
     """The state of many searches, one a row. Each phase works on the `rows` that are still under way."""
 
-    def __init__(self, objective: Objective, start: Floats, free: list[int]) -> None:
-        self.objective, self.start, self.free = objective, start, free
+    def __init__(self, objective: Objective, start: Floats, free: list[int], within: float | None = None) -> None:
+        self.objective, self.start, self.free, self.within = objective, start, free, within
         size, k = len(start), len(free)
         # The best point so far. With no value and no step yet, the first trial is the start itself.
         self.points = start.copy()
@@ -185,7 +186,8 @@ class _SafeguardedNewton:
     def check_convergence(self, rows: Ints, accepted: Bools, rounding: Floats) -> tuple[Bools, Bools]:
         """Which searches are at an optimum, and which can get no further."""
         length, gain, concave = np.abs(self.steps[rows]).max(axis=1), self.gains[rows], self.concave[rows]
-        settled = accepted & self.firm[rows] & (length < _STEP_TOLERANCE) & (gain < _GAIN_TOLERANCE)
+        near = gain < self.within**2 if self.within else (length < _STEP_TOLERANCE) & (gain < _GAIN_TOLERANCE)
+        settled = accepted & self.firm[rows] & near
         stalled = length < _STALLED_STEP
         converged = concave & (settled | (stalled & (gain < _STALLED_GAIN_TOLERANCE)))
         flat = ~concave & (gain < _FLAT_GAIN + rounding)

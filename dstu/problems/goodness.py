@@ -19,6 +19,7 @@ from dstu.numerics.draws import generator
 from dstu.numerics.sequential import looks_at, sequential_p_value
 from dstu.problems.expected_failures import ExpectedFailures
 from dstu.problems.lives import LifeProblem
+from dstu.problems.refits import refitted, with_fewer_summands
 from dstu.provenance.method import method
 from dstu.runtime.blame import blaming_plugins
 
@@ -69,9 +70,11 @@ def _judged(problem: LifeProblem, seed: int, level: float) -> FitTest:
     levels = _levels(first, top.point)
     data = Batch.of(problem.model, _untied(lives.canonical(), seed))
     observed = float(_statistic(data, data.fit(top.point[None], problem.free).point, levels)[0])
+    # An inspected table can come again just as it is, and only an exact fit then shows the tie.
+    exactly = bool(lives.interval.any()) or method().version == 1
 
     def fit_worse(batch: Batch) -> Bools:
-        fits = batch.fit(np.tile(top.point, (batch.size, 1)), problem.free)
+        fits = refitted(batch, top.point, problem.free, exactly)
         simulated = _statistic(batch, fits.point, levels)[fits.found]
         return simulated[np.isfinite(simulated)] >= observed - 1e-9
 
@@ -83,8 +86,7 @@ def _simulated(problem: LifeProblem, point: Floats, seed: int, looks: Sequence[i
     """The further tables of each look."""
     for look, size in enumerate(np.diff(looks, prepend=0).tolist()):
         # The high bits set a look's seed apart from those that a user would try next.
-        batch = problem.simulator(seed ^ (look << 28), size)(point)
-        yield replace(batch, terms=list(map(_merged, batch.terms)))
+        yield with_fewer_summands(problem.simulator(seed ^ (look << 28), size)(point))
 
 
 def _untied(lives: Lives, seed: int) -> Lives:
@@ -99,16 +101,6 @@ def _untied(lives: Lives, seed: int) -> Lives:
     exact = apart.exact
     left, right = np.where(exact, ages, apart.left), np.where(exact, ages, apart.right)
     return Lives.of(left, right, np.where(exact, 1, apart.count), apart.entry)
-
-
-def _merged(terms: Terms) -> Terms:
-    """Like summands of one table as one, so that the work follows the distinct ages and not the units."""
-    if terms.index is None or terms.owner is None:
-        return terms
-    pairs, which = np.unique(terms.owner * len(terms.age) + terms.index, return_inverse=True)
-    owner, index = np.divmod(pairs, len(terms.age))
-    weight = np.bincount(which, np.broadcast_to(terms.weight, len(which))).astype(float)
-    return replace(terms, weight=weight, owner=owner, index=index)
 
 
 def _levels(batch: Batch, point: Floats) -> Floats:
