@@ -293,7 +293,7 @@ class Problem(ABC):
                 points[:, index] = parameter.working(self.priors[parameter.name].value)
         return points
 
-    @property
+    @cached_property
     def ranged(self) -> int | None:
         """The held parameter that is known only as a range, if there is one."""
         held = (index for index in range(len(self.parameters)) if index not in self.free)

@@ -49,7 +49,7 @@ class TableStack(Stack):
     def __init__(self, model: Model, free: Sequence[int], tables: Sequence[Lives]) -> None:
         self._model, self._free, self._size = model, list(free), len(tables)
         kinds = zip((True, False), zip(*(each.summands for each in tables), strict=True), strict=True)
-        self._kinds = [(failed, *_padded(own)) for failed, own in kinds if len(own[0][0])]
+        self._kinds = [(failed, *padded(own)) for failed, own in kinds if len(own[0][0])]
         self._rows = _BLOCK // max(len(ages) for _, ages, _ in self._kinds)
 
     @np.errstate(all="ignore")
@@ -79,8 +79,8 @@ class TableStack(Stack):
         return maximise(objective, starts, self._free)
 
 
-def _padded(columns: Sequence[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
-    """A short column repeats its last summand, and the copies share its weight."""
+def padded(columns: Sequence[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+    """Ages and weights (m, tables). A short column repeats its last summand, and the copies share its weight."""
     if len(columns) == 1:
         return columns[0][0][:, None], columns[0][1][:, None]
     ages, weights = map(np.concatenate, zip(*columns, strict=True))

@@ -94,11 +94,13 @@ def indicator_rows(
         # The relative error is the larger distance to a bound over the estimate; for a probability, on 1 − P.
         natural = quantity.natural(working)
         sizes = -np.expm1(-np.exp(-working)) if estimand.is_probability else natural
-        error = np.abs(sizes[1:3] - sizes[0]).max(axis=0) / np.abs(sizes[0])
-        keys = ("estimate", "lower", "upper", "relative_error", *(["exact"] if settings.series else []))
-        columns = np.array([*natural[:3], error, natural[3]]).T.tolist()
-        about = {"name": estimand.name, **estimand.arguments}
-        yield [about | dict(zip(keys, map(_finite, row), strict=False)) for row in columns]
+        errors = np.maximum(*np.abs(sizes[1:3] - sizes[0])) / np.abs(sizes[0])
+        about, rows = {"name": estimand.name, **estimand.arguments}, []
+        for figures, error in zip(np.transpose(natural).tolist(), errors.tolist(), strict=True):
+            estimate, lower, upper, exactly = map(_finite, figures)
+            row = about | {"estimate": estimate, "lower": lower, "upper": upper, "relative_error": _finite(error)}
+            rows.append(row | {"exact": exactly} if settings.series else row)
+        yield rows
 
 
 def _finite(value: float) -> float | None:

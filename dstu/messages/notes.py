@@ -236,7 +236,9 @@ class Note:
 
     def __call__(self, /, **values: Any) -> "Note":
         """This note with its values filled in."""
-        return Note(self.code, self.template, plain(values), self.formula, self.severity)
+        note = object.__new__(Note)
+        vars(note).update(vars(self), values=plain(values))
+        return note
 
     def citing(self, formula: str | None) -> "Note":
         return Note(self.code, self.template, self.values, formula, self.severity)
@@ -317,7 +319,7 @@ def phrase(template: str, /, **values: Any) -> Note:
         >>> phrase("after {age} h", age=5000).message
         'after 5,000 h'
     """
-    return Note("", template)(**values)
+    return Note("", template, plain(values) if values else None)
 
 
 @dataclass
@@ -328,7 +330,7 @@ class Log:
     warnings: list[Note] = field(default_factory=list)
 
     def step(self, note: Note) -> None:
-        if not any(note.code == each.code and note == each for each in self.steps):
+        if note not in [each for each in self.steps if each.code == note.code]:
             self.steps.append(note)
 
     def warn(self, *notes: Note, note: Note | None = None) -> None:

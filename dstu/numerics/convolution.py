@@ -88,18 +88,24 @@ def _less_one(
     outcomes: Outcomes, rows: Ints, step: Floats, orders: NDArray[np.float32], factors: Floats
 ) -> NDArray[np.complex64]:
     """Σ chance·(exp(iωx) − 1) for each term. Without the 1, a term that seldom moves keeps its digits."""
-    phases = (outcomes.values[rows] * step[:, None]).astype(np.float32)[..., None] * orders
-    waves = np.empty((*phases.shape, 2), np.float32)
+    at = orders[:, None, None]
+    phases = at * (outcomes.values[rows] * step[:, None]).astype(np.float32)
+    waves = np.empty((len(orders), 2, *phases.shape[1:]), np.float32)
+    real, imaginary = waves[:, 0], waves[:, 1]
+    np.sin(phases, out=imaginary)
     if outcomes.spreads is None:
-        halves = np.sin(phases / 2)
-        waves[..., 0], waves[..., 1] = -2 * halves * halves, np.sin(phases)
+        phases *= 0.5
+        np.square(np.sin(phases, out=phases), out=phases)
+        np.multiply(phases, -2, out=real)
     else:
-        widths = (outcomes.spreads[rows] * step[:, None] + 1e-12).astype(np.float32)[..., None] * orders
-        damping = np.sin(widths) / widths
-        waves[..., 0], waves[..., 1] = np.cos(phases) * damping - 1, np.sin(phases) * damping
+        widths = at * (outcomes.spreads[rows] * step[:, None] + 1e-12).astype(np.float32)
+        np.cos(phases, out=real)
+        waves *= np.divide(np.sin(widths, out=phases), widths, out=phases)[:, None]
+        real -= 1
     chances = outcomes.shares[rows] * outcomes.weights[rows, :, None].astype(np.float32)
     chances *= factors[:, None].astype(np.float32)
-    return (chances.transpose(0, 2, 1) @ waves.reshape(*phases.shape[:2], 2 * len(orders))).view(np.complex64)
+    waves = waves.reshape(2 * len(orders), *phases.shape[1:])
+    return np.ascontiguousarray(chances.transpose(0, 2, 1) @ waves.transpose(1, 2, 0)).view(np.complex64)
 
 
 def _product(bases: Floats | int, moves: NDArray[np.complex64], counts: Floats) -> NDArray[np.complex128]:

@@ -4,7 +4,6 @@ On the scale of expected failures, those of the right law come as a Poisson stre
 Poisson tail, which is multiplied by an allowance for the number of stretches tried.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
@@ -16,6 +15,7 @@ from scipy.special import gammainc, gammaincc
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives, resolution
 from dstu.core.problem import Problem
+from dstu.core.stack import padded
 from dstu.messages.notes import Note, phrase
 from dstu.numerics.arrays import Floats, Ints, Values
 from dstu.problems.expected_failures import ExpectedFailures
@@ -65,7 +65,7 @@ class Stretches(NamedTuple):
 def poor_fit(problem: Problem, unit: str) -> Note | None:
     """For a `LifeProblem`."""
     lives = problem.data
-    if (point := problem.best_point) is None:
+    if (point := problem.best_point) is None or problem.jointly(_plainly_fit, "plainly fit"):
         return None
     if (found := _misfit(problem, lives, point)) is None:
         return _outlived(problem, lives, point, unit) if lives.interval.any() else None
@@ -82,6 +82,30 @@ def poor_fit(problem: Problem, unit: str) -> Note | None:
     ages = {"start": start, "end": end, "unit": unit}
     words = {"seen": counted(count=count), "stretch": stretch(**ages), "about": about(count=expected)}
     return MISFIT(model=problem.model.key, failures=seen, expected=expected, **ages, **words)
+
+
+def _plainly_fit(problems: Sequence[Problem]) -> list[bool]:
+    """Clears most of many like tables in one pass. Each of the others is then looked at by itself."""
+    points = {place: point for place, each in enumerate(problems) if (point := each.best_point) is not None}
+    tables = {place: problems[place].data for place in points if problems[place].data.failures <= _MOST_KNOTS}
+    cleared = np.zeros(len(problems), bool)
+    if len(tables) > 1 and problems[0].sample_size:
+        theta, hazard = (
+            problems[0].values(np.array([points[place] for place in tables])),
+            problems[0].model.cumulative_hazard,
+        )
+        failures, rests = (padded(own) for own in zip(*(each.summands for each in tables.values()), strict=True))
+        ages, weights = (np.concatenate(each) for each in zip(failures, rests, strict=True))
+        ends = np.zeros((1, len(tables)))
+        # A knot that is there twice only repeats stretches, or makes an empty one.
+        knots = np.concatenate([ends, np.sort(failures[0], axis=0), ends + np.inf])
+        expected = np.einsum("ij,kij->kj", weights, np.minimum(hazard(ages, *theta), hazard(knots, *theta)[:, None]))
+        seen = [
+            np.einsum("ij,kij->kj", failures[1], by(failures[0], knots[:, None])) for by in (np.less_equal, np.less)
+        ]
+        chances = _chances(np.array(seen), expected, expected, expected)[2]
+        cleared[list(tables)] = chances.min(axis=0) > 1.001 * LEVEL
+    return list(cleared.tolist())
 
 
 def deviance(seen: Floats, expected: Floats) -> Floats:
@@ -170,25 +194,34 @@ def _pairs(knots: int) -> tuple[Ints, Ints, Floats]:
 def _scan(
     batch: Batch, theta: Sequence[Values], knots: Floats, slack: Floats | None, failed: Floats | None = None
 ) -> Stretches:
-    first, last, inner = _pairs(len(knots))
     before = np.append(np.nextafter(knots[:-1], 0), np.inf)
     ages = [knots, before] if slack is None else [knots, before, np.maximum(knots - slack, 0), knots + slack]
     seen, expected = _accounts(batch, theta, np.array(ages))
     if failed is not None:
         seen = failed.searchsorted(np.array(ages), "right").astype(float)
     earliest, latest = (expected[0], expected[0]) if slack is None else expected[2:]
+    first, last, _ = _pairs(len(knots))
+    return Stretches(knots[first], knots[last], *_chances(seen, expected[0], earliest, latest))
+
+
+def _chances(seen: Floats, expected: Floats, earliest: Floats, latest: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each stretch's failures seen and expected, and its chance. `seen` is up to each knot, and then just before it.
+
+    The knots are the first axis of the rest, which may have a second for several tables.
+    """
+    first, last, inner = _pairs(len(expected))
     # A stretch ends at a failure by its making. That one counts as a sign of too many, and not of too few.
     most, least = seen[0, last] - seen[0, first], np.maximum(seen[1, last] - seen[0, first], 0)
-    nominal = expected[0, last] - expected[0, first]
+    nominal = expected[last] - expected[first]
     many = most > nominal
-    chance = np.empty(len(first))
+    chance = np.empty(most.shape)
     chance[many] = gammainc(most[many], np.maximum(latest[last] - earliest[first], 1e-14 * latest[first])[many])
     chance[~many] = gammaincc(least[~many] + 1, np.maximum(earliest[last] - latest[first], 0)[~many])
     # Less than half a failure can only be the share of a wide interval, which proves nothing.
     chance[(many & (most < 0.5)) | np.isnan(chance)] = 1
-    failures = max(seen[0, -1], 1)
-    allowance = (2 + 2 * math.log(failures)) * (1 + inner * 3 * (failures / np.maximum(most, 1)) ** 1.5)
-    return Stretches(knots[first], knots[last], np.where(many, most, least), nominal, chance * allowance)
+    failures = np.maximum(seen[0, -1], 1)
+    allowance = (2 + 2 * np.log(failures)) * (1 + (inner * ((failures / np.maximum(most, 1)) ** 1.5).T).T * 3)
+    return np.where(many, most, least), nominal, chance * allowance
 
 
 def _accounts(batch: Batch, theta: Sequence[Values], ages: Floats) -> tuple[Floats, Floats]:

@@ -93,7 +93,7 @@ def _convolved(every: Sequence[ProfileIntervals], root: float) -> list[ProfileIn
 
     shifts = np.zeros(ends.shape)
     # In steps of a standard error, the normal score of the chance is close to a line of slope 1.
-    shifts[owners, sides, places] = errors * find_root(excess, gaps.copy(), within=0.02, resolution=0.003, reach=40)
+    shifts[owners, sides, places] = errors * find_root(excess, gaps.copy(), within=0.03, resolution=0.003, reach=40)
     low, high = (_moved(own, side, shifts[:, place]) for place, side in enumerate(Side))
     found = {
         each.problem: ProfileIntervals(each.problem, each.nodes, low[place], high[place])

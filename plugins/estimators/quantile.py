@@ -75,10 +75,10 @@ class Quantile(Estimator):
         ages, counts, shares = ages[usable], counts[usable], shares[usable]
         distinct, which = np.unique(shares, return_inverse=True)
         xs = relative_life(problem.model, distinct, nu)[which]
-        mu = float(np.average(ages / xs, weights=counts))
+        mu = float((ages / xs * counts).sum() / counts.sum())
         if len(ages) <= _POINTS_SHOWN:
-            for age, count, share, x in zip(ages, counts, shares, xs, strict=True):
-                log.step(POINT(age=age, count=round(count), share=share, x=x, ratio=age / x))
+            for age, count, share, x, ratio in np.array([ages, counts, shares, xs, ages / xs]).T.tolist():
+                log.steps.append(POINT(age=age, count=round(count), share=share, x=x, ratio=ratio))
         note = SINGLE if single else MULTIPLE
         log.step(
             note(total=mu * counts.sum(), count=round(counts.sum()), mu=mu).citing(
