@@ -1,4 +1,4 @@
-"""The half of `Record` that takes in facts, lists them and corrects them."""
+"""The part of `Record` that takes in facts, lists them and corrects them."""
 
 import os
 from collections.abc import Iterable, Mapping
