@@ -281,8 +281,8 @@ def test_a_passphrase_is_asked_for_in_a_terminal(cli, tmp_path, monkeypatch):
 @pytest.mark.skipif(sys.platform == "win32", reason="the page's commands are a POSIX shell's")
 def test_the_commands_of_the_docs_run_and_openssh_accepts_the_seal(valves_plant, cli):
     ssh_keygen("-?")
-    valves_plant("dstu.sqlite")
     dstu.examples(".")
+    valves_plant("dstu.sqlite")
     page = (ROOT / "docs/how-to/seal.md").read_text(encoding="utf-8")
 
     def printed(command):
