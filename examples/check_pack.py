@@ -24,9 +24,14 @@ def digest_of(file):
     return digest.hexdigest()
 
 
+def files_in(folder):
+    """Apart from what a file manager or a spreadsheet leaves there."""
+    return [file for file in HERE.glob(f"{folder}/*") if file.is_file() and not file.name.startswith((".", "~$"))]
+
+
 def check_listed(listed):
     """Some programs garble a name as they unzip, so source files are known by their content."""
-    sources = {digest_of(file): file.name for file in HERE.glob("sources/*") if file.is_file()}
+    sources = {digest_of(file): file.name for file in files_in("sources")}
     for name, digest in listed.items():
         if name.startswith("sources/"):
             require(digest in sources, f"{name!a} is changed or missing")
@@ -46,7 +51,7 @@ def files_within(value):
 
 def check_against_archive(study, sources):
     """The list of files is signed by no one, so all that the archive can vouch for is set against it."""
-    said, kept, result, sealed_to = [], set(), None, 0
+    said, kept, seals, result, sealed_to = [], set(), {}, None, 0
     with (HERE / "archive.txt").open("rb") as archive:
         for entry, digest, parts in archives.entries(archive):
             number, kind, data, head = entry["entry"], entry["kind"], entry["data"], digest
@@ -61,8 +66,10 @@ def check_against_archive(study, sources):
             elif kind == "seal":
                 sealed_to = number
                 said.append(archives.seal_in_words(entry))
-                for name, content in archives.seal_files(entry, parts).items():
-                    require(holds(f"seals/{name}", content), f"seals/{name} is not the archive's")
+                seals.update(archives.seal_files(entry, parts))
+    # OpenSSH would accept a true seal that was left beside a rewritten archive.
+    for name in sorted({*seals, *(file.name for file in files_in("seals"))}):
+        require(holds(f"seals/{name}", seals.get(name)), f"{f'seals/{name}'!a} is not the archive's")
     require(result is not None and holds("result.json", result), "result.json is not the archive's")
     kept.update(map(sha256, files_within(json.loads(result).get("options"))))
     for digest, name in sources.items():

@@ -143,6 +143,18 @@ def test_the_checker_finds_a_changed_file_even_if_the_list_is_changed_too(valves
         assert re.match(f"FAILED: .*{Path(name).name}'? is not the archive's", checked(folder))
 
 
+@pytest.mark.usefixtures("_blank_reports")
+def test_a_true_seal_beside_an_archive_that_lacks_it_is_refused(valves, tmp_path):
+    valves.study("empirical", data=Content("lives.csv", b"time,status\n10,failed\n20,failed\n"), store=True)
+    folder = unzipped(valves.pack(1), tmp_path / "unsealed")
+    for stray in (".DS_Store", "~$0002-file-1.csv"):
+        (folder / "sources" / stray).write_text("left by another program")
+    assert checked(folder).startswith("The pack is whole")
+    seal = valves.seal(key=new_key(tmp_path / "chief")).entry
+    shutil.copytree(unzipped(valves.pack(1), tmp_path / "sealed") / "seals", folder / "seals")
+    assert checked(folder) == f"FAILED: 'seals/{seal}.json' is not the archive's\n"
+
+
 @given(st.text("./\\ :a\0\nї*\u202e$", max_size=300) | st.just("𝒜" * 300 + ".xlsx"))
 def test_any_name_is_made_safe(name):
     made = f"0001-{safe_name(name)}"
