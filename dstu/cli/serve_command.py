@@ -47,7 +47,16 @@ def _add_user(file: str | None, name: str, role: str | None, *, by_proxy: bool) 
     # Nobody should type a password twice only to hear that the rest was wrong.
     name, role = accounts.user_name(name), role and roles.role_named(role)
     only_role = by_proxy or (role is not None and Path(file).exists() and name in accounts.read_users(file))
-    password = None if only_role else click.prompt("Password", hide_input=True, confirmation_prompt=True)
+    password = None if only_role else _new_password()
     accounts.add_user(file, name, password, role)
     said = phrase("{name} now has the role “{role}”.") if only_role else phrase("{name} can now sign in, as “{role}”.")
     return said(name=name, role=accounts.read_accounts(file)[name].role)
+
+
+def _new_password() -> str:
+    """Click's own confirmation speaks only English."""
+    prompts = phrase("New password"), phrase("The new password again")
+    first, second = (str(click.prompt(each.message, hide_input=True)) for each in prompts)
+    if first != second:
+        raise dstu.InputError("The two passwords differ. Type them again.")
+    return first

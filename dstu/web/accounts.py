@@ -30,6 +30,11 @@ _SCRYPT = r"scrypt:[0-9a-f]{32}:[0-9a-f]{64}"
 # The look-ahead refuses a name with neither a hash nor a role, which would otherwise approve.
 _LINE = re.compile(f"([^:]+):(?=.)({_ARGON2}|{_SCRYPT})?(?::({'|'.join(ROLES)}))?")
 _IN_USE = threading.RLock()
+_COMMENT = phrase("Line {number} of the users file starts with #, so it is a comment, and {name} cannot sign in.")
+_NOBODY = phrase(
+    "The name on line {number} of the users file fits nobody. Save it in UTF-8, with no space before the colon."
+)
+_OVERRULED = phrase("Lines {number} and {later} of the users file both name {name}. The later one holds. Remove one.")
 
 
 class Account(NamedTuple):
@@ -44,7 +49,9 @@ def read_accounts(file: File) -> dict[str, Account]:
             accounts[found[1]] = Account(found[2], role_named(found[3] or ROLE_OF_RELEASE_1))
         elif line.strip() and not _is_comment(line):
             raise InputError(
-                "Line {number} of the users file {file} is no account. Mend it, or put # before it.",
+                "Line {number} of the users file {file} is no account. Write it in UTF-8 as NAME:HASH:ROLE or "
+                "NAME::ROLE, or put # before it. The roles are: {listed}.",
+                listed=", ".join(ROLES),
                 number=number,
                 file=file,
             )
@@ -56,15 +63,22 @@ def read_users(file: File) -> dict[str, str]:
     return {name: each.hashed for name, each in read_accounts(file).items() if each.hashed}
 
 
-def commented_out(file: File) -> list[Note]:
-    """Release 1 took `#name:hash` for an account called `#name`. Whoever signed in so must learn why they cannot."""
-    said = phrase("Line {number} of the users file starts with #, so it is a comment, and {name} cannot sign in.")
-    found = [(number, _LINE.fullmatch(line.strip())) for number, line in enumerate(_lines(file), 1)]
-    return [
-        said(number=number, name=_readable(each[1]))
-        for number, each in found
-        if each and _is_comment(each[1]) and (each[2] or "").startswith("scrypt:")
-    ]
+def idle_lines(file: File) -> Iterator[Note]:
+    """Lines that look like accounts and do nothing. Release 1 took them all, so they cannot be errors."""
+    lines = list(enumerate(_lines(file), 1))
+    deciding = {found[1]: number for number, line in lines if (found := _account_on(line))}
+    for number, line in lines:
+        if not (found := _LINE.fullmatch(_readable(line).strip())):
+            continue
+        name = found[1]
+        if _is_comment(name):
+            # To release 1, `#name:hash` was an account called `#name`.
+            if (found[2] or "").startswith("scrypt:"):
+                yield _COMMENT(number=number, name=name)
+        elif line != _readable(line) or name != name.strip():
+            yield _NOBODY(number=number)
+        elif deciding[name] != number:
+            yield _OVERRULED(number=number, name=name, later=deciding[name])
 
 
 def add_user(file: File, name: str, password: str | None, role: str | None = None) -> None:

@@ -10,7 +10,7 @@ import uvicorn
 from dstu.messages.errors import InputError
 from dstu.runtime.progress import reporting_to
 from dstu.web.access import is_loopback
-from dstu.web.accounts import commented_out
+from dstu.web.accounts import idle_lines
 from dstu.web.app import create_app
 from dstu.web.site import Site
 
@@ -55,7 +55,7 @@ def run(site: Site, host: str, port: int, certificate: str | os.PathLike[str] | 
     print(f"The pages are at {address}{' (read-only)' * site.read_only}. Ctrl+C stops them.", flush=True)
     if site.access.has_passwords and not certificate and not is_loopback(host):
         print("Passwords will cross the network unencrypted. Give --certificate, or use an HTTPS proxy.", flush=True)
-    for note in commented_out(site.access.users) if site.access.users else ():
+    for note in idle_lines(site.access.users) if site.access.users else ():
         print(note.message, flush=True)
     if show:
         webbrowser.open(address)

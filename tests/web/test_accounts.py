@@ -91,13 +91,33 @@ def test_comments_shut_an_account_out_and_survive_in_any_encoding(file):
     comments = ["# цех 1".encode("cp1251"), b"", f"#{RELEASE_1}".encode(), b"  # note: keep"]
     file.write_bytes(b"\xef\xbb\xbf" + b"\r\n".join([comments[0], b"old::viewer", *comments[1:], b"old::engineer"]))
     assert read_accounts(file) == {"old": (None, "engineer")}
-    assert [note.message for note in accounts.commented_out(file)] == [
-        "Line 4 of the users file starts with #, so it is a comment, and #інженер cannot sign in."
+    assert [note.message for note in accounts.idle_lines(file)] == [
+        "Lines 2 and 6 of the users file both name old. The later one holds. Remove one.",
+        "Line 4 of the users file starts with #, so it is a comment, and #інженер cannot sign in.",
     ]
     add_user(file, "old", None, "approver")
     assert file.read_bytes().splitlines() == [comments[0], b"old::approver", *comments[1:]]
     with pytest.raises(InputError, match="cannot be a user's name"):
         add_user(file, "#1", PASSWORD)
+
+
+def test_a_line_that_does_nothing_is_named(file):
+    file.write_bytes(b"ann::viewer\n" + "Іван::approver\n".encode("cp1251") + b"bob ::approver\nann::administrator")
+    twice, *nobody = (note.message for note in accounts.idle_lines(file))
+    assert twice.startswith("Lines 1 and 4 of the users file both name ann. The later one holds.")
+    assert read_accounts(file)["ann"].role == "administrator"
+    assert [said[:18] for said in nobody] == ["The name on line 2", "The name on line 3"]
+
+
+def test_the_command_asks_for_a_password_twice_in_the_users_language(file, cli, monkeypatch):
+    asked, typed = [], iter([PASSWORD, "another password", PASSWORD, PASSWORD])
+    monkeypatch.setattr("click.prompt", lambda text, **_: asked.append(text) or next(typed))
+    command = ("serve", "--users", str(file), "--add-user", "new", "--lang", "uk")
+    assert "Паролі не збігаються" in cli(*command).err
+    assert "new" not in read_accounts(file)
+    assert cli(*command).status == 0
+    assert asked[:2] == ["Новий пароль", "Новий пароль ще раз"]
+    assert password_fits(read_users(file), "new", PASSWORD)
 
 
 def test_the_command_gives_a_role_without_touching_the_password(file, cli):

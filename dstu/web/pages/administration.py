@@ -25,7 +25,7 @@ def administration(visit: Visit) -> Response:
     return visit.page(
         "administration",
         accounts=visit.paged(sorted(accounts.read_accounts(file).items())) if file else None,
-        commented_out=accounts.commented_out(file) if file else [],
+        idle_lines=list(accounts.idle_lines(file)) if file else [],
         rule=rule,
     )
 
