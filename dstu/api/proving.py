@@ -53,16 +53,26 @@ class Proving(Presenting):
         with self._database.frozen() as connection:
             return dict(zip(("file", "entries", "head"), (str(file), *archive.export(connection, file)), strict=True))
 
-    def pack(self, id: int | str, file: str | os.PathLike[str] | None = None, *, lang: str | None = None) -> Pack:
-        """A stored result's report, with all that is needed to check it. Its `content` is the zip."""
+    def pack(
+        self,
+        id: int | str,
+        file: str | os.PathLike[str] | None = None,
+        *,
+        lang: str | None = None,
+        signers: SignersFile | None = None,
+    ) -> Pack:
+        """A stored result's report, with all that is needed to check it. Its `content` is the zip.
+
+        With `signers`, OpenSSH's `allowed_signers`, the archive goes on until one of them has sealed the result.
+        """
         if file is not None and not os.fspath(file).lower().endswith(".zip"):
             raise InputError("A pack is a zip file. End the name {file} with .zip.", file=file)
-        verification.whole(self._database)
+        sealed = verification.whole(self._database, None if signers is None else read_signers(signers)).sealing
         with language(lang):
             stored = self.show(id)
             reports = {f"report.{form}": self.report(id, format=form) for form in ("pdf", "html")}
             with self._database.reading() as connection:
-                made = packing.pack(connection, stored, reports)
+                made = packing.pack(connection, stored, reports, sealed)
         if file is not None:
             with new_file(file) as out:
                 out.write(made.content)

@@ -23,6 +23,7 @@ CHECK_FAILED = 1
 @click.argument("subject", required=False, metavar="[ID_OR_FILE]")
 @click.option("-o", "--output", metavar="FILE", help="Ends with .html, .pdf or .docx.")
 @click.option("--pack", metavar="FILE.zip", help="A stored result's report, with all that is needed to check it.")
+@click.option("--signers", metavar="FILE", help="With --pack: go on to a seal by someone in this allowed_signers file.")
 @click.option("--all", "whole_plant", is_flag=True, help="Every group's status, on a page.")
 @assessment_options
 @db_option
@@ -31,6 +32,7 @@ def report(
     subject: str | None,
     output: str | None,
     pack: str | None,
+    signers: str | None,
     whole_plant: bool,
     db: str | None,
     as_json: bool,
@@ -40,6 +42,8 @@ def report(
     stored = subject is not None and subject.isdecimal() and not Path(subject).exists()
     if pack is not None and (whole_plant or not stored):
         raise dstu.InputError("--pack is for one stored result. Give its ID.")
+    if signers is not None and pack is None:
+        raise dstu.InputError("--signers says how far a pack goes. Give --pack FILE.zip, or leave it out.")
     if output is None and pack is None:
         raise dstu.InputError("Say where to write the report, with --output FILE.")
     if output is not None:
@@ -59,7 +63,7 @@ def report(
             )
         dstu.report(subject, output, **options)
         ignore("db")
-    packed = dstu.open(db).pack(str(subject), pack) if pack is not None else None
+    packed = dstu.open(db).pack(str(subject), pack, signers=signers) if pack is not None else None
     done = {"file": output, **({"pack": pack, **packed.to_dict()} if packed else {})}
     emit(as_json, done, "\n".join(written(each) for each in (output, pack) if each))
     warn(packed.warnings if packed else ())

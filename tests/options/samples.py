@@ -499,7 +499,11 @@ OWN = {
     "seal": {"--key": Sample("other-key")},
     "restore": {"--db": Sample("second.sqlite", kept=True)},
     "upgrade": {"--backup": Sample("kept.sqlite", kept=True)},
-    "report": {"--output": Sample("other.html", kept=True), "--pack": Sample("out.zip", kept=True)},
+    "report": {
+        "--output": Sample("other.html", kept=True),
+        "--pack": Sample("out.zip", kept=True),
+        "--signers": Sample("signers"),
+    },
     "selftest": {"--output": Sample("other.html", kept=True)},
     "plot": {"--output": Sample("other.svg", kept=True)},
     "plugins check": {

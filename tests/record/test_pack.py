@@ -155,6 +155,22 @@ def test_a_true_seal_beside_an_archive_that_lacks_it_is_refused(valves, tmp_path
     assert checked(folder) == f"FAILED: 'seals/{seal}.json' is not the archive's\n"
 
 
+@pytest.mark.usefixtures("_blank_reports")
+def test_a_pack_goes_on_to_a_listed_signers_seal(valves, tmp_path):
+    valves.study("empirical", data=Content("lives.csv", b"time,status\n10,failed\n20,failed\n"), store=True)
+    first = valves.approve(1, key=new_key(tmp_path / "stolen")).entry
+    listed = signers(chief := new_key(tmp_path / "chief"))
+    with pytest.raises(dstu.RecordError, match=r"which is not listed\. Check the list"):
+        valves.pack(1, signers=listed)
+    for _ in range(2):
+        valves.seal(key=chief)
+    assert valves.pack(1).entries == first
+    folder = unzipped(valves.pack(1, signers=listed), tmp_path / "pack")
+    found = dstu.restore(folder / "archive.txt", tmp_path / "copy.sqlite").verify(signers=listed)
+    assert (found.ok, found.entries) == (True, first + 1)
+    assert commands_of(folder)[1].endswith(f"< seals/{first + 1}.json")
+
+
 @given(st.text("./\\ :a\0\nї*\u202e$", max_size=300) | st.just("𝒜" * 300 + ".xlsx"))
 def test_any_name_is_made_safe(name):
     made = f"0001-{safe_name(name)}"

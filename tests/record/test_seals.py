@@ -219,9 +219,9 @@ def test_the_checkers_own_ed25519_agrees_with_the_library():
             assert not checker["is_ed25519_signature"](*sound[:place], flipped, *sound[place + 1 :])
 
 
-def test_a_list_from_windows_with_a_ukrainian_name_is_read(sealed, chief):
+def test_a_list_from_windows_with_a_ukrainian_name_and_other_keys_is_read(sealed, chief):
     key = chief.with_suffix(".pub").read_text()
-    text = f'\ufeff# Підписанти\r\n\r\n  "Головний інженер"\t{key} 5" disk\r\n'
+    text = f'\ufeff# Підписанти\r\n\r\n  "Головний інженер"\t{key} 5" disk\r\ngit ssh-rsa AAAAB3NzaC1yc2E=\r\n'
     assert sealed.verify(signers=Content("list", text.encode())).to_dict()["seals"][0]["signer"] == "Головний інженер"
 
 

@@ -21,6 +21,7 @@ from dstu.options.content import Content
 from dstu.provenance.software import software
 from dstu.record.audit import archive
 from dstu.record.audit.pack_readme import About, readme
+from dstu.record.audit.sealing import Sealing
 from dstu.record.journal import journal, seals
 from dstu.record.journal.canonical import sha256
 from dstu.record.results import group_studies, studies
@@ -81,15 +82,16 @@ class _Zip:
         self.digests[name] = digest.hexdigest()
 
 
-def pack(connection: Connection, stored: StoredAssessment, reports: Mapping[str, bytes]) -> Pack:
+def pack(connection: Connection, stored: StoredAssessment, reports: Mapping[str, bytes], sealing: Sealing) -> Pack:
     """`reports` are by their files' names."""
     entry = stored.document["entry"]
     last = max([entry, *(each["entry"] for each in stored.marks), *(each.entry for each in stored.seals)])
+    last = sealing.vouched_from(last)
     head = connection.scalar(select(schema.journal.c.digest).where(schema.journal.c.entry == last))
     plugins, warnings = _plugins(connection, stored, last)
     warnings += [] if stored.seals else [UNSEALED()]
     sealed = [seals.read(connection, number) for number in seals.numbers(connection) if number <= last]
-    about = About(stored, last, str(head), journal.head(connection)[0], list(reports), list(plugins), warnings)
+    about = About(stored, last, str(head), journal.head(connection)[0], list(reports), sealed, list(plugins), warnings)
     files: dict[str, bytes | Iterable[bytes]] = {
         # Without the mark, old editors take UTF-8 for the local code page.
         "README.txt": readme(about).replace("\n", "\r\n").encode("utf-8-sig", "replace"),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from dstu.messages.notes import Note, phrase
 from dstu.messages.text import paragraph, printable
 from dstu.provenance.software import software
+from dstu.record.journal.seals import Seal
 from dstu.record.results.stored import StoredAssessment
 
 
@@ -16,6 +17,8 @@ class About(NamedTuple):
     head: str
     entries_now: int
     reports: Sequence[str]
+    seals: Sequence[Seal]
+    """All that are in the archive."""
     plugins: Sequence[str]
     """The path that loads each: a file's, or a folder's with a slash at its end."""
     warnings: Sequence[Note]
@@ -64,7 +67,7 @@ def _contents(about: About) -> Iterator[Note]:
     )
     yield phrase("result.json: the result as the journal holds it, with its data and settings.")
     yield phrase("sources/: the files that the facts came from, byte for byte. A name starts with its entry's number.")
-    if about.stored.seals:
+    if about.seals:
         yield phrase("seals/: each seal's statement and its signature, in OpenSSH's format SSHSIG.")
     if about.plugins:
         yield phrase("plugins/: the source of the outside plugins. Nothing runs it unless you do, so read it first.")
@@ -74,7 +77,8 @@ def _contents(about: About) -> Iterator[Note]:
 def _checks(about: About) -> Iterator[Note | str]:
     yield phrase("Unzip it all, and open a terminal in that folder. With Python 3.8 or later, and nothing else:")
     yield "python check_pack.py"
-    for seal in about.stored.seals[-1:]:
+    if about.stored.seals:
+        seal = about.seals[-1]
         yield phrase(
             "Get the signers' public keys from the signers, as OpenSSH's file allowed_signers. Put a signer's name "
             "in place of NAME. With OpenSSH alone, this tells whether the seal is theirs:"

@@ -34,6 +34,8 @@ _NOT_FOR_THIS = Note(
 _NOT_THEN = Note(
     "seal-untrusted", "The seal in entry {entry:d} is by {who}, whose key was not valid on its date, {time} UTC."
 )
+OF_SIGNERS = (NOT_SEALED.code, _UNKNOWN.code)
+"""The problems that another list of signers might not have."""
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,10 @@ class Sealing:
     def sealed_to(self) -> int:
         """The last entry that a listed signer vouches for."""
         return max((each.seal.entry for each in self.seals if each.signer), default=0)
+
+    def vouched_from(self, entry: int) -> int:
+        """The first seal by a listed signer that covers this entry. With none, the entry itself."""
+        return min((each.seal.entry for each in self.seals if each.signer and each.seal.entry >= entry), default=entry)
 
     @property
     def latest(self) -> list[Judged]:

@@ -73,7 +73,9 @@ def read_signers(file: SignersFile) -> list[Signer]:
                 raise InputError("{name}, line {line}: {error}", name=name, line=number, error=error) from None
     if not signers:
         raise InputError("{name} lists no signer. Give each a line: a name, then the public key.", name=name)
-    return signers
+    if not any(signers):
+        raise InputError("Seals are made only with Ed25519 keys, and {name} lists none. Add one.", name=name)
+    return [each for each in signers if each]
 
 
 def _loaded(file: Path) -> Content:
@@ -84,16 +86,17 @@ def _loaded(file: Path) -> Content:
         raise InputError("Cannot read {file}: {cause}. Check the path.", file=file, cause=error.strerror) from None
 
 
-def _signer(line: str) -> Signer:
+def _signer(line: str) -> Signer | None:
+    """None for a kind of key that makes no seal. The same list may serve git or ssh-keygen."""
     fields = _WORD.findall(line)
     # The options, if there are any, stand between the names and the key's type.
     place = next((place for place in (1, 2) if _A_KEY_TYPE.fullmatch("".join(fields[place : place + 1]))), None)
     if place is None or len(fields) < place + 2 or _has_open_quote(line, fields[place + 1]) or fields[0] == '""':
         raise InputError("A line needs a name, any options, and then the public key as its .pub file has it.")
     names, options, (key_type, key) = fields[0].replace('"', ""), fields[1:place], fields[place : place + 2]
-    given = _options(options[0]) if options else {}
     if key_type.encode() != sshsig.KEY_TYPE:
-        raise InputError("Seals are made only with Ed25519 keys, and this is {type}. Remove the line.", type=key_type)
+        return None
+    given = _options(options[0]) if options else {}
     after, before = (_moment(given[name]) if name in given else None for name in ("valid-after", "valid-before"))
     if after and before and before <= after:
         raise InputError("The key's validity ends before it begins. Correct the dates.")

@@ -16,7 +16,7 @@ from sqlalchemy import Connection, Table, select
 from dstu.messages.errors import RecordError
 from dstu.messages.notes import Note, phrase
 from dstu.messages.text import bullet, paragraph
-from dstu.record.audit.sealing import NOT_SEALED, Sealing, judged
+from dstu.record.audit.sealing import NOT_SEALED, OF_SIGNERS, Sealing, judged
 from dstu.record.audit.signers import Signer
 from dstu.record.journal import chain, journal, seals
 from dstu.record.journal.projection import project
@@ -155,14 +155,19 @@ def _check_seals(
         found.problems.append(Problem(NOT_SEALED.code, None, NOT_SEALED()))
 
 
-def whole(database: Database) -> Verification:
+def whole(database: Database, signers: Sequence[Signer] | None = None) -> Verification:
     """Before anything vouches for the record."""
-    if not (found := verify(database, None)).ok:
+    if (found := verify(database, None, signers)).ok:
+        return found
+    if found.problems[0].kind in OF_SIGNERS:
         raise RecordError(
-            "The record does not verify, so nothing was signed or packed. {problem} Go back to a backup.",
+            "The record does not verify with this list of signers, so nothing was packed. {problem} Check the list.",
             problem=found.problems[0].said,
         )
-    return found
+    raise RecordError(
+        "The record does not verify, so nothing was signed or packed. {problem} Go back to a backup.",
+        problem=found.problems[0].said,
+    )
 
 
 class _Tally:
