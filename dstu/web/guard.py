@@ -19,7 +19,9 @@ from dstu.web.unsent import NO_FORM, SentForm
 from dstu.web.visit import Visit, own_address
 
 LANGUAGE_COOKIE = "dstu_lang"
-_OPEN_TO_ALL = ("/sign-in", "/language", "/static/pages.css", "/static/pages.js", "/static/icon.svg")
+_OPEN_TO_ALL = ("/sign-in", "/language")
+_OF_ANY_PAGE = ("/static/pages.css", "/static/pages.js", "/static/icon.svg")
+"""Served without asking who is there, since the page that says the users file is broken needs them too."""
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
@@ -76,6 +78,8 @@ class Guard:
             return PlainTextResponse("This server does not answer to that name. --allow-host NAME adds one.", 421)
         if request.method not in ("GET", "HEAD") and _is_cross_site(request):
             raise RefusedError(403, phrase("Another site sent this request, so it was refused."))
+        if request.scope["path"] in _OF_ANY_PAGE:
+            return None
         user = await run_in_threadpool(access.user_of, request)
         request.state.user, request.state.role = user, await run_in_threadpool(access.role_of, user)
         if user or not access.needs_user or request.scope["path"] in _OPEN_TO_ALL:

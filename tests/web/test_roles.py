@@ -161,3 +161,11 @@ def test_behind_a_proxy_the_file_gives_roles_and_without_one_all_approve(client_
     assert client.get("/api/plants", auth=("administrator", PASSWORD)).status_code == 403
     form = {"do": "sign_in", "user": "administrator", "password": PASSWORD}
     assert not client.post("/sign-in", data=form, follow_redirects=False).cookies
+
+
+def test_a_broken_users_file_opens_nothing_and_is_named_on_a_page_with_its_style(client_of, db, users):
+    client = signed_in(client_of(db, Access(users=users)), "viewer")
+    users.write_text("viewer:viewer\n")
+    assert "Line 1 of the users file" in client.get("/objects").text
+    assert client.get("/api/plants").status_code == 400
+    assert client.get("/static/pages.css").status_code == 200
