@@ -194,6 +194,32 @@ def test_a_mapping_is_kept_edited_and_named_in_an_import(record, pages, cli, tmp
     assert "Наш SAP" in said(pages.get("/import/mappings"))
 
 
+def test_an_export_that_has_gained_a_column_is_still_recognised(record, pages):
+    press(pages, settle(pages, drop_in(pages, "march.csv", csv(MARCH))), "import_files")
+    review = drop_in(pages, "april.csv", csv([[*MARCH[0], "Crew"], ["P-2", "25/04/2024", "BRK", "B"]]))
+    assert "It has the columns of march.csv" in said(review)
+    press(pages, review, "import_files")
+    assert events(record)[-1] == ("P-2", "2024-04-25", "failure")
+
+
+def test_a_list_of_failures_is_no_model_for_a_wider_sheet(record, pages):
+    how = {"column": {"tag": "Asset no", "date": "When"}, "kind": "failure"}
+    record.import_files(Content("failures.csv", csv([["Asset no", "When"], ["P-1", "2024-03-25"]])), **how)
+    review = drop_in(pages, "wear.csv", csv([["Asset no", "When", "Wall"], ["P-2", "2024-04-25", "12"]]))
+    assert "It is read by its headings alone" in said(review)
+
+
+def test_a_mapping_that_was_just_kept_reads_the_next_export_with_its_columns(record, pages):
+    press(pages, settle(pages, drop_in(pages, "march.csv", csv(MARCH))), "import_files")
+    options = {"column": {role: heading for heading, role in SETTLED.items()}, "kinds": {"BRK": "defect"}}
+    record.keep("mapping", "ours", mapping_text(options))
+    assert "the mapping ours names" not in said(drop_in(pages, "register.csv", csv(REGISTER)))
+    review = drop_in(pages, "april.csv", csv([MARCH[0], ["P-2", "25/04/2024", "BRK"]]))
+    assert "the mapping ours names" in said(review)
+    press(pages, review, "import_files")
+    assert events(record)[-1] == ("P-2", "2024-04-25", "defect")
+
+
 def test_a_mapping_written_from_its_options_reads_back_the_same(examples):
     files = [examples / name for name in ("excavator-components.toml", "loader-orders.toml", "stints.toml")]
     texts = [file.read_text("utf-8") for file in files] + list(dstu.tables.options.shipped_mappings().values())
