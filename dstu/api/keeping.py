@@ -7,9 +7,10 @@ from dstu.record.facts.kept import Kept
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.written import Written
 from dstu.record.groups import own_catalogue
+from dstu.record.importing.columns import check_meanings
 from dstu.record.journal.journal import KnownAt
 from dstu.record.values import checked_name
-from dstu.tables.mapping_text import check_mapping
+from dstu.tables.mapping_text import checked_mapping
 
 
 class Keeping(Facts):
@@ -30,7 +31,7 @@ class Keeping(Facts):
         """
         kind, name, signature = _kind(kind), checked_name(name, "The name"), self._signature(author, reason)
         if kind == "mapping":
-            check_mapping(name, text)
+            check_meanings(checked_mapping(name, text))
         with self._database.writing() as connection:
             snapshot = Snapshot.at(connection)
             if kind == own_catalogue.KIND:

@@ -25,10 +25,10 @@ def read_mapping(name: str, text: str) -> dict[str, Any]:
     return ReadOptions.of(saved).to_dict()
 
 
-def check_mapping(name: str, text: str) -> None:
+def checked_mapping(name: str, text: str) -> ReadOptions:
     if name in shipped_mappings():
         raise InputError("dstu has a mapping of its own called {name}. Choose another name.", name=name)
-    read_mapping(name, text)
+    return ReadOptions.of(read_mapping(name, text))
 
 
 def mapping_text(options: Mapping[str, Any]) -> str:

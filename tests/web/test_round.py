@@ -220,6 +220,12 @@ def test_a_mapping_that_was_just_kept_reads_the_next_export_with_its_columns(rec
     assert events(record)[-1] == ("P-2", "2024-04-25", "defect")
 
 
+def test_a_mapping_that_no_import_could_use_is_not_kept(record):
+    with pytest.raises(dstu.InputError, match="kind of event 'breakage'"):
+        record.keep("mapping", "ours", '[kinds]\nBRK = "breakage"')
+    assert record.kept("mapping") == []
+
+
 def test_a_mapping_written_from_its_options_reads_back_the_same(examples):
     files = [examples / name for name in ("excavator-components.toml", "loader-orders.toml", "stints.toml")]
     texts = [file.read_text("utf-8") for file in files] + list(dstu.tables.options.shipped_mappings().values())

@@ -13,6 +13,7 @@ from dstu.record.facts.kinds import DEMANDS, FAILURES, KINDS, RESTORATIONS
 from dstu.record.values import MOST_DEMANDS, NAME_LENGTH, some, storable
 from dstu.tables.cells import Cells, Objects, objects
 from dstu.tables.dates import Moments, time_of_day
+from dstu.tables.options import ReadOptions
 from dstu.tables.spreadsheets.sheet import is_unusable
 from dstu.tables.table import Table
 from dstu.tables.vocabulary import bare, fold, is_listed, meanings
@@ -149,6 +150,13 @@ def without_false_times(table: Table) -> Table:
     return changed
 
 
+def check_meanings(options: ReadOptions) -> None:
+    for kind in filter(None, [*options.kinds.values(), options.kind]):
+        first, plus, then = kind.partition("+")
+        if kind != LEAVE_OUT and (first not in KINDS or (plus and then not in RESTORATIONS)):
+            raise unknown_key("kind of event", kind, KINDS)
+
+
 def _meanings(table: Table) -> list[str | None]:
     """What each distinct cell of the column `kind` stands for."""
     options, known = table.options, meanings("kinds")
@@ -159,10 +167,7 @@ def _meanings(table: Table) -> list[str | None]:
         raise InputError(
             "{name} has a column of kinds. Leave out --kind, or set it aside with --column kind=", name=table.name
         )
-    for kind in filter(None, [*mapped.values(), options.kind]):
-        first, plus, then = kind.partition("+")
-        if kind != LEAVE_OUT and (first not in KINDS or (plus and then not in RESTORATIONS)):
-            raise unknown_key("kind of event", kind, KINDS)
+    check_meanings(options)
     otherwise = LEAVE_OUT if options.other_kinds == LEAVE_OUT else None
     return [
         options.kind or mapped.get(fold(text)) or known.get(bare(text), None if is_unusable(text) else otherwise)
