@@ -108,7 +108,7 @@ class Settings(Options):
     nu_range: Option[tuple[float, float] | None] = (
         Option.pair("LO HI", "The range in which ν lies.")
         .but(read=_nu_range)
-        .labelled(phrase("Range of ν"), "0.3:0.65", advanced=True)
+        .labelled(phrase("Range of ν"), phrase("Such as 0.3 – 0.65."), advanced=True)
     )
     process = Option.assignments(
         "KEY=SHARE", "Mix ν from degradation processes.", values.share, "KEY=SHARE, such as ageing=0.4"

@@ -83,7 +83,8 @@ def pair(value: Any, name: str) -> tuple[float, float]:
 
 
 def span(value: Any, name: str) -> tuple[float, float]:
-    low, high = pair(value, name)
+    """It may be written with a dash, as it is printed."""
+    low, high = pair(re.sub(r"(?<=\d)\s*[-–—]\s*", ":", value) if isinstance(value, str) else value, name)
     if not 0 < low <= high:
         raise InputError(
             "{option:option} needs two numbers above 0, the lower first, not {low:g} and {high:g}.",

@@ -30,7 +30,7 @@ def numeral(text: str, name: str) -> str:
                 option=name,
                 typed=digits,
                 whole=re.sub("[.,]", "", digits),
-                fraction=as_printed(digits.replace(",", ".")),
+                fraction=as_printed(digits.replace(",", ".").rstrip("0").removesuffix(".")),
             )
         return digits.replace(",", ".")
 

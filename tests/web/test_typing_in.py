@@ -34,8 +34,14 @@ def test_numbers_are_read_as_the_page_prints_them(code, typed, meant):
 def test_thousands_or_a_fraction_is_asked(typed):
     with dstu.language("uk"), pytest.raises(dstu.InputError) as refusal:
         typing_in.numeral(typed, "require")
-    assert "Write 100000 for thousands, or 100,0000 for a fraction." in str(refusal.value)
+    assert "Write 100000 for thousands, or 100 for a fraction." in str(refusal.value)
     assert refusal.value.note.options == ["require"]
+
+
+@pytest.mark.parametrize("typed", ["0,4 – 0,7", "0,4-0,7", "0,4:0,7", "4e-1-7e-1"])
+def test_a_range_is_read_as_the_catalogue_prints_it(typed):
+    with dstu.language("uk"):
+        assert Settings.parsed({"nu_range": typing_in.numeral(typed, "nu_range")})["nu_range"] == (0.4, 0.7)
 
 
 @given(st.sampled_from(["en", "uk"]), st.integers(1, 10**7), st.integers(0, 4))
