@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from dstu.messages.notes import Note, phrase, plain, styled
+from dstu.record.facts import labels
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.described import settings_in_words
 from dstu.tables.table import omission
@@ -50,7 +51,7 @@ def _import(data: Data) -> Details:
         yield from ((label, form[key]) for key, label in _FORM.items() if key in form)
     for name, value in data["reading"]["options"].items():
         if name not in _FORM:
-            yield words.label_of(words.READ[name]) if name in words.READ else name, _flattened(value)
+            yield words.OF_SHEETS.get(name) or labels.label_of(name), _flattened(value)
 
 
 def _flattened(value: Any) -> str:

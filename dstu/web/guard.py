@@ -101,7 +101,8 @@ class Guard:
         """The body is counted as it comes, since a request need not state its length."""
         most = self._site.most_bytes
         too_large = phrase(
-            "That is over the limit of {most:given} MB. Split the file, or raise --max-upload.", most=most / MEGABYTE
+            "That is over the limit of {most:given} MB. Split the file, or ask the administrator to raise the limit.",
+            most=most / MEGABYTE,
         )
         stated, body = request.headers.get("content-length", ""), bytearray()
         if stated.isdecimal() and int(stated[:20]) > most:

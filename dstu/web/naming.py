@@ -41,7 +41,8 @@ _COMMANDS = {
 _COMMAND = re.compile(r"`dstu ([^`]*)`|(?<=: )dstu (.*)")
 _ENTRY = re.compile(r"\{\w*entry(:d)?\}")
 # What stands for a value after a flag, as in `--reason TEXT`. A form such as KEY=VALUE is typed in a field too.
-_STAND_IN = re.compile(r"(--[a-z-]+) [A-ZА-ЯІЇЄ']{3,}\b(?![=\[]|:\S)")
+# --watch has only one value, which its field shows in words.
+_STAND_IN = re.compile(r"(--[a-z-]+) (?:first-to-last|[A-ZА-ЯІЇЄ']{3,}\b(?![=\[]|:\S))")
 
 
 def for_a_page(template: str) -> str:

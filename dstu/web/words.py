@@ -72,6 +72,22 @@ ROLES = {
     "unit_gone": phrase("Whether the unit is gone"),
     "plant": phrase("Plant"),
 }
+OF_SHEETS = {
+    "column": phrase("Columns"),
+    "dates": phrase("Order in dates"),
+    "decimal": phrase("Decimal mark"),
+    "encoding": phrase("Encoding"),
+    "separator": phrase("Separator"),
+    "kind": phrase("The kind of every event"),
+    "other_kinds": phrase("Any other kind of event"),
+    "observed_from": phrase("Create missing objects as new on"),
+    "watch": phrase("Create missing objects as watched"),
+    "type": phrase("Type, where none is given"),
+    "skip_bad_rows": phrase("Leave out bad rows, and list them"),
+    "one_a_day": phrase("Keep one event of a kind a day"),
+    "padded_tags": phrase("Ignore leading zeros in tags"),
+}
+"""What an import's review, its messages and its entry call the options of reading."""
 VERDICTS = {
     "shown": phrase("Shown"),
     "not-shown": phrase("Not shown"),
@@ -119,8 +135,8 @@ def choices(words: Mapping[str, Note]) -> dict[str, str]:
 
 def installed(kind: str) -> dict[str, str]:
     if kind == "question":
-        titles = {LIFE: declaration.ASSESSING.title} | {key: each.title for key, each in studies_by_question().items()}
-        return {key: f"{key}: {word('title', title)}" for key, title in titles.items()}
+        others = {key: study_title(each.key) for key, each in studies_by_question().items()}
+        return {LIFE: phrase("How long the units last").message} | others
     found = [each for each in (dstu.catalogue() if kind == "equipment" else dstu.plugins()) if each["kind"] == kind]
     return {each["key"]: f"{each['key']}: {word('title', each['title'])}" for each in found}
 
@@ -187,6 +203,10 @@ def as_field(name: str) -> str:
 def namer_of(fields: Mapping[str, Option[Any]]) -> Callable[[str], str]:
     """For a form whose own labels come first, since two studies may mean different things by one keyword."""
     return lambda name: labels.quoted(label_of(fields[name])) if name in fields else as_field(name)
+
+
+def as_field_of_a_sheet(name: str) -> str:
+    return labels.quoted(OF_SHEETS[name]) if name in OF_SHEETS else as_field(name)
 
 
 def study_title(kind: str) -> str:

@@ -226,6 +226,33 @@ def test_a_mapping_that_no_import_could_use_is_not_kept(record):
     assert record.kept("mapping") == []
 
 
+def test_a_message_of_the_review_names_the_fields_that_it_has(pages):
+    review = drop_in(pages, "log.csv", csv([["tag", "date", "kind"], ["X-9", "2024-03-28", "failure"]]))
+    alert = re.search('role="alert">(.*?)</div>', review.text, re.S)[1]
+    named = re.findall("“(.*?)”", alert)
+    assert (len(named), "first-to-last" in alert) == (2, False)
+    assert all(f">{label}</label>" in review.text for label in named)
+
+
+def test_a_changed_row_is_listed_once(record):
+    def log(day):
+        return Content("log.csv", csv([["id", "tag", "date", "kind"], ["W-1", "P-1", day, "BRK"]]))
+
+    how = {"kinds": {"BRK": "failure+replacement"}, "reason": "mended"}
+    record.import_files(log("2024-03-25"), **how)
+    (report,) = record.import_files(log("2024-03-26"), **how)
+    assert (len(report.changes), len(report.changes_in_words)) == (2, 1)
+
+
+def test_an_imports_entry_and_a_new_group_are_in_ukrainian(record, pages):
+    press(pages, settle(pages, drop_in(pages, "march.csv", csv(MARCH))), "import_files")
+    pages.get("/language?to=uk")
+    names = re.findall("<dt>(.*?)</dt>", pages.get("/entry?number=3").text)
+    questions = re.search(r'name="question".*?</select>', pages.get("/group/settings").text, re.S)[0]
+    shown = [*names, *re.findall("<option[^>]*>(.*?)</option>", questions)]
+    assert (len(names) > 5, [each for each in shown if re.search("[a-z]", each)]) == (True, [])
+
+
 def test_a_mapping_written_from_its_options_reads_back_the_same(examples):
     files = [examples / name for name in ("excavator-components.toml", "loader-orders.toml", "stints.toml")]
     texts = [file.read_text("utf-8") for file in files] + list(dstu.tables.options.shipped_mappings().values())

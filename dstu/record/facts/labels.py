@@ -46,7 +46,7 @@ _UNDECLARED = {
     "store": phrase("Store it, for a report"),
     "through": phrase("The log is complete through"),
     "void": phrase("Void"),
-    "watch": phrase("Or create them as watched"),
+    "watch": phrase("Create missing objects as watched"),
     "where": phrase("Objects of the group"),
 }
 """The options that declare no label of their own."""

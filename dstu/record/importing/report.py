@@ -66,13 +66,17 @@ class ImportReport:
 
     @property
     def changes_in_words(self) -> list[Note]:
+        # A failure and the restoration that its row implies change together.
+        changes = list(
+            {(each["row"], each["field"], str(each["was"]), str(each["now"])): each for each in self.changes}.values()
+        )
         said = [
             phrase(
                 "Row {row:d}, {tag}: {change}", **each, change=change_in_words(each["field"], each["was"], each["now"])
             )
-            for each in self.changes[:MOST_FAULTS_SHOWN]
+            for each in changes[:MOST_FAULTS_SHOWN]
         ]
-        more = len(self.changes) - len(said)
+        more = len(changes) - len(said)
         return [*said, phrase("Other changes: {count}.", count=more)] if more else said
 
     def to_dict(self) -> dict[str, Any]:

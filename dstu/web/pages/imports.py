@@ -6,12 +6,13 @@ from starlette.responses import Response
 
 import dstu
 from dstu.api.monthly import Round
+from dstu.messages.naming import naming_options
 from dstu.messages.notes import phrase
 from dstu.options.content import Content
 from dstu.record.importing.report import ImportReport
 from dstu.record.journal.journal import Signature
 from dstu.tables.template import template_workbook
-from dstu.web import preview
+from dstu.web import preview, words
 from dstu.web.preview import Sheet
 from dstu.web.refusal import RefusedError
 from dstu.web.roles import needs
@@ -79,17 +80,18 @@ def review(visit: Visit) -> Response:
         reports, promise = _imported(visit, sheets, reviewed=None)
     except dstu.DstuError as error:
         visit.error = error
-    return visit.page(
-        "import_review",
-        sheets=sheets,
-        ways=ways.choices(),
-        reports=reports,
-        promise=promise,
-        source=_source(visit, sheets),
-        source_before=_source_before(sheets),
-        plants=visit.record.plants(),
-        ends=Round(visit.record).log_ends(),
-    )
+    with naming_options(words.as_field_of_a_sheet):
+        return visit.page(
+            "import_review",
+            sheets=sheets,
+            ways=ways.choices(),
+            reports=reports,
+            promise=promise,
+            source=_source(visit, sheets),
+            source_before=_source_before(sheets),
+            plants=visit.record.plants(),
+            ends=Round(visit.record).log_ends(),
+        )
 
 
 @review.action
