@@ -152,8 +152,11 @@ def test_all_that_release_1_stored_is_still_translated():
         ("serial number", "заводськ", "серійн"),
         ("digest", "хеш", "геш"),
         ("mapping", "схем", "зіставленн"),
+        ("one-sided", "односторонн", "однобічн"),
+        ("complete", "повний до", r"повн\w+ по\b|по яку"),
+        ("`dstu ", "через `dstu", "командою `dstu"),
     ],
-    ids=["inspection", "life", "serial", "digest", "mapping"],
+    ids=["inspection", "life", "serial", "digest", "mapping", "one-sided", "end of the log", "a command or its page"],
 )
 def test_each_thing_has_one_term(english, term, others):
     about = [each.string.lower() for _, each in entries() if re.search(english, each.id.lower())]

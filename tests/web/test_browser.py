@@ -98,7 +98,7 @@ def test_the_whole_job_from_an_untidy_ukrainian_workbook_to_a_pdf(first_day, tmp
     press("Зберегти виправлення")
     page.locator(".brand").click()
     expect(page.locator(".badge.stale").first).to_be_visible()
-    press("Оцінити змінене")
+    press("Переоцінити змінене")
     follow("Клапани 1/2")
     with page.expect_download() as report:
         follow("PDF")
