@@ -164,4 +164,7 @@ def write_all():
     units.record("V1", "overhaul", date="2021-10-01")
     shutil.copy(Path(__file__).parents[1] / "record/frozen/0001/record.sqlite", "old.sqlite")
     Path("signers").write_bytes(signers(new_key(Path("key")), new_key(Path("other-key"))).content)
+    sealed = dstu.open(shutil.copy("dstu.sqlite", "sealed.sqlite"))
+    for key in (new_key(Path("unlisted-key")), "key"):
+        sealed.seal(key=key)
     add_user("users.txt", "ann", "a long enough password")

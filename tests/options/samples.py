@@ -98,9 +98,9 @@ LINES = {
     "restore": {"restore archive.txt --db copy.sqlite": ALL},
     "upgrade": {"upgrade --db old.sqlite": ALL},
     "report": {
-        "report lives.csv --output out.html --no-check": ALL,
+        "report lives.csv --output out.html --no-check": all_but("--signers"),
         f"report --output out.html {TOTALS}": OF_TOTALS,
-        "report 1 --output out.html": "--db --nu --sheet --pack",
+        "report 1 --output out.html": "--db --nu --sheet --pack --signers",
         "report --output out.html --all": "--all",
     },
     "plot": {
@@ -502,7 +502,7 @@ OWN = {
     "report": {
         "--output": Sample("other.html", kept=True),
         "--pack": Sample("out.zip", kept=True),
-        "--signers": Sample("signers"),
+        "--signers": Sample("signers", needs="--pack out.zip --db sealed.sqlite"),
     },
     "selftest": {"--output": Sample("other.html", kept=True)},
     "plot": {"--output": Sample("other.svg", kept=True)},
@@ -558,7 +558,7 @@ OWN = {
         "--max-upload": _served("5"),
         "--users": _served("users.txt"),
         "--add-user": _served("bob", "--users users.txt"),
-        "--role": _served("viewer", "--users users.txt --add-user bob"),
+        "--role": Sample("viewer", "--users users.txt --add-user bob", words=True),
         "--proxy-header": _served("X-User", "--trusted-proxy 127.0.0.1"),
         "--trusted-proxy": _served("127.0.0.1", "--proxy-header X-User"),
         "--allow-host": _served("plant.example", "--users users.txt"),

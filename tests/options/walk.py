@@ -128,6 +128,7 @@ def stand_ins(monkeypatch, calls):
 
     monkeypatch.setattr(Picture, "draw", draw)
     monkeypatch.setattr("dstu.reports.formats._as_html", lay_out)
+    monkeypatch.setattr("dstu.reports.formats._as_pdf", lay_out)
     monkeypatch.setattr("dstu.web.server.run", serve)
     monkeypatch.setattr("dstu.runtime.workers.ProcessPool", Pool)
     monkeypatch.setattr("dstu.runtime.workers.ClusterPool", Pool)
