@@ -1,9 +1,11 @@
-"""On a page, a message names a page or a button in place of a command."""
+"""On a page, a message names a page or a button in place of a command, and a choice as its field does."""
 
 import re
+from collections.abc import Mapping
 
+from dstu.messages.naming import keyword_of
 from dstu.messages.notes import Note, phrase
-from dstu.record.facts.labels import quoted
+from dstu.record.facts.labels import option_named, quoted
 
 _COMMANDS = {
     "accelerated": phrase("Accelerated tests"),
@@ -41,13 +43,20 @@ _COMMANDS = {
 _COMMAND = re.compile(r"`dstu ([^`]*)`|(?<=: )dstu (.*)")
 _ENTRY = re.compile(r"\{\w*entry(:d)?\}")
 # What stands for a value after a flag, as in `--reason TEXT`. A form such as KEY=VALUE is typed in a field too.
-# --watch has only one value, which its field shows in words.
-_STAND_IN = re.compile(r"(--[a-z-]+) (?:first-to-last|[A-ZА-ЯІЇЄ']{3,}\b(?![=\[]|:\S))")
+_STAND_IN = re.compile(r"(--[a-z-]+) [A-ZА-ЯІЇЄ']{3,}\b(?![=\[]|:\S)")
+_CHOICE = re.compile(r"(--[a-z-]+) ([a-z][a-z-]*)\b")
 
 
 def for_a_page(template: str) -> str:
     """A command that no page can stand in for, such as `dstu upgrade`, is left for the administrator to type."""
-    return _STAND_IN.sub(r"\1", _COMMAND.sub(_place_of, template))
+    return _CHOICE.sub(_as_offered, _STAND_IN.sub(r"\1", _COMMAND.sub(_place_of, template)))
+
+
+def _as_offered(found: re.Match[str]) -> str:
+    """A choice after its flag, in the words of the field's list."""
+    option = option_named(keyword_of(found[1]))
+    offered = option.choices.get(found[2]) if option and isinstance(option.choices, Mapping) else None
+    return f"{found[1]} → {quoted(offered)}" if offered else found[0]
 
 
 def _place_of(found: re.Match[str]) -> str:

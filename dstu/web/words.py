@@ -18,7 +18,7 @@ from dstu.studies import declaration
 from dstu.studies.group_questions import LIFE, studies_by_question
 from dstu.tables.options import ReadOptions
 
-TYPED = summaries.TYPED
+TYPED, DATES = summaries.TYPED, summaries.DATES
 SHARED, READ, TOTALS = declaration.SHARED, ReadOptions.declared, Shared.TOTALS
 SETTINGS = [each for each in Settings.declared.values() if each.remote]
 READING = [name for name in Shared.LIVES if READ[name].label]
@@ -117,8 +117,7 @@ _FIELDS = ROLES | {
     "head": phrase("A digest from an earlier report"),
 }
 """The fields that stand for no declared option."""
-_DATES = ("date", "commissioned", "observed_from", "retired")
-_OF_FACTS = ("void", "tag", "type", *_DATES, "kind", "mode", "reading", "value", "serial", "count", "cost", "note")
+_OF_FACTS = ("void", "tag", "type", *DATES, "kind", "mode", "reading", "value", "serial", "count", "cost", "note")
 
 
 def of(words: Mapping[str, Note], key: str) -> str:
@@ -162,7 +161,7 @@ def cell(key: str, value: Any) -> str:
         return "—" if value is None else (phrase("yes") if value else phrase("no")).message
     if key == "kind":
         return of(KINDS, value)
-    return styled(value, "date" if key in _DATES else "given")
+    return styled(value, "date" if key in DATES else "given")
 
 
 def changes_of(then: Mapping[str, Any] | None, now: Mapping[str, Any]) -> list[tuple[str, str, str]]:

@@ -230,16 +230,18 @@ def test_a_message_of_the_review_names_the_fields_that_it_has(pages):
     review = drop_in(pages, "log.csv", csv([["tag", "date", "kind"], ["X-9", "2024-03-28", "failure"]]))
     alert = re.search('role="alert">(.*?)</div>', review.text, re.S)[1]
     named = re.findall("“(.*?)”", alert)
-    assert (len(named), "first-to-last" in alert) == (2, False)
-    assert all(f">{label}</label>" in review.text for label in named)
+    assert (len(named), "first-to-last" in alert) == (3, False)
+    assert all(f">{label}</" in review.text for label in named)
 
 
-def test_a_changed_row_is_listed_once(record):
+def test_a_changed_row_is_listed_once_and_in_the_readers_dates(record):
     def log(day):
         return Content("log.csv", csv([["id", "tag", "date", "kind"], ["W-1", "P-1", day, "BRK"]]))
 
     how = {"kinds": {"BRK": "failure+replacement"}, "reason": "mended"}
     record.import_files(log("2024-03-25"), **how)
+    with dstu.language("uk"), pytest.raises(dstu.InputError, match=r"25\.03\.2024 +26\.03\.2024"):
+        record.import_files(log("2024-03-26"), kinds=how["kinds"])
     (report,) = record.import_files(log("2024-03-26"), **how)
     assert (len(report.changes), len(report.changes_in_words)) == (2, 1)
 

@@ -9,6 +9,7 @@ from dstu.record.merging import differing
 
 Data = Mapping[str, Any]
 
+DATES = ("date", "commissioned", "observed_from", "retired")
 TYPED = "(typed)"
 """The name of an import that is one event or object, entered by hand."""
 
@@ -55,7 +56,7 @@ def change_in_words(column: str, old: Any, new: Any) -> Note:
     if column == "kind":
         old, new = phrase("{kind}", kind=old), phrase("{kind}", kind=new)
         return phrase("{field} {old} → {new}", field=column, old=old, new=new)
-    if column in ("date", "commissioned", "observed_from", "retired"):
+    if column in DATES:
         return phrase("{field} {then} → {now}", field=column, then=cell_in_words(old), now=cell_in_words(new))
     return phrase("{field} {old} → {new}", field=column, old=cell_in_words(old), new=cell_in_words(new))
 

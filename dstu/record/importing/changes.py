@@ -8,10 +8,10 @@ import numpy as np
 from dstu.messages.errors import InputError, in_each_language, words
 from dstu.messages.notes import Note, phrase, plain, styled
 from dstu.messages.text import text_table
-from dstu.messages.translation import word
+from dstu.messages.translation import local_date, word
 from dstu.record.facts.kinds import WATCHED
 from dstu.record.facts.snapshot import Snapshot
-from dstu.record.facts.summaries import cell_in_words
+from dstu.record.facts.summaries import DATES, cell_in_words
 from dstu.record.facts.versions import ATTRIBUTE, FIELDS, Histories, Version, cells_of
 from dstu.record.importing.matching import Matches
 from dstu.record.importing.sheets import Sheet
@@ -151,6 +151,7 @@ def _table(
             sides = [*[change.base] * with_base, change.latest.cells, change.new.row or {}]
             for name in shown[index]:
                 cells = [styled(plain(cell_in_words(cell))) for cell in _values(snapshot, name, *sides)]
+                cells = list(map(local_date, cells)) if name in DATES else cells
                 lines.append([str(sheet.table.rows[index]), fact, word("field", _column(name)), *cells])
         headings = [words("Row"), words("Fact"), words("Column"), *[words("Last imported")] * with_base]
         headings += [words("In the record"), words("In the file")]
