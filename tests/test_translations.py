@@ -18,7 +18,7 @@ from babel.messages.pofile import read_po
 from error_templates import has_words
 
 import dstu
-from dstu.messages.notes import phrase
+from dstu.messages.notes import SORTS, phrase
 from dstu.messages.translation import catalogue, word
 from dstu.record.facts.kinds import KINDS
 from dstu.tables.vocabulary import section
@@ -56,7 +56,9 @@ def templates():
 
 
 def placeholders(template):
-    return {(name, style) for _, name, style, _ in string.Formatter().parse(template) if name is not None}
+    """A style that only names a sort of key changes no number, and a translation may add it."""
+    found = string.Formatter().parse(template)
+    return {(name, "" if style in SORTS else style) for _, name, style, _ in found if name is not None}
 
 
 @cache
@@ -80,7 +82,9 @@ def test_no_template_is_pieced_together_from_words():
 def test_titles_methods_and_kinds_are_translated():
     own = [each for each in dstu.plugins() if each["package"] == "dstu"]
     words = [("title", each["title"]) for each in [*own, *dstu.catalogue()]]
-    words += [("bounds", each["key"]) for each in own if each["kind"] == "bounds"]
+    sorts = {"bounds": "bounds", "model": "law", "estimator": "estimator"}
+    words += [(sorts[each["kind"]], each["key"]) for each in own if each["kind"] in sorts]
+    words += [(each["kind"], each["key"]) for each in dstu.catalogue()]
     words += [("source", each["source"]) for each in dstu.catalogue()] + [("kind", kind) for kind in KINDS]
     with dstu.language("uk"):
         assert [text for context, text in words if word(context, text) == text] == []

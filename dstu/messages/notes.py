@@ -66,6 +66,9 @@ def plain(value: Any) -> Any:
 # All other text is a user's, and stays as it is.
 _WORDS = {name: name for name in ("unit", "title", "source", "bounds", "kind", "side", "field", "omission", "fault")}
 _WORDS |= {"check": "bounds", "methods": "bounds", "cause": "fault", "target": "quantity", "names": "quantity"}
+_WORDS |= {"model": "law", "law": "law", "laws": "law", "estimator": "estimator"}
+SORTS = ("law", "estimator", "bounds", "equipment", "process", "parameter")
+"""Styles that say what a key is the key of, where its name does not. A translation may add one."""
 _DATES = ("as_of", "date", "time", "then", "now", "last", "since", "through", "commissioned")
 
 
@@ -86,18 +89,19 @@ def _filled(template: str, values: Mapping[str, Any]) -> str:
     for text, name, style in _pieces(reworded(translated(template))):
         parts.append(text)
         if name is not None:
-            parts.append(option_name(name) if style == "--" else styled(_local(name, values[name]), style))
+            parts.append(option_name(name) if style == "--" else styled(_local(name, values[name], style), style))
     return "".join(parts)
 
 
-def _local(name: str, value: Any) -> Any:
-    if name in _WORDS and isinstance(value, list):
-        return [_local(name, each) for each in value]
-    if name in _WORDS and isinstance(value, dict) and not value["values"]:
-        return {**value, "template": word(_WORDS[name], value["template"])}
+def _local(name: str, value: Any, style: str) -> Any:
+    sort = style if style in SORTS else _WORDS.get(name)
+    if sort and isinstance(value, list):
+        return [_local(name, each, style) for each in value]
+    if sort and isinstance(value, dict) and not value["values"]:
+        return {**value, "template": word(sort, value["template"])}
     if not isinstance(value, str) or isinstance(value, Worded):
         return value
-    return word(_WORDS[name], value) if name in _WORDS else local_date(value) if name in _DATES else value
+    return word(sort, value) if sort else local_date(value) if name in _DATES else value
 
 
 def _number(value: float, style: str) -> str:
@@ -146,7 +150,7 @@ def styled(value: Any, style: str = "") -> str:
 def is_style(style: str) -> bool:
     """Whether it is one of dstu's own, or a format of Python's for a number."""
     own = r"(rough|lower|upper)\d?|((rough|lower|upper)-)?chance|signed|given|percent|option|date|capital"
-    if style in _JOINTS or re.fullmatch(own, style):
+    if style in _JOINTS or style in SORTS or re.fullmatch(own, style):
         return True
     try:
         format(1, style)

@@ -5,6 +5,7 @@ from typing import Any
 
 from dstu.messages.notes import Note, phrase, styled
 from dstu.options.options import IGNORED
+from dstu.record.facts.described import KEYS
 from dstu.record.facts.labels import label_of, option_named
 from dstu.reports.document import Words
 from dstu.results.conclusion import Conclusion
@@ -36,6 +37,8 @@ def _value(result: Study, name: str, value: Any) -> Words:
         return required
     if option and isinstance(option.choices, Mapping) and isinstance(value, str) and value in option.choices:
         return option.choices[value]
+    if name in KEYS and isinstance(value, str | list):
+        return KEYS[name](key=value)
     if name in ("seed", "unit"):
         return Note("", "{unit}")(unit=str(value))
     return phrase("yes") if value is True else styled(value, "percent" if name in _SHARES else "given")
@@ -43,4 +46,4 @@ def _value(result: Study, name: str, value: Any) -> Words:
 
 def _law(key: str) -> Words:
     known = any((each.kind, each.key) == ("model", key) for each in registry().installed)
-    return Note("", "{key}: {title}")(key=key, title=registry().model(key).title) if known else key
+    return Note("", "{key:law}: {title}")(key=key, title=registry().model(key).title) if known else key

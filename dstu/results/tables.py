@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from dstu.messages import numbers
 from dstu.messages.notes import phrase
+from dstu.messages.translation import word
 from dstu.results.figures import Figures, symbol
 from dstu.results.outcome import Outcome
 
@@ -14,10 +15,11 @@ LOWER, UPPER = phrase("{bounds} lower"), phrase("{bounds} upper")
 
 def brief_methods(result: Outcome) -> list[Figures]:
     """Where the law fits badly, its own bounds would only mislead. The standard's must still be filed."""
+    deciding = result.decider and result.decider.bounds
     return [
         each
         for each in result.methods
-        if not result.law_is_rejected or each is result.decider or (each is result and result.is_standard)
+        if not result.law_is_rejected or each.bounds == deciding or (each is result and result.is_standard)
     ]
 
 
@@ -61,5 +63,5 @@ def full_table(result: Outcome, show: Callable[[float | None], str] | None = Non
         for interval in (method.parameters[name] for method in methods):
             figures += [(interval.lower, "down"), (interval.upper, "up")]
         cells = [show(value) if show else numbers.significant(value, parameter.digits, way) for value, way in figures]
-        rows.append([symbol(name), cells[0], *[""] * bool(result.series), *cells[1:]])
+        rows.append([word("parameter", symbol(name)), cells[0], *[""] * bool(result.series), *cells[1:]])
     return headings, rows

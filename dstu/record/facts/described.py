@@ -13,6 +13,15 @@ from dstu.studies.group_questions import options_for_groups, studies_by_question
 _OWN_KEYS = ("plant", "tag", "type", "serial", "retired")
 _LABELS = {"where": phrase("Objects"), "exclude": phrase("Excluded failures")}
 
+KEYS = {
+    "model": phrase("{key:law}"),
+    "estimator": phrase("{key:estimator}"),
+    "bounds": phrase("{key:bounds}"),
+    "equipment": phrase("{key:equipment}"),
+    "process": phrase("{key:process}"),
+}
+"""The settings whose value is a key, which another language has a word for."""
+
 
 class Setting(NamedTuple):
     label: Note | str
@@ -49,6 +58,8 @@ def _value(name: str, option: Option[Any] | None, value: Any) -> Note:
         return phrase("yes") if value else phrase("no")
     if option and isinstance(option.choices, Mapping) and isinstance(value, str) and value in option.choices:
         return option.choices[value]
+    if name in KEYS and isinstance(value, str):
+        return KEYS[name](key=value)
     if isinstance(value, int | float) or (isinstance(value, list) and all(type(each) is float for each in value)):
         return phrase("{value:given}", value=value)
     return phrase("{some:cases}", some=option.write(value) if option else [str(value)])

@@ -10,7 +10,7 @@ class PeriodOptions(Options):
         .labelled(phrase("Look ahead until"), phrase("For a group: the date at which the period ends."))
     )
     horizon = Option.positive("TAU", "The period ahead, in the unit of time.").labelled(
-        phrase("Or for an operating time of"), phrase("Such as 8760.")
+        phrase("Operating time ahead"), phrase("Such as 8760.")
     )
     service_level = (
         Option.probability("P", "The chance that the spares suffice.")

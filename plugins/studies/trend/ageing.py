@@ -183,7 +183,8 @@ def _said_of_rate(units: list[dict[str, Any]], about: dict[str, Any]) -> Note:
 
 def _estimates(parameters: dict[str, dict[str, Any]], rate: dict[str, float] | None, unit: str) -> list[dict[str, Any]]:
     rows = [
-        {"name": name, "label": {"mu": "μ", "nu": "ν"}.get(name, name), **each} for name, each in parameters.items()
+        {"name": name, "label": phrase("{name:parameter}", name={"mu": "μ", "nu": "ν"}.get(name, name)), **each}
+        for name, each in parameters.items()
     ]
     label = phrase("failures per {unit} now, all units", unit=unit)
     return rows + ([{"name": "rate", "label": label, **rate}] if rate else [])
