@@ -1,6 +1,5 @@
 """A document as a list of plain blocks. Each format only lays them out, so all formats say the same."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -8,17 +7,13 @@ from typing import TYPE_CHECKING, Any
 from dstu.messages.notes import Note, phrase
 from dstu.messages.text import is_numeric, printable
 from dstu.messages.translation import current_language
+from dstu.reports.columns import PAIRS, columns_of
 from dstu.reports.wording import for_a_reader
 
 if TYPE_CHECKING:
     from dstu.drawing.picture import Picture
 
 Words = Note | str
-
-_PROSE = 45
-"""A cell with more letters than this is wrapped."""
-_LINE = 135
-"""A table's width, in the units of `_shares`."""
 
 DRAFT = phrase(
     "The method follows a draft standard (DSTU, 2015). This document claims no compliance with any regulation."
@@ -30,21 +25,6 @@ def said(words: Words) -> str:
     with for_a_reader():
         text = words.message if isinstance(words, Note) else words
     return printable(text).encode("utf-8", "replace").decode().replace("\ufffe", "").replace("\uffff", "")
-
-
-def _shares(columns: Sequence[Sequence[str]], headings: Sequence[str]) -> list[float]:
-    """Of the table's width. Each column has room for its longest word, and long text shares what is left."""
-    least, wanted = [], []
-    for column, heading in zip(columns, headings, strict=True):
-        longest_word = max(map(len, " ".join([*column, heading]).split(" ")))
-        longest, mean = max(map(len, column)), sum(map(len, column)) / len(column)
-        # Columns of prose make the shortest table when their widths go as the roots of their lengths.
-        room = longest if longest <= _PROSE else max(_PROSE, math.sqrt(_PROSE * mean))
-        least.append(2 + min(longest_word * 1.4, 18))
-        wanted.append(max(2 + room - least[-1], 0))
-    scale = min(max(_LINE - sum(least), 0) / (sum(wanted) or 1), 1)
-    widths = [first + more * scale for first, more in zip(least, wanted, strict=True)]
-    return [each / sum(widths) for each in widths]
 
 
 def _is_figure(cell: str) -> bool:
@@ -86,8 +66,8 @@ class Document:
         columns = list(zip(*cells, strict=True))
         numeric = [bool(headings) and all(map(_is_figure, column)) for column in columns]
         names = list(map(said, headings))
-        widths = _shares(columns, names) if names else [0.25, 0.75]
-        block = {"headings": names, "rows": cells, "numeric": numeric, "widths": widths}
+        widths, size = columns_of(columns, names, numeric) if names else PAIRS
+        block = {"headings": names, "rows": cells, "numeric": numeric, "widths": widths, "size": size}
         self.blocks.append({"kind": "table", "caption": said(caption), **block})
 
     def picture(self, picture: "Picture") -> None:

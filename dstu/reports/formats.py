@@ -10,12 +10,16 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from dstu.messages.errors import InputError
+from dstu.reports.columns import font_folder
 from dstu.reports.document import Document
 from dstu.runtime.files import new_file
 
 File = str | os.PathLike[str] | None
 
 FORMATS = ("html", "pdf", "docx")
+
+# A line breaks by itself after a hyphen that a letter follows.
+_LONG_WORD = re.compile(r"(?:[^\s-]|-(?![^\W\d])){24,}")
 
 
 def format_of(file: File, named: str | None) -> str:
@@ -53,7 +57,6 @@ def _as_html(document: Document) -> bytes:
 
 
 def _as_pdf(document: Document) -> bytes:
-    import matplotlib
     import typst
 
     with TemporaryDirectory() as name:
@@ -66,21 +69,19 @@ def _as_pdf(document: Document) -> bytes:
         (folder / "report.typ").write_text(_template("report.typ"), encoding="utf-8")
         for number, picture in enumerate(document.pictures):
             (folder / f"{number}.svg").write_bytes(picture.svg())
-        fonts = [str(Path(matplotlib.get_data_path(), "fonts", "ttf"))]
+        fonts = [str(font_folder())]
         content: bytes = typst.compile(str(folder / "report.typ"), font_paths=fonts, ignore_system_fonts=True)
         return content
 
 
 def _breakable(value: Any) -> Any:
-    """A very long word would run out of its cell. A digest stays whole, to be copied."""
     if isinstance(value, str):
-        return re.sub(
-            r"\S{29,}",
-            lambda word: (
-                word[0] if re.fullmatch("[0-9a-f]{64}", word[0]) else "\u200b".join(re.findall(".{1,14}", word[0]))
-            ),
-            value,
-        )
+        return _LONG_WORD.sub(_with_breaks, value)
     if isinstance(value, dict):
         return {key: _breakable(each) for key, each in value.items()}
     return list(map(_breakable, value)) if isinstance(value, list) else value
+
+
+def _with_breaks(word: re.Match[str]) -> str:
+    """A very long word would run out of its cell. A digest stays whole, to be copied."""
+    return word[0] if re.fullmatch("[0-9a-f]{64}", word[0]) else "\u200b".join(re.findall(".{1,14}", word[0]))

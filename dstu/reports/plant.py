@@ -53,14 +53,14 @@ def plant_report(snapshot: Snapshot, standings: Sequence[Standing]) -> Document:
     document.is_brief = True
     last, head = journal.head(snapshot.connection)
     document.footer = f"{said(sections.HEAD(entry=last))}: {head}"
+    written = phrase("Written on {date} by dstu {version}.", date=date.today().isoformat(), version=software()["dstu"])
+    document.text(sections.joined([written, DRAFT]), "small")
     _actions(document, standings)
     parts, missing = _parts(snapshot) if standings else ([], [])
     for part in parts:
         _part(document, part)
     _stored_studies(document, snapshot)
     _doubts(document, [*missing, *(note for part in parts for note in part.warnings)])
-    written = phrase("Written on {date} by dstu {version}.", date=date.today().isoformat(), version=software()["dstu"])
-    document.text(sections.joined([written, DRAFT]), "small")
     return document
 
 
@@ -91,7 +91,7 @@ def _actions(document: Document, standings: Sequence[Standing]) -> None:
     verdicts = [each.verdict for each in standings]
     summary = phrase(
         "Groups: {count}. Requirement shown: {shown}; not shown: {not_shown}; cannot be assessed: {unknown}. "
-        "Out of date: {stale}.",
+        "Out of date or never assessed: {stale}.",
         count=len(standings),
         shown=verdicts.count("shown"),
         not_shown=verdicts.count("not-shown"),

@@ -50,12 +50,21 @@ def conclusion(document: Document, result: Assessment | Study, figure: Note | No
     document.heading(phrase("Conclusion"))
     if figure:
         document.text(Note("", "{figure:capital}")(figure=figure), "figure")
-    document.text(result.headline, "answer")
+    if isinstance(result, Study) and _ends_in_a_verdict(result):
+        document.text(result.answer[-1], "answer")
+        document.text(joined(result.answer[:-1]))
+    else:
+        document.text(result.headline, "answer")
     if isinstance(result, Assessment):
         _basis(document, result)
     else:
         _tables(document, result, has_figure=figure is not None)
     warnings(document, result.warnings)
+
+
+def _ends_in_a_verdict(result: Study) -> bool:
+    """It would be lost at the end of a long answer. A doubt that rules it out must stay first."""
+    return bool((result.values.get("conclusion") or {}).get("verdict")) and not result.blocked
 
 
 def _tables(document: Document, result: Study, has_figure: bool) -> None:

@@ -1,6 +1,7 @@
 """A document as DOCX, in named styles, to be edited."""
 
 import io
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +15,7 @@ from docx.shared import Cm, Pt, RGBColor
 from dstu.reports.document import Document
 
 _WIDTH_CM = 17.0
+_MINUS = re.compile(r"(?<=[ (])-(?=\d)")
 _TIGHTER = 0.9
 _INK = RGBColor(0x1F, 0x3A, 0x5F)
 # For each style: its size, whether it is bold, and the space before and after it.
@@ -28,7 +30,7 @@ _STYLES: dict[str, tuple[float, bool, float, float]] = {
     "answer": (10.5, True, 0, 8),
     "alert": (10, True, 0, 6),
     "small": (8.5, False, 4, 6),
-    "cell": (8.5, False, 2, 2),
+    "cell": (8, False, 2, 2),
 }
 
 
@@ -47,7 +49,7 @@ def as_docx(document: Document) -> bytes:
             case "table":
                 if block["caption"]:
                     word.add_paragraph(block["caption"], "Caption").paragraph_format.keep_with_next = True
-                _table(word, block["headings"], block["rows"], block["widths"], block["numeric"])
+                _table(word, block["headings"], block["rows"], block["widths"], block["numeric"], block["size"])
             case "signatures":
                 # The signatures stay on one page with the provenance that they sign.
                 for paragraph in [
@@ -56,7 +58,7 @@ def as_docx(document: Document) -> bytes:
                 ]:
                     paragraph.paragraph_format.keep_with_next = True
                 rows = [[f"\n{role}\n", "", "", ""] for role in block["roles"]]
-                _table(word, block["headings"], rows, [0.2, 0.4, 0.24, 0.16], [False] * 4)
+                _table(word, block["headings"], rows, [0.2, 0.4, 0.24, 0.16], [False] * 4, _STYLES["cell"][0])
             case "picture":
                 # The words that lead to a picture stay with it.
                 if (before := word.paragraphs[-1]).style == word.styles["Normal"]:
@@ -66,9 +68,23 @@ def as_docx(document: Document) -> bytes:
                 word.add_paragraph(block["caption"], "Caption")
             case kind:
                 word.add_paragraph(block["text"], "Normal" if kind == "text" else kind)
+    for run in list(word.element.body.iter(qn("w:r"))):
+        _keep_signs(run)
     out = io.BytesIO()
     word.save(out)
     return out.getvalue()
+
+
+def _keep_signs(run: Any) -> None:
+    """A line may break after a hyphen, which would part a number from its minus."""
+    first, *rest = _MINUS.split(run.text)
+    if rest:
+        run.text = first
+        for part in rest:
+            run.append(OxmlElement("w:noBreakHyphen"))
+            following = OxmlElement("w:r")
+            following.text = part
+            run.extend(following)
 
 
 def _set_up(word: Any, document: Document) -> None:
@@ -96,10 +112,18 @@ def _set_up(word: Any, document: Document) -> None:
 
 
 def _table(
-    word: Any, headings: Sequence[str], rows: Sequence[Sequence[str]], widths: Sequence[float], numeric: Sequence[bool]
+    word: Any,
+    headings: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    widths: Sequence[float],
+    numeric: Sequence[bool],
+    size: float,
 ) -> None:
     table, style = word.add_table(0, len(widths), "Table Grid"), word.styles["cell"]
     table.autofit = False
+    margins = OxmlElement("w:tblCellMar")
+    margins.extend(OxmlElement(f"w:{side}", {qn("w:w"): "70", qn("w:type"): "dxa"}) for side in ("left", "right"))
+    table._tbl.tblPr.insert_element_before(margins, "w:tblLook")
     for column, share in zip(table.columns, widths, strict=True):
         column.width = Cm(_WIDTH_CM * share)
     lines = [headings, *rows] if headings else rows
@@ -110,5 +134,6 @@ def _table(
             paragraph = cell.paragraphs[0]
             paragraph.style, paragraph.alignment = style, WD_ALIGN_PARAGRAPH.RIGHT if right else None
             paragraph.paragraph_format.keep_with_next = is_heading or (len(lines) < 9 and number + 1 < len(lines))
-            paragraph.add_run(text).bold = is_heading or None
+            run = paragraph.add_run(text)
+            run.bold, run.font.size = is_heading or None, Pt(size) if Pt(size) < style.font.size else None
     word.add_paragraph(style="cell")

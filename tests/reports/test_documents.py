@@ -3,9 +3,12 @@
 import io
 import re
 
+import docx
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import TextToPath
 from pypdf import PdfReader
 from reports.test_reports import FORMATS, text_of
 from scipy import stats
@@ -14,7 +17,8 @@ import dstu
 from dstu.messages.naming import as_flag, naming_options
 from dstu.messages.notes import Note
 from dstu.messages.translation import catalogue
-from dstu.reports.document import said
+from dstu.reports.document import Document, said
+from dstu.reports.formats import written
 
 COMMAND_LINE = re.compile(r"(?<![\w-])--[a-z]|`|\bdstu [a-z]|=[A-Z]{3}")
 LONG = "Клапани зворотні трубопроводів технічної води відповідальних споживачів, черга"
@@ -164,3 +168,53 @@ def test_no_question_has_command_line_text_or_a_warning_code(tmp_path, cli):
         whole = text_of(record.report(id, format=form, lang="uk" if id % 2 == 0 else "en"), form)
         assert (COMMAND_LINE.findall(whole), [code for code in codes if "-" in code and code in whole]) == ([], [])
         assert ("Law wear at each unit's own rate" in whole) == (record.show(id).question == "wear")
+
+
+def test_a_column_has_room_for_its_heading_and_a_tag_is_not_broken_within_its_number():
+    headings = ["Група", "в експлуатації", "очікувано", "діапазон", "запасних", "застереження"]
+    document, tag = Document("", ""), "3ТХ41Ж01-Клапан-зворотний-104"
+    document.table(headings, [[f"{LONG} {tag}", "6", "2,4", "0–5", "5", "спирається на припущення"]])
+    (table,) = docx.Document(io.BytesIO(written(document, None, "docx"))).tables
+    bold = FontProperties(family="DejaVu Sans", weight="bold", size=document.blocks[0]["size"])
+    for heading, column in zip(headings, table.columns, strict=True):
+        width, *_ = TextToPath().get_text_width_height_descent(heading.split()[-1], bold, ismath=False)
+        assert column.width.pt >= width + 7
+    (page,) = PdfReader(io.BytesIO(written(document, None, "pdf"))).pages
+    assert "зворотний-104" in page.extract_text()
+
+
+def test_a_minus_stays_with_its_number_in_a_docx():
+    document = Document("", "")
+    document.text("The rate of KV-1 is -0.5 (-2).")
+    paragraph = docx.Document(io.BytesIO(written(document, None, "docx"))).paragraphs[-1]
+    assert (paragraph.text, paragraph._p.xml.count("noBreakHyphen")) == ("The rate of KV-1 is -0.5 (-2).", 2)
+
+
+@pytest.mark.slow
+def test_a_rejected_law_leaves_the_deciding_bounds_in_the_table():
+    ages = [192, 5856, 15984, 27792, 54864, 62592, 72576, 75408, 105792]
+    result = dstu.assess(pd.DataFrame({"time": ages, "failed": 1}), equipment="motor", bounds="any-law")
+    headings, rows = result.brief_table()
+    assert result.law_is_rejected
+    assert headings == ["", "any-law lower"]
+    assert 0.99 < int(rows[0][1].replace(",", "")) / result.any_law.indicators[0].lower <= 1
+
+
+@pytest.mark.slow
+def test_the_ukrainian_documents_name_no_key_and_a_study_leads_with_its_verdict(tmp_path):
+    dstu.demo(tmp_path / "demo.sqlite")
+    record = dstu.open(tmp_path / "demo.sqlite")
+    keys = re.compile(r"\b(?:dm|dn|weibull|gamma|mle|quantile|standard|calibrated|valve|scale|shape)\b(?! \(dstu)")
+    for id in (2, 3):
+        assert keys.findall(text(record, id, "uk").replace("check-valve", "")) == []
+    stored = record.show(3)
+    assert in_order(text(record, 3), stored.verdict_reason.message, stored.outcome.answer[0].message)
+
+
+@pytest.mark.slow
+def test_the_manager_gets_no_doubt_about_rates_that_the_report_does_not_compare(tmp_path):
+    record = plant(tmp_path, [9, 0])
+    assert record.study("rank").has_warning("clusters-unseen")
+    whole = text(record)
+    assert "These rates differ" not in whole
+    assert "Out of date or never assessed: 2" in whole

@@ -20,14 +20,14 @@
 #let is-long(cell) = length-of((cell,)) > 300
 
 #let grid-of(item) = {
-  set text(if item.widths.len() > 5 or doc.is_brief { 7.5pt } else { 8pt })
+  set text(calc.min(item.size, if doc.is_brief { 7.5 } else { 8 }) * 1pt)
   let header = if item.headings.len() > 0 {
     (table.header(..item.headings.map(name => table.cell(align: bottom, strong(name))), table.hline(stroke: 0.8pt + ink)),)
   } else { () }
   table(
     columns: item.widths.map(share => share * 1fr),
     align: item.numeric.map(is-number => if is-number { right } else { left }),
-    inset: (x, _) => (left: if x > 0 and item.numeric.at(x - 1) and not item.numeric.at(x) { 16pt } else { 3pt }, right: 4pt, y: 3.6pt),
+    inset: (x, _) => (left: if x > 0 and item.numeric.at(x - 1) and not item.numeric.at(x) { 12pt } else { 3pt }, right: 4pt, y: 3.6pt),
     stroke: (_, _) => (bottom: 0.4pt + luma(190)),
     ..header,
     // One cell that may not break holds its whole row together.

@@ -46,6 +46,8 @@ def _draw_offenders(rows: Sequence[Row], names: Sequence[str], by_cost: bool, ax
     ax.set_xticks([])
     _rows(ax, names)
     style.finish(ax, phrase("cost") if by_cost else phrase("failures"), None)
+    # Its lines would strike through the figures.
+    ax.grid(visible=False)
 
 
 def years_chart(items: Sequence[Item], first: str, last: str) -> Picture | None:
@@ -75,6 +77,7 @@ def _draw_years(years: range, counts: list[int], is_part: list[bool], ax: "Axes"
     ax.set_ylim(0, 1.25 * max(*counts, 1))
     ax.set_yticks([])
     style.finish(ax, None, phrase("failures"))
+    ax.grid(visible=False)
 
 
 def ahead_chart(rows: Sequence[Row], names: Sequence[str]) -> Picture:

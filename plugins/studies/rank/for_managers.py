@@ -18,7 +18,12 @@ _YEAR = 8760.0
 _MOST_ROWS, _FEWEST_ROWS = 8, 4
 _LETTERS = 460
 """The room for the names in one table or sentence."""
+_OWN_HISTORY = phrase(
+    "These figures come from each group's own history of repairs, so a forecast from its assessed life may differ."
+)
 _SAID_IN_PLACE = {wording.NO_COSTS.code, wording.UNRELIABLE.code, wording.DOUBTFUL.code, LESSER.code}
+_OF_RATES = {wording.IF_SINGLY.code}
+"""The report compares no rates."""
 
 
 def sections(context: Context) -> list[Section]:
@@ -54,7 +59,7 @@ def _numbered(rows: Sequence[Row]) -> list[str]:
 def _offenders(study: Study) -> Section:
     totals, by_cost = study["totals"], study["sort"] == "cost"
     heading = phrase("The worst offenders by cost") if by_cost else phrase("The worst offenders by failures")
-    doubts = [note for note in study.warnings if note.code not in _SAID_IN_PLACE]
+    doubts = [note for note in study.warnings if note.code not in _SAID_IN_PLACE | _OF_RATES]
     ranked_rows = [row for row in study["rows"] if row["share"] or row["failures"]]
     if not ranked_rows:
         return Section(heading, [*_left_out(study), phrase("These groups have no failure on record.")], warnings=doubts)
@@ -152,7 +157,7 @@ def _ahead(study: Study) -> Section:
             [name, styled(row["in_service"]), *_forecast(row), _doubt(row)]
             for name, row in zip(names, rows, strict=True)
         ],
-        [remark(service_level=study["service_level"], confidence=study["confidence"])],
+        [remark(service_level=study["service_level"], confidence=study["confidence"]), _OWN_HISTORY],
     )
 
 
