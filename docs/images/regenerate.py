@@ -47,10 +47,10 @@ def screenshot(db: Path, file: Path) -> None:
         try:
             address = next(word for word in server.stdout.readline().split() if word.startswith("http"))
             browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
-            page = browser.new_page(viewport={"width": 1180, "height": 1200}, device_scale_factor=1.5)
+            page = browser.new_page(viewport={"width": 1180, "height": 800}, device_scale_factor=1.5)
             page.goto(address.removesuffix("."))
             page.wait_for_selector(".tiles")
-            page.screenshot(path=file)
+            page.screenshot(path=file, full_page=True)
         finally:
             server.terminate()
 
