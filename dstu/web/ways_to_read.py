@@ -14,6 +14,7 @@ from dstu.tables.table import Table
 
 _MOST_OFFERED = 12
 _SHIPPED = {"sap": "SAP", "maximo": "Maximo"}
+_EDITED = phrase("Its headings are those of {file}, so it is read by the mapping {name}, which has been edited since.")
 
 
 class Way(NamedTuple):
@@ -59,11 +60,7 @@ class Ways:
         for kept in sorted(newer, key=lambda each: -each.entry):
             way = self._by(kept)._replace(earlier=earlier)
             if earlier and earlier.mapping == kept.name:
-                said = phrase(
-                    "Its headings are those of {file}, so it is read by the mapping {name}, which has been edited "
-                    "since."
-                )
-                return way._replace(said=said(file=earlier.name, name=kept.name))
+                return way._replace(said=_EDITED(file=earlier.name, name=kept.name))
             if any(_has_the_columns(table, way.options) for table in sheet.under(way.options)):
                 said = phrase("It has the columns that the mapping {name} names, so it is read by that mapping.")
                 return way._replace(said=said(name=kept.name))
