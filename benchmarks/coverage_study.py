@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 from coverage_samples import MU, Cell, every_cell
 
+from dstu.core.problem import as_peers
 from dstu.inference.estimands import Estimand, parameter_quantity
 from dstu.inference.resolving import build_problem
 from dstu.inference.selection import choose_bounds, choose_estimator
@@ -23,19 +24,25 @@ from dstu.plugin import Log, Request, Side
 
 METHODS = ("calibrated", "likelihood", "standard")
 LEAST, MOST = 0.885, 0.93
+AT_ONCE = 250
+"""So many samples share their work, as the groups of `--by` do."""
 DECIDING_SAMPLES = 10_000
 TRUE_RELIABILITY = 0.99
 FALLBACKS = {"no-finite-mle", "calibration-fallback", "default-nu"}
 
 
 @np.errstate(all="ignore")
-def lower_bounds(lives, cell, seed, age):
-    """Each method's lower μ, 90% life and P(age), as `dstu.assess` finds them, and whether it fell back."""
+def request_for(lives, cell, seed):
     about_nu = {"free_nu": lives.failures > 0} if cell.estimated else {"nu": cell.nu}
     named = {"plan": cell.plan} if cell.plan == "NRT" else {}
     log = Log()
     problem, _ = build_problem(lives, Settings.of(model=cell.model, **about_nu, **named), log)
-    request = Request(choose_estimator(problem, None)[0].estimate(problem, log), seed, log)
+    return Request(choose_estimator(problem, None)[0].estimate(problem, log), seed, log)
+
+
+@np.errstate(all="ignore")
+def lower_bounds(request, age):
+    """Each method's lower μ, 90% life and P(age), as `dstu.assess` finds them, and whether it fell back."""
     problem = request.problem
     quantities = [
         parameter_quantity(problem, 0),
@@ -44,19 +51,25 @@ def lower_bounds(lives, cell, seed, age):
     ]
     limits = [choose_bounds(problem, method).limits(request, quantities, Side.LOWER) for method in METHODS]
     bounds = [[each.natural(limit) for each, limit in zip(quantities, row, strict=True)] for row in limits]
-    return bounds, any(warning.code in FALLBACKS for warning in log.warnings)
+    return bounds, any(warning.code in FALLBACKS for warning in request.log.warnings)
 
 
 def study(cell, samples, run=0):
     rng = np.random.default_rng([zlib.crc32(repr(cell).encode()), run])
     truth, age = np.array([MU, cell.law.ppf(0.1), TRUE_RELIABILITY]), cell.law.isf(TRUE_RELIABILITY)
     bounds, fallbacks, without_failure = [], 0, 0
-    for _ in range(samples):
-        lives = cell.draw(rng)
-        found, fell_back = lower_bounds(lives, cell, int(rng.integers(2**31)), age)
-        bounds.append(found)
-        fallbacks += fell_back
-        without_failure += not lives.failures
+    for done in range(0, samples, AT_ONCE):
+        requests = [
+            request_for(cell.draw(rng), cell, int(rng.integers(2**31))) for _ in range(samples - done)[:AT_ONCE]
+        ]
+        as_peers(each.problem for each in requests)
+        while requests:
+            # Each is let go as soon as it is done, with its simulated tables.
+            request = requests.pop(0)
+            found, fell_back = lower_bounds(request, age)
+            bounds.append(found)
+            fallbacks += fell_back
+            without_failure += not request.problem.failures
     ratios = np.array(bounds) / truth
     return {
         **asdict(cell),

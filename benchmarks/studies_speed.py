@@ -108,4 +108,6 @@ if __name__ == "__main__":
     if given.time:
         print(json.dumps(list(timed(given.time))))
     for found in () if given.time else measure(given.release_1):
-        print("{work}: {ratio:.3g}× (target {target}), {seconds:.3g} s against {baseline_seconds:.3g} s".format(**found))
+        print(
+            "{work}: {ratio:.3g}× (target {target}), {seconds:.3g} s against {baseline_seconds:.3g} s".format(**found)
+        )

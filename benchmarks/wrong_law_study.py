@@ -10,11 +10,11 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
-from coverage_study import LEAST, line
+from coverage_study import AT_ONCE, LEAST, line
 from wrong_law_samples import DESIGNS, MEMBERS, Cell, every_cell
 
 import dstu
-from dstu.plugin import Estimand, Log, Side
+from dstu.plugin import Estimand, Log, Side, prepare_together
 
 INDICATORS = ("90% life", "99% life", "mean", "P(t)", "P(t, τ)")
 SETTINGS = {"equipment": "valve"}
@@ -41,13 +41,20 @@ def samples_of(cell, samples):
 
 def coverage(cell, samples, bounds="any-law"):
     """The share of samples in which each indicator's bound holds. A sample that gets no answer claims nothing."""
-    (estimands, truth), held, without_failure = asked(cell), [], None
-    for seed, lives in enumerate(samples_of(cell, samples)):
-        if lives.failures or without_failure is None:
-            fit = dstu.fit(lives, bounds=bounds, estimator="mle" if lives.failures else None, seed=seed, **SETTINGS)
-            found = fit.limits(estimands, Side.LOWER, Log()) <= truth
-            without_failure = without_failure if lives.failures else found
-        held.append(found if lives.failures else without_failure)
+    (estimands, truth), every = asked(cell), list(samples_of(cell, samples))
+    failed, calm = ([each for each in every if bool(each.failures) == has_failed] for has_failed in (True, False))
+
+    def holds(fit):
+        return fit.limits(estimands, Side.LOWER, Log()) <= truth
+
+    # Samples with no failure are all the same.
+    held = [holds(dstu.fit(each, bounds=bounds, **SETTINGS)) for each in calm[:1]] * len(calm)
+    for done in range(0, len(failed), AT_ONCE):
+        some = enumerate(failed[done : done + AT_ONCE], done)
+        fits = [dstu.fit(lives, bounds=bounds, estimator="mle", seed=seed, **SETTINGS) for seed, lives in some]
+        prepare_together(fits)
+        while fits:
+            held.append(holds(fits.pop()))
     return np.mean(held, axis=0)
 
 

@@ -50,7 +50,7 @@ def screenshot(db: Path, file: Path) -> None:
             page = browser.new_page(viewport={"width": 1180, "height": 800}, device_scale_factor=1.5)
             page.goto(address.removesuffix("."))
             page.wait_for_selector(".tiles")
-            page.screenshot(path=file)
+            page.screenshot(path=file, full_page=True)
         finally:
             server.terminate()
 

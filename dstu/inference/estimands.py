@@ -1,6 +1,6 @@
 """What is to be estimated, each as a function of the parameters that any bound method can bound."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial, reduce
@@ -140,11 +140,14 @@ class Estimand:
     def quantity(self, problem: Problem, series: int = 1, shortcut: bool = False) -> Quantity:
         """As a bound method sees it. For `series` units: exactly, or by the standard's `shortcut` if there is one."""
 
-        key = (self.name, *self.arguments.values(), series, shortcut and series > 1) if self.is_plain else None
+        key: Hashable | None = (
+            (self.name, *self.arguments.values(), series, shortcut and series > 1) if self.is_plain else None
+        )
         working: Callable[[Floats], Values] = partial(self._working, problem, series, shortcut, self.formula)
         if isinstance(own := self.formula, AtAge):
             at_any_age = partial(self._working, problem, series, shortcut, own.function)
             working = AtAge(at_any_age, own.age, (own.kind, series, shortcut))
+            key = working.kind, own.age
         under = partial(self._under, series) if self.is_of_law else None
         return Quantity(self.name, working, _NATURAL[self.domain], under, self.from_age, key, self.is_plain)
 

@@ -219,9 +219,9 @@ def test_the_checkers_own_ed25519_agrees_with_the_library():
             assert not checker["is_ed25519_signature"](*sound[:place], flipped, *sound[place + 1 :])
 
 
-def test_a_list_from_windows_with_a_ukrainian_name_is_read(sealed, chief):
+def test_a_list_from_windows_with_a_ukrainian_name_and_other_keys_is_read(sealed, chief):
     key = chief.with_suffix(".pub").read_text()
-    text = f'\ufeff# Підписанти\r\n\r\n  "Головний інженер"\t{key} 5" disk\r\n'
+    text = f'\ufeff# Підписанти\r\n\r\n  "Головний інженер"\t{key} 5" disk\r\ngit ssh-rsa AAAAB3NzaC1yc2E=\r\n'
     assert sealed.verify(signers=Content("list", text.encode())).to_dict()["seals"][0]["signer"] == "Головний інженер"
 
 
@@ -281,8 +281,8 @@ def test_a_passphrase_is_asked_for_in_a_terminal(cli, tmp_path, monkeypatch):
 @pytest.mark.skipif(sys.platform == "win32", reason="the page's commands are a POSIX shell's")
 def test_the_commands_of_the_docs_run_and_openssh_accepts_the_seal(valves_plant, cli):
     ssh_keygen("-?")
-    valves_plant("dstu.sqlite")
     dstu.examples(".")
+    valves_plant("dstu.sqlite")
     page = (ROOT / "docs/how-to/seal.md").read_text(encoding="utf-8")
 
     def printed(command):

@@ -194,6 +194,67 @@ def test_a_mapping_is_kept_edited_and_named_in_an_import(record, pages, cli, tmp
     assert "Наш SAP" in said(pages.get("/import/mappings"))
 
 
+def test_an_export_that_has_gained_a_column_is_still_recognised(record, pages):
+    press(pages, settle(pages, drop_in(pages, "march.csv", csv(MARCH))), "import_files")
+    review = drop_in(pages, "april.csv", csv([[*MARCH[0], "Crew"], ["P-2", "25/04/2024", "BRK", "B"]]))
+    assert "It has the columns of march.csv" in said(review)
+    press(pages, review, "import_files")
+    assert events(record)[-1] == ("P-2", "2024-04-25", "failure")
+
+
+def test_a_list_of_failures_is_no_model_for_a_wider_sheet(record, pages):
+    how = {"column": {"tag": "Asset no", "date": "When"}, "kind": "failure"}
+    record.import_files(Content("failures.csv", csv([["Asset no", "When"], ["P-1", "2024-03-25"]])), **how)
+    review = drop_in(pages, "wear.csv", csv([["Asset no", "When", "Wall"], ["P-2", "2024-04-25", "12"]]))
+    assert "It is read by its headings alone" in said(review)
+
+
+def test_a_mapping_that_was_just_kept_reads_the_next_export_with_its_columns(record, pages):
+    press(pages, settle(pages, drop_in(pages, "march.csv", csv(MARCH))), "import_files")
+    options = {"column": {role: heading for heading, role in SETTLED.items()}, "kinds": {"BRK": "defect"}}
+    record.keep("mapping", "ours", mapping_text(options))
+    assert "the mapping ours names" not in said(drop_in(pages, "register.csv", csv(REGISTER)))
+    review = drop_in(pages, "april.csv", csv([MARCH[0], ["P-2", "25/04/2024", "BRK"]]))
+    assert "the mapping ours names" in said(review)
+    press(pages, review, "import_files")
+    assert events(record)[-1] == ("P-2", "2024-04-25", "defect")
+
+
+def test_a_mapping_that_no_import_could_use_is_not_kept(record):
+    with pytest.raises(dstu.InputError, match="kind of event 'breakage'"):
+        record.keep("mapping", "ours", '[kinds]\nBRK = "breakage"')
+    assert record.kept("mapping") == []
+
+
+def test_a_message_of_the_review_names_the_fields_that_it_has(pages):
+    review = drop_in(pages, "log.csv", csv([["tag", "date", "kind"], ["X-9", "2024-03-28", "failure"]]))
+    alert = re.search('role="alert">(.*?)</div>', review.text, re.S)[1]
+    named = re.findall("“(.*?)”", alert)
+    assert (len(named), "first-to-last" in alert) == (3, False)
+    assert all(f">{label}</" in review.text for label in named)
+
+
+def test_a_changed_row_is_listed_once_and_in_the_readers_dates(record):
+    def log(day):
+        return Content("log.csv", csv([["id", "tag", "date", "kind"], ["W-1", "P-1", day, "BRK"]]))
+
+    how = {"kinds": {"BRK": "failure+replacement"}, "reason": "mended"}
+    record.import_files(log("2024-03-25"), **how)
+    with dstu.language("uk"), pytest.raises(dstu.InputError, match=r"25\.03\.2024 +26\.03\.2024"):
+        record.import_files(log("2024-03-26"), kinds=how["kinds"])
+    (report,) = record.import_files(log("2024-03-26"), **how)
+    assert (len(report.changes), len(report.changes_in_words)) == (2, 1)
+
+
+def test_an_imports_entry_and_a_new_group_are_in_ukrainian(record, pages):
+    press(pages, settle(pages, drop_in(pages, "march.csv", csv(MARCH))), "import_files")
+    pages.get("/language?to=uk")
+    names = re.findall("<dt>(.*?)</dt>", pages.get("/entry?number=3").text)
+    questions = re.search(r'name="question".*?</select>', pages.get("/group/settings").text, re.S)[0]
+    shown = [*names, *re.findall("<option[^>]*>(.*?)</option>", questions)]
+    assert (len(names) > 5, [each for each in shown if re.search("[a-z]", each)]) == (True, [])
+
+
 def test_a_mapping_written_from_its_options_reads_back_the_same(examples):
     files = [examples / name for name in ("excavator-components.toml", "loader-orders.toml", "stints.toml")]
     texts = [file.read_text("utf-8") for file in files] + list(dstu.tables.options.shipped_mappings().values())

@@ -20,6 +20,7 @@ from dstu.options.content import Content
 from dstu.provenance.software import software
 from dstu.record.audit import archive
 from dstu.record.audit.pack_readme import About, readme
+from dstu.record.audit.sealing import Sealing
 from dstu.record.journal import journal, seals
 from dstu.record.results import group_studies, studies
 from dstu.record.results.documents import plugins_of
@@ -81,18 +82,20 @@ class _Zip:
         self.digests[name] = digest.hexdigest()
 
 
-def pack(connection: Connection, stored: StoredAssessment, reports: Mapping[str, bytes], out: BinaryIO) -> Pack:
+def pack(
+    connection: Connection, stored: StoredAssessment, reports: Mapping[str, bytes], sealing: Sealing, out: BinaryIO
+) -> Pack:
     """Writes the zip to `out`. `reports` are by their files' names."""
     entry = stored.document["entry"]
     last = max([entry, *(each["entry"] for each in stored.marks), *(each.entry for each in stored.seals)])
+    last = sealing.vouched_from(last)
     head = connection.scalar(select(schema.journal.c.digest).where(schema.journal.c.entry == last))
     plugins, warnings = _plugins(connection, stored, last)
     warnings += [] if stored.seals else [UNSEALED()]
     sealed = [seals.read(connection, number) for number in seals.numbers(connection) if number <= last]
     imports, left_out = _imports(connection, stored.known_at)
-    about = About(
-        stored, last, str(head), journal.head(connection)[0], list(reports), list(plugins), warnings, left_out
-    )
+    entries = journal.head(connection)[0]
+    about = About(stored, last, str(head), entries, list(reports), sealed, list(plugins), warnings, left_out)
     files: dict[str, bytes | Iterable[bytes]] = {
         # Without the mark, old editors take UTF-8 for the local code page.
         "README.txt": readme(about).replace("\n", "\r\n").encode("utf-8-sig", "replace"),
