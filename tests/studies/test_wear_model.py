@@ -11,11 +11,13 @@ from wear_samples import LIMIT, Cell, draw, failed_by
 from wear_study import outcomes, rejections
 
 import dstu
+from dstu_plugins.studies.degradation import differences
 from dstu_plugins.studies.degradation.choice import Choice
 from dstu_plugins.studies.degradation.differences import Differences
 from dstu_plugins.studies.degradation.outlook import Outlook
 from dstu_plugins.studies.degradation.passage import Passage
 from dstu_plugins.studies.degradation.paths import WearPath
+from dstu_plugins.studies.degradation.variant import Variant
 from support import codes
 
 RECHECK = Path(__file__).parents[1] / "faults/inputs/wall-recheck.csv"
@@ -223,3 +225,23 @@ def test_a_slice_of_the_study_of_wear():
     found = outcomes(Cell(4, 3, 0.2, 0.08, 0.01), 120, seed=1, compared=2)
     assert min(found[name].mean() for name in ("unit", "like unit", "new")) >= 0.86
     assert rejections(Cell(6, 4, 0, 0.15, 0), 400, seed=1) <= 0.055
+
+
+@pytest.mark.parametrize(("spread", "wander", "gauge"), [(0.3, 0.02, 0.02), (0, 0, 0.02), (0.3, 0.02, 0)])
+@pytest.mark.parametrize("own_rates", [False, True])
+def test_the_shortcuts_for_many_units_give_the_sums_of_each_unit(monkeypatch, spread, wander, gauge, own_rates):
+    """Units are read 1 to 6 times, over spans that differ a thousandfold."""
+    random, paths = np.random.default_rng(5), []
+    for unit in range(60):
+        steps = random.exponential(10 ** random.uniform(-2, 1), unit % 6 + 1)
+        true = np.cumsum(random.normal(0.05 * random.normal(1, spread) * steps, wander * np.sqrt(steps)))
+        paths.append(WearPath(str(unit), np.cumsum(steps), random.normal(true, gauge)))
+    exact = Variant(Differences(paths, 9, 9), own_rates, "both")
+    monkeypatch.setattr(differences, "MANY_UNITS", 1)
+    quick = Variant(Differences(paths, 9, 9), own_rates, "both")
+    assert quick.maximum.log_likelihood == pytest.approx(exact.maximum.log_likelihood, abs=1e-9)
+    assert quick.posterior.log_mass == pytest.approx(exact.posterior.log_mass, rel=1e-10, abs=1e-8)
+    assert quick.posterior.pooled.drift == pytest.approx(exact.posterior.pooled.drift, rel=1e-10)
+    ours, theirs = (each.data.sums(np.linspace(-1, 0, 31), for_many_kappas=True) for each in (quick, exact))
+    assert (ours.condensed is None, theirs.condensed is None) == (False, True)
+    assert np.array([*ours.last, *ours.first]) == pytest.approx(np.array([*theirs.last, *theirs.first]), rel=1e-9)

@@ -176,7 +176,7 @@ class MeterClock(Clock):
 
 
 def _totals(events: Sequence[Event], as_of: Moment, findings: Findings) -> tuple[list[Event], list[int | Decimal]]:
-    """The readings, and each one's total since commissioning. The first after `as_of` is kept, to interpolate towards."""
+    """The readings, and their totals since commissioning. The first after `as_of` is kept, to interpolate towards."""
     read: list[Event] = []
     totals: list[int | Decimal] = []
     old_meters: int | Decimal = 0

@@ -16,10 +16,13 @@ from scipy.special import expit
 
 from dstu.plugin import Floats, Ints, Values
 
-from .paths import WearPath
+from .condensed import Condensed, Interpolated
+from .paths import WearPath, steps_of
 
 _MOST_CELLS = 2**20
 """The most steps that are solved at once, over all splits."""
+MANY_UNITS = 1000
+"""From so many units with steps, the sums are interpolated and condensed."""
 _DUST = 1e-22
 """Paths that are straight to the last digit keep this much variance, so that the likelihood has a maximum."""
 
@@ -37,6 +40,7 @@ class Sums(NamedTuple):
     rate: Floats
     last: "TrueLevel"
     first: "TrueLevel"
+    condensed: Condensed | None = None
 
 
 class TrueLevel(NamedTuple):
@@ -63,11 +67,10 @@ class Differences:
     def __init__(self, paths: Sequence[WearPath], limit: float, distance: float) -> None:
         self.limit, self.distance, self.units = limit, distance, len(paths)
         counts = np.array([len(path.time) - 1 for path in paths])
-        durations = np.concatenate([np.diff(path.time) for path in paths])
+        self.owner, middle, durations, change = steps_of(paths)
         self.count, self.mean_step = len(durations), float(durations[durations > 0].mean())
         self.duration = durations / self.mean_step
-        self.owner = np.repeat(np.arange(self.units), counts)
-        self.middle = np.concatenate([path.time[1:] + path.time[:-1] for path in paths]) / 2 / self.mean_step
+        self.middle = middle / self.mean_step
         self.first_age = np.array([path.time[0] for path in paths]) / self.mean_step
         # The limit is at 0, and a new unit at −1.
         self._first = np.array([path.value[0] - limit for path in paths]) / distance
@@ -78,8 +81,8 @@ class Differences:
         # Squares are taken about each unit's plain rate, so that no digits cancel.
         self.span = np.bincount(self.owner, self.duration, self.units)
         self._plain_rate = (self._last - self._first) / np.where(self.span > 0, self.span, np.inf)
-        change = np.concatenate([np.diff(path.value) for path in paths]) / distance
-        self.rest = change - self._plain_rate[self.owner] * self.duration
+        self.rest = change / distance - self._plain_rate[self.owner] * self.duration
+        self._interpolated = Interpolated(self._exact) if np.count_nonzero(self.span) >= MANY_UNITS else None
 
     @property
     def has_repeats(self) -> bool:
@@ -100,12 +103,18 @@ class Differences:
         """Sums over each unit's steps, along the last axis."""
         return self._for_all(np.add.reduceat(values, self._starts, axis=-1))
 
-    def sums(self, split: Floats) -> Sums:
+    def sums(self, split: Floats, for_many_kappas: bool = False) -> Sums:
+        arrays = (self._interpolated or self._exact)(split)
+        log_determinant, within, weight, rate = arrays[:4]
+        last, first, condensed = TrueLevel(*arrays[4:7]), TrueLevel(*arrays[7:]), None
+        if for_many_kappas and self._interpolated:
+            condensed = Condensed.of(*(each.compress(self.span > 0, axis=1) for each in (weight, rate)))
+        return Sums(split, log_determinant, np.maximum(within, _DUST), weight, rate, last, first, condensed)
+
+    def _exact(self, split: Floats) -> list[Floats]:
         batches = min(len(split), 1 + len(split) * self.count // _MOST_CELLS)
         parts = [self._sums(each) for each in np.array_split(split, batches)]
-        joined = [np.concatenate(each) for each in zip(*parts, strict=True)]
-        log_determinant, within, weight, rate = joined[:4]
-        return Sums(split, log_determinant, within, weight, rate, TrueLevel(*joined[4:7]), TrueLevel(*joined[7:]))
+        return [np.concatenate(each) for each in zip(*parts, strict=True)]
 
     def _sums(self, split: Floats) -> list[Floats]:
         is_first = np.zeros(self.count)
@@ -113,7 +122,7 @@ class Differences:
         pivots, (of_time, of_rest, of_first) = self.solve(split, [self.duration, self.rest, is_first])
         weight, lean = self.by_unit(of_time * self.duration), self.by_unit(of_time * self.rest)
         shift = lean / np.where(weight > 0, weight, np.inf)
-        within = np.maximum(of_rest @ self.rest - (shift * lean).sum(axis=1), _DUST)
+        within = of_rest @ self.rest - (shift * lean).sum(axis=1)
         gauge = shares(split[:, None])[1]
 
         def level(reading: Floats, step: Ints, sign: int, inverse: Floats) -> TrueLevel:
@@ -128,6 +137,8 @@ class Differences:
 
     def _for_all(self, values: Floats) -> Floats:
         """With a 0 for each unit that has no step."""
+        if values.shape[-1] == self.units:
+            return values
         whole = np.zeros((*values.shape[:-1], self.units))
         whole[..., self._stepped] = values
         return whole
@@ -140,6 +151,9 @@ def shares(split: Floats) -> tuple[Floats, Floats]:
 
 def pooled(sums: Sums, kappa: Floats) -> Pooled:
     """`kappa` has a row for each split."""
+    if sums.condensed:
+        drift, weight, between, added = sums.condensed.pooled(kappa)
+        return Pooled(drift, weight, sums.within[:, None] + between, sums.log_determinant[:, None] + added)
     inflation = 1 + kappa[..., None] * sums.weight[:, None]
     weights, rates = sums.weight[:, None] / inflation, sums.rate[:, None]
     weight = weights.sum(axis=-1)

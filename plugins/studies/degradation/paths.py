@@ -49,13 +49,11 @@ class WearPath:
         return replace(self, time=np.append(0, self.time), value=np.append(start, self.value))
 
 
-def steps_of(paths: list[WearPath]) -> Increments:
-    return Increments(
-        np.repeat(np.arange(len(paths)), [len(path.time) - 1 for path in paths]),
-        np.concatenate([(path.time[1:] + path.time[:-1]) / 2 for path in paths]),
-        np.concatenate([np.diff(path.time) for path in paths]),
-        np.concatenate([np.diff(path.value) for path in paths]),
-    )
+def steps_of(paths: Sequence[WearPath]) -> Increments:
+    owner = np.repeat(np.arange(len(paths)), [len(path.time) for path in paths])
+    time, value = np.concatenate([path.time for path in paths]), np.concatenate([path.value for path in paths])
+    own = owner[1:] == owner[:-1]
+    return Increments(owner[1:][own], (time[1:] + time[:-1])[own] / 2, np.diff(time)[own], np.diff(value)[own])
 
 
 def read_paths(context: Context, options: DegradationOptions) -> list[WearPath]:
@@ -95,18 +93,20 @@ def _ages_now(context: Context) -> dict[str, float]:
 
 def averaged(readings: Sequence[WearPath], log: Log) -> list[WearPath]:
     """With one value for each age."""
-    paths = []
-    for path in readings:
-        times, which, counts = np.unique(path.time, return_inverse=True, return_counts=True)
-        paths.append(replace(path, time=times, value=np.bincount(which, path.value) / counts))
-    if repeats := sum(len(path.time) for path in readings) - sum(len(path.time) for path in paths):
-        log.warn(REPEATED(count=repeats))
+    paths, steps = list(readings), steps_of(readings)
+    repeated = steps.owner[steps.duration == 0].tolist()
+    for place in set(repeated):
+        times, which, counts = np.unique(paths[place].time, return_inverse=True, return_counts=True)
+        paths[place] = replace(paths[place], time=times, value=np.bincount(which, paths[place].value) / counts)
+    if repeated:
+        log.warn(REPEATED(count=len(repeated)))
     return paths
 
 
 def has_true_repeats(readings: Sequence[WearPath]) -> bool:
     """Whether two readings at one age differ. If none do, they may be copies, and would prove the gauge perfect."""
-    return any(((np.diff(path.time) == 0) & (np.diff(path.value) != 0)).any() for path in readings)
+    steps = steps_of(readings)
+    return bool(steps.change[steps.duration == 0].any())
 
 
 def listed(paths: Sequence[WearPath]) -> list[dict[str, Any]]:
@@ -123,8 +123,11 @@ def _columns(table: Table) -> tuple[Any, Floats, Floats]:
 
 
 def _paths(names: Any, time: Floats, value: Floats, running: Any) -> list[WearPath]:
-    rows: dict[str, list[int]] = {}
-    for row, name in enumerate(names):
-        rows.setdefault(str(name), []).append(row)
-    ordered = {name: np.array(own)[np.argsort(time[own], kind="stable")] for name, own in rows.items()}
-    return [WearPath(name, time[own], value[own], bool(running[own].all())) for name, own in ordered.items()]
+    places: dict[str, int] = {}
+    owner = np.array([places.setdefault(str(name), len(places)) for name in names.tolist()], int)
+    order, ends = np.lexsort((time, owner)), np.cumsum(np.bincount(owner)).tolist()
+    time, value, stopped = time[order], value[order], np.bincount(owner, ~running.astype(bool)).tolist()
+    return [
+        WearPath(name, time[start:end], value[start:end], not out)
+        for name, start, end, out in zip(places, [0, *ends], ends, stopped, strict=False)
+    ]

@@ -49,7 +49,8 @@ def start_of(paths: list[WearPath], given: float | None, limit: float) -> float:
             "No unit was measured at two ages. Add measurements, or give a new unit's value as --start."
         )
     if (start := stated_start(paths, given)) is None:
-        start = float(np.mean([path.value[0] - steps.drift * path.time[0] for path in paths]))
+        drift = steps.drift
+        start = float(np.mean([path.value[0] - drift * path.time[0] for path in paths]))
     if not 1e-100 < abs(limit - start) < 1e100 or steps.drift * (limit - start) <= 0:
         raise NoApproachError(
             "The paths start at {start:g} and drift by {drift:.3g} per unit of time, so they do not approach the "

@@ -1,6 +1,7 @@
 """Units whose wear nobody has seen: those with no reading, and those whose meter was not read."""
 
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 
 from dstu.plugin import GroupData, Note
 
@@ -61,7 +62,7 @@ def _unproved(row: Row) -> Row:
 
 def _standing(paths: Sequence[WearPath], group: GroupData) -> list[str]:
     today = group.date_after(0)
-    # A unit's name may have its serial number after its tag.
-    just_measured = tuple(f"{each.tag} (" for each in group.events("measurement") if each.date[:10] == today)
+    just_measured = {each.tag for each in group.events("measurement") if each.date[:10] == today}
     still = (path.unit for path in paths if path.in_service and path.is_measured and not path.since)
-    return [name for name in still if not f"{name} (".startswith(just_measured)]
+    # A unit's name may have its serial number after its tag.
+    return [name for name in still if just_measured.isdisjoint(accumulate(name.split(" ("), "{} ({}".format))]

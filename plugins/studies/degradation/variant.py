@@ -73,7 +73,7 @@ class Variant:
         """Narrows a grid of splits, and for each split a grid of κ of its own, so as to follow a curved ridge."""
 
         def over_kappa(split: Floats) -> Grid:
-            sums = self.data.sums(split)
+            sums = self.data.sums(split, for_many_kappas=self.own_rates)
             if not self.own_rates:
                 return self._grid(sums, np.zeros((len(split), 1)), restricted)
             typical = sums.weight.sum(axis=1, keepdims=True) / np.count_nonzero(self.data.span)
