@@ -8,6 +8,10 @@ PEERS = {
     "dm": lambda mu, nu: stats.fatiguelife(nu, scale=mu),
     "dn": lambda mu, nu: stats.invgauss(nu**2, scale=mu / nu**2),
 }
+OTHER_PEERS = {
+    "gamma": lambda scale, shape: stats.gamma(shape, scale=scale),
+    "weibull": lambda scale, shape: stats.weibull_min(shape, scale=scale),
+}
 
 
 def table(time, failed=True, count=1, **more):

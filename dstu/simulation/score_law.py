@@ -23,6 +23,8 @@ _NODES = np.linspace(0, 1, 25)
 _NEGLIGIBLE = 1e-4
 """Failures that are expected before the first of them."""
 _LAST_DEVIATE = 4.0
+_FAR_DEVIATE = 5.0
+"""Covariances weigh the tails more than chances do."""
 _MOST_BEFORE_ENTRY = 5.0
 """A unit that enters after more hazard than this fails in a tail that the edges do not reach."""
 _BLOCK = 2000
@@ -72,7 +74,7 @@ class IndependentUnits:
     def covariances(self, point: Floats) -> Callable[[Floats], Floats] | None:
         model, free, at = self.model, self.free, point[None]
         theta = [each.natural(value) for each, value in zip(model.parameters, point, strict=True)]
-        own = _laws_edges([self], at, np.zeros(1, np.intp), _NEGLIGIBLE**2)[:, 0]
+        own = _laws_edges([self], at, np.zeros(1, np.intp), _NEGLIGIBLE**2, _FAR_DEVIATE)[:, 0]
         edges = np.sort(np.concatenate([own, self.edges[1:-1][(self.edges[1:-1] > own[0])]]))
         edges = edges[edges <= own[-1]] if self.is_endless else edges[edges <= self.edges[-2]]
         # Gauss's rule in the logarithm of age, with two failures in each cell.
@@ -97,14 +99,16 @@ class IndependentUnits:
         return lambda points: np.einsum("ko,jon->nkj", weights[:, possible], summands(points)[:, possible])
 
 
-def _laws_edges(laws: Sequence[IndependentUnits], points: Floats, owners: Ints, negligible: float) -> Floats:
+def _laws_edges(
+    laws: Sequence[IndependentUnits], points: Floats, owners: Ints, negligible: float, far: float
+) -> Floats:
     """Ages (nodes, n) that part the failures finely, whatever the table's own edges."""
     model = laws[0].model
     theta = [each.natural(column) for each, column in zip(model.parameters, points.T, strict=True)]
     ends, units = np.array([(np.inf if each.is_endless else each.edges[-2], each.lives.units) for each in laws])[
         owners
     ].T
-    last = np.minimum(0.5 - ndtri_exp(-model.cumulative_hazard(ends, *theta)), _LAST_DEVIATE)
+    last = np.minimum(0.5 - ndtri_exp(-model.cumulative_hazard(ends, *theta)), far)
     first = np.minimum(ndtri(negligible / units), last - 1)
     deviates = first + (last - first) * _NODES[:, None]
     return np.broadcast_to(model.inverse_log_survival(log_ndtr(-deviates), *theta), deviates.shape)
@@ -118,7 +122,7 @@ class _Tails:
         self._model, self._starts, self._owners, self._within = laws[0].model, starts, owners, within
         self._stack = TableStack(self._model, [0], [each.lives for each in laws])
         # A search moves only the scale, and the law's edges move with it.
-        self._relative = _laws_edges(laws, starts, owners, _NEGLIGIBLE) / np.exp(starts[:, 0])
+        self._relative = _laws_edges(laws, starts, owners, _NEGLIGIBLE, _LAST_DEVIATE) / np.exp(starts[:, 0])
         size, (rows, cells) = len(laws), np.max([each.watched.shape for each in laws], axis=0)
         ends = max(len(each.ends_at) for each in laws)
         self._edges, self._counts = np.empty((cells - 1, size)), np.zeros((size, rows))

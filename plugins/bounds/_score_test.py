@@ -74,7 +74,8 @@ def _convolved(every: Sequence[ProfileIntervals], root: float) -> list[ProfileIn
     if beyond < _LEAST_TAIL or not len(owners):
         return [None] * len(every)
     points, starts = np.array([each.nodes for each in own])[:, nodes][owners, places], ends[owners, sides, places]
-    errors = np.minimum(np.abs(starts - points[:, free]) / root, 1.0)
+    centres = points[:, free].copy()
+    errors = np.minimum(np.abs(starts - centres) / root, 1.0)
     errors[errors == 0], points[:, free] = 0.1, starts
     tails = laws[own[0].problem].tails(list(laws.values()), points, owners, _TAIL_ERROR * beyond)
     gaps, tried, is_hard = np.zeros(len(owners)), np.full(len(owners), np.nan), np.zeros(len(own), bool)
@@ -94,6 +95,9 @@ def _convolved(every: Sequence[ProfileIntervals], root: float) -> list[ProfileIn
     shifts = np.zeros(ends.shape)
     # In steps of a standard error, the normal score of the chance is close to a line of slope 1.
     shifts[owners, sides, places] = errors * find_root(excess, gaps.copy(), within=0.03, resolution=0.003, reach=40)
+    # A test that closes on the estimate may have had no scatter to judge by. The simulation looks into that.
+    reached = starts + shifts[owners, sides, places]
+    is_hard[owners[np.abs(reached - centres) < _COLLAPSED * np.abs(starts - centres)]] = True
     low, high = (_moved(own, side, shifts[:, place]) for place, side in enumerate(Side))
     found = {
         each.problem: ProfileIntervals(each.problem, each.nodes, low[place], high[place])

@@ -6,7 +6,7 @@ from coverage_study import study
 from scipy import stats
 
 import dstu
-from support import PEERS, censored_sample, numbers_of, table
+from support import PEERS, numbers_of, table
 
 
 def calibrated(data=None, **options):
@@ -49,8 +49,8 @@ def test_a_range_of_nu_gives_the_worst_bound_across_it(examples):
     assert ranged == pytest.approx(min(each), rel=0.01)
 
 
-def test_the_seed_decides_the_result():
-    lives = censored_sample("dm", 0.5, 20, 0.2, seed=1)
+def test_the_seed_decides_a_simulated_result():
+    lives = table([400, 520, 610, 610], [1, 1, 1, 0], [1, 1, 1, 17])
     first, again, other = (numbers_of(calibrated(lives, nu=0.5, seed=seed)) for seed in (1, 1, 2))
     assert (first == again).all()
     assert (first != other).any()
