@@ -21,8 +21,10 @@ _STEEP, _FEW_STEEP = 0.15, 0.002
 _MOST_FAILURES_EACH = 12
 _DEVIATIONS, _SKEW = 6, 8
 """Counts are followed to so many standard deviations above the mean, and so many more for a small count's long tail."""
-_MOST_WORK = 3_000_000
-"""Beyond this many numbers in one array, a simulation is quicker."""
+_MOST_HAZARDS, _MOST_WAVES = 1_000_000, 30_000_000
+"""Beyond so many values of the law, or of generating functions, a simulation is quicker."""
+_BLOCK = 1 << 14
+"""So many complex numbers stay in the processor's cache."""
 
 
 class Cohorts(NamedTuple):
@@ -73,7 +75,7 @@ def _renewals(
         return np.zeros((*first.shape, 0))
     columns, weights, before = [each[laws] for each in columns], weights[laws], None
     for cells in _CELLS:
-        if len(laws) * cells * max(len(cohorts.ages), cells) > _MOST_WORK / 10:
+        if len(laws) * cells * max(len(cohorts.ages), cells) > _MOST_HAZARDS:
             break
         left = np.linspace(0, longest, cells + 1)
         ages = cohorts.ages[:, None] + np.maximum(cohorts.times[:, None] - left[1:], 0)
@@ -119,13 +121,17 @@ def _of_total(tails: Floats, units: Ints, weights: Floats) -> Floats | None:
     variance = np.maximum(tails @ (2 * orders + 1.0) - means * means, 0) @ units
     reach = (means @ units + _DEVIATIONS * np.sqrt(variance)).max() + _SKEW
     size = 1 + int(min(reach, len(orders) * units.sum()))
-    if means.size * size / 2 > _MOST_WORK:
+    if means.size * size / 2 > _MOST_WAVES:
         return None
     roots = np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)
     # With tails for chances, a position's generating function is 1 + Σ tail·(z − 1)·z^k.
     waves = ((roots - 1) * roots ** orders[:, None]).view(float)
-    own = tails.transpose(1, 0, 2).reshape(-1, len(orders)).dot(waves).view(complex).reshape(len(units), len(tails), -1)
-    own += 1
-    if (several := units != 1).any():
-        own[several] **= units[several, None, None]
-    return np.maximum(np.fft.irfft(weights @ own.prod(axis=0), size), 0)
+    total, step = np.ones((len(tails), len(roots)), complex), max(_BLOCK // (len(tails) * len(roots)), 1)
+    by_cohort = np.ascontiguousarray(tails.transpose(1, 0, 2))
+    for start in range(0, len(units), step):
+        some, counts = by_cohort[start : start + step], units[start : start + step]
+        own = 1 + some.reshape(-1, len(orders)).dot(waves).view(complex).reshape(len(some), *total.shape)
+        if (several := counts != 1).any():
+            own[several] **= counts[several, None, None]
+        total *= own.prod(axis=0)
+    return np.maximum(np.fft.irfft(weights @ total, size), 0)

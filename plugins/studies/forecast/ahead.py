@@ -1,7 +1,8 @@
 """Residual lives, failures to come, and when to inspect or replace."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from dstu.plugin import (
     Side,
     Study,
     listing,
+    method_version,
     phrase,
 )
 
@@ -114,8 +116,8 @@ def forecast(context: Context, options: ForecastOptions) -> Study:
     }
     columns |= {"reliability": partial(Estimand.interval_reliability, duration=ahead)} if ahead else {}
     units: list[dict[str, Any]] = [{"tag": each.tag, "age": each.age, "count": each.units} for each in running]
-    for name, ask in columns.items():
-        for row, estimate, lower in zip(units, *_at_ages(fit, ask, ages, both, log), strict=True):
+    for name, figures in zip(columns, _at_ages(fit, list(columns.values()), ages, both, log), strict=True):
+        for row, estimate, lower in zip(units, *figures, strict=True):
             row |= {name: None if fit.sets_law_aside else estimate, f"{name}_lower": lower}
     units.sort(key=lambda row: (row.get("reliability_lower", 0), row["gamma_residual_life_lower"]))
     settings = fit.settings
@@ -181,20 +183,28 @@ def running_units(data: Any, lives: Data, ages: Sequence[float] | None, history:
 
 
 def _at_ages(
-    fit: Fit, ask: Callable[[float], Estimand], ages: Floats, both: Ages, log: Log
-) -> tuple[list[float], list[float]]:
+    fit: Fit, asks: Sequence[Callable[[float], Estimand]], ages: Floats, both: Ages, log: Log
+) -> list[tuple[list[float], list[float]]]:
+    """For each of `asks`, the estimates and the lower bounds at the ages."""
     if isinstance(fit.problem, PartialRepairProblem):
         pairs, which = np.unique(np.column_stack(both), axis=0, return_inverse=True)
-        asked = [at_virtual_age(fit.problem, ask, *pair) for pair in pairs.tolist()]
-        return fit.estimate(asked)[which.ravel()].tolist(), fit.limits(asked, Side.LOWER, log)[which.ravel()].tolist()
+        asked = [[at_virtual_age(fit.problem, ask, *pair) for pair in pairs.tolist()] for ask in asks]
+        return [(own[which.ravel()].tolist(), lows[which.ravel()].tolist()) for own, lows in _figures(fit, asked, log)]
     nodes = np.unique(ages)
     if len(nodes) > MOST_AGES:
         spaced = np.linspace(0, 1, MOST_AGES // 2 + 1)
         nodes = np.unique(np.append(np.quantile(nodes, spaced), np.interp(spaced, [0, 1], nodes[[0, -1]])))
         log.step(INTERPOLATED(count=len(nodes)))
-    asked = list(map(ask, nodes.tolist()))
-    estimates, lowers = fit.estimate(asked), fit.limits(asked, Side.LOWER, log)
-    return _between(ages, nodes, estimates), _between(ages, nodes, lowers)
+    asked = [list(map(ask, nodes.tolist())) for ask in asks]
+    return [(_between(ages, nodes, own), _between(ages, nodes, lows)) for own, lows in _figures(fit, asked, log)]
+
+
+def _figures(fit: Fit, columns: list[list[Estimand]], log: Log) -> Iterator[tuple[Floats, Floats]]:
+    """Each column's estimates and lower bounds, from one search for all. Release 1 searched for each by itself."""
+    for some in [columns] if method_version() > 1 else [[each] for each in columns]:
+        asked = list(chain.from_iterable(some))
+        estimates, lowers = fit.estimate(asked), fit.limits(asked, Side.LOWER, log)
+        yield from zip(np.split(estimates, len(some)), np.split(lowers, len(some)), strict=True)
 
 
 def _between(ages: Floats, nodes: Floats, values: Floats) -> list[float]:
@@ -206,7 +216,7 @@ def _between(ages: Floats, nodes: Floats, values: Floats) -> list[float]:
 
 
 def _inspection(fit: Fit, ages: Floats, both: Ages, chance: float, answer: list[Note], log: Log) -> dict[str, Any]:
-    intervals = _at_ages(fit, partial(Estimand.gamma_residual_life, gamma=chance), ages, both, log)[1]
+    ((_, intervals),) = _at_ages(fit, [partial(Estimand.gamma_residual_life, gamma=chance)], ages, both, log)
     interval, age = min(zip(intervals, ages.tolist(), strict=True))
     said = ANY_INTERVAL if np.isinf(interval) else INSPECTION if is_useful(interval, age) else NO_INTERVAL
     answer.append(said(keep=chance, interval=interval, unit=fit.settings.unit))
