@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
 from fit_speed import row, sample
@@ -70,7 +71,7 @@ def in_a_process(python, names):
     one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     # From an empty folder, each interpreter finds its own dstu.
     with tempfile.TemporaryDirectory() as folder:
-        command = [python, os.path.abspath(__file__), "--time", *names]
+        command = [python, Path(__file__).resolve(), "--time", *names]
         return json.loads(subprocess.check_output(command, cwd=folder, env=one_thread))
 
 

@@ -47,7 +47,7 @@ def _merged(terms: Terms) -> Terms:
 
 
 def _netted(survivals: list[Terms], size: int) -> Terms | None:
-    """A simulator counts every unit as a survivor, and takes back those that fail. Where many do, this cancels the two."""
+    """A simulator counts each unit as a survivor, and takes back those that fail. Where many do, the two cancel."""
     parts = [each.part(slice(None)) for each in survivals]
     ages = np.unique(np.concatenate([each.age for each in survivals]))
     if len(ages) * size > _MOST_CELLS:

@@ -183,7 +183,8 @@ def _tried(work: Callable[[T], R], given: T | InputError) -> R | InputError:
 
 def _pooled(trials: list[Trial], plants: "PastPlants") -> Iterator[_Forecast | InputError]:
     def forecast(trial: Trial) -> _Forecast:
-        return _Forecast(split := trial.split(), *plants.forecast(trial.name, split))
+        split = trial.split()
+        return _Forecast(split, *plants.forecast(trial.name, split))
 
     return (_tried(forecast, trial) for trial in trials)
 
