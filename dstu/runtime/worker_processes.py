@@ -16,6 +16,7 @@ from dstu.runtime.worker_task import run_task
 ATTEMPTS = 3
 # Windows does not interrupt a wait that has no limit.
 _POLL_SECONDS = 0.1
+_PIPE_BYTES = 1 << 20
 _START = "import sys; sys.path[:] = sys.argv[1:]; from dstu.runtime.worker_processes import serve; serve()"
 
 
@@ -82,7 +83,18 @@ class ProcessPool:
                     "Cannot start a worker: {cause}. Give a smaller --jobs.", cause=error.strerror
                 ) from None
             self._started.append(process)
+            _widen_pipes(process)
             return process
+
+
+def _widen_pipes(process: subprocess.Popen[bytes]) -> None:
+    """Each time that a pipe fills, the worker waits for a thread here, which may be waiting for the interpreter."""
+    if sys.platform == "linux":
+        import fcntl
+
+        for pipe in filter(None, (process.stdin, process.stdout)):
+            with suppress(OSError):
+                fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
 def serve() -> None:

@@ -3,7 +3,9 @@
 import pickle
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import Future
 from contextlib import closing
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from dstu.messages.errors import InputError
@@ -45,20 +47,50 @@ class Workers:
     def parallel(self) -> bool:
         return self.jobs > 1 or self.scheduler is not None
 
-    def map(self, function: Callable[[T], R], items: Iterable[T]) -> Generator[R, None, None]:
+    def map(self, function: Callable[[T], R], items: Iterable[T], join_in: bool = False) -> Generator[R, None, None]:
         """The results in order; an item's error is raised in its turn. Closing the iterator stops the workers.
 
         The function, items and results must pickle. An item may be run twice, so the function must change nothing.
+        With `join_in` this process is one of the local `jobs`, which saves starting one and keeps it from idling.
         """
         if not self.parallel:
             yield from map(function, items)
             return
         setting = dstu_version(), plugin_files(), list(registry().failures)
-        pending: deque[Any] = deque()
-        with closing(ClusterPool(self.scheduler) if self.scheduler else ProcessPool(self.jobs)) as pool:
+        pending, join_in = deque[_Turn](), join_in and self.scheduler is None
+
+        def next_result() -> R:
+            turn = pending.popleft()
+            for later in pending if join_in else ():
+                if turn.future.done():
+                    break
+                later.take_back(function)
+            found: R = turn.outcome.result() if turn.outcome else unpack(pool.result(turn.future))
+            return found
+
+        with closing(ClusterPool(self.scheduler) if self.scheduler else ProcessPool(self.jobs - join_in)) as pool:
             for item in items:
-                pending.append(pool.submit(*setting, pickle.dumps((function, item))))
-                if len(pending) >= _AHEAD * pool.size:
-                    yield unpack(pool.result(pending.popleft()))
+                pending.append(_Turn(item, pool.submit(*setting, pickle.dumps((function, item)))))
+                if len(pending) >= _AHEAD * (pool.size + join_in):
+                    yield next_result()
             while pending:
-                yield unpack(pool.result(pending.popleft()))
+                yield next_result()
+
+
+@dataclass
+class _Turn:
+    """An item that has been handed to a pool."""
+
+    item: Any
+    future: Any
+    outcome: Future[Any] | None = None
+    """Where this process has done it instead."""
+
+    def take_back(self, function: Callable[[Any], Any]) -> None:
+        """Does it here, unless a worker has begun it."""
+        if self.outcome is None and self.future.cancel():
+            self.outcome = Future()
+            try:
+                self.outcome.set_result(function(self.item))
+            except Exception as error:
+                self.outcome.set_exception(error)
