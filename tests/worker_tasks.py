@@ -34,5 +34,9 @@ def square(item):
     return item**2
 
 
+def square_and_process(item):
+    return square(item), os.getpid()
+
+
 def packages(_):
     return {each.package for each in registry().installed}

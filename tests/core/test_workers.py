@@ -1,10 +1,11 @@
 import itertools
+import os
 import socket
 import subprocess
 import sys
 
 import pytest
-from worker_tasks import square
+from worker_tasks import square, square_and_process
 
 from dstu.messages.errors import InputError
 from dstu.runtime import worker_cluster, worker_processes
@@ -49,6 +50,25 @@ def test_results_keep_their_order_and_a_dead_worker_loses_nothing(tmp_path, star
     assert list(Workers("2").map(square, items)) == [number**2 for number in range(30)]
     assert len(started) == 3
     assert all(process.poll() is not None for process in started)
+
+
+@pytest.mark.slow
+def test_a_process_that_joins_in_is_one_of_the_jobs(started):
+    results = Workers(2).map(square_and_process, [*range(20), "refuse", 21], join_in=True)
+    squares, processes = zip(*itertools.islice(results, 20), strict=True)
+    assert squares == tuple(number**2 for number in range(20))
+    assert set(processes) == {os.getpid(), started[0].pid}
+    with pytest.raises(InputError, match="this and that"):
+        next(results)
+    assert [process.poll() is not None for process in started] == [True]
+
+
+@pytest.mark.slow
+def test_an_error_in_the_process_that_joins_in_waits_for_its_turn():
+    results = Workers(2).map(square, [("slowly", 3), "refuse"], join_in=True)
+    assert next(results) == 9
+    with pytest.raises(InputError, match="this and that"):
+        next(results)
 
 
 def test_work_that_kills_every_worker_is_given_up(monkeypatch):

@@ -65,7 +65,7 @@ def test_processes_give_the_same_results_though_one_dies(fleet, tmp_path):
 def test_ctrl_c_keeps_what_was_stored_and_the_next_run_does_the_rest(valves, db, cli, monkeypatch):
     valves.set_group("more", where="type=valve", nu=0.5, no_check=True)
     store = reassessment.studies.store
-    monkeypatch.setattr(reassessment, "_LEAST_BATCH", 1)
+    monkeypatch.setattr(reassessment, "_BATCH", 1)
 
     def interrupted(*arguments):
         # The second assessment is written, and not yet committed.

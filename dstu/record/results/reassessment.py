@@ -29,10 +29,9 @@ from dstu.runtime.progress import tracked
 from dstu.runtime.workers import Workers
 from dstu.studies.group_questions import LIFE
 
-# A batch is computed as one and stored as one. Its size is told in objects, and is a second's work or so at most.
-_LEAST_BATCH, _MOST_BATCH = 1_000, 4_000
-_LEAST_FOR_A_GROUP, _FOR_A_STUDY = 30, 1_000
-_SHARES = 8
+# A batch is computed as one and stored as one. Its size is told in objects, and is about a second's work at most.
+_BATCH = 1_500
+_LEAST_FOR_LIFE, _LEAST_FOR_A_STUDY = 30, 500
 
 
 class Reassessed(list[StoredAssessment]):
@@ -117,10 +116,10 @@ class _Round:
 
     def batches(self, due: Sequence[_Due]) -> Generator[list[Task], None, None]:
         """They never depend on the number of workers, since a figure's last digits may depend on its batch."""
-        left, share = deque(due), len(due) / _SHARES
+        left = deque(due)
         while left:
             with self._reading() as snapshot, collector_paused():
-                tasks = list(self._tasks(snapshot, left, share))
+                tasks = list(self._tasks(snapshot, left))
             if tasks:
                 yield tasks
 
@@ -199,15 +198,15 @@ class _Round:
             found += [made[-1].id] if currency.why_what_if(snapshot, plants, self._as_of, None, current) else []
         return found
 
-    def _tasks(self, snapshot: Snapshot, left: deque[_Due], share: float) -> Iterator[Task]:
-        """Takes one batch from those that are left: a `share` of them, within the limits on its size."""
+    def _tasks(self, snapshot: Snapshot, left: deque[_Due]) -> Iterator[Task]:
+        """Takes one batch from those that are left."""
         taken, objects, size = list[_Due](), set(map(whole_plant, snapshot.plants.values())), 0
-        while left and size < (_MOST_BATCH if len(taken) < share else _LEAST_BATCH):
+        while left and size < _BATCH:
             taken.append(left.popleft())
             definition = taken[-1].group.definition
             own = select_positions(snapshot, definition.where)
             objects.update(position.number for position in own)
-            size += max(len(own), _LEAST_FOR_A_GROUP if definition.question == LIFE else _FOR_A_STUDY)
+            size += max(len(own), _LEAST_FOR_LIFE if definition.question == LIFE else _LEAST_FOR_A_STUDY)
         snapshot = snapshot.with_events_of(objects)
         for group, notes, before in taken:
             try:
