@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 END = "2025-01-01"
@@ -90,6 +91,11 @@ def best(*works):
     return map(min, zip(*([work() for work in works] for _ in range(ROUNDS)), strict=True))
 
 
+def side_by_side(sides):
+    with ThreadPoolExecutor(len(sides)) as threads:
+        return max(threads.map(Side.reassess, sides))
+
+
 def measure(release_1, groups=1000):
     from fit_speed import row
 
@@ -105,6 +111,10 @@ def measure(release_1, groups=1000):
         alone, shared = best(ours.reassess, lambda: ours.reassess(jobs=2))
         yield quicker(f"`reassess --all`, {groups:,} groups, against release 1", 8, alone, theirs.reassess())
         yield quicker(f"`reassess --all --jobs 2`, {groups:,} groups, against one process", 1.7, shared, alone)
+        # Two processors that share a core, or their memory, give no program twice the speed.
+        twin = Side(sys.executable, folder, groups // 5), Side(sys.executable, folder, groups // 5)
+        one, both = best(twin[0].reassess, lambda: side_by_side(twin))
+        yield row("The most that two processes give here: two separate runs at once", "≥ (none)", both, 2 * one, bool)
 
         ours, theirs = (Side(python, folder, 2 * groups) for python in (sys.executable, release_1))
         tenth = Side(sys.executable, folder, groups // 5)
