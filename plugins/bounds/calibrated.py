@@ -43,7 +43,7 @@ WIDENED = Note(
 
 class Calibrated(BoundMethod):
     key = "calibrated"
-    title = "set by simulation to hold their level"
+    title = "set to hold their level under the law"
     priority = 10
     holds_level = True
 
