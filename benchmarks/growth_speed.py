@@ -90,7 +90,7 @@ def imported_and_assessed(register, log, **settings):
 
 
 def one_object(scale):
-    """Of each 20 events, 18 are inspections, one finds the unit failed, and one replaces it."""
+    """It is inspected every three hours. At about every twentieth time it is found failed, and then replaced."""
     random, count = np.random.default_rng(2), round(100_000 * scale)
     kinds = np.full(count, "inspection", object)
     failed = np.cumsum(4 + np.round(random.lognormal(2.65, 0.5, count))).astype(int)

@@ -134,6 +134,7 @@ def load_population(snapshot: Snapshot, name: str, as_of: Moment | None) -> Popu
     return population_of(snapshot, group, as_of, notes)
 
 
+@collector_paused()
 def population_of(snapshot: Snapshot, group: Group, as_of: Moment | None, notes: list[Note]) -> Population:
     positions = with_their_machines(snapshot, select_positions(snapshot, group.definition.where))
     if not positions:
