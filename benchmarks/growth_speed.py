@@ -168,12 +168,13 @@ def measure(release_1=None, scale=1.0):
     ):
         large, small = run(case, scale), run(case, scale / 10)
         # Release 1 needs the square of the size in memory for one object.
-        then = run(case, scale / 10, release_1) if release_1 else {}
+        ours, share, part = (small, 0.1, " of a tenth") if case is one_object else (large, 1, "")
+        then = run(case, scale * share, release_1) if release_1 else {}
         for name, seconds in large.items():
             yield growth(f"{what}: {name}", seconds, small[name])
             yield row(f"{what}: seconds of {name}", f"< {FEW_SECONDS}", seconds, 1, seconds < FEW_SECONDS)
             if then:
-                yield row(f"{what}: {name} of a tenth, against release 1", "≥ (none)", small[name], then[name])
+                yield row(f"{what}: {name}{part}, against release 1", "≥ (none)", ours[name], then[name])
 
 
 if __name__ == "__main__":

@@ -182,6 +182,7 @@ def test_an_archive_with_a_changed_base_is_refused_by_both(valves, new_db, tmp_p
         dstu.restore(archive, new_db())
 
 
+@pytest.mark.slow
 def test_a_pass_over_the_record_applies_each_difference_at_most_twice(valves, new_db, tmp_path, monkeypatch):
     imported(valves, 9)
     applied, calls = deltas.applied, []
