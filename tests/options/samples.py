@@ -172,8 +172,8 @@ LINES = {
         "trend valves --fix shape=2": f"{OF_A_GROUP} --until",
     },
     "backtest": {
-        "backtest lives.csv --horizon 5000 --at 9000": all_but("--by"),
-        "backtest lots.csv --horizon 5000 --at 9000 --by lot": "--by",
+        "backtest lives.csv --horizon 5000 --at 9000": all_but("--by --seed"),
+        "backtest lots.csv --horizon 5000 --at 9000 --by lot": "--by --seed",
         "backtest valves --horizon 5000": f"{OF_A_GROUP} --every --no-renewal --at --by --repair",
     },
     "modes": {
@@ -518,7 +518,12 @@ OWN = {
         "--unit": Sample("km", needs="--json", words=True),
     },
     "forecast": {"--no-check": Sample(needs="--bounds bayes --nu 0.5 --prior mu=90000:99000")},
-    "backtest": {"--group": Sample("valves", needs="--at!", table=""), "--by": Sample("status")},
+    "backtest": {
+        "--group": Sample("valves", needs="--at!", table=""),
+        "--by": Sample("status"),
+        # The counts of a pooled trial are simulated.
+        "--seed": Sample("7", needs="--nu 0.5 --pool lot"),
+    },
     "trend": {
         "--require": Sample("mtbf=2000"),
         "--repair": Sample("renewal"),
