@@ -1,4 +1,4 @@
-"""A stored result as its entry holds it. Its bytes have been checked."""
+"""A stored result as its entry holds it. Its bytes have been checked, and are parsed only as far as they are needed."""
 
 import json
 from collections.abc import Mapping
@@ -6,8 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import msgspec
+
 _BULK = ("lives", "alternatives")
 _BULK_OF_A_RESULT = ("steps", "reasons")
+_members = msgspec.json.Decoder(dict[str, msgspec.Raw]).decode
 
 
 @dataclass(frozen=True)
@@ -23,13 +26,17 @@ class Filed:
     @cached_property
     def outline(self) -> dict[str, Any]:
         """The document without its lives and its working, which are nine tenths of it and which no listing needs."""
-        members = _without(json.loads(self.body), _BULK)
+        members: dict[str, Any] = _without(self.body, _BULK)
         members["result"] = _without(members["result"], _BULK_OF_A_RESULT)
-        return {**self.heading, **members}
+        return {**self.heading, **msgspec.json.decode(msgspec.json.encode(members))}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Filed, (self.heading, self.body)
 
 
-def _without(members: Mapping[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
-    return {name: each for name, each in members.items() if name not in names}
+def _without(text: bytes | msgspec.Raw, names: tuple[str, ...]) -> dict[str, msgspec.Raw]:
+    """The other members of a JSON object, each still as text."""
+    members = _members(text)
+    for name in names:
+        members.pop(name, None)
+    return members
