@@ -2,13 +2,15 @@
 
 import tempfile
 import warnings
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import numpy as np
-from fit_speed import agree, process, row, seconds
+from fit_speed import agree, row, seconds
 from valve_fleet import MOST_FAILURES, NU, fleet
 
 import dstu
+from dstu.cli.main import run
 
 GROUPS, SAMPLED, ROUNDS = 1000, 2 * (MOST_FAILURES + 1), 3
 
@@ -34,10 +36,16 @@ def baseline(frame):
 
 
 def command(frame, folder):
-    """The whole command, with its start-up, the reading of the file and the printing."""
+    """The whole command, from reading the file to printing. As for the peer, loading the library is not timed."""
     file = Path(folder) / f"fleet-{len(frame)}.csv"
     frame.to_csv(file, index=False)
-    return process("-m", "dstu", "assess", file, "--by", "group", "--equipment", "valve", "--json")
+
+    def work():
+        with file.with_suffix(".json").open("w", encoding="utf-8") as out, redirect_stdout(out):
+            if run(["assess", str(file), "--by", "group", "--equipment", "valve", "--json"]):
+                raise SystemExit("The fleet was not assessed.")
+
+    return work
 
 
 def once(work):

@@ -106,7 +106,7 @@ class Batch(Samples):
                 else:
                     self._add(block, formulas, sums)
         gradient = sums[1:][list(free)].T if order else np.zeros((size, k))
-        hessian = sums[_hessian_rows(count, tuple(free))].transpose(2, 0, 1) if order > 1 else np.zeros((size, k, k))
+        hessian = sums[hessian_rows(count, tuple(free))].transpose(2, 0, 1) if order > 1 else np.zeros((size, k, k))
         return reduce(Slopes.plus, differenced, Slopes(sums[0], gradient, hessian))
 
     def take(self, tables: Ints) -> "Batch":
@@ -172,7 +172,7 @@ def _spread(terms: Terms, natural: Sequence[Floats]) -> list[Values]:
 
 
 @cache
-def _hessian_rows(parameters: int, free: tuple[int, ...]) -> Ints:
+def hessian_rows(parameters: int, free: tuple[int, ...]) -> Ints:
     """Where each second derivative in the free parameters stands among a law's formulas."""
     rows = np.zeros((parameters, parameters), np.intp)
     for row, (first, second) in enumerate(combinations_with_replacement(range(parameters), 2), 1 + parameters):

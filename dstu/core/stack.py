@@ -1,14 +1,16 @@
 """The likelihoods of several problems under one law, at many points each."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import combinations_with_replacement
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
+from dstu.core.likelihood import hessian_rows
 from dstu.core.lives import Lives
 from dstu.core.model import Model
-from dstu.numerics.arrays import Floats, Ints, Values
+from dstu.numerics.arrays import Floats, Ints
 from dstu.numerics.derivatives import DIFFERENCE_NOISE, FORMULA_NOISE, Slopes, differentiate
 from dstu.numerics.newton import EXACT, Optimum, maximise, maximise_along
 
@@ -47,27 +49,28 @@ class TableStack(Stack):
     is_cheap = True
 
     def __init__(self, model: Model, free: Sequence[int], tables: Sequence[Lives]) -> None:
-        self._model, self._free, self._size = model, list(free), len(tables)
+        self._model, self._free, self._is_one = model, tuple(free), len(tables) == 1
         kinds = zip((True, False), zip(*(each.summands for each in tables), strict=True), strict=True)
         self._kinds = [(failed, *padded(own)) for failed, own in kinds if len(own[0][0])]
         self._rows = _BLOCK // max(len(ages) for _, ages, _ in self._kinds)
 
     @np.errstate(all="ignore")
     def slopes(self, points: Floats, owners: Ints, order: int = 0) -> Slopes:
-        k = len(self._free)
-        sums, noise = np.zeros(((1, 1 + k, (k + 1) * (k + 2) // 2)[order], len(points))), FORMULA_NOISE
-        for start in range(0, len(points), self._rows):
+        size, k = len(points), len(self._free)
+        sums, noise = np.zeros(((1, 1 + k, (k + 1) * (k + 2) // 2)[order], size)), FORMULA_NOISE
+        for start in range(0, size, self._rows):
             rows = slice(start, start + self._rows)
+            law = LawAt(self._model, points[rows], self._free)
             for failed, ages, weights in self._kinds:
-                if self._size > 1:
-                    ages, weights = ages.take(owners[rows], axis=1), weights.take(owners[rows], axis=1)
-                terms, noise = summand_slopes(self._model, failed, ages, points[rows], self._free, order)
-                for total, each in zip(sums, terms, strict=True):
-                    total[rows] += weights[:, 0] @ each if self._size == 1 else np.einsum("ij,ij->j", weights, each)
-        gradient = sums[1 : 1 + k].T if order else np.zeros((len(points), k))
-        hessian = np.zeros((len(points), k, k))
-        for (i, j), row in zip(combinations_with_replacement(range(k), 2), sums[1 + k :], strict=False):
-            hessian[:, i, j] = hessian[:, j, i] = row
+                if self._is_one:
+                    terms, noise = law.slopes(failed, ages, order)
+                    sums[:, rows] += weights[:, 0] @ np.array(terms)
+                else:
+                    terms, noise = law.slopes(failed, ages.take(owners[rows], axis=1), order)
+                    own = weights.take(owners[rows], axis=1)
+                    sums[:, rows] += [np.einsum("ij,ij->j", own, each) for each in terms]
+        gradient = sums[1 : 1 + k].T if order else np.zeros((size, k))
+        hessian = sums[hessian_rows(k, tuple(range(k)))].T if order > 1 else np.zeros((size, k, k))
         return Slopes(sums[0], gradient, hessian, noise)
 
     def climb(self, starts: Floats, owners: Ints, within: float = EXACT) -> Optimum:
@@ -91,38 +94,47 @@ def padded(columns: Sequence[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
     return ages[places], weights[places]
 
 
-def summand_slopes(
-    model: Model, failed: bool, ages: Floats, points: Floats, free: Sequence[int], order: int
-) -> tuple[Sequence[Values], float]:
-    """log f or log P at `ages` (m, n) or (m, 1) under `points` (n, p), and the noise of its derivatives.
+class LawAt:
+    """A law at some points (n, p)."""
 
-    The value (m, n) comes first, then the gradient in `free`, then the Hessian's upper triangle.
-    """
-    # One point goes as plain numbers, which are far quicker than arrays of one.
-    columns, count = points[0] if len(points) == 1 else points.T, points.shape[1]
-    theta = [each.natural(column) for each, column in zip(model.parameters, columns, strict=True)]
-    chance = model.log_density if failed else model.log_survival
-    if not order:
-        return [chance(ages, *theta)], FORMULA_NOISE
-    pairs = list(combinations_with_replacement(free, 2)) if order > 1 else []
-    found = model.scale_slopes(failed, ages, *theta) if list(free) == [0] else None
-    if found is not None:
-        found = found[: order + 1]
-    elif (
-        every := (model.log_density_slopes if failed else model.log_survival_slopes)(order, ages, *theta)
-    ) is not None:
-        seconds = (every[1 + count + i * count - i * (i + 1) // 2 + j] for i, j in pairs)
-        found = [every[0], *(every[1 + each] for each in free), *seconds]
-    shape = len(ages), len(points)
-    if found is not None:
-        return [
-            each if getattr(each, "shape", ()) == shape else np.broadcast_to(each, shape) for each in found
-        ], FORMULA_NOISE
+    def __init__(self, model: Model, points: Floats, free: Sequence[int]) -> None:
+        self._model, self._points, self._free = model, points, tuple(free)
+        # One point goes as plain numbers, which are far quicker than arrays of one.
+        columns = points[0] if len(points) == 1 else points.T
+        self._theta = [each.natural(columns[place]) for place, each in enumerate(model.parameters)]
 
-    def values(stencil: Floats) -> Floats:
-        near = [each.natural(stencil[:, None, :, place]) for place, each in enumerate(model.parameters)]
-        return np.reshape(chance(ages, *near), (len(stencil), -1))
+    def slopes(self, failed: bool, ages: Floats, order: int) -> tuple[Sequence[Floats], float]:
+        """log f or log P at `ages` (m, n) or (m, 1), and the noise of its derivatives.
 
-    slopes, places = differentiate(values, points, free, order), range(len(free))
-    seconds = (slopes.hessian[:, i, j] for i, j in combinations_with_replacement(places, 2) if order > 1)
-    return [each.reshape(shape) for each in (slopes.value, *slopes.gradient.T, *seconds)], DIFFERENCE_NOISE
+        The value (m, n) comes first, then the gradient in the free parameters, then the Hessian's upper triangle.
+        """
+        found, shape = self._formulas(failed, ages, order), (len(ages), len(self._points))
+        if found is not None:
+            return [
+                each if getattr(each, "shape", ()) == shape else np.full(shape, each) for each in found
+            ], FORMULA_NOISE
+        model, places = self._model, range(len(self._free))
+
+        def values(stencil: Floats) -> Floats:
+            near = [each.natural(stencil[:, None, :, place]) for place, each in enumerate(model.parameters)]
+            return np.reshape((model.log_density if failed else model.log_survival)(ages, *near), (len(stencil), -1))
+
+        slopes = differentiate(values, self._points, self._free, order)
+        seconds = (slopes.hessian[:, i, j] for i, j in combinations_with_replacement(places, 2) if order > 1)
+        return [each.reshape(shape) for each in (slopes.value, *slopes.gradient.T, *seconds)], DIFFERENCE_NOISE
+
+    def _formulas(self, failed: bool, ages: Floats, order: int) -> Sequence[Any] | None:
+        model, theta = self._model, self._theta
+        if not order:
+            return [(model.log_density if failed else model.log_survival)(ages, *theta)]
+        if self._free == (0,) and (found := model.scale_slopes(failed, ages, *theta)) is not None:
+            return found[: order + 1]
+        every = (model.log_density_slopes if failed else model.log_survival_slopes)(order, ages, *theta)
+        return None if every is None else [every[place] for place in _places(len(theta), self._free, order)]
+
+
+@cache
+def _places(parameters: int, free: tuple[int, ...], order: int) -> list[int]:
+    """Of the value and of the derivatives in the free parameters, among a law's formulas."""
+    seconds = hessian_rows(parameters, free)[np.triu_indices(len(free))].tolist() if order > 1 else []
+    return [0, *(1 + each for each in free), *seconds]

@@ -54,7 +54,7 @@ class AnyLawBounds:
         if objection := self.method.objection(self.request.posed or self.request.problem):
             return words(objection)
         try:
-            limits_by(self.method, self.request, [Estimand.gamma_life(0.9).quantity(self.request.problem)], Side.LOWER)
+            limits_by(self.method, self.request, [Estimand.mean_life().quantity(self.request.problem)], Side.LOWER)
         except InputError as error:
             return as_clause(error)
         return None

@@ -80,7 +80,7 @@ def chance_of_at_least(least: Floats, jumps: Outcomes, rests: Outcomes, terms: T
 def _moments(outcomes: Outcomes, terms: Terms) -> Floats:
     first = outcomes.weights * outcomes.values
     powers = np.array([outcomes.weights, first, first * outcomes.values]).transpose(1, 0, 2)
-    found: Floats = (powers @ outcomes.shares).transpose(1, 0, 2) * terms.factors
+    found: Floats = (powers @ outcomes.shares.astype(float)).transpose(1, 0, 2) * terms.factors
     return found
 
 

@@ -41,7 +41,7 @@ _FLAT_GAIN = 1e-10
 """With no curvature and less than this to gain, a search is on a ridge or at a saddle."""
 EXACT = 1e-6
 """In standard errors. A search that stops so near its optimum, and takes the last step, has every digit that counts."""
-_SHORT_STEP = 0.02
+_SHORT_STEP = 0.05
 """On a ridge the standard error is vast, so a step that is small beside it must also be small in itself."""
 
 

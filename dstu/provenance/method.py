@@ -4,7 +4,8 @@
 2. Simulations draw from raw bits, by the transforms of `draws`. The reader asks about doubtful columns, and a group's
    as-of date never moves back by itself. A rejected law that expects very many failures is not calibrated. A
    forecast follows the kind of repair, and convolves its counts where it can. The test of fit stops early. The
-   normal and alpha laws have formulas for their derivatives. A failed life keeps at most 64 later inspections.
+   normal and alpha laws have formulas for their derivatives. A failed life keeps at most 64 later inspections. A
+   small table of independent units is calibrated with no simulation.
 """
 
 from collections.abc import Iterator

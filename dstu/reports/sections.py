@@ -31,7 +31,9 @@ _GRADES = {"blocks": phrase("Rules out a verdict. {note}"), "limits": phrase("Li
 _ONE_SIDED = phrase(
     "Each bound is one-sided, at {confidence:percent}. Lower bounds are rounded down, and upper bounds up."
 )
-_CALIBRATED = phrase("The calibrated bounds are set from what else might have been seen, so that they hold at that level.")
+_CALIBRATED = phrase(
+    "The calibrated bounds are set from what else might have been seen, so that they hold at that level."
+)
 _ANY_LAW = phrase("The any-law bounds hold under {laws}.")
 _NO_LAW = phrase("Here the any-law bounds assume no law.")
 _NOTATION = phrase(

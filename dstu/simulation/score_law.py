@@ -12,7 +12,7 @@ from scipy.special import log_ndtr, ndtri, ndtri_exp
 
 from dstu.core.lives import Lives
 from dstu.core.model import Model
-from dstu.core.stack import TableStack, summand_slopes
+from dstu.core.stack import LawAt, TableStack
 from dstu.messages.notes import Note
 from dstu.numerics.arrays import Floats, Ints
 from dstu.numerics.convolution import Outcomes, Terms, chance_of_at_least
@@ -84,7 +84,7 @@ class IndependentUnits:
         kinds = [(failed, ages[:, None]) for failed, ages in ((True, failures), (False, survivors)) if len(ages)]
 
         def summands(points: Floats) -> Floats:
-            found = (summand_slopes(model, failed, ages, points, free, 1)[0] for failed, ages in kinds)
+            found = (LawAt(model, points, free).slopes(failed, ages, 1)[0] for failed, ages in kinds)
             return np.concatenate([np.array(each) for each in found], axis=1)
 
         (logs, *scores), at_entry = summands(at)[..., 0], model.cumulative_hazard(entries, *theta)
@@ -146,11 +146,8 @@ class _Tails:
         points, owners, columns = self._starts[rows], self._owners[rows], np.arange(len(rows))
         points[:, 0] = scales
         ages = np.concatenate([self._edges[:, owners], self._relative[:, rows] * np.exp(scales)])
-        log_p, of_survivor = map(np.asarray, summand_slopes(self._model, False, ages, points, [0], 1)[0])
-        of_failure, order = (
-            np.asarray(summand_slopes(self._model, True, ages, points, [0], 1)[0][1]),
-            ages.argsort(axis=0),
-        )
+        law, order = LawAt(self._model, points, [0]), ages.argsort(axis=0)
+        (log_p, of_survivor), (_, of_failure) = (law.slopes(failed, ages, 1)[0] for failed in (False, True))
         chances, scores, spreads = _cells(*(each[order, columns] for each in (log_p, of_survivor, of_failure)))
 
         zero, ends, counts = np.zeros((1, len(rows))), self._ends_at[:, owners], self._counts[owners]

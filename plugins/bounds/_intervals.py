@@ -107,7 +107,9 @@ def limits_of_each(every: Sequence[ProfileIntervals], quantities: Sequence[Quant
         columns = (np.concatenate([getattr(each, name) for each in every]) for name in ("nodes", "low", "high"))
         joined = ProfileIntervals(joined.problem, *columns)
         starts = np.cumsum([0, *(len(each.nodes) for each in every[:-1])]).tolist()
-    limits: Floats = side * np.fmax.reduceat(side * joined.at_nodes(quantities, side), starts, axis=1).T
+    limits: Floats = (
+        (np.fmin if side is Side.LOWER else np.fmax).reduceat(joined.at_nodes(quantities, side), starts, axis=1).T
+    )
     return limits
 
 

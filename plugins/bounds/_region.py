@@ -20,8 +20,8 @@ _SURFACE_NODES = 5
 _FEWEST_INSIDE, _MOST_ROUNDS = 6, 12
 _CROWDED = (1 - np.cos(np.linspace(0, np.pi, RANGE_NODES))) / 2
 _EVEN = np.linspace(0, 1, RANGE_NODES)
-_ROUGHLY = 0.015
-"""In standard errors. A search that takes its last step from here leaves a millionth in the log-likelihood."""
+_ROUGHLY = 0.04
+"""In standard errors. A search that takes its last step from here leaves about 1e-5 in the log-likelihood."""
 _DUST = 1e-12
 _TIP, _NEAR = 1e-4, 0.05
 _MOST_MARGIN = 0.6
@@ -225,7 +225,7 @@ def worst(
     regions: Sequence[Sequence[tuple[Part, float]]], quantities: Sequence[Quantity], side: Side, any_law: bool = True
 ) -> Floats:
     """For each region, each quantity's extreme over its parts, each down to its level. NaN where it has no part."""
-    found = np.full((len(regions), len(quantities)), np.nan)
+    found, sign = np.full((len(regions), len(quantities)), np.nan), float(side)
     alike: dict[Hashable, list[tuple[int, Sheet, float]]] = {}
 
     def asked(problem: Problem) -> Sequence[Quantity]:
@@ -238,16 +238,15 @@ def worst(
                 kind = id(part.held.model), *part.held.priors.values()
                 alike.setdefault(kind if len(regions) > 1 else part, []).append((place, part, level))
             else:
-                found[place] = np.fmax(found[place], side * np.array(part.limits(level, asked(part.problem), side)))
+                found[place] = np.fmax(found[place], sign * np.array(part.limits(level, asked(part.problem), side)))
     for own in alike.values():
         if new := [(sheet, level) for _, sheet, level in own if level not in sheet.intervals]:
             made = _down_to([sheet for sheet, _ in new], np.array([level for _, level in new]))
             for (sheet, level), intervals in zip(new, made, strict=True):
                 sheet.intervals[level] = intervals
         limits = limits_of_each([sheet.intervals[level] for _, sheet, level in own], asked(own[0][1].problem), side)
-        np.fmax.at(found, [place for place, _, _ in own], side * limits)
-    extremes: Floats = side * found
-    return extremes
+        np.fmax.at(found, [place for place, _, _ in own], sign * limits)
+    return sign * found
 
 
 def _under(quantity: Quantity, problem: Problem) -> Quantity:

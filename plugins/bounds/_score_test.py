@@ -20,6 +20,8 @@ _FEWEST_TABLES, _MOST_TABLES = 2000, 8000
 _IN_THE_TAIL = 100
 _MOST_DRAWS = 2_000_000
 _NODES = (0.0, 0.5, 1.0)
+_NARROW = 1.1
+"""On the working scale: a range whose ends differ by a factor of 3."""
 _COLLAPSED = 0.2
 """A share of the likelihood's own width, and of its own scatter of the score."""
 _LEAST_TAIL = 0.005
@@ -68,7 +70,7 @@ def _convolved(every: Sequence[ProfileIntervals], root: float) -> list[ProfileIn
     """The calibrated intervals of like problems. None where only a simulation can find them."""
     laws = {each.problem: law for each in every if (law := each.problem.score_law)}
     own, first = [each for each in every if each.problem in laws], every[0].problem
-    beyond, nodes, (free,) = 1 - first.confidence, _some_of(every[0]), first.free
+    beyond, nodes, (free,) = 1 - first.confidence, _fewest_of(every[0]), first.free
     ends = np.array([[each.low, each.high] for each in own])[..., nodes]
     owners, sides, places = np.isfinite(ends).nonzero()
     if beyond < _LEAST_TAIL or not len(owners):
@@ -98,7 +100,7 @@ def _convolved(every: Sequence[ProfileIntervals], root: float) -> list[ProfileIn
     # A test that closes on the estimate may have had no scatter to judge by. The simulation looks into that.
     reached = starts + shifts[owners, sides, places]
     is_hard[owners[np.abs(reached - centres) < _COLLAPSED * np.abs(starts - centres)]] = True
-    low, high = (_moved(own, side, shifts[:, place]) for place, side in enumerate(Side))
+    low, high = (_moved(own, side, _across(own, side, nodes, shifts[:, place])) for place, side in enumerate(Side))
     found = {
         each.problem: ProfileIntervals(each.problem, each.nodes, low[place], high[place])
         for place, each in enumerate(own)
@@ -112,13 +114,32 @@ def _some_of(intervals: ProfileIntervals) -> list[int]:
     return sorted({round(share * (len(intervals.low) - 1)) for share in _NODES})
 
 
+def _fewest_of(intervals: ProfileIntervals) -> list[int]:
+    """In units of the likelihood's own width the shift varies less still, so in a narrow range its ends will do."""
+    nodes, ranged = _some_of(intervals), intervals.problem.ranged
+    return nodes[::2] if ranged is not None and np.ptp(intervals.nodes[:, ranged]) < _NARROW else nodes
+
+
+def _ends_of(every: Sequence[ProfileIntervals], side: Side) -> tuple[Floats, Floats]:
+    """One end of each problem's intervals, and the estimates."""
+    ends = np.array([each.low if side is Side.LOWER else each.high for each in every])
+    return ends, np.array([each.nodes[:, each.problem.free[0]] for each in every])
+
+
+def _across(every: Sequence[ProfileIntervals], side: Side, nodes: list[int], shifts: Floats) -> Floats:
+    """From each problem's shifts at some `nodes` to those at all."""
+    widths = np.abs(np.subtract(*_ends_of(every, side)))
+    widths[~((widths > 0) & (widths < np.inf)).all(axis=1)] = 1
+    between = np.array([np.interp(np.arange(widths.shape[1]), nodes, each) for each in np.eye(len(nodes))])
+    across: Floats = (shifts / widths[:, nodes]) @ between * widths
+    return across
+
+
 def _moved(every: Sequence[ProfileIntervals], side: Side, shifts: Floats) -> Floats:
-    """One end of each problem's intervals, moved by its `shifts` at some of the nodes."""
-    ends, nodes = np.array([each.low if side is Side.LOWER else each.high for each in every]), _some_of(every[0])
-    between = np.array([np.interp(np.arange(ends.shape[1]), nodes, each) for each in np.eye(len(nodes))])
-    moved, centres = ends + shifts @ between, np.array([each.nodes[:, each.problem.free[0]] for each in every])
+    (ends, centres), sign = _ends_of(every, side), float(side)
+    moved = ends + shifts
     # Each end stays on its own side of the estimate, so that the two can never cross.
-    kept = np.where(side * (ends - centres) > 0, side * np.maximum(side * moved, side * centres), moved)
+    kept = np.where(sign * (ends - centres) > 0, sign * np.maximum(sign * moved, sign * centres), moved)
     return np.where(np.isfinite(shifts).all(axis=1, keepdims=True), kept, side * np.inf)
 
 
@@ -153,7 +174,7 @@ class ScoreCalibration:
     def _find_end(self, side: Side) -> Floats:
         ends, nodes = self._intervals.low if side is Side.LOWER else self._intervals.high, _some_of(self._intervals)
         shifts = [self._solve(node, ends[node], side) - ends[node] if np.isfinite(ends[node]) else 0 for node in nodes]
-        moved: Floats = _moved([self._intervals], side, np.array([shifts], float))[0]
+        moved: Floats = _moved([self._intervals], side, np.interp(np.arange(len(ends)), nodes, shifts)[None])[0]
         return moved
 
     def _solve(self, node: int, start: float, side: Side) -> float:
