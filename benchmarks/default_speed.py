@@ -52,7 +52,7 @@ def once(work):
     return seconds(work, 1, warm_up=False)
 
 
-def measure(release_1=None):
+def measure():
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as folder:
         for late, name in ((True, "The same with late entry"), (False, "The fleet by `assess --by --json`, a group")):

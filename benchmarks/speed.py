@@ -1,29 +1,34 @@
-"""Measures dstu against its peers and its baselines in one run, and prints the table of docs/evidence/speed.md.
+"""Measures dstu against its peers and its baselines, and prints the tables of docs/evidence/speed.md.
 
-pip install -r benchmarks/requirements.txt && python benchmarks/speed.py [--only fits|regression|record]
+pip install -r benchmarks/requirements.txt && python benchmarks/speed.py --release-1 PYTHON [--only PART ...]
 """
 
 import argparse
 import importlib
 
-PARTS = {"fits": "fit_speed", "regression": "regression_speed", "record": "record_speed"}
+PARTS = ("default", "rounds", "studies", "growth", "fit", "regression", "record")
+AGAINST_RELEASE_1 = ("rounds", "studies", "growth")
 
 
 def figure(value):
     return "" if value is None else f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
-if __name__ == "__main__":
+def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=PARTS)
-    only = parser.parse_args().only
-    print("| Work | Target | Ratio | Met | dstu, s | Baseline, s | Peak, MiB |\n|---|---|---|---|---|---|---|")
-    for part in [only] if only else PARTS:
-        for row in importlib.import_module(PARTS[part]).measure():
+    parser.add_argument("--only", choices=PARTS, nargs="+", default=PARTS)
+    parser.add_argument("--release-1", metavar="PYTHON", help="An interpreter that has dstu 0.1 installed.")
+    given = parser.parse_args()
+    if not given.release_1 and {"rounds", "studies"} & set(given.only):
+        parser.error("the parts rounds and studies need --release-1")
+    for part in given.only:
+        print(f"\n{part}\n\n| Work | Target | Ratio | Met | dstu, s | Baseline, s | Peak, MiB |\n" + "|---" * 7 + "|")
+        measure = importlib.import_module(f"{part}_speed").measure
+        for row in measure(given.release_1) if part in AGAINST_RELEASE_1 else measure():
             cells = [row["work"], row["target"], figure(row["ratio"]), "yes" if row["met"] else "**no**"]
-            print(
-                "|",
-                " | ".join([*cells, *(figure(row[key]) for key in ("seconds", "baseline_seconds", "peak_mib"))]),
-                "|",
-                flush=True,
-            )
+            cells += [figure(row[key]) for key in ("seconds", "baseline_seconds", "peak_mib")]
+            print("|", " | ".join(cells), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()

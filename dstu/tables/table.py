@@ -207,7 +207,7 @@ class Table:
                 )
         elif mark is None and all(votes.values()) and self.options.skip_bad_rows:
             raise InputError(
-                "{name}: {heading!r} has both decimal marks. Give --decimal point or comma.",
+                "{name}: {heading!r} has both decimal marks. Give --decimal point or --decimal comma.",
                 name=self.name,
                 heading=self.headings[column],
             )
@@ -255,7 +255,7 @@ class Table:
         if self.form.get("dates") in [dates.ORDERS[each] for each in orders]:
             orders = [dates.ORDERS.index(self.form["dates"])]
         if (doubt := found.ambiguous(orders)) is not None:
-            choices = [words("--dates {order}", order=dates.ORDERS[each]) for each in orders]
+            choices = [Note("", f"--dates {dates.ORDERS[each]}") for each in orders]
             raise InputError(
                 "{place}: {cell!r} can be read with the day or the month first, and no other date settles it. Give "
                 "{choices:or}.",

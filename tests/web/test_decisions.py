@@ -116,3 +116,15 @@ def test_an_events_form_leaves_it_with_its_object_whatever_becomes_of_the_tag(cl
         form = form or form_in(client.get("/event?number=1"), "correct")
         client.post("/event?number=1", data=form | {"do": "correct_event", "note": note, "reason": "checked"})
         assert [(each["tag"], each["note"]) for each in record.numbered_events([1])] == [("relabelled", note)]
+
+
+@pytest.mark.parametrize(
+    ("lang", "typed", "kept"), [("en", "100,000", 1e5), ("uk", "100 000", 1e5), ("uk", "100,000", None)]
+)
+def test_a_requirement_is_typed_as_the_page_prints_it_or_is_asked_about(client, db, lang, typed, kept):
+    dstu.open(db, author="tester").set_group(GROUP, require="mean=5")
+    client.cookies.set("dstu_lang", lang)
+    address = f"/group/settings?name={GROUP}"
+    answer = client.post(address, data=form_in(client.get(address), "group") | {"do": "save", "require": typed})
+    least = dstu.open(db).group(GROUP).definition.settings["require"]["least"]
+    assert (answer.status_code, least) == ((200, kept) if kept else (400, 5))
