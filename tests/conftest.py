@@ -1,3 +1,4 @@
+import gc
 import json
 import shutil
 from dataclasses import dataclass
@@ -15,6 +16,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parents[1]
+
+
+def pytest_collection_finish():
+    """The collector would otherwise walk every module and every parsed source file, over and over."""
+    gc.freeze()
+    gc.set_threshold(50_000, 10, 20)
 
 
 @pytest.fixture(scope="session")

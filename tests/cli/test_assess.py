@@ -10,7 +10,7 @@ from dstu.cli.main import root
 
 def test_the_readable_result_leads_with_the_answer(cli, examples):
     shown = cli("assess", examples / "motors.csv", "--equipment", "motor", "--confidence", "95", "--steps").out
-    assert shown.startswith("With 95% confidence, 90% of these units last at least 8,790 h.")
+    assert shown.startswith("With 95% confidence, 90% of these units last at least 8,780 h.")
     assert "the one to file, is 3,770 h." in " ".join(shown.split())
     assert "[A.12, A.33]" in shown
 

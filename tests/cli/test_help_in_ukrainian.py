@@ -10,6 +10,7 @@ from babel.messages.pofile import read_po
 import dstu
 from dstu.cli.main import root
 from dstu.messages import help as helps
+from dstu.plugin import Question
 
 
 def pages(command=root, parent=None):
@@ -46,7 +47,8 @@ def test_each_sentence_of_help_is_translated_and_each_translation_is_used():
         kept = {each.id for each in read_po(stream) if each.id}
     found = sentences()
     assert [text for text, is_translated in found.items() if not is_translated] == []
-    assert kept - found.keys() == set()
+    # Only an outside plugin's study stands under the default heading.
+    assert kept - found.keys() == {Question.section}
 
 
 @pytest.mark.parametrize("words", ["--lang uk assess --help", "assess --lang uk --help", "assess --help --lang uk"])

@@ -113,7 +113,7 @@ def test_a_report_states_the_data_the_settings_and_a_missing_plugin(write, recor
     stored = record.study("mine", store=True, **asked)
     studies = [stored, dstu.ask("mine", asked.pop("data"), **asked)]
     for page in [record.report(stored["id"], format="html"), *(dstu.report(each, format="html") for each in studies)]:
-        assert all(each in page for each in (b"seals.csv", b"weibull", b"90%", b">margin<", b"7.25"))
+        assert all(each in page for each in (b"seals.csv", b"weibull", b"90%", b">Margin<", b"7.25"))
         assert b"plots are missing" not in page
     write(member="plots = 1")
     assert b"plots are missing" in record.report(stored["id"], format="html")

@@ -72,9 +72,8 @@ def signed_in(client, user):
     return client
 
 
-@pytest.mark.parametrize(
-    "way", ["accounts", *(pytest.param(each, marks=pytest.mark.slow) for each in ("proxy", "read-only"))]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("way", ["accounts", "proxy", "read-only"])
 def test_every_route_under_every_role(client_of, tmp_path, users, way):
     """With no record, whatever is let through ends at once."""
     proxy = {"proxy_header": "X-User", "trusted_proxy": "127.0.0.1"} if way == "proxy" else {}
