@@ -4,8 +4,6 @@ from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from typing import Any, Generic, TypeVar
 
-from dstu.messages.errors import DstuError
-
 M = TypeVar("M")
 T = TypeVar("T")
 
@@ -26,7 +24,7 @@ class Peers(Generic[M]):
         if place not in done and len(done) == 1:
             rest = [each for each in range(len(self._members)) if each not in done]
             # The fault may be another member's. Then each goes by itself, and that one reports it.
-            with suppress(DstuError):
+            with suppress(Exception):
                 done |= zip(rest, work([self._members[each] for each in rest]), strict=True)
         if place not in done:
             (done[place],) = work([self._members[place]])

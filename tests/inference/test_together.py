@@ -60,13 +60,14 @@ def test_like_groups_cost_few_more_calls_of_the_likelihood_than_three(monkeypatc
     assert cost(24) < 1.5 * cost(3)
 
 
-def test_work_is_shared_from_the_second_asking_and_a_fault_stays_its_members_own():
+@pytest.mark.parametrize("fault", [dstu.InputError, ValueError])
+def test_work_is_shared_from_the_second_asking_and_a_fault_stays_its_members_own(fault):
     asked = []
 
     def work(members):
         asked.append(list(members))
         if 0 in members:
-            raise dstu.InputError("No.")
+            raise fault("No.")
         return [1 / each for each in members]
 
     peers = Peers([1, 2, 4, 5])
@@ -74,7 +75,7 @@ def test_work_is_shared_from_the_second_asking_and_a_fault_stays_its_members_own
     assert asked == [[2], [1, 4, 5]]
     peers = Peers([1, 2, 0, 4])
     assert [peers.result(place, work, "key") for place in (0, 1, 3)] == [1, 0.5, 0.25]
-    with pytest.raises(dstu.InputError):
+    with pytest.raises(fault):
         peers.result(2, work, "key")
 
 
