@@ -22,11 +22,12 @@ def looks_at(first: int, most: int) -> list[int]:
     return looks
 
 
-def sequential_p_value(rounds: Iterable[Bools], level: float) -> tuple[float, int]:
+def sequential_p_value(rounds: Iterable[Bools], level: float, fewest: float = 0) -> tuple[float, int]:
     """The p-value and the number of draws used. Each round says which of its draws are as extreme as the data.
 
     It stops where so many are that the p-value is plainly above `level`, or where none of very many is. Under the
-    hypothesis, the chance of a p-value of α or less is at most α, as it is for a fixed number of draws.
+    hypothesis, the chance of a p-value of α or less is at most α, as it is for a fixed number of draws. It never
+    stops before the `fewest` draws.
 
     Example:
         >>> sequential_p_value([np.arange(99) < 49, np.zeros(900, bool)], 0.05)
@@ -37,7 +38,7 @@ def sequential_p_value(rounds: Iterable[Bools], level: float) -> tuple[float, in
         extreme, draws = extreme + int(outcomes.sum()), draws + len(outcomes)
         if not first_draws and (1 + draws) * level >= _FAR_BELOW:
             first_draws = draws
-        if bdtrc(extreme - 1, draws, level) < _RISK if extreme else first_draws:
+        if draws >= fewest and (bdtrc(extreme - 1, draws, level) < _RISK if extreme else first_draws):
             break
     return (1 + extreme) / (1 + draws) + _stopped_with_none(first_draws, extreme, draws), draws
 

@@ -29,6 +29,7 @@ _FIRST_SUMMANDS = 18_000
 """Fitting fewer at a time would save little, as the calls then cost as much as the arithmetic."""
 _BLOCK = 1 << 15
 _FEWEST_TABLES, _MOST_TABLES = 199, 999
+_FEWEST_FITTED = 50
 MOST_LIVES_TESTED = 4000
 _LEAST_EXPECTED = 0.05
 
@@ -78,8 +79,8 @@ def _judged(problem: LifeProblem, seed: int, level: float) -> FitTest:
         simulated = _statistic(batch, fits.point, levels)[fits.found]
         return simulated[np.isfinite(simulated)] >= observed - 1e-9
 
-    p_value, tables = sequential_p_value(map(fit_worse, chain([first], batches)), level)
-    return FitTest(observed) if tables < _FEWEST_TABLES / 4 else FitTest(observed, p_value, tables)
+    p_value, tables = sequential_p_value(map(fit_worse, chain([first], batches)), level, _FEWEST_FITTED)
+    return FitTest(observed) if tables < _FEWEST_FITTED else FitTest(observed, p_value, tables)
 
 
 def _simulated(problem: LifeProblem, point: Floats, seed: int, looks: Sequence[int]) -> Iterator[Batch]:

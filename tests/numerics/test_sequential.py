@@ -65,3 +65,9 @@ def test_it_rejects_as_often_as_with_every_draw(plan, level):
 def test_a_plain_outcome_takes_few_draws(true, most):
     _, draws, chances = ends(tuple(looks_at(112, 931)), lambda more, size, *_: stats.binom.pmf(more, size, true))
     assert draws @ chances < most
+
+
+def test_it_does_not_stop_before_enough_tables_have_been_fitted():
+    rounds = [np.arange(size) % 2 == 0 for size in (40, 40, 80)]
+    assert sequential_p_value(rounds, 0.05)[1] == 40
+    assert sequential_p_value(rounds, 0.05, fewest=50) == (41 / 81, 80)
