@@ -159,6 +159,8 @@ class _Tails:
         surviving = Outcomes(self._ends[owners], np.exp(log_p[ends, columns].T), of_survivor[ends, columns].T, None)
         observed = self._stack.slopes(points, owners, 1).gradient[:, 0] + (counts * entered).sum(axis=1)
         observed[~(at_entry.min(axis=1) > -_MOST_BEFORE_ENTRY)] = np.nan
+        # A part of a unit is no term of a sum.
+        observed[(counts % 1).any(axis=1)] = np.nan
         return chance_of_at_least(observed, failing, surviving, Terms(np.exp(-at_entry), counts), self._within)
 
 

@@ -98,8 +98,9 @@ def test_the_seed_plays_no_part_but_release_1s_results_are_still_drawn(options):
     [
         (table([50, 70, 100], [1, 1, 0], [1, 1, 5000]), {"model": "exponential"}),
         (table([50, 70, 100], [1, 1, 0], [1, 1, 20]), {"nu": 0.5, "confidence": 0.999}),
+        (dstu.Lives.from_times([50, 70, 90, 100], [1, 1, 0, 0], [1, 1, 0.3, 20]), {"nu": 0.5}),
     ],
-    ids=["a score that only counts", "a thin tail"],
+    ids=["a score that only counts", "a thin tail", "a part of a unit"],
 )
 def test_what_a_convolution_cannot_resolve_is_simulated(lives, options):
     result = dstu.assess(lives, bounds="calibrated", **options)
