@@ -115,6 +115,10 @@ def mean(law: Model) -> None:
         wanted = step * heights[: spent[0]].sum() if len(spent) else np.inf
         message = f"{where} mean gives {{found}}, and P(t) integrates to {{wanted}}. Correct mean, or leave it out."
         agree(law.mean(*theta), wanted, message, 1e-5)
+        if len(spent) and (left := law.mean_residual(np.array([0, middle]), *theta)) is not None:
+            beyond = np.exp(law.log_survival(middle + t[: spent[0]], *theta) - law.log_survival(middle, *theta))
+            message = f"{where} mean_residual gives {{found}}, and P(t) gives {{wanted}}. Correct it, or leave it out."
+            agree(left, np.array([wanted, step * t[: spent[0]] @ beyond]), message, 1e-5)
 
 
 def sampling(law: Model) -> None:
@@ -146,6 +150,17 @@ def slopes(law: Model) -> None:
         # A difference means nothing next to a threshold.
         ages = ages[law.log_survival(0.95 * ages, *theta) < 0]
         point = [each.working(value) for each, value in zip(law.parameters, theta, strict=True)]
+        for failed, function in ((True, law.log_density), (False, law.log_survival)):
+            if (formulas := law.scale_slopes(failed, ages, *theta)) is None:
+                continue
+            given = True
+            found = differentiate(partial(_at, law, function, ages), np.tile(point, (len(ages), 1)), [0], 2)
+            require(len(formulas) == 3, f"scale_slopes gives {len(formulas)} terms. Give 3.")
+            message = f"{where} scale_slopes gives {{found}}, and differences on the working scale give {{wanted}}."
+            for formula, difference in zip(
+                formulas, (found.value, *found.gradient.T, found.hessian[:, 0, 0]), strict=True
+            ):
+                agree(formula, difference, message, 1e-4, 1e-4 * (1 + np.abs(difference).max()))
         for name, order in ((name, order) for name in ("log_density", "log_survival") for order in (1, 2)):
             formulas = getattr(law, f"{name}_slopes")(order, ages, *theta)
             if formulas is None:

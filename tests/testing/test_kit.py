@@ -117,6 +117,8 @@ BROKEN = [
     (changed(Law, sample=lambda _, rng, n, scale, k: 1.1 * scale * rng.weibull(k, n)), "sampling", "Correct sample"),
     (changed(Law, sample=lambda _, rng, n, scale, k: scale * NOISE.weibull(k, n)), "sampling", "only from `rng`"),
     (changed(Law, log_survival_slopes=natural_slopes), "slopes", "slope in scale"),
+    (changed(Law, scale_slopes=lambda _, failed, t, scale, k: [-t / scale] * 3), "slopes", "scale_slopes gives"),
+    (changed(Law, mean_residual=lambda _, t, scale, k: scale + 0 * t), "mean", "mean_residual gives"),
     (changed(Law, parameters=ALL_SCALES), "scale", "scales_time"),
     (changed(Law, memoryless=True), "memory", "Leave out memoryless"),
     (Unidentified(), "fit", "no maximum"),
