@@ -38,6 +38,10 @@ _NATURAL: dict[Domain, Callable[[Values], Values]] = {
 }
 
 
+class _Plain(partial[Values]):
+    """The formula of a life or a chance of a new unit. The mark is its own, so a copy with another formula has none."""
+
+
 @dataclass(frozen=True)
 class Estimand:
     """Something to estimate and bound: one of the standard's indicators, or any function of the parameters.
@@ -65,8 +69,6 @@ class Estimand:
     """Whether it is a time or a chance of the law alone. If not, it has no unit, and gets every parameter."""
     from_age: float = 0.0
     """The age that the unit is known to have reached."""
-    is_plain: bool = False
-    """Whether it is a life or a chance of a new unit, which its name and arguments tell in full."""
 
     @classmethod
     def of(cls, name: str, function: Callable[..., Values], domain: Domain = "positive") -> "Estimand":
@@ -82,7 +84,7 @@ class Estimand:
 
     @classmethod
     def mean_life(cls) -> "Estimand":
-        return cls("mean_life", {}, lambda model, theta: np.log(model.mean(*theta)), is_plain=True)
+        return cls("mean_life", {}, _Plain(lambda model, theta: np.log(model.mean(*theta))))
 
     @classmethod
     def gamma_life(cls, gamma: float) -> "Estimand":
@@ -91,14 +93,12 @@ class Estimand:
         def formula(model: Model, theta: Sequence[Values]) -> Values:
             return np.log(np.maximum(model.inverse_log_survival(np.log(gamma), *theta), 0))
 
-        return cls("gamma_life", {"gamma": gamma}, formula, is_plain=True)
+        return cls("gamma_life", {"gamma": gamma}, _Plain(formula))
 
     @classmethod
     def reliability(cls, time: float) -> "Estimand":
         """P(t), the chance of lasting to an age."""
-        return cls(
-            "reliability", {"time": time}, partial(_from_hazards, start=0.0, duration=time), "share", is_plain=True
-        )
+        return cls("reliability", {"time": time}, _Plain(_from_hazards, start=0.0, duration=time), "share")
 
     @classmethod
     def interval_reliability(cls, time: float, duration: float) -> "Estimand":
@@ -140,8 +140,9 @@ class Estimand:
     def quantity(self, problem: Problem, series: int = 1, shortcut: bool = False) -> Quantity:
         """As a bound method sees it. For `series` units: exactly, or by the standard's `shortcut` if there is one."""
 
+        is_plain = isinstance(self.formula, _Plain)
         key: Hashable | None = (
-            (self.name, *self.arguments.values(), series, shortcut and series > 1) if self.is_plain else None
+            (self.name, *self.arguments.values(), series, shortcut and series > 1) if is_plain else None
         )
         working: Callable[[Floats], Values] = partial(self._working, problem, series, shortcut, self.formula)
         if isinstance(own := self.formula, AtAge):
@@ -149,7 +150,7 @@ class Estimand:
             working = AtAge(at_any_age, own.age, (own.kind, series, shortcut))
             key = working.kind, own.age
         under = partial(self._under, series) if self.is_of_law else None
-        return Quantity(self.name, working, _NATURAL[self.domain], under, self.from_age, key, self.is_plain)
+        return Quantity(self.name, working, _NATURAL[self.domain], under, self.from_age, key, is_plain)
 
     @np.errstate(all="ignore")
     def _working(

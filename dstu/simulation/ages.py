@@ -1,6 +1,6 @@
 """Turns cumulative hazards into ages, fast enough for millions of draws from any law."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -24,7 +24,9 @@ def age_finder(model: Model, theta: Sequence[float]) -> Callable[[Floats], Float
         # Its ages run off to infinity at a finite hazard, which no table follows.
         return lambda hazards: np.asarray(model.inverse_log_survival(-hazards, *theta))
     scale, shapes = split_scale(model, theta)
-    logs, rises = _table(model, tuple(map(float, shapes)))  # type: ignore[arg-type]
+    # An outside law may be a dataclass, which has no hash.
+    table: Callable[..., tuple[Floats, Floats]] = _table if isinstance(model, Hashable) else _table.__wrapped__
+    logs, rises = table(model, tuple(map(float, shapes)))
 
     def ages(hazards: Floats) -> Floats:
         place = (np.log(hazards) - _FIRST) * (_NODES / (_LAST - _FIRST))

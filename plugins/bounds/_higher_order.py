@@ -7,6 +7,7 @@ them. Nothing is refitted.
 
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -117,12 +118,10 @@ class RootCalibration:
         self, quantities: Sequence[Quantity], side: Side, problems: Sequence[Problem]
     ) -> list[_Corrected | None]:
         """None for a peer that must simulate."""
-        every = [
-            (each, self._regression if each is self._request.problem else _integrated_for(each)) for each in problems
-        ]
-        known = {problem: regression for problem, regression in every if regression}
-        found = _Corrections(list(known), list(known.values()), quantities, side).bounds() if known else []
-        return list(map(dict(zip(known, found, strict=True)).get, problems))
+        every = [self._regression if each is self._request.problem else _integrated_for(each) for each in problems]
+        known = list(compress(problems, every))
+        found = iter(_Corrections(known, list(filter(None, every)), quantities, side).bounds() if known else [])
+        return [next(found) if each else None for each in every]
 
 
 def _integrated_for(problem: Problem) -> Regression | None:

@@ -1,7 +1,7 @@
 """The laws over which the any-law bounds range, each as a problem with the same data."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -55,7 +55,9 @@ def scatter_of(problem: Problem) -> Span | None:
 
 
 def scatter_at(model: Model, shapes: tuple[float, ...]) -> float:
-    return _scatter_at(model, shapes)  # type: ignore[arg-type]
+    # An outside law may be a dataclass, which has no hash.
+    found: Callable[..., float] = _scatter_at if isinstance(model, Hashable) else _scatter_at.__wrapped__
+    return found(model, shapes)
 
 
 @lru_cache(maxsize=256)

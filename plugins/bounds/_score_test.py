@@ -68,8 +68,8 @@ def calibrated_by_score(request: Request, root: float) -> "ProfileIntervals | Sc
 
 def _convolved(every: Sequence[ProfileIntervals], root: float) -> list[ProfileIntervals | None]:
     """The calibrated intervals of like problems. None where only a simulation can find them."""
-    laws = {each.problem: law for each in every if (law := each.problem.score_law)}
-    own, first = [each for each in every if each.problem in laws], every[0].problem
+    laws = {place: law for place, each in enumerate(every) if (law := each.problem.score_law)}
+    own, first = [every[place] for place in laws], every[0].problem
     beyond, nodes, (free,) = 1 - first.confidence, _fewest_of(every[0]), first.free
     ends = np.array([[each.low, each.high] for each in own])[..., nodes]
     owners, sides, places = np.isfinite(ends).nonzero()
@@ -79,7 +79,7 @@ def _convolved(every: Sequence[ProfileIntervals], root: float) -> list[ProfileIn
     centres = points[:, free].copy()
     errors = np.minimum(np.abs(starts - centres) / root, 1.0)
     errors[errors == 0], points[:, free] = 0.1, starts
-    tails = laws[own[0].problem].tails(list(laws.values()), points, owners, _TAIL_ERROR * beyond)
+    tails = laws[min(laws)].tails(list(laws.values()), points, owners, _TAIL_ERROR * beyond)
     gaps, tried, is_hard = np.zeros(len(owners)), np.full(len(owners), np.nan), np.zeros(len(own), bool)
 
     def excess(steps: Floats) -> Floats:
@@ -102,11 +102,11 @@ def _convolved(every: Sequence[ProfileIntervals], root: float) -> list[ProfileIn
     is_hard[owners[np.abs(reached - centres) < _COLLAPSED * np.abs(starts - centres)]] = True
     low, high = (_moved(own, side, _across(own, side, nodes, shifts[:, place])) for place, side in enumerate(Side))
     found = {
-        each.problem: ProfileIntervals(each.problem, each.nodes, low[place], high[place])
-        for place, each in enumerate(own)
+        among_all: ProfileIntervals(each.problem, each.nodes, low[place], high[place])
+        for place, (among_all, each) in enumerate(zip(laws, own, strict=True))
         if not is_hard[place]
     }
-    return [found.get(each.problem) for each in every]
+    return list(map(found.get, range(len(every))))
 
 
 def _some_of(intervals: ProfileIntervals) -> list[int]:

@@ -6,10 +6,11 @@ Slopes are in log x and log a: the value, the gradient, and at order 2 the Hessi
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri_exp
 
-from dstu.plugin import Values, method_version
+from dstu.plugin import Model, Values, method_version
 
 from ._gaussian import LOG_ROOT_TWO_PI, normal_tail_slopes
 from ._hazard import log_complement
+from ._inherited import is_unchanged
 
 _SLIVER = 0.05
 _FAR = 30.0
@@ -45,9 +46,9 @@ def log_below(x: Values, a: Values) -> Values:
     return np.where(small, _log_sliver(x, a), found) if np.any(small) else found
 
 
-def has_formulas() -> bool:
+def has_formulas(law: Model, original: type[Model]) -> bool:
     """Release 1 took differences, which miss the top of a narrow ridge. Its results must replay."""
-    return method_version() > 1
+    return method_version() > 1 and is_unchanged(law, original)
 
 
 def _kept_slopes(a: Values) -> tuple[Values, Values, Values]:

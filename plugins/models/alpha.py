@@ -37,10 +37,10 @@ class Alpha(Model):
         return scale / cut_at(log_p, log_complement(log_p), shape)
 
     def log_density_slopes(self, order: int, t: Values, scale: Values, shape: Values, /) -> Sequence[Values] | None:
-        return log_height_slopes(order, t, scale / t, shape) if has_formulas() else None
+        return log_height_slopes(order, t, scale / t, shape) if has_formulas(self, Alpha) else None
 
     def log_survival_slopes(self, order: int, t: Values, scale: Values, shape: Values, /) -> Sequence[Values] | None:
-        return log_below_slopes(order, scale / t, shape) if has_formulas() else None
+        return log_below_slopes(order, scale / t, shape) if has_formulas(self, Alpha) else None
 
 
 @hookimpl

@@ -11,6 +11,7 @@ from dstu.plugin import Model, Note, Values, hookimpl
 
 from ._diffusion import Diffusion, deviates, k_factor
 from ._gaussian import LOG_ROOT_TWO_PI, mills, normal_tail_slopes
+from ._inherited import is_unchanged
 
 
 class DM(Diffusion):
@@ -43,7 +44,9 @@ class DM(Diffusion):
     def mean(self, mu: Values, nu: Values, /) -> Values:
         return mu * (1 + nu**2 / 2)
 
-    def mean_residual(self, t: Values, mu: Values, nu: Values, /) -> Values:
+    def mean_residual(self, t: Values, mu: Values, nu: Values, /) -> Values | None:
+        if not is_unchanged(self, DM):
+            return None
         a, b = deviates(t, mu, nu)
         # The mean of the lives beyond t, from the moments of the normal tail beyond a.
         return self.mean(mu, nu) - t + nu * (np.sqrt(mu * t) + mu * nu / 2 * mills(2 * b)) / mills(a)

@@ -15,6 +15,7 @@ from dstu.plugin import Model, Note, Values, hookimpl, invert
 
 from ._diffusion import Diffusion, deviates, k_factor
 from ._gaussian import LOG_ROOT_TWO_PI, mills
+from ._inherited import is_unchanged
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 
@@ -46,8 +47,10 @@ class DN(Diffusion):
     def mean(self, mu: Values, nu: Values, /) -> Values:
         return mu + 0 * nu
 
-    def mean_residual(self, t: Values, mu: Values, nu: Values, /) -> Values:
+    def mean_residual(self, t: Values, mu: Values, nu: Values, /) -> Values | None:
         """The lives beyond t make up μ·(Φ(−a) + φ(a)·R(c)) of the mean."""
+        if not is_unchanged(self, DN):
+            return None
         a, _, far, tail_ratio, log_tail = _tail(t, mu, nu)
         rate = np.where(a < 0, 1 / np.expm1(-log_tail), 1) / tail_ratio  # φ(a)/P
         return np.where(np.greater(t, 0), mu - t + 2 * mu * far * rate, mu)

@@ -9,6 +9,7 @@ from dstu.plugin import Model, Parameter, Values, hookimpl, invert
 
 from ._gaussian import LOG_ROOT_TWO_PI
 from ._hazard import log_complement
+from ._inherited import is_unchanged
 
 _LOG_UNDERFLOW = -600.0
 _MOST_FAILED = 0.95
@@ -40,7 +41,9 @@ class Gamma(Model):
         is_plain = np.asarray(lower).max(initial=0) < _MOST_FAILED
         return np.log1p(-lower) if is_plain else _log_tails(t / scale, shape, lower)[1]
 
-    def scale_slopes(self, failed: bool, t: Values, scale: Values, shape: Values, /) -> Sequence[Values]:
+    def scale_slopes(self, failed: bool, t: Values, scale: Values, shape: Values, /) -> Sequence[Values] | None:
+        if not is_unchanged(self, Gamma):
+            return None
         x = t / scale
         kernel = _log_kernel(x, shape)
         if failed:

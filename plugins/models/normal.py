@@ -36,10 +36,14 @@ class Normal(Model):
         return mode * cv * cut_at(log_complement(log_p), log_p, 1 / cv)
 
     def log_density_slopes(self, order: int, t: Values, mode: Values, cv: Values, /) -> Sequence[Values] | None:
-        return _in_parameters(*log_height_slopes(order, t, t / (mode * cv), 1 / cv)) if has_formulas() else None
+        return (
+            _in_parameters(*log_height_slopes(order, t, t / (mode * cv), 1 / cv))
+            if has_formulas(self, Normal)
+            else None
+        )
 
     def log_survival_slopes(self, order: int, t: Values, mode: Values, cv: Values, /) -> Sequence[Values] | None:
-        return _in_parameters(*log_above_slopes(order, t / (mode * cv), 1 / cv)) if has_formulas() else None
+        return _in_parameters(*log_above_slopes(order, t / (mode * cv), 1 / cv)) if has_formulas(self, Normal) else None
 
 
 def _in_parameters(value: Values, by_x: Values, by_a: Values, *bends: Values) -> list[Values]:
