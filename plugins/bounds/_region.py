@@ -246,7 +246,8 @@ def worst(
                 sheet.intervals[level] = intervals
         limits = limits_of_each([sheet.intervals[level] for _, sheet, level in own], asked(own[0][1].problem), side)
         np.fmax.at(found, [place for place, _, _ in own], sign * limits)
-    return np.multiply(sign, found)
+    extremes: Floats = sign * found
+    return extremes
 
 
 def _under(quantity: Quantity, problem: Problem) -> Quantity:
