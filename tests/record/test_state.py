@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 import dstu
+from dstu.provenance.method import by_method
 from dstu.record.journal import journal
 from support import codes
 
@@ -198,6 +199,19 @@ def test_a_batch_does_not_take_a_withdrawal_back(shown):
     assert (again.state.verdict, "repeats-withdrawn" in [each.code for each in again.state.doubts]) == (None, True)
     shown.approve(again.id, reason="they were right")
     assert shown.status()[0].verdict == "shown"
+
+
+def test_nor_one_of_release_1_whose_lives_kept_every_later_inspection(shown, csv):
+    looks = [f"V-3,{year}-{month:02}-15,inspection" for year in range(2013, 2020) for month in range(1, 13)]
+    shown.import_files(csv("tag,date,kind", "V-3,2012-03-01,failure", "V-3,2012-03-02,replacement", *looks))
+    with by_method(1):
+        (old,) = shown.reassess("valves")
+    shown.withdraw(old.id, reason="the data are wrong")
+    (again,) = shown.reassess(all=True)
+    assert [
+        max(len(life["inspections"]) for life in each.document["lives"] if life["right"]) for each in (old, again)
+    ] == [84, 64]
+    assert (again.state.verdict, again.result.has_warning("repeats-withdrawn")) == (None, True)
 
 
 def test_a_failure_of_another_mode_undercuts_nothing(shown):

@@ -246,4 +246,12 @@ def _following(connection: Connection, draft: Draft, study: int | None, withdraw
 def _repeats(before: Mapping[str, Any], new: Mapping[str, Any]) -> bool:
     # A study may rest on more than lives.
     is_same = before["result"].get("conclusion") == new["result"].get("conclusion")
-    return bool(is_same) and all(before[key] == new[key] for key in ("lives", "settings"))
+    return bool(is_same) and before["settings"] == new["settings"] and _as_seen(before) == _as_seen(new)
+
+
+def _as_seen(document: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """Its lives without the inspections after each failure, of which release 1 kept more."""
+    return [
+        {**life, "inspections": [age for age in life["inspections"] if life["right"] is None or age <= life["right"]]}
+        for life in document["lives"]
+    ]
