@@ -50,10 +50,12 @@ class Proving(Presenting):
             replaying.replay(self._database, found)
         return found
 
-    def export(self, file: str | os.PathLike[str]) -> dict[str, Any]:
-        """Write the archive to a new file."""
+    def export(self, file: str | os.PathLike[str], *, compact: bool = False) -> dict[str, Any]:
+        """Write the archive to a new file. A `compact` one keeps source files compressed and as differences."""
+        form = archive.COMPACT if compact else archive.WHOLE
         with self._database.frozen() as connection:
-            return dict(zip(("file", "entries", "head"), (str(file), *archive.export(connection, file)), strict=True))
+            entries, head = archive.export(connection, file, form)
+        return {"file": str(file), "entries": entries, "head": head, "format": form}
 
     def pack(
         self,

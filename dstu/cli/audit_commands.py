@@ -102,11 +102,12 @@ def verify(db: str | None, as_json: bool, **options: Any) -> int:
 
 @click.command(epilog=example("dstu export plant-2025.txt"))
 @click.argument("file")
+@option("--compact", None, "Keep source files compressed and as differences, which the first release cannot read.")
 @db_option
 @json_option
-def export(file: str, db: str | None, as_json: bool) -> None:
+def export(file: str, compact: bool | None, db: str | None, as_json: bool) -> None:
     """Write the whole record as a plain-text archive."""
-    done = dstu.open(db).export(file)
+    done = dstu.open(db).export(file, compact=bool(compact))
     emit(as_json, done, _archived(done, file))
 
 

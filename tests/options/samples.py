@@ -494,6 +494,7 @@ OWN = {
     "correct 12": {"--seen": _fact("3", needs="--date 2020-07-01")},
     "correct --object": {"--seen": _fact("3", needs="--type pump"), "--tag": _fact("P9")},
     "unvoid": {"--object": Sample("L1", needs="--object!"), "--entry": Sample("5", needs="--entry!")},
+    "export": {"--compact": Sample()},
     "verify": {"--replay": Sample(), "--head": Sample("0123456789abcdef"), "--signers": Sample("signers")},
     "approve": {"--key": Sample("key")},
     "seal": {"--key": Sample("other-key")},

@@ -1,5 +1,6 @@
 """Source files are stored compressed and as differences, and come back byte for byte."""
 
+import base64
 import hashlib
 import io
 import random
@@ -97,12 +98,22 @@ def test_every_copy_comes_back_from_the_record_its_archive_and_a_restored_one(
     copies, stored = imported(valves, 5, shape), bodies(sql)
     assert [stored[entry][:7] for entry in (6, 7, 9)] == [b"delta 5", b"delta 6", b"delta 8"]
     assert stored[5][:5] == stored[8][:5] == b"zlib "
-    valves.export(archive := tmp_path / "archive.txt")
+    valves.export(archive := tmp_path / "archive.txt", compact=True)
     subprocess.run([sys.executable, "-I", "-S", CHECKER, archive, "--sources", tmp_path / "out"], check=True)
     assert {entry: (tmp_path / f"out/{entry:04}-log.csv").read_bytes() for entry in copies} == copies
     for record in (valves, dstu.restore(archive, new_db())):
         assert {entry: record.source_file(entry).content for entry in copies} == copies
         assert record.verify(head=valves.head()["head"]).ok
+
+
+def test_an_archive_is_in_the_format_of_release_1_unless_it_is_to_be_compact(valves, new_db, tmp_path):
+    copies = imported(valves, 3)
+    head = valves.export(archive := tmp_path / "archive.txt")["head"]
+    heading, *lines = (line.partition(b" ") for line in archive.read_bytes().splitlines())
+    assert b"".join(heading) == b"dstu-archive 1"
+    assert {word for word, _, _ in lines} == {b"entry", b"text", b"base64", b"end"}
+    assert set(copies.values()) <= {base64.b64decode(rest) for word, _, rest in lines if word == b"base64"}
+    assert dstu.restore(archive, new_db()).verify(head=head).ok
 
 
 def test_the_digests_do_not_depend_on_how_a_file_is_stored(valves, sql):
@@ -116,9 +127,9 @@ def test_the_digests_do_not_depend_on_how_a_file_is_stored(valves, sql):
 def test_restoring_an_archive_of_whole_files_shrinks_them(valves, sql, new_db, tmp_path):
     for entry, content in imported(valves, 3).items():
         overwrite(sql, entry, content)
-    valves.export(whole := tmp_path / "whole.txt")
+    valves.export(whole := tmp_path / "whole.txt", compact=True)
     copy = dstu.restore(whole, new_db())
-    assert copy.export(small := tmp_path / "small.txt")["head"] == valves.head()["head"]
+    assert copy.export(small := tmp_path / "small.txt", compact=True)["head"] == valves.head()["head"]
     assert (whole.read_bytes().count(b"\ndelta "), small.read_bytes().count(b"\ndelta ")) == (0, 2)
 
 
@@ -174,7 +185,7 @@ def test_an_import_does_not_rest_on_a_damaged_copy(valves, sql):
 @pytest.mark.parametrize("changed", [b"delta 6 ", b"delta 2 ", b"delta 99999999999 ", b"delta ", b"zlib ", b"xz "])
 def test_an_archive_with_a_changed_base_is_refused_by_both(valves, new_db, tmp_path, changed):
     imported(valves, 2)
-    valves.export(archive := tmp_path / "archive.txt")
+    valves.export(archive := tmp_path / "archive.txt", compact=True)
     archive.write_bytes(archive.read_bytes().replace(b"\ndelta 5 ", b"\n" + changed))
     with pytest.raises(SystemExit, match="a part of entry 6"):
         checker["main"](archive)
@@ -188,7 +199,7 @@ def test_a_pass_over_the_record_applies_each_difference_at_most_twice(valves, ne
     applied, calls = deltas.applied, []
     monkeypatch.setattr(deltas, "applied", lambda *given: calls.append(1) or applied(*given))
     archive = tmp_path / "archive.txt"
-    for work in (valves.verify, lambda: valves.export(archive), lambda: dstu.restore(archive, new_db())):
+    for work in (valves.verify, lambda: valves.export(archive, compact=True), lambda: dstu.restore(archive, new_db())):
         calls.clear()
         work()
         assert 8 <= len(calls) <= 16

@@ -49,6 +49,7 @@ def test_the_archive_is_sent_in_pieces_and_leaves_no_file(client, db, tmp_path, 
     dstu.open(db).export(file := tmp_path / "archive.txt")
     answer = client.get("/archive")
     assert (answer.content, int(answer.headers["Content-Length"])) == (file.read_bytes(), file.stat().st_size)
+    assert client.get("/archive?compact=yes").content.startswith(b"dstu-archive 2\n")
     sent = []
 
     async def leaves_early(message):

@@ -18,20 +18,21 @@ from dstu.record.storage.database import Database, insert_rows
 from dstu.runtime.files import new_file
 from dstu.runtime.progress import tracked
 
-FORMAT = 2
+WHOLE, COMPACT = 1, 2
+"""The formats. Programs written for release 1 read only the first, in which every part is whole."""
 _HEADING = b"dstu-archive "
 _LONGEST_LINE = 1 << 30
 
 
-def export(connection: Connection, file: str | os.PathLike[str], form: int = FORMAT) -> tuple[int, str]:
-    """Returns the number of entries and the head digest. `form` may be 1 for a record that release 1 alone wrote."""
+def export(connection: Connection, file: str | os.PathLike[str], form: int = WHOLE) -> tuple[int, str]:
+    """Returns the number of entries and the head digest."""
     last, head = journal.head(connection)
     with new_file(file, replace=False) as out:
         out.writelines(lines(connection, last, form))
     return last, head
 
 
-def lines(connection: Connection, last: int, form: int = FORMAT) -> Iterator[bytes]:
+def lines(connection: Connection, last: int, form: int) -> Iterator[bytes]:
     """The archive of the record as it was at this entry."""
     yield b"%s%d\n" % (_HEADING, form)
     head = NO_DIGEST
@@ -44,8 +45,9 @@ def lines(connection: Connection, last: int, form: int = FORMAT) -> Iterator[byt
             )
         head = link.digest
         yield b"entry %s %s\n" % (head.encode(), link.body)
-        for _, stored in journal.parts_as_stored(connection, link.number, chain.parse(link.body)[1]):
-            yield b"%s %s\n" % (stored.form, base64.b64encode(stored.data)) if stored.form else _line_of(stored.data)
+        for part, stored in journal.parts_as_stored(connection, link.number, chain.parse(link.body)[1]):
+            as_stored = form == COMPACT and stored.form
+            yield b"%s %s\n" % (stored.form, base64.b64encode(stored.data)) if as_stored else _line_of(part.body)
     yield b"end %d %s\n" % (last, head.encode())
 
 
@@ -76,7 +78,7 @@ class _Reader:
 
     def copy_to(self, connection: Connection) -> None:
         heading = self._source.readline(100).strip()
-        if heading not in (b"%s%d" % (_HEADING, form) for form in range(1, FORMAT + 1)):
+        if heading not in (b"%s%d" % (_HEADING, form) for form in (WHOLE, COMPACT)):
             newer = heading.startswith(_HEADING)
             raise InputError(
                 "{name} needs a newer dstu." if newer else "{name} is not a dstu archive.", name=self._name

@@ -100,7 +100,7 @@ def pack(
         # Without the mark, old editors take UTF-8 for the local code page.
         "README.txt": readme(about).replace("\n", "\r\n").encode("utf-8-sig", "replace"),
         **reports,
-        "archive.txt": archive.lines(connection, last),
+        "archive.txt": archive.lines(connection, last, archive.COMPACT),
         "result.json": (part.body for part in journal.read(connection, entry)[1]),
         "versions.json": _json(_versions(stored)),
         **{name: resources.files("dstu_examples").joinpath(name).read_bytes() for name in _CHECKERS},

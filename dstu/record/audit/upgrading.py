@@ -67,7 +67,7 @@ def upgrade(db: Location = None, *, backup: str | os.PathLike[str] | None = None
             database.backend.copy_to(file)
         else:
             file = Path(backup or f"dstu.{label}.archive.txt")
-            archive.export(connection, file, form=1)
+            archive.export(connection, file)
         try:
             migrate(connection)
         except Exception as error:

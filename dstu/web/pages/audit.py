@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 
 from starlette.responses import Response
@@ -88,4 +89,4 @@ def verify(visit: Visit) -> Response:
 
 @page("/archive", shows_progress=False)
 def archive(visit: Visit) -> Response:
-    return large_download("dstu-archive.txt", visit.record.export)
+    return large_download("dstu-archive.txt", partial(visit.record.export, compact=visit["compact"] == "yes"))

@@ -73,5 +73,5 @@ with TemporaryDirectory() as secret:
     record.seal(key=key)
     record.approve(last, key=key, author="chief", reason="made-up minutes")
     (folder / "allowed_signers").write_bytes(signers(key).content)
-record.export(folder / "archive.txt")
+record.export(folder / "archive.txt", compact=True)
 shutil.move(folder / "building.sqlite", folder / "record.sqlite")
