@@ -211,4 +211,7 @@ if __name__ == "__main__":
     parser.add_argument("--sources", metavar="FOLDER")
     given = parser.parse_args()
     require(Path(given.file).is_file(), f"there is no file {given.file}")
-    main(**vars(given))
+    try:
+        main(**vars(given))
+    except OSError as error:
+        sys.exit(f"FAILED: cannot use {error.filename or 'a file'}: {error.strerror}. Check the path and the free space.")

@@ -116,6 +116,13 @@ def test_an_archive_is_in_the_format_of_release_1_unless_it_is_to_be_compact(val
     assert dstu.restore(archive, new_db()).verify(head=head).ok
 
 
+def test_the_checker_names_a_folder_that_it_cannot_make(valves, tmp_path):
+    valves.export(archive := tmp_path / "archive.txt")
+    command = [sys.executable, "-I", "-S", CHECKER, archive, "--sources", archive]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr.startswith(f"FAILED: cannot use {archive}: ")) == (1, True)
+
+
 def test_the_digests_do_not_depend_on_how_a_file_is_stored(valves, sql):
     copies, head = imported(valves, 3), valves.head()["head"]
     overwrite(sql, 5, copies[5])
