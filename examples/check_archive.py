@@ -214,4 +214,6 @@ if __name__ == "__main__":
     try:
         main(**vars(given))
     except OSError as error:
-        sys.exit(f"FAILED: cannot use {error.filename or 'a file'}: {error.strerror}. Check the path and the free space.")
+        sys.exit(
+            f"FAILED: cannot use {error.filename or 'a file'}: {error.strerror}. Check the path and the free space."
+        )
