@@ -162,6 +162,10 @@ def write_all():
     for tag, date, serial in [("V5", "2021-02-01", "S1"), ("V5", "2021-07-01", "S2"), ("V6", "2021-08-01", "S1")]:
         units.record(tag, "replacement", date=date, serial=serial)
     units.record("V1", "overhaul", date="2021-10-01")
+    # Entry 18 creates the object that the events of entry 19 need.
+    log = Content("new.csv", b"tag,date,kind\nN1,2021-01-01,inspection\n")
+    dstu.open(shutil.copy("dstu.sqlite", "made.sqlite")).import_files(log, observed_from="2020-01-01")
+    dstu.open(shutil.copy("made.sqlite", "unmade.sqlite")).void_import(19, whole_file=True, reason="Another unit's")
     shutil.copy(Path(__file__).parents[1] / "record/frozen/0001/record.sqlite", "old.sqlite")
     Path("signers").write_bytes(signers(new_key(Path("key")), new_key(Path("other-key"))).content)
     sealed = dstu.open(shutil.copy("dstu.sqlite", "sealed.sqlite"))

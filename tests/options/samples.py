@@ -82,9 +82,13 @@ LINES = {
             "--object --tag --type --commissioned --observed-from --retired --serial --attribute --seen --plant --note"
         ),
     },
-    "void-import": {"void-import 16 --reason why": ALL},
+    "void-import": {
+        "void-import 16 --reason why": all_but("--whole-file"),
+        "void-import 19 --reason why --db made.sqlite": "--whole-file",
+    },
     "unvoid": {
         "unvoid 14 --reason why": ALL,
+        "unvoid --entry 18 --reason why --db unmade.sqlite": "--whole-file",
         "unvoid --object L1 --reason why": "--object",
         "unvoid --entry 5 --reason why": "--entry --plant",
     },
@@ -338,6 +342,7 @@ SAMPLES = {
     # The record
     "--db": Sample("other.sqlite"),
     "--author": Sample("Ann", needs="--store", kept=True, then="log"),
+    "--whole-file": Sample(),
     "--reason": Sample("because", needs="--store", kept=True, then="log"),
     "--store": Sample(kept=True, then="log"),
     "--group": Sample("valves", table=""),
@@ -551,7 +556,7 @@ OWN = {
     "demonstrate": {"--estimator": Sample("quantile", needs="--free-nu"), "--no-check": Sample()},
     "hazard": {"--plan": Sample("NUT")},
     "standby": {"--require": Sample("0.05")},
-    "modes": {"--seed": Sample("7"), "--no-check": Sample()},
+    "modes": {"--seed": Sample("7", needs="--nu 0.5 --confidence 0.999"), "--no-check": Sample()},
     "plot survival": {"--require": Sample("at:5000=0.9")},
     "plot degradation": {"--limit": Sample("7", kept=True)},
     "assess lives.sheets.csv": _OF_TEXT,

@@ -51,6 +51,7 @@ def test_a_killed_writer_leaves_each_entry_whole_or_absent(valves, db, sql, csv,
     print(f"\n{sql.dialect.name}, {KILLS} kills, {before.entries} entries:", *sorted(landed.items()), sep="\n")
 
 
+@pytest.mark.slow
 def test_eight_processes_write_at_once(valves, db, sql):
     start, names = processes.Barrier(8), [f"writer-{number}" for number in range(8)]
     running = [

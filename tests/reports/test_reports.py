@@ -141,6 +141,7 @@ def test_the_commands(valves_plant, cli):
     assert "uses what is stored" in cli("report", 2, "--nu", 0.5, "-o", "report.pdf").err
 
 
+@pytest.mark.slow
 def test_the_selftest_passes_and_finds_a_wrong_installation(cli, examples, monkeypatch):
     assert cli("selftest", "--json").json["ok"]
     assert "passes all" in Path("dstu-validation.html").read_text(encoding="utf-8")

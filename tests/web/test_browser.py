@@ -47,6 +47,7 @@ def violations(page):
     return [(page.url, each["id"], each["nodes"][0]["html"]) for each in found]
 
 
+@pytest.mark.slow
 def test_the_whole_job_from_an_untidy_ukrainian_workbook_to_a_pdf(first_day, tmp_path):
     page, address, db = first_day
     workbook, complaints = untidy_workbook(tmp_path / "арматура.xlsx"), []
@@ -130,6 +131,7 @@ def test_every_kind_of_page_is_accessible_and_fits_a_narrow_window(browser, serv
     assert found == []
 
 
+@pytest.mark.slow
 def test_a_quick_assessment_needs_only_the_keyboard_and_no_script_or_record(browser, served, tmp_path):
     page = browser.new_page(java_script_enabled=False)
     page.goto(served(tmp_path / "none.sqlite") + "/quick")

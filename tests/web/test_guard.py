@@ -73,6 +73,7 @@ def test_only_the_trusted_proxy_names_the_user(client_of, db):
     assert dstu.open(db).log()[-1]["author"] == "auditor"
 
 
+@pytest.mark.slow
 def test_a_read_only_server_refuses_every_write(client_of, db):
     client = client_of(db, read_only=True)
     held = client.app.state.site.uploads.add(([], {}))

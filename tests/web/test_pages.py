@@ -24,6 +24,7 @@ def send(client, path, do, form=None, **typed):
     return client.post(path, data={"do": do, "form": form or do, **typed})
 
 
+@pytest.mark.slow
 def test_markup_stays_text_and_every_link_leads_somewhere(client_of, tmp_path):
     record = dstu.init(tmp_path / "r.sqlite", plant=MARKUP, author=MARKUP)
     record.import_files(pd.DataFrame({"tag": [MARKUP, "B"], "type": MARKUP, "commissioned": "2010-01-01", MARKUP: "x"}))
@@ -156,6 +157,7 @@ def test_a_page_names_an_option_by_its_field(client):
     assert re.findall(r'name="(\w+)"[^>]*class="blamed"', page) == ["nu", "free_nu"]
 
 
+@pytest.mark.slow
 def test_a_group_that_asks_about_wear_is_made_assessed_and_changed_in_the_pages(client_of, tmp_path):
     record = dstu.init(tmp_path / "r.sqlite", plant="A", author="engineer")
     record.import_files(pd.DataFrame({"tag": ["E1", "E2"], "type": "elbow", "commissioned": "2000-01-01"}))
