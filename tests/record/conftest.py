@@ -9,6 +9,13 @@ from dstu.api import record as api
 SERVER = os.environ.get("DSTU_TEST_POSTGRESQL")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"new_db", "server"} & set(getattr(item, "fixturenames", ())):
+            item.add_marker("database")
+
+
 def _connect(location):
     url = sa.make_url(location)
     url = url if url.drivername == "sqlite" else url.set(drivername="postgresql+psycopg")
