@@ -20,7 +20,6 @@ ROOT = Path(__file__).parents[1]
 
 def pytest_collection_finish():
     """The collector would otherwise walk every module and every parsed source file, over and over."""
-    gc.freeze()
     gc.set_threshold(50_000, 10, 20)
 
 
