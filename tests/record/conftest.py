@@ -1,10 +1,12 @@
 import os
+from contextlib import contextmanager
 from uuid import uuid4
 
 import pytest
 import sqlalchemy as sa
 
 from dstu.api import record as api
+from dstu.record.results import reassessment
 
 SERVER = os.environ.get("DSTU_TEST_POSTGRESQL")
 
@@ -99,3 +101,23 @@ def valves(record, csv):
     record.import_files(register, events, through="2020-01-01")
     record.set_group("valves", where="type=valve", equipment="valve", no_check=True)
     return record
+
+
+@pytest.fixture
+def ctrl_c_at(monkeypatch):
+    """Within it, Ctrl-C comes when the assessment of that number is written, and not yet committed."""
+
+    @contextmanager
+    def patched(number):
+        store = reassessment.studies.store
+
+        def interrupted(*arguments):
+            if (stored := store(*arguments))[0] == number:
+                raise KeyboardInterrupt
+            return stored
+
+        with monkeypatch.context() as patch:
+            patch.setattr(reassessment.studies, "store", interrupted)
+            yield
+
+    return patched

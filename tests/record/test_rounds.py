@@ -176,18 +176,9 @@ def test_others_write_between_batches_and_what_they_wrote_is_followed(plant, in_
     assert plant.verify().ok
 
 
-def test_ctrl_c_in_a_batch_keeps_the_batches_before_it(plant, in_pairs, monkeypatch):
-    store = reassessment.studies.store
-
-    def interrupted(*arguments):
-        if (stored := store(*arguments))[0] == 4:
-            raise KeyboardInterrupt
-        return stored
-
-    with monkeypatch.context() as patch:
-        patch.setattr(reassessment.studies, "store", interrupted)
-        with pytest.raises(KeyboardInterrupt):
-            plant.reassess(all=True)
+def test_ctrl_c_in_a_batch_keeps_the_batches_before_it(plant, in_pairs, ctrl_c_at):
+    with ctrl_c_at(4), pytest.raises(KeyboardInterrupt):
+        plant.reassess(all=True)
     assert [each.out_of_date for each in plant.status()] == [False] * 2 + [True] * 4
     assert plant.verify().ok
     assert plant.reassess(all=True).made == 4

@@ -62,19 +62,10 @@ def test_processes_give_the_same_results_though_one_dies(fleet, tmp_path):
     assert fleet.verify().ok
 
 
-def test_ctrl_c_keeps_what_was_stored_and_the_next_run_does_the_rest(valves, db, cli, monkeypatch):
+def test_ctrl_c_keeps_what_was_stored_and_the_next_run_does_the_rest(valves, db, cli, monkeypatch, ctrl_c_at):
     valves.set_group("more", where="type=valve", nu=0.5, no_check=True)
-    store = reassessment.studies.store
     monkeypatch.setattr(reassessment, "_BATCH", 1)
-
-    def interrupted(*arguments):
-        # The second assessment is written, and not yet committed.
-        if (stored := store(*arguments))[0] == 2:
-            raise KeyboardInterrupt
-        return stored
-
-    with monkeypatch.context() as patch:
-        patch.setattr(reassessment.studies, "store", interrupted)
+    with ctrl_c_at(2):
         assert cli("reassess", "--all", "--jobs", 2, "--db", db).status == 130
     assert valves.verify().ok
     assert [each.out_of_date for each in valves.status()] == [False, True]

@@ -1,7 +1,7 @@
 """Signing in and out, roles and accounts, in real Chromium."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from accessibility import barriers
 from playwright.sync_api import expect
 
 import dstu
@@ -61,16 +61,11 @@ def test_the_pages_of_accounts_are_accessible_and_fit_a_narrow_window(browser, s
     name = "провідна-інженерка.відділу_надійності_тепломеханічного_обладнання@made-up.example"
     add_user(users, name, PASSWORD, "administrator")
     page = browser.new_page(viewport={"width": 320, "height": 700})
-    address, found = served(db, access=Access(users=users), lang="uk"), []
+    address = served(db, access=Access(users=users), lang="uk")
     page.goto(f"{address}/password")
     sign_in(page, name)
-    for path in ("/administration", f"/administration/account?user={name}", "/password"):
-        assert page.goto(address + path).status == 200
-        page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
-        found += [(path, each["id"]) for each in Axe().run(page).response["violations"]]
-        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
-            found.append((path, "wider than the window"))
-    assert found == []
+    paths = ("/administration", f"/administration/account?user={name}", "/password")
+    assert barriers(page, address, paths) == []
 
 
 def test_roles_and_a_second_persons_approval_behind_nginx(behind_nginx, db, new_db, tmp_path):

@@ -1,7 +1,7 @@
 """The pages of studies, groups and the catalogue in real Chromium."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from accessibility import barriers
 from playwright.sync_api import expect
 from starlette.responses import Response
 
@@ -86,14 +86,9 @@ def test_a_group_is_made_from_its_question_and_a_second_tab_undoes_no_exclusion(
 
 def test_the_pages_are_accessible_and_fit_a_narrow_window(browser, served, db):
     dstu.open(db).keep("catalogue", "ours", '[equipment.ours]\nlaw = "dm"\nnu = [0.3, 0.5]')
-    page, address, found = browser.new_page(viewport={"width": 320, "height": 700}), served(db, lang="uk"), []
-    for path in (
+    page, address = browser.new_page(viewport={"width": 320, "height": 700}), served(db, lang="uk")
+    paths = (
         *("/studies", "/study?kind=availability", "/group/lives?name=check-valves"),
         *("/catalogue", "/catalogue/entry?key=ours"),
-    ):
-        assert page.goto(address + path).status == 200
-        page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
-        found += [(path, each["id"]) for each in Axe().run(page).response["violations"]]
-        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
-            found.append((path, "wider than the window"))
-    assert found == []
+    )
+    assert barriers(page, address, paths) == []
