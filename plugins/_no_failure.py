@@ -1,10 +1,8 @@
 """With no failure the likelihood is the chance of just that, which gives an exact bound."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from dstu.plugin import Floats, Problem, Values, find_root
+from dstu.plugin import Floats, Ints, Problem, Stack, Values, find_root
 
 _REACH = 40
 
@@ -14,14 +12,12 @@ def where_survival_is(problem: Problem, points: Floats, chance: Values) -> Float
 
     The scale is 0 where they do so at any scale, which late entry allows.
     """
-    return where_each_survives([problem], points, chance)
+    return where_each_survives(problem.stacked([problem]), problem.free[0], points, np.zeros(len(points), int), chance)
 
 
-def where_each_survives(problems: Sequence[Problem], points: Floats, chance: Values) -> Floats:
-    """The same for like problems, each with an equal share of `points`."""
-    (scale,), stack = problems[0].free, problems[0].stacked(problems)
-    moved, owners = points.copy(), np.repeat(np.arange(len(problems)), len(points) // len(problems))
-    wanted = np.log(-np.log(chance))
+def where_each_survives(stack: Stack, scale: int, points: Floats, owners: Ints, chance: Values) -> Floats:
+    """The same for the problems of a stack."""
+    moved, wanted = points.copy(), np.log(-np.log(chance))
 
     def excess(x: Floats) -> Floats | tuple[Floats, Floats]:
         moved[:, scale] = x

@@ -14,14 +14,20 @@ class Peers(Generic[M]):
     def __init__(self, members: Sequence[M]) -> None:
         self._members = members
         self._done: dict[Hashable, dict[int, Any]] = {}
+        self._tried: set[Hashable] = set()
+        self._leader: int | None = None
 
     def result(self, place: int, work: Callable[[Sequence[M]], Sequence[T]], key: Hashable) -> T:
-        """One member's item of `work`. Once a second member asks for it, it is done for all the rest.
+        """One member's item of `work`.
 
-        The first goes alone, since nobody else may ever ask the same.
+        All that the first member asks is done for every member. Anything else may be one member's own question, so it
+        is done for all only once a second asks it.
         """
         done = self._done.setdefault(key, {})
-        if place not in done and len(done) == 1:
+        if self._leader is None:
+            self._leader = place
+        if place not in done and key not in self._tried and (done or place == self._leader):
+            self._tried.add(key)
             rest = [each for each in range(len(self._members)) if each not in done]
             # The fault may be another member's. Then each goes by itself, and that one reports it.
             with suppress(Exception):

@@ -366,7 +366,7 @@ def as_peers(problems: Iterable[Problem]) -> None:
     for problem in problems:
         if (likeness := problem.likeness) is not None:
             alike.setdefault(likeness, []).append(problem)
-    for members in alike.values():
+    for members in (each for each in alike.values() if len(each) > 1):
         peers = Peers(members)
         for place, problem in enumerate(members):
             vars(problem)["_among"] = peers, place

@@ -1,8 +1,8 @@
 """The likelihoods of several problems under one law, at many points each."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import combinations_with_replacement
+from itertools import accumulate, combinations_with_replacement
 from typing import Any, Protocol
 
 import numpy as np
@@ -42,25 +42,68 @@ class Stack:
         """A search may stop `within` so many standard errors of its optimum."""
         return self._problem.climb(starts)
 
+    @staticmethod
+    def joined(stacks: Sequence["Stack"], counts: Sequence[int]) -> "Stack":
+        """The problems of several stacks in turn, `counts` of each. Their laws may differ, but not what is free."""
+        return stacks[0] if len(stacks) == 1 else _Joined(stacks, counts)
 
-class TableStack(Stack):
-    """Small tables of exact failures and survivors, as the columns of one array for each kind of summand."""
+
+class _Cheap(Stack):
+    """All its searches go as one."""
 
     is_cheap = True
+    free: tuple[int, ...]
+
+    def climb(self, starts: Floats, owners: Ints, within: float = EXACT) -> Optimum:
+        def objective(points: Floats, rows: Ints) -> Slopes:
+            return self.slopes(points, owners[rows], 2)
+
+        if len(self.free) == 1:
+            return maximise_along(objective, starts, self.free[0], within)
+        return maximise(objective, starts, self.free)
+
+
+class _Joined(_Cheap):
+    def __init__(self, stacks: Sequence[Stack], counts: Sequence[int]) -> None:
+        self._stacks, self._firsts = stacks, [0, *accumulate(counts)]
+        cheap = [each for each in stacks if isinstance(each, _Cheap)]
+        self.is_cheap, self.free = len(cheap) == len(stacks), cheap[0].free if cheap else ()
+
+    def _parts(self, points: Floats, owners: Ints) -> Iterator[tuple[Stack, Floats, Ints]]:
+        cuts = owners.searchsorted(self._firsts).tolist()
+        for stack, first, start, end in zip(self._stacks, self._firsts, cuts, cuts[1:], strict=False):
+            if start < end:
+                yield stack, points[start:end], owners[start:end] - first
+
+    def slopes(self, points: Floats, owners: Ints, order: int = 0) -> Slopes:
+        found = [stack.slopes(some, own, order) for stack, some, own in self._parts(points, owners)]
+        *columns, noises = zip(*found, strict=True)
+        value, gradient, hessian = map(np.concatenate, columns)
+        return Slopes(value, gradient, hessian, max(noises))
+
+    def climb(self, starts: Floats, owners: Ints, within: float = EXACT) -> Optimum:
+        if self.is_cheap:
+            return super().climb(starts, owners, within)
+        found = [stack.climb(points, own, within) for stack, points, own in self._parts(starts, owners)]
+        return Optimum._make(map(np.concatenate, zip(*found, strict=True)))
+
+
+class TableStack(_Cheap):
+    """Small tables of exact failures and survivors, as the columns of one array for each kind of summand."""
 
     def __init__(self, model: Model, free: Sequence[int], tables: Sequence[Lives]) -> None:
-        self._model, self._free, self._is_one = model, tuple(free), len(tables) == 1
+        self._model, self.free, self._is_one = model, tuple(free), len(tables) == 1
         kinds = zip((True, False), zip(*(each.summands for each in tables), strict=True), strict=True)
         self._kinds = [(failed, *padded(own)) for failed, own in kinds if len(own[0][0])]
         self._rows = _BLOCK // max(len(ages) for _, ages, _ in self._kinds)
 
     @np.errstate(all="ignore")
     def slopes(self, points: Floats, owners: Ints, order: int = 0) -> Slopes:
-        size, k = len(points), len(self._free)
+        size, k = len(points), len(self.free)
         sums, noise = np.zeros(((1, 1 + k, (k + 1) * (k + 2) // 2)[order], size)), FORMULA_NOISE
         for start in range(0, size, self._rows):
             rows = slice(start, start + self._rows)
-            law = LawAt(self._model, points[rows], self._free)
+            law = LawAt(self._model, points[rows], self.free)
             for failed, ages, weights in self._kinds:
                 if self._is_one:
                     terms, noise = law.slopes(failed, ages, order)
@@ -72,14 +115,6 @@ class TableStack(Stack):
         gradient = sums[1 : 1 + k].T if order else np.zeros((size, k))
         hessian = sums[hessian_rows(k, tuple(range(k)))].T if order > 1 else np.zeros((size, k, k))
         return Slopes(sums[0], gradient, hessian, noise)
-
-    def climb(self, starts: Floats, owners: Ints, within: float = EXACT) -> Optimum:
-        def objective(points: Floats, rows: Ints) -> Slopes:
-            return self.slopes(points, owners[rows], 2)
-
-        if len(self._free) == 1:
-            return maximise_along(objective, starts, self._free[0], within)
-        return maximise(objective, starts, self._free)
 
 
 def padded(columns: Sequence[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:

@@ -8,6 +8,7 @@ from itertools import compress
 import numpy as np
 
 from dstu.plugin import (
+    Bools,
     Floats,
     InputError,
     Ints,
@@ -49,21 +50,25 @@ class ProfileIntervals:
     low: Floats
     high: Floats
 
-    def values(self, quantities: Sequence[Quantity]) -> Floats:
-        """Each quantity at each node, from the low end to the high one. It need not be monotone in between."""
+    def values(self, quantities: Sequence[Quantity], only: Side | None = None) -> Floats:
+        """Each quantity at each node, from the low end to the high one. It need not be monotone in between.
+
+        With `only`, at just the last two points on that side.
+        """
         if not self.problem.free:
             return working_values(quantities, self.nodes[None])[..., None]
-        (free,) = self.problem.free
+        (free,), steps = self.problem.free, _ALONG if only is None else _ALONG[:2] if only < 0 else _ALONG[-2:]
         centre = self.nodes[:, free]
         low = np.where(np.isfinite(self.low), self.low, centre - _OPEN_END)
         # With no failure and a wide scatter, the low end itself can lie far above the node.
         high = np.where(np.isfinite(self.high), self.high, np.maximum(centre + _OPEN_END, low + _OPEN_END / 2))
-        points = np.repeat(self.nodes[:, None], len(_ALONG), axis=1)
+        points = np.repeat(self.nodes[:, None], len(steps), axis=1)
         # With one end open, the points crowd towards the other, where a quantity can still turn.
-        along = np.where(np.isinf(self.high)[:, None], _ALONG**3, _ALONG)
+        along = np.where(np.isinf(self.high)[:, None], steps**3, steps)
         points[..., free] = low[:, None] + along * (high - low)[:, None]
         values = working_values(quantities, points[None])
-        for end, last, inner in ((self.low, 0, 1), (self.high, -1, -2)):
+        for side in Side if only is None else [only]:
+            end, last, inner = (self.low, 0, 1) if side is Side.LOWER else (self.high, -1, -2)
             # A quantity that is still moving at an open end has no bound there.
             move = values[..., last] - values[..., inner]
             values[..., last] = np.where(
@@ -72,45 +77,38 @@ class ProfileIntervals:
         return values
 
     def limits(self, quantities: Sequence[Quantity], side: Side) -> list[float]:
-        extreme = np.fmin if side is Side.LOWER else np.fmax
-        return list(extreme.reduce(self.at_nodes(quantities, side), axis=1).tolist())
+        return list(_extreme(side).reduce(self.at_nodes(quantities, side), axis=1).tolist())
 
     def at_nodes(self, quantities: Sequence[Quantity], side: Side) -> Floats:
         """Each quantity's extreme at each node."""
-        points = self._at_ends[side]
-        rising = [each.rises_with_scale and points is not None for each in quantities]
-        if points is not None and all(rising):
+        rising = [each.rises_with_scale and self._frees_scale for each in quantities]
+        end = self.low if side is Side.LOWER else self.high
+        if not any(rising):
+            return np.asarray(_extreme(side).reduce(self.values(quantities), axis=-1))
+        if not all(rising):
+            found = np.empty((len(quantities), len(self.nodes)))
+            for chosen in (rising, [not each for each in rising]):
+                found[chosen] = self.at_nodes(list(compress(quantities, chosen)), side)
+            return found
+        if np.isfinite(end).all():
+            points = self.nodes.copy()
+            points[:, 0] = end
             return working_values(quantities, points[None])
-        found, at_end = np.empty((len(quantities), len(self.nodes))), np.array(rising, bool)
-        if points is not None:
-            found[at_end] = working_values(list(compress(quantities, at_end)), points[None])
-        found[~at_end] = side * np.fmax.reduce(side * self.values(list(compress(quantities, ~at_end))), axis=-1)
-        return found
+        return np.asarray(_extreme(side).reduce(self.values(quantities, side), axis=-1))
 
     @cached_property
-    def _at_ends(self) -> dict[Side, Floats | None]:
-        """The points at each end, where the free parameter is a law's scale and that end is nowhere open."""
+    def _frees_scale(self) -> bool:
         first, *rest = self.problem.parameters
-        is_scale = self.problem.free == (0,) and first.scales_time and not any(each.scales_time for each in rest)
-        return {
-            side: np.concatenate([end[:, None], self.nodes[:, 1:]], axis=1)
-            if is_scale and np.isfinite(end).all()
-            else None
-            for side, end in zip(Side, (self.low, self.high), strict=True)
-        }
+        return self.problem.free == (0,) and first.scales_time and not any(each.scales_time for each in rest)
+
+    def split(self, problems: Sequence[Problem]) -> "list[ProfileIntervals]":
+        """An equal share of the nodes for each problem."""
+        columns = (each.reshape(len(problems), -1, *each.shape[1:]) for each in (self.nodes, self.low, self.high))
+        return list(map(ProfileIntervals, problems, *columns))
 
 
-def limits_of_each(every: Sequence[ProfileIntervals], quantities: Sequence[Quantity], side: Side) -> Floats:
-    """The limits (problems, quantities) of like problems, with one call for each quantity."""
-    joined, starts = every[0], [0]
-    if len(every) > 1:
-        columns = (np.concatenate([getattr(each, name) for each in every]) for name in ("nodes", "low", "high"))
-        joined = ProfileIntervals(joined.problem, *columns)
-        starts = np.cumsum([0, *(len(each.nodes) for each in every[:-1])]).tolist()
-    limits: Floats = (
-        (np.fmin if side is Side.LOWER else np.fmax).reduceat(joined.at_nodes(quantities, side), starts, axis=1).T
-    )
-    return limits
+def _extreme(side: Side) -> np.ufunc:
+    return np.fmin if side is Side.LOWER else np.fmax
 
 
 def profile_intervals(request: Request, root: float, key: str) -> ProfileIntervals:
@@ -142,13 +140,14 @@ def _solve(problems: Sequence[Problem], root: float) -> list[ProfileIntervals]:
     nodes = across_ranges(first, starts, RANGE_NODES)
     if not first.free:
         return [ProfileIntervals(first, nodes[0], np.empty(0), np.empty(0))]
+    stack, owners = first.stacked(problems), np.repeat(np.arange(len(problems)), nodes.shape[1])
+    points = nodes.reshape(len(owners), -1)
     if not first.sample_size:
-        return with_no_failure(problems, nodes)
-    owners = np.repeat(np.arange(len(problems)), nodes.shape[1])
-    optima = first.stacked(problems).climb(nodes.reshape(len(owners), -1), owners)
+        return with_no_failure(first, stack, points, owners).split(problems)
+    optima = stack.climb(points, owners)
     if not np.isfinite(optima.value).all():
         raise InputError("The law {key} gives these data no chance at all. Try another law or ν.", key=first.model.key)
-    return around(problems, optima, owners, np.full(len(owners), root), starts[:, first.free[0]])
+    return around(problems, stack, optima, owners, np.full(len(owners), root), starts[:, first.free[0]]).split(problems)
 
 
 def across_ranges(problem: Problem, points: Floats, count: int) -> Floats:
@@ -160,39 +159,42 @@ def across_ranges(problem: Problem, points: Floats, count: int) -> Floats:
     return nodes
 
 
-def with_no_failure(problems: Sequence[Problem], nodes: Floats) -> list[ProfileIntervals]:
-    """`nodes` are (problems, nodes, p)."""
-    first = problems[0]
-    found = where_each_survives(problems, nodes.reshape(-1, nodes.shape[-1]), 1 - first.confidence)
-    lows, high = found[:, first.free[0]].reshape(len(problems), -1), np.full(nodes.shape[1], np.inf)
-    return [ProfileIntervals(*each, high) for each in zip(problems, nodes, lows, strict=True)]
+def with_no_failure(like: Problem, stack: Stack, nodes: Floats, owners: Ints) -> ProfileIntervals:
+    (free,) = like.free
+    low = where_each_survives(stack, free, nodes, owners, 1 - like.confidence)[:, free]
+    return ProfileIntervals(like, nodes, low, np.full(len(low), np.inf))
 
 
 def around(
-    problems: Sequence[Problem], optima: Optimum, owners: Ints, roots: Floats, fallbacks: Floats
-) -> list[ProfileIntervals]:
-    """Around each node's optimum, the interval in which the signed root is within that node's of `roots`.
+    problems: Sequence[Problem],
+    stack: Stack,
+    optima: Optimum,
+    owners: Ints,
+    roots: Floats,
+    fallbacks: Floats,
+    within: float = _HALLEY_WITHIN,
+) -> ProfileIntervals:
+    """Around each node's optimum, the interval in which the signed root is that node's of `roots`, or less.
 
     `owners` says whose each node is. A node with no optimum gets its problem's of `fallbacks` in place of one.
+    The last step may start `within` that share of the root.
     """
     (free,), twice = problems[0].free, np.repeat(np.arange(len(roots)), 2)
     # Where the search ran off, the supremum still sets the level, and that end of the interval is open.
-    search = _Ends(problems[0].stacked(problems), free, optima.part(twice), owners[twice], roots[twice])
-    ends = search.by_halley()
+    search = _Ends(stack, free, optima.part(twice), owners[twice], roots[twice])
+    ends = search.by_halley(within)
     if len(hard := np.flatnonzero(np.isnan(ends))):
         ends[hard] = search.by_bracketing(hard)
-        if search.breaks_down(hard, ends[hard]):
+        for row in hard[search.breaks_down(hard, ends[hard])].tolist():
             raise InputError(
                 "The law {key} gives no number for values of {name} that these data allow, so there are no bounds. "
                 "Run `dstu plugins check {key}`.",
-                key=problems[0].model.key,
-                name=problems[0].parameters[free].name,
+                key=problems[owners[row // 2]].model.key,
+                name=problems[owners[row // 2]].parameters[free].name,
             )
     nodes = optima.point.copy()
     nodes[:, free] = np.where(optima.found, nodes[:, free], fallbacks[owners])
-    low, high, firsts = ends[::2], ends[1::2], owners.searchsorted(np.arange(len(problems) + 1)).tolist()
-    parts = map(slice, firsts, firsts[1:])
-    return [ProfileIntervals(each, nodes[own], low[own], high[own]) for each, own in zip(problems, parts, strict=True)]
+    return ProfileIntervals(problems[0], nodes, ends[::2], ends[1::2])
 
 
 class _Ends:
@@ -209,7 +211,7 @@ class _Ends:
         points[:, self._free] = x
         return points
 
-    def by_halley(self) -> Floats:
+    def by_halley(self, within: float) -> Floats:
         """The signed root is nearly straight, so two steps usually arrive. NaN where they do not."""
         ends = np.full(len(self._wanted), np.nan)
         rows = np.flatnonzero(self._optima.found & self._stack.is_cheap)
@@ -224,22 +226,27 @@ class _Ends:
             step = gap / np.maximum(slope - gap * bend / (2 * slope), slope / 2)
             x = x - step
             sound = (slope > 0) & (np.abs(step) < 1) & ((x - self._centres[rows]) * wanted > 0)
-            arrived = sound & (np.abs(gap) < _HALLEY_WITHIN * np.abs(wanted)) & (np.abs(step) < _HALLEY_WITHIN)
+            arrived = sound & (np.abs(gap) < within * np.abs(wanted)) & (np.abs(step) < within)
             ends[rows[arrived]] = x[arrived]
             rows, x = rows[sound ^ arrived], x[sound ^ arrived]
         return ends
 
     def by_bracketing(self, rows: Ints) -> Floats:
         centres, wanted, errors = self._centres[rows], self._wanted[rows], self._errors[rows]
+        tried, values = np.full((2, len(rows)), np.nan)
 
         def excess(x: Floats) -> Floats:
-            drop = self._optima.value[rows] - self._stack.slopes(self._at(rows, x), self._owners[rows]).value
+            # A search that has ended stays where it is.
+            if len(moved := np.flatnonzero(x != tried)):
+                at = self._at(rows[moved], x[moved])
+                tried[moved], values[moved] = x[moved], self._stack.slopes(at, self._owners[rows[moved]]).value
+            drop = self._optima.value[rows] - values
             gap: Floats = np.sign(x - centres) * np.sqrt(2 * np.maximum(drop, 0)) - wanted
             return gap
 
         return find_root(excess, centres + wanted * errors, 1 / errors, within=1e-7, reach=60)
 
-    def breaks_down(self, rows: Ints, ends: Floats) -> bool:
-        """Whether a search ended only because the law gives no number beyond."""
+    def breaks_down(self, rows: Ints, ends: Floats) -> Bools:
+        """Whether each search ended only because the law gives no number beyond."""
         beyond = np.where(np.isfinite(ends), ends + np.copysign(1e-6, self._wanted[rows]), self._centres[rows])
-        return bool(np.isnan(self._stack.slopes(self._at(rows, beyond), self._owners[rows]).value).any())
+        return np.isnan(self._stack.slopes(self._at(rows, beyond), self._owners[rows]).value)

@@ -94,9 +94,9 @@ def _convolved(every: Sequence[ProfileIntervals], root: float) -> list[ProfileIn
             is_hard[owners[rows[np.isnan(chances)]]] = True
         return np.where(is_hard[owners], 0, gaps)
 
-    shifts = np.zeros(ends.shape)
+    shifts, first_steps = np.zeros(ends.shape), np.array([_as_for_a_count(each.problem) for each in own])[owners]
     # In steps of a standard error, the normal score of the chance is close to a line of slope 1.
-    shifts[owners, sides, places] = errors * find_root(excess, gaps.copy(), within=0.03, resolution=0.003, reach=40)
+    shifts[owners, sides, places] = errors * find_root(excess, first_steps, within=0.03, resolution=0.003, reach=40)
     # A test that closes on the estimate may have had no scatter to judge by. The simulation looks into that.
     reached = starts + shifts[owners, sides, places]
     is_hard[owners[np.abs(reached - centres) < _COLLAPSED * np.abs(starts - centres)]] = True
@@ -107,6 +107,12 @@ def _convolved(every: Sequence[ProfileIntervals], root: float) -> list[ProfileIn
         if not is_hard[place]
     }
     return list(map(found.get, range(len(every))))
+
+
+def _as_for_a_count(problem: Problem) -> float:
+    """The shift that a Poisson count's skewness would give. With few failures among many units it is nearly right."""
+    failures = problem.sample_size
+    return float((failures / (problem.counts[0] or failures) - 1) / (6 * failures**0.5))
 
 
 def _some_of(intervals: ProfileIntervals) -> list[int]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +25,8 @@ from dstu.plugin import (
 
 from . import _no_law
 from ._members import MEMBERS, Span, members, scatter_of
-from ._region import Anchors, Part, drop_for, parts_of, worst
+from ._region import Part, Regions, drop_for, parts_of
+from ._sheets import Anchors
 
 _LEVEL = 0.01
 
@@ -76,52 +77,55 @@ class AnyLaw(BoundMethod):
         if self.key not in request.memo:
             request.memo[self.key] = Region(request)
         region: Region = request.memo[self.key]
-        limits = np.full(len(quantities), side * np.inf)
-        of_any = np.array([each.under is not None for each in quantities])
-        for chosen, bound in ((of_any, region.of_any_law), (~of_any, region.of_own_law)):
-            if chosen.any():
-                limits[chosen] = bound([quantities[place] for place in np.flatnonzero(chosen).tolist()], side)
-        return list(limits)
+        limits = dict[int, float]()
+        for of_any, bound in ((True, region.of_any_law), (False, region.of_own_law)):
+            if chosen := {place: each for place, each in enumerate(quantities) if (each.under is not None) == of_any}:
+                limits.update(zip(chosen, bound(list(chosen.values()), side), strict=True))
+        return [limits[place] for place in range(len(quantities))]
 
 
 class Parts(NamedTuple):
-    """A problem's region. Each part comes with the level of the log-likelihood down to which it counts."""
+    """A problem's two regions, among those of its peers."""
 
     drop: float
     laws: Sequence[str]
-    kept: Sequence[tuple[Part, float]]
-    """Under any law, the best first."""
-    own: Sequence[tuple[Part, float]]
-    """A parameter has no meaning under another law, so it gets its own law's region, with the same drop."""
+    allowed: Sequence[Problem]
+    """Under each law that the region takes in, the best first."""
+    regions: Regions
+    place: int
+    """Of the region under any law. Next is its own law's, with the same drop: a parameter has no meaning in another."""
+    has_own: bool
 
 
 def _parts(posed: Sequence[Problem], solved: Sequence[Problem], laws: Mapping[str, Model]) -> list[Parts]:
     """Of like problems, as each was posed and as it was solved."""
     first, is_free = posed[0], scatter_of(posed[0]) is None
     drops, anchors = np.array([drop_for(each, is_free) for each in posed]), Anchors.of(solved)
-    every = list(members(posed, laws))
-    found = [parts_of(each, drops, anchors) for each in every]
-    families = [list(chain(*own)) for own in zip(*found, strict=True)]
+    families = parts_of(list(members(posed, laws)), drops, anchors)
     if not all(families):
         raise InputError("The likelihood has no maximum under any of the laws {laws}.", laws=list(MEMBERS))
     owns = [[part for part in family if part.problem is each] for family, each in zip(families, posed, strict=True)]
     if not all(owns):
-        owns = [own or other for own, other in zip(owns, parts_of(solved, drops, anchors), strict=True)]
+        owns = [own or other for own, other in zip(owns, parts_of([solved], drops, anchors), strict=True)]
     is_member = first.model.key in MEMBERS and (is_free or not first.is_free(first.parameters[1].name))
     # A shape that is fitted to a few failures can make any likelihood look poor, so it does not set the level.
     # Nor does a threshold or a defective share, whose promise of no early or no late failure would then pass for
     # a claim of all the usual laws.
     sets_level = first.tells_nu and not any(each.closed for each in first.parameters)
-    regions = []
+    levelled, keys = list[list[tuple[Part, float]]](), []
     for family, own, drop in zip(families, owns, drops.tolist(), strict=True):
         named = [] if is_member else own
         best = max(part.top for part in [*family, *named * sets_level])
         ranked = sorted([*family, *named], key=lambda part: -part.top)
         kept = [(part, max(best, part.top) - drop) for part in ranked if part.top > best - drop]
         level = max((part.top for part in own), default=np.inf) - drop
-        keys = list(dict.fromkeys(part.problem.model.key for part in [*family, *named]))
-        regions.append(Parts(drop, keys, kept, [(part, level) for part in own if part.top > level]))
-    return regions
+        keys.append(list(dict.fromkeys(part.problem.model.key for part in [*family, *named])))
+        levelled += [kept, [(part, level) for part in own if part.top > level]]
+    regions = Regions(levelled)
+    return [
+        Parts(drop, tried, [part.problem for part, _ in levelled[place]], regions, place, bool(levelled[place + 1]))
+        for drop, tried, place in zip(drops.tolist(), keys, range(0, len(levelled), 2), strict=True)
+    ]
 
 
 class Region:
@@ -131,7 +135,7 @@ class Region:
         self._parts = self._parts_of(posed) if self._is_shared else _parts([posed], [request.problem], self._laws)[0]
         drop, laws, failures = self._parts.drop, self._parts.laws, posed.sample_size
         request.log.step(_about_members(laws, scatter_of(posed)))
-        allowed = [part.problem for part, _ in self._parts.kept]
+        allowed = self._parts.allowed
         rejected = blocking(request.problem.checks("")) if request.rejected is None else request.rejected
         others = [each for each in allowed if each is not request.problem]
         best_fitting = _best_fitting(others) if rejected else allowed[0]
@@ -154,16 +158,20 @@ class Region:
         return _no_law.lower_limits(self._problem.data, self._problem.confidence, quantities)
 
     def of_own_law(self, quantities: Sequence[Quantity], side: Side) -> Sequence[float]:
-        return self._worst(quantities, side, any_law=False) if self._parts.own else [side * np.inf] * len(quantities)
+        return (
+            self._worst(quantities, side, any_law=False) if self._parts.has_own else [side * np.inf] * len(quantities)
+        )
 
     def _parts_of(self, problem: Problem) -> Parts:
         return problem.jointly(lambda problems: _parts(problems, problems, self._laws), AnyLaw.key)
 
     def _worst(self, quantities: Sequence[Quantity], side: Side, any_law: bool) -> list[float]:
         def work(problems: Sequence[Problem]) -> list[list[float]]:
-            regions = [self._parts if each is self._problem else self._parts_of(each) for each in problems]
-            found = worst([each.kept if any_law else each.own for each in regions], quantities, side, any_law)
-            return list(found.tolist())
+            every = [self._parts if each is self._problem else self._parts_of(each) for each in problems]
+            found = []
+            for regions, own in groupby(every, lambda each: each.regions):
+                found += regions.worst([each.place + (not any_law) for each in own], quantities, side, any_law).tolist()
+            return found
 
         keys = [each.key for each in quantities]
         return self._problem.jointly(work, (AnyLaw.key, side, *keys) if self._is_shared and None not in keys else None)

@@ -61,7 +61,7 @@ def test_like_groups_cost_few_more_calls_of_the_likelihood_than_three(monkeypatc
 
 
 @pytest.mark.parametrize("fault", [dstu.InputError, ValueError])
-def test_work_is_shared_from_the_second_asking_and_a_fault_stays_its_members_own(fault):
+def test_work_is_shared_unless_one_alone_may_need_it_and_a_fault_stays_its_members_own(fault):
     asked = []
 
     def work(members):
@@ -72,7 +72,8 @@ def test_work_is_shared_from_the_second_asking_and_a_fault_stays_its_members_own
 
     peers = Peers([1, 2, 4, 5])
     assert [peers.result(place, work, "key") for place in (1, 1, 0, 3, 2)] == [0.5, 0.5, 1, 0.2, 0.25]
-    assert asked == [[2], [1, 4, 5]]
+    assert [peers.result(place, work, "other") for place in (2, 2, 0, 3)] == [0.25, 0.25, 1, 0.2]
+    assert asked == [[1, 2, 4, 5], [4], [1, 2, 5]]
     peers = Peers([1, 2, 0, 4])
     assert [peers.result(place, work, "key") for place in (0, 1, 3)] == [1, 0.5, 0.25]
     with pytest.raises(fault):
