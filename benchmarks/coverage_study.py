@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 from coverage_samples import MU, Cell, every_cell
 
-from dstu.core.problem import as_peers
+from dstu.core.peers import as_peers
 from dstu.inference.estimands import Estimand, parameter_quantity
 from dstu.inference.resolving import build_problem
 from dstu.inference.selection import choose_bounds, choose_estimator

@@ -1,8 +1,8 @@
-"""Work that many like problems need, done for all of them at once."""
+"""Work that many like problems or estimates need, done for all of them at once."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import suppress
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 M = TypeVar("M")
 T = TypeVar("T")
@@ -36,3 +36,43 @@ class Peers(Generic[M]):
             (done[place],) = work([self._members[place]])
         found: T = done[place]
         return found
+
+
+class Peer:
+    """Something that can share its work with others like it."""
+
+    @property
+    def likeness(self) -> Hashable | None:
+        """Those that are equal in this can share their work. With None, it always goes alone."""
+        return None
+
+    def jointly(self, work: Callable[[Sequence[Self]], Sequence[T]], key: Hashable | None) -> T:
+        """Its own item of `work(peers)`. If it has peers that need the same, that is done for all of them at once.
+
+        Args:
+            work: From like members to an item for each, which must not depend on the others.
+            key: The same wherever the work is the same. With None, it goes alone.
+        """
+        among: tuple[Peers[Self], int] | None = vars(self).get("_among")
+        return work([self])[0] if key is None or among is None else among[0].result(among[1], work, key)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: each for name, each in vars(self).items() if name != "_among"}
+
+
+def as_peers(every: Iterable[Peer]) -> None:
+    """Lets those that are alike share their work from now on."""
+    alike: dict[tuple[type, Hashable], list[Peer]] = {}
+    for member in every:
+        if (likeness := member.likeness) is not None:
+            alike.setdefault((type(member), likeness), []).append(member)
+    for members in (each for each in alike.values() if len(each) > 1):
+        peers = Peers(members)
+        for place, member in enumerate(members):
+            vars(member)["_among"] = peers, place
+
+
+def apart(every: Iterable[Peer]) -> None:
+    """Undoes `as_peers`, and so lets go of the work that they shared."""
+    for member in every:
+        vars(member).pop("_among", None)

@@ -1,17 +1,17 @@
 """The protocol of a kind of data: what estimators, bound methods and checks work on."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, Protocol, Self, TypeVar
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from dstu.core.model import Model
 from dstu.core.outcomes import Outcomes, broken, misfit
 from dstu.core.parameter import Parameter, Prior
-from dstu.core.peers import Peers
+from dstu.core.peers import Peer
 from dstu.core.plan import Plan
 from dstu.core.samples import Samples
 from dstu.core.stack import Stack
@@ -20,8 +20,6 @@ from dstu.numerics.arrays import Floats, Ints, Values
 from dstu.numerics.derivatives import Slopes
 from dstu.numerics.draws import generator
 from dstu.numerics.newton import Optimum, maximise
-
-T = TypeVar("T")
 
 FEW_FAILURES = 6
 """With no more failures than this, the standard takes ν from the catalogue."""
@@ -68,7 +66,7 @@ class Maximum(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Problem(ABC):
+class Problem(Peer, ABC):
     """Data under a law. Each parameter is free, or held at a prior that is one value or a range.
 
     A *point* is an array of all the parameters on their working scale (see `Parameter.working`).
@@ -225,31 +223,13 @@ class Problem(ABC):
         """What stands in for simulation, where the scheme allows."""
         return None
 
-    @property
-    def likeness(self) -> Hashable | None:
-        """Problems that are equal in this can be `stacked`, and share their work. With None, it always goes alone."""
-        return None
-
     @classmethod
     def stacked(cls, problems: Sequence[Self]) -> Stack:
-        """The likelihoods of like problems, to be worked out together."""
+        """The likelihoods of problems of one `likeness`, to be worked out together."""
         (problem,) = problems
         return Stack(problem)
 
     # What it gets.
-
-    def jointly(self, work: Callable[[Sequence[Self]], Sequence[T]], key: Hashable | None) -> T:
-        """Its own item of `work(problems)`. If it has peers that need the same, that is done for all of them at once.
-
-        Args:
-            work: From like problems to an item for each, which must not depend on the others.
-            key: The same wherever the work is the same. With None, the problem goes alone.
-        """
-        among: tuple[Peers[Self], int] | None = vars(self).get("_among")
-        return work([self])[0] if key is None or among is None else among[0].result(among[1], work, key)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: each for name, each in vars(self).items() if name != "_among"}
 
     @property
     def failures(self) -> int:
@@ -358,24 +338,6 @@ class Problem(ABC):
         if problem.maximum is None or problem.ranged is None:
             return None if problem.maximum is None else problem.maximum.point
         return problem.jointly(_best_in_range, "best in range")
-
-
-def as_peers(problems: Iterable[Problem]) -> None:
-    """Lets those that are alike share their work from now on."""
-    alike: dict[Hashable, list[Problem]] = {}
-    for problem in problems:
-        if (likeness := problem.likeness) is not None:
-            alike.setdefault(likeness, []).append(problem)
-    for members in (each for each in alike.values() if len(each) > 1):
-        peers = Peers(members)
-        for place, problem in enumerate(members):
-            vars(problem)["_among"] = peers, place
-
-
-def apart(problems: Iterable[Problem]) -> None:
-    """Undoes `as_peers`, and so lets go of the work that they shared."""
-    for problem in problems:
-        vars(problem).pop("_among", None)
 
 
 def _best(optima: Optimum) -> Maximum | None:

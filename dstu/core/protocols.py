@@ -7,13 +7,14 @@ from enum import IntEnum
 from typing import Any, Protocol, runtime_checkable
 
 from dstu.core.model import Model
+from dstu.core.peers import Peer
 from dstu.core.problem import Problem
 from dstu.messages.notes import Log, Note
 from dstu.numerics.arrays import Floats, Values
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Peer):
     """An estimator's answer."""
 
     values: Sequence[float] | None
@@ -22,6 +23,10 @@ class Estimate:
     """The problem as it was solved: a parameter that was not estimated after all is held in it."""
     estimator: str | None = None
     """The key of the estimator that stood in for the one that was asked, if one did."""
+
+    @property
+    def likeness(self) -> Hashable | None:
+        return None if self.values is None else self.problem.likeness
 
 
 @runtime_checkable

@@ -74,8 +74,7 @@ class AnyLawBounds:
 
     def figures(self, asked: Sequence[Estimand], settings: Settings, known: Limits | None = None) -> Figures:
         """Its estimates are the own law's, by maximum likelihood."""
-        values = self.request.problem.values_at_maximum
-        return figures(self.method, self.request, values, asked, settings, shortcut=False, known=known)
+        return figures(self.method, self.request, asked, settings, known=known)
 
     def lower(self, estimand: Estimand, unit: str) -> Indicator:
         """An estimand of the law for one unit, with its lower bound alone."""

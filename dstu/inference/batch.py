@@ -11,14 +11,15 @@ import numpy as np
 
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives
-from dstu.core.problem import Maximum, Problem, apart, as_peers
+from dstu.core.peers import apart, as_peers
+from dstu.core.problem import Maximum, Problem
 from dstu.core.protocols import BoundMethod
 from dstu.drawing.overlay import OVERLAID, overlay_picture
 from dstu.drawing.picture import Output, Picture
 from dstu.drawing.style import most_telling, not_drawn
 from dstu.inference.estimands import asked_for
 from dstu.inference.figures import indicator_rows
-from dstu.inference.fit import Fit
+from dstu.inference.fit import Fit, shared_by
 from dstu.inference.resolving import build_problem, plugin_keys
 from dstu.inference.selection import choose_bounds, choose_estimator
 from dstu.messages.errors import InputError, PluginError
@@ -56,7 +57,7 @@ def prepare_together(fits: Sequence[Fit]) -> None:
         >>> lowers == sorted(lowers)
         True
     """
-    as_peers(each.problem for each in fits)
+    as_peers(shared_by(fits))
 
 
 @dataclass(eq=False, repr=False)
@@ -246,5 +247,5 @@ def _assess_each(settings: Settings, warnings: Sequence[Note], tasks: list[Task]
                 results[place] = replace(fit.assessment, group=tasks[place][0])
             except (InputError, PluginError) as error:
                 results[place] = error.note.worded
-        apart(each.problem for each in fits.values())
+        apart(shared_by(fits.values()))
     return [results[place] for place in range(len(tasks))]

@@ -137,18 +137,23 @@ class Estimand:
     def is_probability(self) -> bool:
         return self.domain == "share"
 
+    def natural(self, working: Floats) -> Floats:
+        return np.asarray(_NATURAL[self.domain](working))
+
+    def key(self, series: int, shortcut: bool) -> Hashable | None:
+        """The same for every estimand that is known to be this very function."""
+        if isinstance(self.formula, AtAge):
+            return self.formula.kind, series, shortcut, self.formula.age
+        is_plain = isinstance(self.formula, _Plain)
+        return (self.name, *self.arguments.values(), series, shortcut and series > 1) if is_plain else None
+
     def quantity(self, problem: Problem, series: int = 1, shortcut: bool = False) -> Quantity:
         """As a bound method sees it. For `series` units: exactly, or by the standard's `shortcut` if there is one."""
-
-        is_plain = isinstance(self.formula, _Plain)
-        key: Hashable | None = (
-            (self.name, *self.arguments.values(), series, shortcut and series > 1) if is_plain else None
-        )
+        key, is_plain = self.key(series, shortcut), isinstance(self.formula, _Plain)
         working: Callable[[Floats], Values] = partial(self._working, problem, series, shortcut, self.formula)
         if isinstance(own := self.formula, AtAge):
             at_any_age = partial(self._working, problem, series, shortcut, own.function)
             working = AtAge(at_any_age, own.age, (own.kind, series, shortcut))
-            key = working.kind, own.age
         under = partial(self._under, series) if self.is_of_law else None
         return Quantity(self.name, working, _NATURAL[self.domain], under, self.from_age, key, is_plain)
 

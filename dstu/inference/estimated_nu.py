@@ -35,7 +35,7 @@ def beside_the_range(result: Assessment, request: Request, asked: list[Estimand]
     anew = replace(request, estimate=Estimate(held.values_at_maximum, held), posed=held, rejected=None)
     method = registry().find("bounds", decider.bounds).provided
     try:
-        found = figures(method, anew, held.values_at_maximum, asked, settings, shortcut=False)
+        found = figures(method, anew, asked, settings)
     except InputError:
         # The warning that ν is outside its range is then all that can be said.
         return result

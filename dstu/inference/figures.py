@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dstu.core.problem import Problem
-from dstu.core.protocols import BoundMethod, Request, Side
+from dstu.core.protocols import BoundMethod, Estimate, Request, Side
 from dstu.inference.estimands import Estimand, parameter_quantity
 from dstu.inference.limits import limits_by
 from dstu.inference.plugin_checks import check_order
@@ -33,74 +33,86 @@ def both_limits(method: BoundMethod, request: Request, asked: Sequence[Estimand]
 def figures(
     method: BoundMethod,
     request: Request,
-    values: Sequence[float] | None,
     asked: Sequence[Estimand],
     settings: Settings,
-    shortcut: bool = True,
+    is_main: bool = False,
     known: Limits | None = None,
 ) -> Figures:
-    """The bounds by `method`, around the estimate at `values`. `shortcut` is for the estimate of units in series."""
-    problem, free = request.problem, request.problem.free
-    lows, highs = known or both_limits(method, request, asked, settings)
-    point = None if values is None else problem.point(values)
+    """The bounds by `method`. The main ones are around the request's estimate, with the standard's for units in series.
+
+    Any others are around the likelihood's maximum, and the exact law of units in series.
+    """
+    problem, series = request.problem, settings.series
+    lows, highs = (each.tolist() for each in known or both_limits(method, request, asked, settings))
+    values = request.estimate.values if is_main else problem.values_at_maximum
 
     parameters = {}
     for index, parameter in enumerate(problem.parameters):
         if index in problem.free:
-            place = problem.free.index(index)
-            ends = (_finite(parameter.natural(end[place])) for end in (lows, highs))
+            ends = (_finite(parameter.natural(each.pop(0))) for each in (lows, highs))
             parameters[parameter.name] = Interval(None if values is None else float(values[index]), *ends)
         else:
             prior = problem.priors[parameter.name]
             parameters[parameter.name] = Interval(prior.value, prior.low, prior.high)
 
-    limits = np.array([lows[len(free) :], highs[len(free) :]])[..., None]
-    points = np.full((1, len(problem.parameters)), np.nan) if point is None else point[None]
-    indicators = [
-        Indicator(
-            row["estimate"],
-            row["lower"],
-            row["upper"],
-            row["name"],
-            estimand.arguments,
-            row["relative_error"],
-            row.get("exact"),
-            settings.series if estimand.is_of_law else None,
-            settings.unit if estimand.is_of_law else "",
-            estimand.is_probability,
-        )
-        for estimand, (row,) in zip(
-            asked, indicator_rows(problem, points, limits, asked, settings, shortcut), strict=True
-        )
-    ]
+    middles = [[np.nan] * 2] * len(asked) if values is None else _middles(request.estimate, asked, series or 1, is_main)
+    indicators = []
+    for estimand, middle, *limits in zip(asked, middles, lows, highs, strict=True):
+        ((estimate, exact, lower, upper, error),) = _natural(estimand, np.array([[*middle, *limits]]))
+        of_law = (series, settings.unit) if estimand.is_of_law else (None, "")
+        about = estimand.name, estimand.arguments, error, exact if series else None, *of_law, estimand.is_probability
+        indicators.append(Indicator(estimate, lower, upper, *about))
     return Figures(method.key, parameters, indicators)
 
 
+def _middles(estimate: Estimate, asked: Sequence[Estimand], series: int, is_main: bool) -> list[list[float]]:
+    problem = estimate.problem
+    shortcut = is_main and problem.standard_applies
+
+    def at(every: Sequence[Sequence[float] | None]) -> list[list[list[float]]]:
+        points = problem.point(np.array([each for each in every if each is not None], float).T).T
+        found = iter(_estimates(problem, points, asked, series, shortcut).swapaxes(0, 1).tolist())
+        return [[] if each is None else next(found) for each in every]
+
+    keys = [each.key(series, shortcut) for each in asked]
+    key = None if None in keys else ("estimates", *keys)
+    if is_main:
+        return estimate.jointly(lambda every: at([each.values for each in every]), key)
+    return problem.jointly(lambda every: at([each.values_at_maximum for each in every]), key)
+
+
+def _estimates(problem: Problem, points: Floats, asked: Sequence[Estimand], series: int, shortcut: bool) -> Floats:
+    """Each estimand at each of `points` (n, p), as it is stated and exactly: (estimands, n, 2)."""
+    found = np.empty((len(asked), len(points), 2))
+    for own, estimand in zip(found, asked, strict=True):
+        own[:, 0] = estimand.quantity(problem, series, shortcut).working(points)
+        own[:, 1] = estimand.quantity(problem, series).working(points) if shortcut and series > 1 else own[:, 0]
+    return found
+
+
+def _natural(estimand: Estimand, working: Floats) -> Iterator[list[float | None]]:
+    """From rows of the estimate, the exact one and both bounds to their own values, and the relative error."""
+    rows = estimand.natural(working).tolist()
+    # The relative error is the larger distance to a bound over the estimate; for a probability, on 1 − P.
+    sizes = (-np.expm1(-np.exp(-working))).tolist() if estimand.is_probability else rows
+    for row, (middle, _, low, high) in zip(rows, sizes, strict=True):
+        is_known = middle and math.isfinite(low) and math.isfinite(high)
+        error = max(abs(low - middle), abs(high - middle)) / abs(middle) if is_known else math.nan
+        yield [each if math.isfinite(each) else None for each in (*row, error)]
+
+
 def indicator_rows(
-    problem: Problem,
-    points: Floats,
-    limits: Floats,
-    asked: Sequence[Estimand],
-    settings: Settings,
-    shortcut: bool = True,
+    problem: Problem, points: Floats, limits: Floats, asked: Sequence[Estimand], settings: Settings
 ) -> Iterator[list[dict[str, Any]]]:
     """For each estimand, its figures at each of `points` (n, p), between `limits` (2, estimands, n)."""
-    series, known = settings.series or 1, not np.isnan(points).any()
-    for estimand, low, high in zip(asked, *limits, strict=True):
-        quantity = estimand.quantity(problem, series, shortcut)
-        middle = quantity.working(points) if known else points[:, 0]
-        exact = estimand.quantity(problem, series).working(points) if known and series > 1 else middle
-        working = np.array([middle, low, high, exact])
-        # The relative error is the larger distance to a bound over the estimate; for a probability, on 1 − P.
-        natural = quantity.natural(working)
-        sizes = -np.expm1(-np.exp(-working)) if estimand.is_probability else natural
-        errors = np.maximum(*np.abs(sizes[1:3] - sizes[0])) / np.abs(sizes[0])
-        about, rows = {"name": estimand.name, **estimand.arguments}, []
-        for figures, error in zip(np.transpose(natural).tolist(), errors.tolist(), strict=True):
-            estimate, lower, upper, exactly = map(_finite, figures)
-            row = about | {"estimate": estimate, "lower": lower, "upper": upper, "relative_error": _finite(error)}
-            rows.append(row | {"exact": exactly} if settings.series else row)
-        yield rows
+    middles = _estimates(problem, points, asked, settings.series or 1, shortcut=True)
+    for estimand, working in zip(asked, np.dstack([middles, *limits]), strict=True):
+        about = {"name": estimand.name, **estimand.arguments}
+        yield [
+            {**about, "estimate": estimate, "lower": lower, "upper": upper, "relative_error": error}
+            | ({"exact": exact} if settings.series else {})
+            for estimate, exact, lower, upper, error in _natural(estimand, working)
+        ]
 
 
 def _finite(value: float) -> float | None:

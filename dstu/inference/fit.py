@@ -12,8 +12,9 @@ import numpy as np
 from dstu.core.at_ages import working_values
 from dstu.core.lives import Lives, Totals
 from dstu.core.parameter import Domain
+from dstu.core.peers import Peer
 from dstu.core.problem import Maximum, Problem
-from dstu.core.protocols import BoundMethod, Request, Side
+from dstu.core.protocols import BoundMethod, Estimate, Request, Side
 from dstu.drawing.band import LimitsAtAges
 from dstu.drawing.kinds import picture_of
 from dstu.drawing.picture import Output
@@ -179,13 +180,10 @@ class Fit:
 
     @property
     def log_likelihood(self) -> float | None:
-        problem = self.problem
-        if self.values is None or problem.no_likelihood:
+        if self.values is None or self.problem.no_likelihood:
             return None
-        point, top = problem.point(self.values), vars(problem).get("maximum")
-        at_top = top is not None and np.abs(top.point - point).max() < 1e-14
         with self._blaming():
-            value: float | None = plain(top.value if top is not None and at_top else problem.log_likelihood(point))
+            value: float | None = plain(self._estimate.jointly(_log_likelihoods, "log-likelihood"))
         return value
 
     def mean_life(self) -> Answer:
@@ -229,19 +227,17 @@ class Fit:
         request, check = self._request(log), None
         with self._blaming():
             own = self._any_law.request if self._method.spans_laws else request
-            ends, standard = both_limits(self._method, own, asked, self.settings), self.problem.standard_applies
-            found = figures(self._method, own, self.values, asked, self.settings, standard, ends)
-            if standard:
+            ends = both_limits(self._method, own, asked, self.settings)
+            found = figures(self._method, own, asked, self.settings, is_main=True, known=ends)
+            if self.problem.standard_applies:
                 work_indicators(found, request, self.settings)
             known = ends if self._method.spans_laws else None
             relied_on = self._relied_on.figures(asked, self.settings, known) if self._relied_on else None
             for step in self._relied_on.log.steps if self._relied_on else ():
                 log.step(step)
             for method in self._methods(log)[1:]:
-                # Its estimates are those of maximum likelihood, for the exact law of units in series.
-                best = self.problem.values_at_maximum
                 with self._as_a_check(log):
-                    check = figures(method, replace(request, beliefs={}), best, asked, self.settings, shortcut=False)
+                    check = figures(method, replace(request, beliefs={}), asked, self.settings)
             shown = [found, check] if check else [found]
             beyond = None if self.sets_law_aside else extrapolation(self._estimate, asked, shown, self.settings)
             never_failing = self._never_failing()
@@ -430,6 +426,21 @@ class Fit:
 
     def _repr_html_(self) -> str:
         return self.assessment._repr_html_()
+
+
+def shared_by(fits: Iterable[Fit]) -> list[Peer]:
+    """The parts of some fits that can share their work."""
+    return [each for fit in fits for each in (fit.problem, fit._estimate)]
+
+
+def _log_likelihoods(estimates: Sequence[Estimate]) -> list[float]:
+    problems = [each.problem for each in estimates]
+    first, top = problems[0], vars(problems[0]).get("maximum")
+    points = first.point(np.array([each.values for each in estimates], float).T).T
+    if len(problems) > 1:
+        return list(first.stacked(problems).slopes(points, np.arange(len(points))).value.tolist())
+    at_top = top is not None and np.abs(top.point - points).max() < 1e-14
+    return [top.value if top is not None and at_top else float(first.log_likelihood(points)[0])]
 
 
 def _check_beliefs(method: BoundMethod, settings: Settings) -> None:

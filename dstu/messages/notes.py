@@ -44,18 +44,18 @@ def plain(value: Any) -> Any:
     kind = type(value)
     if kind in _AS_THEY_ARE:
         return value
+    if isinstance(value, Note):
+        return {"template": value.template, "values": dict(value.values)}
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if kind is dict:
-        # Every note's values pass through here, so the usual ones are spared a call.
+        # The usual values are spared a call.
         return {
             str(key): item
             if (own := type(item)) in _AS_THEY_ARE or (own is float and item - item == 0)
             else plain(item)
             for key, item in value.items()
         }
-    if isinstance(value, Note):
-        return {"template": value.template, "values": dict(value.values)}
     if kind is list:
         return list(map(plain, value))
     if hasattr(value, "tolist"):
@@ -90,17 +90,21 @@ def _pieces(template: str) -> list[tuple[str, str | None, str]]:
 
 def _filled(template: str, values: Mapping[str, Any]) -> str:
     """A placeholder is only a name, so a stored template can reach nothing but its own values."""
-    parts = []
-    for text, name, style in _pieces(reworded(translated(template))):
+    parts, is_english = [], current_language() == "en"
+    for text, name, style in _pieces(reworded(template if is_english else translated(template))):
         parts.append(text)
         if name is None:
             continue
         if style == "--":
             parts.append(option_name(name))
-        elif type(value := values[name]) is float and not style:
-            parts.append(numbers.significant(value, 6))
+        elif (kind := type(value := values[name])) is float:
+            parts.append(_number(value, style) if style else numbers.significant(value, 6))
+        elif kind is int:
+            parts.append(styled(value, style) if style else local_number(f"{value:,}"))
+        elif is_english and kind is str and not style:
+            parts.append(value)
         else:
-            parts.append(styled(value if type(value) is int else _local(name, value, style), style))
+            parts.append(styled(value if is_english else _local(name, value, style), style))
     return "".join(parts)
 
 
@@ -141,6 +145,8 @@ def styled(value: Any, style: str = "") -> str:
     if style == "capital":
         text = styled(value)
         return text[:1].upper() + text[1:]
+    if isinstance(value, dict):
+        return _filled(value["template"], value["values"])
     if isinstance(value, Worded):
         return value.note.message
     if isinstance(value, str) and style == "date":
@@ -150,8 +156,6 @@ def styled(value: Any, style: str = "") -> str:
         return local_number(value)
     if isinstance(value, str | bool):
         return option_name(str(value)) if style == "option" else str(value)
-    if isinstance(value, dict):
-        return _filled(value["template"], value["values"])
     if isinstance(value, list):
         joint = word("joint", _JOINTS.get(style, ""))
         # Where the decimal mark is a comma, a comma cannot part numbers.
@@ -241,7 +245,11 @@ class Note:
     def __call__(self, /, **values: Any) -> "Note":
         """This note with its values filled in."""
         note = object.__new__(Note)
-        vars(note).update(vars(self), values=plain(values))
+        # The keywords are a fresh dictionary, and most values are plain already.
+        for name, value in values.items():
+            if not ((kind := type(value)) in _AS_THEY_ARE or (kind is float and value - value == 0)):
+                values[name] = plain(value)
+        vars(note).update(vars(self), values=values)
         return note
 
     def citing(self, formula: str | None) -> "Note":
@@ -312,6 +320,8 @@ def blocking(notes: Iterable[Note]) -> bool:
 def by_severity(notes: Iterable[Note]) -> list[Note]:
     """The gravest first, each once."""
     ordered = sorted(notes, key=lambda note: SEVERITIES.index(note.severity))
+    if len({note.code for note in ordered}) == len(ordered):
+        return ordered
     return [note for place, note in enumerate(ordered) if note not in ordered[:place]]
 
 
@@ -323,7 +333,12 @@ def phrase(template: str, /, **values: Any) -> Note:
         >>> phrase("after {age} h", age=5000).message
         'after 5,000 h'
     """
-    return Note("", template, plain(values) if values else None)
+    return _bare(template)(**values)
+
+
+@lru_cache(maxsize=4096)
+def _bare(template: str) -> Note:
+    return Note("", template)
 
 
 @dataclass

@@ -9,6 +9,7 @@ from dstu.messages.translation import local_number
 Rounding = Literal["nearest", "down", "up"]
 
 _MODES = {"nearest": ROUND_HALF_EVEN, "down": ROUND_FLOOR, "up": ROUND_CEILING}
+_NUDGES = {"nearest": 0.5, "down": 0.0, "up": 1.0}
 _MOST_DECIMALS = 7
 ABSENT = "–"
 
@@ -27,11 +28,12 @@ def significant(value: float | None, digits: int = 3, rounding: Rounding = "near
     """59201.7 as "59,200"."""
     if value is None or not math.isfinite(value):
         return ABSENT
-    if rounding == "nearest" and digits >= 6 and 1e-4 <= abs(value) < 999_999:
-        # Most numbers in steps are such. One that is near a tie is left to the decimal rule.
-        low, high = f"{value * (1 - 1e-11):,.{digits}g}", f"{value * (1 + 1e-11):,.{digits}g}"
-        if low == high and "e" not in low:
-            return local_number(low)
+    if 1e-4 <= abs(value) < 1e11 and digits <= _MOST_DECIMALS:
+        # Most numbers are plainly on one side. One that is near a tie is left to the decimal rule.
+        scale = 10.0 ** (digits - 1 - math.floor(math.log10(abs(value))))
+        whole, rest = divmod(value * scale + _NUDGES[rounding], 1)
+        if 1e-4 < rest < 1 - 1e-4:
+            return local_number(f"{whole / scale:,.12g}")
     exact = _decimal(value)
     return _plain(exact.quantize(Decimal(1).scaleb(exact.adjusted() - digits + 1), _MODES[rounding]))
 

@@ -69,8 +69,7 @@ def _unquoted(lines: str) -> str:
 
 
 def local_number(text: str) -> str:
-    marks = LANGUAGES[_current.get()].marks
-    return text.translate(marks) if marks else text
+    return text if (code := _current.get()) == "en" else text.translate(LANGUAGES[code].marks)
 
 
 def local_date(moment: str) -> str:

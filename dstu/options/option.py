@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Generic, Self, TypeVar, overload
 
 from dstu.messages.errors import InputError, PluginError, unknown_key, words
@@ -12,7 +12,7 @@ from dstu.messages.naming import as_flag
 from dstu.messages.notes import Note
 from dstu.options import values
 from dstu.options.content import Content
-from dstu.provenance.trace import default, had_no_default, note_no_default
+from dstu.provenance.trace import default, had_no_default, is_tracing, note_no_default
 
 T = TypeVar("T", covariant=True)
 V = TypeVar("V")
@@ -188,7 +188,7 @@ class Option(Generic[T]):
         """The same, with other fields."""
         return replace(self, **changes)
 
-    @property
+    @cached_property
     def has_default(self) -> bool:
         """0 is a default. A switch that is off, or an empty list, is none."""
         return bool(self.default) or (isinstance(self.default, int | float) and self.default is not False)
@@ -212,6 +212,8 @@ class Option(Generic[T]):
         """Among checked values, one that was not given stands for its default."""
         if not isinstance(options, Holder):
             return self
+        if not is_tracing():
+            return self.default
         name = options._pinned_as + self.name
         if not self.has_default:
             note_no_default(name)

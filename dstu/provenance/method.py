@@ -22,11 +22,12 @@ class Method(NamedTuple):
     """Above 0, simulations get other random numbers than their seed's own, to show how far chance moves a figure."""
 
 
+_PRESENT = Method()
 _in_force: ContextVar[Method] = ContextVar("method")
 
 
 def method() -> Method:
-    return _in_force.get(Method())
+    return _in_force.get(_PRESENT)
 
 
 def method_version() -> int:

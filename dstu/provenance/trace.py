@@ -32,6 +32,10 @@ def tracing(pinned: Mapping[str, Any] | None = None) -> Iterator[Trace]:
         _trace.reset(token)
 
 
+def is_tracing() -> bool:
+    return _trace.get() is not None
+
+
 def default(name: str, today: T) -> T:
     """The default in force: today's, unless a replay has pinned another."""
     if (trace := _trace.get()) is None:

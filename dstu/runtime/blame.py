@@ -12,6 +12,8 @@ from dstu.runtime.registry import Installed, Kind, registry
 
 def outside(kind: Kind, key: str | None) -> list[Installed]:
     """The plugins behind a key that are not dstu's own. A variant such as `KEY:A,B` has several."""
+    if not registry().outside:
+        return []
     keys = (key or "").casefold().replace(":", ",").replace(" ", "").split(",")
     return [each for each in registry().outside if each.kind == kind and each.key.casefold() in keys]
 

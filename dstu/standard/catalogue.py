@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ _FIELDS = {
     "process": {"nu", "title", "source"},
 }
 STANDARD = "the draft standard, 7.5 and annex В"
+_YOURS = worded("your catalogue")
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class Catalogue:
     """The standard's entries, with a user's own in front of them."""
 
     def __init__(self, own: Entries | None = None) -> None:
-        self._own = _entries(own, worded("your catalogue")) if own else {}
+        self._own = _entries(own, _YOURS) if own else {}
 
     @property
     def _all(self) -> dict[tuple[str, str], Entry]:
@@ -105,7 +106,7 @@ def read_entries(source: str | os.PathLike[str] | Entries) -> Entries:
         with suppress(ValueError, RecursionError):
             source = json.loads(source)
     if isinstance(source, Mapping):
-        written, name = source, worded("your catalogue")
+        written, name = source, _YOURS
     else:
         name = str(source)
         try:
@@ -150,28 +151,28 @@ def _entries(written: Entries, source: str) -> dict[tuple[str, str], Entry]:
 
 
 def _entry(kind: str, key: str, fields: Any, source: str) -> Entry:
-    place = worded("In {file}, [{section}.{key}]", file=source, section=kind, key=key)
+    place = partial(worded, "In {file}, [{section}.{key}]", file=source, section=kind, key=key)
     is_of_shape = isinstance(fields, Mapping) and "shape" in fields
     if is_of_shape and ("nu" in fields or "learnt" not in fields or fields.get("general")):
         raise InputError(
             "{place} has a shape, which only an entry that was learnt may have, with no nu and no general. To hold a "
             "shape that you know, give --fix.",
-            place=place,
+            place=place(),
         )
     ends = fields.get("shape" if is_of_shape else "nu") if isinstance(fields, Mapping) else None
     if not (ends and is_range(ends)):
         raise InputError(
-            "{place} needs a range such as nu = [0.3, 0.6], above 0 and with the lower end first.", place=place
+            "{place} needs a range such as nu = [0.3, 0.6], above 0 and with the lower end first.", place=place()
         )
     if unknown := sorted(fields.keys() - _FIELDS[kind]):
         raise InputError(
             "{place} has the unknown field {unknown!r}. Use {listed}.",
-            place=place,
+            place=place(),
             unknown=unknown[0],
             listed=", ".join(sorted(_FIELDS[kind])),
         )
     if kind == "equipment" and not isinstance(fields.get("law"), str):
-        raise InputError('{place} needs the key of a law, as law = "KEY". `dstu plugins` lists them.', place=place)
+        raise InputError('{place} needs the key of a law, as law = "KEY". `dstu plugins` lists them.', place=place())
     return Entry(
         kind,
         key,
@@ -181,6 +182,6 @@ def _entry(kind: str, key: str, fields: Any, source: str) -> Entry:
         str(fields.get("title", key)),
         str(fields.get("source", source)),
         bool(fields.get("general")),
-        read_learnt(fields["learnt"], ends[0], ends[1], place) if "learnt" in fields else None,
+        read_learnt(fields["learnt"], ends[0], ends[1], place()) if "learnt" in fields else None,
         not is_of_shape,
     )

@@ -5,7 +5,7 @@ and its score under the fitted law. They are sums where the scheme allows. Other
 them. Nothing is refitted.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property, partial
 from itertools import compress
 from typing import NamedTuple
@@ -30,6 +30,7 @@ _ENOUGH_FAILURES = 7
 _STEADY, _UNSTEADY = 0.004, 0.015
 """Standard errors of a bound's logarithm. On a ridge they are understated, and twenty seeds can span seven."""
 _TIMES = 8
+_FEW_QUANTITIES = 12
 
 CORRECTED = Note(
     "calibrated-root",
@@ -75,7 +76,7 @@ class _Corrected(NamedTuple):
 class RootCalibration:
     def __init__(self, request: Request, times: int = 1) -> None:
         problem, self._request, self._times = request.problem, request, times
-        self._exact = _integrated_for(problem)
+        self._exact, self._found = _integrated_for(problem), dict[Hashable, list[_Corrected]]()
         if self._exact and problem.score_law:
             self._regression = self._exact
             request.log.step(problem.score_law.note)
@@ -92,9 +93,13 @@ class RootCalibration:
     def limits(self, quantities: Sequence[Quantity], side: Side) -> list[float]:
         """A lower bound that the seed would move is found again from more tables, or else gives way to a safe one."""
         keys = [each.key for each in quantities]
-        key = ("r*", side, *keys) if self._exact and None not in keys else None
-        found = self._request.problem.jointly(partial(self._of_each, quantities, side), key)
-        assert found is not None
+        is_shared = self._exact is not None and None not in keys
+        # A few quantities cost no more on both sides than on one.
+        sides = tuple(Side) if is_shared and len(keys) <= _FEW_QUANTITIES else (side,)
+        key = ("r*", sides, *keys) if is_shared else None
+        if key is None or key not in self._found:
+            self._found[key] = self._request.problem.jointly(partial(self._of_each, quantities, sides), key)
+        found = self._found[key][sides.index(side)]
         for place in np.flatnonzero(found.is_flat).tolist():
             self._request.log.warn(UNCORRECTED(side=side.name.lower(), target=quantities[place].name))
         limits = list(found.limits)
@@ -115,13 +120,13 @@ class RootCalibration:
         return RootCalibration(self._request, _TIMES)
 
     def _of_each(
-        self, quantities: Sequence[Quantity], side: Side, problems: Sequence[Problem]
-    ) -> list[_Corrected | None]:
-        """None for a peer that must simulate."""
+        self, quantities: Sequence[Quantity], sides: Sequence[Side], problems: Sequence[Problem]
+    ) -> list[list[_Corrected]]:
+        """For each problem and side. A peer that must simulate gets none."""
         every = [self._regression if each is self._request.problem else _integrated_for(each) for each in problems]
         known = list(compress(problems, every))
-        found = iter(_Corrections(known, list(filter(None, every)), quantities, side).bounds() if known else [])
-        return [next(found) if each else None for each in every]
+        found = iter(_Corrections(known, list(filter(None, every)), quantities, sides).bounds() if known else [])
+        return [[next(found) for _ in sides] if each else [] for each in every]
 
 
 def _integrated_for(problem: Problem) -> Regression | None:
@@ -173,18 +178,23 @@ def _simulated(problem: Problem, seed: int, tables: int) -> Regression:
 
 
 class _Corrections:
-    """r* for each quantity of some like problems."""
+    """r* for each quantity of some like problems, on each of some sides."""
 
     def __init__(
-        self, problems: Sequence[Problem], regressions: Sequence[Regression], quantities: Sequence[Quantity], side: Side
+        self,
+        problems: Sequence[Problem],
+        regressions: Sequence[Regression],
+        quantities: Sequence[Quantity],
+        sides: Sequence[Side],
     ) -> None:
-        self._problems, self._regressions, self._quantities, self._side = problems, regressions, quantities, side
-        self._profile = Profile(problems, quantities, side)
+        self._problems, self._regressions, self._quantities, self._sides = problems, regressions, quantities, sides
+        self._profile = Profile(problems, quantities, *sides)
         self._informations = np.linalg.det(-np.array([each.maximum.hessian for each in problems if each.maximum]))
 
     def bounds(self) -> list[_Corrected]:
         profile, target = self._profile, float(ndtri(self._problems[0].confidence))
         every = rows = np.arange(len(profile.owners))
+        shape = len(self._problems) * len(self._sides), len(self._quantities)
         roots = np.full(len(rows), max(target, _SMALLEST_ROOT))
         limits, points = profile.extremes(roots)
         corrections, noise = np.full(len(rows), np.nan), np.zeros(len(rows))
@@ -194,20 +204,20 @@ class _Corrections:
                 found[lost] = self._mirrored(rows[lost])
             corrections[rows] = np.where(np.isnan(found), corrections[rows], found)
             wanted = np.maximum(target - np.nan_to_num(corrections), min(target, _SMALLEST_ROOT))
-            moves = np.bincount(profile.owners, np.abs(wanted - roots) >= 0.01)
-            if not len(rows := np.flatnonzero(moves[profile.owners])):
+            moves = (np.abs(wanted - roots) >= 0.01).reshape(shape).any(axis=1)
+            if not len(rows := np.flatnonzero(moves.repeat(shape[1]))):
                 break
             roots[rows] = wanted[rows]
             limits[rows], points[rows] = profile.extremes(roots[rows], points[rows], rows)
         errors = noise
         if noise.any():
-            errors = noise * np.abs(limits - self._side * profile.slopes(every, profile.centres).value) / roots
+            errors = noise * np.abs(limits - profile.signs * profile.slopes(every, profile.centres).value) / roots
         columns = limits, np.where(np.isfinite(errors), errors, 0), np.isnan(corrections) & np.isfinite(limits)
-        return list(map(_Corrected, *(each.reshape(len(self._problems), -1) for each in columns)))
+        return list(map(_Corrected, *(each.reshape(shape) for each in columns)))
 
     def _mirrored(self, rows: Ints) -> Floats:
         """For a bound at the edge of the parameters. r* − r changes slowly, so the maximum's other side tells it."""
-        other = Profile(self._problems, self._quantities, Side(-self._side))
+        other = Profile(self._problems, self._quantities, *(Side(-each) for each in self._sides))
         return -self._at(rows, other.extremes(np.full(len(rows), _SMALLEST_ROOT), rows=rows).points)[0]
 
     def _at(self, rows: Ints, points: Floats) -> tuple[Floats, Floats]:

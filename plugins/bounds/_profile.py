@@ -77,9 +77,9 @@ class Extremes(NamedTuple):
 
 
 class Profile:
-    """Of one problem, or of several like ones. Its rows are each problem's quantities in turn."""
+    """Of one problem, or of several like ones. Its rows are each problem's quantities in turn, on each side asked."""
 
-    def __init__(self, problem: Problem | Sequence[Problem], quantities: Sequence[Quantity], side: Side) -> None:
+    def __init__(self, problem: Problem | Sequence[Problem], quantities: Sequence[Quantity], *sides: Side) -> None:
         self._problems = problems = problem if isinstance(problem, Sequence) else [problem]
         self._maxima = [each.maximum for each in problems if each.maximum]
         if len(self._maxima) < len(problems):
@@ -88,9 +88,10 @@ class Profile:
                 "a parameter with --nu or --fix.",
                 key=problems[0].model.key,
             )
-        self._quantities, self._side, self._free = quantities, side, list(problems[0].free)
+        self._quantities, self._free = quantities, list(problems[0].free)
         self.stack = problems[0].stacked(problems)
-        self.owners, self._asked = np.divmod(np.arange(len(problems) * len(quantities)), len(quantities) or 1)
+        self.owners, side, self._asked = np.indices((len(problems), len(sides), len(quantities))).reshape(3, -1)
+        self.signs = np.array(sides, float)[side]
         self.tops = np.array([each.value for each in self._maxima])[self.owners]
         self.centres = np.array([each.point for each in self._maxima])[self.owners]
 
@@ -103,20 +104,22 @@ class Profile:
         limits, points = self._by_newton(rows, self.tops[rows] - roots**2 / 2, points)
         for place in np.flatnonzero(np.isnan(limits)).tolist():
             limits[place], points[place] = self._by_following(int(rows[place]), roots[place])
-        return Extremes(self._side * limits, points)
+        return Extremes(self.signs[rows] * limits, points)
 
     def slopes(self, rows: Ints, points: Floats) -> Slopes:
         """Each row's quantity at its own point, signed so that the bound is a maximum."""
         asked = self._asked[rows].tolist()
 
         def values(stencil: Floats) -> Floats:
-            if len(self._problems) == 1:
-                return self._side * working_values([self._quantities[each] for each in asked], stencil.swapaxes(0, 1)).T
-            found = np.empty(stencil.shape[:2])
-            for each in set(asked):
-                places = np.flatnonzero(self._asked[rows] == each)
-                found[:, places] = self._quantities[each].working(stencil[:, places])
-            return int(self._side) * found
+            if len(set(asked)) == len(asked):
+                found = working_values([self._quantities[each] for each in asked], stencil.swapaxes(0, 1)).T
+            else:
+                found = np.empty(stencil.shape[:2])
+                for each in set(asked):
+                    (places,) = (self._asked[rows] == each).nonzero()
+                    found[:, places] = self._quantities[each].working(stencil[:, places])
+            signed: Floats = self.signs[rows] * found
+            return signed
 
         return differentiate(values, points, self._free, 2)
 
@@ -172,7 +175,7 @@ class Profile:
                 return gap
             point = self._anchored(row, estimate + float(offset) * error, stiffness, inside)
             drop = max(maximum.value - float(problem.log_likelihood(point[None])[0]), 0)
-            limit = float(self._side * quantity.working(point))
+            limit = float(self.signs[row] * quantity.working(point))
             gap = float(np.sign(offset) * np.sqrt(2 * drop) - root)
             if gap < 0:
                 far_out = float(_distance(point, maximum.point)) > _OPEN_DISTANCE

@@ -1,12 +1,26 @@
 """The standard's own bounds. Users must file them, though with few failures they do not hold their level."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
-from dstu.plugin import BoundMethod, Floats, Note, Problem, Quantity, Request, Side, Values, hookimpl, working_values
+from dstu.plugin import (
+    BoundMethod,
+    Estimate,
+    Floats,
+    Note,
+    Problem,
+    Quantity,
+    Request,
+    Side,
+    Values,
+    hookimpl,
+    working_values,
+)
 
 from .._standard_law import nu_is_free, prior_nu, relative_life, standard_objection
 from ..models._diffusion import k_factor
@@ -37,14 +51,13 @@ class Standard(BoundMethod):
 
     def limits(self, request: Request, quantities: Sequence[Quantity], side: Side) -> Sequence[float]:
         if (key := (self.key, *quantities)) not in request.memo:
-            assert request.estimate.values is not None
-            problem, estimate = request.problem, np.array([request.estimate.values])
-            mus, nus = _corners(problem, estimate, np.array([problem.failures]))
-            _explain(request, mus[0], nus[0])
-            values = _at_corners(mus, nus, quantities)[:, 0]
-            corners = list(product(mus[0].tolist(), nus[0].tolist()))
-            request.lower_at[:] = [corners[place] for place in values.argmin(axis=1).tolist()]
-            request.memo[key] = values.min(axis=1), values.max(axis=1)
+            keys = [each.key for each in quantities]
+            work = partial(_worked, quantities=quantities)
+            found = request.estimate.jointly(work, None if None in keys else (self.key, *keys))
+            _explain(request, found.mus, found.nus)
+            corners = list(product(found.mus, found.nus))
+            request.lower_at[:] = [corners[place] for place in found.lower_at]
+            request.memo[key] = found.lower, found.upper
         return list(request.memo[key][int(side is Side.UPPER)])
 
     def limits_of_many(
@@ -52,6 +65,22 @@ class Standard(BoundMethod):
     ) -> Floats:
         values = _at_corners(*_corners(problem, np.exp(points), failures), quantities)
         return np.array([values.min(axis=2), values.max(axis=2)])
+
+
+class _Worked(NamedTuple):
+    mus: list[float]
+    nus: list[float]
+    lower: list[float]
+    upper: list[float]
+    lower_at: list[int]
+
+
+def _worked(estimates: Sequence[Estimate], quantities: Sequence[Quantity]) -> list[_Worked]:
+    values, failures = np.array([each.values for each in estimates]), [each.problem.failures for each in estimates]
+    mus, nus = _corners(estimates[0].problem, values, np.array(failures))
+    found = _at_corners(mus, nus, quantities).swapaxes(0, 1)
+    columns = mus, nus, found.min(axis=2), found.max(axis=2), found.argmin(axis=2)
+    return list(map(_Worked, *(each.tolist() for each in columns)))
 
 
 def _spreads(nu: Values, failures: Values) -> tuple[Values, Values]:
@@ -68,7 +97,7 @@ def _corners(problem: Problem, estimates: Floats, failures: Floats) -> tuple[Flo
     if nu_is_free(problem):
         return mus, nu * k_factor(ndtri(level) * np.array([-1, 0, 1]), of_nu)
     prior = prior_nu(problem)
-    return mus, np.tile(sorted({prior.low, prior.value, prior.high}), (len(mus), 1))
+    return mus, np.array([sorted({prior.low, prior.value, prior.high})] * len(mus))
 
 
 def _at_corners(mus: Floats, nus: Floats, quantities: Sequence[Quantity]) -> Floats:
@@ -77,13 +106,13 @@ def _at_corners(mus: Floats, nus: Floats, quantities: Sequence[Quantity]) -> Flo
     return working_values(quantities, points.reshape(1, len(mus), -1, 2))
 
 
-def _explain(request: Request, mus: Floats, nus: Floats) -> None:
+def _explain(request: Request, mus: list[float], nus: list[float]) -> None:
     problem, log = request.problem, request.log
     assert request.estimate.values is not None
     failures, formulas = problem.failures, problem.model.formulas
     of_mu, of_nu = _spreads(request.estimate.values[1], failures)
     note = SCALE if failures else SCALE_WITHOUT_FAILURE
-    mu, (lower, upper) = request.estimate.values[0], mus.tolist()
+    mu, (lower, upper) = request.estimate.values[0], mus
     step = note(failures=failures, spread=of_mu, mu=mu, down=lower / mu, up=upper / mu, lower=lower, upper=upper)
     log.step(step.citing(formulas.get(note.code)))
     if nu_is_free(problem):
