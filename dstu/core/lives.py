@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from dstu.messages.errors import InputError
 from dstu.messages.notes import Note
-from dstu.numerics.arrays import Bools, Floats, Ints
+from dstu.numerics.arrays import Bools, Floats, Ints, distinct
 
 # A look-up is several times quicker than a choice, where failures and survivors alternate at random.
 _UNTIL = np.array([np.inf, -np.inf])
@@ -183,14 +183,13 @@ class Lives:
         return (self.left[failed], self.count[failed]), (ages, weights)
 
     def take(self, rows: Ints | Bools) -> "Lives":
-        columns: list[Any] = [getattr(self, column.name) for column in fields(self)]
-        columns = [column if column is None else column[rows] for column in columns]
+        columns: list[Any] = [None if (own := getattr(self, name)) is None else own[rows] for name in _COLUMNS]
         return Lives(*columns)
 
     def tied(self) -> "Lives":
         """The same lives, with ages that differ only by rounding made equal: 0.1 + 0.2 ties with 0.3."""
-        ages = np.unique(np.concatenate([self.left, self.right[self.interval], self.entry[self.entry > 0]]))
-        apart = np.diff(ages) > _ROUNDING * ages[1:]
+        ages = distinct(np.concatenate([self.left, self.right[self.interval], self.entry[self.entry > 0]]))
+        apart = ages[1:] - ages[:-1] > _ROUNDING * ages[1:]
         if apart.all():
             return self
         least = ages[np.maximum.accumulate(np.where(np.append(True, apart), np.arange(len(ages)), 0))]
@@ -216,9 +215,14 @@ class Lives:
         rows = np.lexsort(keys)
         if self.inspections is not None or self.after_repair is not None:
             return self.take(rows)
-        differs = np.any([key[rows[1:]] != key[rows[:-1]] for key in keys], axis=0)
+        ordered = np.array(keys)[:, rows]
+        if (differs := (ordered[:, 1:] != ordered[:, :-1]).any(axis=0)).all():
+            return self.take(rows)
         firsts = np.flatnonzero(np.append(True, differs))
         return replace(self.take(rows[firsts]), count=np.add.reduceat(self.count[rows], firsts))
+
+
+_COLUMNS = [each.name for each in fields(Lives)]
 
 
 def _fitting(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
@@ -287,12 +291,12 @@ class Observed:
 
 def resolution(times: Floats) -> float:
     """The step in which `times` were written down: their greatest common divisor, within rounding."""
-    distinct = np.unique(times[times > 0])
-    step, finest = float(distinct[0]), float(distinct[-1]) * 1e-6
+    ages = distinct(times[times > 0])
+    step, finest = float(ages[0]), float(ages[-1]) * 1e-6
     while step > finest:
-        remainders = np.abs(distinct - step * np.round(distinct / step))
+        remainders = np.abs(ages - step * np.round(ages / step))
         remainders = remainders[remainders > finest]
         if not len(remainders):
             return step
         step = float(remainders.min())
-    return min(finest, float(distinct[0]))
+    return min(finest, float(ages[0]))

@@ -301,7 +301,9 @@ class Problem(Peer, ABC):
         """The maximum of the likelihood, or None if it has none at finite parameters."""
         if self.no_likelihood or (self.free and not self.sample_size):
             return None
-        return self.jointly(_maxima, "maximum") if len(self.free) == 1 else _best(self.climb(self.starts))
+        if len(self.free) == 1:
+            return self.jointly(_maxima, "maximum")
+        return _best(self.stacked([self]).climb(self.starts, np.zeros(len(self.starts), np.intp)))
 
     def pooled(self) -> Self:
         """Nearly the same problem, with far fewer rows if it has very many. Simulation needs no more exactness."""
@@ -326,7 +328,9 @@ class Problem(Peer, ABC):
 
     @property
     def values_at_maximum(self) -> list[float] | None:
-        return None if self.maximum is None else [float(each) for each in self.values(self.maximum.point)]
+        if self.maximum is None:
+            return None
+        return [float(each.natural(at)) for each, at in zip(self.parameters, self.maximum.point.tolist(), strict=True)]
 
     @cached_property
     def best_point(self) -> Floats | None:

@@ -95,26 +95,33 @@ class TableStack(_Cheap):
         self._model, self.free, self._is_one = model, tuple(free), len(tables) == 1
         kinds = zip((True, False), zip(*(each.summands for each in tables), strict=True), strict=True)
         self._kinds = [(failed, *padded(own)) for failed, own in kinds if len(own[0][0])]
+        self._seconds = hessian_rows(len(free), tuple(range(len(free))))
         self._rows = _BLOCK // max(len(ages) for _, ages, _ in self._kinds)
 
     @np.errstate(all="ignore")
     def slopes(self, points: Floats, owners: Ints, order: int = 0) -> Slopes:
         size, k = len(points), len(self.free)
-        sums, noise = np.zeros(((1, 1 + k, (k + 1) * (k + 2) // 2)[order], size)), FORMULA_NOISE
-        for start in range(0, size, self._rows):
-            rows = slice(start, start + self._rows)
-            law = LawAt(self._model, points[rows], self.free)
-            for failed, ages, weights in self._kinds:
-                if self._is_one:
-                    terms, noise = law.slopes(failed, ages, order)
-                    sums[:, rows] += weights[:, 0] @ np.array(terms)
-                else:
-                    terms, noise = law.slopes(failed, ages.take(owners[rows], axis=1), order)
-                    own = weights.take(owners[rows], axis=1)
-                    sums[:, rows] += [np.einsum("ij,ij->j", own, each) for each in terms]
+        if size <= self._rows:
+            sums, noise = self._sums(points, owners, order)
+        else:
+            blocks = [slice(start, start + self._rows) for start in range(0, size, self._rows)]
+            found = [self._sums(points[rows], owners[rows], order) for rows in blocks]
+            sums, noise = np.hstack([each for each, _ in found]), found[0][1]
         gradient = sums[1 : 1 + k].T if order else np.zeros((size, k))
-        hessian = sums[hessian_rows(k, tuple(range(k)))].T if order > 1 else np.zeros((size, k, k))
+        hessian = sums[self._seconds].T if order > 1 else np.zeros((size, k, k))
         return Slopes(sums[0], gradient, hessian, noise)
+
+    def _sums(self, points: Floats, owners: Ints, order: int) -> tuple[Floats, float]:
+        law, sums, noise = LawAt(self._model, points, self.free), [], FORMULA_NOISE
+        for failed, ages, weights in self._kinds:
+            if self._is_one:
+                terms, noise = law.slopes(failed, ages, order)
+                sums.append(weights[:, 0] @ np.array(terms))
+            else:
+                terms, noise = law.slopes(failed, ages.take(owners, axis=1), order)
+                own = weights.take(owners, axis=1)
+                sums.append(np.array([np.einsum("ij,ij->j", own, each) for each in terms]))
+        return sum(sums[1:], sums[0]), noise
 
 
 def padded(columns: Sequence[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:

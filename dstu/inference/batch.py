@@ -40,7 +40,7 @@ if TYPE_CHECKING:
 
 Task = tuple[str, Lives, Maximum | None]
 
-_FEWEST_A_TASK, _MOST_A_TASK, _TASKS = 8, 128, 8
+_FEWEST_A_TASK, _MOST_A_TASK, _TASKS = 8, 256, 4
 """The tasks never depend on the workers, so the same groups share their work however many there are."""
 
 
@@ -144,8 +144,13 @@ class Fits(Mapping[str, Fit]):
         groups = [group for group, name in enumerate(self.names) if name not in errors]
 
         def result(place: int) -> Any:
-            group = groups[place]
-            return made[group] if group in made else _assess_one(self.settings, self.warnings, self._task(group))
+            if (group := groups[place]) not in made:
+                # Who has just looked at the group before this will likely look at the next ones.
+                ahead = groups[place : place + (_MOST_A_TASK if place and groups[place - 1] in made else 1)]
+                ahead = [each for each in ahead if each not in made]
+                made.update(zip(ahead, work(list(map(self._task, ahead))), strict=True))
+            found = made[group]
+            return _assess_one(self.settings, self.warnings, self._task(group)) if isinstance(found, str) else found
 
         return Assessments(result, [rows.get(group) for group in groups], errors)
 

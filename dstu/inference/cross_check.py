@@ -27,7 +27,7 @@ NO_METHOD = phrase("no bound method that holds its level is installed")
 def with_comparison(result: Assessment) -> Assessment:
     """Sets main bounds that may not hold their level against those that decide."""
     decider = result.decider
-    if result.holds_level or (check := decider or result.cross_check) is None:
+    if result.holds_level or (check := decider or result.cross_check) is None or check is result:
         return result
     said = compare_bounds(result, check, stands=decider is not None)
     warnings = by_severity([*said.warnings, *result.warnings])
@@ -43,11 +43,14 @@ def compare_bounds(found: Figures, check: Figures, stands: bool = True) -> Log:
     for own, checked in zip(found.indicators, check.indicators, strict=True):
         if own.lower is None or checked.lower is None:
             continue
+        claims_more = _better(own, own.lower, checked.lower)
+        if not (claims_more or _better(own, checked.lower, own.lower)):
+            continue
         ours, theirs = own.said(own.lower, "down"), own.said(checked.lower, "down")
         case = phrase("{label} {ours} against {theirs}", label=own.name_in_words, ours=ours, theirs=theirs)
-        if _better(own, own.lower, checked.lower):
+        if claims_more:
             more.append(case)
-        elif _better(own, checked.lower, own.lower):
+        else:
             if own.lower and not own.is_probability:
                 case = phrase("{case} ({gain:.0%} more)", case=case, gain=checked.lower / own.lower - 1)
             less.append(case)

@@ -5,7 +5,7 @@ from itertools import zip_longest
 from typing import Any
 
 from dstu.core.protocols import Request
-from dstu.messages.notes import Note
+from dstu.messages.notes import Note, phrase
 from dstu.options.settings import Settings
 from dstu.results.figures import Figures, Indicator, symbol
 
@@ -36,7 +36,7 @@ def work_indicators(found: Figures, request: Request, settings: Settings) -> Non
         system = theta if series == 1 else model.in_series(series, *theta)
         formula = None if system is None else model.worked(each.name, each.arguments, value, system)
         template = "{formula} = " * bool(formula) + ("{value}" if each.is_probability else "{value} {unit}")
-        return Note("", template)(formula=formula, value=value, unit=each.unit)
+        return phrase(template, formula=formula, value=value, unit=each.unit)
 
     for each, corner in zip_longest(found.indicators, corners[len(problem.free) :]):
         label, formula = each.name_in_words, model.formulas.get(each.name)

@@ -253,7 +253,9 @@ class Note:
         return note
 
     def citing(self, formula: str | None) -> "Note":
-        return Note(self.code, self.template, self.values, formula, self.severity)
+        note = object.__new__(Note)
+        vars(note).update(vars(self), formula=formula)
+        return note
 
     def within(self, outer: "Note", /, **values: Any) -> "Note":
         """This note as the value `note` of another, with its own code and severity."""

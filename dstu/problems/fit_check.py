@@ -85,11 +85,11 @@ def poor_fit(problem: Problem, unit: str) -> Note | None:
 
 
 def _plainly_fit(problems: Sequence[Problem]) -> list[bool]:
-    """Clears most of many like tables in one pass. Each of the others is then looked at by itself."""
+    """Clears most small tables in one pass. Each of the others is then looked at by itself."""
     points = {place: point for place, each in enumerate(problems) if (point := each.best_point) is not None}
     tables = {place: problems[place].data for place in points if problems[place].data.failures <= _MOST_KNOTS}
     cleared = np.zeros(len(problems), bool)
-    if len(tables) > 1 and problems[0].sample_size:
+    if tables and problems[0].sample_size and problems[0].likeness is not None:
         theta, hazard = (
             problems[0].values(np.array([points[place] for place in tables])),
             problems[0].model.cumulative_hazard,

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from dstu.core.lives import Lives
-from dstu.numerics.arrays import Floats, Ints
+from dstu.numerics.arrays import Floats, Ints, distinct
 
 
 def weight_below(ages: Floats, counts: Floats, limits: Floats, inclusive: bool) -> Floats:
     """For each limit, the total count of the ages below it."""
-    order = np.argsort(ages)
-    totals = np.append(0, np.cumsum(counts[order]))
-    return totals[np.searchsorted(ages[order], limits, "right" if inclusive else "left")]
+    order, totals = ages.argsort(), np.zeros(len(ages) + 1)
+    counts[order].cumsum(out=totals[1:])
+    return totals[ages[order].searchsorted(limits, "right" if inclusive else "left")]
 
 
 @dataclass(frozen=True)
@@ -27,12 +27,12 @@ class Censoring:
     @classmethod
     def of(cls, lives: Lives) -> "Censoring":
         running, failed = ~lives.failed, lives.failed
-        ages, which = np.unique(lives.left[running], return_inverse=True)
-        censored = np.bincount(which, lives.count[running], len(ages))
+        ages = distinct(stops := lives.left[running])
+        censored = np.bincount(ages.searchsorted(stops), lives.count[running], len(ages))
         at_risk = (
             weight_below(lives.entry, lives.count, ages, inclusive=False)
             - weight_below(lives.right[failed], lives.count[failed], ages, inclusive=True)
-            - (np.cumsum(censored) - censored)
+            - (censored.cumsum() - censored)
         )
         return cls(np.append(ages, np.inf), np.cumsum(-np.log(np.maximum(1 - censored / at_risk, 1e-12))))
 

@@ -14,7 +14,7 @@ from dstu.core.lives import Lives
 from dstu.core.model import Model
 from dstu.core.stack import LawAt, TableStack
 from dstu.messages.notes import Note
-from dstu.numerics.arrays import Floats, Ints
+from dstu.numerics.arrays import Floats, Ints, distinct
 from dstu.numerics.convolution import Outcomes, Terms, chance_of_at_least
 from dstu.simulation.window_rows import WindowRows
 
@@ -46,17 +46,17 @@ class IndependentUnits:
         self.model, self.free, self.count, self.lives = model, list(free), windows.count, lives
         self.note = (_GUESSED if windows.open_ended.any() else _WATCHED)(units=lives.units)
         fixed = windows.end[~windows.open_ended]
-        self.edges = edges = np.unique(np.concatenate([[0, np.inf], windows.entry, fixed, _stops(windows)]))
+        self.edges = edges = distinct(np.concatenate([[0, np.inf], windows.entry, fixed, _stops(windows)]))
         # Whether each row's window lasts through each cell, or the chance that it does.
         lasts = (edges[1:] <= windows.end[:, None]).astype(float)
         if (censoring := windows.censoring) is not None:
-            before = np.append(0, censoring.hazards)
+            before = np.concatenate([[0], censoring.hazards])
             met = before[censoring.ages.searchsorted(edges[1:])]
             passed = before[censoring.ages.searchsorted(windows.end[windows.open_ended])]
             lasts[windows.open_ended] = np.exp(np.minimum(passed[:, None] - met, 0))
         self.watched = lasts * (edges[:-1] >= windows.entry[:, None])
         ends = lasts[:, :-1] - lasts[:, 1:]
-        self.ends_at = np.flatnonzero(ends.any(axis=0))
+        self.ends_at = ends.any(axis=0).nonzero()[0]
         self.ends = ends[:, self.ends_at]
         self.entry = edges.searchsorted(windows.entry)
         self.is_endless = bool(self.count @ lasts[:, -1] > _NEGLIGIBLE)

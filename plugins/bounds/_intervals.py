@@ -1,9 +1,10 @@
 """Bounds where at most one parameter is free. It has an interval at each of some nodes across the range of ν."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -79,6 +80,17 @@ class ProfileIntervals:
     def limits(self, quantities: Sequence[Quantity], side: Side) -> list[float]:
         return list(_extreme(side).reduce(self.at_nodes(quantities, side), axis=1).tolist())
 
+    @staticmethod
+    def limits_of(every: "Sequence[ProfileIntervals]", quantities: Sequence[Quantity], side: Side) -> list[list[float]]:
+        """The limits of like problems, with one call for each quantity."""
+        if len(every) < 2:
+            return [each.limits(quantities, side) for each in every]
+        columns = (np.concatenate([getattr(each, name) for each in every]) for name in ("nodes", "low", "high"))
+        found = ProfileIntervals(every[0].problem, *columns).at_nodes(quantities, side)
+        return list(
+            _extreme(side).reduce(found.reshape(len(quantities), len(every), len(every[0].nodes)), 2).T.tolist()
+        )
+
     def at_nodes(self, quantities: Sequence[Quantity], side: Side) -> Floats:
         """Each quantity's extreme at each node."""
         rising = [each.rises_with_scale and self._frees_scale for each in quantities]
@@ -111,7 +123,25 @@ def _extreme(side: Side) -> np.ufunc:
     return np.fmin if side is Side.LOWER else np.fmax
 
 
-def profile_intervals(request: Request, root: float, key: str) -> ProfileIntervals:
+class SharedIntervals(NamedTuple):
+    """A problem's intervals, and the way to those of its peers."""
+
+    problem: Problem
+    own: ProfileIntervals
+    of_peer: Callable[[Problem], ProfileIntervals | None]
+    key: Hashable
+
+    def limits(self, quantities: Sequence[Quantity], side: Side) -> list[float]:
+        def work(problems: Sequence[Problem]) -> list[list[float]]:
+            every = [self.own if each is self.problem else self.of_peer(each) for each in problems]
+            found = iter(ProfileIntervals.limits_of(list(filter(None, every)), quantities, side))
+            return [next(found) if each else [] for each in every]
+
+        keys = [each.key for each in quantities]
+        return self.problem.jointly(work, None if None in keys else (self.key, side, *keys))
+
+
+def profile_intervals(request: Request, root: float, key: str) -> SharedIntervals:
     """The points where the signed root of the likelihood ratio is within ±`root`; exact with no failure."""
     problem = request.problem
     if problem.ranged is not None:
@@ -120,7 +150,8 @@ def profile_intervals(request: Request, root: float, key: str) -> ProfileInterva
         request.log.step(WORST_SHAPE(bounds=key, name=ranged.name) if is_shape else WORST_CASE(bounds=key))
     if problem.free and not problem.sample_size:
         request.log.step(EXACT(bounds=key))
-    return likelihood_intervals(request, root)
+    own = likelihood_intervals(request, root)
+    return SharedIntervals(problem, own, partial(shared_intervals, root=root), ("intervals", root))
 
 
 def likelihood_intervals(request: Request, root: float) -> ProfileIntervals:

@@ -13,7 +13,7 @@ from scipy.special import ndtri
 
 from dstu.plugin import Floats, Note, Problem, Quantity, Request, Side, find_root
 
-from ._intervals import ProfileIntervals, likelihood_intervals, shared_intervals
+from ._intervals import ProfileIntervals, SharedIntervals, likelihood_intervals, shared_intervals
 
 _DRAWS = 60_000
 _FEWEST_TABLES, _MOST_TABLES = 2000, 8000
@@ -51,7 +51,7 @@ ALL_ALIKE = Note(
 )
 
 
-def calibrated_by_score(request: Request, root: float) -> "ProfileIntervals | ScoreCalibration":
+def calibrated_by_score(request: Request, root: float) -> "SharedIntervals | ScoreCalibration":
     """`root` is that of the likelihood intervals, from which each search starts."""
     problem = request.problem
     intervals = likelihood_intervals(request, root)
@@ -59,11 +59,14 @@ def calibrated_by_score(request: Request, root: float) -> "ProfileIntervals | Sc
     def work(problems: Sequence[Problem]) -> list[ProfileIntervals | None]:
         return _convolved([intervals if each is problem else shared_intervals(each, root) for each in problems], root)
 
-    if (law := problem.score_law) is None or (moved := problem.jointly(work, "convolved")) is None:
+    def convolved(each: Problem) -> ProfileIntervals | None:
+        return each.jointly(work, "convolved")
+
+    if (law := problem.score_law) is None or (moved := convolved(problem)) is None:
         return ScoreCalibration(request, intervals)
     request.log.step(law.note)
     request.log.step(CONVOLVED(target=problem.parameters[problem.free[0]].name))
-    return moved
+    return SharedIntervals(problem, moved, convolved, "convolved")
 
 
 def _convolved(every: Sequence[ProfileIntervals], root: float) -> list[ProfileIntervals | None]:

@@ -10,7 +10,7 @@ from dstu.plugin import BoundMethod, LifeProblem, Note, Problem, Quantity, Reque
 
 from .._poisson import poisson_root
 from ._higher_order import RootCalibration
-from ._intervals import ProfileIntervals, profile_intervals
+from ._intervals import SharedIntervals, profile_intervals
 from ._irregular import THRESHOLD, has_moving_threshold, safe_limits
 from ._profile import Profile
 from ._score_test import ScoreCalibration, calibrated_by_score
@@ -97,7 +97,7 @@ class Calibrated(BoundMethod):
                 return intervals.limits(quantities, side)
             if self.key not in request.memo:
                 request.memo[self.key] = calibrated_by_score(request, root)
-        calibration: RootCalibration | ScoreCalibration | ProfileIntervals = request.memo[self.key]
+        calibration: RootCalibration | ScoreCalibration | SharedIntervals = request.memo[self.key]
         return calibration.limits(quantities, side)
 
 

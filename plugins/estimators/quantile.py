@@ -73,8 +73,9 @@ class Quantile(Estimator):
         if not usable.all():
             log.warn(LEFT_OUT(count=round(counts[~usable].sum())))
         ages, counts, shares = ages[usable], counts[usable], shares[usable]
-        distinct, which = np.unique(shares, return_inverse=True)
-        xs = relative_life(problem.model, distinct, nu)[which]
+        # F never falls, and is the same from one failure to the next.
+        rises = np.concatenate([[True], shares[1:] != shares[:-1]])
+        xs = relative_life(problem.model, shares[rises], nu)[rises.cumsum() - 1]
         mu = float((ages / xs * counts).sum() / counts.sum())
         if len(ages) <= _POINTS_SHOWN:
             for age, count, share, x, ratio in np.array([ages, counts, shares, xs, ages / xs]).T.tolist():

@@ -82,11 +82,11 @@ class DN(Diffusion):
 
     def log_survival(self, t: Values, mu: Values, nu: Values, /) -> Values:
         a, _, _, _, log_tail = _tail(t, mu, nu)
-        return np.where(a < 0, np.log1p(-np.exp(log_tail)), log_tail)
+        return _log_survival(a, log_tail)
 
     def log_survival_and_slope(self, t: Values, mu: Values, nu: Values, /) -> tuple[Values, Values]:
         a, _, _, tail_ratio, log_tail = _tail(t, mu, nu)
-        log_p = np.where(a < 0, np.log1p(-np.exp(log_tail)), log_tail)
+        log_p = _log_survival(a, log_tail)
         return log_p, np.exp(log_tail - log_p) * np.sqrt(mu / t) / (-nu * tail_ratio)
 
     def inverse_log_survival(self, log_p: Values, mu: Values, nu: Values, /) -> Values:
@@ -101,6 +101,14 @@ class DN(Diffusion):
         if order > 1:
             slopes += [-b * b - aa / 4, -2 * ab, -2 * aa]
         return slopes
+
+    def scale_slopes(self, failed: bool, t: Values, mu: Values, nu: Values, /) -> Sequence[Values] | None:
+        if failed or not is_unchanged(self, DN):
+            return None
+        a, b, _, tail_ratio, log_tail = _tail(t, mu, nu)
+        log_p = _log_survival(a, log_tail)
+        by_mu = np.exp(log_tail - log_p) * np.sqrt(mu / t) / (nu * tail_ratio)
+        return log_p, by_mu, by_mu * (0.5 + a * b - by_mu)
 
     def log_survival_slopes(self, order: int, t: Values, mu: Values, nu: Values, /) -> Sequence[Values]:
         a, b, far, tail_ratio, log_tail = _tail(t, mu, nu)
@@ -118,6 +126,10 @@ class DN(Diffusion):
                 pull * rate * (2 * b - (2 + pull) * far) - 2 * cross - by_nu * by_nu,
             ]
         return slopes
+
+
+def _log_survival(a: Values, log_tail: Values) -> Values:
+    return np.where(a < 0, np.log1p(-np.exp(log_tail)), log_tail)
 
 
 def _tail(t: Values, mu: Values, nu: Values) -> tuple[Values, Values, Values, Values, Values]:
