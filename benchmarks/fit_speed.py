@@ -190,18 +190,22 @@ def growth():
         yield row(f"From {work}", "≤ 12×", after, before, lambda ratio: ratio <= 12)
 
 
-def cross_check():
-    """What the cross-check adds, against one second."""
+def checked_cases():
+    """Each one's data and options, and the most seconds that the cross-check may add."""
     hard = sample(1_000_000).assign(failed=lambda frame: frame.failed * (frame.index < 200))
     found = pd.DataFrame({"left": np.arange(300.0), "right": np.where(np.arange(300) % 3, np.inf, np.arange(300) + 25)})
-    cases = {
+    return {
         "example 1": (EXAMPLE, {"nu": 0.5}, 0.5),
         "250 lives, ν estimated": (sample(250), {"model": "dn"}, 3),
         "300 inspected lives": (found, {"nu": 0.5, "nu_range": (0.3, 0.9)}, 3),
         "1,000,000 lives, 151 failed": (hard, {"nu": 0.5, "nu_range": (0.3, 0.9)}, 3),
         "totals of 100 failures": (None, {"total_time": 1e5, "failures": 100, "units": 20}, 3),
     }
-    for name, (data, options, most) in cases.items():
+
+
+def cross_check():
+    """What the cross-check adds, against one second."""
+    for name, (data, options, most) in checked_cases().items():
         plain, checked = (
             seconds(lambda off=off, data=data, options=options: dstu.assess(data, no_check=off, **options), 1)
             for off in (True, False)

@@ -63,15 +63,15 @@ def write_fleet(folder, groups):
 
 
 def _open(folder):
-    from dstu.api import record as api
+    import dstu
 
-    return api.open(folder / "record.sqlite", author="benchmark")
+    return dstu.open(folder / "record.sqlite", author="benchmark")
 
 
 def start(folder):
-    from dstu.api import record as api
+    import dstu
 
-    return lambda: api.init(folder / "record.sqlite", plant="Fleet", author="benchmark")
+    return lambda: dstu.init(folder / "record.sqlite", plant="Fleet", author="benchmark")
 
 
 def baseline(folder):
@@ -178,17 +178,17 @@ def _time_here(name, folder, repeats):
     print(json.dumps([min(times), _peak_mib()]))
 
 
-def timed(prepare, folder, repeats=1):
+def timed(prepare, folder, repeats, python):
     """The seconds and peak MiB of the work that `prepare` returns."""
-    command = [sys.executable, __file__, "--one", prepare.__name__, str(folder), str(repeats)]
-    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+    command = [python, Path(__file__).resolve(), "--one", prepare.__name__, str(folder), str(repeats)]
+    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True, cwd=folder).stdout)
 
 
-def _run(folder, groups, steps):
+def run(folder, groups, steps, python=sys.executable):
     folder.mkdir()
     write_fleet(folder, groups)
-    start(folder)()
-    return {step: timed(step, folder, 7 if step in (one_more, pages) else 1) for step in steps}
+    timed(start, folder, 1, python)
+    return {step: timed(step, folder, 7 if step in (one_more, pages) else 1, python) for step in steps}
 
 
 def _row(work, target, most, measured, against, memory_met=True):
@@ -209,9 +209,9 @@ def measure(scale: float = 1.0) -> list[dict]:
     groups = max(1, round(1000 * scale))
     steps = [baseline, import_files, set_groups, reassess_all, status, pages, verify, export]
     with tempfile.TemporaryDirectory() as folder:
-        tenth = _run(Path(folder, "tenth"), max(1, groups // 10), steps)
-        full = _run(Path(folder, "full"), groups, [*steps, one_more])
-        hundredth = _run(Path(folder, "hundredth"), max(1, groups // 100), [import_files, set_groups, one_more])
+        tenth = run(Path(folder, "tenth"), max(1, groups // 10), steps)
+        full = run(Path(folder, "full"), groups, [*steps, one_more])
+        hundredth = run(Path(folder, "hundredth"), max(1, groups // 100), [import_files, set_groups, one_more])
     objects, growth = groups * GROUP_SIZE, f"within {MOST_GROWTH}× a tenth the size"
     rows = [
         _row(

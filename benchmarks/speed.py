@@ -6,8 +6,8 @@ pip install -r benchmarks/requirements.txt && python benchmarks/speed.py --relea
 import argparse
 import importlib
 
-PARTS = ("default", "rounds", "studies", "growth", "fit", "regression", "record")
-AGAINST_RELEASE_1 = ("rounds", "studies", "growth")
+PARTS = ("default", "rounds", "studies", "growth", "fit", "regression", "record", "earlier")
+AGAINST_RELEASE_1 = ("rounds", "studies", "growth", "earlier")
 
 
 def figure(value):
@@ -19,8 +19,8 @@ def main():
     parser.add_argument("--only", choices=PARTS, nargs="+", default=PARTS)
     parser.add_argument("--release-1", metavar="PYTHON", help="An interpreter that has dstu 0.1 installed.")
     given = parser.parse_args()
-    if not given.release_1 and {"rounds", "studies"} & set(given.only):
-        parser.error("the parts rounds and studies need --release-1")
+    if not given.release_1 and {"rounds", "studies", "earlier"} & set(given.only):
+        parser.error("the parts rounds, studies and earlier need --release-1")
     for part in given.only:
         print(f"\n{part}\n\n| Work | Target | Ratio | Met | dstu, s | Baseline, s | Peak, MiB |\n" + "|---" * 7 + "|")
         measure = importlib.import_module(f"{part}_speed").measure
