@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -151,7 +151,9 @@ def _entries(written: Entries, source: str) -> dict[tuple[str, str], Entry]:
 
 
 def _entry(kind: str, key: str, fields: Any, source: str) -> Entry:
-    place = partial(worded, "In {file}, [{section}.{key}]", file=source, section=kind, key=key)
+    def place() -> str:
+        return worded("In {file}, [{section}.{key}]", file=source, section=kind, key=key)
+
     is_of_shape = isinstance(fields, Mapping) and "shape" in fields
     if is_of_shape and ("nu" in fields or "learnt" not in fields or fields.get("general")):
         raise InputError(

@@ -99,7 +99,7 @@ def _convolved(every: Sequence[ProfileIntervals], root: float) -> list[ProfileIn
 
     shifts, first_steps = np.zeros(ends.shape), np.array([_as_for_a_count(each.problem) for each in own])[owners]
     # In steps of a standard error, the normal score of the chance is close to a line of slope 1.
-    shifts[owners, sides, places] = errors * find_root(excess, first_steps, within=0.03, resolution=0.003, reach=40)
+    shifts[owners, sides, places] = errors * find_root(excess, first_steps, within=0.02, resolution=0.003, reach=40)
     # A test that closes on the estimate may have had no scatter to judge by. The simulation looks into that.
     reached = starts + shifts[owners, sides, places]
     is_hard[owners[np.abs(reached - centres) < _COLLAPSED * np.abs(starts - centres)]] = True

@@ -1,5 +1,8 @@
+import decimal
 import json
+from itertools import product
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -67,3 +70,19 @@ def test_groups_are_assessed_as_if_alone_and_one_failure_stops_no_other():
 )
 def test_a_lower_bound_is_rounded_down(shown, expected):
     assert shown == expected
+
+
+def test_numbers_are_rounded_as_decimal_arithmetic_would():
+    rng = np.random.default_rng(3)
+    # Many are ties or round already, where binary dust must not tip them.
+    values = [float(f"{each:.{rng.choice([3, 4, 7, 17])}g}") for each in 10 ** rng.uniform(-4, 12, 300)]
+    modes = {"nearest": decimal.ROUND_HALF_EVEN, "down": decimal.ROUND_FLOOR, "up": decimal.ROUND_CEILING}
+    for value, sign, digits, rounding in product([*values, 1000.0, 999.9999999999999], (1, -1), (2, 3, 6), modes):
+        wanted = decimal.Context(digits, modes[rounding]).create_decimal(f"{sign * value:.12g}")
+        assert numbers.significant(sign * value, digits, rounding) == f"{wanted.normalize():,f}"
+
+
+def test_groups_that_are_worded_in_batches_read_as_they_do_alone():
+    lives = table(np.random.default_rng(2).lognormal(7, 0.4, 40)).assign(site=np.arange(40) // 8)
+    in_turn, backwards = (dstu.assess(lives, by="site", no_check=True) for _ in range(2))
+    assert [each.text(True) for each in in_turn] == [backwards[place].text(True) for place in range(4, -1, -1)][::-1]

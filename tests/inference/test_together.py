@@ -9,7 +9,7 @@ from valve_fleet import fleet
 import dstu
 from dstu.core.peers import Peers
 from dstu.core.stack import TableStack
-from dstu.plugin import prepare_together
+from dstu.plugin import Stack, prepare_together
 from dstu.record.audit.replay import unequal
 from support import OTHER_PEERS, PEERS
 
@@ -106,3 +106,14 @@ def test_a_stack_gives_scipys_likelihoods_and_their_slopes(key, shape, free):
         assert found.value[row] == pytest.approx(here, rel=1e-10)
         assert found.gradient[row] == pytest.approx((up - down) / 2e-3, rel=1e-4, abs=1e-4)
         assert np.diag(found.hessian[row]) == pytest.approx((up - 2 * here + down) / 1e-6, rel=1e-4)
+
+
+@pytest.mark.parametrize("left", [20, 25], ids=["exact", "inspected"])
+def test_joined_stacks_give_each_law_its_own_maximum(left):
+    lives = dstu.Lives.of([left, 80, 100], [20 + 2 * (left - 20), 80, np.inf], [1, 1, 9])
+    problems = [dstu.fit(lives, model=key, fix={"shape": 2}, no_check=True).problem for key in ("weibull", "gamma")]
+    stack = Stack.joined([each.stacked([each]) for each in problems], [1, 1])
+    found = stack.climb(np.log([[100, 2], [300, 2], [100, 2]]), np.array([0, 0, 1]))
+    wanted = [problems[each].maximum for each in (0, 0, 1)]
+    assert found.point == pytest.approx(np.array([each.point for each in wanted]))
+    assert stack.slopes(found.point[2:], np.array([1])).value == pytest.approx(wanted[2].value)

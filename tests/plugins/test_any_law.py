@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from valve_fleet import group
 from wrong_law_samples import FAMILIES, Cell, true_law
 from wrong_law_study import coverage, price
 
@@ -16,10 +17,10 @@ from dstu_plugins.bounds.any_law import AnyLaw
 from support import censored_sample, table
 
 
-def searched(lives, scatters, drop):
-    """The least and greatest mean and 90% life over a fine grid of every member."""
+def searched(lives, scatters, drop, gamma=0.9, reach=5):
+    """The least and greatest mean and γ-percent life over a fine grid of every member."""
     failed, time = lives.status.to_numpy() == "failed", lives.time.to_numpy()
-    scales, rows = np.median(time) * np.geomspace(0.4, 5, 600), []
+    scales, rows = np.median(time) * np.geomspace(0.4, reach, 600), []
     for name in tuple(FAMILIES)[:5]:
         ends = [true_law(name, each).args[0] for each in scatters] + [1.0] * (name == "weibull")
         for shape in np.geomspace(min(ends), max(ends), 90):
@@ -27,7 +28,7 @@ def searched(lives, scatters, drop):
             means = scales / law.mean()
             ages = time[:, None] / means
             values = (law.logpdf(ages[failed]) - np.log(means)).sum(axis=0) + law.logsf(ages[~failed]).sum(axis=0)
-            rows.append([values, scales, means * law.ppf(0.1)])
+            rows.append([values, scales, means * law.isf(gamma)])
     values, *figures = np.hstack(rows)
     kept = values > np.nanmax(values) - drop
     return [[each[kept].min(), each[kept].max()] for each in figures]
@@ -51,6 +52,17 @@ def test_the_bounds_are_the_extremes_of_one_region(share, scatters):
     assert (failures > 6) == (share > 0.5)
     margin = 0.6 if failures > 6 else min(0.1 + 0.04 * failures + 0.9 * failures / 12, 0.6)
     assert ends(result) == pytest.approx(np.array(searched(lives, scatters, drop(failures, margin))), rel=0.01)
+
+
+@pytest.mark.slow
+def test_an_extreme_between_nodes_is_found_where_the_region_narrows():
+    # The constant hazard is only just allowed here, and the worst 99% life lies a little way from it.
+    _, time, failed = group(np.random.default_rng(273), 5, late=False)
+    lives, scatters = table(time, failed), (0.31, 0.66)
+    nus = [true_law("dm", each).args[0] for each in scatters]
+    result = dstu.assess(lives, nu_range=nus, gamma=0.99, bounds="any-law")
+    wanted = np.array(searched(lives, scatters, drop(5, 0.45), gamma=0.99, reach=12))
+    assert ends(result)[:, 0] == pytest.approx(wanted[:, 0], rel=0.01)
 
 
 def test_with_no_failure_an_early_life_is_bounded_as_under_the_constant_hazard():
