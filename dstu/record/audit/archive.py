@@ -45,7 +45,7 @@ def lines(connection: Connection, last: int, form: int) -> Iterator[bytes]:
             )
         head = link.digest
         yield b"entry %s %s\n" % (head.encode(), link.body)
-        for part, stored in journal.parts_as_stored(connection, link.number, chain.parse(link.body)[1]):
+        for part, stored in journal.parts_as_stored(connection, link.number, link.opened()[1]):
             as_stored = form == COMPACT and stored.form
             yield b"%s %s\n" % (stored.form, base64.b64encode(stored.data)) if as_stored else _line_of(part.body)
     yield b"end %d %s\n" % (last, head.encode())
@@ -94,15 +94,15 @@ class _Reader:
                     raise self._damaged(worded("there is more after the ending"))
                 return
             number, (digest, _, body) = number + 1, rest.partition(b" ")
-            if fault := chain.fault_in(number, body, digest.decode("ascii", "replace"), previous):
+            link = chain.checked(number, body, digest.decode("ascii", "replace"), previous)
+            if fault := link.fault:
                 raise self._damaged(worded("entry {number}: {why}", number=number, why=phrase("{fault}", fault=fault)))
             previous = digest.decode()
-            self._copy_entry(connection, body)
+            self._copy_entry(connection, link)
             insert_rows(connection, schema.journal, [(number, body, previous)])
 
-    def _copy_entry(self, connection: Connection, body: bytes) -> None:
-        entry, listed = chain.parse(body)
-
+    def _copy_entry(self, connection: Connection, link: chain.Link) -> None:
+        entry, listed = link.opened()
         read = (parts.opened(connection, entry.entry, about, self._stored()) for about in listed)
         try:
             # Each file is stored anew, so one that release 1 kept whole comes to be a difference too.

@@ -114,12 +114,12 @@ def verify(database: Database, head: str | None, signers: Sequence[Signer] | Non
             if fault := link.fault or tally.expect(link.number):
                 tally.untrusted.add(link.number)
                 found.problems.append(Problem("record-changed", link.number, _FAULT(entry=link.number, fault=fault)))
-            elif journal.is_behind(time, now := chain.parse(link.body)[0].time):
+            elif journal.is_behind(time, now := link.opened()[0].time):
                 found.warnings.append(journal.clock_behind(link.number, time, now))
             time = time if fault else now
             if head is not None and not link.fault and link.digest.startswith(head):
                 head, found.head_found_at = None, link.number
-            if not fault and chain.parse(link.body)[0].kind == seals.KIND:
+            if not fault and link.opened()[0].kind == seals.KIND:
                 sealed.append(link.number)
         _check_seals(connection, sealed, signers, found)
         found.problems += tally.differences()

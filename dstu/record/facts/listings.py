@@ -132,7 +132,7 @@ def _entry(number: int, link: chain.Link | None) -> dict[str, Any]:
     if link is None or link.fault:
         row: dict[str, Any] = {"entry": number, "time": "", "author": "", "reason": None, "kind": DAMAGED, "data": {}}
     else:
-        row = vars(chain.parse(link.body)[0])
+        row = vars(link.opened()[0])
     return row | {"summary": said(row).english, "digest": str(link.digest) if link else ""}
 
 

@@ -2,9 +2,8 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Select, bindparam, select
 
@@ -16,13 +15,18 @@ from dstu.record.storage.database import raw
 _PAGE = 500
 
 
-@dataclass(frozen=True)
-class Link:
+class Link(NamedTuple):
     number: int
     body: bytes
     digest: str
     fault: str | None
     """Why it cannot be trusted, if so."""
+    parsed: tuple[Entry, list[dict[str, str]]] | None = None
+
+    def opened(self) -> tuple[Entry, list[dict[str, str]]]:
+        """Its entry, and the list of its parts. Only for one with no fault."""
+        assert self.parsed is not None
+        return self.parsed
 
 
 def links(connection: Connection, first: int = 1, end: int = schema.ANY_ENTRY) -> Iterator[Link]:
@@ -35,7 +39,7 @@ def links(connection: Connection, first: int = 1, end: int = schema.ANY_ENTRY) -
                 body, follows = _bytes(body), number == last + 1
                 if not follows:
                     yield Link(last + 1, b"", "", "it is missing from the journal")
-                yield Link(number, body, digest, fault_in(number, body, digest, previous if follows else None))
+                yield checked(number, body, digest, previous if follows else None)
             after = last = number
             previous = _usable(digest) or (None if number < first else "")
 
@@ -46,14 +50,13 @@ def links_of(connection: Connection, numbers: Select[Any] | Sequence[int]) -> It
     query = select(*map(raw, journal), raw(before.c.digest)).outerjoin(before, before.c.entry == journal.entry - 1)
     rows: Sequence[Any] = connection.execute(query.where(journal.entry.in_(numbers)).order_by(journal.entry)).all()
     for number, body, digest, previous in rows:
-        fault = fault_in(number, _bytes(body), digest, NO_DIGEST if number == 1 else _usable(previous))
-        yield Link(number, _bytes(body), digest, fault)
+        yield checked(number, _bytes(body), digest, NO_DIGEST if number == 1 else _usable(previous))
 
 
 def parts_listed(connection: Connection, number: int) -> list[dict[str, str]] | None:
     """None if the entry cannot be trusted."""
     link = next(links(connection, number, number), None)
-    return None if link is None or link.fault else parse(link.body)[1]
+    return None if link is None or link.fault else link.opened()[1]
 
 
 @cache
@@ -71,19 +74,20 @@ def _usable(digest: Any) -> str | None:
     return digest if isinstance(digest, str) and digest.isascii() else None
 
 
-def fault_in(number: int, body: Any, digest: Any, previous: str | None) -> str | None:
+def checked(number: int, body: Any, digest: Any, previous: str | None) -> Link:
     if not isinstance(body, bytes) or (previous is not None and chained(previous, body) != digest):
-        return "its digest does not follow from its bytes and the digest before it"
+        return Link(number, body, digest, "its digest does not follow from its bytes and the digest before it")
     try:
-        entry, parts = parse(body)
+        entry, parts = _parse(body)
         sound = entry.entry == number and all({"kind", "sha256"} <= part.keys() for part in parts)
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
-        return "its bytes are no entry of a format that this dstu knows"
-    return None if sound else worded("its bytes are those of entry {entry}", entry=entry.entry)
+        return Link(number, body, digest, "its bytes are no entry of a format that this dstu knows")
+    if not sound:
+        return Link(number, body, digest, worded("its bytes are those of entry {entry}", entry=entry.entry))
+    return Link(number, body, digest, None, (entry, parts))
 
 
-def parse(body: bytes) -> tuple[Entry, list[dict[str, str]]]:
-    """An entry, and the list of its parts."""
+def _parse(body: bytes) -> tuple[Entry, list[dict[str, str]]]:
     stored = json.loads(body)
     if stored.pop("format") not in FORMATS_READ:
         raise ValueError("another format")

@@ -123,7 +123,7 @@ def read(connection: Connection, number: int) -> tuple[Entry, Iterator[Part]]:
     entry = next(chain.links(connection, number, number), None)
     if entry is None or entry.fault:
         raise DamagedEntry(number)
-    found, listed = chain.parse(entry.body)
+    found, listed = entry.opened()
     return found, (part for part, _ in parts_as_stored(connection, number, listed))
 
 
@@ -143,7 +143,7 @@ def file_of(connection: Connection, number: int) -> bytes:
 
 def sound_entries(connection: Connection, numbers: Select[Any]) -> list[Entry]:
     """Those of the entries that are not damaged, in order."""
-    return [chain.parse(link.body)[0] for link in chain.links_of(connection, numbers) if not link.fault]
+    return [link.opened()[0] for link in chain.links_of(connection, numbers) if not link.fault]
 
 
 def resolve(connection: Connection, known_at: KnownAt) -> int:

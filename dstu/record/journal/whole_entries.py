@@ -31,7 +31,7 @@ def _sound(connection: Connection, numbers: Sequence[int]) -> Iterator[Whole]:
     for link in chain.links_of(connection, numbers):
         if link.fault:
             continue
-        entry, listed = chain.parse(link.body)
+        entry, listed = link.opened()
         bodies = [stored.get((link.number, place)) for place in range(1, len(listed) + 1)]
         plain = [
             body
