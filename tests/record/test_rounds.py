@@ -1,13 +1,12 @@
 """Many groups at once give what each gives alone, in a number of queries that does not grow with them."""
 
-import json
 from fnmatch import fnmatchcase
 
 import pytest
 import sqlalchemy as sa
 
 from dstu.api import record as api
-from dstu.record.facts.selection import expect_selections, select_positions
+from dstu.record.facts.selection import expect_selections, select_members, select_positions
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.lives import population
 from dstu.record.results import reassessment, staleness
@@ -62,6 +61,10 @@ def _alike(one, other):
     return one == (pytest.approx(other, rel=1e-9) if isinstance(one, float) else other)
 
 
+def _sort_of(position):
+    return position.plant, position.type, *position.attributes.items()
+
+
 def _made(stored):
     return {name: stored.document[name] for name in ("group", "lives", "settings", "defaults", "result", "objects")}
 
@@ -96,6 +99,10 @@ def test_the_whole_register_selects_as_the_index_does(plant, db, csv, where):
             if all(any(fnmatchcase(each.keys.get(key, ""), one) for one in values) for key, values in where.items())
         ]
         assert expected or "maker" in where
+        for snapshot in (at_once, by_index):
+            numbers, sorts = select_members(snapshot, where)
+            assert numbers == {each.number for each in expected}
+            assert set(map(_sort_of, sorts)) == set(map(_sort_of, expected))
         assert select_positions(at_once, where) == select_positions(by_index, where) == expected
 
 
@@ -201,12 +208,15 @@ def test_a_change_behind_the_records_back_shows_in_its_own_group(plant, sql):
     assert plant.reassess(all=True).made == 3
 
 
-def test_an_outline_is_the_document_without_its_bulk(plant):
+def test_an_outline_has_all_of_an_assessment_but_its_working(plant):
     plant.set_group("S1", seed=2**32 - 1, unit="год")
     stored = plant.reassess("S1")[0]
-    whole = json.loads(json.dumps(stored.document))
-    del whole["lives"], whole["alternatives"], whole["result"]["steps"], whole["result"]["reasons"]
-    assert stored.outline == whole
+    outline, whole = dict(stored.outline), stored.document
+    result = outline.pop("result")
+    assert outline == {name: whole[name] for name in outline}
+    assert "lives" not in outline
+    assert result == {name: whole["result"][name] for name in result}
+    assert whole["result"].keys() - result.keys() == {"steps", "reasons", "headline", "deciding"}
     assert stored.conclusion == stored.result.conclusion
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
 from operator import attrgetter
+from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, CompoundSelect, Select, bindparam, func, select, union_all
 
@@ -27,23 +28,45 @@ _LAST_CHARACTER = "\U0010ffff"
 _MOST_PATTERNS = 100
 _OBJECTS_A_QUERY = 150
 """So many take as long to read as one more query takes."""
-_REGISTER = "register"
+_AT_ONCE, _REGISTER = "many selections", "register"
+_OWN_KEYS = frozenset(("tag", "serial", "retired"))
+"""What `Snapshot.like_objects` do not share."""
+
+
+class Members(NamedTuple):
+    numbers: set[int]
+    sorts: Sequence[Position]
+    """At least one for each plant, type and attributes among them. Nothing else of these is to be read."""
 
 
 def expect_selections(snapshot: Snapshot, count: int) -> None:
-    """Before selecting for so many groups. It reads the whole register, if that is quicker than a query for each."""
+    """Before selecting for so many groups. The whole register is then read, if that beats a query for each."""
     if count > 1 and count * _OBJECTS_A_QUERY > snapshot.last_number(schema.objects):
-        snapshot.once(_REGISTER, lambda: Register(snapshot.positions()))
+        snapshot.once(_AT_ONCE, lambda: True)
 
 
 def select_positions(snapshot: Snapshot, where: Where) -> list[Position]:
     """By plant and tag."""
-    register: Register | None = snapshot.if_known(_REGISTER)
-    if register is None or has_patterns("tag", where.get("tag", ())):
+    if not snapshot.if_known(_AT_ONCE) or has_patterns("tag", where.get("tag", ())):
         chosen = meeting(_candidates(snapshot, where), where)
     else:
-        chosen = register.meeting(where)
+        chosen = snapshot.once(_REGISTER, lambda: Register(snapshot.positions())).meeting(where)
     return sorted(chosen, key=attrgetter("plant", "tag"))
+
+
+def select_members(snapshot: Snapshot, where: Where) -> Members:
+    """The same objects, for a caller that needs little more than their numbers."""
+    if not snapshot.if_known(_AT_ONCE) or snapshot.if_known(_REGISTER) or not _OWN_KEYS.isdisjoint(where):
+        positions = select_positions(snapshot, where)
+        return Members({each.number for each in positions}, positions)
+    register, numbers = snapshot.once("like objects", partial(_like_objects, snapshot))
+    sorts = register.meeting(where)
+    return Members(set().union(*[numbers[each.number] for each in sorts]), sorts)
+
+
+def _like_objects(snapshot: Snapshot) -> tuple[Register, list[list[int]]]:
+    found = list(snapshot.like_objects())
+    return Register(sort for sort, _ in found), [numbers for _, numbers in found]
 
 
 def _candidates(snapshot: Snapshot, where: Where) -> Iterator[Position]:

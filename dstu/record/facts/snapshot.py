@@ -1,6 +1,5 @@
 """The facts as the record knew them after one entry."""
 
-import json
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,7 +7,8 @@ from functools import cache, cached_property, lru_cache, partial
 from itertools import repeat
 from typing import Any, TypeVar
 
-from sqlalchemy import ColumnElement, Connection, Select, Table, and_, exists, func, select
+import msgspec
+from sqlalchemy import ColumnElement, Connection, Select, Table, Text, and_, cast, exists, func, select
 
 from dstu.messages.errors import unknown_key
 from dstu.record.facts.kinds import WHOLE_PLANT, Event, Position
@@ -20,6 +20,7 @@ K = TypeVar("K")
 T = TypeVar("T")
 
 _STORED = Position._fields[1 : Position._fields.index("machine_seen")]
+_decoded = msgspec.json.Decoder().decode
 
 
 @lru_cache(maxsize=16)
@@ -72,9 +73,10 @@ class Snapshot:
         self, name: Hashable, keys: Iterable[K], find: Callable[[Sequence[K]], Mapping[K, T]]
     ) -> Mapping[K, T]:
         """The same for many answers of one sort, of which those that are new are found together. It may hold others."""
-        known = self.once(name, dict[K, T])
-        for some in batches([key for key in dict.fromkeys(keys) if key not in known]):
-            known.update(find(some))
+        known: dict[K, T] = self.once(name, dict)
+        if new := [key for key in keys if key not in known]:
+            for some in batches(list(dict.fromkeys(new))):
+                known.update(find(some))
         return known
 
     def if_known(self, key: Hashable) -> Any:
@@ -153,8 +155,20 @@ class Snapshot:
             return iter(())
         numbers, plants, *own, attributes, serials, retired = zip(*rows, strict=True)
         # Whole columns at a time are quicker, and like objects often have the same attributes.
-        columns = numbers, map(names.__getitem__, plants), *own, map(cache(json.loads), attributes), serials, retired
+        columns = numbers, map(names.__getitem__, plants), *own, map(cache(_decoded), attributes), serials, retired
         return map(partial(tuple.__new__, Position), zip(*columns, repeat("")))
+
+    def like_objects(self) -> Iterator[tuple[Position, list[int]]]:
+        """The numbers of the objects that share a plant, a type and attributes, and a position that has only those.
+
+        Each such position is numbered by its place. The database sorts them, which is quicker than reading them all.
+        """
+        names, objects = {number: name for name, number in self.plants.items()}, schema.objects.c
+        shared = objects["attributes", "type", "plant"]
+        query = select(*shared, func.aggregate_strings(cast(objects.object, Text), ","))
+        rows = self.connection.execute(query.where(self.current(schema.objects)).group_by(*shared)).all()
+        for place, (attributes, type_, plant, numbers) in enumerate(rows):
+            yield Position(place, names[plant], "", type_, "", None, _decoded(attributes)), _decoded(f"[{numbers}]")
 
     def events(self, objects: Sequence[int], *conditions: ColumnElement[bool]) -> dict[int, list[Event]]:
         """The events of some objects, each object's in the order in which they apply."""

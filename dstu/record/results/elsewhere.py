@@ -7,6 +7,8 @@ from sqlalchemy import func, select
 
 from dstu.record.facts.kinds import NO_EFFECT, Event, Position, whole_plant
 from dstu.record.facts.machines import with_their_machines
+from dstu.record.facts.register import Where
+from dstu.record.facts.selection import select_positions
 from dstu.record.facts.serials import holders_elsewhere
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.storage import schema
@@ -43,20 +45,26 @@ def changed_elsewhere(snapshot: Snapshot, stored: Stored) -> list[str]:
     return sorted(snapshot.tag_of(number) for number in {*then, *now} if then.get(number) != now.get(number))
 
 
-def watched_otherwise(snapshot: Snapshot, stored: Stored, positions: Sequence[Position]) -> tuple[list[str], list[str]]:
+def watched_otherwise(
+    snapshot: Snapshot, stored: Stored, where: Where, sorts: Sequence[Position]
+) -> tuple[list[str], list[str]]:
     """The tags of its components whose machine's log now ends earlier within its period, and of those where later."""
-    if not _has_facts_since(snapshot, stored["known_at"]):
+    if not _has_facts_since(snapshot, stored["known_at"]) or not any(map(_follows_its_machine, sorts)):
         return [], []
     own = set(stored["objects"])
-    components = [each for each in positions if each.machine and each.known_by_events_alone and each.number in own]
-    if not components:
-        return [], []
+    components = [
+        each for each in select_positions(snapshot, where) if _follows_its_machine(each) and each.number in own
+    ]
 
     def ends(when: Snapshot) -> list[str]:
         return [min(each.machine_seen, stored["as_of"]) for each in with_their_machines(when, components)]
 
     both = list(zip(components, ends(snapshot.then(stored["known_at"])), ends(snapshot), strict=True))
     return [each.tag for each, then, now in both if now < then], [each.tag for each, then, now in both if now > then]
+
+
+def _follows_its_machine(position: Position) -> bool:
+    return position.known_by_events_alone and bool(position.machine)
 
 
 def _has_facts_since(snapshot: Snapshot, known_at: int) -> bool:

@@ -2,15 +2,26 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, TypedDict
 
 import msgspec
 
-_BULK = ("lives", "alternatives")
-_BULK_OF_A_RESULT = ("steps", "reasons")
-_members = msgspec.json.Decoder(dict[str, msgspec.Raw]).decode
+from dstu.results.assessment import Assessment
+
+_OF_A_DOCUMENT = ("definition", "objects", "settings", "software", "method_version", "plugins", "made_by")
+_OF_A_RESULT = {"conclusion", *(each.name for each in fields(Assessment))} - {"steps", "reasons"}
+
+
+def _only(members: Mapping[str, Any]) -> Any:
+    """The type by which msgspec reads those of a JSON object's members, and steps over the rest."""
+    return TypedDict("Outline", members, total=False)  # type: ignore[operator]
+
+
+_outline = msgspec.json.Decoder(
+    _only(dict.fromkeys(_OF_A_DOCUMENT, Any) | {"result": _only(dict.fromkeys(_OF_A_RESULT, Any))})
+).decode
 
 
 @dataclass(frozen=True)
@@ -25,18 +36,8 @@ class Filed:
 
     @cached_property
     def outline(self) -> dict[str, Any]:
-        """The document without its lives and its working, which are nine tenths of it and which no listing needs."""
-        members: dict[str, Any] = _without(self.body, _BULK)
-        members["result"] = _without(members["result"], _BULK_OF_A_RESULT)
-        return {**self.heading, **msgspec.json.decode(msgspec.json.encode(members))}
+        """What its state and the listings need. The lives, the working and a study's tables are most of the rest."""
+        return {**self.heading, **_outline(self.body)}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Filed, (self.heading, self.body)
-
-
-def _without(text: bytes | msgspec.Raw, names: tuple[str, ...]) -> dict[str, msgspec.Raw]:
-    """The other members of a JSON object, each still as text."""
-    members = _members(text)
-    for name in names:
-        members.pop(name, None)
-    return members

@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from dstu.messages.errors import DstuError, InputError, PluginError, words
 from dstu.messages.notes import Note, phrase
 from dstu.record.facts.kinds import whole_plant
-from dstu.record.facts.selection import expect_selections, select_positions
+from dstu.record.facts.selection import expect_selections, select_members, select_positions
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.groups import currency, groups
 from dstu.record.groups.currency import Made, current_among
@@ -194,7 +194,7 @@ class _Round:
             return []
         found = [current.id] if (current := current_among(made)) else []
         if self._as_of and made and made[-1].what_if:
-            plants = {position.plant for position in select_positions(snapshot, group.definition.where)}
+            plants = {position.plant for position in select_members(snapshot, group.definition.where).sorts}
             found += [made[-1].id] if currency.why_what_if(snapshot, plants, self._as_of, None, current) else []
         return found
 

@@ -15,7 +15,7 @@ from dstu.messages.notes import Note, blocking, phrase
 from dstu.provenance.software import software
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.kinds import FAILURES, FINDINGS, GAPS, REMOVALS, RESTORATIONS, whole_plant
-from dstu.record.facts.selection import expect_selections, select_positions
+from dstu.record.facts.selection import expect_selections, select_members
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.groups import currency, groups
 from dstu.record.groups.as_of import Assessed, choose_as_of, unwatched
@@ -269,16 +269,15 @@ class _Comparison:
         self.has_news = group.retired
         """Whether a new assessment would rest on anything new."""
         self._settings()
-        positions = select_positions(snapshot, group.definition.where)
-        then, now = set(self.stored["objects"]), {position.number for position in positions}
+        then, (now, sorts) = set(self.stored["objects"]), select_members(snapshot, group.definition.where)
         if then != now:
             self._add(MEMBERS(joined=len(now - then), left=len(then - now)), True)
-        plants = {position.plant for position in positions}
+        plants = {position.plant for position in sorts}
         as_of = self._date(plants, as_of, current)
         self._events(now | {whole_plant(snapshot.plants[plant]) for plant in plants}, as_of)
         if tags := changed_elsewhere(snapshot, self.stored):
             self._add(ELSEWHERE(count=len(tags), tags=some(tags)), True)
-        shorter, longer = watched_otherwise(snapshot, self.stored, positions)
+        shorter, longer = watched_otherwise(snapshot, self.stored, group.definition.where, sorts)
         if shorter:
             self._add(WATCH_SHORTER(count=len(shorter), tags=some(sorted(shorter))), True)
         if longer:
@@ -384,8 +383,11 @@ def _software_named(stored: Mapping[str, Any]) -> Hashable:
 
 def changed_software(stored: Mapping[str, Any]) -> list[str]:
     """The libraries and plugins of a stored result that are now absent or of another version."""
-    installed = [plugin.to_dict() for plugin in registry().installed]
     names = {name for name, version in software().items() if stored["software"].get(name) != version}
+    # dstu's own plugins come with it, and loading them all would take much of the time of `status`.
+    if all((plugin["package"], plugin["version"]) == ("dstu", software()["dstu"]) for plugin in plugins_of(stored)):
+        return sorted(names)
+    installed = [plugin.to_dict() for plugin in registry().installed]
     # A plugin from a file is absent unless this command loaded it, which is no change.
     present = {(plugin["kind"], plugin["key"]) for plugin in installed}
     used = [plugin for plugin in plugins_of(stored) if (plugin["kind"], plugin["key"]) in present]

@@ -20,6 +20,8 @@ _ADVICE = {
     "SQLITE_IOERR": worded("Nothing was changed. Check the disk and its free space."),
     "SQLITE_CORRUPT": worded("The file is damaged. Go back to a backup."),
 }
+# 64 MiB keeps a large record's indexes in memory, to write or check them. A reading of many results would only fill it.
+_LARGE_CACHE, _SMALL_CACHE = "PRAGMA cache_size = -65536", "PRAGMA cache_size = -8192"
 
 
 class SQLite:
@@ -42,8 +44,6 @@ class SQLite:
     def _connect(self) -> sqlite3.Connection:
         connection = sqlite3.connect(self._uri, uri=True, timeout=0, isolation_level=None, factory=WaitingConnection)
         try:
-            # Up to 64 MiB of cache keeps the indexes of a large import in memory.
-            connection.cursor().execute("PRAGMA cache_size = -65536")
             # With a rollback journal, only this makes a commit outlast a power cut.
             connection.cursor().execute("PRAGMA synchronous = EXTRA")
         except BaseException:
@@ -52,12 +52,15 @@ class SQLite:
         return connection
 
     def lock(self, connection: Connection) -> None:
+        connection.exec_driver_sql(_LARGE_CACHE)
         connection.exec_driver_sql("BEGIN IMMEDIATE")
 
     def begin_reading(self, connection: Connection) -> None:
         """Each statement stands alone, so that a long read never holds up a writer."""
+        connection.exec_driver_sql(_SMALL_CACHE)
 
     def freeze(self, connection: Connection) -> None:
+        connection.exec_driver_sql(_LARGE_CACHE)
         connection.exec_driver_sql("BEGIN")
 
     def check_new(self, connection: Connection) -> None:
