@@ -112,7 +112,7 @@ def ctrl_c_at(monkeypatch):
         store = reassessment.studies.store
 
         def interrupted(*arguments):
-            if (stored := store(*arguments))[0] == number:
+            if number in dict(stored := store(*arguments)):
                 raise KeyboardInterrupt
             return stored
 

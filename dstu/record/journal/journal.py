@@ -21,6 +21,8 @@ from dstu.record.storage.database import insert_rows
 from dstu.record.values import checked_text, minute, utc_text, year_first
 
 KnownAt: TypeAlias = int | str | date | None
+Content: TypeAlias = tuple[Mapping[str, Any], Iterable[Part]]
+"""An entry's data and its parts."""
 
 _CLOCKS_DIFFER_BY = timedelta(minutes=1)
 # Every entry that is written needs these, and building one takes longer than running it.
@@ -83,10 +85,25 @@ def append(
 
     A seal gives the `time` that it has signed.
     """
-    last, previous = head(connection)
-    time = time or utc_text(datetime.now(UTC))
-    # The tables are filled from what the bytes say, never from the objects that the bytes were made of.
-    entry = Entry(last + 1, time, signature.author, signature.reason, kind, json.loads(to_bytes(data)))
+    return append_each(connection, signature, kind, [(data, parts)], time)[0]
+
+
+def append_each(
+    connection: Connection, signature: Signature, kind: str, contents: Iterable[Content], time: str | None = None
+) -> range:
+    """The same for several entries of one kind."""
+    last, digest = head(connection)
+    first = last + 1
+    for data, parts in contents:
+        last, when = last + 1, time or utc_text(datetime.now(UTC))
+        # The tables are filled from what the bytes say, never from the objects that the bytes were made of.
+        entry = Entry(last, when, signature.author, signature.reason, kind, json.loads(to_bytes(data)))
+        digest = _insert(connection, entry, parts, digest)
+    return range(first, last + 1)
+
+
+def _insert(connection: Connection, entry: Entry, parts: Iterable[Part], previous: str) -> str:
+    """Returns its digest."""
     listed: list[dict[str, str]] = []
 
     def stored_parts() -> Iterator[Part]:
@@ -97,8 +114,8 @@ def append(
     for table, rows in project(entry, stored_parts()):
         insert_rows(connection, table, rows)
     body = to_bytes({"format": FORMAT, **vars(entry), "parts": listed})
-    insert_rows(connection, schema.journal, [(entry.entry, body, chained(previous, body))])
-    return entry.entry
+    insert_rows(connection, schema.journal, [(entry.entry, body, digest := chained(previous, body))])
+    return digest
 
 
 def clock_warnings(connection: Connection, entry: int) -> list[Note]:

@@ -214,10 +214,10 @@ class _Round:
             except (InputError, PluginError) as error:
                 self.errors[group.name] = error
 
-    def _store(self, connection: Connection, drafts: Sequence[Draft]) -> Iterator[tuple[int, Sequence[Note]]]:
+    def _store(self, connection: Connection, drafts: Sequence[Draft]) -> Sequence[tuple[int, Sequence[Note]]]:
         # Others may have stored or withdrawn assessments of these groups since they were read.
         now, then = Snapshot(connection, journal.head(connection)[0]), Snapshot(connection, self._known_at, self._memo)
-        latest = currency.latest_of(now, [draft.key for draft in drafts])
+        latest, results = currency.latest_of(now, [draft.key for draft in drafts]), []
         for draft in drafts:
             current = current_among(made := latest[draft.key])
             last = currency.assessed(now, current)
@@ -225,8 +225,8 @@ class _Round:
             if withdrawn or draft.follows != _followed(made):
                 draft = _following(connection, draft, _followed(made), withdrawn)
             what_if = currency.why_what_if(then, draft.plants, draft.about["as_of"], None, current)
-            study, written = studies.store(connection, self._signature, {**draft.about, "what_if": what_if}, draft.body)
-            yield study, written.warnings
+            results.append(({**draft.about, "what_if": what_if}, draft.body))
+        return studies.store(connection, self._signature, results)
 
 
 def _followed(made: Sequence[Made]) -> int | None:

@@ -6,10 +6,10 @@ from typing import Any
 from sqlalchemy import Column, Connection, func, select
 
 from dstu.messages.errors import InputError
-from dstu.messages.notes import plain
+from dstu.messages.notes import Note, plain
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.facts.written import Written, write
-from dstu.record.journal import seals
+from dstu.record.journal import journal, seals
 from dstu.record.journal.canonical import split
 from dstu.record.journal.journal import DamagedEntry, Signature
 from dstu.record.journal.whole_entries import Whole, sound_among
@@ -23,10 +23,19 @@ from dstu.record.storage.database import batches
 _LAST_STUDY = select(func.max(schema.studies.c.study))
 
 
-def store(connection: Connection, signature: Signature, about: Mapping[str, Any], body: bytes) -> tuple[int, Written]:
-    """`about` has `kind`, `group`, `group_version`, `as_of` and `known_at`. Returns the study's id, and its entry."""
-    study: int = (connection.scalar(_LAST_STUDY) or 0) + 1
-    return study, write(connection, signature, "study", {"study": study, **about}, split("document", body))
+def store(
+    connection: Connection, signature: Signature, results: Sequence[tuple[Mapping[str, Any], bytes]]
+) -> list[tuple[int, list[Note]]]:
+    """Each is a heading and a document. Returns each one's id, and the warnings about storing it.
+
+    A heading has `kind`, `group`, `group_version`, `as_of` and `known_at`.
+    """
+    numbered = list(enumerate(results, (connection.scalar(_LAST_STUDY) or 0) + 1))
+    contents = (({"study": study, **about}, split("document", body)) for study, (about, body) in numbered)
+    entries = journal.append_each(connection, signature, "study", contents)
+    # The others follow an entry that this same clock dated a moment ago.
+    warnings = journal.clock_warnings(connection, entries[0]) if entries else []
+    return [(study, [] if place else warnings) for place, (study, _) in enumerate(numbered)]
 
 
 def load(connection: Connection, study: int) -> dict[str, Any] | None:
