@@ -1,14 +1,15 @@
 """Answers a group's question, and makes the document that the record keeps of it."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextvars import copy_context
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
+from dstu.core.peers import apart
 from dstu.inference.batch import prepare_together
-from dstu.inference.fit import Fit
+from dstu.inference.fit import Fit, shared_by
 from dstu.inference.lumping import doubt_one_life
 from dstu.messages.errors import DstuError, InputError, PluginError
 from dstu.messages.language import language
@@ -19,7 +20,7 @@ from dstu.record.facts.kinds import FINDINGS, Event
 from dstu.record.lives.fleet import Fleet
 from dstu.record.lives.life_table import LifeTable, observed
 from dstu.record.lives.population import Population
-from dstu.record.results.basis import basis, provenance, resolved_settings
+from dstu.record.results.basis import basis, own_settings, provenance, resolved_settings
 from dstu.record.results.group_studies import answered
 from dstu.record.values import some
 from dstu.results.assessment import Assessment
@@ -53,8 +54,16 @@ R = TypeVar("R")
 class _Begun(NamedTuple):
     """An assessment whose law has been fitted, if it asks about life, and not yet bounded."""
 
-    fit: Fit | None
+    fits: Sequence[Fit]
     finish: Callable[[], Document]
+
+
+class _Reading(NamedTuple):
+    """Another reading of the facts, in which these `cases` are failures."""
+
+    note: Note
+    cases: Sequence[Mapping[str, Any]]
+    fitted: tuple[LifeTable, Fit] | InputError
 
 
 @language("en")
@@ -63,9 +72,12 @@ def assessed_together(populations: Sequence[Population]) -> list[Document | Dstu
 
     A document has the basis, the result, and those that other readings of the facts give.
     """
-    begun = [_attempt(_begin, each) for each in populations]
-    prepare_together([each.fit for each in begun if isinstance(each, _Begun) and each.fit])
-    return [each if isinstance(each, DstuError) else _attempt(_finish, each) for each in begun]
+    resolved = dict[str, Settings]()
+    begun = [_attempt(partial(_begin, resolved), each) for each in populations]
+    prepare_together(fits := [fit for each in begun if isinstance(each, _Begun) for fit in each.fits])
+    documents = [each if isinstance(each, DstuError) else _attempt(_finish, each) for each in begun]
+    apart(shared_by(fits))
+    return documents
 
 
 def _attempt(step: Callable[[T], R], given: T) -> R | DstuError:
@@ -75,16 +87,21 @@ def _attempt(step: Callable[[T], R], given: T) -> R | DstuError:
         return error
 
 
-def _begin(population: Population) -> _Begun:
+def _begin(resolved: dict[str, Settings], population: Population) -> _Begun:
+    """`resolved` keeps the settings of the groups before it, most of which have the same."""
     table = population.table_of(fleet := population.fleet())
     facts = basis(population, table)
-    if population.group.definition.question != LIFE:
-        return _Begun(None, lambda: facts | _by_a_study(population, fleet, facts))
-    settings = resolved_settings(population.group.definition)
+    if (definition := population.group.definition).question != LIFE:
+        return _Begun([], lambda: facts | _by_a_study(population, fleet, facts))
+    if (given := repr(own_settings(definition))) not in resolved:
+        resolved[given] = resolved_settings(definition)
+    settings = resolved[given]
     with tracing() as trace:
         fit, traced = _fit(table, settings), copy_context()
+    readings = list(_other_readings(population, facts, settings))
     return _Begun(
-        fit, lambda: facts | _of_lives(population, facts, settings, traced.run(lambda: fit.assessment), trace)
+        [fit, *(each.fitted[1] for each in readings if isinstance(each.fitted, tuple))],
+        lambda: facts | _of_lives(population, readings, settings, traced.run(lambda: fit.assessment), trace),
     )
 
 
@@ -92,10 +109,7 @@ def _finish(begun: _Begun) -> Document:
     return begun.finish()
 
 
-def _of_lives(
-    population: Population, facts: Mapping[str, Any], settings: Settings, result: Assessment, trace: Trace
-) -> Document:
-    alternatives, notes = [], []
+def _other_readings(population: Population, facts: Mapping[str, Any], settings: Settings) -> Iterator[_Reading]:
     for note, cases, derive in [
         (EXCLUDED, facts["excluded"], partial(population.life_table, count_excluded=True)),
         (
@@ -105,9 +119,20 @@ def _of_lives(
         ),
     ]:
         if cases:
-            alternative, answer = _alternative(derive, settings)
-            alternatives.append({"code": note.code, **alternative})
-            notes.append(note(count=len(cases), cases=some(cases, _case), answer=answer))
+            try:
+                yield _Reading(note, cases, (table := derive(), _fit(table, settings)))
+            except InputError as error:
+                yield _Reading(note, cases, error)
+
+
+def _of_lives(
+    population: Population, readings: Sequence[_Reading], settings: Settings, result: Assessment, trace: Trace
+) -> Document:
+    alternatives, notes = [], []
+    for note, cases, fitted in readings:
+        alternative, answer = _alternative(fitted)
+        alternatives.append({"code": note.code, **alternative})
+        notes.append(note(count=len(cases), cases=some(cases, _case), answer=answer))
     if unread := Counter(event.kind for _, event in population.observed(*FINDINGS)):
         notes.append(UNREAD(kinds=sorted(unread), count=unread.total()))
     return {
@@ -164,11 +189,12 @@ def _fit(table: LifeTable, settings: Settings) -> Fit:
     return Fit(seen.lives, settings, [*table.warnings, *doubt_one_life(seen.lives, seen.plants, settings)])
 
 
-def _alternative(derive: Callable[[], LifeTable], settings: Settings) -> tuple[dict[str, Any], Note]:
+def _alternative(fitted: tuple[LifeTable, Fit] | InputError) -> tuple[dict[str, Any], Note]:
     """Another reading of the facts, and its answer. If it has none, the main result still stands."""
     try:
-        table = derive()
-        result = _fit(table, settings).assessment
+        if isinstance(fitted, InputError):
+            raise fitted
+        table, result = fitted[0], fitted[1].assessment
     except InputError as error:
         return {"lives": None, "result": None, "error": error.note.english}, _NO_ANSWER(error=error.note)
     return {"lives": table.to_list(), "result": result.to_dict(), "error": None}, result.answer

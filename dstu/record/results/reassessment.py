@@ -30,8 +30,10 @@ from dstu.runtime.workers import Workers
 from dstu.studies.group_questions import LIFE
 
 # A batch is computed as one and stored as one. Its size is told in objects, and is about a second's work at most.
-_BATCH = 1_500
-_LEAST_FOR_LIFE, _LEAST_FOR_A_STUDY = 30, 500
+_BATCH = 4_500
+_LEAST_FOR_LIFE, _LEAST_FOR_A_STUDY = 30, 1_500
+# Large batches share more work. The last ones are smaller, so that workers finish together.
+_SHARE_OF_THE_REST, _FEWEST_GROUPS = 3, 40
 
 
 class Reassessed(list[StoredAssessment]):
@@ -201,7 +203,8 @@ class _Round:
     def _tasks(self, snapshot: Snapshot, left: deque[_Due]) -> Iterator[Task]:
         """Takes one batch from those that are left."""
         taken, objects, size = list[_Due](), set(map(whole_plant, snapshot.plants.values())), 0
-        while left and size < _BATCH:
+        most = max(_FEWEST_GROUPS, len(left) // _SHARE_OF_THE_REST)
+        while left and size < _BATCH and len(taken) < most:
             taken.append(left.popleft())
             definition = taken[-1].group.definition
             own = select_positions(snapshot, definition.where)
