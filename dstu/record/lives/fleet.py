@@ -68,7 +68,7 @@ class Fleet:
 
     def joined(self) -> list[list[Piece]]:
         """The pieces of each life. It has several where a working unit was moved, and watched in both places."""
-        goes_on_from = dict(self._moves())
+        goes_on_from = dict(self._moves()) if self.follows_serials else {}
         continued, lives = set(goes_on_from.values()), []
         for place, piece in enumerate(self.pieces):
             if place not in continued:

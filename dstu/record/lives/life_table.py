@@ -30,8 +30,9 @@ class LifeTable:
 
     def to_list(self) -> list[dict[str, Any]]:
         """What `dstu lives --json` prints."""
-        rows = [life._asdict() for life in self.rows]
-        return rows if "serial" in self._columns() else [_without_serial(row) for row in rows]
+        # Lives that have no serial numbers stay equal to those that release 1 stored.
+        names = Life._fields if "serial" in self._columns() else Life._fields[: Life._fields.index("serial")]
+        return [dict(zip(names, life, strict=False)) for life in self.rows]
 
     def to_csv(self) -> str:
         """What `dstu lives` prints, and `dstu assess` reads."""
@@ -79,11 +80,6 @@ class LifeTable:
             ]
             for tag, life in zip(self._positions(), self.rows, strict=True)
         ]
-
-
-def _without_serial(row: dict[str, Any]) -> dict[str, Any]:
-    """Lives that have no serial numbers stay equal to those that release 1 stored."""
-    return {name: cell for name, cell in row.items() if name != "serial"}
 
 
 def _written(age: float) -> str:

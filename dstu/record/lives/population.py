@@ -110,8 +110,8 @@ class Population:
     def observed(self, *kinds: str) -> Iterator[tuple[Position, Event]]:
         """The events of some kinds that happened under watch, up to the as-of date."""
         for position in self.positions:
-            own = self.events.get(position.number, ())
-            if found := [event for event in own if event.kind in kinds and event.date <= self.as_of]:
+            own = self.events.get(position.number)
+            if own and (found := [event for event in own if event.kind in kinds and event.date <= self.as_of]):
                 of_plant = self.events.get(self.plants.get(position.plant, 0), ())
                 periods = watched_periods(position, gaps_of(own, self.as_of) + gaps_of(of_plant, self.as_of))
                 yield from ((position, event) for event in found if is_watched(periods, event.date))
