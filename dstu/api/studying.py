@@ -88,7 +88,9 @@ class Studying(Facts):
         stored = {}
         if store:
             with self._database.writing() as connection:
-                [(study, notes)] = studies.store(connection, self._signature(author, reason), [(heading, to_bytes(document))])
+                [(study, notes)] = studies.store(
+                    connection, self._signature(author, reason), [(heading, to_bytes(document))]
+                )
             warnings = [*document["result"]["warnings"], *(note.to_dict() for note in notes)]
             stored = {"id": study, "warnings": warnings}
         return group_studies.study_of(document, group=group, as_of=heading["as_of"], **stored)

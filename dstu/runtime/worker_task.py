@@ -9,6 +9,7 @@ from typing import Any
 
 from dstu.messages.errors import DstuError, InputError, worded
 from dstu.messages.notes import Note
+from dstu.runtime.garbage import collector_paused
 from dstu.runtime.worker_errors import other_version
 from dstu.runtime.worker_plugins import Plugins, adopt_plugins
 
@@ -27,8 +28,10 @@ def run_task(version: str, plugins: Plugins, failures: list[Note], work: bytes) 
         if version != dstu_version():
             raise other_version(worded("A worker"), dstu_version(), version)
         with _TURN:
-            adopt_plugins(plugins, failures)
-            function, item = pickle.loads(work)
+            # The first task imports all that it needs here.
+            with collector_paused():
+                adopt_plugins(plugins, failures)
+                function, item = pickle.loads(work)
             return pickle.dumps((function(item), None))
     except Exception as error:
         return pickle.dumps((None, _portable(error)))

@@ -3,16 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from dstu.core.lives import Lives, Observed
 from dstu.messages.errors import InputError, sentences, words
 from dstu.messages.notes import Note
 from dstu.record.lives.derive import Life
 from dstu.tables.writing import to_csv
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 COLUMNS = ("tag", "sequence", "entry", "left", "right", "window", "inspections", "after_repair", "events")
 
@@ -42,8 +44,10 @@ class LifeTable:
         columns = self._columns()
         return [dict(zip(columns, cells, strict=True)) for cells in self._cells()]
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> "pd.DataFrame":
         """The same columns as the CSV, which `dstu.assess` reads too."""
+        import pandas as pd
+
         return pd.DataFrame(self._cells(), columns=self._columns()).astype({"right": float, "window": float})
 
     def to_lives(self) -> Lives:

@@ -21,7 +21,6 @@ from dstu.record.lives.fleet import Fleet
 from dstu.record.lives.life_table import LifeTable, observed
 from dstu.record.lives.population import Population
 from dstu.record.results.basis import basis, own_settings, provenance, resolved_settings
-from dstu.record.results.group_studies import answered
 from dstu.record.values import some
 from dstu.results.assessment import Assessment
 from dstu.results.conclusion import Conclusion
@@ -145,6 +144,9 @@ def _of_lives(
 
 
 def _by_a_study(population: Population, fleet: Fleet, facts: Mapping[str, Any]) -> Document:
+    # It needs pandas, which a worker that only assesses lives need not load.
+    from dstu.record.results.group_studies import answered
+
     document = answered(population, fleet=fleet)
     own = _conclusion(document["result"])
     alternatives = []
