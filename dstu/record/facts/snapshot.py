@@ -8,7 +8,7 @@ from itertools import repeat
 from typing import Any, TypeVar
 
 import msgspec
-from sqlalchemy import ColumnElement, Connection, Select, Table, Text, and_, cast, exists, func, select
+from sqlalchemy import ColumnElement, Connection, Select, Table, Text, and_, bindparam, cast, exists, func, select
 
 from dstu.messages.errors import unknown_key
 from dstu.record.facts.kinds import WHOLE_PLANT, Event, Position
@@ -176,8 +176,10 @@ class Snapshot:
             return {number: own for number in objects if (own := self.read_ahead[number])}
         events, found = schema.events.c, defaultdict(list)
         query = select(events.object, events.event, *events[Event._fields[1:]])
-        query = query.where(self.current(schema.events), *conditions)
+        query = query.where(
+            self.current(schema.events), *conditions, events.object.in_(bindparam("of", expanding=True))
+        )
         for batch in batches(objects):
-            for row in self.connection.execute(query.where(events.object.in_(batch))).all():
+            for row in self.connection.execute(query, {"of": list(batch)}).all():
                 found[row[0]].append(Event._make(row[1:]))
         return {number: sorted(own, key=Event.order) for number, own in found.items()}
