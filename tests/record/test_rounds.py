@@ -137,11 +137,11 @@ def test_the_status_of_all_is_that_of_each_and_only_those_with_news_are_reassess
 
 
 @pytest.mark.slow
-def test_more_groups_take_no_more_queries_but_to_store(plant):
+def test_more_groups_take_no_more_queries(plant):
     def counted():
         plant.reassess([group.name for group in plant.groups()])
         stored = _queries(lambda: plant.reassess([group.name for group in plant.groups()]))
-        return stored - 3 * len(plant.groups()), _queries(plant.status), _queries(lambda: plant.reassess(all=True))
+        return stored, _queries(plant.status), _queries(lambda: plant.reassess(all=True))
 
     few = counted()
     for system in range(SYSTEMS):
@@ -172,15 +172,36 @@ def test_others_write_between_batches_and_what_they_wrote_is_followed(plant, in_
         batches.append([task.population.group.name for task in tasks])
         if batches[-1] == ["S2", "S3"]:
             plant.withdraw(3, reason="doubtful")
-            plant.reassess("S3")
+            plant.withdraw(plant.reassess("S3")[0].id, reason="doubtful")
         return drafted(tasks)
 
     monkeypatch.setattr(reassessment, "drafted", meanwhile)
     done = plant.reassess(all=True)
     assert batches == [["S0", "S1"], ["S2", "S3"], ["S3"]]
     assert [(each.id, each.compared_with) for each in done[:4]] == [(7, 1), (8, 2), (10, 3), (11, 9)]
-    assert [each.result.has_warning("repeats-withdrawn") for each in done[:4]] == [False, False, True, False]
+    assert [each.result.has_warning("repeats-withdrawn") for each in done[:4]] == [False, False, True, True]
     assert plant.verify().ok
+
+
+@pytest.mark.parametrize(("news", "ids", "made"), [(False, [1, 2, 3], 2), (True, [1, 2, 4], 3)])
+def test_what_another_round_has_stored_meanwhile_is_not_stored_again(plant, in_pairs, monkeypatch, news, ids, made):
+    for name in ("S3", "S4", "S5"):
+        plant.retire_group(name)
+    drafted = reassessment.drafted
+
+    def meanwhile(tasks):
+        if tasks[0].population.group.name == "S2":
+            monkeypatch.setattr(reassessment, "drafted", drafted)
+            if news:
+                plant.record("S2-4", "failure", date="2019-06-01")
+            assert plant.reassess(all=True).made == 1
+        return drafted(tasks)
+
+    monkeypatch.setattr(reassessment, "drafted", meanwhile)
+    done = plant.reassess(all=True)
+    assert ([each.id for each in done], done.made) == (ids, made)
+    assert ("Nothing new was stored" in str(done)) != news
+    assert plant.status("S2")[0].assessment.id == 3
 
 
 def test_ctrl_c_in_a_batch_keeps_the_batches_before_it(plant, in_pairs, ctrl_c_at):

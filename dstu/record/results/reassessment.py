@@ -1,7 +1,7 @@
 """Makes and stores the assessments of groups."""
 
 from collections import deque
-from collections.abc import Generator, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Generator, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from typing import Any, NamedTuple
 
@@ -39,14 +39,13 @@ _SHARE_OF_THE_REST, _FEWEST_GROUPS = 3, 40
 class Reassessed(list[StoredAssessment]):
     """Each group's assessment, whether it was made now or still stood."""
 
-    def __init__(self, assessments: Iterable[StoredAssessment], since: int) -> None:
+    def __init__(self, assessments: Iterable[StoredAssessment], new: Collection[int]) -> None:
         super().__init__(assessments)
-        self._since = since
-        self.made = sum(each.outline["entry"] > since for each in self)
+        self._new, self.made = new, len(new)
 
     def __str__(self) -> str:
         same = phrase("Nothing new was stored, since a new assessment would be the same as this one.").message
-        shown = [str(each) if each.outline["entry"] > self._since else f"{same}\n\n{each}" for each in self]
+        shown = [str(each) if each.id in self._new else f"{same}\n\n{each}" for each in self]
         return "\n\n\n".join([*shown, self.in_words.message] if len(self) > 1 else shown)
 
     @property
@@ -85,7 +84,7 @@ def reassess(
     with closing(this.batches(due)) as work, closing(workers.map(drafted, work, join_in=True)) as outcomes:
         for _ in tracked((each for batch in outcomes for each in this.stored(batch)), "Reassessing", len(due)):
             pass
-    assessments = Reassessed(this.judged(names), this.since)
+    assessments = Reassessed(this.judged(names), this.new_ids)
     if this.errors:
         raise GroupsFailed({name: this.errors[name] for name in names if name in this.errors}, assessments)
     return assessments
@@ -103,11 +102,16 @@ class _Round:
     ) -> None:
         self._database, self._as_of, self._known_at, self._signature = database, as_of, known_at, signature
         self._always, self._memo = always, dict[Hashable, Any]()
+        self._groups: dict[str, Group] = {}
         self._unchanged: dict[str, StoredAssessment] = {}
         self._new: dict[str, tuple[int, Sequence[Note]]] = {}
         self.errors: dict[str, DstuError] = {}
         with database.reading() as connection:
-            self.since = journal.head(connection)[0]
+            self._since = journal.head(connection)[0]
+
+    @property
+    def new_ids(self) -> set[int]:
+        return {study for study, _ in self._new.values()}
 
     @collector_paused()
     def due(self, names: Sequence[str]) -> list[_Due]:
@@ -131,7 +135,7 @@ class _Round:
         self.errors |= {name: each for name, each in outcomes if isinstance(each, DstuError)}
         if drafts := {name: each for name, each in outcomes if isinstance(each, Draft)}:
             with self._database.writing() as connection:
-                self._new |= zip(drafts, self._store(connection, list(drafts.values())), strict=True)
+                self._store(connection, drafts)
         return [name for name, _ in outcomes]
 
     @collector_paused()
@@ -157,7 +161,7 @@ class _Round:
         keys = [group.key for group, _ in known]
         # Whether it is the same is judged from the facts at `known_at`, but against the latest assessment.
         currency.latest_of(snapshot, keys)
-        made = currency.latest_of(snapshot.then(self.since), keys)
+        made = currency.latest_of(snapshot.then(self._since), keys)
         candidates = {group.key: self._candidates(snapshot, group, made[group.key]) for group, _ in known}
         followed = {key: _followed(own) for key, own in made.items()}
         read = studies.read_each(
@@ -176,7 +180,7 @@ class _Round:
             if same:
                 self._unchanged[group.name] = same
             else:
-                before = sound.get(followed[group.key] or 0)
+                self._groups[group.name], before = group, sound.get(followed[group.key] or 0)
                 yield _Due(group, notes, before.filed if before else None)
 
     def _known(self, snapshot: Snapshot, names: Sequence[str]) -> Iterator[tuple[Group, list[Note]]]:
@@ -217,19 +221,38 @@ class _Round:
             except (InputError, PluginError) as error:
                 self.errors[group.name] = error
 
-    def _store(self, connection: Connection, drafts: Sequence[Draft]) -> Sequence[tuple[int, Sequence[Note]]]:
+    def _store(self, connection: Connection, drafts: Mapping[str, Draft]) -> None:
         # Others may have stored or withdrawn assessments of these groups since they were read.
         now, then = Snapshot(connection, journal.head(connection)[0]), Snapshot(connection, self._known_at, self._memo)
-        latest, results = currency.latest_of(now, [draft.key for draft in drafts]), []
-        for draft in drafts:
+        latest, results = currency.latest_of(now, [draft.key for draft in drafts.values()]), {}
+        for name, draft in drafts.items():
             current = current_among(made := latest[draft.key])
+            if current and current.id != draft.follows and (same := self._stored_meanwhile(then, name, current)):
+                self._unchanged[name] = same
+                continue
             last = currency.assessed(now, current)
             withdrawn = bool(last and last.withdrawn) and not self._always
             if withdrawn or draft.follows != _followed(made):
                 draft = _following(connection, draft, _followed(made), withdrawn)
             what_if = currency.why_what_if(then, draft.plants, draft.about["as_of"], None, current)
-            results.append(({**draft.about, "what_if": what_if}, draft.body))
-        return studies.store(connection, self._signature, results)
+            results[name] = {**draft.about, "what_if": what_if}, draft.body
+        self._new |= zip(results, studies.store(connection, self._signature, list(results.values())), strict=True)
+
+    def _stored_meanwhile(self, snapshot: Snapshot, name: str, current: Made) -> StoredAssessment | None:
+        """That assessment, if a new one would only repeat it, as when two rounds run at once."""
+        if self._always:
+            return None
+        # A round that began later knows the results that this one had stored by then, and may know nothing else.
+        if current.known_at > snapshot.known_at and studies.are_alone(
+            snapshot.connection, snapshot.known_at, current.known_at
+        ):
+            snapshot = snapshot.then(current.known_at)
+        stored = studies.read_each(snapshot.connection, [current.id])[current.id]
+        if isinstance(stored, DamagedEntry) or staleness.would_change(
+            snapshot, self._groups[name], stored, self._as_of
+        ):
+            return None
+        return stored
 
 
 def _followed(made: Sequence[Made]) -> int | None:

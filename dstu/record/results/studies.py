@@ -38,6 +38,13 @@ def store(
     return [(study, [] if place else warnings) for place, (study, _) in enumerate(numbered)]
 
 
+def are_alone(connection: Connection, after: int, last: int) -> bool:
+    """Whether nothing but results was written after one entry and up to another."""
+    entries = schema.entries.c
+    others = select(entries.entry).where(entries.entry.between(after + 1, last), entries.kind != "study")
+    return connection.scalar(others.limit(1)) is None
+
+
 def load(connection: Connection, study: int) -> dict[str, Any] | None:
     found = load_each(connection, [study]).get(study)
     if isinstance(found, DamagedEntry):
