@@ -8,13 +8,13 @@ from itertools import repeat
 from typing import Any, TypeVar
 
 import msgspec
-from sqlalchemy import ColumnElement, Connection, Select, Table, Text, and_, bindparam, cast, exists, func, select
+from sqlalchemy import ColumnElement, Connection, Select, Table, Text, and_, cast, exists, func, select
 
 from dstu.messages.errors import unknown_key
 from dstu.record.facts.kinds import WHOLE_PLANT, Event, Position
 from dstu.record.journal.journal import KnownAt, resolve
 from dstu.record.storage import schema
-from dstu.record.storage.database import batches
+from dstu.record.storage.database import among, batches
 
 K = TypeVar("K")
 T = TypeVar("T")
@@ -176,10 +176,8 @@ class Snapshot:
             return {number: own for number in objects if (own := self.read_ahead[number])}
         events, found = schema.events.c, defaultdict(list)
         query = select(events.object, events.event, *events[Event._fields[1:]])
-        query = query.where(
-            self.current(schema.events), *conditions, events.object.in_(bindparam("of", expanding=True))
-        )
+        query = query.where(self.current(schema.events), *conditions)
         for batch in batches(objects):
-            for row in self.connection.execute(query, {"of": list(batch)}).all():
+            for row in self.connection.execute(query.where(among(events.object, batch))).all():
                 found[row[0]].append(Event._make(row[1:]))
         return {number: sorted(own, key=Event.order) for number, own in found.items()}

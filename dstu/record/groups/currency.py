@@ -13,6 +13,7 @@ from dstu.record.facts.snapshot import Snapshot
 from dstu.record.groups import groups
 from dstu.record.groups.as_of import LONG_DAYS, Assessed, days_between, earliest_allowed, unwatched
 from dstu.record.storage import schema
+from dstu.record.storage.database import among
 from dstu.record.storage.schema import ASSESSMENT
 from dstu.record.values import Moment, horizon
 
@@ -59,7 +60,7 @@ def assessed(snapshot: Snapshot, made: Made | None) -> Assessed | None:
 def withdrawn(snapshot: Snapshot, studies: Iterable[int]) -> Mapping[int, bool]:
     def find(some: Sequence[int]) -> dict[int, bool]:
         marks = schema.marks.c
-        query = select(marks.study, marks.mark).where(marks.study.in_(some), marks.entry <= snapshot.known_at)
+        query = select(marks.study, marks.mark).where(among(marks.study, some), marks.entry <= snapshot.known_at)
         last = {row.study: row.mark for row in snapshot.connection.execute(query.order_by(marks.entry))}
         return {study: last.get(study) == "withdrawn" for study in some}
 
@@ -98,7 +99,7 @@ def _last_that_counted(snapshot: Snapshot, keys: Sequence[str]) -> Subquery:
     last = select(own.study).where(own.group_name == names.name, own.what_if == "", own.kind == ASSESSMENT)
     last = last.where(own.entry + 0 <= snapshot.known_at).order_by(own.study.desc()).limit(1)
     query = select(names.name, func.coalesce(last.scalar_subquery(), 0).label("study"))
-    return query.where(names.name.in_(keys)).group_by(names.name).subquery()
+    return query.where(among(names.name, keys)).group_by(names.name).subquery()
 
 
 def _made(snapshot: Snapshot, key: str, rows: Sequence[Any]) -> list[Made]:

@@ -1,10 +1,10 @@
 """Groups: named selections of like objects, with their versions and their names."""
 
-import json
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
+import msgspec
 from sqlalchemy import ColumnElement, select
 
 from dstu.messages.errors import InputError, unknown_key
@@ -12,7 +12,7 @@ from dstu.messages.notes import Note, phrase
 from dstu.record.facts.definition import Definition
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.storage import schema
-from dstu.record.storage.database import batches
+from dstu.record.storage.database import among, batches
 from dstu.record.storage.schema import ANY_ENTRY
 
 _EVERY = phrase("every object")
@@ -88,14 +88,14 @@ def _versions(snapshot: Snapshot, *conditions: ColumnElement[bool]) -> list[Grou
     query = select(*groups["name", "version", "entry", "definition"]).order_by(groups.name, groups.version)
     for key, version, entry, definition in snapshot.connection.execute(query.where(*conditions)).all():
         name, retired = names.get(key) or (key, False)
-        found.append(Group(name, version, entry, Definition(**json.loads(definition)), (), key, retired))
+        found.append(Group(name, version, entry, Definition(**msgspec.json.decode(definition)), (), key, retired))
     return found
 
 
 def versions_by_key(snapshot: Snapshot, keys: Iterable[str]) -> dict[str, list[Group]]:
     found: dict[str, list[Group]] = {}
     for some in batches(list(set(keys))):
-        for group in _versions(snapshot, schema.groups.c.name.in_(some)):
+        for group in _versions(snapshot, among(schema.groups.c.name, some)):
             found.setdefault(group.key, []).append(group)
     return found
 

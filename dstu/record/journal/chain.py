@@ -1,16 +1,16 @@
 """Reads the journal as stored, checking each link. It trusts nothing that it has not hashed."""
 
-import json
 from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
+import msgspec
 from sqlalchemy import Connection, Select, bindparam, select
 
 from dstu.messages.errors import worded
 from dstu.record.journal.canonical import FORMATS_READ, NO_DIGEST, Entry, chained
 from dstu.record.storage import schema
-from dstu.record.storage.database import raw
+from dstu.record.storage.database import among, raw
 
 _PAGE = 500
 
@@ -48,7 +48,8 @@ def links_of(connection: Connection, numbers: Select[Any] | Sequence[int]) -> It
     """Those of the entries that are there, in order, by one query."""
     journal, before = schema.journal.c, schema.journal.alias()
     query = select(*map(raw, journal), raw(before.c.digest)).outerjoin(before, before.c.entry == journal.entry - 1)
-    rows: Sequence[Any] = connection.execute(query.where(journal.entry.in_(numbers)).order_by(journal.entry)).all()
+    wanted = journal.entry.in_(numbers) if isinstance(numbers, Select) else among(journal.entry, numbers)
+    rows: Sequence[Any] = connection.execute(query.where(wanted).order_by(journal.entry)).all()
     for number, body, digest, previous in rows:
         yield checked(number, _bytes(body), digest, NO_DIGEST if number == 1 else _usable(previous))
 
@@ -80,7 +81,7 @@ def checked(number: int, body: Any, digest: Any, previous: str | None) -> Link:
     try:
         entry, parts = _parse(body)
         sound = entry.entry == number and all({"kind", "sha256"} <= part.keys() for part in parts)
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+    except (msgspec.DecodeError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
         return Link(number, body, digest, "its bytes are no entry of a format that this dstu knows")
     if not sound:
         return Link(number, body, digest, worded("its bytes are those of entry {entry}", entry=entry.entry))
@@ -88,7 +89,7 @@ def checked(number: int, body: Any, digest: Any, previous: str | None) -> Link:
 
 
 def _parse(body: bytes) -> tuple[Entry, list[dict[str, str]]]:
-    stored = json.loads(body)
+    stored = msgspec.json.decode(body)
     if stored.pop("format") not in FORMATS_READ:
         raise ValueError("another format")
     parts = stored.pop("parts")

@@ -9,7 +9,7 @@ from dstu.record.journal import chain, journal
 from dstu.record.journal.canonical import Entry, sha256
 from dstu.record.journal.journal import DamagedEntry
 from dstu.record.storage import schema
-from dstu.record.storage.database import batches, raw
+from dstu.record.storage.database import among, batches, raw
 
 
 class Whole(NamedTuple):
@@ -26,7 +26,7 @@ def sound_among(connection: Connection, numbers: Sequence[int]) -> dict[int, Who
 
 def _sound(connection: Connection, numbers: Sequence[int]) -> Iterator[Whole]:
     parts = schema.journal_parts.c
-    query = select(parts.entry, parts.part, raw(parts.body)).where(parts.entry.in_(numbers))
+    query = select(parts.entry, parts.part, raw(parts.body)).where(among(parts.entry, numbers))
     stored = {(number, place): body for number, place, body in connection.execute(query).all()}
     for link in chain.links_of(connection, numbers):
         if link.fault:

@@ -51,6 +51,9 @@ class State:
         return {"role": self.role, "verdict": self.verdict, **notes}
 
 
+_NOT_JUDGED = State()
+
+
 class StoredAssessment:
     def __init__(
         self,
@@ -70,7 +73,7 @@ class StoredAssessment:
         self.known_at: int = document["known_at"]
         self.question = question_of(document)
         """What its group asked. None for a study that is no assessment."""
-        self.state = State()
+        self.state = _NOT_JUDGED
         self.about_storing: Sequence[Note] = ()
         self.seals: Sequence[Seal] = ()
         """Those that sign its approval, or else the first that covers it. Only `Record.show` looks for them."""

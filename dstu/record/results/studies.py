@@ -18,7 +18,7 @@ from dstu.record.results.corrections import corrections_since, failures_entered_
 from dstu.record.results.filed import Filed
 from dstu.record.results.stored import StoredAssessment
 from dstu.record.storage import schema
-from dstu.record.storage.database import batches
+from dstu.record.storage.database import among, batches
 
 _LAST_STUDY = select(func.max(schema.studies.c.study))
 
@@ -79,7 +79,7 @@ def group_keys(connection: Connection, numbers: Sequence[int]) -> dict[int, str 
 
 def _column_by_study(connection: Connection, column: Column[Any], numbers: Sequence[int]) -> dict[int, Any]:
     study = schema.studies.c.study
-    queries = (select(study, column).where(study.in_(some)) for some in batches(numbers))
+    queries = (select(study, column).where(among(study, some)) for some in batches(numbers))
     return {number: value for query in queries for number, value in connection.execute(query).all()}
 
 
@@ -124,7 +124,7 @@ def _marks(connection: Connection, numbers: Sequence[int]) -> dict[int, list[dic
     marks, entries, found = schema.marks.c, schema.entries.c, dict[int, list[dict[str, Any]]]()
     query = select(marks.study, marks.mark, *entries["entry", "time", "author", "reason"])
     query = query.where(entries.entry == marks.entry).order_by(marks.entry)
-    rows = [row for some in batches(numbers) for row in connection.execute(query.where(marks.study.in_(some)))]
+    rows = [row for some in batches(numbers) for row in connection.execute(query.where(among(marks.study, some)))]
     sound = sound_among(connection, [row.entry for row in rows])
     for said in (row._asdict() for row in rows):
         despite = sound[said["entry"]].entry.data.get("despite", ()) if said["entry"] in sound else ()

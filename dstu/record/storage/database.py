@@ -1,7 +1,7 @@
 """Finding the record, connecting to it and locking it. What differs between databases is in `backends`."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeAlias, TypeVar
@@ -13,6 +13,7 @@ from sqlalchemy import (
     Connection,
     Integer,
     Table,
+    bindparam,
     cast,
     column,
     inspect,
@@ -135,6 +136,11 @@ def raw(stored: Column[Any], connection: Connection | None = None) -> ColumnElem
     if isinstance(stored.type, Boolean) and connection is not None and connection.dialect.supports_native_boolean:
         return cast(stored, Integer)
     return type_coerce(stored, NullType())
+
+
+def among(stored: ColumnElement[T], values: Iterable[T]) -> ColumnElement[bool]:
+    """`in_` for many plain values, each of which it would otherwise examine."""
+    return stored.in_(bindparam(None, list(values), stored.type, expanding=True))
 
 
 def insert_rows(connection: Connection, into: Table, rows: Sequence[Sequence[Any]]) -> None:
