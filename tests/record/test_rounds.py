@@ -10,6 +10,7 @@ from dstu.record.facts.selection import expect_selections, select_members, selec
 from dstu.record.facts.snapshot import Snapshot
 from dstu.record.lives import population
 from dstu.record.results import reassessment, staleness
+from dstu.record.results.filed import with_figures
 from dstu.record.storage.database import Database
 
 SYSTEMS, VALVES = 6, 5
@@ -233,7 +234,8 @@ def test_an_outline_has_all_of_an_assessment_but_its_working(plant):
     plant.set_group("S1", seed=2**32 - 1, unit="год")
     stored = plant.reassess("S1")[0]
     outline, whole = dict(stored.outline), stored.document
-    result = outline.pop("result")
+    result = with_figures(outline.pop("result"))
+    assert outline.pop("settings") == {"confidence": 0.9}
     assert outline == {name: whole[name] for name in outline}
     assert "lives" not in outline
     assert result == {name: whole["result"][name] for name in result}

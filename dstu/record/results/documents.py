@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from dstu.messages.notes import Note, phrase
+from dstu.record.results.filed import with_figures
 from dstu.record.storage.schema import ASSESSMENT
 from dstu.results.assessment import Assessment
 from dstu.results.conclusion import Conclusion
@@ -21,7 +22,7 @@ def question_of(stored: Document) -> str | None:
 def conclusion_of(stored: Document) -> Conclusion:
     """Of an assessment, or of its outline."""
     if question_of(stored) == LIFE:
-        return Assessment.from_dict({**stored["result"], "reasons": [], "steps": []}).conclusion
+        return Assessment.from_dict(with_figures(stored["result"]) | {"reasons": [], "steps": []}).conclusion
     return Conclusion.from_dict(stored["result"]["conclusion"])
 
 

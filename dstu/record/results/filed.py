@@ -1,7 +1,7 @@
 """A stored result as its entry holds it. Its bytes have been checked, and are parsed only as far as they are needed."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, TypedDict
@@ -10,18 +10,25 @@ import msgspec
 
 from dstu.results.assessment import Assessment
 
-_OF_A_DOCUMENT = ("definition", "objects", "settings", "software", "method_version", "plugins", "made_by")
-_OF_A_RESULT = {"conclusion", *(each.name for each in fields(Assessment))} - {"steps", "reasons"}
+_FIGURES = ("indicators", "parameters", "cross_check", "any_law", "under_nu_range")
+"""An outline keeps these as text, since only its answer needs them. `with_figures` reads them."""
 
 
-def _only(members: Mapping[str, Any]) -> Any:
-    """The type by which msgspec reads those of a JSON object's members, and steps over the rest."""
-    return TypedDict("Outline", members, total=False)  # type: ignore[operator]
+def _only(names: Iterable[str], **types: Any) -> Any:
+    """The type by which msgspec reads these members of a JSON object, and steps over the rest."""
+    return TypedDict("Outline", dict.fromkeys(names, Any) | types, total=False)  # type: ignore[operator]
 
 
-_outline = msgspec.json.Decoder(
-    _only(dict.fromkeys(_OF_A_DOCUMENT, Any) | {"result": _only(dict.fromkeys(_OF_A_RESULT, Any))})
-).decode
+_RESULT = _only(
+    {"conclusion", *(each.name for each in fields(Assessment))} - {"steps", "reasons"},
+    **dict.fromkeys(_FIGURES, msgspec.Raw),
+)
+_DOCUMENT = _only(
+    ("definition", "objects", "software", "method_version", "plugins", "made_by"),
+    settings=_only(["confidence"]) | None,
+    result=_RESULT,
+)
+_outline = msgspec.json.Decoder(_DOCUMENT).decode
 
 
 @dataclass(frozen=True)
@@ -41,3 +48,8 @@ class Filed:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Filed, (self.heading, self.body)
+
+
+def with_figures(result: Mapping[str, Any]) -> dict[str, Any]:
+    """The result of a document or of its outline, with nothing left as text."""
+    return {name: msgspec.json.decode(each) if isinstance(each, msgspec.Raw) else each for name, each in result.items()}

@@ -9,6 +9,7 @@ from dstu.messages.text import paragraph, text_table
 from dstu.messages.translation import local_date
 from dstu.record.results.staleness import Standing
 from dstu.record.results.stored import StoredAssessment
+from dstu.runtime.garbage import collector_paused
 
 _MARKS = {"approved": phrase("approved"), "withdrawn": phrase("withdrawn")}
 
@@ -21,6 +22,7 @@ def _table(rows: Sequence[Sequence[tuple[Note, Any]]]) -> str:
     )
 
 
+@collector_paused()
 def status_text(standings: Sequence[Standing]) -> str:
     """A line for each group, and below them whatever must be said of it."""
     if not standings:

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import msgspec
 from sqlalchemy import Select, bindparam, case, func, select
 
 from dstu.messages.errors import InputError
@@ -378,7 +379,7 @@ def _touched(snapshot: Snapshot, last: int, as_of: Moment) -> set[int] | None:
 
 def _software_named(stored: Mapping[str, Any]) -> Hashable:
     """All that `changed_software` looks at, which most results have in common."""
-    return "software", *(tuple(each.items()) for each in (stored["software"], *plugins_of(stored)))
+    return "software", msgspec.json.encode([stored["software"], plugins_of(stored)])
 
 
 def changed_software(stored: Mapping[str, Any]) -> list[str]:

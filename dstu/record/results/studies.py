@@ -66,7 +66,10 @@ def _filed(study: int, whole: Whole | None) -> Filed | None:
     heading = {
         "id": study,
         **{name: entry.data[name] for name in ("kind", "group", "group_version", "as_of", "known_at")},
-        **{name: getattr(entry, name) for name in ("entry", "time", "author", "reason")},
+        "entry": entry.entry,
+        "time": entry.time,
+        "author": entry.author,
+        "reason": entry.reason,
         "digest": whole.digest,
         "method_version": 1,
     }
