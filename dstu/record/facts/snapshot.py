@@ -166,7 +166,7 @@ class Snapshot:
         names, objects = {number: name for name, number in self.plants.items()}, schema.objects.c
         shared = objects["attributes", "type", "plant"]
         query = select(*shared, func.aggregate_strings(cast(objects.object, Text), ","))
-        rows = self.connection.execute(query.where(self.current(schema.objects)).group_by(*shared)).all()
+        rows: Sequence[Any] = self.connection.execute(query.where(self.current(schema.objects)).group_by(*shared)).all()
         for place, (attributes, type_, plant, numbers) in enumerate(rows):
             yield Position(place, names[plant], "", type_, "", None, _decoded(attributes)), _decoded(f"[{numbers}]")
 
