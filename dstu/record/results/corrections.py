@@ -22,6 +22,8 @@ from dstu.record.values import Moment
 from dstu.studies.group_questions import LIFE
 
 _FEW_EVENTS = 500
+_EVENTS_A_QUERY = 100
+"""So many take as long to read as one more query takes."""
 
 
 def corrections_since(now: Snapshot, stored: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -134,14 +136,20 @@ def _events(corrected: _Corrected, stored: Mapping[str, Any], sources: set[int])
             yield row.event, row.entry, row.reason
 
 
-def failures_entered_late(now: Snapshot, stored: Mapping[str, Any]) -> list[int]:
-    """The numbers of the failures that a stored result would have counted, had they been entered in time."""
+def failures_entered_late(now: Snapshot, stored: Mapping[str, Any], results: int) -> list[int]:
+    """The numbers of the failures that a stored result would have counted, had they been entered in time.
+
+    So many `results` with its `known_at` are being read.
+    """
     then = now.then(stored["known_at"])
-    later = then.once("objects of later events", lambda: _with_later_events(then))
-    if not (suspects := set(stored["objects"]) if later is None else later.intersection(stored["objects"])):
+    later = then.once("later failures", lambda: _later_failures(then, _FEW_EVENTS + results * _EVENTS_A_QUERY))
+    suspects, as_of = stored["objects"], stored["as_of"]
+    if later is not None:
+        suspects = later and [each for each in suspects if each in later and (not as_of or later[each] <= as_of)]
+    if not suspects:
         return []
     query = then.once(("late failures", stored["as_of"]), lambda: _late_failures(then, stored["as_of"]))
-    found = (now.connection.execute(query, {"objects": batch}) for batch in batches(sorted(suspects)))
+    found = (now.connection.execute(query, {"objects": batch}) for batch in batches(sorted(set(suspects))))
     definition = Definition(**stored["definition"] or {})
     return sorted(row.event for batch in found for row in batch if definition.counts_mode(row.mode))
 
@@ -164,9 +172,11 @@ def _within_logs(then: Snapshot) -> ColumnElement[bool]:
     return or_(*((events.plant == number) & (events.date <= end) for number, end in ends.items()))
 
 
-def _with_later_events(then: Snapshot) -> set[int] | None:
-    """None if there are too many to list."""
+def _later_failures(then: Snapshot, most: int) -> dict[int, Moment] | None:
+    """For each object, the earliest date of those written since. None if that would take reading `most` events."""
     events = schema.events.c
-    query = select(events.object).where(events.entry > then.known_at).limit(_FEW_EVENTS)
-    objects = then.connection.scalars(query).all()
-    return None if len(objects) == _FEW_EVENTS else set(objects)
+    query = select(events.date, events.object, events.kind).where(events.entry > then.known_at).limit(most)
+    if len(rows := then.connection.execute(query).all()) == most:
+        return None
+    failures = sorted(((date, number) for date, number, kind in rows if kind in FAILURES), reverse=True)
+    return {number: date for date, number in failures}

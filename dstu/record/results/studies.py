@@ -1,5 +1,6 @@
 """Studies of any kind in the journal. What a study found is one JSON document, in the parts of its entry."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -114,12 +115,13 @@ def read(connection: Connection, study: int) -> StoredAssessment:
 def read_each(connection: Connection, numbers: Sequence[int]) -> dict[int, StoredAssessment | DamagedEntry]:
     """The same by id, of those that there are."""
     marks, now = _marks(connection, numbers), Snapshot(connection, schema.ANY_ENTRY)
+    loaded = load_each(connection, numbers).items()
+    known_at = Counter(each.heading["known_at"] for _, each in loaded if isinstance(each, Filed))
 
     def completed(study: int, filed: Filed) -> StoredAssessment:
-        corrections, late = corrections_since(now, filed.outline), failures_entered_late(now, filed.outline)
-        return StoredAssessment(filed, corrections, marks.get(study, []), late)
+        late = failures_entered_late(now, filed.outline, known_at[filed.outline["known_at"]])
+        return StoredAssessment(filed, corrections_since(now, filed.outline), marks.get(study, []), late)
 
-    loaded = load_each(connection, numbers).items()
     return {study: completed(study, each) if isinstance(each, Filed) else each for study, each in loaded}
 
 
