@@ -22,6 +22,7 @@ from dstu.record.journal import chain, journal, seals
 from dstu.record.journal.projection import project
 from dstu.record.storage import schema
 from dstu.record.storage.database import Database, raw
+from dstu.runtime.garbage import collector_paused
 from dstu.runtime.progress import tracked
 
 MOST_PROBLEMS = 200
@@ -176,6 +177,7 @@ class _Tally:
         self._expected: Counter[Table] = Counter()
         self.untrusted: set[int] = set()
 
+    @collector_paused()
     def expect(self, number: int) -> str | None:
         """Add an entry's rows to those expected, or say why they cannot be known."""
         sums: Counter[Table] = Counter()
@@ -190,7 +192,8 @@ class _Tally:
         return None
 
     def differences(self) -> Iterator[Problem]:
-        suspects = [table for table in _COMPARED if self._sum(self._stored(table)) != self._expected[table]]
+        with collector_paused():
+            suspects = [table for table in _COMPARED if self._sum(self._stored(table)) != self._expected[table]]
         if not suspects:
             return
         sums: Counter[tuple[Any, str]] = Counter()
