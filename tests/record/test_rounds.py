@@ -8,8 +8,9 @@ import sqlalchemy as sa
 from dstu.api import record as api
 from dstu.record.facts.selection import expect_selections, select_members, select_positions
 from dstu.record.facts.snapshot import Snapshot
+from dstu.record.journal import journal
 from dstu.record.lives import population
-from dstu.record.results import reassessment, staleness
+from dstu.record.results import corrections, reassessment, staleness
 from dstu.record.results.filed import with_figures
 from dstu.record.storage.database import Database
 
@@ -203,6 +204,30 @@ def test_what_another_round_has_stored_meanwhile_is_not_stored_again(plant, in_p
     assert ([each.id for each in done], done.made) == (ids, made)
     assert ("Nothing new was stored" in str(done)) != news
     assert plant.status("S2")[0].assessment.id == 3
+
+
+@pytest.mark.parametrize("few", [0, 500])
+def test_a_failure_is_late_only_within_the_period_however_many_events_follow(plant, csv, monkeypatch, few):
+    monkeypatch.setattr(corrections, "_FEW_EVENTS", few + 1)
+    monkeypatch.setattr(corrections, "_EVENTS_A_QUERY", 0)
+    plant.reassess("S0", "S1", "S3")
+    log = ("S0-4,2019-06-01,failure", "S0-4,2019-07-01,repair", "S0-4,2021-01-01,failure", "S1-4,2021-01-01,failure")
+    plant.import_files(csv("tag,date,kind", *log, "S3-4,2019-06-01,defect"))
+    assert [len(each.assessment.late) for each in plant.status("S0", "S1", "S3")] == [1, 0, 0]
+
+
+def test_another_reading_of_the_facts_is_the_same_among_peers(plant):
+    for tag in ("S1-4", "S2-4"):
+        plant.record(tag, "condition-removal", date="2018-06-01")
+    together = [each.document["alternatives"] for each in plant.reassess("S1", "S2")]
+    assert [each["result"]["failures"] for (each,) in together] == [2, 3]
+    assert _alike([plant.reassess(name)[0].document["alternatives"] for name in ("S1", "S2")], together)
+
+
+def test_a_clock_that_is_behind_is_told_of_once_for_a_batch(plant, monkeypatch):
+    monkeypatch.setattr(journal, "utc_text", lambda _: "2021-01-01T00:00:00.000000Z")
+    told = [[note.code for note in each.about_storing] for each in plant.reassess("S0", "S3")]
+    assert told == [["clock-behind"], []]
 
 
 def test_ctrl_c_in_a_batch_keeps_the_batches_before_it(plant, in_pairs, ctrl_c_at):
