@@ -69,6 +69,9 @@ class Workers:
             return found
 
         with closing(ClusterPool(self.scheduler) if self.scheduler else ProcessPool(self.jobs - join_in)) as pool:
+            if join_in:
+                # A task that does nothing, so that a worker imports the function while the first item is being made.
+                pool.submit(*setting, pickle.dumps((callable, function)))
             for item in items:
                 pending.append(_Turn(item, pool.submit(*setting, pickle.dumps((function, item)))))
                 if len(pending) >= _AHEAD * (pool.size + join_in):

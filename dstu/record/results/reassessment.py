@@ -81,6 +81,7 @@ def reassess(
     """Workers get plain facts and compute without the writer's lock. Only this process stores, in order of `names`."""
     this = _Round(database, as_of, known_at, signature, always)
     due = this.due(names)
+    workers = workers if due or workers.scheduler else Workers()
     with closing(this.batches(due)) as work, closing(workers.map(drafted, work, join_in=True)) as outcomes:
         for _ in tracked((each for batch in outcomes for each in this.stored(batch)), "Reassessing", len(due)):
             pass
