@@ -114,10 +114,13 @@ class TableStack(_Cheap):
     def _sums(self, points: Floats, owners: Ints, order: int) -> tuple[Floats, float]:
         law, sums, noise = LawAt(self._model, points, self.free), [], FORMULA_NOISE
         for failed, ages, weights in self._kinds:
-            if not self._is_one:
-                ages, weights = ages.take(owners, axis=1), weights.take(owners, axis=1)
-            terms, noise = law.slopes(failed, ages, order)
-            sums.append(np.multiply(terms, weights).sum(axis=1))
+            if self._is_one:
+                terms, noise = law.slopes(failed, ages, order)
+                sums.append(weights[:, 0] @ np.array(terms))
+            else:
+                terms, noise = law.slopes(failed, ages.take(owners, axis=1), order)
+                own = weights.take(owners, axis=1)
+                sums.append(np.array([np.einsum("ij,ij->j", own, each) for each in terms]))
         return sum(sums[1:], sums[0]), noise
 
 

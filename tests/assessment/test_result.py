@@ -51,7 +51,10 @@ def test_groups_are_assessed_as_if_alone_and_one_failure_stops_no_other():
     parts = {"10": table([5, 6, 9]), "9": table([1, 2, 4]), "none": table([3], False)}
     results = dstu.assess(pd.concat(parts, names=["Site"]).reset_index(), by="site", nu=0.5, estimator="mle")
     assert [each.group for each in results] == ["9", "10"]
-    assert results[1].parameters == dstu.assess(parts["10"], nu=0.5, estimator="mle").parameters
+    alone = dstu.assess(parts["10"], nu=0.5, estimator="mle")
+    # The two searches sum in another order, so their last bit depends on the processor.
+    for name, each in alone.parameters.items():
+        assert results[1].parameters[name].to_dict() == pytest.approx(each.to_dict(), rel=1e-14)
     assert "no failure" in results.to_dict()[2]["error"]
     assert results.to_frame()["group"].tolist() == ["9", "9", "10", "10"]
 

@@ -23,7 +23,7 @@ def searched(lives, scatters, drop, gamma=0.9, reach=5):
     scales, rows = np.median(time) * np.geomspace(0.4, reach, 600), []
     for name in tuple(FAMILIES)[:5]:
         ends = [true_law(name, each).args[0] for each in scatters] + [1.0] * (name == "weibull")
-        for shape in np.geomspace(min(ends), max(ends), 90):
+        for shape in min(ends) * (max(ends) / min(ends)) ** np.sin(np.linspace(0, np.pi / 2, 90)) ** 2:
             law = FAMILIES[name](shape)
             means = scales / law.mean()
             ages = time[:, None] / means
