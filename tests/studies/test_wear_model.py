@@ -11,7 +11,7 @@ from wear_samples import LIMIT, Cell, draw, failed_by
 from wear_study import outcomes, rejections
 
 import dstu
-from dstu_plugins.studies.degradation import differences
+from dstu_plugins.studies.degradation import differences, ranking
 from dstu_plugins.studies.degradation.choice import Choice
 from dstu_plugins.studies.degradation.differences import Differences
 from dstu_plugins.studies.degradation.outlook import Outlook
@@ -244,4 +244,26 @@ def test_the_shortcuts_for_many_units_give_the_sums_of_each_unit(monkeypatch, sp
     assert quick.posterior.pooled.drift == pytest.approx(exact.posterior.pooled.drift, rel=1e-10)
     ours, theirs = (each.data.sums(np.linspace(-1, 0, 31), for_many_kappas=True) for each in (quick, exact))
     assert (ours.condensed is None, theirs.condensed is None) == (False, True)
-    assert np.array([*ours.last, *ours.first]) == pytest.approx(np.array([*theirs.last, *theirs.first]), rel=1e-9)
+    ours, theirs = (np.array(each.data.levels(np.linspace(-1, 0, 31))) for each in (quick, exact))
+    assert ours == pytest.approx(theirs, rel=1e-9)
+
+
+def test_a_few_draws_give_each_of_many_units_the_bounds_of_all_draws(monkeypatch):
+    """Some units are beyond the limit, and some are sure to last the horizon."""
+    random, paths, units = np.random.default_rng(6), [], np.arange(120)
+    for unit in units:
+        steps = random.exponential(0.1, unit % 6 + 1)
+        true = np.cumsum(random.normal(random.normal(1, 0.3) * steps, 0.1 * np.sqrt(steps)))
+        paths.append(WearPath(str(unit), np.cumsum(steps), random.normal(true, 0.01)))
+    outlook = Outlook(Choice(Differences(paths, 1, 1), "own", 0.01, None), 0.9)
+    asked = outlook.figures(0.9, 0.2), units, random.uniform(0, 0.05, len(units))
+    plain = outlook.of_units(*asked)
+    monkeypatch.setattr(ranking, "MANY_UNITS", 30)
+    monkeypatch.setattr(ranking, "_PILOTS", 40)
+    for name, found in outlook.of_units(*asked).items():
+        scale = (lambda each: stats.norm.ppf(np.clip(each, 1e-9, 1 - 1e-9))) if name == "reliability" else np.log
+        moved = (found != plain[name]).any(axis=0)
+        assert moved.sum() > 10
+        with np.errstate(all="ignore"):
+            ours, theirs = scale(found), scale(plain[name])
+            assert ((ours == theirs) | (abs(ours - theirs) <= 1e-3 * (theirs[2] - theirs[1]))).all()

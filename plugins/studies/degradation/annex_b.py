@@ -14,7 +14,7 @@ from .asked import Asked
 from .checks import doubts
 from .findings import Findings
 from .options import DegradationOptions
-from .paths import Increments, WearPath, averaged, steps_of, unmeasured
+from .paths import Increments, WearPath, averaged, joined, steps_of, unmeasured
 from .problem import LivesOfPaths, PathProblem, Wear, has_scatter
 from .residuals import Row, row_of
 from .start import start_of
@@ -58,7 +58,8 @@ class AnnexB:
         self.has_scatter = has_scatter(self.steps, self.distance)
         # Version 1 of the method let a repeat at the same age average such a reading away.
         judged = readings if context.method_version > 1 else self.paths
-        self._reached = {path.unit for path in judged if ((options.limit - path.value) / self.distance).min() <= 0}
+        owner, _, value = joined(judged)
+        self._reached = {judged[place].unit for place in np.unique(owner[(options.limit - value) / self.distance <= 0])}
         self._unmeasured = unmeasured(context, self.paths, self.start)
         self._context = copy(context)
         self._context.log = self._log
@@ -91,31 +92,34 @@ class AnnexB:
 
     def _left(self, path: WearPath) -> float:
         """The share of the way that is still to go. There is none once a reading has reached the limit."""
-        return 0.0 if path.unit in self._reached else float((self._options.limit - path.value[-1]) / self.distance)
+        return 0.0 if path.unit in self._reached else (self._options.limit - path.value.item(-1)) / self.distance
 
     def _rows(self, fit: Fit) -> list[Row]:
         """A unit with a share s of the way still to go has the same law, with μs and ν/√s. The worst is first."""
-        asked = self._asked
+        asked, figures = self._asked, self._asked.figures
         paths = sorted((path for path in self.with_unmeasured(self.paths) if path.in_service), key=self._left)
-
-        def key(path: WearPath, name: str) -> tuple[float, str, float]:
-            return self._left(path), name, path.since if name == "reliability" else 0.0
+        lefts = list(map(self._left, paths))
+        wanted = [
+            [(left, name, path.since if name == "reliability" else 0.0) for name in figures]
+            for path, left in zip(paths, lefts, strict=True)
+        ]
 
         def estimand(left: float, name: str, since: float) -> Estimand:
             if name == "reliability":
                 return _onward(Estimand.reliability((asked.horizon or 0.0) + since), left)
             return _onward(Estimand.gamma_life(asked.gamma) if name == "gamma_life" else Estimand.mean_life(), left)
 
-        keys = list(dict.fromkeys(key(path, name) for path in paths if self._left(path) for name in asked.figures))
+        keys = list(dict.fromkeys(key for own, left in zip(wanted, lefts, strict=True) if left for key in own))
         answers, checked = _for_one_unit(fit, [estimand(*each) for each in keys], self._log)
         found = {key: (each.estimate, each.lower, each.upper) for key, each in zip(keys, answers, strict=True)}
         checks = {key: each.lower or 0.0 for key, each in zip(keys, checked, strict=False)}
         rate, rows = self._rate(fit), []
-        for path in paths:
-            ends = {name: found.get(key(path, name), ()) for name in asked.figures}
-            row = row_of(path, self._options.limit, not self._left(path), ends)
-            row |= {f"{name}_checked": checks.get(key(path, name), 0.0) for name in asked.figures if checks}
-            rows.append(row | {"level": path.value[-1], "rate": rate})
+        for path, left, own in zip(paths, lefts, wanted, strict=True):
+            row = row_of(path, self._options.limit, not left, {key[1]: found.get(key, ()) for key in own})
+            if checks:
+                row |= {f"{key[1]}_checked": checks.get(key, 0.0) for key in own}
+            row["level"], row["rate"] = row["value"], rate
+            rows.append(row)
         return rows
 
     def _rate(self, fit: Fit) -> float:

@@ -14,6 +14,9 @@ from dstu.plugin import Floats
 
 _DIGITS = 13
 
+OfSplits = Callable[[Floats], list[Floats]]
+"""Gives arrays with a row for each split."""
+
 
 class Span(NamedTuple):
     middle: float
@@ -45,21 +48,27 @@ def _to_nodes(count: int) -> Floats:
 
 
 class Interpolated:
-    """Arrays with a row for each split. A search asks for ever narrower spans, and the first narrow one serves all."""
+    """Each search starts on the same wide spans, and goes on to ever narrower ones. The first narrow one serves all."""
 
-    def __init__(self, exact: Callable[[Floats], list[Floats]]) -> None:
+    def __init__(self, exact: OfSplits) -> None:
         self._exact = exact
-        self._known: tuple[Span, list[Floats]] | None = None
+        self._asked: dict[bytes, list[Floats]] = {}
+        self._spans: dict[Span, list[Floats]] = {}
 
     def __call__(self, split: Floats) -> list[Floats]:
-        if len(split) == 1 or (span := Span.of(split)).needs >= len(split):
-            return self._exact(split)
-        if self._known is None or not self._known[0].covers(split):
-            self._known = span, self._exact(span.nodes(span.needs))
-        span, arrays = self._known
+        known = next((each for each in self._spans if each.covers(split)), None) if len(split) > 1 else None
+        span = known or Span.of(split)
+        if not known and (len(split) == 1 or span.needs >= len(split)):
+            if (key := split.tobytes()) not in self._asked:
+                self._asked[key] = self._exact(split)
+            return self._asked[key]
+        if not known:
+            # About the first node, so that what hardly varies keeps its digits.
+            exact = self._exact(span.nodes(span.needs))
+            self._spans[span] = [np.concatenate([each[:1], each[1:] - each[0]]) for each in exact]
         shares = span.polynomials(split, span.needs) @ _to_nodes(span.needs)
-        # About the first node, so that what hardly varies keeps its digits.
-        return [each[0] + shares @ (each - each[0]) for each in arrays]
+        shares[:, 0] = 1
+        return [shares @ each for each in self._spans[span]]
 
 
 class Condensed(NamedTuple):

@@ -8,15 +8,16 @@ Time is counted in mean steps, and wear in shares of a new unit's way to the lim
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dptsv
 from scipy.special import expit
 
-from dstu.plugin import Floats, Ints, Values
+from dstu.plugin import Bools, Floats, Ints, Values
 
-from .condensed import Condensed, Interpolated
+from .condensed import Condensed, Interpolated, OfSplits
 from .paths import WearPath, steps_of
 
 _MOST_CELLS = 2**20
@@ -38,8 +39,6 @@ class Sums(NamedTuple):
     weight: Floats
     """The precision of `rate`, in 1/σ². It is 0 for a unit that was read at one age."""
     rate: Floats
-    last: "TrueLevel"
-    first: "TrueLevel"
     condensed: Condensed | None = None
 
 
@@ -82,21 +81,26 @@ class Differences:
         self.span = np.bincount(self.owner, self.duration, self.units)
         self._plain_rate = (self._last - self._first) / np.where(self.span > 0, self.span, np.inf)
         self.rest = change / distance - self._plain_rate[self.owner] * self.duration
-        self._interpolated = Interpolated(self._exact) if np.count_nonzero(self.span) >= MANY_UNITS else None
+        self._joined = np.append(np.diff(self.owner) == 0, False)
+        self._is_many = np.count_nonzero(self.span) >= MANY_UNITS
+        self._sums_at, self._levels_at = self._for_any_splits(self._sums), self._for_any_splits(self._levels)
 
     @property
     def has_repeats(self) -> bool:
         """Whether a unit has two readings at one age. Only the gauge can tell those apart."""
         return bool((self.duration == 0).any())
 
-    def solve(self, split: Floats, columns: Sequence[Floats]) -> tuple[Floats, Floats]:
+    def solve(self, split: Floats, columns: Sequence[Floats | Bools]) -> tuple[Floats, Floats]:
         """The pivots (splits, steps) of b·diag(Δt) + g·D, and its inverse times each column."""
         wander, gauge = shares(split[:, None])
-        diagonal = wander * self.duration + 2 * gauge
+        diagonal = wander * self.duration
+        diagonal += 2 * gauge
         # Zeros beside the diagonal part one unit from the next, and one split from the next.
-        beside = -gauge * np.append(np.diff(self.owner) == 0, False)
-        right = np.tile(np.array(columns), len(split)).T
-        pivots, _, solved, _ = dptsv(diagonal.ravel(), beside.ravel()[:-1], right)
+        beside = -gauge * self._joined
+        right = np.concatenate([each for each in columns for _ in split]).reshape(len(columns), -1).T
+        pivots, _, solved, _ = dptsv(
+            diagonal.ravel(), beside.ravel()[:-1], right, overwrite_d=True, overwrite_e=True, overwrite_b=True
+        )
         return pivots.reshape(diagonal.shape), solved.T.reshape(len(columns), *diagonal.shape)
 
     def by_unit(self, values: Floats) -> Floats:
@@ -104,25 +108,36 @@ class Differences:
         return self._for_all(np.add.reduceat(values, self._starts, axis=-1))
 
     def sums(self, split: Floats, for_many_kappas: bool = False) -> Sums:
-        arrays = (self._interpolated or self._exact)(split)
-        log_determinant, within, weight, rate = arrays[:4]
-        last, first, condensed = TrueLevel(*arrays[4:7]), TrueLevel(*arrays[7:]), None
-        if for_many_kappas and self._interpolated:
+        log_determinant, within, weight, rate = self._sums_at(split)
+        condensed = None
+        if for_many_kappas and self._is_many:
             condensed = Condensed.of(*(each.compress(self.span > 0, axis=1) for each in (weight, rate)))
-        return Sums(split, log_determinant, np.maximum(within, _DUST), weight, rate, last, first, condensed)
+        return Sums(split, log_determinant, np.maximum(within, _DUST), weight, rate, condensed)
 
-    def _exact(self, split: Floats) -> list[Floats]:
+    def levels(self, split: Floats) -> tuple[TrueLevel, TrueLevel]:
+        """At each unit's first reading, and at its last."""
+        arrays = self._levels_at(split)
+        return TrueLevel(*arrays[:3]), TrueLevel(*arrays[3:])
+
+    def _for_any_splits(self, of_a_few: OfSplits) -> OfSplits:
+        exact = partial(self._in_batches, of_a_few)
+        return Interpolated(exact) if self._is_many else exact
+
+    def _in_batches(self, of_a_few: OfSplits, split: Floats) -> list[Floats]:
         batches = min(len(split), 1 + len(split) * self.count // _MOST_CELLS)
-        parts = [self._sums(each) for each in np.array_split(split, batches)]
-        return [np.concatenate(each) for each in zip(*parts, strict=True)]
+        return [np.concatenate(each) for each in zip(*map(of_a_few, np.array_split(split, batches)), strict=True)]
 
     def _sums(self, split: Floats) -> list[Floats]:
-        is_first = np.zeros(self.count)
-        is_first[self._starts] = 1
-        pivots, (of_time, of_rest, of_first) = self.solve(split, [self.duration, self.rest, is_first])
+        pivots, (of_time, of_rest) = self.solve(split, [self.duration, self.rest])
         weight, lean = self.by_unit(of_time * self.duration), self.by_unit(of_time * self.rest)
         shift = lean / np.where(weight > 0, weight, np.inf)
         within = of_rest @ self.rest - (shift * lean).sum(axis=1)
+        return [np.log(pivots, out=pivots).sum(axis=1), within, weight, self._plain_rate + shift]
+
+    def _levels(self, split: Floats) -> list[Floats]:
+        is_first = np.zeros(self.count)
+        is_first[self._starts] = 1
+        pivots, (of_time, of_rest, of_first) = self.solve(split, [self.duration, self.rest, is_first])
         gauge = shares(split[:, None])[1]
 
         def level(reading: Floats, step: Ints, sign: int, inverse: Floats) -> TrueLevel:
@@ -132,8 +147,7 @@ class Differences:
             variance = gauge - gauge**2 * self._for_all(inverse[:, step])
             return TrueLevel(reading - error - lever * self._plain_rate, lever, np.maximum(variance, 0))
 
-        last, first = level(self._last, self._ends, 1, 1 / pivots), level(self._first, self._starts, -1, of_first)
-        return [np.log(pivots).sum(axis=1), within, weight, self._plain_rate + shift, *last, *first]
+        return [*level(self._first, self._starts, -1, of_first), *level(self._last, self._ends, 1, 1 / pivots)]
 
     def _for_all(self, values: Floats) -> Floats:
         """With a 0 for each unit that has no step."""

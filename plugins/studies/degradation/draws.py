@@ -1,6 +1,6 @@
 """Values of a variant's parameters, and what each says of a measured unit and of a new one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import gammaincinv, ndtri
@@ -20,6 +20,8 @@ class Draws:
 
     data: Differences
     sums: Sums
+    first: TrueLevel
+    last: TrueLevel
     rows: Ints
     """The place of each draw's split among the sums."""
     drift: Floats
@@ -33,7 +35,8 @@ class Draws:
         top = variant.maximum
         scale = variant.scale(top.sums)
         scale = top.pooled.squares / variant.data.count if scale is None else scale
-        return cls(variant.data, top.sums, np.zeros(1, int), top.pooled.drift, scale, top.kappa, np.zeros((1, 2)))
+        given = variant.data, top.sums, *variant.data.levels(top.sums.split)
+        return cls(*given, np.zeros(1, int), top.pooled.drift, scale, top.kappa, np.zeros((1, 2)))
 
     @classmethod
     def of_posterior(cls, variant: Variant, size: int) -> "Draws":
@@ -47,7 +50,12 @@ class Draws:
         else:
             scale = held[rows]
         drift = grid.pooled.drift[node] + np.sqrt(scale / grid.pooled.weight[node]) * ndtri(even[:, [0]])
-        return cls(variant.data, grid.sums, rows, drift, scale, grid.kappa[node], ndtri(even[:, 4:]))
+        given = variant.data, grid.sums, *variant.data.levels(grid.sums.split)
+        return cls(*given, rows, drift, scale, grid.kappa[node], ndtri(even[:, 4:]))
+
+    def take(self, places: Ints) -> "Draws":
+        names = ("rows", "drift", "scale", "kappa", "normal")
+        return replace(self, **{name: getattr(self, name)[places] for name in names})
 
     @property
     def variance(self) -> Floats:
@@ -63,11 +71,12 @@ class Draws:
 
     def given_readings(self, units: Ints) -> Passage:
         """From each unit's last reading, for a unit that has read as this one did."""
-        return self._passage(self.sums.last, units)
+        return self._passage(self.last.take(self.rows, units), units)
 
     def as_it_is(self, units: Ints) -> Passage:
         """The same, with the unit's rate and true level drawn too."""
-        likely, level = self.given_readings(units), self.sums.last.take(self.rows, units)
+        level = self.last.take(self.rows, units)
+        likely = self._passage(level, units)
         faster = np.sqrt(likely.rate_variance) * self.normal[:, :1]
         further = level.lever * faster + np.sqrt(self.scale * level.variance) * self.normal[:, 1:]
         none = np.zeros(faster.shape)
@@ -77,24 +86,30 @@ class Draws:
         """It starts where the `starters` did on average, or with none of those, exactly at the stated value."""
         none, gap = np.zeros(self.drift.shape), np.ones(self.drift.shape)
         if len(starters):
-            batches = np.array_split(starters, 1 + len(starters) // 256)
-            total, variance = np.sum([self._at_age_zero(each) for each in batches], axis=0)
+            total, variance = np.zeros(gap.shape), np.zeros(gap.shape)
+            for row in np.unique(self.rows):
+                places = np.flatnonzero(self.rows == row)
+                total[places], variance[places] = self.take(places)._at_age_zero(starters)
             gap = (total + np.sqrt(variance) * self.normal[:, :1]) / len(starters)
         return Passage(gap, self.drift, self.variance, none, self.scale * self.kappa, none)
 
-    def _at_age_zero(self, units: Ints) -> Floats:
-        """The sum of these units' gaps when they were new, and its variance."""
-        first, age = self._passage(self.sums.first, units), self.data.first_age[units]
-        gap = first.gap + first.rate * age
-        variance = first.gap_variance + (first.variance - 2 * first.covariance + first.rate_variance * age) * age
-        return np.asarray(np.sum([gap, np.maximum(variance, 0)], axis=-1, keepdims=True))
+    def _at_age_zero(self, units: Ints) -> tuple[Floats, Floats]:
+        """The sum of these units' gaps when they were new, and its variance. The draws must have one split."""
+        row, age = self.rows[0], self.data.first_age[units]
+        base, lever, unsure = (each[row, units] for each in self.first)
+        own, back = self.sums.rate[row, units], age - lever
+        # Draws differ in their doubt of a unit's own rate only by κ, which has few values.
+        kappas, which = np.unique(self.kappa[:, 0], return_inverse=True)
+        doubt = 1 / (1 + kappas[:, None] * self.sums.weight[row, units])
+        of_drift, of_own, of_spread = (np.array([back, back * own, back**2]) @ doubt.T)[:, which, None]
+        total = back @ own - base.sum() + self.drift * of_drift - of_own
+        return total, np.maximum(self.scale * (unsure.sum() + self.kappa * of_spread) + self.variance * age.sum(), 0)
 
-    def _passage(self, levels: TrueLevel, units: Ints) -> Passage:
+    def _passage(self, level: TrueLevel, units: Ints) -> Passage:
         weight, own = self.sums.weight[:, units][self.rows], self.sums.rate[:, units][self.rows]
         # The less a unit's readings tell, the nearer its rate is taken to be to that of all.
         doubt = 1 / (1 + self.kappa * weight)
         rate, rate_variance = own + doubt * (self.drift - own), self.scale * self.kappa * doubt
-        level = levels.take(self.rows, units)
         return Passage(
             gap=-(level.base + level.lever * rate),
             rate=rate,

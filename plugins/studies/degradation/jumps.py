@@ -3,12 +3,12 @@
 The richer model would put such a jump down to the gauge, and so give the unit a life that it may not have.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from scipy.special import stdtr
 
-from dstu.plugin import Floats, Note
+from dstu.plugin import Bools, Floats, Note
 
 from .._some import some
 from .checks import LEVEL
@@ -54,21 +54,22 @@ def jumps(data: Differences, watched: Sequence[bool]) -> list[int]:
     freedom = data.count - int(np.count_nonzero(data.span)) - 1
     if freedom < 1 or not tested.any():
         return []
+    marks = [tested & (steps_back == back) for back in np.flatnonzero(np.bincount(steps_back[tested]))]
     jumped = set[int]()
-    for back in np.unique(steps_back[tested]):
-        which = tested & (steps_back == back)
+    for which, t_values in zip(marks, _t_values(data, marks, freedom), strict=True):
         units = data.owner[which]
-        p_values = stdtr(freedom, -_t_values(data, which.astype(float), freedom)[:, units].min(axis=0))
-        jumped |= set(units[p_values < LEVEL / tested.sum()])
+        jumped |= set(units[stdtr(freedom, -t_values[:, units].min(axis=0)) < LEVEL / tested.sum()])
     return sorted(jumped)
 
 
-def _t_values(data: Differences, marked: Floats, freedom: int) -> Floats:
+def _t_values(data: Differences, marks: Sequence[Bools], freedom: int) -> Iterator[Floats]:
     """Of a shift in each unit's marked step, with a row for each split. Every unit has a rate of its own."""
-    columns = np.array([data.duration, data.rest, marked])
-    products = data.by_unit(columns[:, None, None] * data.solve(_SPLITS, list(columns))[1])
-    of_rate = products[0] / np.sqrt(np.where(data.span > 0, products[0, 0], np.inf))
-    (squares, shift), (_, size) = (products - of_rate[:, None] * of_rate)[1:, 1:]
-    explained = shift / np.sqrt(np.maximum(size, _DUST))
-    unexplained = np.maximum(squares.sum(axis=-1, keepdims=True) - explained**2, _DUST)
-    return np.asarray(explained / np.sqrt(unexplained / freedom))
+    of_time, of_rest, *of_marks = data.solve(_SPLITS, [data.duration, data.rest, *marks])[1]
+    root = np.sqrt(np.where(data.span > 0, data.by_unit(data.duration * of_time), np.inf))
+    lean = data.by_unit(data.duration * of_rest) / root
+    squares = (data.by_unit(data.rest * of_rest) - lean**2).sum(axis=-1, keepdims=True)
+    for marked, of_mark in zip(marks, of_marks, strict=True):
+        of_rate = data.by_unit(data.duration * of_mark) / root
+        shift, size = data.by_unit(data.rest * of_mark) - lean * of_rate, data.by_unit(marked * of_mark) - of_rate**2
+        explained = shift / np.sqrt(np.maximum(size, _DUST))
+        yield explained / np.sqrt(np.maximum(squares - explained**2, _DUST) / freedom)

@@ -37,6 +37,13 @@ class Passage(NamedTuple):
         return np.asarray(np.clip(ndtr(-beyond) - returned, 0, 1))
 
     @np.errstate(all="ignore")
+    def margin(self, time: Floats | float) -> Floats:
+        """The survival in standard deviations, which go on rising where the chance is 1 to the last digit."""
+        beyond, returned = self._parts(time)
+        failed = ndtr(beyond) + returned
+        return np.where(failed < 1e-300, -beyond, -ndtri(failed))
+
+    @np.errstate(all="ignore")
     def mean(self) -> Floats:
         """The time to the limit at the mean rate. A normal rate can be near 0, so the lives have no finite mean."""
         return np.where(self.gap <= 0, 0.0, np.where(self.rate > 0, self.gap / self.rate, np.inf))

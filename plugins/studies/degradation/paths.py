@@ -1,6 +1,6 @@
 """Measured paths of degradation, read from a table or a group."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -49,9 +49,15 @@ class WearPath:
         return replace(self, time=np.append(0, self.time), value=np.append(start, self.value))
 
 
+def joined(paths: Sequence[WearPath]) -> tuple[Ints, Floats, Floats]:
+    """Every reading's place among the paths, its age and its value."""
+    times = [path.time for path in paths]
+    owner = np.repeat(np.arange(len(paths)), list(map(len, times)))
+    return owner, np.concatenate(times), np.concatenate([path.value for path in paths])
+
+
 def steps_of(paths: Sequence[WearPath]) -> Increments:
-    owner = np.repeat(np.arange(len(paths)), [len(path.time) for path in paths])
-    time, value = np.concatenate([path.time for path in paths]), np.concatenate([path.value for path in paths])
+    owner, time, value = joined(paths)
     own = owner[1:] == owner[:-1]
     return Increments(owner[1:][own], (time[1:] + time[:-1])[own] / 2, np.diff(time)[own], np.diff(value)[own])
 
@@ -62,8 +68,7 @@ def read_paths(context: Context, options: DegradationOptions) -> list[WearPath]:
     if isinstance(data, GroupData):
         frame, now = data.measurements(log), _ages_now(context)
         names, time, value, running = (frame[key].to_numpy() for key in ("unit", "time", "value", "in_service"))
-        paths = _paths(names, time.astype(float), value.astype(float), running)
-        return [replace(path, since=max(now.get(path.unit, 0.0) - path.time[-1], 0.0)) for path in paths]
+        return _paths(names, time.astype(float), value.astype(float), running, now)
     if data is None or isinstance(data, Lives):
         raise InputError("Give a table with the columns unit, time and value, or a group with measurements.")
     if options.lives is not None:
@@ -72,7 +77,7 @@ def read_paths(context: Context, options: DegradationOptions) -> list[WearPath]:
     names, time, value = context.read(_columns, "time", "value", like="lives")
     if names is None:
         log.warn(ONE_UNIT)
-    return _paths(np.full(len(time), "1") if names is None else names, time, value, np.ones(len(time), bool))
+    return _paths(np.full(len(time), "1") if names is None else names, time, value, np.ones(len(time), bool), {})
 
 
 def unmeasured(context: Context, paths: Sequence[WearPath], start: float) -> list[WearPath]:
@@ -122,12 +127,12 @@ def _columns(table: Table) -> tuple[Any, Floats, Floats]:
     return table.text("unit"), time, value
 
 
-def _paths(names: Any, time: Floats, value: Floats, running: Any) -> list[WearPath]:
+def _paths(names: Any, time: Floats, value: Floats, running: Any, now: Mapping[str, float]) -> list[WearPath]:
     places: dict[str, int] = {}
     owner = np.array([places.setdefault(str(name), len(places)) for name in names.tolist()], int)
     order, ends = np.lexsort((time, owner)), np.cumsum(np.bincount(owner)).tolist()
     time, value, stopped = time[order], value[order], np.bincount(owner, ~running.astype(bool)).tolist()
     return [
-        WearPath(name, time[start:end], value[start:end], not out)
+        WearPath(name, time[start:end], value[start:end], not out, max(now.get(name, 0.0) - time.item(end - 1), 0.0))
         for name, start, end, out in zip(places, [0, *ends], ends, stopped, strict=False)
     ]

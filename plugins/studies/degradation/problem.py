@@ -105,7 +105,8 @@ class PathProblem(Problem):
 
     @property
     def counts(self) -> tuple[int, int]:
-        return len(np.unique(self.data.steps.owner)), self.data.lives.failures if self.data.lives else 0
+        units = int(np.count_nonzero(np.bincount(self.data.steps.owner)))
+        return units, self.data.lives.failures if self.data.lives else 0
 
     @property
     def tells_nu(self) -> bool:

@@ -1,6 +1,7 @@
 """Each measured unit's residual life as a row, and those rows as a table."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 from dstu.plugin import Note, listing, phrase
@@ -15,13 +16,21 @@ Ends = Sequence[float | None]
 
 def row_of(path: WearPath, limit: float, reached: bool, figures: Mapping[str, Ends]) -> Row:
     """Its lives count from its last measurement."""
-    span, gap = path.time[-1] - path.time[0], limit - path.value[-1]
-    drift = (path.value[-1] - path.value[0]) / span if span else None
-    row = {"unit": path.unit, "time": path.time[-1], "value": path.value[-1], "reached": reached}
+    time, value = path.time.item(-1), path.value.item(-1)
+    span, gap = time - path.time.item(0), limit - value
+    drift = (value - path.value.item(0)) / span if span else None
+    row = {"unit": path.unit, "time": time, "value": value, "reached": reached}
     for name, ends in figures.items():
-        row |= dict(zip((name, f"{name}_lower", f"{name}_upper"), (0.0, 0.0, 0.0) if reached else ends, strict=True))
+        estimate, lower, upper = _keys_of(name)
+        row[estimate], row[lower], row[upper] = (0.0, 0.0, 0.0) if reached else ends
     own = gap / drift if drift and gap * drift > 0 else None
-    return row | {"drift": drift, "at_own_drift": 0.0 if reached else own}
+    row["drift"], row["at_own_drift"] = drift, 0.0 if reached else own
+    return row
+
+
+@cache
+def _keys_of(name: str) -> tuple[str, str, str]:
+    return name, f"{name}_lower", f"{name}_upper"
 
 
 def proved(row: Row, name: str = "gamma_life") -> float:
@@ -32,10 +41,14 @@ def proved(row: Row, name: str = "gamma_life") -> float:
 
 def counted_from_now(row: Row, path: WearPath) -> Row:
     """Wear goes on unseen, so the time since the last measurement is taken from each life, and proves nothing."""
-    lives = [key for key in row if key.startswith(("gamma_life", "mean_life", "at_own_drift", "annex_b"))]
-    left = {key: max(row[key] - path.since, 0.0) for key in lives if row[key] is not None}
+    left = {key: max(row[key] - path.since, 0.0) for key in _lives_among(*row) if row[key] is not None}
     unread = {} if path.is_measured else {"time": None, "value": None}
-    return row | left | unread | {"since": path.since}
+    return {**row, **left, **unread, "since": path.since}
+
+
+@cache
+def _lives_among(*keys: str) -> list[str]:
+    return [key for key in keys if key.startswith(("gamma_life", "mean_life", "at_own_drift", "annex_b"))]
 
 
 def residual_listing(rows: Sequence[Row], asked: Asked, unit: str, as_of: str | None) -> dict[str, Any]:

@@ -151,14 +151,18 @@ class Richer:
             lowers[np.isinf(lowers)] = at_mean_rate[np.isinf(lowers)]
         if endless.any():
             log.warn(NO_WEAR(names=some([path.unit for path, flag in zip(paths, endless, strict=True) if flag])))
-        for place, path in enumerate(paths):
+        ends = [np.where(np.isfinite(each), each, np.array(None)).T.tolist() for each in found.values()]
+        levels, rates = data.limit - data.distance * fitted.gap[0], data.distance * fitted.rate[0] / data.mean_step
+        for path, level, rate, *own in zip(paths, levels.tolist(), rates.tolist(), *ends, strict=True):
             simple = self._annex_b.rows[path.unit]
-            ends = {name: list(map(_finite, each[:, place])) for name, each in found.items()}
-            rows[path.unit] = row_of(path, data.limit, simple["reached"], ends) | {
-                **{name: simple[name] for name in ("value", "drift", "at_own_drift")},
-                "level": data.limit - data.distance * fitted.gap[0, place],
-                "rate": data.distance * fitted.rate[0, place] / data.mean_step,
-            }
+            rows[path.unit] = row = row_of(path, data.limit, simple["reached"], dict(zip(found, own, strict=True)))
+            row.update(
+                value=simple["value"],
+                drift=simple["drift"],
+                at_own_drift=simple["at_own_drift"],
+                level=level,
+                rate=rate,
+            )
         return rows
 
     def _project(self, paths: Sequence[WearPath], times: Floats) -> Floats:

@@ -32,7 +32,7 @@ class Schedule:
         if row["reached"]:
             return due
         wait = min(self.share * proved(row), self.longest or float("inf"))
-        due |= {"next_age": path.time[-1] + wait, "next_in": wait - path.since}
+        due |= {"next_age": path.time.item(-1) + wait, "next_in": wait - path.since}
         if self._group:
             due |= {"next_date": self._group.date_after(wait - path.since), "overdue": bool(wait < path.since)}
         return due

@@ -15,7 +15,6 @@ from .differences import Differences
 from .jumps import JUMPED, jumps
 from .options import DegradationOptions
 from .outlook import Figure, Outlook
-from .passage import Passage
 from .paths import WearPath, averaged, has_true_repeats, steps_of
 from .residuals import Row, row_of
 from .start import stated_start
@@ -65,17 +64,9 @@ class Unworn:
         """For each unit in service, from its last measurement."""
         outlook = Outlook(self._choice, confidence)
         # Nothing grows back, so a chance gain must not earn a longer life than level readings would.
-        gain = np.maximum(-outlook.fitted.drift, 0)
-
-        def without_gain(figure: Figure) -> Figure:
-            def of(passage: Passage, since: Floats) -> Floats:
-                return figure(passage._replace(rate=passage.rate + gain), since)
-
-            return of
-
-        figures = {name: without_gain(each) for name, each in outlook.figures(asked.gamma, asked.horizon).items()}
+        gain, figures = max(-outlook.fitted.drift.item(), 0.0), outlook.figures(asked.gamma, asked.horizon)
         places = np.flatnonzero([path.in_service for path in self._paths])
-        found = outlook.of_units(figures, places, np.array([self._paths[place].since for place in places]))
+        found = outlook.of_units(figures, places, np.array([self._paths[place].since for place in places]), gain)
         lowers = {name: _without_endless(ends[1]) for name, ends in found.items()}
         return [
             row_of(self._paths[place], self._limit, False, {name: (None, lowers[name][row], None) for name in lowers})
