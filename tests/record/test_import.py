@@ -34,6 +34,14 @@ def test_rows_without_ids_match_by_tag_date_and_kind(valves, csv, monkeypatch):
     assert counts(valves.import_files(csv(NO_ID, "V-3,2015-01-01,defect,leak", *reversed(rows))))[:2] == (1, 3)
 
 
+def test_a_long_log_is_stored_row_for_row(valves, csv):
+    """Its rows go into the database many at a time, and some are left over."""
+    rows = [f"V-3,{2011 + day // 28}-02-{day % 28 + 1:02},defect,{'' if day % 7 else day}" for day in range(250)]
+    report, *_ = valves.import_files(csv(NO_ID, *rows, rows[7], "V-3,2011-02-08,defect,other"))
+    assert (report.added, report.left_out) == (251, {"repeated-row": 1})
+    assert valves.verify().ok
+
+
 def test_ids_added_to_an_export_do_not_double_its_events(valves, csv):
     valves.import_files(csv(NO_ID, "V-3,2015-01-01,defect,"))
     assert counts(valves.import_files(csv(WITH_ID, "x,V-3,2015-01-01,defect", "y,V-3,2015-01-01,defect"))) == (1, 1, [])

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from itertools import chain
 from typing import Any, TypeAlias, TypeVar
 
 from sqlalchemy import (
@@ -145,22 +146,27 @@ def among(stored: ColumnElement[T], values: Iterable[T]) -> ColumnElement[bool]:
 
 def insert_rows(connection: Connection, into: Table, rows: Sequence[Sequence[Any]]) -> None:
     """Rows in the order of the table's columns, passed straight to the driver."""
-    names = tuple(into.c.keys())
+    names, style = tuple(into.c.keys()), connection.dialect.paramstyle
     if len(rows) >= _MANY_ROWS:
         # SQLite's driver takes longer over a None than over a value, and most columns of most logs are empty.
         columns = zip(names, zip(*rows, strict=True), strict=True)
         filled = {name: cells for name, cells in columns if cells[0] is not None or cells.count(None) < len(rows)}
-        names, rows = tuple(filled), list(zip(*filled.values(), strict=True))
+        names, cells = tuple(filled), tuple(chain.from_iterable(zip(*filled.values(), strict=True)))
+        # A statement opens every index anew, so each takes many rows.
+        count = min(MOST_PARAMETERS // len(names), _MANY_ROWS)
+        whole = len(rows) // count * count * len(names)
+        connection.exec_driver_sql(_insert(into, names, style, count), list(batches(cells[:whole], count * len(names))))
+        rows = list(batches(cells[whole:], len(names)))
     if rows:
-        connection.exec_driver_sql(_insert(into, names, connection.dialect.paramstyle), list(rows))
+        connection.exec_driver_sql(_insert(into, names, style, 1), list(rows))
 
 
 @cache
-def _insert(into: Table, names: tuple[str, ...], paramstyle: str) -> str:
+def _insert(into: Table, names: tuple[str, ...], paramstyle: str, count: int) -> str:
     # A failure undoes the whole transaction, so SQLite need not be ready to undo each statement by itself.
     insert, mark = ("INSERT OR FAIL", "?") if paramstyle == "qmark" else ("INSERT", "%s")
-    quoted = ", ".join(f'"{name}"' for name in names)
-    return f"{insert} INTO {into.name} ({quoted}) VALUES ({', '.join([mark] * len(names))})"
+    quoted, row = ", ".join(f'"{name}"' for name in names), f"({', '.join([mark] * len(names))})"
+    return f"{insert} INTO {into.name} ({quoted}) VALUES {', '.join([row] * count)}"
 
 
 def batches(items: Sequence[T], size: int = MOST_PARAMETERS) -> Iterator[Sequence[T]]:
