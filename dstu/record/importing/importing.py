@@ -332,7 +332,9 @@ class _Import:
             notes.append(import_checks.EARLIER_THROUGH(through=options.through, last=complete))
         if not len(added) and not changes and (options.through or "") <= complete:
             return replace(report, warnings=notes)
-        entry = self._write(report, matches, np.union1d(added, np.array(list(changes), np.intp)), changes, series)
+        is_written = np.zeros(len(is_added), bool)
+        is_written[added] = is_written[list(changes)] = True
+        entry = self._write(report, matches, np.flatnonzero(is_written), changes, series)
         notes += [*self._duplicate_failures(entry, matches, added), *journal.clock_warnings(self.connection, entry)]
         return replace(report, entry=None if options.dry_run else entry, warnings=notes)
 

@@ -126,6 +126,10 @@ def repeated_rows(sheet: Sheet, rows: Ints) -> Bools:
     key = "tag" if sheet.holds == "objects" else "id"
     keys = pd.Series(sheet.columns[key][rows], dtype=object)
     suspects = np.flatnonzero(keys.duplicated(keep=False))
+    if sheet.holds == "events":
+        # In a log with no ids every row is a suspect, but few share their object and date.
+        when = pd.DataFrame({name: sheet.columns[name][rows[suspects]] for name in ("object", "date")}, dtype=object)
+        suspects = suspects[when.duplicated(keep=False)]
     cells = {name: sheet.columns[name][rows[suspects]] for name in (key, *FIELDS[sheet.holds])}
     if "attributes" in cells:
         cells["attributes"] = np.array([str(attributes) for attributes in cells["attributes"]], object)
