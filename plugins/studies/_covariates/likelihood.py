@@ -11,6 +11,8 @@ from dstu.plugin import Batch, Floats, Ints, Model, Samples, Slopes
 from .design import Design
 
 _MOST_ROWS_AT_ONCE = 20_000
+_CELLS_AT_ONCE = 4096
+"""Products over so many stay in the cache, and BLAS starts no threads for them."""
 
 
 def reach(law: Model, design: Design) -> Floats:
@@ -48,14 +50,17 @@ class CellLikelihood:
         count, size = self._design.cells, len(self._acting) + len(self._design.slopes)
         value = cells.value.reshape(-1, count).sum(axis=1)
         gradient, hessian = np.zeros((len(value), size)), np.zeros((len(value), size, size))
-        for first, rows in enumerate(self._acting if order else ()):
-            gradient[:, rows] += cells.gradient[:, first].reshape(-1, count) @ self._columns[first].T
-            for second, others in enumerate(self._acting[: first + 1] if order > 1 else ()):
-                weighted = cells.hessian[:, first, second].reshape(-1, 1, count) * self._columns[first]
-                block = weighted @ self._columns[second].T
-                hessian[:, rows[:, None], others] += block
-                if second < first:
-                    hessian[:, others[:, None], rows] += block.transpose(0, 2, 1)
+        for start in range(0, count if order else 0, _CELLS_AT_ONCE):
+            some = slice(start, start + _CELLS_AT_ONCE)
+            columns = [each[:, some] for each in self._columns]
+            for first, rows in enumerate(self._acting):
+                gradient[:, rows] += cells.gradient[:, first].reshape(-1, count)[:, some] @ columns[first].T
+                for second, others in enumerate(self._acting[: first + 1] if order > 1 else ()):
+                    weighted = cells.hessian[:, first, second].reshape(-1, 1, count)[..., some] * columns[first]
+                    block = weighted @ columns[second].T
+                    hessian[:, rows[:, None], others] += block
+                    if second < first:
+                        hessian[:, others[:, None], rows] += block.transpose(0, 2, 1)
         return Slopes(value, gradient[:, list(free)], hessian[:, list(free)][:, :, list(free)], cells.noise)
 
     def _batch(self, copies: int) -> Batch:
