@@ -17,7 +17,7 @@ from dstu.tables.vocabulary import tidy
 
 Objects = NDArray[np.object_]
 
-_FEW = 100_000
+_FEW, _VERY_FEW = 100_000, 500
 
 
 def objects(values: Sequence[Any]) -> Objects:
@@ -26,8 +26,9 @@ def objects(values: Sequence[Any]) -> Objects:
 
 def factorized(cells: Any) -> tuple[Ints, list[Any]]:
     """Each cell's place among the distinct values, and those values. A missing one has the place -1."""
-    if "pandas" not in sys.modules and cells.dtype == object and len(cells) < _FEW:
-        # A small file is read in less time than pandas takes to load. Its cells are never missing.
+    # A small file is read in less time than pandas takes to load. Its cells are never missing, and nor are flags.
+    is_small_file = "pandas" not in sys.modules and cells.dtype == object and len(cells) < _FEW
+    if is_small_file or (len(cells) < _VERY_FEW and cells.dtype == bool):
         places: dict[Any, int] = {}
         return np.array([places.setdefault(each, len(places)) for each in cells.tolist()], np.intp), list(places)
     import pandas as pd

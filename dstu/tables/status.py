@@ -33,7 +33,7 @@ class Status(NamedTuple):
     def of(cls, kinds: list[str], codes: Ints) -> "Status":
         words = np.array(kinds)
         others = ((words == each)[codes] for each in ("end", "exact", "left", "interval"))
-        return cls(np.isin(words, _FAILED)[codes], *others)
+        return cls(np.array([each in _FAILED for each in kinds], bool)[codes], *others)
 
 
 def read_status(table: Table) -> Status | None:

@@ -59,7 +59,12 @@ def meanings(*path: str) -> dict[str, str]:
 
 
 def is_listed(word: str, name: str, key: str) -> bool:
-    return bare(word) in section(name)[key].split("|")
+    return bare(word) in _listed(name, key)
+
+
+@cache
+def _listed(name: str, key: str) -> frozenset[str]:
+    return frozenset(section(name)[key].split("|"))
 
 
 @lru_cache(maxsize=4096)
