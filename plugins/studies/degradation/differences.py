@@ -17,13 +17,14 @@ from scipy.special import expit
 
 from dstu.plugin import Bools, Floats, Ints, Values
 
+from .abreast import Abreast
 from .condensed import Condensed, Interpolated, OfSplits
 from .paths import WearPath, steps_of
 
 _MOST_CELLS = 2**20
 """The most steps that are solved at once, over all splits."""
 MANY_UNITS = 1000
-"""From so many units with steps, the sums are interpolated and condensed."""
+"""From so many units with steps, the sums are interpolated and condensed. So many of like length go abreast."""
 _DUST = 1e-22
 """Paths that are straight to the last digit keep this much variance, so that the likelihood has a maximum."""
 
@@ -82,6 +83,8 @@ class Differences:
         self._plain_rate = (self._last - self._first) / np.where(self.span > 0, self.span, np.inf)
         self.rest = change / distance - self._plain_rate[self.owner] * self.duration
         self._joined = np.append(np.diff(self.owner) == 0, False)
+        is_wide = self.count >= MANY_UNITS * counts.max()
+        self._abreast = Abreast(counts, self.duration, self.rest) if is_wide else None
         self._is_many = np.count_nonzero(self.span) >= MANY_UNITS
         self._sums_at, self._levels_at = self._for_any_splits(self._sums), self._for_any_splits(self._levels)
 
@@ -128,11 +131,16 @@ class Differences:
         return [np.concatenate(each) for each in zip(*map(of_a_few, np.array_split(split, batches)), strict=True)]
 
     def _sums(self, split: Floats) -> list[Floats]:
+        log_determinant, squares, weight, lean = self._products(split)
+        shift = lean / np.where(weight > 0, weight, np.inf)
+        return [log_determinant, squares - (shift * lean).sum(axis=1), weight, self._plain_rate + shift]
+
+    def _products(self, split: Floats) -> list[Floats]:
+        if self._abreast:
+            return list(map(np.array, zip(*map(self._abreast.products, *shares(split)), strict=True)))
         pivots, (of_time, of_rest) = self.solve(split, [self.duration, self.rest])
         weight, lean = self.by_unit(of_time * self.duration), self.by_unit(of_time * self.rest)
-        shift = lean / np.where(weight > 0, weight, np.inf)
-        within = of_rest @ self.rest - (shift * lean).sum(axis=1)
-        return [np.log(pivots, out=pivots).sum(axis=1), within, weight, self._plain_rate + shift]
+        return [np.log(pivots, out=pivots).sum(axis=1), of_rest @ self.rest, weight, lean]
 
     def _levels(self, split: Floats) -> list[Floats]:
         is_first = np.zeros(self.count)
