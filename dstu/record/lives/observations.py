@@ -246,6 +246,10 @@ class GroupObservations(GroupData):
         return pd.DataFrame(rows, columns=["unit", "time", "value", "in_service"])
 
     def ages_on_paths(self) -> dict[str, float]:
+        return dict(self._ages_on_paths)
+
+    @cached_property
+    def _ages_on_paths(self) -> dict[str, float]:
         units = units_of(self._fleet, split_at_renewals=True)
         return {unit.name: age_on_path(self._fleet, unit) for unit in units if unit.is_in_service}
 
