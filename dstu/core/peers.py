@@ -1,7 +1,7 @@
 """Work that many like problems or estimates need, done for all of them at once."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any, Generic, Self, TypeVar
 
 M = TypeVar("M")
@@ -72,7 +72,12 @@ def as_peers(every: Iterable[Peer]) -> None:
             vars(member)["_among"] = peers, place
 
 
-def apart(every: Iterable[Peer]) -> None:
-    """Undoes `as_peers`, and so lets go of the work that they shared."""
-    for member in every:
-        vars(member).pop("_among", None)
+@contextmanager
+def sharing(every: Iterable[Peer]) -> Iterator[None]:
+    """`as_peers` for a while. The work that they shared is then let go."""
+    as_peers(members := list(every))
+    try:
+        yield
+    finally:
+        for member in members:
+            vars(member).pop("_among", None)

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
@@ -301,9 +302,7 @@ class Problem(Peer, ABC):
         """The maximum of the likelihood, or None if it has none at finite parameters."""
         if self.no_likelihood or (self.free and not self.sample_size):
             return None
-        if len(self.free) == 1:
-            return self.jointly(_maxima, "maximum")
-        return _best(self.stacked([self]).climb(self.starts, np.zeros(len(self.starts), np.intp)))
+        return self.jointly(_maxima, "maximum")
 
     def pooled(self) -> Self:
         """Nearly the same problem, with far fewer rows if it has very many. Simulation needs no more exactness."""
@@ -354,10 +353,12 @@ def _best(optima: Optimum) -> Maximum | None:
 
 def _maxima(problems: Sequence[Problem]) -> list[Maximum | None]:
     starts = [each.starts for each in problems]
-    counts = list(map(len, starts))
-    optima = problems[0].stacked(problems).climb(np.concatenate(starts), np.repeat(np.arange(len(starts)), counts))
-    ends = np.cumsum(counts).tolist()
-    return [_best(optima.part(slice(end - count, end))) for count, end in zip(counts, ends, strict=True)]
+    owners = np.array([place for place, own in enumerate(starts) for _ in range(len(own))])
+    optima, ends = (
+        problems[0].stacked(problems).climb(np.concatenate(starts), owners),
+        list(accumulate(map(len, starts))),
+    )
+    return [_best(optima.part(own)) for own in map(slice, [0, *ends], ends)]
 
 
 def _best_in_range(problems: Sequence[Problem]) -> list[Floats]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from dstu.core.likelihood import Batch
 from dstu.core.lives import Lives
-from dstu.core.peers import apart, as_peers
+from dstu.core.peers import as_peers, sharing
 from dstu.core.problem import Maximum, Problem
 from dstu.core.protocols import BoundMethod
 from dstu.drawing.overlay import OVERLAID, overlay_picture
@@ -20,9 +20,9 @@ from dstu.drawing.style import most_telling, not_drawn
 from dstu.inference.estimands import asked_for
 from dstu.inference.figures import indicator_rows
 from dstu.inference.fit import Fit, shared_by
-from dstu.inference.resolving import build_problem, plugin_keys
+from dstu.inference.resolving import Posed, build_problem, plugin_keys, pose
 from dstu.inference.selection import choose_bounds, choose_estimator
-from dstu.messages.errors import InputError, PluginError
+from dstu.messages.errors import DstuError, InputError, PluginError, attempt
 from dstu.messages.notes import Log, Note
 from dstu.numerics.arrays import Ints
 from dstu.numerics.newton import Optimum
@@ -97,7 +97,9 @@ class Fits(Mapping[str, Fit]):
         # Names are text, though the column may have held numbers.
         if (name := str(name)) not in self._fits:
             try:
-                self._fits[name] = _fit(self.settings, self.warnings, self._task(self._places[name]))
+                self._fits[name] = Fit(
+                    _pose(self.settings, self._task(self._places[name])), self.settings, self.warnings
+                )
             except InputError as error:
                 raise InputError("For {group}: {why}", group=name, why=error.note) from None
         return self._fits[name]
@@ -140,17 +142,18 @@ class Fits(Mapping[str, Fit]):
         made = dict(
             zip(rest, (each for chunk in tracked(done, "Assessing", len(chunks)) for each in chunk), strict=True)
         )
-        errors = {self.names[group]: each for group, each in made.items() if isinstance(each, str)}
+        errors = {self.names[group]: each.note.worded for group, each in made.items() if isinstance(each, DstuError)}
         groups = [group for group, name in enumerate(self.names) if name not in errors]
 
-        def result(place: int) -> Any:
+        def result(place: int) -> Assessment:
             if (group := groups[place]) not in made:
                 # Who has just looked at the group before this will likely look at the next ones.
                 ahead = groups[place : place + (_MOST_A_TASK if place and groups[place - 1] in made else 1)]
                 ahead = [each for each in ahead if each not in made]
                 made.update(zip(ahead, work(list(map(self._task, ahead))), strict=True))
-            found = made[group]
-            return _assess_one(self.settings, self.warnings, self._task(group)) if isinstance(found, str) else found
+            if isinstance(found := made[group], DstuError):
+                raise found
+            return found
 
         return Assessments(result, [rows.get(group) for group in groups], errors)
 
@@ -227,30 +230,23 @@ class Fits(Mapping[str, Fit]):
                     yield group, [{"group": self.names[group], **row} for row in own]
 
 
-def _fit(settings: Settings, warnings: Sequence[Note], task: Task) -> Fit:
+def _pose(settings: Settings, task: Task) -> Posed:
     _, lives, maximum = task
-    return Fit(lives, settings, warnings, maximum=maximum)
+    posed = pose(lives, settings)
+    if maximum is not None:
+        posed.problem.remember(maximum)
+    return posed
 
 
-def _assess_one(settings: Settings, warnings: Sequence[Note], task: Task) -> Assessment:
-    return replace(_fit(settings, warnings, task).assessment, group=task[0])
-
-
-def _assess_each(settings: Settings, warnings: Sequence[Note], tasks: list[Task]) -> list[Assessment | str]:
+def _assess_each(settings: Settings, warnings: Sequence[Note], tasks: list[Task]) -> list[Assessment | DstuError]:
     """A group that cannot be assessed gives the reason, and stops no other."""
-    results: dict[int, Assessment | str] = {}
-    fits: dict[int, Fit] = {}
+
+    def finish(fit: Fit | DstuError, task: Task) -> Assessment | DstuError:
+        return attempt(lambda each: replace(each.assessment, group=task[0]), fit)
+
     with collector_paused():
-        for place, task in enumerate(tasks):
-            try:
-                fits[place] = _fit(settings, warnings, task)
-            except (InputError, PluginError) as error:
-                results[place] = error.note.worded
-        prepare_together(list(fits.values()))
-        for place, fit in fits.items():
-            try:
-                results[place] = replace(fit.assessment, group=tasks[place][0])
-            except (InputError, PluginError) as error:
-                results[place] = error.note.worded
-        apart(shared_by(fits.values()))
-    return [results[place] for place in range(len(tasks))]
+        posed = [attempt(partial(_pose, settings), task) for task in tasks]
+        with sharing(each.problem for each in posed if isinstance(each, Posed)):
+            fits = [attempt(lambda own: Fit(own, settings, warnings), each) for each in posed]
+        with sharing(shared_by(each for each in fits if isinstance(each, Fit))):
+            return list(map(finish, fits, tasks))

@@ -13,7 +13,7 @@ from dstu.core.at_ages import working_values
 from dstu.core.lives import Lives, Totals
 from dstu.core.parameter import Domain
 from dstu.core.peers import Peer
-from dstu.core.problem import Maximum, Problem
+from dstu.core.problem import Problem
 from dstu.core.protocols import BoundMethod, Estimate, Request, Side
 from dstu.drawing.band import LimitsAtAges
 from dstu.drawing.kinds import picture_of
@@ -32,7 +32,7 @@ from dstu.inference.learnt import against_the_entry
 from dstu.inference.limits import limits_by
 from dstu.inference.plugin_checks import check_estimate, check_law
 from dstu.inference.present_ages import at_present_ages
-from dstu.inference.resolving import build_problem, plugin_keys, resolved
+from dstu.inference.resolving import Posed, plugin_keys, pose
 from dstu.inference.selection import choose_any_law, choose_bounds, choose_cross_check, choose_estimator
 from dstu.inference.steps import work_indicators
 from dstu.messages.errors import InputError, as_clause, words
@@ -67,7 +67,6 @@ class Fit:
         warnings: Those from reading or deriving the data.
         kind: The subclass of `Problem` for any other data.
         by_likelihood: Pass over the standard's formulas wherever the likelihood can serve.
-        maximum: The likelihood's maximum, if it was found among those of many groups.
 
     Attributes:
         settings: The settings, with every default filled in.
@@ -95,20 +94,17 @@ class Fit:
         *,
         kind: type[Problem] | None = None,
         by_likelihood: bool = False,
-        maximum: Maximum | None = None,
     ) -> None:
-        self.settings = settings = resolved(settings)
-        reasons, self._log = Log(), Log(warnings=[*registry().failures, *warnings])
+        # Many groups are posed first, so that their estimates can share their work.
+        self.posed, known, settings, reasons = data if isinstance(data, Posed) else pose(data, settings, kind)
+        self.settings, self._log = settings, Log(warnings=[*registry().failures, *warnings])
         with self._blaming():
-            self.posed, known = build_problem(data, settings, reasons, kind)
-            if maximum is not None:
-                self.posed.remember(maximum)
             estimator, why = choose_estimator(self.posed, settings.estimator, by_likelihood)
             self._estimate = estimate = estimator.estimate(self.posed, self._log)
             check_estimate(estimator.key, estimate)
             self.problem, self.values = estimate.problem, estimate.values
-            if self.values is not None and isinstance(data, Lives):
-                check_law(self.problem.model, self.values[: len(self.problem.model.parameters)], data)
+            if self.values is not None and isinstance(lives := self.posed.data, Lives):
+                check_law(self.problem.model, self.values[: len(self.problem.model.parameters)], lives)
             self._method = choose_bounds(self.problem, settings.bounds, by_likelihood)
         _check_beliefs(self._method, settings)
         self.estimator = estimate.estimator or estimator.key

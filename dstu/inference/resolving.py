@@ -1,7 +1,9 @@
 """Turns what the settings name, or leave to a default, into a law, plugins and catalogue entries."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from dstu.core.lives import Data, Lives, Totals
 from dstu.core.model import Model
@@ -82,3 +84,19 @@ def build_problem(
     reasons.steps += filter(None, [problem.describe(settings.unit), *chosen.steps])
     reasons.warn(*chosen.warnings)
     return problem, known
+
+
+class Posed(NamedTuple):
+    """A problem that has yet to be solved, with its settings resolved and the reasons so far."""
+
+    problem: Problem
+    known: Priors
+    settings: Settings
+    reasons: Log
+
+
+@np.errstate(all="ignore")
+def pose(data: Any, settings: Settings, kind: type[Problem] | None = None) -> Posed:
+    settings, reasons = resolved(settings), Log()
+    with blaming_plugins(plugin_keys(settings)):
+        return Posed(*build_problem(data, settings, reasons, kind), settings, reasons)

@@ -5,10 +5,13 @@ import string
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, TypeVar
 
 from dstu.messages.notes import Note, Worded
 from dstu.messages.translation import LANGUAGES, current_language, speaking, translated
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 _PLACEHOLDER, _WORD = re.compile(r"\{[^{}]*\}|--[a-z-]+"), re.compile("[A-Za-z]{2}")
 
@@ -80,6 +83,14 @@ class PluginError(DstuError):
 
 class RecordError(DstuError):
     """The record cannot be opened, read or written."""
+
+
+def attempt(step: Callable[[T], R], given: T | DstuError) -> R | DstuError:
+    """One step for one of many, whose error must not stop the others. An earlier step's error is passed on."""
+    try:
+        return given if isinstance(given, DstuError) else step(given)
+    except (InputError, PluginError) as error:
+        return error
 
 
 def in_each_language(lay_out: Callable[[], str]) -> Note:

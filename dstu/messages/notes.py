@@ -60,6 +60,8 @@ def plain(value: Any) -> Any:
         return list(map(plain, value))
     if hasattr(value, "tolist"):
         value = value.tolist()
+        if type(value) is list and all(type(each) is float and each - each == 0 for each in value):
+            return value
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

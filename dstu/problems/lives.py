@@ -158,7 +158,7 @@ class LifeProblem(Problem):
         is_small = type(self) is LifeProblem and len(self.data) <= _SMALL and not self.data.interval.any()
         return is_small and bool(self.free) and not any(each.closed for each in self.parameters)
 
-    @property
+    @cached_property
     def likeness(self) -> Hashable | None:
         if not self._is_simple:
             return None

@@ -1,10 +1,13 @@
 """The standard's estimator for no failure at all."""
 
+from collections.abc import Sequence
+from functools import partial
+
 import numpy as np
 
 from dstu.plugin import Estimate, Estimator, InputError, Lives, Log, Note, Problem, hookimpl, worded
 
-from .._no_failure import where_survival_is
+from .._no_failure import where_each_survives
 from .._standard_law import is_standard, nu_is_free, prior_nu, relative_life
 
 FEWEST_UNITS = 4
@@ -62,9 +65,7 @@ class ZeroFailure(Estimator):
             return Estimate(None, problem)
         model, prior, units = problem.model, prior_nu(problem), problem.data.units or 1
         chance = (1 - problem.confidence) / 2
-        start = problem.starts[:1].copy()
-        start[0, 1] = np.log(prior.high)
-        mu_lower = float(np.exp(where_survival_is(problem, start, chance)[0, 0]))
+        mu_lower = problem.jointly(partial(_lower_scales, chance=chance), self.key)
         if not 0 < mu_lower < np.inf:
             raise InputError("The units were watched too briefly for their survival to bound μ. More time is needed.")
         x = float(relative_life(model, 1 - problem.confidence, prior.value))
@@ -79,6 +80,14 @@ class ZeroFailure(Estimator):
         if units < FEWEST_UNITS:
             log.warn(FEW_UNITS(units=units))
         return Estimate((mu_lower / x, prior.value), problem)
+
+
+def _lower_scales(problems: Sequence[Problem], chance: float) -> list[float]:
+    """At the upper ν, the μ at which all of each problem's units survive with this `chance`."""
+    first, starts = problems[0], np.array([each.starts[0] for each in problems])
+    starts[:, 1] = np.log(prior_nu(first).high)
+    found = where_each_survives(first.stacked(problems), 0, starts, np.arange(len(starts)), chance)
+    return list(np.exp(found[:, 0]).tolist())
 
 
 @hookimpl

@@ -62,7 +62,9 @@ def test_an_extreme_between_nodes_is_found_where_the_region_narrows():
     nus = [true_law("dm", each).args[0] for each in scatters]
     result = dstu.assess(lives, nu_range=nus, gamma=0.99, bounds="any-law")
     wanted = np.array(searched(lives, scatters, drop(5, 0.45), gamma=0.99, reach=12))
-    assert ends(result)[:, 0] == pytest.approx(wanted[:, 0], rel=0.01)
+    # A grid can only miss the extreme, so the bound must not be above it.
+    assert (0.98 * wanted[:, 0] < ends(result)[:, 0]).all()
+    assert (ends(result)[:, 0] <= wanted[:, 0]).all()
 
 
 def test_with_no_failure_an_early_life_is_bounded_as_under_the_constant_hazard():

@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextvars import copy_context
 from dataclasses import replace
-from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
-from dstu.core.peers import apart
-from dstu.inference.batch import prepare_together
+from dstu.core.peers import sharing
 from dstu.inference.fit import Fit, shared_by
 from dstu.inference.lumping import doubt_one_life
-from dstu.messages.errors import DstuError, InputError, PluginError
+from dstu.inference.resolving import pose
+from dstu.messages.errors import DstuError, InputError, attempt
 from dstu.messages.language import language
 from dstu.messages.notes import Note, phrase, plain
 from dstu.options.settings import Settings
@@ -46,14 +46,32 @@ _NO_ANSWER = phrase("there is no answer. {error}")
 
 
 Document = dict[str, Any]
-T = TypeVar("T")
-R = TypeVar("R")
+
+
+class _Lives:
+    """One reading of a group's facts on its way to an assessment, which it makes with its own plugins traced."""
+
+    def __init__(self, table: LifeTable, settings: Settings) -> None:
+        self.table = table
+        with tracing() as self.trace:
+            seen = observed(table)
+            self._warnings = [*table.warnings, *doubt_one_life(seen.lives, seen.plants, settings)]
+            self.posed, self._traced = pose(seen.lives, settings), copy_context()
+
+    @cached_property
+    def fit(self) -> Fit | DstuError:
+        return self._traced.run(attempt, lambda posed: Fit(posed, posed.settings, self._warnings), self.posed)
+
+    def assessment(self) -> Assessment:
+        if isinstance(fit := self.fit, DstuError):
+            raise fit
+        return self._traced.run(lambda: fit.assessment)
 
 
 class _Begun(NamedTuple):
-    """An assessment whose law has been fitted, if it asks about life, and not yet bounded."""
+    """An assessment whose problems have been posed, if it asks about life, and not yet solved."""
 
-    fits: Sequence[Fit]
+    lives: Sequence[_Lives]
     finish: Callable[[], Document]
 
 
@@ -62,7 +80,7 @@ class _Reading(NamedTuple):
 
     note: Note
     cases: Sequence[Mapping[str, Any]]
-    fitted: tuple[LifeTable, Fit] | InputError
+    lives: _Lives | InputError
 
 
 @language("en")
@@ -72,18 +90,12 @@ def assessed_together(populations: Sequence[Population]) -> list[Document | Dstu
     A document has the basis, the result, and those that other readings of the facts give.
     """
     resolved = dict[str, Settings]()
-    begun = [_attempt(partial(_begin, resolved), each) for each in populations]
-    prepare_together(fits := [fit for each in begun if isinstance(each, _Begun) for fit in each.fits])
-    documents = [each if isinstance(each, DstuError) else _attempt(_finish, each) for each in begun]
-    apart(shared_by(fits))
-    return documents
-
-
-def _attempt(step: Callable[[T], R], given: T) -> R | DstuError:
-    try:
-        return step(given)
-    except (InputError, PluginError) as error:
-        return error
+    begun = [attempt(partial(_begin, resolved), each) for each in populations]
+    every = [lives for each in begun if isinstance(each, _Begun) for lives in each.lives]
+    with sharing(each.posed.problem for each in every):
+        fits = [each.fit for each in every if isinstance(each.fit, Fit)]
+    with sharing(shared_by(fits)):
+        return [attempt(lambda own: own.finish(), each) for each in begun]
 
 
 def _begin(resolved: dict[str, Settings], population: Population) -> _Begun:
@@ -95,17 +107,11 @@ def _begin(resolved: dict[str, Settings], population: Population) -> _Begun:
     if (given := repr(own_settings(definition))) not in resolved:
         resolved[given] = resolved_settings(definition)
     settings = resolved[given]
-    with tracing() as trace:
-        fit, traced = _fit(table, settings), copy_context()
-    readings = list(_other_readings(population, facts, settings))
+    main, readings = _Lives(table, settings), list(_other_readings(population, facts, settings))
     return _Begun(
-        [fit, *(each.fitted[1] for each in readings if isinstance(each.fitted, tuple))],
-        lambda: facts | _of_lives(population, readings, settings, traced.run(lambda: fit.assessment), trace),
+        [main, *(each.lives for each in readings if isinstance(each.lives, _Lives))],
+        lambda: facts | _of_lives(population, readings, settings, main.assessment(), main.trace),
     )
-
-
-def _finish(begun: _Begun) -> Document:
-    return begun.finish()
 
 
 def _other_readings(population: Population, facts: Mapping[str, Any], settings: Settings) -> Iterator[_Reading]:
@@ -119,7 +125,7 @@ def _other_readings(population: Population, facts: Mapping[str, Any], settings: 
     ]:
         if cases:
             try:
-                yield _Reading(note, cases, (table := derive(), _fit(table, settings)))
+                yield _Reading(note, cases, _Lives(derive(), settings))
             except InputError as error:
                 yield _Reading(note, cases, error)
 
@@ -128,8 +134,8 @@ def _of_lives(
     population: Population, readings: Sequence[_Reading], settings: Settings, result: Assessment, trace: Trace
 ) -> Document:
     alternatives, notes = [], []
-    for note, cases, fitted in readings:
-        alternative, answer = _alternative(fitted)
+    for note, cases, lives in readings:
+        alternative, answer = _alternative(lives)
         alternatives.append({"code": note.code, **alternative})
         notes.append(note(count=len(cases), cases=some(cases, _case), answer=answer))
     if unread := Counter(event.kind for _, event in population.observed(*FINDINGS)):
@@ -186,17 +192,12 @@ def _with_removals_as_failures(population: Population) -> Population:
     return replace(population, events={number: list(map(counted, own)) for number, own in population.events.items()})
 
 
-def _fit(table: LifeTable, settings: Settings) -> Fit:
-    seen = observed(table)
-    return Fit(seen.lives, settings, [*table.warnings, *doubt_one_life(seen.lives, seen.plants, settings)])
-
-
-def _alternative(fitted: tuple[LifeTable, Fit] | InputError) -> tuple[dict[str, Any], Note]:
+def _alternative(lives: _Lives | InputError) -> tuple[dict[str, Any], Note]:
     """Another reading of the facts, and its answer. If it has none, the main result still stands."""
     try:
-        if isinstance(fitted, InputError):
-            raise fitted
-        table, result = fitted[0], fitted[1].assessment
+        if isinstance(lives, InputError):
+            raise lives
+        table, result = lives.table, lives.assessment()
     except InputError as error:
         return {"lives": None, "result": None, "error": error.note.english}, _NO_ANSWER(error=error.note)
     return {"lives": table.to_list(), "result": result.to_dict(), "error": None}, result.answer
