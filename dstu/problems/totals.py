@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import log_ndtr
@@ -20,6 +21,9 @@ from dstu.numerics.roots import find_root
 from dstu.simulation.windows import Windows
 
 _CELLS = 600
+_NEGLIGIBLE = 45.0
+_LIFT = 2.0**500
+"""It keeps the products of small chances from being subnormal, which some processors take very slowly."""
 _MOST_EACH, _MOST_FAILURES = 10_000, 2_000_000
 _MANY_EACH = 30
 """Past this many failures a unit, the time to the k-th failure is taken as normal."""
@@ -81,7 +85,7 @@ class TotalsProblem(Problem):
             return float(failures * np.log(hazard) - hazard - math.lgamma(failures + 1))
         each = failures / units
         most = min(failures, int(3 * each) + 30) if each <= _MANY_EACH else min(failures, int(2 * each) + 30)
-        counts = _by_convolution if each <= _MANY_EACH else _by_normal_limit
+        counts = partial(_by_convolution, usual=math.ceil(each)) if each <= _MANY_EACH else _by_normal_limit
         return _log_chance_of_sum(counts(self.model, theta, self.data.total_time / units, most), units, failures)
 
     def guesses(self) -> Sequence[Sequence[float]]:
@@ -103,8 +107,11 @@ class TotalsProblem(Problem):
         return self._windows.note
 
 
-def _by_convolution(model: Model, theta: Sequence[float], duration: float, most: int) -> Floats:
-    """log of the chance that one unit fails 0, 1, … `most` times, with ages rounded to a fine grid."""
+def _by_convolution(model: Model, theta: Sequence[float], duration: float, most: int, usual: int) -> Floats:
+    """log of the chance that one unit fails 0, 1, … `most` times, with ages rounded to a fine grid.
+
+    It stops at counts that could play no part in a fleet whose units fail `usual` times, or fewer, on average.
+    """
     step = duration / (_CELLS + 0.5)
     edges = np.append(0, np.arange(_CELLS + 1) + 0.5) * step
     hazards = model.cumulative_hazard(edges, *theta)
@@ -113,15 +120,20 @@ def _by_convolution(model: Model, theta: Sequence[float], duration: float, most:
     logs, failure_age, log_reached = np.full(most + 1, -np.inf), life, 0.0
     logs[0] = -hazards[-1]
     # A convolution that stops at the end of the grid.
-    padded, backwards = np.zeros(2 * _CELLS + 1), life[::-1].copy()
+    padded, backwards = np.zeros(2 * _CELLS + 1), life[::-1] * _LIFT
     for count in range(1, most + 1):
         reached = failure_age.sum()
         if not reached > 1e-250:
             break
         failure_age, log_reached = failure_age / reached, log_reached + math.log(reached)
         logs[count] = log_reached + np.log(failure_age @ outlasts_rest)
-        padded[_CELLS:] = failure_age
-        failure_age = np.correlate(padded, backwards)
+        if count > (above := usual + 2):
+            # Against the line along which the chances fall just above the usual count.
+            line = logs[above] + (count - above) * (logs[above] - logs[above - 1])
+            if logs[count] < line - _NEGLIGIBLE:
+                break
+        padded[_CELLS:] = failure_age * _LIFT
+        failure_age = np.correlate(padded, backwards) / _LIFT**2
     return logs
 
 

@@ -44,11 +44,29 @@ class Inspections:
         keys = np.concatenate([_key(number, ages, oldest) for number, ages in enumerate(padded)])
         return cls(np.concatenate(padded), keys, schedule, oldest, float(lives.count[found].sum()) / lives.failures)
 
+    def _next(self, rows: Ints, ages: Floats) -> Ints:
+        after: Ints = np.searchsorted(self.keys, _key(self.schedule[rows], ages, self.oldest))
+        after += self.ages[after] == 0
+        return after
+
     def around(self, rows: Ints, ages: Floats) -> tuple[Floats, Floats]:
         """The inspections just before and just after each age."""
-        after = np.searchsorted(self.keys, _key(self.schedule[rows], ages, self.oldest))
-        after += self.ages[after] == 0
+        after = self._next(rows, ages)
         return self.ages[after - 1], self.ages[after]
+
+    def intervals(self, rows: Ints, ages: Floats, entry: Floats, end: Floats) -> tuple[Floats, Floats, Ints]:
+        """The intervals between inspections, cut to each unit's window, and the place among them of each age's."""
+        after = self._next(rows, ages)
+        left, right = self.ages[after - 1], self.ages[after]
+        # Many failures share few intervals. Only the cut ones need sorting, and a complex number sorts as a pair.
+        cut = np.flatnonzero((left < entry) | (right > end))
+        pairs = np.maximum(left[cut], entry[cut]).astype(complex)
+        pairs.imag = np.minimum(right[cut], end[cut])
+        pairs, among_cut = np.unique(pairs, return_inverse=True)
+        after[cut] = len(self.ages) + among_cut
+        used = np.bincount(after, minlength=len(self.ages) + len(pairs)) > 0
+        lefts, rights = np.append(np.roll(self.ages, 1), pairs.real), np.append(self.ages, pairs.imag)
+        return lefts[used], rights[used], (np.cumsum(used) - 1)[after]
 
 
 def _key(schedule: Ints | int, ages: Floats, oldest: float) -> Floats:

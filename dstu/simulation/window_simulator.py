@@ -125,14 +125,11 @@ class WindowSimulator:
         hidden = np.exp(-self._stream(0, len(draws.row))[failed]) <= inspections.hidden_share
         rows, end = draws.row[failed[hidden]], self._ends[draws.end[failed[hidden]]]
         entry = self._windows.entry[rows]
-        before, after = inspections.around(rows, np.clip(ages[hidden], entry * (1 + 1e-9), end * (1 - 1e-9)))
-        # Many failures share few intervals; a complex number sorts as a pair.
-        pairs = np.maximum(before, entry).astype(complex)
-        pairs.imag = np.minimum(after, end)
-        distinct, which = np.unique(pairs, return_inverse=True)
+        within = np.clip(ages[hidden], entry * (1 + 1e-9), end * (1 - 1e-9))
+        before, after, which = inspections.intervals(rows, within, entry, end)
         return [
             Terms("failure", ages[~hidden], owner=table[~hidden]),
-            Terms("interval", distinct.real, upper=distinct.imag, owner=table[hidden], index=which),
+            Terms("interval", before, upper=after, owner=table[hidden], index=which),
         ]
 
     def _successors(

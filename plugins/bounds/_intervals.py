@@ -236,6 +236,7 @@ class _Ends:
         self._centres, self._wanted = optima.point[:, free], roots.copy()
         self._wanted[::2] *= -1
         self._errors = np.minimum(np.abs(optima.hessian[:, 0, 0]) ** -0.5, 1)
+        self._met_nan = np.zeros(len(roots), bool)
 
     def _at(self, rows: Ints, x: Floats) -> Floats:
         points = self._optima.point[rows]
@@ -271,6 +272,7 @@ class _Ends:
             if len(moved := np.flatnonzero(x != tried)):
                 at = self._at(rows[moved], x[moved])
                 tried[moved], values[moved] = x[moved], self._stack.slopes(at, self._owners[rows[moved]]).value
+            self._met_nan[rows] |= np.isnan(values)
             drop = self._optima.value[rows] - values
             gap: Floats = np.sign(x - centres) * np.sqrt(2 * np.maximum(drop, 0)) - wanted
             return gap
@@ -279,5 +281,7 @@ class _Ends:
 
     def breaks_down(self, rows: Ints, ends: Floats) -> Bools:
         """Whether each search ended only because the law gives no number beyond."""
+        if not self._met_nan[rows].any():
+            return np.zeros(len(rows), bool)
         beyond = np.where(np.isfinite(ends), ends + np.copysign(1e-6, self._wanted[rows]), self._centres[rows])
         return np.isnan(self._stack.slopes(self._at(rows, beyond), self._owners[rows]).value)
