@@ -1,4 +1,4 @@
-"""The likelihoods of several problems under one law, at many points each."""
+"""The likelihoods of several problems, at many points each."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache

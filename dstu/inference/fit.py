@@ -62,7 +62,7 @@ class Fit:
     """A fitted law that can be asked for any quantity with its bounds, and drawn. `dstu.fit` makes one from a file.
 
     Args:
-        data: `Lives`, `Totals`, or whatever `kind` takes.
+        data: `Lives`, `Totals`, or whatever `kind` takes. Data that dstu has `Posed` already bring their own settings.
         settings: The law, what is known of it, and the methods.
         warnings: Those from reading or deriving the data.
         kind: The subclass of `Problem` for any other data.

@@ -90,7 +90,9 @@ def attempt(step: Callable[[T], R], given: T | DstuError) -> R | DstuError:
     try:
         return given if isinstance(given, DstuError) else step(given)
     except (InputError, PluginError) as error:
-        return error
+        # Its frames would keep all the others in memory.
+        error.__cause__ = error.__context__ = None
+        return error.with_traceback(None)
 
 
 def in_each_language(lay_out: Callable[[], str]) -> Note:

@@ -246,17 +246,19 @@ class Note:
 
     def __call__(self, /, **values: Any) -> "Note":
         """This note with its values filled in."""
-        note = object.__new__(Note)
         # The keywords are a fresh dictionary, and most values are plain already.
         for name, value in values.items():
             if not ((kind := type(value)) in _AS_THEY_ARE or (kind is float and value - value == 0)):
                 values[name] = plain(value)
-        vars(note).update(vars(self), values=values)
-        return note
+        return self._with("values", values)
 
     def citing(self, formula: str | None) -> "Note":
-        note = object.__new__(Note)
-        vars(note).update(vars(self), formula=formula)
+        return self._with("formula", formula)
+
+    def _with(self, name: str, value: Any) -> "Note":
+        note, fields = object.__new__(Note), vars(self).copy()
+        fields[name] = value
+        object.__setattr__(note, "__dict__", fields)
         return note
 
     def within(self, outer: "Note", /, **values: Any) -> "Note":

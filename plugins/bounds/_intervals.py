@@ -216,12 +216,13 @@ def around(
     ends = search.by_halley(within)
     if len(hard := np.flatnonzero(np.isnan(ends))):
         ends[hard] = search.by_bracketing(hard)
-        for row in hard[search.breaks_down(hard, ends[hard])].tolist():
+        if len(broken := hard[search.breaks_down(hard, ends[hard])]):
+            problem = problems[owners[broken[0] // 2]]
             raise InputError(
                 "The law {key} gives no number for values of {name} that these data allow, so there are no bounds. "
                 "Run `dstu plugins check {key}`.",
-                key=problems[owners[row // 2]].model.key,
-                name=problems[owners[row // 2]].parameters[free].name,
+                key=problem.model.key,
+                name=problem.parameters[free].name,
             )
     nodes = optima.point.copy()
     nodes[:, free] = np.where(optima.found, nodes[:, free], fallbacks[owners])

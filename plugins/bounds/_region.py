@@ -9,9 +9,9 @@ import numpy as np
 from dstu.plugin import Floats, Ints, Prior, Problem, Quantity, Side, Values
 
 from .._poisson import poisson_root
-from ._members import ANY_SCATTER, MEMBERS, shapes_of, under
+from ._members import ANY_SCATTER, MEMBERS, Span, shapes_of, under
 from ._profile import Profile
-from ._sheets import Anchors, Outlines, Run, Sheets
+from ._sheets import Anchors, Outlines, Run, Sheets, nodes_for
 from ._slices import Slices, can_slice, edge_margin
 
 _SURFACE_NODES = 5
@@ -55,12 +55,14 @@ class Surface:
 Part = Sheet | Surface | Slices
 
 
-def parts_of(laws: Sequence[Sequence[Problem]], drops: Floats, anchors: Anchors) -> list[list[Part]]:
+def parts_of(
+    laws: Sequence[Sequence[Problem]], scatter: Span | None, drops: Floats, anchors: Anchors
+) -> list[list[Part]]:
     """For each of some like problems, which `laws` gives under each law in turn, its parts under them all.
 
     A law gives none where several parameters are free and the likelihood has no maximum.
     """
-    pieces = [piece for problems in laws for piece in _pieces(problems, drops, anchors)]
+    pieces = [piece for problems in laws for piece in _pieces(problems, scatter, drops, anchors)]
     found = {place: piece for place, piece in enumerate(pieces) if not isinstance(piece, Run)}
     alike: dict[Hashable, dict[int, Run]] = {}
     for place, piece in enumerate(pieces):
@@ -68,26 +70,31 @@ def parts_of(laws: Sequence[Sequence[Problem]], drops: Floats, anchors: Anchors)
             alike.setdefault(piece.kind, {})[place] = piece
     for runs in alike.values():
         sheets = Sheets(list(runs.values()), drops, anchors)
-        rows = enumerate(sheets.tops.tolist())
-        for place, run in runs.items():
-            found[place] = [Sheet(each, top, sheets, row) for each, (row, top) in zip(run.problems, rows, strict=False)]
+        tops = sheets.tops.tolist()
+        for law, (place, run) in enumerate(runs.items()):
+            found[place] = [
+                Sheet(each, tops[row], sheets, row) for row, each in enumerate(run.problems, law * len(drops))
+            ]
     return [list(filter(None, own)) for own in zip(*map(found.__getitem__, sorted(found)), strict=True)]
 
 
-def _pieces(problems: Sequence[Problem], drops: Floats, anchors: Anchors) -> Iterator[Run | list[Part | None]]:
+def _pieces(
+    problems: Sequence[Problem], scatter: Span | None, drops: Floats, anchors: Anchors
+) -> Iterator[Run | list[Part | None]]:
     first, model = problems[0], problems[0].model
     if can_slice(first):
         yield [Slices(each) for each in problems]
     elif len(first.free) == 1:
-        yield Run(problems, [each.roughly() for each in problems])
+        yield Run(problems, [each.roughly() for each in problems], nodes_for(first, scatter))
     elif model.key in MEMBERS and len(first.parameters) == 2:
         # Nodes follow a ridge as readily as they do a peak, and few failures often leave one.
         tried = np.array([anchors.first_shapes(place, model, drop) for place, drop in enumerate(drops.tolist())])
-        yield Run(problems, [each.roughly() for each in under(problems, model, shapes_of(model, ANY_SCATTER))], tried)
+        held = [each.roughly() for each in under(problems, model, shapes_of(model, ANY_SCATTER))]
+        yield Run(problems, held, nodes_for(held[0], None), tried)
     elif first.ranged is not None:
         name = first.parameters[first.ranged].name
         for at in np.geomspace(first.priors[name].low, first.priors[name].high, _SURFACE_NODES).tolist():
-            yield from _pieces([each.holding(name, Prior.exactly(at)) for each in problems], drops, anchors)
+            yield from _pieces([each.holding(name, Prior.exactly(at)) for each in problems], scatter, drops, anchors)
     else:
         yield [Surface(rough) if (rough := each.roughly()).maximum else None for each in problems]
 

@@ -14,12 +14,10 @@ from dstu.plugin import Bools, Floats, Ints, Model, Optimum, Problem, Quantity, 
 from ._intervals import ProfileIntervals, around, with_no_failure
 from ._members import Span, scatter_at, shape_for
 
-_NODES = 9
-"""Across a range of shapes, and along each side of a region."""
-_FREE_NODES = 2 * _NODES - 1
-"""In the search for the region where any shape is allowed."""
+_NARROW = 3.5
+"""The ratio of the greatest coefficient of variation to the least, in a range that few nodes can cover."""
+_FEW_NODES, _MANY_NODES = 9, 17
 _FEWEST_INSIDE, _MOST_ROUNDS = 6, 12
-_CROWDED = (1 - np.cos(np.linspace(0, np.pi, _NODES))) / 2
 _NEAR_OPTIMUM = 0.04
 """In standard errors. A search that takes its last step from here leaves about 1e-5 in the log-likelihood."""
 _NEAR_END = 0.08
@@ -27,8 +25,10 @@ _NEAR_END = 0.08
 _MOST_BETWEEN = 0.05
 """The most that the log-likelihood is taken to rise between nodes."""
 _DEEP = 0.3
-_DUST = 1e-12
+"""Nodes stay where they are if each is inside the region by this share of its depth."""
 _TIP, _NEAR_TIP = 1e-4, 0.15
+"""In the log-likelihood: the depth that a tip is given, and how far outside it may have been placed."""
+_DUST = 1e-12
 
 
 class Anchors(NamedTuple):
@@ -73,22 +73,25 @@ class Run(NamedTuple):
     """As they are to be checked and forecast from."""
     held: Sequence[Problem]
     """The same, with the shape in a range."""
+    nodes: int
     tried: Floats | None = None
     """Where any shape is allowed, the two between which each problem's search begins."""
-
-    @property
-    def nodes(self) -> int:
-        first = self.held[0]
-        if first.ranged is None:
-            return 1
-        # A count says nothing of the shape, so the ends of its range are the worst, and its likelihood is dear.
-        return 3 if isinstance(first.data, Totals) else _NODES if self.tried is None else _FREE_NODES
 
     @property
     def kind(self) -> Hashable:
         """Runs that are equal in this can go together."""
         first = self.held[0]
         return first.free, first.ranged, len(first.parameters), self.nodes
+
+
+def nodes_for(held: Problem, scatter: Span | None) -> int:
+    """How many go across its shapes, where the laws range over that `scatter`, or over any."""
+    if held.ranged is None:
+        return 1
+    if isinstance(held.data, Totals):
+        # A count says nothing of the shape, so the ends of its range are the worst, and its likelihood is dear.
+        return 3
+    return _FEW_NODES if scatter and scatter[1] <= _NARROW * scatter[0] else _MANY_NODES
 
 
 class Outlines(NamedTuple):
@@ -126,7 +129,7 @@ def _runs(laws: Sequence[Problem], rows: Ints, size: int) -> Iterator[tuple[Prob
 def _peaks(values: Floats) -> Floats:
     """The greatest along the last axis. Where it falls between nodes, a parabola through the nearest three finds it."""
     best: Floats = np.fmax.reduce(values, axis=-1)
-    if values.shape[-1] < _NODES:
+    if values.shape[-1] < _FEW_NODES:
         return best
     before, here, after = values[..., :-2], values[..., 1:-1], values[..., 2:]
     slope, bend = (after - before) / 2, before + after - 2 * here
@@ -139,7 +142,7 @@ def _peaks(values: Floats) -> Floats:
 
 
 class Sheets:
-    """The nodes of each row close in on the shapes within its problem's of `drops` of its law's best."""
+    """Each row's nodes close in on the shapes at which the likelihood is within that problem's drop of its best."""
 
     def __init__(self, runs: Sequence[Run], drops: Floats, anchors: Anchors) -> None:
         self._laws, self._held = [run.held[0] for run in runs], [each for run in runs for each in run.held]
@@ -159,10 +162,10 @@ class Sheets:
         self._optima, self.tops = None, np.zeros(len(every))
         if first.sample_size:
             tried = None if runs[0].tried is None else np.concatenate([run.tried for run in runs])
-            self._optima = self._close_in(drops[every % size], tried) if count >= _NODES else self._climb(every)
+            self._optima = self._close_in(drops[every % size], tried) if count >= _FEW_NODES else self._climb(every)
             self.tops = np.fmax.reduce(self._optima.value, axis=1, initial=-np.inf)
-            if count == _NODES:
-                # Where any shape is allowed, the likelihood can rise to a plateau, which a parabola would overshoot.
+            if count == _FEW_NODES:
+                # Only in a narrow range. A wide one can hold a plateau, which a parabola would overshoot.
                 self.tops = np.fmin(_peaks(self._optima.value), self.tops + _MOST_BETWEEN)
 
     def _starts(self, rows: Ints) -> Floats:
@@ -212,27 +215,25 @@ class Sheets:
         return optima
 
     def down_to(self, rows: Ints, levels: Floats) -> Outlines:
-        """The region of each of `rows`, which rise, above its level of the log-likelihood."""
+        """For each of `rows`, in rising order, the region above its level of the log-likelihood."""
         first, count = self._laws[0], self._nodes.shape[1]
-        shape = len(rows), min(count, _NODES)
-        some, owners = np.s_[:, :: 2 if count == _FREE_NODES else 1], rows.repeat(shape[1])
+        shape, owners = (len(rows), count), rows.repeat(count)
         if self._optima is None:
-            found = with_no_failure(first, self._stack, self._starts(rows)[some].reshape(len(owners), -1), owners)
+            found = with_no_failure(first, self._stack, self._starts(rows).reshape(len(owners), -1), owners)
             kept = np.ones(shape, bool)
         else:
-            every, tops, levels = self._optima.part(rows), self.tops[rows, None], levels[:, None]
-            optima = Optimum._make(each[some].copy() for each in every)
-            inside = every.value >= np.fmin(levels, np.fmax.reduce(every.value, axis=1, keepdims=True))
+            optima, tops, levels = self._optima.part(rows), self.tops[rows, None], levels[:, None]
+            inside = optima.value >= np.fmin(levels, np.fmax.reduce(optima.value, axis=1, keepdims=True))
             # A tip just beyond the range narrows the region as fast as one within it.
-            is_wide = (every.value - levels > _DEEP * np.abs(tops - levels)).all(axis=1)
-            if count >= _NODES and len(cut := np.flatnonzero(~is_wide)):
-                starts = _towards_tips(every.part(cut), inside[cut], tops[cut], levels[cut])
+            is_wide = (optima.value - levels > _DEEP * np.abs(tops - levels)).all(axis=1)
+            if count >= _FEW_NODES and len(cut := np.flatnonzero(~is_wide)):
+                starts = _towards_tips(optima.part(cut), inside[cut], tops[cut], levels[cut])
                 _put(optima, cut, self._climb(rows[cut], starts))
             # A tip that was placed a little outside still counts, as a point. The best node stands in for any other.
             kept, best = optima.value > levels - _NEAR_TIP, np.fmax(optima.value, -np.inf).argmax(1)
-            taken = np.arange(len(rows)).repeat(shape[1]), np.where(kept, np.arange(shape[1]), best[:, None]).ravel()
+            taken = np.arange(len(rows)).repeat(count), np.where(kept, np.arange(count), best[:, None]).ravel()
             optima = Optimum._make(each[taken] for each in optima)
-            roots = np.sqrt(2 * np.maximum(optima.value - levels.repeat(shape[1]), _TIP))
+            roots = np.sqrt(2 * np.maximum(optima.value - levels.repeat(count), _TIP))
             fallbacks = self._nodes[:, count // 2, first.free[0]]
             found = around(self._held, self._stack, optima, owners, roots, fallbacks, _NEAR_END)
         ends = found.low.reshape(shape), found.high.reshape(shape)
@@ -256,7 +257,7 @@ def _towards_tips(optima: Optimum, inside: Bools, tops: Floats, levels: Floats) 
     slope, bend, left = (after - before) / 2, before + after - 2 * here, np.log1p(tops - levels) - here
     shares = 2 * left / (slope + np.sqrt(slope * slope + 2 * bend * left))
     tips = ends + np.where(ends == [0, last], 0, outwards * np.fmin(np.fmax(shares, 0), 1))
-    places = tips[:, :1] + (tips[:, 1:] - tips[:, :1]) * _CROWDED
+    places = tips[:, :1] + (tips[:, 1:] - tips[:, :1]) * (1 - np.cos(np.arange(last + 1) * (np.pi / last))) / 2
     below = np.minimum(places.astype(np.intp), last - 1)
     first, second = optima.point[rows, below], optima.point[rows, below + 1]
     points: Floats = first + (places - below)[..., None] * (second - first)

@@ -99,14 +99,15 @@ class Parts(NamedTuple):
 
 def _parts(posed: Sequence[Problem], solved: Sequence[Problem], laws: Mapping[str, Model]) -> list[Parts]:
     """Of like problems, as each was posed and as it was solved."""
-    first, is_free = posed[0], scatter_of(posed[0]) is None
+    first, scatter = posed[0], scatter_of(posed[0])
+    is_free = scatter is None
     drops, anchors = np.array([drop_for(each, is_free) for each in posed]), Anchors.of(solved)
-    families = parts_of(list(members(posed, laws)), drops, anchors)
+    families = parts_of(list(members(posed, laws)), scatter, drops, anchors)
     if not all(families):
         raise InputError("The likelihood has no maximum under any of the laws {laws}.", laws=list(MEMBERS))
     owns = [[part for part in family if part.problem is each] for family, each in zip(families, posed, strict=True)]
     if not all(owns):
-        owns = [own or other for own, other in zip(owns, parts_of([solved], drops, anchors), strict=True)]
+        owns = [own or other for own, other in zip(owns, parts_of([solved], scatter, drops, anchors), strict=True)]
     is_member = first.model.key in MEMBERS and (is_free or not first.is_free(first.parameters[1].name))
     # A shape that is fitted to a few failures can make any likelihood look poor, so it does not set the level.
     # Nor does a threshold or a defective share, whose promise of no early or no late failure would then pass for

@@ -1,6 +1,8 @@
 """Groups that share their work get what each would have got alone."""
 
+import gc
 import pickle
+import weakref
 
 import numpy as np
 import pytest
@@ -117,3 +119,11 @@ def test_joined_stacks_give_each_law_its_own_maximum(left):
     wanted = [problems[each].maximum for each in (0, 0, 1)]
     assert found.point == pytest.approx(np.array([each.point for each in wanted]))
     assert stack.slopes(found.point[2:], np.array([1])).value == pytest.approx(wanted[2].value)
+
+
+def test_a_groups_error_keeps_no_other_groups_fit_in_memory(monkeypatch):
+    made, begin = [], dstu.Fit.__init__
+    monkeypatch.setattr(dstu.Fit, "__init__", lambda fit, *given: made.append(weakref.ref(fit)) or begin(fit, *given))
+    results = dstu.assess(fleet(3), by="group", model="weibull", no_check=True)
+    gc.collect()
+    assert (list(results.errors), [each() for each in made]) == (["0"], [None] * 3)

@@ -67,6 +67,36 @@ def test_an_extreme_between_nodes_is_found_where_the_region_narrows():
     assert (ends(result)[:, 0] <= wanted[:, 0]).all()
 
 
+@pytest.mark.slow
+def test_a_region_that_spans_many_shapes_is_followed_closely():
+    failed = np.array([28246, 30470, 32847, 33346, 42288, 48070, 73026, 79397, 126200])
+    running = 1000.0 * np.array([65, 69, 84, 85, 93, 94, 108, 108, 114, 147, 148, 153, 155, 158, 159])
+    lives, values = np.geomspace(1.5e4, 6e4, 300)[:, None], []
+    for family in tuple(FAMILIES.values())[:5]:
+        for law in map(family, np.geomspace(0.3, 6, 100)):
+            scales = lives / law.isf(0.9)
+            values.append((law.logpdf(failed / scales) - np.log(scales)).sum(1) + law.logsf(running / scales).sum(1))
+    wanted = lives[np.max(values, axis=0) > np.max(values) - drop(9, 0.6)].min()
+    result = dstu.assess(table([*failed, *running], [1] * 9 + [0] * 15), equipment="valve", bounds="any-law")
+    assert result.indicators[1].lower == pytest.approx(wanted, rel=0.01)
+
+
+def test_a_lopsided_dip_across_free_shapes_is_not_stepped_over():
+    # With so little data the named law's own region is the widest, and a plain grid finds its edge.
+    lives = np.geomspace(5, 1000, 1500)
+
+    def values(family, shapes):
+        scales = lives / family(shapes).isf(0.9)
+        return family(shapes).logpdf(164 / scales) - np.log(scales) + 7 * family(shapes).logsf(224 / scales)
+
+    own = values(stats.weibull_min, np.geomspace(0.2, 8, 100)[:, None])
+    # The level is set by the best of the usual laws, which here is DN.
+    top = values(FAMILIES["dn"], np.geomspace(0.3, 1, 20)[:, None] ** 2).max()
+    wanted = lives[(own > top - drop(1, 0.14 + 0.9 / 8)).any(axis=0)].min()
+    result = dstu.assess(table([164] + [224] * 7, [1] + [0] * 7), model="weibull", bounds="any-law")
+    assert result.indicators[1].lower == pytest.approx(wanted, rel=0.01)
+
+
 def test_with_no_failure_an_early_life_is_bounded_as_under_the_constant_hazard():
     result = dstu.assess(table([5000.0] * 6, [0] * 6), equipment="valve", gamma=0.99, at=5000)
     _, life, lasts = result.any_law.indicators

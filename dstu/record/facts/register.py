@@ -53,4 +53,4 @@ def is_pattern(key: str, wanted: str) -> bool:
 
 
 def has_patterns(key: str, values: Sequence[str]) -> bool:
-    return key == "tag" and any(is_pattern(key, value) for value in values)
+    return any(is_pattern(key, value) for value in values)

@@ -139,13 +139,13 @@ def _events(corrected: _Corrected, stored: Mapping[str, Any], sources: set[int])
 def failures_entered_late(now: Snapshot, stored: Mapping[str, Any], results: int) -> list[int]:
     """The numbers of the failures that a stored result would have counted, had they been entered in time.
 
-    So many `results` with its `known_at` are being read.
+    `results` counts those being read that share its `known_at`. The more, the more later events are worth listing.
     """
     then = now.then(stored["known_at"])
     later = then.once("later failures", lambda: _later_failures(then, _FEW_EVENTS + results * _EVENTS_A_QUERY))
     suspects, as_of = stored["objects"], stored["as_of"]
     if later is not None:
-        suspects = later and [each for each in suspects if each in later and (not as_of or later[each] <= as_of)]
+        suspects = [each for each in later.keys() & suspects if not as_of or later[each] <= as_of] if later else []
     if not suspects:
         return []
     query = then.once(("late failures", stored["as_of"]), lambda: _late_failures(then, stored["as_of"]))

@@ -28,6 +28,7 @@ _DOCUMENT = _only(
     settings=_only(["confidence"]) | None,
     result=_RESULT,
 )
+"""A key that is not listed here is missing from an outline, so list any that a reader of outlines needs."""
 _outline = msgspec.json.Decoder(_DOCUMENT).decode
 
 

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Collection, Generator, Hashable, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
@@ -249,11 +249,10 @@ class _Round:
         ):
             snapshot = snapshot.then(current.known_at)
         stored = studies.read_each(snapshot.connection, [current.id])[current.id]
-        if isinstance(stored, DamagedEntry) or staleness.would_change(
-            snapshot, self._groups[name], stored, self._as_of
-        ):
-            return None
-        return stored
+        with suppress(InputError, PluginError):
+            if isinstance(stored, StoredAssessment):
+                return None if staleness.would_change(snapshot, self._groups[name], stored, self._as_of) else stored
+        return None
 
 
 def _followed(made: Sequence[Made]) -> int | None:
