@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from inspect import signature
 from pathlib import Path
 
 import numpy as np
@@ -68,7 +69,9 @@ def exports(scale, every=1, suffix="csv", written=lambda log: log.to_csv(index=F
         (report,) = found.time("import", record.import_files, file)
     assert found.time("last copy", record.source_file, report.entry).content == file.read_bytes()
     assert found.time("verify", record.verify).ok
-    head = found.time("export", lambda: record.export("archive.txt", compact=True))["head"]
+    # Release 1 has one form of archive.
+    form = {"compact": True} if "compact" in signature(record.export).parameters else {}
+    head = found.time("export", record.export, "archive.txt", **form)["head"]
     assert found.time("restore", dstu.restore, "archive.txt", "copy.sqlite").verify().head == head
     return found | {name: Path(name).stat().st_size / 1e6 for name in ("record.sqlite", "archive.txt")}
 
