@@ -39,6 +39,7 @@ def of_pages():
     return [text for text, file in templates().items() if not str(file).startswith(_NEVER_ON_A_PAGE)]
 
 
+@pytest.mark.slow
 def test_no_error_or_warning_has_english_in_it():
     """Latin letters remain only in what a user types: a command, or a key of dstu's own such as a column's role."""
     keys = {text for text in constants() if " " not in text} - {"the", "and", "of", "is", "no", "not", "or", "to", "a"}

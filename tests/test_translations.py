@@ -238,6 +238,7 @@ def timeless(value):
     return [timeless(item) for item in value] if isinstance(value, list) else value
 
 
+@pytest.mark.slow
 def test_a_record_stores_the_same_in_either_language(cli, examples, monkeypatch):
     monkeypatch.setenv("DSTU_AUTHOR", "Олена")
     stored = []

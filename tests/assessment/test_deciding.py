@@ -144,6 +144,7 @@ def test_no_deciding_bound_moves_by_over_three_percent_with_the_seed(examples, n
     assert np.abs(lowers / np.median(lowers, axis=0) - 1).max() <= 0.03
 
 
+@pytest.mark.slow
 def test_the_record_shows_the_deciding_figure_and_the_proviso_everywhere(valves_plant, cli, tmp_path):
     db = valves_plant(tmp_path / "demo.sqlite")
     record = dstu.open(db)

@@ -97,6 +97,7 @@ def test_a_users_text_stays_text_and_the_head_is_printed(record, form):
             assert all(link.startswith("data:") for link in Page(content).links)
 
 
+@pytest.mark.slow
 def test_a_stored_report_keeps_its_values_and_tells_what_came_since(record, monkeypatch):
     record.correct(1, date="2016-01-01", reason="by the shift log")
     record.reassess(HOSTILE)

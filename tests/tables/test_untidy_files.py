@@ -196,6 +196,7 @@ WORDS = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     rows=ROWS,

@@ -75,6 +75,7 @@ def test_every_bound_method_serves_it_or_says_why_not(table, examples):
     assert 0.8 * served["calibrated"][0] < lower < served["calibrated"][0] < served["calibrated"][1] < upper
 
 
+@pytest.mark.slow
 def test_its_calibrated_bound_holds_its_level_and_its_check_is_quiet(module):
     rng, ages, law = np.random.default_rng(5), np.arange(2.0, 13, 2), stats.fatiguelife(0.5, scale=20)
     held, alarms = [], []

@@ -18,6 +18,7 @@ def sign_in(client, user, at="/sign-in?back=/password"):
     return client.post(at, data={"do": "sign_in", "user": user, "password": PASSWORD})
 
 
+@pytest.mark.slow
 def test_a_late_form_is_offered_to_its_user_in_that_browser_and_never_sent_unasked(client, db):
     asked = client.post("/result?id=2", data=FORM)
     assert (asked.url.path, "nothing was saved" in asked.text) == ("/sign-in", True)
