@@ -56,7 +56,7 @@ def times_of(python, only):
         # From an empty folder, each interpreter finds its own dstu.
         command = [python, Path(__file__).resolve(), "--time", "--only", only]
         found = json.loads(subprocess.check_output(command, cwd=folder, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"}))
-        if only in "record":
+        if only in ("", "record"):
             steps = record_speed.run(Path(folder, "record"), RECORD_GROUPS, STEPS.values(), python)
             found |= {name: steps[step][0] for name, step in STEPS.items() if name}
     return found

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
@@ -327,9 +327,7 @@ class Problem(Peer, ABC):
 
     @property
     def values_at_maximum(self) -> list[float] | None:
-        if self.maximum is None:
-            return None
-        return [float(each.natural(at)) for each, at in zip(self.parameters, self.maximum.point.tolist(), strict=True)]
+        return None if self.maximum is None else [float(each) for each in self.values(self.maximum.point)]
 
     @cached_property
     def best_point(self) -> Floats | None:
@@ -353,12 +351,9 @@ def _best(optima: Optimum) -> Maximum | None:
 
 def _maxima(problems: Sequence[Problem]) -> list[Maximum | None]:
     starts = [each.starts for each in problems]
-    owners = np.array([place for place, own in enumerate(starts) for _ in range(len(own))])
-    optima, ends = (
-        problems[0].stacked(problems).climb(np.concatenate(starts), owners),
-        list(accumulate(map(len, starts))),
-    )
-    return [_best(optima.part(own)) for own in map(slice, [0, *ends], ends)]
+    counts = list(map(len, starts))
+    optima = problems[0].stacked(problems).climb(np.concatenate(starts), np.arange(len(starts)).repeat(counts))
+    return [_best(optima.part(slice(*own))) for own in pairwise(accumulate(counts, initial=0))]
 
 
 def _best_in_range(problems: Sequence[Problem]) -> list[Floats]:

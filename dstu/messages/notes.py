@@ -93,7 +93,7 @@ def _pieces(template: str) -> list[tuple[str, str | None, str]]:
 def _filled(template: str, values: Mapping[str, Any]) -> str:
     """A placeholder is only a name, so a stored template can reach nothing but its own values."""
     parts, is_english = [], current_language() == "en"
-    for text, name, style in _pieces(reworded(template if is_english else translated(template))):
+    for text, name, style in _pieces(reworded(translated(template))):
         parts.append(text)
         if name is None:
             continue

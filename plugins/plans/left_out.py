@@ -36,7 +36,7 @@ class NUN(Plan):
         return units or needed, units or needed
 
     def recognises(self, data: Data) -> Note | None:
-        return None if (isinstance(data, Lives) and data.failures < data.units) or self.objection(data) else COMPLETE
+        return None if self.objection(data) else COMPLETE
 
     def objection(self, data: Data) -> str | None:
         if isinstance(data, Lives) and not data.failed.all():

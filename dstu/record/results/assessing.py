@@ -80,7 +80,7 @@ class _Reading(NamedTuple):
 
     note: Note
     cases: Sequence[Mapping[str, Any]]
-    lives: _Lives | InputError
+    lives: _Lives | DstuError
 
 
 @language("en")
@@ -124,10 +124,7 @@ def _other_readings(population: Population, facts: Mapping[str, Any], settings: 
         ),
     ]:
         if cases:
-            try:
-                yield _Reading(note, cases, _Lives(derive(), settings))
-            except InputError as error:
-                yield _Reading(note, cases, error)
+            yield _Reading(note, cases, attempt(lambda table_of: _Lives(table_of(), settings), derive))
 
 
 def _of_lives(
@@ -192,10 +189,10 @@ def _with_removals_as_failures(population: Population) -> Population:
     return replace(population, events={number: list(map(counted, own)) for number, own in population.events.items()})
 
 
-def _alternative(lives: _Lives | InputError) -> tuple[dict[str, Any], Note]:
+def _alternative(lives: _Lives | DstuError) -> tuple[dict[str, Any], Note]:
     """Another reading of the facts, and its answer. If it has none, the main result still stands."""
     try:
-        if isinstance(lives, InputError):
+        if isinstance(lives, DstuError):
             raise lives
         table, result = lives.table, lives.assessment()
     except InputError as error:
